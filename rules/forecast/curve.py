@@ -1,6 +1,8 @@
 """A law of load against days since lock-off, fitted by least squares, with its uncertainty band."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from math import hypot, log, sqrt
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +17,7 @@ _LEAST_AFTER_BEND = 6
 _BEND_PENALTY = 12.0
 _POWER_PENALTY = 3.0
 _LEAST_FOR_POWER = 12
+_LEAST_FOR_SEASONS = 10
 
 
 @dataclass(frozen=True)
@@ -47,30 +50,31 @@ class Curve:
 
     def half_band(self, days: ArrayLike, confidence: float, model_error: float) -> Array:
         """The errors of the fit, of one month's mean, and of the law itself, which grows with the change forecast."""
-        days = np.asarray(days, float)
+        return self.load_and_half_band(days, confidence, model_error)[1]
+
+    def load_and_half_band(self, days: ArrayLike, confidence: float, model_error: float) -> tuple[Array, Array]:
+        days = np.concatenate([[self.last_day], days])
         basis = _basis(self.law, self.shape, days)
-        variance = np.einsum("ij,jk,ik->i", basis, self.covariance, basis) + self.scatter_kn**2
-        change = np.where(days > self.last_day, self.load(days) - self.load([self.last_day]), 0)
+        load = basis @ self.coefficients
+        variance = (self.covariance @ basis.T * basis.T).sum(0) + self.scatter_kn**2
+        change = (load - load[0]) * (days > self.last_day)
         doubt = model_error * np.abs(change)
         if self.law == "bent" and self.rate < 0:  # a straight loss may slow to log time again
             slowing = self.rate * self.last_day / YEAR * np.log(np.maximum(days / self.last_day, 1))
             doubt = doubt + slowing - change
-        return np.asarray(np.hypot(self._quantile(confidence) * np.sqrt(variance), doubt))
+        return load[1:], np.sqrt(_quantile(self.freedom, confidence) ** 2 * variance + doubt * doubt)[1:]
 
     def moves(self, confidence: float) -> bool:
         """Whether the rate can be told from zero."""
-        return bool(abs(self.rate) > max(self._quantile(confidence) * np.sqrt(self.covariance[-1, -1]), 1e-6))
-
-    def _quantile(self, confidence: float) -> float:
-        from scipy.special import stdtrit
-
-        return float(stdtrit(self.freedom, (1 + confidence) / 2))
+        return abs(self.rate) > max(_quantile(self.freedom, confidence) * sqrt(self.covariance[-1, -1]), 1e-6)
 
 
 def monthly(days: Array, loads: Array) -> tuple[Array, Array]:
     """Means by month, since a logger's neighbouring values are not independent. Finer in the first 300 days."""
-    place = np.where(days < 300, np.log(days / 300) * 10, (days - 300) / _MONTH)
-    _, group, count = np.unique(np.floor(place), return_inverse=True, return_counts=True)
+    place = np.floor(np.where(days < 300, np.log(days / 300) * 10, (days - 300) / _MONTH))
+    if (place[1:] > place[:-1]).all():  # as loads measured by hand mostly are
+        return days, loads
+    _, group, count = np.unique(place, return_inverse=True, return_counts=True)
     return np.exp(np.bincount(group, np.log(days)) / count), np.bincount(group, loads) / count
 
 
@@ -84,9 +88,8 @@ def fit_curve(days: Array, loads: Array) -> Curve:
         powers = (_fit("power", power / 20, days, loads, seasons) for power in range(1, 13))
         power = min(powers, key=lambda curve: curve.score)
         best = power if power.score + _POWER_PENALTY < best.score else best
-    room = days[: max(len(days) - _LEAST_AFTER_BEND, 0)][2:]
-    bends = room[room <= days[-1] - YEAR / 2]
-    if len(bends):
+    room = days[2:-_LEAST_AFTER_BEND]
+    if len(room) and len(bends := room[room <= days[-1] - YEAR / 2]):
         tried = np.unique(bends[np.linspace(0, len(bends) - 1, 24).round().astype(int)])
         bent = min((_fit("bent", day, days, loads, seasons) for day in tried), key=lambda curve: curve.scatter_kn)
         if bent.score + _BEND_PENALTY < best.score:
@@ -109,25 +112,27 @@ def _basis(law: Law, shape: float, days: Array) -> Array:
         columns = [(days / YEAR) ** shape]
     else:
         columns = [np.log10(days) if law == "log" else days / YEAR]
-    return np.column_stack([np.ones(len(days)), *columns])
+    return np.array([np.ones(len(days)), *columns]).T
 
 
 def _seasons(days: Array) -> Array:
     """A yearly wave can be fitted only where the points are spread around the year."""
-    angle = 2 * np.pi * days / YEAR
-    wave = np.column_stack([np.sin(angle), np.cos(angle)])
-    spread = len(days) >= 10 and np.linalg.eigvalsh(np.cov(wave.T))[0] > 0.15
-    return wave if spread else wave[:, :0]
+    if len(days) >= _LEAST_FOR_SEASONS:
+        angle = 2 * np.pi * days / YEAR
+        wave = np.column_stack([np.sin(angle), np.cos(angle)])
+        if np.linalg.eigvalsh(np.cov(wave.T))[0] > 0.15:
+            return wave
+    return np.empty((len(days), 0))
 
 
 def _fit(law: Law, shape: float, days: Array, loads: Array, seasons: Array) -> Curve:
     level = _basis(law, shape, days)
-    design, count, kept = np.hstack([level, seasons]), len(days), level.shape[1]
-    inverse = np.linalg.pinv(design)
+    design, count, kept = np.concatenate([level, seasons], 1), len(days), level.shape[1]
+    inverse = _inverse(design)
     coefficients = inverse @ loads
     misses = loads - design @ coefficients
     freedom = count - design.shape[1] - (law in ("bent", "power"))
-    variance = max(float(misses @ misses) / freedom, (1e-5 * float(np.mean(loads))) ** 2, 1e-18)
+    variance = max(float(misses @ misses) / freedom, (1e-5 * float(loads.sum()) / count) ** 2, 1e-18)
     repeats = _repeats(misses)
     return Curve(
         law,
@@ -136,11 +141,24 @@ def _fit(law: Law, shape: float, days: Array, loads: Array, seasons: Array) -> C
         (inverse @ inverse.T)[:kept, :kept] * variance * repeats,
         variance**0.5,
         max(freedom / repeats, min(freedom, 3)),
-        float(np.linalg.norm(coefficients[kept:])),
+        hypot(*coefficients[kept:].tolist()),
         float(days[-1]),
         float(misses[-1]),
-        _evidence(count) * np.log(variance) + (count - freedom) * np.log(count),
+        _evidence(count) * log(variance) + (count - freedom) * log(count),
     )
+
+
+def _inverse(design: Array) -> Array:
+    """The pseudo-inverse. NumPy's own spends most of its time on cases that a design of full rank does not have."""
+    left, scales, right = np.linalg.svd(design, full_matrices=False)
+    return np.asarray(right.T / scales @ left.T if scales[-1] > 1e-12 * scales[0] else np.linalg.pinv(design))
+
+
+@lru_cache(maxsize=1024)
+def _quantile(freedom: float, confidence: float) -> float:
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, (1 + confidence) / 2))
 
 
 def _evidence(count: int) -> float:
@@ -150,8 +168,7 @@ def _evidence(count: int) -> float:
 
 def _repeats(misses: Array) -> float:
     """How many neighbouring points are worth one independent one, from the misses' lag-one correlation."""
-    count, total = len(misses), float(misses @ misses)
-    if count < 8 or total == 0:
+    if (count := len(misses)) < 8 or (total := float(misses @ misses)) == 0:
         return 1.0
     correlation = float(misses[1:] @ misses[:-1]) / total
     # Fitting a trend takes up part of a slow drift, so the plain estimate is too low.

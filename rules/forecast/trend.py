@@ -33,7 +33,7 @@ class Trend:
     def band(self, days: ArrayLike) -> tuple[Array, Array, Array]:
         """The low edge, the forecast and the high edge, at days since lock-off."""
         assert self.curve is not None
-        load, half = self.curve.load(days), self.curve.half_band(days, self.confidence, self.model_error)
+        load, half = self.curve.load_and_half_band(days, self.confidence, self.model_error)
         return np.maximum(load - half, 0), np.maximum(load, 0), np.maximum(load + half, 0)
 
     def load_on(self, day: date) -> float | None:
@@ -87,7 +87,7 @@ def _left(miss_kn: float) -> Text:
 
 
 def _fitted(locked_off_on: date, days: Array, loads: Array, pack: Pack) -> Trend:
-    count = len(np.unique(days))
+    count = len(set(days.tolist()))
     least, span = pack.whole("forecast.least_readings"), pack.whole("forecast.least_span_days")
     covered = int(days[-1] - days[0]) if count else 0
     months, means = monthly(days, loads)
@@ -100,7 +100,7 @@ def _fitted(locked_off_on: date, days: Array, loads: Array, pack: Pack) -> Trend
         ).format(least=least, span=span, count=count, covered=covered)
         return Trend(Outlook("too_little", why=why), locked_off_on, count=count)
     curve = fit_curve(months, means)
-    if why_not := _misfit(curve, float(pack.number("forecast.scatter_ratio")) * float(means.mean())):
+    if why_not := _misfit(curve, float(pack.number("forecast.scatter_ratio")) * float(means.sum()) / len(means)):
         return Trend(Outlook("poor_fit", why=why_not), locked_off_on, count=count, erratic=True)
     confidence, model_error = (float(pack.number(f"forecast.{key}")) for key in ("confidence", "model_error_ratio"))
     return Trend(Outlook("steady"), locked_off_on, curve, count, None, confidence, model_error)
@@ -162,9 +162,8 @@ def _level(trend: Trend, ahead: Array, low: Array, high: Array, limits: tuple[fl
 
 def _crossing(days: Array, margin: Array) -> float | None:
     """The first day on which no margin is left."""
-    if not len(gone := np.flatnonzero(margin <= 0)):
+    if not margin[at := int((margin <= 0).argmax())] <= 0:
         return None
-    at = int(gone[0])
     if at == 0:
         return float(days[0])
     return float(days[at - 1] + (days[at] - days[at - 1]) * margin[at - 1] / (margin[at - 1] - margin[at]))
