@@ -4,16 +4,18 @@ import hashlib
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import date
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from app.assessment import sources
-from app.assessment.service import Assessment, assess
+from app.assessment.cohorts import Cohort, JudgedSlope, judge_slopes
 from app.core import clock
+from app.core.bulk import replace_rows
 from app.core.features import ROOT
 from app.core.history import Changes, lock
 from app.core.models import Fact
@@ -21,9 +23,23 @@ from app.core.records import Base
 from app.core.scope import unscoped
 from app.register.lookup import batches
 from app.register.models import PRESSING, Slope
+from rules.maintenance.rating import slope_verdict
 from rules.maintenance.scales import Rating, Verdict
 
 _ASSESSED_WITH = "assessed_with"
+
+
+class _Summary(NamedTuple):
+    """A slope's derived columns."""
+
+    verdict: str
+    rating: str | None
+    urgency: int
+    anchor_count: int
+    flagged_count: int
+    alert_count: int
+    next_kind: str | None
+    next_due: date | None
 
 
 def refresh(session: Session, slope_ids: Iterable[int]) -> None:
@@ -68,53 +84,41 @@ def _fingerprint() -> str:
 
 
 def _refresh(session: Session, batch: Sequence[int]) -> None:
-    assessments = list(assess(session, batch))
-    serving = [each.slope_id for each in assessments if not each.retired]
+    slopes = judge_slopes(session, batch)
+    serving = [each.slope_id for each in slopes if not each.retired]
     tasks = [
         sources.OpenTask(each.slope_id, due.kind, due.kind, due.due, due.why, due.opens)
-        for each in assessments
+        for each in slopes
         for due in each.dues
     ]
     tasks += [task for source in sources.TASKS for task in source(session, serving)]
     alerts = [alert for source in sources.ALERTS for alert in source(session, serving)]
-    _replace(session, "task", batch, tasks)
-    _replace(session, "alert", batch, alerts)
+    replace_rows(session, "task", batch, [task._asdict() for task in tasks])
+    replace_rows(session, "alert", batch, [alert._asdict() for alert in alerts])
     tasks_of, alerts_of = _by_slope(tasks), _by_slope(alerts)
-    _update(
-        session, "slope", [_summary(each, tasks_of[each.slope_id], alerts_of[each.slope_id]) for each in assessments]
-    )
-    verdicts, ratings, now = [], [], clock.now()
-    for each in assessments:
-        for anchor in (*each.anchors, *each.retired_anchors):
-            judgement = each.judgements[anchor.id]
-            if judgement.verdict != anchor.verdict:
-                verdicts.append({"_id": anchor.id, "verdict": judgement.verdict.value})
-            if judgement.rating != anchor.rating:
-                ratings.append(
-                    {"_id": anchor.id, "rating": judgement.rating and judgement.rating.value, "rated_at": now}
-                )
-    _update(session, "anchor", verdicts)
-    _update(session, "anchor", ratings)
+    summaries = {each.slope_id: _summary(each, tasks_of[each.slope_id], alerts_of[each.slope_id]) for each in slopes}
+    _store_summaries(session, summaries)
+    _store_judgements(session, [cohort for each in slopes for cohort in each.cohorts])
 
 
-def _summary(assessment: Assessment, tasks: list[sources.OpenTask], alerts: list[sources.OpenAlert]) -> dict[str, Any]:
-    verdict, rating = assessment.verdict, assessment.rating
+def _summary(slope: JudgedSlope, tasks: list[sources.OpenTask], alerts: list[sources.OpenAlert]) -> _Summary:
+    serving = [(cohort.judgement, len(cohort.anchor_ids)) for cohort in slope.cohorts if not cohort.retired]
+    verdict = slope_verdict(judgement.verdict for judgement, _ in serving)
+    rating = min(filter(None, (judgement.rating for judgement, _ in serving)), default=None)
     first = min(tasks, key=lambda task: task.due, default=None)
-    verdicts = [assessment.judgements[anchor.id].verdict for anchor in assessment.anchors]
     kinds = {task.kind for task in tasks}
     # In order of urgency, from 0 to PRESSING. Other slopes follow by verdict.
     causes = (rating is Rating.I, bool(alerts), "emergency" in kinds, "survey" in kinds)
-    return {
-        "_id": assessment.slope_id,
-        "verdict": verdict.value,
-        "rating": rating and rating.value,
-        "urgency": causes.index(True) if any(causes) else PRESSING + 1 + list(Verdict).index(verdict),
-        "anchor_count": len(verdicts),
-        "flagged_count": verdicts.count(Verdict.SURVEY),
-        "alert_count": len(alerts),
-        "next_kind": first and first.kind,
-        "next_due": first and first.due,
-    }
+    return _Summary(
+        verdict=verdict.value,
+        rating=rating.value if rating else None,
+        urgency=causes.index(True) if any(causes) else PRESSING + 1 + list(Verdict).index(verdict),
+        anchor_count=sum(count for _, count in serving),
+        flagged_count=sum(count for judgement, count in serving if judgement.verdict is Verdict.SURVEY),
+        alert_count=len(alerts),
+        next_kind=first.kind if first else None,
+        next_due=first.due if first else None,
+    )
 
 
 def _by_slope(entries: Iterable[Any]) -> defaultdict[int, list[Any]]:
@@ -124,14 +128,25 @@ def _by_slope(entries: Iterable[Any]) -> defaultdict[int, list[Any]]:
     return grouped
 
 
-def _replace(session: Session, name: str, slope_ids: Sequence[int], entries: Sequence[Any]) -> None:
-    table = Base.metadata.tables[name]
-    session.connection().execute(table.delete().where(table.c.slope_id.in_(slope_ids)))
-    if entries:
-        session.connection().execute(table.insert(), [entry._asdict() for entry in entries])
+def _store_summaries(session: Session, summaries: dict[int, _Summary]) -> None:
+    table, connection = Base.metadata.tables["slope"], session.connection()
+    query = select(table.c.id, *(table.c[key] for key in _Summary._fields)).where(table.c.id.in_(summaries))
+    stale = [row[0] for row in connection.execute(query).all() if row[1:] != summaries[row[0]]]
+    if stale:
+        rows = [{"_id": key, **summaries[key]._asdict()} for key in stale]
+        connection.execute(table.update().where(table.c.id == bindparam("_id")), rows)
 
 
-def _update(session: Session, name: str, rows: Sequence[dict[str, Any]]) -> None:
-    table = Base.metadata.tables[name]
-    if rows:
-        session.connection().execute(table.update().where(table.c.id == bindparam("_id")), rows)
+def _store_judgements(session: Session, cohorts: Iterable[Cohort]) -> None:
+    stale = defaultdict(list)
+    for cohort in cohorts:
+        verdict, rating = cohort.judgement.verdict, cohort.judgement.rating
+        if verdict != cohort.verdict or rating != cohort.rating:
+            stale[verdict, rating, rating != cohort.rating] += cohort.anchor_ids
+    table = Base.metadata.tables["anchor"]
+    for (verdict, rating, rated_anew), anchor_ids in stale.items():
+        update = table.update().values(verdict=verdict.value)
+        if rated_anew:
+            update = update.values(rating=rating and rating.value, rated_at=clock.now())
+        for batch in batches(anchor_ids, 5000):
+            session.connection().execute(update.where(table.c.id.in_(batch)))

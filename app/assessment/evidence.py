@@ -1,9 +1,8 @@
 """Gathers everything that has happened to the anchors of some slopes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from functools import lru_cache
 from typing import NamedTuple
 
 from sqlalchemy import select
@@ -11,42 +10,83 @@ from sqlalchemy.orm import Session
 
 from app.assessment import sources
 from app.inspections.models import Inspection, Sighting
-from app.register.lookup import rows_of_slopes
+from app.register.lookup import alike_in_slopes
 from rules.maintenance import evidence
+from rules.maintenance.evidence import Event
 from rules.maintenance.scales import Kind
 
-# Most anchors of an inspection look alike.
-_sighting = lru_cache(maxsize=4096)(evidence.Sighting)
+
+class Histories(defaultdict[int, list[Event]]):
+    """Events by anchor id. Most anchors were only looked at, and found alike: these get a list once it is asked for."""
+
+    def __init__(self) -> None:
+        super().__init__(list)
+        self._sightings: list[evidence.Sighting] = []
+        self._places: dict[int, tuple[int, ...]] = {}  # by anchor id, in that list
+
+    def __missing__(self, anchor_id: int) -> list[Event]:
+        return self.setdefault(anchor_id, [self._sightings[at] for at in self._places.get(anchor_id, ())])
+
+    def sight(self, anchor_ids: Iterable[int], sighting: evidence.Sighting) -> None:
+        """Only before any list is asked for."""
+        places, place = self._places, (len(self._sightings),)
+        self._sightings.append(sighting)
+        for key in anchor_ids:
+            places[key] = places.get(key, ()) + place
+
+    def list_all(self) -> None:
+        self.update({key: self[key] for key in self._places})
+
+    def shared(self, anchor_ids: Iterable[int]) -> Iterator[tuple[list[int], list[Event]]]:
+        """The anchors in groups, each with its one history. An anchor that has a list of its own stands alone."""
+        groups, places = defaultdict(list), self._places
+        for key in anchor_ids:
+            if key in self:
+                yield [key], self[key]
+            else:
+                groups[places.get(key, ())].append(key)
+        for history, ids in groups.items():
+            yield ids, [self._sightings[at] for at in history]
 
 
 class Evidence(NamedTuple):
-    events: sources.Events
+    events: Histories
     moved: defaultdict[int, list[date]]  # by slope: days on which ground movement was seen
     covered: defaultdict[int, list[date]]  # days of incomplete inspections accepted as covering it
     concluded: defaultdict[int, list[date]]
 
 
 def gather(session: Session, slope_ids: Sequence[int]) -> Evidence:
-    found = Evidence(defaultdict(list), defaultdict(list), defaultdict(list), defaultdict(list))
+    """With a list for every anchor that has a history."""
+    found = gather_shared(session, slope_ids)
+    found.events.list_all()
+    return found
+
+
+def gather_shared(session: Session, slope_ids: Sequence[int]) -> Evidence:
+    found = Evidence(Histories(), defaultdict(list), defaultdict(list), defaultdict(list))
     columns = (Inspection.id, Inspection.slope_id, Inspection.inspected_on, Inspection.kind, Inspection.state)
     query = select(*columns, Inspection.ground_movement, Inspection.covers_slope)
     inspections = {}
     for key, slope_id, day, kind, state, moved, covers in session.execute(
         query.where(Inspection.slope_id.in_(slope_ids))
-    ):
+    ).all():
         # What a returned inspection found still counts, but its word that all is well does not.
         inspections[key] = day, Kind(kind).thorough and state != "returned", state == "returned"
         if moved:
             found.moved[slope_id].append(day)
         if covers and state == "approved":
             found.covered[slope_id].append(day)
-    seen = rows_of_slopes(session, Sighting, ("inspection_id", "anchor_id", "marks", "load_kn"), slope_ids)
-    for key, anchor_id, marks, load_kn in seen:
+    loads = []
+    seen = alike_in_slopes(session, Sighting, ("inspection_id", "marks", "load_kn"), slope_ids, "anchor_id")
+    for anchor_ids, (key, marks, load_kn) in seen:
         if key in inspections:  # which are scoped
             day, thorough, doubted = inspections[key]
-            found.events[anchor_id].append(_sighting(day, thorough, marks))
+            found.events.sight(anchor_ids, evidence.Sighting(day, thorough, marks))
             if load_kn is not None:
-                found.events[anchor_id].append(evidence.Load(day, load_kn, doubted=doubted))
+                loads += [(each, evidence.Load(day, load_kn, "inspection", False, doubted)) for each in anchor_ids]
+    for anchor_id, load in loads:
+        found.events[anchor_id].append(load)
     for source in sources.EVIDENCE:
         source(session, slope_ids, found.events)
     for conclusions in sources.CONCLUSIONS:

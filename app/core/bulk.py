@@ -6,8 +6,9 @@ from itertools import chain, islice
 from typing import Any
 
 from sqlalchemy import Connection, Table
+from sqlalchemy.orm import Session
 
-from app.core.records import stored
+from app.core.records import Base, stored
 
 Columns = Mapping[str, Sequence[Any]]
 _PER_STATEMENT = 250  # rows; each statement also costs a turn at the interpreter lock
@@ -26,6 +27,14 @@ def insert_columns(connection: Connection, table: Table, columns: Columns, encod
     while some := list(islice(rows, _PER_STATEMENT)):
         statement = f"INSERT INTO {quote(table.name)} ({names}) VALUES {', '.join([f'({places})'] * len(some))}"
         connection.exec_driver_sql(statement, tuple(chain.from_iterable(some)))
+
+
+def replace_rows(session: Session, name: str, slope_ids: Sequence[int], rows: Sequence[Mapping[str, Any]]) -> None:
+    """All that a derived table holds for these slopes. The rows have the same keys."""
+    table, connection = Base.metadata.tables[name], session.connection()
+    connection.execute(table.delete().where(table.c.slope_id.in_(slope_ids)))
+    if rows:
+        insert_columns(connection, table, {key: [row[key] for row in rows] for key in rows[0]})
 
 
 def json_rows(columns: Columns) -> list[str]:

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.assessment.sources import OpenAlert
 from app.core import clock
-from app.core.records import Base
+from app.core.bulk import replace_rows
 from app.monitoring.forecasts import UNMEASURED, AnchorForecast, forecast_of
 from app.monitoring.models import Forecast, StepReview
 from app.monitoring.records import Record, records_of
@@ -43,10 +43,7 @@ def review_cells(session: Session, slope_ids: Sequence[int]) -> list[OpenAlert]:
             path = f"/anchors/{anchor.id}/monitoring"
             alerts.append(OpenAlert(anchor.slope_id, f"cell:{anchor.id}:{key}", day, message, anchor.id, path))
         rows.append(_row(record, forecast, silent_on))
-    table = Base.metadata.tables[Forecast.__tablename__]
-    session.execute(table.delete().where(table.c.slope_id.in_(slope_ids)))
-    if rows:
-        session.execute(table.insert(), rows)
+    replace_rows(session, Forecast.__tablename__, slope_ids, rows)
     return alerts
 
 

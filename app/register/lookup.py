@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from itertools import islice
 from typing import Any
 
-from sqlalchemy import false, select
+from sqlalchemy import String, cast, false, func, select
 from sqlalchemy.orm import Session
 
 from app.register.models import Anchor, Slope
@@ -44,6 +44,17 @@ def rows_of_slopes(session: Session, model: Any, keys: Iterable[str], ids: Seque
     columns = model.__table__.c
     query = select(*(columns[key] for key in keys)).where(columns.slope_id.in_(ids), columns.voided == false())
     return session.connection().execute(query).all()
+
+
+def alike_in_slopes(
+    session: Session, model: Any, keys: Iterable[str], ids: Sequence[int], listed: str = "id"
+) -> list[tuple[list[int], tuple[Any, ...]]]:
+    """Each distinct row once, after the `listed` ids of the records that share it. As unscoped as `rows_of_slopes`."""
+    columns = model.__table__.c
+    shared = [columns[key] for key in keys]
+    query = select(func.aggregate_strings(cast(columns[listed], String), ","), *shared).group_by(*shared)
+    rows = session.connection().execute(query.where(columns.slope_id.in_(ids), columns.voided == false())).all()
+    return [(list(map(int, row[0].split(","))), row[1:]) for row in rows]
 
 
 def batches(ids: Iterable[int], size: int = 500) -> Iterator[list[int]]:
