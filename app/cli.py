@@ -38,7 +38,7 @@ def build() -> click.Group:
 
 
 def main() -> None:
-    relax_collector()
+    relax_collector(200_000)  # more than loading the models makes
     if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe in cp932 lacks some signs
         sys.stdout.reconfigure(errors="replace")
     build()(prog_name="karte")

@@ -138,7 +138,7 @@ def _store_summaries(session: Session, summaries: dict[int, _Summary]) -> None:
 
 
 def _store_judgements(session: Session, cohorts: Iterable[Cohort]) -> None:
-    stale = defaultdict(list)
+    stale: defaultdict[tuple[Verdict, Rating | None, bool], list[int]] = defaultdict(list)
     for cohort in cohorts:
         verdict, rating = cohort.judgement.verdict, cohort.judgement.rating
         if verdict != cohort.verdict or rating != cohort.rating:

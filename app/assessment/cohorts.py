@@ -62,7 +62,8 @@ def judge_slopes(session: Session, batch: Sequence[int], until: date | None = No
 
 def _own_loads(session: Session, anchor_ids: Iterable[int]) -> Loads:
     """They play a part only where a load was measured."""
-    columns, found = Anchor.__table__.c, {}
+    columns = Anchor.__table__.c
+    found: Loads = {}
     query = select(columns.id, columns.design_load_kn, columns.lockoff_load_kn)
     for batch in batches(anchor_ids, 5000):
         rows = session.connection().execute(query.where(columns.id.in_(batch))).all()

@@ -21,7 +21,7 @@ def status(slope: str | None, as_json: bool) -> None:
     from app.assessment import documents
     from app.register.lookup import slope_ids
 
-    with opened() as session:
+    with opened(lightly=True) as session:
         slopes = list(documents.status(session, slope_ids(session, slope)))
     if as_json:
         return print_json({"slopes": slopes})
@@ -39,7 +39,7 @@ def schedule(as_of: date | None, as_json: bool) -> None:
     from app.assessment import documents
     from app.core import clock
 
-    with opened() as session:
+    with opened(lightly=True) as session:
         document = documents.schedule(session, as_of or clock.today())
     if as_json:
         return print_json(document)
@@ -61,7 +61,7 @@ def plan(slope: str, as_json: bool) -> None:
     from app.register.lookup import known_slope
     from rules.maintenance.sampling import PLAN_PARTS
 
-    with opened() as session:
+    with opened(lightly=True) as session:
         document = documents.plan(assess_slope(session, known_slope(session, slope)))
     if as_json:
         print_json(document)

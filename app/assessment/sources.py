@@ -1,5 +1,7 @@
 """How higher features take part in an assessment. They add to these lists from their `hooks` modules.
 
+EVIDENCE, CONCLUSIONS and STATUS_FIELDS are added to from `status_hooks`, since `karte status` loads no other.
+
 Each source is called with a batch of slope ids, so it should cost a few queries however many there are.
 """
 

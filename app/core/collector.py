@@ -4,8 +4,8 @@ import atexit
 import gc
 
 
-def relax_collector() -> None:
-    """Call it when a process starts, and again once a server has loaded its code."""
+def relax_collector(objects: int = 50_000) -> None:
+    """Call it when a process starts, and again once a server has loaded its code. It runs every so many `objects`."""
     gc.freeze()
     atexit.register(gc.freeze)  # nor need it walk them on the way out
-    gc.set_threshold(50_000, 20, 20)
+    gc.set_threshold(objects, 20, 20)

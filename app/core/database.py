@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from app.core import scope
 from app.core.actors import SYSTEM, Actor
-from app.core.features import feature_modules
+from app.core.features import feature_modules, load_features
 from app.core.schema import upgrade
 from app.core.settings import Settings
 from rules.text import Refusal, Text
@@ -42,9 +42,12 @@ def karte_of(session: Session) -> Karte:
     return karte
 
 
-def open_karte(settings: Settings) -> Karte:
-    feature_modules("models")
-    feature_modules("hooks")
+def open_karte(settings: Settings, *, lightly: bool = False) -> Karte:
+    """`lightly` loads only the features that bear on a verdict, which is quicker. The first write loads the rest."""
+    if lightly:
+        feature_modules("status_hooks")
+    else:
+        load_features()
     try:
         settings.instance.mkdir(mode=0o700, parents=True, exist_ok=True)
         karte = Karte(settings, connect(settings.database_url))

@@ -13,3 +13,8 @@ def feature_modules(role: str) -> tuple[ModuleType, ...]:
     """Every feature's `<role>.py` and `*_<role>.py`."""
     paths = sorted([*ROOT.glob(f"*/{role}.py"), *ROOT.glob(f"*/*_{role}.py")])
     return tuple(import_module(f"app.{path.parent.name}.{path.stem}") for path in paths)
+
+
+def load_features() -> None:
+    feature_modules("models")
+    feature_modules("hooks")

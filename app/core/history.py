@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.core.bulk import insert_columns, json_rows
+from app.core.features import load_features
 from app.core.models import Change, ChangeSet
 from app.core.records import Base, Recorded, stored
 from app.core.scope import actor_of
@@ -149,6 +150,7 @@ def changing(
 
 def lock(session: Session) -> None:
     """Become the one writer until the transaction ends. What was read before is read again."""
+    load_features()  # each has its part in a write
     if session.get_bind().dialect.name == "postgresql":
         session.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _WRITE_LOCK})
     else:

@@ -46,11 +46,11 @@ class Day(click.ParamType):  # type: ignore[type-arg, unused-ignore]
 
 
 @contextmanager
-def opened() -> Iterator["Session"]:
-    """A session on the installation that the environment names."""
+def opened(*, lightly: bool = False) -> Iterator["Session"]:
+    """A session on the installation that the environment names. For `lightly`, see `open_karte`."""
     from app.core.database import open_karte
 
-    karte = open_karte(Settings())
+    karte = open_karte(Settings(), lightly=lightly)
     try:
         with karte.session() as session:
             yield session

@@ -2,7 +2,7 @@ from functools import partial
 
 from app.assessment import sources
 from app.imports.undo import UNDO_HOOKS
-from app.monitoring import alerts, channels, loaders, logger_files, outlooks, readings, records
+from app.monitoring import alerts, channels, loaders, logger_files, outlooks, readings
 from app.register.filters import SLOPE_FILTERS, SlopeFilter
 from app.register.tables import SHEET_KINDS, SheetKind, TableKind, add_table
 from importers.readings import CHANNELS, READINGS
@@ -15,7 +15,6 @@ add_table(TableKind(58, CHANNELS, "engineer", channels.load_channels, channels.e
 add_table(TableKind(60, READINGS, "inspector", loaders.load_readings, readings.export_readings))
 SHEET_KINDS.append(SheetKind(_LOGGER_FILE, "inspector", logger_files.is_logger_sheet, logger_files.load_logger_sheet))
 UNDO_HOOKS.append(readings.undo_readings)
-sources.EVIDENCE.append(records.add_cell_loads)
 sources.ALERTS.append(alerts.review_cells)
 sources.AGEING.append(alerts.fallen_silent)
 SLOPE_FILTERS |= {
