@@ -1,12 +1,13 @@
 """The folium map: tiles, controls and clustering. No user's text passes through folium, which would run it."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from markupsafe import Markup
 
 from app.core.settings import Settings
-from rules.text import Text, verbatim
+from rules.text import Language, Text, language, verbatim
 
 _GSI = "https://cyberjapandata.gsi.go.jp/xyz"
 _CREDIT = verbatim('<a href="https://maps.gsi.go.jp/development/ichiran.html">{name}</a>').format(
@@ -47,13 +48,18 @@ def tile_layers(settings: Settings) -> list[Tiles]:
 
 def draw_map(layers: list[Tiles]) -> Drawn:
     """folium's script alone: its page would load libraries from CDNs. map.js then adds the slopes."""
+    return _draw(tuple(layers), language.get())
+
+
+@lru_cache(maxsize=8)
+def _draw(layers: tuple[Tiles, ...], wanted: Language) -> Drawn:
     import folium
     from folium.plugins import MarkerCluster
 
     drawn = folium.Map(location=(37, 137), zoom_start=5, tiles=None, minZoom=5, maxZoom=18, zoomSnap=0.5)
     for index, tiles in enumerate(layers):
         options: dict[str, Any] = {"max_zoom": 18, "max_native_zoom": tiles.deepest, "show": index == 0}
-        folium.TileLayer(tiles.url, name=str(tiles.name), attr=str(tiles.credit), **options).add_to(drawn)
+        folium.TileLayer(tiles.url, name=tiles.name.to(wanted), attr=tiles.credit.to(wanted), **options).add_to(drawn)
     clusters = MarkerCluster(
         control=False, icon_create_function="clusterIcon", maxClusterRadius=44, showCoverageOnHover=False
     ).add_to(drawn)

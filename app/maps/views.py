@@ -1,4 +1,5 @@
 from itertools import pairwise
+from operator import itemgetter
 from typing import Any
 
 from flask import Blueprint, render_template, request, url_for
@@ -40,7 +41,7 @@ def slopes() -> str:
     state = look + case((Slope.next_due < clock.today(), 1), else_=0)
     north, east = (cast(func.round(each * 10_000), Integer) for each in (Slope.latitude, Slope.longitude))
     rows = db().execute(slope_query(request.args).with_only_columns(north, east, state, Slope.code)).all()
-    placed = sorted(tuple(row) for row in rows if row[0] is not None and row[1] is not None)
+    placed = sorted((row for row in map(tuple, rows) if row[0] is not None and row[1] is not None), key=itemgetter(0))
     layers = tile_layers(karte().settings)
     for tiles in layers:
         allow_images_from(tiles.origin)

@@ -63,8 +63,10 @@ def anchor_query(filters: Mapping[str, str]) -> Select[Any]:
 
 
 def contains(column: Any, word: str) -> ColumnElement[bool]:
-    """As typed, or as an identifier would be stored."""
-    return or_(*(column.icontains(spelling, autoescape=True) for spelling in sorted({word, identifier(word)})))
+    """As typed, or as an identifier would be stored. Ignoring case is slow, and most Japanese words have none."""
+    spellings = sorted({word, identifier(word)})
+    match = column.contains if all(each.lower() == each.upper() for each in spellings) else column.icontains
+    return or_(*(match(spelling, autoescape=True) for spelling in spellings))
 
 
 def _place(filters: Mapping[str, str]) -> list[ColumnElement[bool]]:

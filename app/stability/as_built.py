@@ -21,6 +21,7 @@ from rules.design.sheet import floats
 from rules.text import Text
 
 TITLES = {key: title for key, (title, _) in CHECKS.items()}
+_ORDER = {key: place for place, key in enumerate(CHECKS)}
 _NAMES = {key: column.label for key, column in (ANCHORS.by_key | DESIGN.by_key).items()}
 # Most anchors of a row are built alike.
 _audit = lru_cache(maxsize=2048)(audit)
@@ -98,10 +99,7 @@ def audit_slope(session: Session, slope: Slope, only: Anchor | None = None) -> S
         known["lockoff_load_kn"] = lockoff_in_force(anchor, lockoffs[anchor.id])
         known["tendon_ultimate_kn"], known["tendon_yield_kn"] = anchor.strength.ultimate_kn, anchor.strength.yield_kn
         found.checks[anchor] = _audit(Built(**floats(known)), pack)
-    for key in CHECKS:
-        for anchor, checks in found.checks.items():
-            for check in (each for each in checks if each.key == key and each.state != "passes"):
-                (found.failures if check.state == "fails" else found.gaps).setdefault(remark_on(check), []).append(
-                    anchor
-                )
+    remarked = [(anchor, each) for anchor, checks in found.checks.items() for each in checks if each.state != "passes"]
+    for anchor, check in sorted(remarked, key=lambda pair: _ORDER[pair[1].key]):
+        (found.failures if check.state == "fails" else found.gaps).setdefault(remark_on(check), []).append(anchor)
     return found

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from rules.calculation import Result
@@ -58,7 +59,7 @@ class Check:
     result: Result
     missing: tuple[str, ...] = ()  # keys of Built
 
-    @property
+    @cached_property
     def state(self) -> State:
         if self.result.passed is False:
             return "fails"
