@@ -10,6 +10,7 @@ from sqlalchemy import Select, case, func, select
 from sqlalchemy.orm import joinedload
 
 from app.assessment.models import Task
+from app.assessment.pages import slope_tasks
 from app.core import clock
 from app.core.history import Changes, changing
 from app.emergencies import progress, service
@@ -175,5 +176,5 @@ def _home_panel() -> str | None:
 
 
 def _slope_notice(slope: Slope) -> str | None:
-    tasks = db().scalars(select(Task).filter_by(slope_id=slope.id, kind="emergency").order_by(Task.due)).all()
+    tasks = [task for task in slope_tasks(slope.id) if task.kind == "emergency"]
     return render_template("emergencies/notice.html", tasks=tasks, slope=slope) if tasks else None

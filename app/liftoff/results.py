@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from sqlalchemy import select
-from sqlalchemy.orm import Session, contains_eager, undefer
+from sqlalchemy.orm import Session, selectinload, undefer
 
 from app.assessment.packs import packs
 from app.liftoff.lockoffs import lockoff_in_force, lockoffs_of
@@ -156,7 +156,7 @@ def results_of(
 ) -> list[Result]:
     """Every test on a batch of slopes, oldest first, retired anchors' too. `curves` loads the readings with them."""
     query = select(LiftoffTest, Slope.office_id).join(LiftoffTest.anchor).join(Anchor.slope)
-    query = query.options(contains_eager(LiftoffTest.anchor), *[undefer(LiftoffTest.readings)] * curves)
+    query = query.options(selectinload(LiftoffTest.anchor), *[undefer(LiftoffTest.readings)] * curves)
     query = query.where(LiftoffTest.slope_id.in_(slope_ids)).order_by(LiftoffTest.tested_on, LiftoffTest.id)
     tests = session.execute(query if anchor_id is None else query.where(LiftoffTest.anchor_id == anchor_id)).all()
     if not tests:

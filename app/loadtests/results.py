@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import select
-from sqlalchemy.orm import Session, contains_eager
+from sqlalchemy.orm import Session, selectinload
 
 from app.assessment.packs import packs
 from app.assessment.sources import OpenAlert
@@ -59,9 +59,7 @@ def free_length_of(anchor: Anchor) -> tuple[Any, bool]:
 def judged_tests(session: Session, *which: Any) -> list[Judged]:
     """Newest first. `which` must take all of an anchor's tests or none, as a later one bears on an earlier."""
     query = select(LoadTest, Slope.office_id).join(LoadTest.anchor).join(Anchor.slope).where(*which)
-    newest_first = query.options(contains_eager(LoadTest.anchor)).order_by(
-        LoadTest.tested_on.desc(), LoadTest.id.desc()
-    )
+    newest_first = query.options(selectinload(LoadTest.anchor)).order_by(LoadTest.tested_on.desc(), LoadTest.id.desc())
     rows = session.execute(newest_first).all()
     by_office = packs(session) if rows else {}
     judged = [Judged(test, _trial(test, by_office[office_id]), by_office[office_id]) for test, office_id in rows]

@@ -10,6 +10,7 @@ from markupsafe import Markup
 from sqlalchemy import select
 
 from app.assessment.models import Alert
+from app.assessment.pages import slope_alerts
 from app.assessment.service import Assessment
 from app.web.context import db
 from rules.maintenance.rating import Judgement
@@ -111,7 +112,7 @@ def draw_marked(mark: Look, marked: Collection[int | None], assessment: Assessme
 
 
 def _draw_overview(assessment: Assessment, face: Face) -> Drawing:
-    return draw_marked(ALERTED, alerted_anchors([assessment.slope_id]), assessment, face)
+    return draw_marked(ALERTED, {alert.anchor_id for alert in slope_alerts(assessment.slope_id)}, assessment, face)
 
 
 def alerted_anchors(slope_ids: Collection[int]) -> set[int | None]:

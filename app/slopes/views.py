@@ -5,6 +5,7 @@ from flask import Blueprint, render_template, request, url_for
 from sqlalchemy import select
 
 from app.assessment.models import Alert, Task
+from app.assessment.pages import slope_alerts, slope_tasks
 from app.assessment.service import assess_slope
 from app.core import clock
 from app.register.lookup import anchors_of
@@ -42,8 +43,7 @@ def slope(code: str) -> str:
     layer = request.args["layer"] if request.args.get("layer") in LAYERS else "rating"
     # An anchor whose only findings are the slope's own conditions has nothing to add to the list.
     own = [pair for pair in judged if pair[1].doubt or any(not hasattr(shown, each.code) for each in pair[1].findings)]
-    tasks = _tasks(shown.id)
-    alerts = db().scalars(select(Alert).where(Alert.slope_id == shown.id).order_by(Alert.id)).all()
+    tasks, alerts = slope_tasks(shown.id), slope_alerts(shown.id)
     return render_template(
         "slopes/slope.html",
         slope=shown,
@@ -101,16 +101,12 @@ def anchor(anchor_id: int) -> str:
         judgement=judgement,
         pack=assessment.pack,
         alerts=alerts,
-        advice=_advice(judgement.verdict, judgement.rating, alerts, _tasks(shown.slope_id)),
+        advice=_advice(judgement.verdict, judgement.rating, alerts, slope_tasks(shown.slope_id)),
         moments=life_of(shown),
         columns=ANCHORS.columns[2:-1],
         values=shown.as_row() | implied,
         from_table=any(key.startswith("tendon_") for key in implied),
     )
-
-
-def _tasks(slope_id: int) -> Sequence[Task]:
-    return db().scalars(select(Task).where(Task.slope_id == slope_id).order_by(Task.due)).all()
 
 
 def _advice(verdict: Verdict, rating: Rating | None, alerts: Sequence[Alert], tasks: Sequence[Task]) -> Text:

@@ -6,6 +6,7 @@ from typing import Any
 
 from flask import Blueprint, abort, redirect, request, url_for
 
+from app.assessment.pages import slope_tasks
 from app.attachments.service import attach
 from app.core import clock
 from app.core.history import Changes
@@ -14,7 +15,6 @@ from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.pages import found_slope
 from app.surveys import columns, service
-from app.surveys.lookup import survey_task
 from app.surveys.models import Examination, Survey
 from app.surveys.progress import lines_of, progress_of
 from app.web import slots
@@ -174,7 +174,8 @@ def _open_url(slope: Slope) -> str | None:
 
 
 def _awaits(slope: Slope) -> bool:
-    return survey_task(db(), slope) is not None and service.survey_under_way(db(), slope) is None
+    is_due = any(task.kind == "survey" for task in slope_tasks(slope.id))
+    return is_due and service.survey_under_way(db(), slope) is None
 
 
 slots.PLAN_ACTIONS.append(slots.Link(10, _OPEN, _open_url, "engineer"))
