@@ -8,6 +8,7 @@ from app.core.settings import Settings
 from app.server.application import create_app
 from app.server.scheduling import start_jobs
 
+relax_collector()  # opening may rate everything again
 _karte = open_karte(Settings())
 application = create_app(_karte)
 start_jobs(_karte)

@@ -69,8 +69,15 @@ def refresh_aged(session: Session) -> None:
 
 
 def refresh_after_upgrade(session: Session) -> None:
-    if session.scalar(select(Fact.value).where(Fact.key == _ASSESSED_WITH)) != _fingerprint():
-        refresh_everything(session)
+    if _is_stale(session):
+        lock(session)
+        if _is_stale(session):  # or another worker was first
+            refresh_everything(session)
+        session.rollback()
+
+
+def _is_stale(session: Session) -> bool:
+    return session.scalar(select(Fact.value).where(Fact.key == _ASSESSED_WITH)) != _fingerprint()
 
 
 @cache

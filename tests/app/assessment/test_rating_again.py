@@ -1,13 +1,17 @@
 import random
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
 from io import BytesIO
+from threading import Barrier
 
 import pytest
 from sqlalchemy import text
 
+from app.assessment import cache, sources
 from app.assessment.documents import status
 from app.core.database import open_karte
+from app.core.history import lock
 from rules.maintenance.findings import ITEMS
 from tests.support.doors import words
 
@@ -97,3 +101,20 @@ def test_another_release_rates_everything_again_on_opening(make, karte, session)
     open_karte(karte.settings).engine.dispose()
     session.expire_all()
     assert slope.verdict == "not_inspected"
+
+
+def test_of_workers_that_start_at_once_only_one_rates_again(make, karte, session, monkeypatch):
+    def lock_when_all_have_looked(worker):
+        if not worker.info.get("waited"):
+            worker.info["waited"] = True
+            all_looked.wait(60)
+        lock(worker)
+
+    slope, all_looked, rated = make.slope(), Barrier(3), []
+    session.execute(text("UPDATE fact SET value = 'older' WHERE key = 'assessed_with'"))
+    session.commit()
+    monkeypatch.setattr(cache, "lock", lock_when_all_have_looked)
+    monkeypatch.setattr(sources, "TASKS", [lambda _, slope_ids: rated.extend(slope_ids) or []])
+    with ThreadPoolExecutor(3) as workers:
+        list(workers.map(lambda _: open_karte(karte.settings).engine.dispose(), range(3)))
+    assert rated == [slope.id]
