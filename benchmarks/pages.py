@@ -60,17 +60,17 @@ def time_page(user: User, pattern: str, slopes: int, requests: int) -> tuple[flo
     return 1000 * quantiles([seconds(partial(user.get, path)) for path in paths], n=20)[-1], size
 
 
-def time_pack_change() -> float:
-    """Every office takes a new pack in one transaction. They then return to the standard one, untimed."""
+def time_pack_change(how_many: int | None = None) -> float:
+    """So many offices, or all, take a new pack in one transaction. They then return to the standard one, untimed."""
     relax_collector()  # as in the server
     with opened() as session:
         start = time.perf_counter()
         with changing(session, verbatim("Benchmark")) as changes:
-            for office in offices(session):
+            for office in offices(session)[:how_many]:
                 adopt_pack(changes, office, PACK)
         taken = time.perf_counter() - start
         with changing(session, verbatim("Benchmark")) as changes:
-            for office in offices(session):
+            for office in offices(session)[:how_many]:
                 drop_packs(changes, office)
     return taken
 
@@ -93,6 +93,7 @@ def main() -> None:
     for arguments in (("--help",), ("status", "--slope", code_of(1))):
         call = partial(subprocess.run, (*KARTE, *arguments), check=True, stdout=subprocess.DEVNULL)
         print(f"karte {' '.join(arguments)}: {median(seconds(call) for _ in range(7)):.2f} s, the median of 7")
+    print(f"Rating one office's slopes again: {time_pack_change(1):.1f} s")
     print(f"Rating everything again: {time_pack_change():.1f} s")
 
 
