@@ -1,7 +1,7 @@
 """Many rows at once, a column at a time. SQLAlchemy's work for each value would otherwise be most of an import."""
 
 import json
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any
 
@@ -21,11 +21,22 @@ def insert_columns(connection: Connection, table: Table, columns: Columns, encod
     for key, column in columns.items():
         convert = None if key in encoded else table.c[key].type.dialect_impl(dialect).bind_processor(dialect)
         values.append(_converted(column, convert) if convert else column)
-    quote, place = dialect.identifier_preparer.quote, "?" if dialect.paramstyle == "qmark" else "%s"
-    names, places = ", ".join(map(quote, columns)), ", ".join([place] * len(columns))
-    rows = zip(*values, strict=True)
+    insert_rows(connection, table, list(columns), zip(*values, strict=True))
+
+
+def insert_rows(connection: Connection, table: Table, keys: Sequence[str], rows: Iterator[Sequence[Any]]) -> None:
+    """Values as the driver takes them. The rows are never all in memory."""
+    quote = connection.dialect.identifier_preparer.quote
+    target = f"{quote(table.name)} ({', '.join(map(quote, keys))})"
+    if connection.dialect.name == "postgresql":
+        cursor: Any = connection.connection.cursor()
+        with cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+        return
+    places = f"({', '.join('?' * len(keys))})"
     while some := list(islice(rows, _PER_STATEMENT)):
-        statement = f"INSERT INTO {quote(table.name)} ({names}) VALUES {', '.join([f'({places})'] * len(some))}"
+        statement = f"INSERT INTO {target} VALUES {', '.join([places] * len(some))}"
         connection.exec_driver_sql(statement, tuple(chain.from_iterable(some)))
 
 

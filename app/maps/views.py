@@ -3,7 +3,7 @@ from operator import itemgetter
 from typing import Any
 
 from flask import Blueprint, render_template, request, url_for
-from sqlalchemy import Integer, case, cast, func, select
+from sqlalchemy import ColumnElement, Integer, String, case, cast, func, select
 
 from app.assessment.models import Alert, Task
 from app.core import clock
@@ -39,9 +39,7 @@ def slopes() -> str:
     acting = (Slope.urgency <= PRESSING) & (Slope.verdict != "survey")
     look = case((acting, order["act"]), else_=case(order, value=Slope.verdict))
     state = look + case((Slope.next_due < clock.today(), 1), else_=0)
-    north, east = (cast(func.round(each * 10_000), Integer) for each in (Slope.latitude, Slope.longitude))
-    rows = db().execute(slope_query(request.args).with_only_columns(north, east, state, Slope.code)).all()
-    placed = sorted((row for row in map(tuple, rows) if row[0] is not None and row[1] is not None), key=itemgetter(0))
+    placed, unplaced = _places(state)
     layers = tile_layers(karte().settings)
     for tiles in layers:
         allow_images_from(tiles.origin)
@@ -50,7 +48,7 @@ def slopes() -> str:
         "maps/map.html",
         points=_packed(placed),
         count=len(placed),
-        unplaced=len(rows) - len(placed),
+        unplaced=unplaced,
         looks=looks,
         drawn=draw_map(layers),
         nonce=script_nonce(),
@@ -67,6 +65,18 @@ def popup() -> str:
         tasks=db().scalars(select(Task).where(Task.slope_id == slope.id).order_by(Task.due).limit(4)).all(),
         alerts=db().scalars(select(Alert).where(Alert.slope_id == slope.id).order_by(Alert.id).limit(2)).all(),
     )
+
+
+def _places(state: ColumnElement[int]) -> tuple[list[tuple[int, int, int, str]], int]:
+    """South to north, with the count of those that have no position. One text is read much faster than many rows."""
+    north, east = (cast(func.round(each * 10_000), Integer) for each in (Slope.latitude, Slope.longitude))
+    lines = cast(north, String) + "\n" + cast(east, String) + "\n" + cast(state, String) + "\n" + Slope.code
+    # A code holds no line break. A missing coordinate makes the slope's lines null, which are left out.
+    query = slope_query(request.args).with_only_columns(func.aggregate_strings(lines, "\n"), func.count(Slope.id))
+    text, count = db().execute(query).one()
+    words = text.split("\n") if text else []
+    places = zip(map(int, words[::4]), map(int, words[1::4]), map(int, words[2::4]), words[3::4], strict=True)
+    return sorted(places, key=itemgetter(0)), count - len(words) // 4
 
 
 def _packed(placed: list[tuple[Any, ...]]) -> dict[str, Any]:

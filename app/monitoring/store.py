@@ -7,6 +7,7 @@ import numpy as np
 from sqlalchemy import Table, select
 from sqlalchemy.orm import Session
 
+from app.core.bulk import insert_rows
 from app.core.history import Changes
 from app.core.records import Base
 from app.monitoring.models import READING, REPLACED, Delivery, Digest
@@ -97,16 +98,7 @@ def _rows(entries: Array) -> Iterator[tuple[Any, ...]]:
 
 
 def _insert(session: Session, table: Table, rows: Iterator[tuple[Any, ...]]) -> None:
-    """Through the driver, which takes rows one by one: SQLAlchemy would hold them all, at several times the cost."""
-    connection, names = session.connection(), ", ".join(table.c.keys())
-    cursor: Any = connection.connection.cursor()
-    if connection.dialect.name == "postgresql":
-        with cursor.copy(f"COPY {table.name} ({names}) FROM STDIN") as copy:
-            for row in rows:
-                copy.write_row(row)
-    else:
-        cursor.executemany(f"INSERT INTO {table.name} ({names}) VALUES ({', '.join('?' * len(table.c))})", rows)
-    cursor.close()
+    insert_rows(session.connection(), table, table.c.keys(), rows)
 
 
 def _digest(session: Session, ids: tuple[int, int], changed_from: int, written: Array | None = None) -> None:
