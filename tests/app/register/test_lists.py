@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from app.register.filters import slope_query
 from app.register.pages import slope_url
 from tests.support.doors import words
 
@@ -81,3 +82,10 @@ def test_any_slope_code_has_a_page(app, make, web, code):
     with app.test_request_context():
         path = slope_url(code)
     assert words(web("viewer").page(path).h1).startswith(code)
+
+
+@pytest.mark.parametrize(("typed", "found"), [("峠", ["T-1", "T-2"]), ("峠ic", ["T-1"]), ("5%", ["T-2"]), ("_", [])])
+def test_words_match_whatever_their_case_and_signs_stay_signs(make, session, typed, found):
+    for code, name in (("T-1", "北峠IC"), ("T-2", "峠 5%"), ("T-3", "谷 50")):
+        make.slope(code, rows=0, name=name)
+    assert sorted(slope.code for slope in session.scalars(slope_query({"q": typed}))) == found
