@@ -1,5 +1,4 @@
 from itertools import pairwise
-from operator import itemgetter
 from typing import Any
 
 from flask import Blueprint, render_template, request, url_for
@@ -39,15 +38,15 @@ def slopes() -> str:
     acting = (Slope.urgency <= PRESSING) & (Slope.verdict != "survey")
     look = case((acting, order["act"]), else_=case(order, value=Slope.verdict))
     state = look + case((Slope.next_due < clock.today(), 1), else_=0)
-    placed, unplaced = _places(state)
+    points, unplaced = _points(state)
     layers = tile_layers(karte().settings)
     for tiles in layers:
         allow_images_from(tiles.origin)
     looks = [{"style": style, "sign": sign, "label": str(label)} for style, sign, label in _LOOKS.values()]
     return render_template(
         "maps/map.html",
-        points=_packed(placed),
-        count=len(placed),
+        points=points,
+        count=len(points["codes"]),
         unplaced=unplaced,
         looks=looks,
         drawn=draw_map(layers),
@@ -67,20 +66,17 @@ def popup() -> str:
     )
 
 
-def _places(state: ColumnElement[int]) -> tuple[list[tuple[int, int, int, str]], int]:
-    """South to north, with the count of those that have no position. One text is read much faster than many rows."""
+def _points(state: ColumnElement[int]) -> tuple[dict[str, list[Any]], int]:
+    """In columns, so that a country's slopes stay small, with the count of those that have no position.
+
+    Positions are in 1/10,000 degree, and latitudes are steps from the slope before.
+    """
     north, east = (cast(func.round(each * 10_000), Integer) for each in (Slope.latitude, Slope.longitude))
+    # One text is read much faster than many rows. A code holds no line break; a missing coordinate makes all null.
     lines = cast(north, String) + "\n" + cast(east, String) + "\n" + cast(state, String) + "\n" + Slope.code
-    # A code holds no line break. A missing coordinate makes the slope's lines null, which are left out.
-    query = slope_query(request.args).with_only_columns(func.aggregate_strings(lines, "\n"), func.count(Slope.id))
-    text, count = db().execute(query).one()
+    slopes = slope_query(request.args).with_only_columns(lines.label("lines")).order_by(Slope.latitude).subquery()
+    text, count = db().execute(select(func.aggregate_strings(slopes.c.lines, "\n"), func.count())).one()
     words = text.split("\n") if text else []
-    places = zip(map(int, words[::4]), map(int, words[1::4]), map(int, words[2::4]), words[3::4], strict=True)
-    return sorted(places, key=itemgetter(0)), count - len(words) // 4
-
-
-def _packed(placed: list[tuple[Any, ...]]) -> dict[str, Any]:
-    """In columns, so that a country's slopes stay small. Positions are in 1/10,000 degree, latitudes as steps."""
-    norths, easts, states, codes = zip(*placed, strict=True) if placed else ((), (), (), ())
-    steps = [north - before for before, north in pairwise((0, *norths))]
-    return {"steps": steps, "easts": easts, "states": states, "codes": codes}
+    norths, easts, states = (list(map(int, words[place::4])) for place in range(3))
+    steps = [each - before for before, each in pairwise((0, *norths))]
+    return {"steps": steps, "easts": easts, "states": states, "codes": words[3::4]}, count - len(steps)
