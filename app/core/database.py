@@ -70,7 +70,12 @@ def connect(url: str) -> Engine:
     encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
     options: dict[str, Any] = {"json_serializer": encode, "pool_size": 10, "max_overflow": 40, "query_cache_size": 2000}
     if not url.startswith("sqlite"):
-        return create_engine(url, pool_pre_ping=True, **options)
+        engine = create_engine(url, pool_pre_ping=True, **options)
+        if engine.driver == "psycopg":
+            from app.core.postgresql import keep_plans
+
+            keep_plans(engine)
+        return engine
     engine = create_engine(url, connect_args={"timeout": _PATIENCE_S}, **options)
     event.listen(engine, "connect", _prepare_sqlite)
     return engine
