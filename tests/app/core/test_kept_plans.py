@@ -9,6 +9,8 @@ from app.core.database import open_karte
 from app.core.models import Fact
 from app.core.records import Base
 from app.core.settings import Settings
+from app.register.filters import anchor_query
+from app.register.models import Anchor
 
 
 @pytest.fixture
@@ -24,12 +26,16 @@ def left_over(karte):
         return session.scalars(select(Fact.key).where(Fact.key == "left over")).all()
 
 
-def test_a_query_that_each_request_makes_once_is_prepared(served):
+def test_lookups_stay_prepared_from_request_to_request_and_lists_never_are(served):
+    lookups = [select(Anchor.number).where(Anchor.id == 1), select(Anchor.row).where(Anchor.slope_id.in_([1]))]
+    lists = [anchor_query({"verdict": "survey", "office": "1"}), select(Anchor).where(Anchor.slope_id.in_([1, 2]))]
     for _ in range(8):
-        left_over(served)
+        with served.session() as session:
+            for query in (*lookups, *lists):
+                session.execute(query)
     with served.session() as session:
         prepared = session.scalars(text("SELECT statement FROM pg_prepared_statements")).all()
-    assert any(statement.startswith("SELECT fact.key") for statement in prepared)
+    assert sorted(statement.split()[1] for statement in prepared) == ["anchor.number", "anchor.row"]
 
 
 @pytest.mark.parametrize(
