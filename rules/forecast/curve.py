@@ -128,11 +128,11 @@ def _seasons(days: Array) -> Array:
 def _fit(law: Law, shape: float, days: Array, loads: Array, seasons: Array) -> Curve:
     level = _basis(law, shape, days)
     design, count, kept = np.concatenate([level, seasons], 1), len(days), level.shape[1]
-    inverse = _inverse(design)
+    inverse = np.linalg.pinv(design)
     coefficients = inverse @ loads
     misses = loads - design @ coefficients
     freedom = count - design.shape[1] - (law in ("bent", "power"))
-    variance = max(float(misses @ misses) / freedom, (1e-5 * float(loads.sum()) / count) ** 2, 1e-18)
+    variance = max(float(misses @ misses) / freedom, (1e-5 * float(loads.mean())) ** 2, 1e-18)
     repeats = _repeats(misses)
     return Curve(
         law,
@@ -146,12 +146,6 @@ def _fit(law: Law, shape: float, days: Array, loads: Array, seasons: Array) -> C
         float(misses[-1]),
         _evidence(count) * log(variance) + (count - freedom) * log(count),
     )
-
-
-def _inverse(design: Array) -> Array:
-    """The pseudo-inverse. NumPy's own spends most of its time on cases that a design of full rank does not have."""
-    left, scales, right = np.linalg.svd(design, full_matrices=False)
-    return np.asarray(right.T / scales @ left.T if scales[-1] > 1e-12 * scales[0] else np.linalg.pinv(design))
 
 
 @lru_cache(maxsize=1024)

@@ -100,7 +100,7 @@ def _fitted(locked_off_on: date, days: Array, loads: Array, pack: Pack) -> Trend
         ).format(least=least, span=span, count=count, covered=covered)
         return Trend(Outlook("too_little", why=why), locked_off_on, count=count)
     curve = fit_curve(months, means)
-    if why_not := _misfit(curve, float(pack.number("forecast.scatter_ratio")) * float(means.sum()) / len(means)):
+    if why_not := _misfit(curve, float(pack.number("forecast.scatter_ratio")) * float(means.mean())):
         return Trend(Outlook("poor_fit", why=why_not), locked_off_on, count=count, erratic=True)
     confidence, model_error = (float(pack.number(f"forecast.{key}")) for key in ("confidence", "model_error_ratio"))
     return Trend(Outlook("steady"), locked_off_on, curve, count, None, confidence, model_error)
@@ -162,8 +162,9 @@ def _level(trend: Trend, ahead: Array, low: Array, high: Array, limits: tuple[fl
 
 def _crossing(days: Array, margin: Array) -> float | None:
     """The first day on which no margin is left."""
-    if not margin[at := int((margin <= 0).argmax())] <= 0:
+    if not len(gone := np.flatnonzero(margin <= 0)):
         return None
+    at = int(gone[0])
     if at == 0:
         return float(days[0])
     return float(days[at - 1] + (days[at] - days[at - 1]) * margin[at - 1] / (margin[at - 1] - margin[at]))
