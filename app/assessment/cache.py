@@ -23,7 +23,7 @@ from app.core.records import Base
 from app.core.scope import unscoped
 from app.register.lookup import batches
 from app.register.models import PRESSING, Slope
-from rules.maintenance.rating import slope_verdict
+from rules.maintenance.rating import slope_rating, slope_verdict
 from rules.maintenance.scales import Rating, Verdict
 
 _ASSESSED_WITH = "assessed_with"
@@ -111,7 +111,7 @@ def _refresh(session: Session, batch: Sequence[int]) -> None:
 def _summary(slope: JudgedSlope, tasks: list[sources.OpenTask], alerts: list[sources.OpenAlert]) -> _Summary:
     serving = [(cohort.judgement, len(cohort.anchor_ids)) for cohort in slope.cohorts if not cohort.retired]
     verdict = slope_verdict(judgement.verdict for judgement, _ in serving)
-    rating = min(filter(None, (judgement.rating for judgement, _ in serving)), default=None)
+    rating = slope_rating(judgement.rating for judgement, _ in serving)
     first = min(tasks, key=lambda task: task.due, default=None)
     kinds = {task.kind for task in tasks}
     # In order of urgency, from 0 to PRESSING. Other slopes follow by verdict.

@@ -84,7 +84,7 @@ def gather_shared(session: Session, slope_ids: Sequence[int]) -> Evidence:
             day, thorough, doubted = inspections[key]
             found.events.sight(anchor_ids, evidence.Sighting(day, thorough, marks))
             if load_kn is not None:
-                loads += [(each, evidence.Load(day, load_kn, "inspection", False, doubted)) for each in anchor_ids]
+                loads += [(each, evidence.Load(day, load_kn, doubted=doubted)) for each in anchor_ids]
     for anchor_id, load in loads:
         found.events[anchor_id].append(load)
     for source in sources.EVIDENCE:

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from app.assessment.cohorts import JudgedSlope, judge_slopes
 from app.register.lookup import batches, rows_of_slopes
 from app.register.models import Anchor, Slope
-from rules.maintenance.rating import Judgement, slope_verdict
+from rules.maintenance.rating import Judgement, slope_rating, slope_verdict
 from rules.maintenance.sampling import Placed, Plan, natural_order, plan_survey
 from rules.maintenance.scales import Rating, Verdict
 from rules.maintenance.schedule import Due
@@ -53,7 +53,7 @@ class Assessment:
 
     @property
     def rating(self) -> Rating | None:
-        return min(filter(None, (self.judgements[anchor.id].rating for anchor in self.anchors)), default=None)
+        return slope_rating(self.judgements[anchor.id].rating for anchor in self.anchors)
 
     def in_order(self) -> list[tuple[AnchorRow, Judgement]]:
         anchors = sorted(self.anchors, key=lambda anchor: natural_order(anchor.number))

@@ -74,6 +74,10 @@ def slope_verdict(verdicts: Iterable[Verdict]) -> Verdict:
     return next((verdict for verdict in Verdict if verdict in present), Verdict.NOT_INSPECTED)
 
 
+def slope_rating(ratings: Iterable[Rating | None]) -> Rating | None:
+    return min(filter(None, ratings), default=None)
+
+
 def _eased(finding: Finding, before: Mapping[str, str]) -> bool:
     return {"load_low": "load_lost", "load_over_design": "load_far_over"}.get(finding.code) in before
 
