@@ -9,6 +9,7 @@ from app.assessment.documents import anchor_status, slope_status
 from app.assessment.service import assess_slope
 from app.core.history import Changes
 from app.core.records import stored
+from app.diagnoses.service import diagnose_at_approval
 from app.inspections.models import Decision, Inspection
 from app.inspections.service import decide
 from rules.maintenance.scales import OWNER_GRADES, Kind
@@ -38,6 +39,7 @@ def approve(
     changes.update(inspection, state="approved", covers_slope=covers_slope or None)
     signed = stored(as_of_inspection(changes.session, inspection))
     decide(changes, inspection, "approved", reason, owner_grade=owner_grade, signed=signed)
+    diagnose_at_approval(changes, inspection, owner_grade, reason)
 
 
 def send_back(changes: Changes, inspection: Inspection, reason: str | None) -> None:

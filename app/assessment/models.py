@@ -3,22 +3,9 @@ from datetime import date
 from sqlalchemy import Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfOffice, OfSlope, Recorded
+from app.core.records import Base, OfSlope
 from app.register.models import Slope
-from importers.columns import Column
 from rules.text import Text
-
-
-class RulePack(Recorded, OfOffice, Base):
-    """The office's latest one applies."""
-
-    __tablename__ = "rule_pack"
-    label = Text("Rule pack", "ルールパック")
-    fields = (Column("title", Text("Name and version", "名称・版")), Column("source", Text("Content", "内容")))
-
-    title: Mapped[str]
-    source: Mapped[str]
-    loaded_on: Mapped[date]
 
 
 class Task(OfSlope, Base):

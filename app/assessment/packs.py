@@ -1,30 +1,16 @@
-"""Which rule pack applies to an office, and replacing it."""
-
-from collections import defaultdict
-from functools import lru_cache
+"""Replacing an office's rule pack."""
 
 from sqlalchemy import select
-from sqlalchemy.orm import Session
 
 from app.accounts.models import Office
-from app.assessment.models import RulePack
 from app.core import clock
 from app.core.history import Changes
-from app.register.models import Slope
-from rules.pack import MAX_BYTES, Pack, read_pack, standard_pack
+from app.register.models import RulePack, Slope
+from app.register.packs import pack_for, packs, parsed_pack
+from rules.pack import MAX_BYTES, Pack
 from rules.text import Refusal, Text
 
-_parsed = lru_cache(maxsize=64)(read_pack)
-
-
-def packs(session: Session) -> defaultdict[int | None, Pack]:
-    """By office id."""
-    latest = dict(session.execute(select(RulePack.office_id, RulePack.source).order_by(RulePack.id)).all())
-    return defaultdict(standard_pack, {office_id: _parsed(source) for office_id, source in latest.items()})
-
-
-def pack_for(session: Session, slope: Slope) -> Pack:
-    return packs(session)[slope.office_id]
+__all__ = ["adopt_pack", "drop_packs", "pack_for", "packs"]
 
 
 def adopt_pack(changes: Changes, office: Office, data: bytes) -> Pack:
@@ -33,7 +19,7 @@ def adopt_pack(changes: Changes, office: Office, data: bytes) -> Pack:
             Text("A rule pack is a TOML file of at most 200 kB.", "ルールパックは 200 kB 以下の TOML ファイルです。")
         )
     source = _decoded(data)
-    pack = _parsed(source)
+    pack = parsed_pack(source)
     changes.create(RulePack, office_id=office.id, title=pack.title, source=source, loaded_on=clock.today())
     _touch(changes, office)
     return pack

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from sqlalchemy import bindparam, func, select, text
 from sqlalchemy.orm import Session
@@ -23,6 +23,14 @@ AFTER_COMMIT: list[Callable[["Changes"], None]] = []
 _WRITE_LOCK = 0x4B41525445
 
 
+class Question(NamedTuple):
+    """About a value that is possible, but more probably a mistake."""
+
+    text: Text
+    field: str | None = None
+    anchor_id: int | None = None  # tells the rows of one record apart
+
+
 class Changes:
     def __init__(self, session: Session, change_set: ChangeSet) -> None:
         self.session = session
@@ -30,6 +38,11 @@ class Changes:
         self.reason = change_set.reason
         self.touched: set[int] = set()  # slopes to assess again; add to it after writing data that has no history
         self.count = 0
+        self.questions: list[Question] = []
+
+    def question(self, text: Text, field: str | None = None, anchor_id: int | None = None) -> None:
+        """Go on writing. A form or a preview saves only once its user confirms; other doors save with a warning."""
+        self.questions.append(Question(text, field, anchor_id))
 
     def create(self, model: type[R], origin: str | None = None, /, **values: Any) -> R:
         record = model(**values)

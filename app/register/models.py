@@ -16,6 +16,18 @@ PRESSING = 3  # the greatest urgency that calls for action now
 _RETIRED = text("retired_on IS NOT NULL")
 
 
+class RulePack(Recorded, OfOffice, Base):
+    """The office's latest one applies."""
+
+    __tablename__ = "rule_pack"
+    label = Text("Rule pack", "ルールパック")
+    fields = (Column("title", Text("Name and version", "名称・版")), Column("source", Text("Content", "内容")))
+
+    title: Mapped[str]
+    source: Mapped[str]
+    loaded_on: Mapped[date]
+
+
 class Route(Recorded, OfOffice, Base):
     """The part of a road or a line that one office keeps."""
 

@@ -95,7 +95,7 @@ def drop_examination(examination_id: int) -> Any:
         "For a result entered by mistake. Its photos go with it.",
         "間違って登録した調査結果を、写真とともに取り消します。",
     )
-    survey, title = found(Survey, seen.survey_id), Text("Withdraw a result", "調査結果の取消し")
+    survey, title = found(Survey, seen.survey_id or 0), Text("Withdraw a result", "調査結果の取消し")
     return _decide(survey, title, lead, lambda changes: service.drop_examination(changes, seen))
 
 

@@ -74,11 +74,10 @@ class Examination(Recorded, OfSlope, Base):
     """What was seen with the cap off, or behind the head. A blank was not looked at."""
 
     __tablename__ = "examination"
-    __table_args__ = (unique("examination", "survey_id", "anchor_id", "kind"),)
     label = Text("Examination of a head", "頭部の調査結果")
     fields = (Column("kind", Text("Kind", "調査の種類"), "choice", choices=SURVEYS), *columns.EXAMINATION)
 
-    survey_id: Mapped[int] = mapped_column(ForeignKey("survey.id"))
+    survey_id: Mapped[int | None] = mapped_column(ForeignKey("survey.id"), index=True)
     anchor_id: Mapped[int] = mapped_column(ForeignKey("anchor.id"), index=True)
     kind: Mapped[str]  # exposure or behind_head
     examined_on: Mapped[date]
@@ -88,6 +87,8 @@ class Examination(Recorded, OfSlope, Base):
     water: Mapped[str | None]
     wedge_slip: Mapped[str | None]
     note: Mapped[str | None]
+
+    anchor: Mapped[Anchor] = relationship()
 
     @property
     def concerns(self) -> list[Text]:

@@ -1,0 +1,34 @@
+from datetime import date
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.core.records import Base, OfSlope, Recorded
+from app.diagnoses.columns import DIAGNOSES, GRADE, GRADES
+from app.register.models import Slope
+from rules.text import Text
+
+
+class Diagnosis(Recorded, OfSlope, Base):
+    """Of a slope's diagnoses, the latest by date and then by id stands."""
+
+    __tablename__ = "diagnosis"
+    label = Text("Diagnosis", "診断")
+    fields = (GRADE, *DIAGNOSES.pick("diagnosed_on", "reason", "engineer"))
+
+    diagnosed_on: Mapped[date]
+    grade: Mapped[str]  # a key of GRADES: "road:II", "rail:A1"
+    reason: Mapped[str | None]
+    engineer: Mapped[str | None]
+    inspection_id: Mapped[int | None] = mapped_column(ForeignKey("inspection.id"), index=True)  # whose approval gave it
+
+    slope: Mapped[Slope] = relationship()
+
+    @property
+    def grade_label(self) -> Text:
+        """With its scale's name, since road grade I is the best and anchor rating I the worst."""
+        return GRADES[self.grade]
+
+    @property
+    def title(self) -> Text:
+        return Text("Diagnosis of {day}", "診断（{day}）").format(day=self.diagnosed_on)

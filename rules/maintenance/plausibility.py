@@ -1,0 +1,52 @@
+"""Values that are possible, but more probably mistyped. They are questioned, never refused."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import Literal
+
+from rules.dates import add_months, add_years
+from rules.pack import Pack
+
+
+def period_start(day: date) -> date:
+    """The earliest day that a stored date can stand for: a month or a year is stored as its last day."""
+    after = day + timedelta(1)
+    if after.day != 1:
+        return day
+    return add_months(after, -12 if after.month in (1, 4) else -1)
+
+
+def earliest_day(installed_on: date | None, completed_on: date | None, pack: Pack) -> date:
+    """The first on which an anchor or a slope can have a record. Anchors go in before their slope is completed."""
+    if installed_on:
+        return period_start(installed_on)
+    if completed_on:
+        return period_start(completed_on) - timedelta(pack.whole("plausible.construction_days"))
+    return date(pack.whole("plausible.earliest_year"), 1, 1)
+
+
+def far_ahead(day: date, today: date, pack: Pack) -> bool:
+    return day > add_years(today, pack.whole("plausible.years_ahead"))
+
+
+def load_slip(
+    load_kn: Decimal, lockoff_kn: Decimal | None, design_kn: Decimal | None, pack: Pack
+) -> Literal["high", "low"] | None:
+    """Whether a load looks ten times too high or too low. One near zero does not: that is how a dead anchor reads."""
+    known = [each for each in (lockoff_kn, design_kn) if each]
+    if not known:
+        return None
+    if load_kn >= pack.number("plausible.high_load_ratio") * max(known):
+        return "high"
+    low, high = (pack.number(f"plausible.tenth_{end}_ratio") * known[0] for end in ("low", "high"))
+    return "low" if low <= load_kn <= high else None
+
+
+def implausible_lockoff(new_kn: Decimal, old_kn: Decimal | None, pack: Pack) -> bool:
+    """Whether a new lock-off load lies far under the one that was in force."""
+    return old_kn is not None and new_kn < pack.number("plausible.new_lockoff_ratio") * old_kn
+
+
+def is_recent(found_on: date, cleared_on: date, pack: Pack) -> bool:
+    """Whether a finding is too fresh to have gone by itself."""
+    return (cleared_on - found_on).days <= pack.whole("plausible.recent_days")
