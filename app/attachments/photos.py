@@ -1,58 +1,71 @@
 """Upright, smaller copies of photos. The original is never touched, and the copies can be made again."""
 
+from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
-from typing import Literal
+from typing import IO, Literal
 
 from sqlalchemy.orm import Session
 
 from app.core.database import karte_of
-from app.core.files import file_path, write_whole
+from app.core.files import intact_path, write_whole
+from app.core.outages import LostFile
 from rules.text import Refusal, Text
 
-Size = Literal["small", "large"]
-MAX_PIXELS = 120_000_000
-_EDGES = {"small": 320, "large": 1600}
-_FORMATS = ("JPEG", "PNG", "GIF", "WEBP", "BMP", "TIFF")
+Size = Literal["large", "paper", "small"]
+# Largest first, since each is made from the one before. On paper, 800 pixels give about 230 dpi.
+_EDGES: dict[Size, int] = {"large": 1600, "paper": 800, "small": 320}
 
 
-def is_photo(session: Session, name: str, digest: str, data: bytes) -> bool:
-    """Told by content. A picture that cannot be shown is refused now, while the user still has it."""
-    from PIL import Image, UnidentifiedImageError
+def prepare_photo(session: Session, name: str, digest: str, file: IO[bytes]) -> bool:
+    """Makes the copies of an upload, and tells by its content whether it is a photo.
+
+    A picture that cannot be shown is refused now, while the user still has it.
+    """
+    from app.attachments.shrinking import DamagedPicture, NotAPicture
 
     try:
-        write_whole(_copy_path(session, digest, "small"), _shrunk(data, "small"))
-    except UnidentifiedImageError:
+        _make_copies(session, digest, file, "large")
+    except NotAPicture:
         return False
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+    except DamagedPicture as error:
         message = Text(
-            "{name} is a damaged picture, or one of over 120 million pixels. Save it again, smaller if need be.",
-            "{name} は壊れているか、1億2千万画素を超える画像です。保存し直すか、縮小してください。",
+            "{name} is a damaged picture, or one of over 120 million pixels or 100,000 to a side. "
+            "Save it again, smaller if need be.",
+            "{name} は壊れているか、1億2千万画素または一辺10万画素を超える画像です。保存し直すか、縮小してください。",
         )
         raise Refusal(message.format(name=name)) from error
     return True
 
 
-def photo_path(session: Session, digest: str, size: Size) -> Path:
-    """A JPEG."""
-    if not (path := _copy_path(session, digest, size)).exists():
-        write_whole(path, _shrunk(file_path(session, digest).read_bytes(), size))
-    return path
+def photo_copy(session: Session, digest: str, size: Size) -> bytes:
+    """A JPEG. It does not use the database, so any thread may call it."""
+    from app.attachments.shrinking import DamagedPicture, NotAPicture
+
+    with suppress(OSError):
+        if (copy := _copy_path(session, digest, size).read_bytes()).endswith(b"\xff\xd9"):  # a JPEG's last marker
+            return copy
+    try:
+        with intact_path(session, digest).open("rb") as original:
+            return _make_copies(session, digest, original, size)
+    except (DamagedPicture, NotAPicture) as error:
+        raise LostFile from error
+
+
+def _make_copies(session: Session, digest: str, file: IO[bytes], largest: Size) -> bytes:
+    """Stores that size and the smaller ones from one decoding, and gives the largest."""
+    from app.attachments.shrinking import shrunk
+
+    image, copies = shrunk(file, _EDGES[largest]), {}
+    for size, edge in _EDGES.items():
+        if edge <= _EDGES[largest]:
+            image.thumbnail((edge, edge), reducing_gap=1)
+            image.save(copy := BytesIO(), "JPEG", quality=85)
+            copies[size] = copy.getvalue()
+            with suppress(OSError):  # photos can still be seen while the disk is full
+                write_whole(_copy_path(session, digest, size), copies[size])
+    return copies[largest]
 
 
 def _copy_path(session: Session, digest: str, size: Size) -> Path:
     return karte_of(session).settings.instance / "cache" / size / f"{digest}.jpg"
-
-
-def _shrunk(data: bytes, size: Size) -> bytes:
-    from PIL import Image, ImageOps
-
-    with Image.open(BytesIO(data), formats=_FORMATS) as image:
-        if image.width * image.height > MAX_PIXELS:
-            raise ValueError("too many pixels")
-        image.thumbnail((_EDGES[size], _EDGES[size]))
-        upright = ImageOps.exif_transpose(image).convert("RGBA")
-    paper = Image.new("RGB", upright.size, "white")
-    paper.paste(upright, mask=upright)
-    paper.save(copy := BytesIO(), "JPEG", quality=85)
-    return copy.getvalue()

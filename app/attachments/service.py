@@ -1,29 +1,64 @@
 """Attaching files and finding them."""
 
-import hashlib
+import os
 import re
 import unicodedata
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
-from typing import Any
+from io import BytesIO
+from typing import IO, Any, NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.attachments.models import Attachment
-from app.attachments.photos import is_photo
+from app.attachments.photos import prepare_photo
 from app.core import clock
-from app.core.files import keep_file
+from app.core.files import checksum, keep_file
 from app.core.history import Changes
 from rules.text import Refusal, Text
 
 MAX_BYTES = 100 * 1024 * 1024
 
 
+class Upload(NamedTuple):
+    """A file that has been checked and stored, and that a record may now name."""
+
+    name: str
+    sha256: str
+    size: int
+    is_photo: bool
+
+
+def receive(session: Session, files: Iterable[tuple[str, bytes | IO[bytes]]]) -> list[Upload]:
+    """Checks and stores files, given with their names. One bad file refuses them all.
+
+    This is the slow part of attaching, so call it before `changing`.
+    """
+    opened = [(shown_name(name), BytesIO(each) if isinstance(each, bytes) else each) for name, each in files]
+    with ThreadPoolExecutor(2) as threads:
+        uploads = list(threads.map(lambda named: _checked(session, *named), opened))
+    for _, file in opened:
+        keep_file(session, file)
+    return uploads
+
+
+def _checked(session: Session, name: str, file: IO[bytes]) -> Upload:
+    if not 0 < (size := file.seek(0, os.SEEK_END)) <= MAX_BYTES:
+        message = Text(
+            "{name} is empty or over 100 MB. Choose another file.",
+            "{name} は空か、100 MB を超えています。別のファイルを選んでください。",
+        )
+        raise Refusal(message.format(name=name))
+    digest = checksum(file)
+    return Upload(name, digest, size, prepare_photo(session, name, digest, file))
+
+
 def attach(
     changes: Changes,
     subject: Any,
-    name: str,
-    data: bytes,
+    upload: Upload,
     *,
     anchor_id: int | None = None,
     finding: str | None = None,
@@ -31,28 +66,19 @@ def attach(
     dated_on: date | None = None,
 ) -> Attachment:
     """`subject` is a slope or any record of one. The same file in the same place again adds nothing."""
-    name, table = shown_name(name), subject.__tablename__
-    if not 0 < len(data) <= MAX_BYTES:
-        message = Text(
-            "{name} is empty or over 100 MB. Choose another file.",
-            "{name} は空か、100 MB を超えています。別のファイルを選んでください。",
-        )
-        raise Refusal(message.format(name=name))
-    digest = hashlib.sha256(data).hexdigest()
+    table = subject.__tablename__
     place = {
         "subject": table,
         "subject_id": subject.id,
         "anchor_id": subject.id if table == "anchor" else anchor_id or getattr(subject, "anchor_id", None),
         "finding": finding,
-        "sha256": digest,
+        "sha256": upload.sha256,
     }
     if known := changes.session.scalar(select(Attachment).filter_by(**place).limit(1)):
         return known
-    photo = is_photo(changes.session, name, digest, data)
-    keep_file(changes.session, data)
     slope_id = subject.id if table == "slope" else subject.slope_id
-    details = {"name": name, "caption": caption, "dated_on": dated_on or clock.today(), "size": len(data)}
-    return changes.create(Attachment, slope_id=slope_id, is_photo=photo, **place, **details)
+    details = {"name": upload.name, "caption": caption, "dated_on": dated_on or clock.today(), "size": upload.size}
+    return changes.create(Attachment, slope_id=slope_id, is_photo=upload.is_photo, **place, **details)
 
 
 def attachments_of(session: Session, subject: Any) -> list[Attachment]:

@@ -1,16 +1,16 @@
 """Serving, adding and removing attachments. An upload is only ever a download, or a JPEG of our own making."""
 
 from collections.abc import Mapping
+from io import BytesIO
 from typing import Any
 
 from flask import Blueprint, flash, redirect, request, send_file
-from werkzeug.datastructures import FileStorage
 
 from app.attachments.models import Attachment
 from app.attachments.naming import anchor_named
-from app.attachments.photos import Size, photo_path
-from app.attachments.service import attach, attachments_of, shown_name
-from app.core.files import file_path
+from app.attachments.photos import Size, photo_copy
+from app.attachments.service import Upload, attach, attachments_of, receive
+from app.core.files import intact_path
 from app.core.history import changing
 from app.register.models import Anchor
 from app.register.pages import anchor_url, found_slope, slope_url
@@ -32,7 +32,7 @@ _UNPLACED = Text(
 @allow("viewer")
 def download(attachment_id: int) -> Any:
     attachment = found(Attachment, attachment_id)
-    path = file_path(db(), attachment.sha256)
+    path = intact_path(db(), attachment.sha256)
     return _private(send_file(path, "application/octet-stream", as_attachment=True, download_name=attachment.name))
 
 
@@ -42,7 +42,8 @@ def photo(attachment_id: int, size: Size) -> Any:
     attachment = found(Attachment, attachment_id)
     if not attachment.is_photo:
         return download(attachment_id)
-    return _private(send_file(photo_path(db(), attachment.sha256, size), "image/jpeg"))
+    copy = BytesIO(photo_copy(db(), attachment.sha256, size))
+    return _private(send_file(copy, "image/jpeg", etag=f"{attachment.sha256}-{size}"))
 
 
 @blueprint.post("/slopes/<code:code>/attachments")
@@ -67,10 +68,9 @@ def remove(attachment_id: int) -> Any:
     return redirect(local_path(request.args.get("next"), "/"))
 
 
-def uploads() -> list[FileStorage]:
-    if files := [file for file in request.files.getlist("files") if file.filename]:
-        return files
-    raise Refusal(Text("Choose at least one file.", "ファイルを選んでください。"))
+def received() -> list[Upload]:
+    """The request's files, checked and stored. Call it before the write begins."""
+    return receive(db(), [(file.filename, file.stream) for file in request.files.getlist("files") if file.filename])
 
 
 def attach_uploads(subject: Any, by_name: Mapping[str, int] | None = None, **details: Any) -> None:
@@ -81,13 +81,17 @@ def attach_uploads(subject: Any, by_name: Mapping[str, int] | None = None, **det
     unplaced = []
     caption = request.form.get("caption", "").replace("\0", "").strip()[:200] or None
     try:
+        if not (uploads := received()):
+            raise Refusal(Text("Choose at least one file.", "ファイルを選んでください。"))
+        placed = []
+        for upload in uploads:
+            if by_name is not None:
+                details["anchor_id"] = by_name.get(anchor_named(upload.name, subject.slope.code, by_name) or "")
+                unplaced += [] if details["anchor_id"] else [upload.name]
+            placed.append((upload, dict(details)))
         with changing(db(), Text("Attach files", "ファイルの添付")) as changes:
-            for file in uploads():
-                name = shown_name(file.filename or "")
-                if by_name is not None:
-                    details["anchor_id"] = by_name.get(anchor_named(name, subject.slope.code, by_name) or "")
-                    unplaced += [] if details["anchor_id"] else [name]
-                attach(changes, subject, name, file.read(), caption=caption, **details)
+            for upload, place in placed:
+                attach(changes, subject, upload, caption=caption, **place)
     except Refusal as refusal:
         flash(str(refusal), "danger")
     else:

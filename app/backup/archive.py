@@ -52,15 +52,6 @@ def file_member(digest: str) -> str:
     return f"files/{digest}"
 
 
-def is_intact(path: Path) -> bool:
-    """Whether a kept file is what its name says."""
-    try:
-        with path.open("rb") as content:
-            return hashlib.file_digest(content, "sha256").hexdigest() == path.name
-    except FileNotFoundError:
-        return False
-
-
 @contextmanager
 def verified(path: Path) -> Iterator[tuple[ZipFile, Manifest]]:
     """The open archive, once every table and file in it has matched its checksum."""

@@ -10,11 +10,11 @@ from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.schema import AddConstraint, DropConstraint
 
 from app.backup import rows
-from app.backup.archive import UNREADABLE, Manifest, damaged, file_member, is_intact, table_member, verified
+from app.backup.archive import UNREADABLE, Manifest, damaged, file_member, table_member, verified
 from app.backup.saving import back_up
 from app.core import clock, schema
 from app.core.database import ON_OPEN, Karte
-from app.core.files import FOLDER, write_whole
+from app.core.files import FOLDER, is_intact, write_whole
 from app.core.models import ChangeSet
 from app.core.records import Base, Recorded
 from rules.text import Refusal, Text
@@ -114,4 +114,5 @@ def _place_files(folder: Path, archive: ZipFile, manifest: Manifest) -> None:
     """A file's name is its checksum, so this can replace nothing but a damaged copy."""
     for digest in manifest.files:
         if not is_intact(path := folder / digest[:2] / digest):
-            write_whole(path, archive.read(file_member(digest)))
+            with archive.open(file_member(digest)) as content:
+                write_whole(path, content)

@@ -13,10 +13,10 @@ from sqlalchemy import Connection, Engine, Table, select
 from sqlalchemy.exc import DBAPIError
 
 from app.backup import rows
-from app.backup.archive import DIGEST, FORMAT, Manifest, file_member, is_intact, table_member
+from app.backup.archive import DIGEST, FORMAT, Manifest, file_member, table_member
 from app.core import clock
 from app.core.database import Karte
-from app.core.files import FOLDER
+from app.core.files import FOLDER, is_intact
 from app.core.records import Base
 from app.core.schema import revision_of
 from rules.text import Refusal, Text

@@ -2,21 +2,30 @@
 
 import hashlib
 import os
+import shutil
 import tempfile
+from io import BytesIO
 from pathlib import Path
+from typing import IO
 
 from sqlalchemy.orm import Session
 
 from app.core.database import karte_of
+from app.core.outages import LostFile
 
 FOLDER = "files"
 
 
-def keep_file(session: Session, data: bytes) -> str:
-    """Call it before committing the record that names the file. A column that holds the name is called `sha256`."""
-    digest = hashlib.sha256(data).hexdigest()
-    if not (path := file_path(session, digest)).exists():
-        write_whole(path, data)
+def keep_file(session: Session, content: bytes | IO[bytes]) -> str:
+    """Call it before committing the record that names the file. A column that holds the name is called `sha256`.
+
+    A copy that was lost or damaged is replaced.
+    """
+    file = BytesIO(content) if isinstance(content, bytes) else content
+    digest = checksum(file)
+    if not is_intact(path := file_path(session, digest)):
+        file.seek(0)
+        write_whole(path, file)
     return digest
 
 
@@ -24,11 +33,42 @@ def file_path(session: Session, digest: str) -> Path:
     return karte_of(session).settings.instance / FOLDER / digest[:2] / digest
 
 
-def write_whole(path: Path, data: bytes) -> None:
-    """The file appears complete or not at all."""
+def intact_path(session: Session, digest: str) -> Path:
+    """The path of a kept file, once its content has been checked."""
+    if not is_intact(path := file_path(session, digest)):
+        raise LostFile
+    return path
+
+
+def is_intact(path: Path) -> bool:
+    """Whether a kept file is what its name says."""
+    try:
+        with path.open("rb") as content:
+            return checksum(content) == path.name
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+
+
+def checksum(file: IO[bytes]) -> str:
+    file.seek(0)
+    digest = hashlib.sha256()
+    while chunk := file.read(1 << 20):
+        digest.update(chunk)
+    return digest.hexdigest()
+
+
+def write_whole(path: Path, content: bytes | IO[bytes]) -> None:
+    """The file appears complete or not at all, and a failure leaves nothing behind."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".part-", delete=False) as part:
-        part.write(data)
-        part.flush()
-        os.fsync(part.fileno())
-    Path(part.name).replace(path)
+    handle, name = tempfile.mkstemp(dir=path.parent, prefix=".part-")
+    try:
+        with os.fdopen(handle, "wb") as part:
+            shutil.copyfileobj(BytesIO(content) if isinstance(content, bytes) else content, part)
+            part.flush()
+            os.fsync(part.fileno())
+        Path(name).replace(path)
+    except OSError as error:
+        error.filename = error.filename or str(path)  # a failed write names no file
+        raise
+    finally:
+        Path(name).unlink(missing_ok=True)

@@ -59,7 +59,25 @@ def opened(*, lightly: bool = False) -> Iterator["Session"]:
 
 
 def print_json(document: Any) -> None:
-    click.echo(json.dumps(document, ensure_ascii=False, allow_nan=False, default=_jsonable).encode())
+    click.echo(_encoded(document))
+
+
+def print_json_list(items: Iterable[Any]) -> None:
+    """Holds one item at a time. They go through a temporary file, so that a failure never leaves half a document."""
+    from tempfile import TemporaryFile
+
+    with TemporaryFile() as spool:
+        spool.write(b"[")
+        for place, item in enumerate(items):
+            spool.write((b", " if place else b"") + _encoded(item))
+        spool.write(b"]\n")
+        spool.seek(0)
+        while chunk := spool.read(1 << 20):
+            click.echo(chunk, nl=False)
+
+
+def _encoded(document: Any) -> bytes:
+    return json.dumps(document, ensure_ascii=False, allow_nan=False, default=_jsonable).encode()
 
 
 def tell(message: Text | str) -> None:

@@ -1,4 +1,7 @@
-"""Native Excel charts, which stay sharp on paper. Their numbers stand on a hidden sheet."""
+"""Native Excel charts, which stay sharp on paper.
+
+Their numbers stand on a hidden sheet, and again in the chart's own cache, from which Protected View and previews draw.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +10,7 @@ from typing import Any, Literal
 
 from openpyxl.chart import BarChart, Reference, ScatterChart
 from openpyxl.chart import Series as excel_series
+from openpyxl.chart.data_source import AxDataSource, NumData, NumVal, StrData, StrRef, StrVal
 from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.chart.text import RichText
 from openpyxl.chart.text import Text as ChartText
@@ -15,7 +19,7 @@ from openpyxl.drawing.line import LineProperties
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties, RegularTextRun
 from openpyxl.utils.datetime import to_excel
 
-from app.exports.cells import DATE_FORMAT, put, shown
+from app.exports.cells import DATE_FORMAT, is_number, put, shown, stored_text
 
 _COLOURS = ("1F4E79", "C00000", "548235", "BF8F00", "7030A0", "595959")
 _SYMBOLS = ("circle", "square", "triangle", "diamond", "x", "plus")  # so that it reads in black and white too
@@ -35,6 +39,8 @@ def scatter_chart(data: Any, series: Sequence[Series], x_title: Any, y_title: An
         xs, ys = _store(data, each)
         drawn, colour = excel_series(ys, xs, title=shown(each.name)), _COLOURS[place % len(_COLOURS)]
         drawn.smooth = False
+        drawn.xVal.numRef.numCache = _numbers([x for x, _ in each.points])
+        drawn.yVal.numRef.numCache = _numbers([y for _, y in each.points])
         drawn.marker.symbol = _SYMBOLS[place % len(_SYMBOLS)] if each.style in ("both", "markers") else "none"
         drawn.marker.size = 5
         drawn.marker.graphicalProperties = GraphicalProperties(solidFill=colour, ln=LineProperties(solidFill=colour))
@@ -55,8 +61,9 @@ def bar_chart(data: Any, series: Sequence[Series], x_title: Any, y_title: Any) -
     for place, (each, (_, ys)) in enumerate(zip(series, stored, strict=True)):
         drawn = excel_series(ys, title=shown(each.name))
         drawn.graphicalProperties.solidFill = _COLOURS[place % len(_COLOURS)]
+        drawn.val.numRef.numCache = _numbers([y for _, y in each.points])
+        drawn.cat = AxDataSource(strRef=StrRef(str(stored[0][0]), strCache=_labels([x for x, _ in series[0].points])))
         chart.series.append(drawn)
-    chart.set_categories(stored[0][0])
     _dress(chart, x_title, y_title)
     chart.y_axis.scaling.min = min([0, *(float(y) for each in series for _, y in each.points if y is not None)])
     return chart
@@ -80,6 +87,16 @@ def _store(data: Any, series: Series) -> tuple[Reference, Reference]:
             put(data.cell(row, column), value)
     last = len(series.points)
     return Reference(data, first, 1, first, last), Reference(data, first + 1, 1, first + 1, last)
+
+
+def _numbers(values: Sequence[Any]) -> NumData:
+    numbers = [to_excel(value) if isinstance(value, date) else value for value in values]
+    points = [NumVal(place, v=float(number)) for place, number in enumerate(numbers) if is_number(number)]
+    return NumData(DATE_FORMAT if isinstance(values[0], date) else "General", len(values), points)
+
+
+def _labels(values: Sequence[Any]) -> StrData:
+    return StrData(len(values), [StrVal(place, stored_text(value)) for place, value in enumerate(values)])
 
 
 def _dress(chart: Any, x_title: Any, y_title: Any) -> None:

@@ -1,25 +1,27 @@
 """Attached photos on paper, with their captions, and the names of the other attachments."""
 
 from collections.abc import Sequence
-from io import BytesIO
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
-from PIL import Image
 from sqlalchemy.orm import Session
 
 from app.attachments.models import Attachment
-from app.attachments.photos import photo_path
+from app.attachments.photos import photo_copy
+from app.core.outages import LostFile
 from app.exports.workbook import Sheet, Styled
 from rules.maintenance.findings import FINDING_NAMES
 from rules.text import Text
 
 TITLE = Text("Photos", "写真")
-_EDGE = 800  # pixels: about 230 dpi at the printed size
 
 
 def add_photos(sheet: Sheet, session: Session, attachments: Sequence[Attachment], most: int | None = None) -> None:
     """The first `most` photos. What is left out or cannot be read is said, never dropped in silence."""
     photos = [each for each in attachments if each.is_photo]
-    read = [(each, _for_paper(session, each)) for each in photos[:most]]
+    with ThreadPoolExecutor(2) as threads:  # the copies are made at upload, but a restore brings none
+        copies = threads.map(partial(_for_paper, session), [each.sha256 for each in photos[:most]])
+    read = list(zip(photos, copies, strict=False))
     pictures = [(data, _caption(each)) for each, data in read if data]
     if attachments:
         sheet.heading(TITLE if photos else Text("Attachments", "添付資料"))
@@ -37,14 +39,11 @@ def add_photos(sheet: Sheet, session: Session, attachments: Sequence[Attachment]
         sheet.paragraph(Text("Also on file: {names}", "保管している資料：{names}").format(names=others))
 
 
-def _for_paper(session: Session, photo: Attachment) -> bytes | None:
+def _for_paper(session: Session, digest: str) -> bytes | None:
     try:
-        with Image.open(photo_path(session, photo.sha256, "large")) as image:
-            image.thumbnail((_EDGE, _EDGE), reducing_gap=1)
-            image.save(copy := BytesIO(), "JPEG", quality=85)
-    except OSError:
+        return photo_copy(session, digest, "paper")
+    except LostFile:
         return None
-    return copy.getvalue()
 
 
 def _caption(photo: Attachment) -> Styled:

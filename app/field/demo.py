@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.attachments.service import attach
+from app.attachments.service import attach, receive
 from app.core.history import changing
 from app.inspections.models import Inspection
 from app.register.lookup import anchors_of, known_slope
@@ -19,10 +19,11 @@ def populate(session: Session) -> None:
     slope = known_slope(session, "D-001")
     query = select(Inspection).filter_by(slope_id=slope.id).order_by(Inspection.inspected_on.desc()).limit(2)
     anchor = next(each for each in anchors_of(session, slope) if each.number == "2-6")
+    pictures = receive(session, [("2-6.png", _head(damaged)) for damaged in (True, False)])
     with changing(session, Text("Attach files", "ファイルの添付")) as changes:
-        for inspection, damaged in zip(session.scalars(query).all(), (True, False), strict=True):
-            day, picture = inspection.inspected_on, _head(damaged)
-            attach(changes, inspection, "2-6.png", picture, anchor_id=anchor.id, caption="架空の図", dated_on=day)
+        for inspection, picture in zip(session.scalars(query).all(), pictures, strict=True):
+            day = inspection.inspected_on
+            attach(changes, inspection, picture, anchor_id=anchor.id, caption="架空の図", dated_on=day)
 
 
 def _head(damaged: bool) -> bytes:

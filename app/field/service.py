@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Select, select
 from sqlalchemy.orm import contains_eager, joinedload
 
-from app.attachments.service import attach
+from app.attachments.service import Upload, attach
 from app.core.history import Changes
 from app.core.scope import actor_of
 from app.field.entries import Said, merged, read_entry, read_field, recorded_entry, write_entry
@@ -21,7 +21,7 @@ from app.register.models import Slope
 from rules.text import Refusal, Text
 
 
-def deliver(changes: Changes, slope: Slope, fields: Mapping[str, str], photo: tuple[str, bytes] | None) -> Delivery:
+def deliver(changes: Changes, slope: Slope, fields: Mapping[str, str], photo: Upload | None) -> Delivery:
     """`fields` hold key, inspected_on, kind, anchor, the entry, and as `base` the mark of the one that it corrects."""
     if not re.fullmatch("[0-9a-f]{32}", key := fields.get("key", "")):
         raise Refusal(Text("The key must be 32 hexadecimal digits.", "key は16進数32桁で指定してください。"), "key")
@@ -31,7 +31,7 @@ def deliver(changes: Changes, slope: Slope, fields: Mapping[str, str], photo: tu
     anchor_id, inspection = _anchor_id(changes, slope, fields), _inspection(changes, slope, fields)
     entry, outcome = None, "saved"
     if photo:
-        attach(changes, inspection, *photo, anchor_id=anchor_id, dated_on=inspection.inspected_on)
+        attach(changes, inspection, photo, anchor_id=anchor_id, dated_on=inspection.inspected_on)
     else:
         entry = read_entry(fields, anchor_id is not None)
         outcome = _enter(changes, inspection, anchor_id, entry, fields.get("base"))

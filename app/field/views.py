@@ -8,6 +8,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, flash, jsonify, redirect, render_template, request, url_for
 from flask_wtf.csrf import generate_csrf
 
+from app.attachments.service import receive
 from app.core.history import changing
 from app.field import service
 from app.field.entries import described, recorded_entry
@@ -104,8 +105,8 @@ def kit(code: str) -> Any:
 @allow("inspector")
 def deliver(code: str) -> Any:
     slope, file = found_slope(code), request.files.get("photo")
-    photo = (file.filename or "", file.read()) if file is not None else None
     try:
+        photo = receive(db(), [(file.filename or "", file.stream)])[0] if file is not None else None
         with changing(db(), _TITLE) as changes:
             delivery = service.deliver(changes, slope, request.form, photo)
     except Refusal as refusal:

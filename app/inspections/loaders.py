@@ -48,14 +48,21 @@ def load_inspections(loading: Loading, rows: TableRows) -> None:
 
 def export_inspections(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:
     inspections = select(Inspection, Slope.code).join(Inspection.slope).where(Inspection.slope_id.in_(slope_ids))
-    columns = (Sighting.inspection_id, Anchor.number, Sighting.seen, Sighting.marks, Sighting.load_kn, Sighting.note)
-    sightings = defaultdict(list)
-    for each in session.execute(select(*columns).join(Sighting.anchor).where(Sighting.slope_id.in_(slope_ids))):
-        sightings[each.inspection_id].append(each[1:])
     ordered = sorted(
         session.execute(inspections), key=lambda row: (natural_order(row[1]), row[0].inspected_on, row[0].kind)
     )
-    for inspection, code in ordered:
+    for start in range(0, len(ordered), 50):  # a long history is never in memory all at once
+        yield from _exported(session, ordered[start : start + 50])
+
+
+def _exported(session: Session, inspections: Sequence[Any]) -> Iterator[dict[str, Any]]:
+    """Each inspection comes with its slope's code."""
+    columns = (Sighting.inspection_id, Anchor.number, Sighting.seen, Sighting.marks, Sighting.load_kn, Sighting.note)
+    theirs = Sighting.inspection_id.in_([inspection.id for inspection, _ in inspections])
+    sightings = defaultdict(list)
+    for each in session.execute(select(*columns).join(Sighting.anchor).where(theirs)):
+        sightings[each.inspection_id].append(each[1:])
+    for inspection, code in inspections:
         heading = {key: getattr(inspection, key) for key in ("inspected_on", "kind", *(each.key for each in HEADING))}
         lines = sightings[inspection.id] or _carrier(session, inspection)
         for number, seen, marks, load_kn, note in sorted(lines, key=lambda line: natural_order(line[0])):

@@ -17,6 +17,22 @@ _SEA_CREDIT = Text(
     "{gsi}; sea areas from the Japan Coast Guard's Hydrographic and Oceanographic Department",
     "{gsi}、海域部は海上保安庁海洋情報部の資料を使用して作成",
 ).format(gsi=_CREDIT)
+# GSI's list of tiles asks for these words, as they stand, wherever its small-scale tiles are shown.
+_STANDARD_SOURCES = (
+    "The bathymetric contours are derived from those contained within the GEBCO Digital Atlas, published by the BODC "
+    "on behalf of IOC and IHO (2003) (https://www.gebco.net)",
+    "海上保安庁許可第292502号（水路業務法第25条に基づく類似刊行物）",
+    'Shoreline data is derived from: United States. National Imagery and Mapping Agency. "Vector Map Level 0 (VMAP0)." '
+    "Bethesda, MD: Denver, CO: The Agency; USGS Information Services, 1997.",
+)
+_PHOTO_SOURCES = (
+    "データソース：Landsat8画像（GSI,TSIC,GEO Grid/AIST）, Landsat8画像（courtesy of the U.S. Geological Survey）, "
+    "海底地形（GEBCO）",
+    "Images on 世界衛星モザイク画像 obtained from site https://lpdaac.usgs.gov/data_access maintained by the NASA Land "
+    "Processes Distributed Active Archive Center (LP DAAC), USGS/Earth Resources Observation and Science (EROS) "
+    "Center, Sioux Falls, South Dakota. Source of image data product.",
+    "GRUS画像（© Axelspace）",
+)
 
 
 class Tiles(NamedTuple):
@@ -24,6 +40,7 @@ class Tiles(NamedTuple):
     url: str
     credit: Text
     deepest: int = 18
+    sources: tuple[str, ...] = ()  # further credits, too long for the map's corner
 
     @property
     def origin(self) -> str:
@@ -40,8 +57,12 @@ def tile_layers(settings: Settings) -> list[Tiles]:
     if own := settings.get("KARTE_TILE_URL"):
         return [Tiles(Text("Map", "地図"), own, Text("This installation's tiles", "この環境で設定された地図タイル"))]
     return [
-        Tiles(Text("Standard map", "標準地図"), f"{_GSI}/std/{{z}}/{{x}}/{{y}}.png", _CREDIT),
-        Tiles(Text("Aerial photo", "写真"), f"{_GSI}/seamlessphoto/{{z}}/{{x}}/{{y}}.jpg", _CREDIT),
+        Tiles(
+            Text("Standard map", "標準地図"), f"{_GSI}/std/{{z}}/{{x}}/{{y}}.png", _CREDIT, sources=_STANDARD_SOURCES
+        ),
+        Tiles(
+            Text("Aerial photo", "写真"), f"{_GSI}/seamlessphoto/{{z}}/{{x}}/{{y}}.jpg", _CREDIT, sources=_PHOTO_SOURCES
+        ),
         Tiles(Text("Relief", "色別標高図"), f"{_GSI}/relief/{{z}}/{{x}}/{{y}}.png", _SEA_CREDIT, 15),
     ]
 

@@ -50,6 +50,7 @@ def slopes() -> str:
         unplaced=unplaced,
         looks=looks,
         drawn=draw_map(layers),
+        layers=layers,
         nonce=script_nonce(),
     )
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import click
 
-from app.core.terminal import Day, json_option, opened, print_json
+from app.core.terminal import Day, json_option, opened, print_json, print_json_list
 from rules.text import Text
 
 _HELP = Text(
@@ -57,7 +57,7 @@ def export(
     with opened() as session:
         check(order, as_json)
         if output is None:
-            return print_json(list(rows_of(session, order)))
+            return print_json_list(rows_of(session, order))
         write(session, order, output)
     if as_json:
         return print_json({"file": str(output)})

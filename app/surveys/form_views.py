@@ -8,6 +8,7 @@ from flask import Blueprint, abort, redirect, request, url_for
 
 from app.assessment.pages import slope_tasks
 from app.attachments.service import attach
+from app.attachments.views import received
 from app.core import clock
 from app.core.history import Changes
 from app.inspections.models import REASON
@@ -22,7 +23,7 @@ from app.web.access import allow
 from app.web.context import db, found
 from app.web.forms import Form
 from rules.maintenance.sampling import SURVEYS
-from rules.text import Text
+from rules.text import Refusal, Text
 
 blueprint = Blueprint("survey_forms", __name__)
 _OPEN = Text("Open a survey", "健全性調査を開始")
@@ -72,12 +73,15 @@ def examine(survey_id: int, anchor_id: int, kind: str) -> Any:
         abort(404)
     known = service.examination_of(db(), survey, anchor, kind)
     form = Form(columns.EXAMINATION, known, None if known else {"examined_on": request.args.get("on") or clock.today()})
+    try:
+        uploads = received() if form.valid() else []
+    except Refusal as refusal:
+        form.refuse(refusal)
 
     def write(changes: Changes) -> None:
         seen = service.examine(changes, survey, anchor, kind, form.values)
-        for file in request.files.getlist("files"):
-            if file.filename:
-                attach(changes, seen, file.filename, file.read(), dated_on=seen.examined_on)
+        for upload in uploads:
+            attach(changes, seen, upload, dated_on=seen.examined_on)
 
     title = Text("{kind} of anchor {number}", "アンカー {number} {kind}").format(
         kind=SURVEYS[kind], number=anchor.number

@@ -13,7 +13,6 @@ from sqlalchemy import select
 from app.accounts.credentials import issue_reset, tokens_of
 from app.accounts.models import Office
 from app.accounts.service import actor_for
-from app.attachments.service import attach
 from app.backup.restoring import restore
 from app.backup.saving import back_up
 from app.core.actors import Role
@@ -31,6 +30,7 @@ from app.server.application import create_app
 from app.web.access import PUBLIC, allow, public, role_of
 from rules.text import Text
 from tests.support.doors import Visitor, fields_of, soup
+from tests.support.pictures import attach
 from tests.support.walk import Walker, fillings, readable, telltales
 
 ROLES = get_args(Role)

@@ -1,9 +1,9 @@
 import pytest
 
-from app.attachments.service import attach
 from app.server.application import create_app
 from rules.text import Refusal
 from tests.support.doors import Visitor
+from tests.support.pictures import attach
 
 pytestmark = pytest.mark.one_engine
 BEHIND_TLS = {"KARTE_BASE_URL": "https://karte.example.jp", "KARTE_PROXIES": "1"}

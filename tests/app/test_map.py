@@ -2,6 +2,8 @@ import json
 from decimal import Decimal
 from itertools import accumulate
 
+import pytest
+
 from tests.support.doors import words
 
 
@@ -32,3 +34,11 @@ def test_each_slope_keeps_its_own_code_place_and_state(make, web):
 def test_a_map_with_no_position_is_empty(make, web):
     make.slope()
     assert points_on(web("viewer").page("/map")) == []
+
+
+@pytest.mark.one_engine
+@pytest.mark.parametrize(("environment", "credited"), [({}, True), ({"KARTE_TILE_URL": "/{z}/{x}/{y}.png"}, False)])
+def test_the_sources_of_gsis_small_scale_tiles_are_credited_where_they_are_used(web, credited):
+    said = words(web("viewer").page("/map"))
+    sources = ("GEBCO Digital Atlas", "海上保安庁許可第292502号", "VMAP0", "Landsat8", "LP DAAC")
+    assert [source in said for source in sources] == [credited] * 5

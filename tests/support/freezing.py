@@ -14,7 +14,6 @@ import tempfile
 from contextlib import closing
 
 from app.assessment.packs import adopt_pack
-from app.attachments.service import attach
 from app.core.schema import revisions
 from app.core.settings import Settings
 from app.demo.install import open_demo
@@ -22,7 +21,7 @@ from app.field.service import deliver
 from app.register.lookup import known_slope
 from rules.pack import standard_source
 from tests.support import ROOT
-from tests.support.pictures import photo
+from tests.support.pictures import attach, photo
 from tests.support.records import Maker
 
 RELEASES = ROOT / "tests" / "data" / "releases"

@@ -1,12 +1,23 @@
+import shutil
 from datetime import date
 from io import BytesIO
+from pathlib import Path
+from threading import Thread
+from zipfile import ZipFile
 
 import pytest
 from PIL import Image
+from sqlalchemy import select
 
+from app.attachments import shrinking
+from app.attachments.models import Attachment
 from app.attachments.service import attachments_of
+from app.core.database import karte_of
+from app.core.files import file_path
+from app.surveys.service import open_survey
 from tests.support.doors import words
 from tests.support.pictures import photo
+from tests.support.records import Maker
 
 
 def send(client, path, *files, **fields):
@@ -85,3 +96,58 @@ def test_a_withdrawn_inspection_takes_its_photos_with_it(make, web, session):
     send(engineer, f"{path}/attachments", ("1-1.jpg", photo()))
     engineer.submit(f"{path}/withdraw", {"reason": "Wrong slope"})
     assert attachments_of(session, make.anchor(slope, "1-1")) == []
+
+
+@pytest.mark.one_engine
+@pytest.mark.parametrize("mishap", [Path.unlink, lambda path: path.write_bytes(b"rot")], ids=["lost", "damaged"])
+def test_a_lost_file_is_said_to_be_lost_and_attaching_it_again_restores_it(make, web, session, mishap):
+    slope, engineer = make.slope(), web("engineer")
+    send(engineer, "/slopes/S-1/attachments", ("a.jpg", photo()))
+    (attached,) = attachments_of(session, slope)
+    mishap(file_path(session, attached.sha256))
+    shutil.rmtree(karte_of(session).settings.instance / "cache")
+    for path in (f"/attachments/{attached.id}", f"/attachments/{attached.id}/small.jpg"):
+        assert "missing from the data folder, or is damaged" in words(engineer.page(path, 422))
+    send(engineer, "/slopes/S-1/attachments", ("a.jpg", photo()))
+    assert (engineer.get(f"/attachments/{attached.id}").data, attachments_of(session, slope)) == (photo(), [attached])
+
+
+@pytest.mark.parametrize("door", ["page", "phone", "examination"])
+def test_others_can_save_while_a_photo_is_decoded(make, web, karte, session, monkeypatch, door):
+    slope, decode, saved = make.slope(), shrinking._decode, []
+    with make.changing() as changes:
+        survey = open_survey(changes, slope, started_on=date(2026, 11, 1), surveyor=None)
+    engineer, file = web("engineer"), (BytesIO(photo()), "a.jpg")
+
+    def save():
+        with karte.session() as other:
+            saved.append(Maker(other).slope("S-2").code)
+
+    def decode_while_another_saves(*arguments):
+        (writer := Thread(target=save)).start()
+        writer.join(20)
+        saved.append("decoded")
+        return decode(*arguments)
+
+    monkeypatch.setattr(shrinking, "_decode", decode_while_another_saves)
+    if door == "page":
+        engineer.post("/slopes/S-1/attachments", data={"files": file})
+    elif door == "phone":
+        walk = {"key": "a" * 32, "inspected_on": "2026-12-01", "kind": "patrol"}
+        engineer.post("/field/slopes/S-1/deliveries", data={"photo": file, **walk})
+    else:
+        path = f"/surveys/{survey.id}/anchors/{make.anchor(slope, '1-1').id}/exposure"
+        engineer.submit(path, {"files": file, "corrosion": "none"})
+    assert (saved, session.scalars(select(Attachment.name)).all()) == (["S-2", "decoded"], ["a.jpg"])
+
+
+@pytest.mark.one_engine
+def test_a_report_decodes_no_photo_unless_its_copy_is_gone(make, web, karte, monkeypatch):
+    engineer, path = web("admin"), f"/inspections/{make.inspection(make.slope()).id}"
+    send(engineer, f"{path}/attachments", ("1-1.jpg", photo((2000, 1000))))
+    decode, decoded = shrinking._decode, []
+    monkeypatch.setattr(shrinking, "_decode", lambda *arguments: decoded.append(arguments[2]) or decode(*arguments))
+    for expected in ([], [800]):
+        with ZipFile(BytesIO(engineer.get(f"{path}/report.xlsx").data)) as report:
+            assert (Image.open(report.open("xl/media/image1.jpeg")).size, decoded) == ((800, 400), expected)
+        shutil.rmtree(karte.settings.instance / "cache")

@@ -5,7 +5,6 @@ from zipfile import ZipFile
 import pytest
 from sqlalchemy import select, text
 
-from app.attachments.service import attach
 from app.backup import rows
 from app.backup.restoring import restore
 from app.backup.saving import back_up
@@ -15,6 +14,7 @@ from app.core.records import Base
 from app.core.settings import Settings
 from app.register.models import Slope
 from rules.text import Refusal
+from tests.support.pictures import attach
 from tests.support.records import Maker
 
 

@@ -141,6 +141,17 @@ def test_charts_keep_their_numbers_on_a_hidden_sheet_and_an_empty_one_is_left_ou
     assert formulas_in(workbook) == []
 
 
+def test_a_chart_holds_its_own_copy_of_its_numbers_for_protected_view():
+    def fill(sheet):
+        sheet.scatter([Series("load", [(date(2026, 1, 1), Decimal("400.5")), (date(2026, 2, 1), None)])], "x", "y")
+        sheet.bars([Series("count", [("A", 3), (2027, 0)])], "x", "y")
+
+    line, bars = (chart.series[0] for chart in built(fill).active._charts)
+    caches = (line.xVal.numRef.numCache, line.yVal.numRef.numCache, bars.val.numRef.numCache)
+    assert [[float(point.v) for point in cache.pt] for cache in caches] == [[46023, 46054], [400.5], [3, 0]]
+    assert [point.v for point in bars.cat.strRef.strCache.pt] == ["A", "2027"]
+
+
 @pytest.mark.parametrize(("first", "last"), [(2016, 2026), (2017, 2019), (1987, 2026)])
 def test_a_long_date_axis_has_its_ticks_at_new_year(first, last):
     series = Series("load", [(date(first, 1, 2), 400), (date(last, 12, 31), 390)])

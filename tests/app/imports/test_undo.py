@@ -4,13 +4,13 @@ from sqlalchemy import select
 from app.accounts.offices import offices
 from app.accounts.service import actor_for
 from app.assessment.approval import approve
-from app.attachments.service import attach
 from app.imports import undo
 from app.imports.undo import undo_batch
 from app.inspections.models import Inspection
 from app.register.lookup import known_slope
 from app.register.service import save_anchor
 from rules.text import Refusal, Text
+from tests.support.pictures import attach
 from tests.support.workbooks import text
 
 REGISTER = [text([["slope", "office", "route"], ["S-9", "East", "R"]]), text([["slope", "anchor"], ["S-9", "1"]])]

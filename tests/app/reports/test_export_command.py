@@ -1,11 +1,14 @@
 import json
+import weakref
 from datetime import date
 from decimal import Decimal
 
 import pytest
 
 from app.register.tables import TABLE_KINDS
+from app.reports import orders
 from app.reports.orders import WORKBOOKS
+from rules.text import Refusal, verbatim
 from tests.support.printouts import opened, rows_of, text_of
 
 pytestmark = pytest.mark.one_engine
@@ -84,3 +87,19 @@ def test_a_refusal_says_why_and_leaves_the_earlier_file(run, folder, arguments, 
 
 def test_no_table_has_the_name_of_a_workbook(karte):
     assert not {*WORKBOOKS, "all"} & set(TABLE_KINDS)
+
+
+@pytest.mark.one_engine
+def test_json_rows_are_let_go_as_they_are_written_and_a_failure_leaves_one_document(run, monkeypatch):
+    class Row(dict):
+        pass
+
+    def rows(*_):
+        made = []
+        for number in range(5):
+            made.append(weakref.ref(row := Row(number=number)))
+            yield row
+        raise Refusal(verbatim(f"{sum(each() is not None for each in made)} held"))
+
+    monkeypatch.setattr(orders, "rows_of", rows)
+    assert run("export", "anchors", "--json", exits=1).json["problems"][0]["message"] == "1 held"

@@ -4,10 +4,9 @@ from decimal import Decimal
 import pytest
 
 from app.assessment.approval import approve
-from app.attachments.service import attach
 from app.inspections.service import sightings_of
 from app.reports.inspection_report import inspection_report
-from tests.support.pictures import photo
+from tests.support.pictures import attach, photo
 from tests.support.printouts import formulas_in, opened, rows_of, text_of
 
 one_engine = pytest.mark.one_engine

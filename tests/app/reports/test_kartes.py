@@ -6,7 +6,6 @@ import pytest
 from sqlalchemy import event
 
 from app.assessment.approval import approve
-from app.attachments.service import attach
 from app.liftoff.models import LiftoffTest
 from app.loadtests.models import LoadTest
 from app.loadtests.results import judged_tests
@@ -19,7 +18,7 @@ from app.reports.wording import numbers_cell
 from app.surveys.models import Countermeasure, Examination, Survey, SurveyAnchor, Treatment
 from rules.loadtests.verdicts import KINDS
 from rules.text import speaking
-from tests.support.pictures import photo
+from tests.support.pictures import attach, photo
 from tests.support.printouts import formulas_in, opened, rows_of, text_of
 
 one_engine = pytest.mark.one_engine
