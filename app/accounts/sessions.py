@@ -7,6 +7,7 @@ from flask_login import UserMixin, login_user
 
 from app.accounts.models import User
 from app.accounts.service import actor_for
+from app.accounts.throttle import client_of
 from app.core.actors import Actor
 from app.web.context import karte
 from rules.text import Refusal, Text
@@ -39,7 +40,7 @@ def load(identity: str) -> SignedIn | None:
 
 
 def client() -> str:
-    return (request.remote_addr or "").replace("\0", "")[:64]
+    return client_of(request.remote_addr or "")
 
 
 def new_password() -> str:

@@ -1,7 +1,10 @@
 """Checks a password, and slows whoever guesses. Only a failure writes, so signing in never waits for an import."""
 
 import logging
+import re
+from contextlib import suppress
 from datetime import timedelta
+from ipaddress import IPv6Address, ip_address, ip_network
 from math import ceil
 
 from sqlalchemy import delete, select
@@ -47,6 +50,19 @@ def authenticate(session: Session, email: str, password: str, client: str) -> Us
     session.add(FailedSignIn(at=clock.now(), account=account, client=client))
     session.commit()
     return None
+
+
+def client_of(address: str) -> str:
+    """Whom to count against. Some proxies add the port, and an IPv6 host may take any address of its /64."""
+    bare = re.sub(r"^\[(.*)\](?::\d*)?$|^([\d.]+):\d*$", r"\1\2", address.strip()[:100]).partition("%")[0]
+    # Without brackets, an IPv6 address's port looks like one group too many.
+    for candidate in (bare, bare.rpartition(":")[0]):
+        with suppress(ValueError):
+            parsed = ip_address(candidate)
+            if isinstance(parsed, IPv6Address):
+                return str(parsed.ipv4_mapped or ip_network((parsed, 64), strict=False))
+            return str(parsed)
+    return "unknown"
 
 
 def forgive(session: Session, user: User) -> None:

@@ -2,10 +2,13 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from rules.text import Language
+
+_ADDRESS_FILE = "address"
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,17 @@ class Settings:
     @property
     def base_url(self) -> str:
         return self.get("KARTE_BASE_URL", "http://127.0.0.1:8000").rstrip("/")
+
+    def note_address(self, address: str) -> None:
+        """The server leaves its address in the data folder, for the links that commands write."""
+        with suppress(OSError):
+            (self.instance / _ADDRESS_FILE).write_text(address, "utf-8")
+
+    def with_noted_address(self) -> "Settings":
+        with suppress(OSError, ValueError):
+            noted = (self.instance / _ADDRESS_FILE).read_text("utf-8")
+            return self.but(KARTE_BASE_URL=self.get("KARTE_BASE_URL", noted))
+        return self
 
     @property
     def language(self) -> Language:

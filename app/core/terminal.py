@@ -50,7 +50,7 @@ def opened(*, lightly: bool = False) -> Iterator["Session"]:
     """A session on the installation that the environment names. For `lightly`, see `open_karte`."""
     from app.core.database import open_karte
 
-    karte = open_karte(Settings(), lightly=lightly)
+    karte = open_karte(Settings().with_noted_address(), lightly=lightly)
     try:
         with karte.session() as session:
             yield session

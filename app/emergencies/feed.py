@@ -5,7 +5,7 @@ from http.client import HTTPException
 from typing import Any, NamedTuple
 from urllib.error import HTTPError
 from urllib.parse import urljoin, urlsplit
-from urllib.request import HTTPRedirectHandler, Request, build_opener
+from urllib.request import HTTPRedirectHandler, HTTPSHandler, Request, build_opener
 
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
@@ -14,6 +14,7 @@ from app.core import clock
 from app.core.database import karte_of
 from app.core.history import changing, lock
 from app.core.settings import Settings
+from app.core.tls import client_context
 from app.emergencies.models import Fetch
 from app.emergencies.telegrams import load_telegram
 from app.register.tables import Loading
@@ -130,7 +131,8 @@ def _get(url: str, modified: str | None = None) -> tuple[bytes | None, str | Non
     """The content and its Last-Modified. The content is None where it is as it was at `modified`."""
     headers = {"User-Agent": "anchor-karte", **({"If-Modified-Since": modified} if modified else {})}
     try:
-        with build_opener(_SameServer).open(Request(url, headers=headers), timeout=_TIMEOUT_S) as response:
+        opener = build_opener(_SameServer, HTTPSHandler(context=client_context()))
+        with opener.open(Request(url, headers=headers), timeout=_TIMEOUT_S) as response:
             data = response.read(MAX_BYTES + 1)
             if response.length and len(data) <= MAX_BYTES:
                 raise HTTPException("incomplete")

@@ -35,6 +35,7 @@ def serve(host: str, port: int, demo: bool, as_json: bool) -> None:
             "{address} で待ち受けできません：{cause}。--port か --host を変えてください。",
         )
         raise Refusal(message.format(address=address, cause=str(error))) from error
+    karte.settings.note_address(settings.base_url)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     scheduler = start_jobs(karte)
     relax_collector()

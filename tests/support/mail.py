@@ -39,6 +39,7 @@ class PostOffice:
         mail = message_from_bytes(envelope.content, policy=policy.default)
         mail.encrypted = server.transport.get_extra_info("ssl_object") is not None
         mail.recipients, mail.login = envelope.rcpt_tos, session.authenticated
+        mail.greeting, mail.raw = session.host_name, envelope.content
         self.mails.append(mail)
         self.arrived.set()
         await asyncio.sleep(self.pause)

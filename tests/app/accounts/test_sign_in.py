@@ -91,3 +91,19 @@ def test_the_first_start_link_creates_one_administrator(web, session):
     assert session.execute(select(User.email, User.role)).all() == [("chief@example.jp", "admin")]
     assert first_start_token(session) is None
     assert session.scalar(select(Change.after))["password_hash"] == "•"
+
+
+@pytest.mark.one_engine
+@pytest.mark.parametrize(
+    "spelling", ["192.0.2.9:5000{}", "[2001:db8::1]:5000{}", "2001:db8::1:5000{}", "2001:db8::{}", "_hidden{}"]
+)
+def test_a_port_or_a_changing_ipv6_address_from_the_proxy_does_not_lift_the_limit(web, make, spelling):
+    user = make.user("viewer")
+    tries = [visitor_at(web, spelling.format(n)).sign_in(user.email, "wrong").status_code for n in range(6)]
+    assert tries == [401] * 5 + [429]
+    assert visitor_at(web, "192.0.2.10:50000").sign_in(user.email).status_code == 302
+
+
+def test_an_ipv4_client_is_the_same_through_an_ipv6_socket():
+    spellings = ("192.0.2.9", "::ffff:192.0.2.9", "[::ffff:192.0.2.9]:443", " 192.0.2.9:1")
+    assert set(map(throttle.client_of, spellings)) == {"192.0.2.9"}

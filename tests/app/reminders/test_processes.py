@@ -68,3 +68,15 @@ def test_the_running_server_sweeps_and_mails_a_new_i_rating_at_once(make, start,
     assert post.arrived.wait(PATIENCE_S)
     assert "Anchor 1-1 is rated I" in post.take()[user.email]
     assert session.get(Fact, "last_sweep")
+
+
+@pytest.mark.one_engine
+def test_with_no_base_address_a_commands_links_lead_to_the_servers_own_port(karte, make, start, post, run):
+    del karte.settings.environment["KARTE_BASE_URL"]
+    server = start("serve", "--json", "--port", str(port := free_port()))
+    server.stdout.readline()
+    server.kill()
+    make.slope("S-1")
+    user = make.user("engineer")
+    run("remind")
+    assert f"http://127.0.0.1:{port}/slopes/S-1" in post.take()[user.email]
