@@ -1,5 +1,6 @@
 """Rule packs: every threshold as data. An office's pack states what differs from the standard one."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -12,6 +13,12 @@ from typing import Any
 from rules.text import Refusal, Text
 
 MAX_BYTES = 200_000
+_DEEPEST, _MOST_DIGITS = 8, 100
+# Every closing quote is optional, so that one left open cannot make the search start over.
+_QUOTED_OR_COMMENT = re.compile(
+    r'"""(?:\\.?|[^\\])*?(?:"{3,5}|\Z)|"(?:\\[^\n]?|[^"\\\n])*"?' r"|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*", re.DOTALL
+)
+_DEEP_KEY = re.compile(rf"(?:\.[^.=,\n]*+){{{_DEEPEST}}}")
 # These describe a figure and bound it. They are the standard's to set, so an office's copy of them is not read.
 _FIXED = ("en", "ja", "unit", "range", "choices", "whole", "below", "at_most")
 
@@ -80,13 +87,20 @@ def standard_pack() -> Pack:
     return Pack(header["name"], header["version"], figures)
 
 
-def read_pack(source: str) -> Pack:
-    """An office's pack laid over the standard one. A fault is refused with its key."""
+def read_pack(source: str, *, adopted: bool = False) -> Pack:
+    """An office's pack laid over the standard one. A fault is refused with its key.
+
+    A pack that is `adopted` already is not held to the limits on a new file, since it may be older than they are.
+    """
+    if not adopted:
+        _check_depth(source)
     try:
         document = tomllib.loads(source.removeprefix("\ufeff"), parse_float=Decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:
         message = Text("This is not valid TOML: {detail}", "TOML の書式に誤りがあります：{detail}")
-        raise Refusal(message.format(detail=str(error))) from error
+        raise Refusal(message.format(detail=str(error)[:200])) from error
+    if not adopted:
+        _check_content("", document)
     name, version = _header(document.pop("pack", None))
     figures = dict(standard_pack().figures)
     for key, entry in _entries(document):
@@ -94,6 +108,39 @@ def read_pack(source: str) -> Pack:
     pack = Pack(name, version, figures)
     _check_order(pack)
     return pack
+
+
+def _check_depth(source: str) -> None:
+    """tomllib's time and memory grow with the square of a dotted key's length, so this comes before it."""
+    bare = _QUOTED_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), source)
+    if found := _DEEP_KEY.search(bare):
+        message = Text(
+            "Rule pack: the key on line {line} has too many dots. A key has at most three parts.",
+            "ルールパックの {line} 行目：キーのドットが多すぎます。キーは3階層までです。",
+        )
+        raise Refusal(message.format(line=bare.count("\n", 0, found.start()) + 1))
+
+
+def _check_content(key: str, value: Any, depth: int = 0) -> None:
+    """Refuses what could not be stored or printed."""
+    if depth > _DEEPEST:
+        raise _fault(key, Text("is nested too deeply.", "入れ子が深すぎます。"))
+    if isinstance(value, dict):
+        for name, inner in value.items():
+            _check_content(f"{key}.{name}" if key else name, inner, depth + 1)
+    elif isinstance(value, list):
+        for inner in value:
+            _check_content(key, inner, depth + 1)
+    elif isinstance(value, str) and "\0" in value:
+        raise _fault(key, Text("holds a null character. Remove it.", "ヌル文字が含まれています。削除してください。"))
+    elif _is_overlong(value):
+        raise _fault(key, Text("is a number of too many digits.", "数値の桁数が多すぎます。"))
+
+
+def _is_overlong(value: Any) -> bool:
+    if isinstance(value, Decimal):
+        return len(value.as_tuple().digits) > _MOST_DIGITS or abs(value.adjusted()) > _MOST_DIGITS
+    return isinstance(value, int) and abs(value) >= 10**_MOST_DIGITS
 
 
 @cache
@@ -127,7 +174,7 @@ def _header(header: Any) -> tuple[str, str]:
 
 def _overlay(key: str, entry: dict[str, Any]) -> Figure:
     if key not in _declarations():
-        nearest = get_close_matches(key, _declarations(), n=1, cutoff=0)
+        nearest = get_close_matches(key[:80], _declarations(), n=1, cutoff=0)
         cure = Text("is not a known key. The nearest is {nearest}.", "不明なキーです。最も近いキーは {nearest} です。")
         raise _fault(key, cure.format(nearest=nearest))
     for name in entry.keys() - {"value", "source", "ours", *_FIXED}:
@@ -175,4 +222,5 @@ def _check_order(pack: Pack) -> None:
 
 
 def _fault(key: str, cure: Text) -> Refusal:
+    key = key.replace("\0", "") if len(key) <= 80 else key[:80].replace("\0", "") + "…"
     return Refusal(Text("Rule pack: {key} {cure}", "ルールパックの {key}：{cure}").format(key=key, cure=cure), key)

@@ -1,26 +1,25 @@
 """The checklist as a form: every anchor of a slope, with its items."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 from flask import Blueprint, redirect, request, url_for
 
 from app.assessment.service import assess_slope
+from app.checklists.lines import PER_PAGE, Line, carried, line_of, sent_lines
 from app.core import clock
 from app.core.history import Changes
-from app.inspections.models import HEADING, REASON, Inspection, Sighting
-from app.inspections.service import Entry, find_inspection, record_inspection, sightings_of
+from app.inspections.models import HEADING, REASON, Inspection
+from app.inspections.service import find_inspection, record_inspection, sightings_of
 from app.register.lookup import anchors_of
-from app.register.models import Anchor, Slope
+from app.register.models import Slope
 from app.register.pages import found_slope, slope_url
 from app.web import slots
 from app.web.access import allow
 from app.web.context import actor, db, found
-from app.web.forms import Form, spelled
+from app.web.forms import Form
 from importers.tables import INSPECTIONS
-from importers.values import Context, read_value
-from rules.maintenance.findings import ITEMS, MARK_LABELS, Item, Mark, items_to_ask, unpack_marks
-from rules.maintenance.rating import Judgement
+from rules.maintenance.findings import MARK_LABELS
 from rules.text import Refusal, Text
 
 blueprint = Blueprint("checklist_form", __name__)
@@ -32,22 +31,6 @@ slots.SLOPE_ACTIONS.append(
         "inspector",
     )
 )
-_VALUES = ("load_kn", "note")
-
-
-@dataclass
-class Line:
-    """One anchor's fields, as text by key."""
-
-    anchor: Anchor
-    items: list[Item]
-    typed: dict[str, str]
-    errors: list[Text] = field(default_factory=list)
-    clash: bool = False  # someone else changed this line too
-    entry: Entry | None = None  # None where the user left the line as it was
-
-    def __post_init__(self) -> None:
-        self.was = "|".join(self.typed.values())  # as stored
 
 
 @blueprint.route("/slopes/<code:code>/inspect", methods=["GET", "POST"])
@@ -95,50 +78,33 @@ def _checklist(form: Form, slope: Slope, inspection: Inspection | None, title: T
     stored = sightings_of(db(), inspection) if inspection else {}
     anchors = [each for each in anchors_of(db(), slope, retired=True) if not each.retired_on or each.id in stored]
     judgements = assess_slope(db(), slope).judgements
-    lines = [_line(anchor, stored.get(anchor.id), judgements[anchor.id]) for anchor in anchors]
+    sent = sent_lines(request.form)
+    lines = [
+        line_of(each, stored.get(each.id), (one.code for one in judgements[each.id].findings), sent.get(str(each.id)))
+        for each in anchors
+    ]
+    pages = [lines[start : start + PER_PAGE] for start in range(0, len(lines), PER_PAGE)] or [[]]
+    if (number := request.form.get("_turn_to", type=int)) is not None:  # nothing is saved or demanded yet
+        form.errors.clear()
+    else:
+        _refuse_faulty(form, lines)
+        if form.save(title, write, form.values.get("reason")):
+            return redirect(url_for("checklists.inspection", inspection_id=form.result.id))
+        troubled = (place for place, page in enumerate(pages, 1) if any(line.errors or line.clash for line in page))
+        number = next(troubled, request.form.get("_page", 1, type=int))
+    number = min(max(number, 1), len(pages))
+    others = [line for place, page in enumerate(pages, 1) if place != number for line in page]
+    paging = {"pages": pages, "number": number, "carried": carried(others)}
+    return form.page(title, back, "checklists/form.html", marks=MARK_LABELS, judgements=judgements, **paging)
+
+
+def _refuse_faulty(form: Form, lines: list[Line]) -> None:
     if faulty := [line.anchor.number for line in lines if line.errors]:
         message = Text(
             "Nothing was saved. Mend the entries of: {numbers}.",
             "保存されていません。次のアンカーの入力を修正してください：{numbers}",
         )
         form.refuse(Refusal(message.format(numbers=faulty)))
-    if form.save(title, write, form.values.get("reason")):
-        return redirect(url_for("checklists.inspection", inspection_id=form.result.id))
-    return form.page(title, back, "checklists/form.html", lines=lines, marks=MARK_LABELS, judgements=judgements)
-
-
-def _line(anchor: Anchor, stored: Sighting | None, judgement: Judgement) -> Line:
-    seen = bool(stored and stored.seen)
-    marks = (
-        unpack_marks(stored.marks) if stored and seen else dict.fromkeys((item.code for item in ITEMS), Mark.NOT_FOUND)
-    )
-    asked = {finding.code for finding in judgement.findings} | {code for code, mark in marks.items() if mark.found}
-    items = items_to_ask(anchor.head_protection, asked)
-    values = {key: spelled(getattr(stored, key, None)) for key in _VALUES}
-    line = Line(
-        anchor,
-        items,
-        {"seen": "yes" if seen else "", **{item.code: marks[item.code].value for item in items}, **values},
-    )
-    # A line counts as edited against what the form first showed, so that it cannot undo someone else's entry.
-    if (shown := request.form.get(f"{anchor.id}-was")) is not None:
-        typed = {key: request.form.get(f"{anchor.id}-{key}", "").replace("\r\n", "\n") for key in line.typed}
-        if shown.replace("\r\n", "\n") != "|".join(typed.values()):
-            _read(line, typed)
-            line.clash = shown.replace("\r\n", "\n") != line.was
-    return line
-
-
-def _read(line: Line, typed: dict[str, str]) -> None:
-    line.typed, values = typed, {}
-    for key, text in typed.items():
-        try:
-            values[key] = read_value(INSPECTIONS.by_key[key], text, Context(clock.today()))
-        except Refusal as refusal:
-            line.errors.append(refusal.text)
-    if not line.errors:
-        marks = {item.code: values[item.code] or Mark.UNCHECKED for item in line.items}
-        line.entry = Entry(line.anchor.id, bool(values["seen"]), marks, {key: values[key] for key in _VALUES})
 
 
 def _refuse_overlap(known: Inspection, lines: list[Line]) -> None:

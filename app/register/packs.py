@@ -15,7 +15,7 @@ parsed_pack = lru_cache(maxsize=64)(read_pack)
 def packs(session: Session) -> defaultdict[int | None, Pack]:
     """By office id."""
     latest = dict(session.execute(select(RulePack.office_id, RulePack.source).order_by(RulePack.id)).all())
-    return defaultdict(standard_pack, {office_id: parsed_pack(source) for office_id, source in latest.items()})
+    return defaultdict(standard_pack, {key: parsed_pack(source, adopted=True) for key, source in latest.items()})
 
 
 def pack_for(session: Session, slope: Slope) -> Pack:

@@ -75,7 +75,8 @@ class Form:
     def _read(self) -> None:
         self.version = request.form.get("_version", self.version)
         with suppress(KeyError, TypeError, ValueError):  # a script need not send it
-            self.opened |= {key: str(json.loads(request.form["_opened"])[key]) for key in self.opened}
+            opened = hidden_json(request.form["_opened"])
+            self.opened |= {key: str(opened[key]) for key in self.opened}
         context = Context(clock.today(), notes=self.notes)
         for column in self.columns:
             self.typed[column.key] = request.form.get(column.key, "").replace("\r\n", "\n")
@@ -106,6 +107,16 @@ class Form:
                 "内容を確認して、もう一度保存してください。",
             )
         )
+
+
+def hidden_json(text: str) -> Any:
+    """What a hidden field holds. Whatever is wrong with it raises ValueError."""
+    try:
+        value = json.loads(text)
+        json.dumps(value, ensure_ascii=False).encode()  # half a surrogate pair could not be shown again
+    except RecursionError as error:
+        raise ValueError("nested too deeply") from error
+    return value
 
 
 def spelled(value: Any) -> str:

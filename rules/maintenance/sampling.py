@@ -1,13 +1,15 @@
 """Which anchors a health survey takes (表 9.3.1)."""
 
 import re
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from math import ceil, dist
+from math import ceil
 from typing import NamedTuple
 
+from rules.maintenance.spreading import farthest_first
 from rules.pack import Pack
 from rules.text import Text
 
@@ -77,17 +79,22 @@ def plan_survey(anchors: Sequence[Placed], pack: Pack) -> Plan:
 
 
 def _neighbours(anchors: Sequence[Placed]) -> set[str]:
-    rows: dict[int, list[tuple[Decimal, str]]] = defaultdict(list)
-    for anchor in anchors:
-        if anchor.row is not None and anchor.column is not None:
-            rows[anchor.row].append((anchor.column, anchor.number))
-    found: set[str] = set()
-    for anchor in anchors:
-        if anchor.flagged and anchor.row is not None and anchor.column is not None:
-            found.update(number for column, number in rows[anchor.row] if abs(column - anchor.column) <= 1)
-            for row in (anchor.row - 1, anchor.row + 1):
-                found.update(number for column, number in rows[row] if abs(column - anchor.column) < 1)
-    return found
+    """Those within one column of a flagged anchor in their own row, or less than one in the row above or below."""
+    placed = [(each, each.row, each.column) for each in anchors if each.row is not None and each.column is not None]
+    flagged: dict[int, list[Decimal]] = defaultdict(list)
+    for anchor, row, column in sorted(placed, key=lambda each: each[2]):
+        if anchor.flagged:
+            flagged[row].append(column)
+
+    def gap(row: int, column: Decimal) -> Decimal:
+        place = bisect_left(flagged[row], column)
+        return min((abs(each - column) for each in flagged[row][max(place - 1, 0) : place + 1]), default=Decimal(2))
+
+    return {
+        anchor.number
+        for anchor, row, column in placed
+        if gap(row, column) <= 1 or gap(row - 1, column) < 1 or gap(row + 1, column) < 1
+    }
 
 
 def _extra(key: str, core: int, rest: int, pack: Pack) -> tuple[int, Text]:
@@ -119,17 +126,9 @@ def _spread(anchors: Sequence[Placed], taken: set[str], count: int) -> list[str]
         points = {anchor.number: (0.0, float(index)) for index, anchor in enumerate(anchors)}
     else:
         points = {anchor.number: (float(anchor.row or 0), float(anchor.column or 0)) for anchor in anchors}
-    gaps = {
-        number: min((dist(point, points[other]) for other in taken), default=float("inf"))
-        for number, point in points.items()
-        if number not in taken
-    }
-    picked: list[str] = []
-    while len(picked) < count:
-        pick = max(gaps, key=gaps.__getitem__)
-        picked.append(pick)
-        gaps = {number: min(gap, dist(points[number], points[pick])) for number, gap in gaps.items() if number != pick}
-    return picked
+    numbers = list(points)
+    inside = {index for index, number in enumerate(numbers) if number in taken}
+    return [numbers[index] for index in farthest_first(list(points.values()), inside, count)]
 
 
 def _notes(anchors: Sequence[Placed], any_flagged: bool) -> tuple[Text, ...]:

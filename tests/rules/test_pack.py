@@ -79,3 +79,33 @@ def test_any_value_is_either_taken_as_written_or_refused(key, value):
     section, name = key.split(".", 1)
     with suppress(Refusal):
         assert read_pack(f'{HEAD}[{section}]\n"{name}" = {value}').word(key) == value.strip('"')
+
+
+HOSTILE = {
+    "dotted key": (HEAD + "a." * 30_000 + "a = 1", "line 4 has too many dots"),
+    "quoted parts": (HEAD + "[" + '"a,=".' * 10_000 + "a]", "line 4 has too many dots"),
+    "inline key": (HEAD + 'x = """\n#"""\ny = {' + "a . " * 10_000 + "a = 1}", "line 6 has too many dots"),
+    "arrays": (HEAD + "x = " + "[" * 50_000, "not valid TOML"),
+    "nested source": (HEAD + "[sample.exposure_percent]\nsource = " + "[" * 90 + "]" * 90, "nested too deeply"),
+    "long key": (HEAD + "[sample]\n" + "ab" * 90_000 + " = 1", "… is not a known key"),
+    "null in the name": (HEAD.replace("North", "No\\u0000rth"), "pack.name holds a null"),
+    "null in a source": (HEAD + '[sample.exposure_percent]\nvalue = 9\nsource = "\\u0000"', "source holds a null"),
+    "tiny number": (HEAD + "[sample]\nexposure_percent = 1e-999999", "too many digits"),
+    "huge number": (HEAD + "[sample]\nexposure_percent = 0x" + "f" * 150_000, "too many digits"),
+    "open quotes": (HEAD + 'x = """' + '\\"""' * 40_000, "not valid TOML"),
+}
+
+
+@pytest.mark.parametrize("case", HOSTILE)
+def test_a_pack_that_would_exhaust_the_server_or_break_the_database_is_refused_in_few_words(case):
+    source, cause = HOSTILE[case]
+    with pytest.raises(Refusal, match=cause) as raised:
+        read_pack(source)
+    assert len(str(raised.value)) < 300
+
+
+def test_dots_in_texts_and_comments_are_no_keys_and_an_adopted_pack_keeps_opening():
+    dots = "a." * 30
+    source = f'{HEAD}# {dots}\n[sample.exposure_percent]\nvalue = 9.5\nja = \'{dots}\'\nsource = "\\"{dots}"'
+    assert read_pack(source).figures["sample.exposure_percent"].source == f'"{dots}'
+    assert read_pack(HOSTILE["null in the name"][0], adopted=True).name == "No\0rth"

@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from app.checklists import form_views
 from app.inspections.service import find_inspection, sightings_of
 from tests.support.doors import soup, words
 
@@ -104,3 +105,56 @@ def test_ground_movement_opens_a_survey_and_no_page_calls_the_slope_sound(web, m
     assert "Health survey due 2027-01-03" in answer
     assert "Ground movement on 2026-10-05" in words(engineer.page("/").select_one("#first"))
     assert "Survey or inspection needed" in words(engineer.page("/slopes").table)
+
+
+def shown(page):
+    return [each["data-anchor"] for each in page.select(".line")]
+
+
+@pytest.fixture
+def one_a_page(monkeypatch):
+    monkeypatch.setattr(form_views, "PER_PAGE", 1)
+
+
+def test_what_is_typed_survives_turning_pages_and_all_is_saved_at_once(web, line, verdicts, one_a_page):
+    inspector = web("inspector")
+    first = line("1-1", cap_damaged="yes", note='a|b "c"\r\n続き')
+    third = soup(inspector.submit(NEW, first | {"_turn_to": 3, "inspector": "Sato"}))
+    assert (shown(third), third.select(".is-invalid"), verdicts()) == (["1-3"], [], ["not_inspected"] * 3)
+    again = soup(inspector.submit(NEW, line("1-3", seen="yes") | {"_turn_to": 1}, third))
+    assert again.select_one(".line textarea").text == 'a|b "c"\n続き'
+    assert [words(each) for each in again.select_one(".pages")("button")] == [
+        "1-1 to 1-1 (1 entered)",
+        "1-2 to 1-2",
+        "1-3 to 1-3 (1 entered)",
+    ]
+    assert "Sato" in words(inspector.page(inspector.submit(NEW, HEAD, again).location))
+    assert verdicts() == ["monitor", "not_inspected", "clear"]
+
+
+@pytest.mark.one_engine
+def test_a_fault_on_another_page_opens_that_page_and_keeps_the_rest(web, line, verdicts, one_a_page):
+    inspector = web("inspector")
+    second = soup(inspector.submit(NEW, HEAD | line("1-1", seen="yes", load_kn="much") | {"_turn_to": 2}))
+    refused = soup(inspector.submit(NEW, line("1-2", seen="yes"), second))
+    assert (shown(refused), verdicts()) == (["1-1"], ["not_inspected"] * 3)
+    inspector.submit(NEW, line("1-1", load_kn="400"), refused)
+    assert verdicts() == ["clear", "clear", "not_inspected"]
+
+
+@pytest.mark.one_engine
+def test_another_persons_entry_is_noticed_on_a_page_that_was_left(web, make, slope, line, one_a_page):
+    path, mine = f"/inspections/{make.inspection(slope).id}/edit", web("inspector")
+    second = soup(mine.submit(path, line("1-1", note="mine") | {"_turn_to": 2}))
+    web("inspector").submit(path, line("1-1", note="theirs"))
+    third = soup(mine.submit(path, {"_turn_to": 3}, second))
+    refused = soup(mine.submit(path, page=third))
+    assert (shown(refused), "Someone else changed this anchor too" in words(refused)) == (["1-1"], True)
+
+
+@pytest.mark.one_engine
+@pytest.mark.parametrize("text", ["[" * 8000, '{"kind": "\\ud800"}', "[[1]]", "7"], ids=len)
+def test_a_mangled_hidden_field_is_no_crash(web, slope, line, text):
+    inspector = web("inspector")
+    assert "cannot be read" in inspector.submit(NEW, HEAD | line("1-1", seen="yes") | {"_carried": text}).text
+    assert "Tick at least one" in inspector.submit(NEW, HEAD | {"_opened": text}).text

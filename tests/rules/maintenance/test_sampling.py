@@ -1,10 +1,13 @@
 from decimal import Decimal
+from math import dist, inf
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rules.maintenance import spreading
 from rules.maintenance.sampling import Placed, natural_order, plan_survey
+from rules.maintenance.spreading import farthest_first
 from rules.pack import standard_pack
 
 PACK = standard_pack()
@@ -78,3 +81,41 @@ def test_samples_nest_and_do_not_depend_on_order(rows, columns, staggered, rando
     for key in ("liftoff", "behind_head"):
         assert {*plan.flagged, *plan.neighbours} <= set(plan.samples[key].anchors)
         assert set(plan.samples[key].anchors) <= set(plan.samples["exposure"].anchors)
+
+
+def by_definition(points, taken, count):
+    picked = []
+    for _ in range(count):
+        inside = [*taken, *picked]
+        gaps = {
+            index: min((dist(point, points[other]) for other in inside), default=inf)
+            for index, point in enumerate(points)
+            if index not in inside
+        }
+        picked.append(max(gaps, key=gaps.get))
+    return picked
+
+
+@given(st.lists(st.tuples(st.integers(-2, 6), st.integers(-10, 60), st.integers(0, 7)), max_size=30))
+def test_the_spread_and_the_neighbours_are_those_of_comparing_every_pair(drawn):
+    points = [(float(row), tenths / 10) for row, tenths, _ in drawn]
+    taken = {index for index, each in enumerate(drawn) if each[2] == 0}
+    rest = len(points) - len(taken)
+    assert farthest_first(points, taken, rest) == by_definition(points, taken, rest)
+    anchors = [Placed(str(n), row, Decimal(tenths) / 10, n in taken) for n, (row, tenths, _) in enumerate(drawn)]
+    assert plan_survey(anchors, PACK).neighbours == tuple(
+        str(n)
+        for n, (row, tenths, _) in enumerate(drawn)
+        if n not in taken
+        and any(abs(tenths - drawn[k][1]) <= {0: 10, 1: 9}.get(abs(row - drawn[k][0]), -1) for k in taken)
+    )
+
+
+def test_ten_times_the_anchors_take_nothing_like_a_hundred_times_the_comparisons(monkeypatch):
+    def comparisons(columns):
+        counted = []
+        monkeypatch.setattr(spreading, "dist", lambda *pair: counted.append(1) or dist(*pair))
+        plan_survey(face(10, columns, {f"3-{column}" for column in range(1, columns, 20)}), PACK)
+        return len(counted)
+
+    assert comparisons(500) < 15 * comparisons(50)
