@@ -1,7 +1,7 @@
 """The columns of the register and of the checklist."""
 
 from importers.columns import Column, Table
-from rules.maintenance.findings import GROUPS, ITEMS, SITE_CONDITIONS
+from rules.maintenance.findings import CURRENT_EDITION, FIRST_EDITION, GROUPS, ITEMS, SITE_CONDITIONS
 from rules.maintenance.scales import KIND_LABELS
 from rules.text import Text
 
@@ -226,6 +226,17 @@ INSPECTIONS = Table(
         measure("load_kn", Text("Load cell reading", "荷重計の値"), "kN", 0, 20000),
         NOTE,
         *SLOPE_OBSERVATIONS,
+        Column(
+            "edition",
+            Text("Checklist edition", "点検表の版"),
+            "integer",
+            low=FIRST_EDITION,
+            high=CURRENT_EDITION,
+            hint=Text(
+                "Leave it blank: the columns of findings show the edition. An export fills it in.",
+                "通常は空欄にします（変状の列から判定します）。出力したファイルには記入されています。",
+            ),
+        ),
     ),
     strict=True,
 )

@@ -39,7 +39,7 @@ from rules.liftoff.outcomes import OUTCOMES
 from rules.maintenance.findings import ITEMS, unpack_marks
 from rules.text import Text
 
-_INSPECTION = (*INSPECTIONS.pick("inspected_on", "kind"), *HEADING)
+_INSPECTION = (*INSPECTIONS.pick("inspected_on", "kind", "edition"), *HEADING)
 _DECISION = {
     "revision": INTEGER,
     "state": one_of(STATES),
@@ -56,6 +56,7 @@ SCHEMAS = {
     ),
     "Residual": record(
         tested_on=DAY,
+        after_work=FLAG,
         outcome=one_of(OUTCOMES),
         basis=one_of(BASES),
         residual_kn=nullable(NUMBER),

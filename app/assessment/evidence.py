@@ -66,13 +66,13 @@ def gather(session: Session, slope_ids: Sequence[int]) -> Evidence:
 def gather_shared(session: Session, slope_ids: Sequence[int]) -> Evidence:
     found = Evidence(Histories(), defaultdict(list), defaultdict(list), defaultdict(list))
     columns = (Inspection.id, Inspection.slope_id, Inspection.inspected_on, Inspection.kind, Inspection.state)
-    query = select(*columns, Inspection.ground_movement, Inspection.covers_slope)
+    query = select(*columns, Inspection.ground_movement, Inspection.covers_slope, Inspection.edition)
     inspections = {}
-    for key, slope_id, day, kind, state, moved, covers in session.execute(
+    for key, slope_id, day, kind, state, moved, covers, edition in session.execute(
         query.where(Inspection.slope_id.in_(slope_ids))
     ).all():
         # What a returned inspection found still counts, but its word that all is well does not.
-        inspections[key] = day, Kind(kind).thorough and state != "returned", state == "returned"
+        inspections[key] = day, Kind(kind).thorough and state != "returned", state == "returned", edition
         if moved:
             found.moved[slope_id].append(day)
         if covers and state == "approved":
@@ -81,8 +81,8 @@ def gather_shared(session: Session, slope_ids: Sequence[int]) -> Evidence:
     seen = alike_in_slopes(session, Sighting, ("inspection_id", "marks", "load_kn"), slope_ids, "anchor_id")
     for anchor_ids, (key, marks, load_kn) in seen:
         if key in inspections:  # which are scoped
-            day, thorough, doubted = inspections[key]
-            found.events.sight(anchor_ids, evidence.Sighting(day, thorough, marks))
+            day, thorough, doubted, edition = inspections[key]
+            found.events.sight(anchor_ids, evidence.Sighting(day, thorough, marks, edition))
             if load_kn is not None:
                 loads += [(each, evidence.Load(day, load_kn, doubted=doubted)) for each in anchor_ids]
     for anchor_id, load in loads:

@@ -21,7 +21,7 @@ from app.web.context import db, found
 from app.web.forms import Form
 from app.web.listing import Listing
 from importers.columns import Column
-from rules.maintenance.findings import ITEMS, covers
+from rules.maintenance.findings import ITEMS
 from rules.maintenance.scales import Verdict
 from rules.text import Text
 
@@ -76,9 +76,7 @@ def inspection(inspection_id: int) -> str:
         inspection=shown,
         anchors=anchors,
         lines=lines,
-        incomplete=[
-            anchor.number for anchor, seen in lines if not (seen and covers(seen.marks, anchor.head_protection))
-        ],
+        incomplete=[anchor.number for anchor, seen in lines if not (seen and seen.is_complete(anchor.head_protection))],
         unseen=sum(not (sighting and sighting.seen) for _, sighting in lines),
         result=result,
         judged=judged,

@@ -1,6 +1,7 @@
 """What a phone says of one anchor, or of the slope as a whole, in one form that can be stored and compared.
 
-An anchor's entry holds seen, marks (packed), load_kn and note. The slope's holds its three observations.
+An anchor's entry holds seen, marks (packed), load_kn and note and, as sent, the edition of the phone's checklist.
+The slope's holds its three observations.
 """
 
 from collections.abc import Mapping
@@ -17,13 +18,21 @@ from app.inspections.models import Inspection, Sighting
 from app.inspections.service import Entry, record_inspection
 from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS
 from importers.values import Context, read_value, show_value
-from rules.maintenance.findings import FINDING_NAMES, ITEMS, MARK_LABELS, Mark, found_in, pack_marks, unpack_marks
+from rules.maintenance.findings import (
+    FINDING_NAMES,
+    FIRST_EDITION,
+    ITEMS,
+    MARK_LABELS,
+    Mark,
+    found_in,
+    pack_marks,
+    unpack_marks,
+)
 from rules.text import Text, verbatim
 
 Said = dict[str, Any]
 _ANCHOR_KEYS = ("seen", "marks", "load_kn", "note")
 _SLOPE_KEYS = tuple(column.key for column in SLOPE_OBSERVATIONS)
-_WORSE = (Mark.UNCHECKED, Mark.NOT_FOUND, Mark.FOUND, Mark.SEVERE)
 
 
 def read_field(fields: Mapping[str, str], key: str) -> Any:
@@ -36,7 +45,7 @@ def read_entry(fields: Mapping[str, str], of_anchor: bool) -> Said:
         return {key: read_field(fields, key) for key in _SLOPE_KEYS}
     marks = {item.code: read_field(fields, item.code) or Mark.UNCHECKED for item in ITEMS}
     seen = bool(read_field(fields, "seen")) or any(mark.found for mark in marks.values())
-    values = {key: stored(read_field(fields, key)) for key in ("load_kn", "note")}
+    values = {key: stored(read_field(fields, key)) for key in ("load_kn", "note", "edition")}
     return {"seen": seen, "marks": pack_marks(marks if seen else {}), **values}
 
 
@@ -53,7 +62,8 @@ def write_entry(changes: Changes, inspection: Inspection, anchor_id: int | None,
     entries = []
     if anchor_id is not None:
         load = None if said["load_kn"] is None else Decimal(str(said["load_kn"]))
-        entries = [Entry(anchor_id, said["seen"], unpack_marks(said["marks"]), {"load_kn": load, "note": said["note"]})]
+        values, edition = {"load_kn": load, "note": said["note"]}, said.get("edition") or FIRST_EDITION
+        entries = [Entry(anchor_id, said["seen"], unpack_marks(said["marks"]), values, edition=edition)]
     heading = {} if entries else said
     record_inspection(changes, inspection.slope_id, inspection.inspected_on, inspection.kind, heading, entries)
 
@@ -65,9 +75,10 @@ def merged(recorded: Said, sent: Said) -> Said:
     theirs, mine = unpack_marks(recorded["marks"]), unpack_marks(sent["marks"])
     return {
         "seen": recorded["seen"] or sent["seen"],
-        "marks": pack_marks({code: max(theirs[code], mine[code], key=_WORSE.index) for code in mine}),
+        "marks": pack_marks({code: max(theirs[code], mine[code], key=lambda mark: mark.rank) for code in mine}),
         "load_kn": sent["load_kn"] if recorded["load_kn"] is None else recorded["load_kn"],
         "note": "\n".join(dict.fromkeys(filter(None, (recorded["note"], sent["note"])))) or None,
+        "edition": sent.get("edition"),
     }
 
 

@@ -13,7 +13,7 @@ from app.core import clock
 from app.inspections.models import Inspection, Sighting
 from app.register.lookup import anchors_of
 from app.register.models import Slope
-from rules.maintenance.findings import SITE_CONDITIONS, items_to_ask
+from rules.maintenance.findings import CURRENT_EDITION, SITE_CONDITIONS, items_to_ask
 from rules.maintenance.rating import Finding
 from rules.maintenance.reasons import describe_finding
 
@@ -45,6 +45,7 @@ def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
         "code": slope.code,
         "title": slope.title,
         "taken_on": clock.today().isoformat(),
+        "edition": CURRENT_EDITION,
         "kind": next((kind for kind in ("emergency", "initial") if kind in due), "periodic"),
         "deliver_to": url_for("field.deliver", code=slope.code),
         "anchors": anchors,

@@ -61,12 +61,13 @@ def held() -> Select[Any]:
 
 
 def mark_of(said: Said | None) -> str:
+    said = said and {key: value for key, value in said.items() if key != "edition"}  # which is no part of what was seen
     return hashlib.sha256(json.dumps(said, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def _enter(changes: Changes, inspection: Inspection, anchor_id: int | None, entry: Said, base: str | None) -> str:
     recorded = recorded_entry(changes.session, inspection, anchor_id)
-    if recorded == entry:
+    if mark_of(recorded) == mark_of(entry):
         return "saved"
     if inspection.state == "approved" or (recorded is not None and mark_of(recorded) != base):
         return "held"

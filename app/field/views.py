@@ -23,7 +23,7 @@ from app.web.access import allow, public
 from app.web.context import actor, db, found
 from app.web.forms import Form
 from importers.tables import SLOPE_OBSERVATIONS
-from rules.maintenance.findings import GROUPS, ITEMS, MARK_LABELS
+from rules.maintenance.findings import CURRENT_EDITION, GROUPS, ITEMS, MARK_LABELS
 from rules.maintenance.scales import TASK_LABELS
 from rules.text import Refusal, Text
 
@@ -46,6 +46,7 @@ def page() -> str:
         scripts=_SCRIPTS,
         groups=GROUPS,
         items=ITEMS,
+        edition=CURRENT_EDITION,
         marks=MARK_LABELS,
         observations=SLOPE_OBSERVATIONS,
     )

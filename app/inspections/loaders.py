@@ -17,7 +17,7 @@ from app.register.service import beyond_strength
 from app.register.tables import Loading
 from importers.rows import Row, TableRows
 from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS
-from rules.maintenance.findings import ITEMS, Mark, applicable_items, pack_marks, unpack_marks
+from rules.maintenance.findings import ITEMS, Mark, applicable_items, edition_of, pack_marks, unpack_marks
 from rules.maintenance.sampling import natural_order
 from rules.text import Refusal, Text, sentences
 
@@ -34,6 +34,7 @@ def load_inspections(loading: Loading, rows: TableRows) -> None:
     """Several checklists may share one inspection, so all are read before any is recorded."""
     inspections: dict[tuple[int, date, str], list[Line]] = loading.held.setdefault(INSPECTIONS, defaultdict(list))
     codes, shared = [item.code for item in ITEMS if item.code in rows.keys], {}
+    edition = edition_of(codes)
     for row in rows.rows:
         if ids := loading.anchor_ids(rows, row):
             identity = (ids[0], row.values["inspected_on"], row.values["kind"])
@@ -41,7 +42,8 @@ def load_inspections(loading: Loading, rows: TableRows) -> None:
                 if (said := tuple(map(row.values.get, codes))) not in shared:
                     shared[said] = {code: mark or Mark.NOT_FOUND for code, mark in zip(codes, said, strict=True)}
                 held = {key: value for key in _HELD if (value := row.values.get(key)) is not None}
-                inspections[identity].append(Line(rows, Row(row.number, held), _entry(rows, row, ids[1], shared[said])))
+                entry = _entry(rows, row, ids[1], shared[said], row.values.get("edition") or edition)
+                inspections[identity].append(Line(rows, Row(row.number, held), entry))
     if not loading.more_of_kind:
         _record_all(loading, loading.held.pop(INSPECTIONS))
 
@@ -63,7 +65,8 @@ def _exported(session: Session, inspections: Sequence[Any]) -> Iterator[dict[str
     for each in session.execute(select(*columns).join(Sighting.anchor).where(theirs)):
         sightings[each.inspection_id].append(each[1:])
     for inspection, code in inspections:
-        heading = {key: getattr(inspection, key) for key in ("inspected_on", "kind", *(each.key for each in HEADING))}
+        keys = ("inspected_on", "kind", "edition", *(each.key for each in HEADING))
+        heading = {key: getattr(inspection, key) for key in keys}
         lines = sightings[inspection.id] or _carrier(session, inspection)
         for number, seen, marks, load_kn, note in sorted(lines, key=lambda line: natural_order(line[0])):
             row = {"slope": code, "anchor": number, "seen": seen, "load_kn": load_kn, "note": note}
@@ -89,7 +92,7 @@ def _record_all(loading: Loading, inspections: dict[tuple[int, date, str], list[
             _record(loading, identity, lines, _heading(every), anchors)
             for rows, _, entry in (line for line in lines if line.entry.looked):
                 lacking = uncovered.setdefault(id(rows), (rows, set()))[1]
-                items = applicable_items(anchors[entry.anchor_id].head_protection)
+                items = applicable_items(anchors[entry.anchor_id].head_protection, entry.edition)
                 lacking.update(item.code for item in items if item.code not in entry.marks)
     message = Text(
         "This checklist has no column for: {items}. "
@@ -150,9 +153,9 @@ def _evidence(sighting: Sighting) -> set[str]:
     return {*sighting.found, *severe, *["load_kn"] * (sighting.load_kn is not None)}
 
 
-def _entry(rows: TableRows, row: Row, anchor_id: int, marks: Mapping[str, Mark]) -> Entry:
+def _entry(rows: TableRows, row: Row, anchor_id: int, marks: Mapping[str, Mark], edition: int) -> Entry:
     measured: dict[str, Any] = {key: row.values[key] for key in ("load_kn", "note") if key in row.values}
-    return Entry(anchor_id, row.values.get("seen", True), marks, measured, rows.origin(row))
+    return Entry(anchor_id, row.values.get("seen", True), marks, measured, rows.origin(row), edition)
 
 
 def _merged(loading: Loading, lines: Sequence[Line]) -> list[Line]:

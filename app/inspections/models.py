@@ -10,7 +10,7 @@ from app.core.records import Base, OfSlope, Recorded, unique
 from app.register.models import Anchor, Slope
 from importers.columns import Column
 from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS
-from rules.maintenance.findings import Mark, found_in
+from rules.maintenance.findings import Mark, covers, found_in
 from rules.maintenance.scales import KIND_LABELS, Kind
 from rules.text import Text
 
@@ -47,6 +47,7 @@ class Inspection(Recorded, OfSlope, Base):
         Column("state", Text("State", "状態"), "choice", choices=STATES),
         Column("revision", Text("Revision", "版"), "integer"),
         COVERS,
+        *INSPECTIONS.pick("edition"),
     )
 
     inspected_on: Mapped[date]
@@ -58,6 +59,7 @@ class Inspection(Recorded, OfSlope, Base):
     state: Mapped[str] = mapped_column(server_default="submitted")
     revision: Mapped[int] = mapped_column(server_default="1")
     covers_slope: Mapped[bool | None]
+    edition: Mapped[int] = mapped_column(server_default="1")  # the oldest checklist with which an anchor was seen
 
     slope: Mapped[Slope] = relationship()
 
@@ -87,6 +89,10 @@ class Sighting(Recorded, OfSlope, Base):
     @property
     def found(self) -> Mapping[str, Mark]:
         return found_in(self.marks)
+
+    def is_complete(self, head_protection: str | None) -> bool:
+        """Whether every item of the inspection's own edition was looked at."""
+        return covers(self.marks, head_protection, self.inspection.edition)
 
 
 class Decision(Recorded, OfSlope, Base):

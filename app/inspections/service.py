@@ -13,7 +13,7 @@ from app.core import clock
 from app.core.history import Changes
 from app.core.scope import actor_of
 from app.inspections.models import Decision, Inspection, Sighting
-from rules.maintenance.findings import Mark, pack_marks, unpack_marks
+from rules.maintenance.findings import CURRENT_EDITION, Mark, pack_marks, unpack_marks
 from rules.text import Refusal, Text
 
 
@@ -26,6 +26,7 @@ class Entry:
     marks: Mapping[str, Mark] = field(default_factory=dict)
     values: Mapping[str, Any] = field(default_factory=dict)  # load_kn, note
     origin: str | None = None
+    edition: int = CURRENT_EDITION  # of the checklist that was filled in
 
     @property
     def looked(self) -> bool:
@@ -69,7 +70,8 @@ def record_inspection(
         return Outcome(None, unchanged=len(entries))
     if inspection is None:
         identity = {"slope_id": slope_id, "inspected_on": inspected_on, "kind": kind}
-        inspection = changes.create(Inspection, origin, **identity, **heading)
+        edition = min((entry.edition for entry in entries if entry.looked), default=CURRENT_EDITION)
+        inspection = changes.create(Inspection, origin, **identity, **heading, edition=edition)
         created, _ = _write_entries(changes, inspection, entries)
         return Outcome(inspection, max(created, 1), 0, len(entries) - created)
     headed = changes.update(inspection, origin, **heading)
@@ -123,6 +125,10 @@ def decide(changes: Changes, inspection: Inspection, state: str, reason: str | N
 
 def _write_entries(changes: Changes, inspection: Inspection, entries: Sequence[Entry]) -> tuple[int, int]:
     stored = sightings_of(changes.session, inspection)
+    seen = {anchor_id for anchor_id, sighting in stored.items() if sighting.seen}
+    editions = [entry.edition for entry in entries if entry.looked and entry.anchor_id not in seen]
+    if editions:  # two crews may share an inspection, one of them with an older checklist
+        changes.update(inspection, edition=min(*editions, inspection.edition if seen else CURRENT_EDITION))
     new, updated = [], 0
     for entry in entries:
         if sighting := stored.get(entry.anchor_id):

@@ -75,6 +75,16 @@ LIFTOFF = Table(
                 "該当する場合は、残存引張り力の欄に到達した最大荷重を記入します。",
             ),
         ),
+        Column(
+            "after_work",
+            Text("After re-tensioning or unloading", "再緊張・除荷の後"),
+            "flag",
+            choices={"true": Text("Yes", "該当"), "false": Text("No", "非該当")},
+            hint=Text(
+                "For a check test made after that day's work. Otherwise a test comes before the work of its day.",
+                "同じ日の再緊張・除荷の後に行った確認試験の場合に「該当」とします。それ以外は施工前の試験として扱います。",
+            ),
+        ),
         NOTE,
         Column("corrected_outcome", Text("Corrected outcome", "修正後の結果"), "choice", choices=OUTCOMES),
         Column(

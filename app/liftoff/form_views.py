@@ -35,7 +35,7 @@ _FIELDS = (
         LIFTOFF.by_key["residual_kn"],
         hint=Text("Where it was read off already.", "読み取り済みの値がある場合に記入します。"),
     ),
-    *LIFTOFF.pick("not_lifted", "note"),
+    *LIFTOFF.pick("not_lifted", "after_work", "note"),
 )
 _WHY = replace(LIFTOFF.by_key["correction_reason"], required=True)
 _SPANS = tuple(
@@ -146,7 +146,7 @@ def withdraw(liftoff_test_id: int) -> Any:
 
 
 def _typed(form: Form) -> dict[str, Any]:
-    values = {key: form.values[key] for key in ("tested_on", "residual_kn", "not_lifted", "note")}
+    values = {key: form.values[key] for key in ("tested_on", "residual_kn", "not_lifted", "after_work", "note")}
     return {**values, "readings": read_readings(form.values["readings"], form.values["ram_area_cm2"])}
 
 

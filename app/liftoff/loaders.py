@@ -21,7 +21,7 @@ from rules.maintenance.sampling import natural_order
 from rules.text import Refusal, Text, sentences
 
 _READING = ("load_kn", "pressure_mpa", "displacement_mm")
-_ONCE = ("residual_kn", "not_lifted", "note")  # said once for a test, on any of its rows
+_ONCE = ("residual_kn", "not_lifted", "after_work", "note")  # said once for a test, on any of its rows
 
 
 class _Fault(Exception):

@@ -19,7 +19,7 @@ class LiftoffTest(Recorded, OfSlope, Base):
     __table_args__ = (unique("liftoff_test", "anchor_id", "tested_on"),)
     label = Text("Lift-off test", "リフトオフ試験")
     fields = (
-        *LIFTOFF.pick("tested_on", "residual_kn", "not_lifted", "note", *CORRECTION),
+        *LIFTOFF.pick("tested_on", "residual_kn", "not_lifted", "after_work", "note", *CORRECTION),
         Column("readings", Text("Readings", "計測値")),
         Column("fit", Text("Automatic fit", "自動判読")),
         Column("corrected_fit", Text("Chosen lines", "選択した直線")),
@@ -32,6 +32,7 @@ class LiftoffTest(Recorded, OfSlope, Base):
     fit: Mapped[dict[str, Any] | None]  # the automatic one, which a correction leaves as it is
     residual_kn: Mapped[Decimal | None]  # as reported by whoever made the test
     not_lifted: Mapped[bool | None]
+    after_work: Mapped[bool | None]  # made after that day's re-tensioning or unloading
     note: Mapped[str | None]
     corrected_outcome: Mapped[str | None]
     corrected_kn: Mapped[Decimal | None]

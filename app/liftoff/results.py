@@ -133,6 +133,7 @@ class Result:
             "action": grade and grade.action,
             "outcome": self.outcome,
             "tested_on": self.tested_on,
+            "after_work": bool(self.test.after_work),
             "basis": self.basis,
             "above_kn": self.reading.load_kn if self.outcome == "not_lifted" else None,
             "lockoff_load_kn": self.subject.limits.lockoff_kn,

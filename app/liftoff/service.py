@@ -33,7 +33,7 @@ def known_test(changes: Changes, anchor: Anchor, day: date) -> LiftoffTest | Non
 def save_test(
     changes: Changes, anchor: Anchor, test: LiftoffTest | None, values: Mapping[str, Any], origin: str | None = None
 ) -> LiftoffTest:
-    """`values` are some of tested_on, readings, residual_kn, not_lifted and note. New measurements end a correction."""
+    """`values` are some of tested_on, the measurements, after_work and note. New measurements end a correction."""
     whole = {**{key: getattr(test, key, None) for key in ("tested_on", *_MEASURED)}, **values}
     _check(anchor, whole)
     if whole["tested_on"] != getattr(test, "tested_on", None) and known_test(changes, anchor, whole["tested_on"]):

@@ -24,7 +24,6 @@ from app.reports import face, wording
 from app.reports.wording import centred, lines, rating_cell, verdict_cell
 from app.slopes.face import draw_sample
 from importers.tables import INSPECTIONS, NOTE
-from rules.maintenance.findings import covers
 from rules.maintenance.rating import Finding, Judgement
 from rules.maintenance.sampling import PLAN_PARTS, natural_order
 from rules.maintenance.scales import KIND_LABELS, Kind, Rating, Verdict
@@ -52,7 +51,7 @@ class _Line(NamedTuple):
 
     @property
     def complete(self) -> bool:
-        return bool(self.sighting and covers(self.sighting.marks, self.head_protection))
+        return bool(self.sighting and self.sighting.is_complete(self.head_protection))
 
 
 def latest_inspection(session: Session, slope: Slope, on: date | None = None, kind: str | None = None) -> Inspection:

@@ -20,7 +20,7 @@ from app.slopes.advice import Reservation, reservation
 from app.slopes.face import ALERTED
 from importers.columns import Column
 from importers.values import show_value
-from rules.maintenance.findings import FINDING_NAMES, Mark, covers
+from rules.maintenance.findings import FINDING_NAMES, Mark
 from rules.maintenance.reasons import action
 from rules.maintenance.scales import TASK_LABELS, VERDICT_LABELS, VERDICT_SHAPES, Rating, Verdict
 from rules.text import Text, verbatim
@@ -195,7 +195,7 @@ def seen_words(sighting: Sighting | None, head_protection: str | None) -> Text:
         severe.format(name=FINDING_NAMES[code]) if mark is Mark.SEVERE else FINDING_NAMES[code]
         for code, mark in sighting.found.items()
     ]
-    if not covers(sighting.marks, head_protection):
+    if not sighting.is_complete(head_protection):
         parts.append(Text("Some items not checked", "未確認の項目あり"))
     return joined(parts or [Text("Nothing found", "変状なし")])
 

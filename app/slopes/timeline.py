@@ -13,7 +13,7 @@ from app.web import slots
 from app.web.context import db
 from app.web.slots import Moment
 from importers.tables import ANCHORS
-from rules.maintenance.findings import FINDING_NAMES, Mark, covers
+from rules.maintenance.findings import FINDING_NAMES, Mark
 from rules.maintenance.scales import KIND_LABELS, Kind
 from rules.text import Text, verbatim
 
@@ -59,7 +59,7 @@ def _seen(sighting: Sighting, anchor: Anchor) -> list[Text | str | None]:
     ]
     if not sighting.seen:
         parts.append(Text("Not seen", "未確認"))
-    elif not covers(sighting.marks, anchor.head_protection):
+    elif not sighting.is_complete(anchor.head_protection):
         parts.append(Text("Some items not checked", "未確認の項目あり"))
     elif not parts:
         parts.append(Text("No findings", "変状なし"))

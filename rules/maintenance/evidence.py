@@ -19,6 +19,7 @@ class Sighting(NamedTuple):
     on: date
     thorough: bool
     marks: str  # as findings.pack_marks writes them
+    edition: int = 1  # of the checklist, against which it is complete or not
 
 
 class Load(NamedTuple):

@@ -1,6 +1,6 @@
 """What an inspector looks for (表 9.2.3), and the marks that record it."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache, lru_cache
@@ -18,6 +18,13 @@ class Mark(StrEnum):
     def found(self) -> bool:
         return self in (Mark.FOUND, Mark.SEVERE)
 
+    @property
+    def rank(self) -> int:
+        """Where two marks of one item are merged, the higher rank stands."""
+        return _RANKS[self]
+
+
+_RANKS = {Mark.UNCHECKED: 0, Mark.NOT_FOUND: 1, Mark.FOUND: 2, Mark.SEVERE: 3}
 
 MARK_LABELS = {
     Mark.NOT_FOUND: Text("no", "無"),
@@ -46,7 +53,33 @@ class Item:
         return Text("{group}: {item}", "{group} {item}").format(group=GROUPS[self.group], item=self.label)
 
 
-# Stored marks follow this order, a character an item: add new items at the end only.
+# The items that each edition of the checklist added. Marks are stored in this order, a character an item, and an
+# inspection is complete or not against its own edition. So an edition is never edited: new items make a new one.
+EDITIONS: dict[int, tuple[str, ...]] = {
+    1: (
+        "head_ejected",
+        "concrete_broken",
+        "concrete_cracked",
+        "concrete_efflorescence",
+        "concrete_lifted",
+        "concrete_gap",
+        "concrete_leak",
+        "cap_damaged",
+        "cap_deteriorated",
+        "cap_bolts",
+        "cap_oil_leak",
+        "plate_lifted",
+        "plate_rotates",
+        "plate_leak",
+        "plate_stained",
+        "structure_cracked",
+        "structure_deformed",
+        "structure_broken",
+    ),
+}
+FIRST_EDITION, CURRENT_EDITION = min(EDITIONS), max(EDITIONS)
+
+# In the order in which checklists and forms show them, which has no bearing on what is stored.
 ITEMS = (
     Item("head_ejected", "anchor", Text("head ejected", "頭部の飛び出し")),
     Item("concrete_broken", "concrete", Text("broken or chipped", "破壊・欠損")),
@@ -82,13 +115,19 @@ FINDING_NAMES = {**{item.code: item.name for item in ITEMS}, **SITE_CONDITIONS, 
 
 _CHARACTERS = {Mark.NOT_FOUND: "-", Mark.FOUND: "o", Mark.SEVERE: "X", Mark.UNCHECKED: "?"}
 _MARKS = {character: mark for mark, character in _CHARACTERS.items()}
+_ADDED_IN = {code: edition for edition, codes in sorted(EDITIONS.items()) for code in codes}  # in the stored order
+
+
+def edition_of(codes: Collection[str]) -> int:
+    """The oldest edition that has all these items."""
+    return max((_ADDED_IN[code] for code in codes), default=FIRST_EDITION)
 
 
 @cache
-def applicable_items(head_protection: str | None) -> tuple[Item, ...]:
+def applicable_items(head_protection: str | None, edition: int = CURRENT_EDITION) -> tuple[Item, ...]:
     """Cap items do not apply to a concrete head, nor the reverse. With the head unknown, all apply."""
     other = {"cap": "concrete", "concrete": "cap"}.get(head_protection or "")
-    return tuple(item for item in ITEMS if item.group != other)
+    return tuple(item for item in ITEMS if item.group != other and _ADDED_IN[item.code] <= edition)
 
 
 def items_to_ask(head_protection: str | None, open_codes: Container[str]) -> list[Item]:
@@ -98,12 +137,15 @@ def items_to_ask(head_protection: str | None, open_codes: Container[str]) -> lis
 
 def pack_marks(marks: Mapping[str, Mark]) -> str:
     """The stored form of one anchor's marks. An item that is left out was not looked at."""
-    return "".join(_CHARACTERS[marks.get(item.code, Mark.UNCHECKED)] for item in ITEMS)
+    packed = "".join(_CHARACTERS[marks.get(code, Mark.UNCHECKED)] for code in _ADDED_IN)
+    # Later editions' items that were not looked at are left off, so the same marks always give the same string.
+    return packed.rstrip("?").ljust(len(EDITIONS[FIRST_EDITION]), "?")
 
 
 @lru_cache(maxsize=4096)
 def unpack_marks(packed: str) -> Mapping[str, Mark]:
-    return {item.code: _MARKS[mark] for item, mark in zip(ITEMS, packed.ljust(len(ITEMS), "?"), strict=True)}
+    characters = dict(zip(_ADDED_IN, packed.ljust(len(_ADDED_IN), "?"), strict=True))
+    return {item.code: _MARKS[characters[item.code]] for item in ITEMS}
 
 
 @lru_cache(maxsize=4096)
@@ -112,7 +154,7 @@ def found_in(packed: str) -> Mapping[str, Mark]:
 
 
 @lru_cache(maxsize=4096)
-def covers(packed: str, head_protection: str | None) -> bool:
-    """Whether every item that applies to the anchor was looked at."""
+def covers(packed: str, head_protection: str | None, edition: int = FIRST_EDITION) -> bool:
+    """Whether every item of that edition that applies to the anchor was looked at."""
     marks = unpack_marks(packed)
-    return all(marks[item.code] is not Mark.UNCHECKED for item in applicable_items(head_protection))
+    return all(marks[item.code] is not Mark.UNCHECKED for item in applicable_items(head_protection, edition))

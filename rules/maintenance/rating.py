@@ -129,7 +129,7 @@ class _State:
             if sighting.thorough:
                 marks = unpack_marks(sighting.marks)
                 self.visible = {code: old for code, old in self.visible.items() if marks[code] is Mark.UNCHECKED}
-                if covers(sighting.marks, self.facts.head_protection):
+                if covers(sighting.marks, self.facts.head_protection, sighting.edition):
                     self.last_full = day
         for sighting in sightings:
             for code, mark in found_in(sighting.marks).items():

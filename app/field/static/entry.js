@@ -35,7 +35,9 @@ function fillFields(fields) {
 
 function typedFields() {
   const marks = itemsShown().map((item) => [item.dataset.key, item.querySelector("[aria-pressed=true]")?.value ?? unmarked()]);
-  const values = shown.anchor ? { seen: "yes", load_kn: $("#marks").load_kn.value, note: $("#marks").note.value } : {};
+  // The page and the slope were each stored on their own day, and an item is asked only if both have it.
+  const edition = Math.min($("#of-anchor").dataset.edition ?? 1, shown.slope.edition ?? 1);
+  const values = shown.anchor ? { seen: "yes", edition, load_kn: $("#marks").load_kn.value, note: $("#marks").note.value } : {};
   return { ...Object.fromEntries(marks), ...values };
 }
 

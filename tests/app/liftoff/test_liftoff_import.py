@@ -136,3 +136,13 @@ def test_an_inspector_can_import_a_test_but_not_touch_a_correction(karte, sessio
         correct_value(changes, results_of(session, [slope.id])[0].test, None, 110, "Read again")
     assert refused("residual_kn", "380")
     assert refused("residual_kn,corrected_kn", "100,")
+
+
+def test_a_test_made_after_the_days_work_is_marked_so(run, load, web):
+    load("のり面番号,アンカー番号,試験日,残存引張り力,再緊張・除荷の後\nS-1,1-1,R8.11.2,320,○\nS-1,1-2,R8.11.2,320,\n")
+    assert [each["after_work"] for each in residuals(run).values()] == [True, False]
+    assert [row["after_work"] for row in run("export", "liftoff", "--json").json] == [True, None]
+    inspector, said = web("inspector"), "made after that day"
+    assert said in inspector.page("/liftoff/1").text and said not in inspector.page("/liftoff/2").text
+    inspector.submit("/liftoff/2/edit", {"after_work": "true"})
+    assert said in inspector.page("/liftoff/2").text
