@@ -24,7 +24,9 @@ def office_named(changes: Changes, name: str) -> Office:
     if office := next((office for office in known if fold(office.name) == fold(name)), None):
         return office
     if actor_of(changes.session).may("admin"):
-        return changes.create(Office, name=name)
+        changes.claim_common()  # another administrator's import may be adding it too
+        again = (office for office in offices(changes.session) if fold(office.name) == fold(name))
+        return next(again, None) or changes.create(Office, name=name)
     message = Text(
         "“{name}” is not one of your offices (nearest: {nearest}). Ask your administrator to add it.",
         "「{name}」は担当の事務所にありません（近いもの：{nearest}）。必要なら管理者に追加を依頼してください。",

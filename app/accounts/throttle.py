@@ -14,6 +14,7 @@ from app.accounts.credentials import digest, password_matches
 from app.accounts.models import FailedSignIn, User
 from app.accounts.service import user_by_email
 from app.core import clock
+from app.core.locks import Busy, lock
 from importers.values import fold
 from rules.text import Refusal, Text
 
@@ -42,10 +43,13 @@ def authenticate(session: Session, email: str, password: str, client: str) -> Us
     if password_matches(user, password):
         own = (FailedSignIn.account == account, FailedSignIn.client == client)
         if session.scalar(select(FailedSignIn.id).where(*own).limit(1)):
-            session.execute(delete(FailedSignIn).where(*own))
-            session.commit()
+            with suppress(Busy):  # they lapse by themselves
+                lock(session, (), patience_s=1)
+                session.execute(delete(FailedSignIn).where(*own))
+                session.commit()
         return user
     _log.warning("wrong password for %s from %r", user.email if user else "an unknown address", client)
+    lock(session, ())
     session.execute(delete(FailedSignIn).where(FailedSignIn.at <= clock.now() - WINDOW))
     session.add(FailedSignIn(at=clock.now(), account=account, client=client))
     session.commit()

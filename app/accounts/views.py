@@ -55,7 +55,7 @@ def first_start(token: str) -> Any:
         password = sessions.new_password()
         return service.add_user(changes, form.values["email"], "admin", password, name=form.values["name"])
 
-    g.db = karte().session()
+    g.db = karte().session(request=True)
     if not service.is_first_start_token(db(), token):
         abort(404)
     form, title = Form((EMAIL, USER_NAME)), Text("Create the administrator", "管理者の登録")
@@ -76,7 +76,7 @@ def reset(token: str) -> Any:
     with karte().session() as lookup:
         if not (user := credentials.user_of_reset(lookup, token)):
             return _spent_link()
-        g.db = karte().session(service.actor_for(lookup, user))  # history names the link's holder
+        g.db = karte().session(service.actor_for(lookup, user), request=True)  # history names the link's holder
     form, title = Form(()), Text("Set the password", "パスワードの設定")
     if form.save(title, write):
         sessions.sign_in(db().get_one(User, user.id))

@@ -8,6 +8,7 @@ from typing import Any
 from flask import Response
 from werkzeug.exceptions import HTTPException
 
+from app.core.locks import Busy
 from app.core.records import stored
 from app.web.errors import explained
 from rules.text import Refusal, Text, sentences
@@ -22,6 +23,7 @@ ERRORS = {
     415: ("unsupported_type", "The body is of another media type."),
     422: ("refused", "The request is well formed, but its content is refused. Nothing was changed."),
     500: ("failed", "The server failed. Nothing was half saved."),
+    503: ("busy", "Other work holds the register. Nothing was changed: send it again after Retry-After seconds."),
 }
 _WORDS = {
     401: Text(
@@ -65,7 +67,7 @@ def answer_error(error: HTTPException | Refusal) -> Response:
     if isinstance(error, Rejected):
         status, problems = error.status, error.problems
     elif isinstance(error, Refusal):
-        status, problems = 422, [{"message": error.text, "field": error.field}]
+        status, problems = 503 if isinstance(error, Busy) else 422, [{"message": error.text, "field": error.field}]
     else:
         status, (title, cure) = error.code or 500, explained(error)
         said = sentences([Text("{title}.", "{title}。").format(title=title), cure])

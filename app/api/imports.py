@@ -1,7 +1,6 @@
 """Writing: files as `karte import` takes them, or one table's rows as JSON. Both are all or nothing."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,14 +12,12 @@ from app.api.operations import Operation, Query
 from app.api.reading import check_names, read_body, read_json_value
 from app.api.shapes import INTEGER, TEXT, Schema, closed, list_of, nullable, of_columns, record, ref
 from app.attachments.service import shown_name
-from app.core.history import changing
-from app.imports.batches import record_batch
-from app.imports.service import Options, Result, import_files
+from app.imports.service import Options, Result, import_files, import_rows
 from app.inspections.models import REASON
-from app.register.tables import TABLE_KINDS, Loading, TableKind
+from app.register.tables import TABLE_KINDS, TableKind
 from app.web.context import db
 from importers.columns import Column, Table
-from importers.rows import Row, TableRows, TooManyErrors
+from importers.rows import Row, TableRows
 from rules.text import Refusal, Text
 
 MAX_ROWS, MAX_PROBLEMS = 50_000, 100
@@ -55,22 +52,16 @@ def upload(query: Query) -> dict[str, Any]:
             "ファイルを1つ以上、ファイル名付きの「files」というパートで送ってください。ほかのパートは使えません。",
         )
         raise malformed(message, "files")
-    return _answered(
-        import_files(db(), files, Options(dry_run=query.get("dry_run", False), reason=query.get("reason"))), "cell"
-    )
+    return _answered(import_files(db(), files, _options(query)), "cell")
 
 
 def post_rows(kind: TableKind, query: Query) -> dict[str, Any]:
-    rows, result, dry_run = _read_rows(kind.table, read_body()), Result(), query.get("dry_run", False)
     what = Text("API: {table}", "API：{table}").format(table=kind.table.title)
-    with changing(db(), what, kind="import", reason=query.get("reason"), keep=not dry_run) as changes:
-        loading = Loading(changes, result.problems, result.notes)
-        with suppress(TooManyErrors):
-            kind.load(loading, rows)
-        result.created, result.updated, result.unchanged = loading.created, loading.updated, loading.unchanged
-        if not (dry_run or result.refused):
-            result.batch = record_batch(loading, kind.role)
-        return _answered(result, "field")  # a refusal rolls back
+    return _answered(import_rows(db(), kind, _read_rows(kind.table, read_body()), _options(query), what), "field")
+
+
+def _options(query: Query) -> Options:
+    return Options(dry_run=query.get("dry_run", False), reason=query.get("reason"))
 
 
 def _answered(result: Result, place: str) -> dict[str, Any]:

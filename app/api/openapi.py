@@ -54,8 +54,11 @@ def _described(operation: Operation) -> dict[str, Any]:
         for each in operation.query
     ]
     possible = {403: operation.role != "viewer", 404: in_path, 413: operation.body, 415: operation.body}
+    possible[503] = operation.role != "viewer" and operation.body
     errors = {
-        str(status): ERRORS[status][0] for status in (400, 401, 403, 404, 413, 415, 422) if possible.get(status, True)
+        str(status): ERRORS[status][0]
+        for status in (400, 401, 403, 404, 413, 415, 422, 503)
+        if possible.get(status, True)
     }
     described = {
         "operationId": operation.name,

@@ -3,16 +3,37 @@
 import json
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
-from typing import Any
+from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Table
+from sqlalchemy import Connection, Table, func, select
 from sqlalchemy.orm import Session
 
+from app.core.guard import before_write
 from app.core.records import Base, stored
 
+T = TypeVar("T")
 Columns = Mapping[str, Sequence[Any]]
 _PER_STATEMENT = 250  # rows; each statement also costs a turn at the interpreter lock
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+
+
+def batches(ids: Iterable[T], size: int = 500) -> Iterator[list[T]]:
+    """Few enough ids for one IN clause, and for their anchors to fit in memory."""
+    remaining = iter(ids)
+    while batch := list(islice(remaining, size)):
+        yield batch
+
+
+def next_ids(connection: Connection, table: Table, count: int) -> list[int]:
+    """Ids for rows that are about to be inserted. On PostgreSQL other offices draw from the same sequence meanwhile."""
+    before_write(connection, table)
+    if connection.dialect.name == "sqlite":
+        last = connection.scalar(select(func.max(table.c.id))) or 0
+        return list(range(last + 1, last + 1 + count))
+    quote = connection.dialect.identifier_preparer.quote
+    stored_name = f"{quote(str(connection.dialect.default_schema_name))}.{quote(table.name)}"  # not a sandbox's copy
+    sequence = connection.scalar(select(func.pg_get_serial_sequence(stored_name, "id")))
+    return sorted(connection.scalars(select(func.nextval(sequence)).select_from(func.generate_series(1, count))))
 
 
 def insert_columns(connection: Connection, table: Table, columns: Columns, encoded: Collection[str] = ()) -> None:
@@ -26,6 +47,7 @@ def insert_columns(connection: Connection, table: Table, columns: Columns, encod
 
 def insert_rows(connection: Connection, table: Table, keys: Sequence[str], rows: Iterator[Sequence[Any]]) -> None:
     """Values as the driver takes them. The rows are never all in memory."""
+    before_write(connection, table)
     quote = connection.dialect.identifier_preparer.quote
     target = f"{quote(table.name)} ({', '.join(map(quote, keys))})"
     if connection.dialect.name == "postgresql":

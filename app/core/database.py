@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from sqlalchemy import Engine, create_engine, event
 from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlalchemy.orm import Session
 
-from app.core import scope
+from app.core import guard, history, locks, scope
 from app.core.actors import SYSTEM, Actor
 from app.core.features import feature_modules, load_features
 from app.core.schema import upgrade
@@ -17,8 +17,7 @@ from app.core.settings import Settings
 from rules.text import Refusal, Text
 
 ON_OPEN: list[Callable[[Session], None]] = []
-# A writer waits this long for another, such as a large import, to finish.
-_PATIENCE_S = 600
+_PATIENCE_S = 120  # of what writes to SQLite without `lock`: upgrades, restores and the jobs' own notes
 
 
 class ScopedSession(Session):
@@ -26,15 +25,24 @@ class ScopedSession(Session):
 
 
 event.listen(ScopedSession, "do_orm_execute", scope.limit)
+event.listen(ScopedSession, "before_flush", guard.before_flush)
+event.listen(ScopedSession, "loaded_as_persistent", history.note_found)
+event.listen(ScopedSession, "after_transaction_end", history.end_transaction)
 
 
 @dataclass(frozen=True)
 class Karte:
     settings: Settings
     engine: Engine
+    queues: locks.Queues = field(default_factory=locks.Queues, compare=False)
 
-    def session(self, actor: Actor = SYSTEM) -> Session:
-        return ScopedSession(self.engine, info={"actor": actor, "karte": self}, expire_on_commit=False)
+    def __post_init__(self) -> None:
+        self.queues.leave_room(self.settings.threads)
+
+    def session(self, actor: Actor = SYSTEM, *, request: bool = False) -> Session:
+        """The session of a `request` holds one of the server's threads, and so waits less long for the lock."""
+        info = {"actor": actor, "karte": self, "request": request}
+        return ScopedSession(self.engine, info=info, expire_on_commit=False)
 
 
 def karte_of(session: Session) -> Karte:
@@ -69,15 +77,15 @@ def open_karte(settings: Settings, *, lightly: bool = False) -> Karte:
 def connect(url: str) -> Engine:
     encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
     options: dict[str, Any] = {"json_serializer": encode, "pool_size": 10, "max_overflow": 40, "query_cache_size": 2000}
-    if not url.startswith("sqlite"):
-        engine = create_engine(url, pool_pre_ping=True, **options)
-        if engine.driver == "psycopg":
-            from app.core.postgresql import keep_plans
-
-            keep_plans(engine)
-        return engine
-    engine = create_engine(url, connect_args={"timeout": _PATIENCE_S}, **options)
-    event.listen(engine, "connect", _prepare_sqlite)
+    if url.startswith("sqlite"):
+        engine = create_engine(url, connect_args={"timeout": _PATIENCE_S}, **options)
+        event.listen(engine, "connect", _prepare_sqlite)
+        event.listen(engine, "handle_error", locks.refuse_when_locked)
+    else:
+        # Behind PgBouncer, the next transaction may run on a connection that never saw a prepared statement.
+        unprepared = {"prepare_threshold": None} if url.startswith("postgresql+psycopg:") else {}
+        engine = create_engine(url, pool_pre_ping=True, connect_args=unprepared, **options)
+    guard.watch(engine)
     return engine
 
 

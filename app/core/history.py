@@ -1,26 +1,28 @@
 """The only way to write a record: under one change set, with its values before and after."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple, TypeVar
 
-from sqlalchemy import bindparam, func, select, text
-from sqlalchemy.orm import Session
+from sqlalchemy import bindparam, select
+from sqlalchemy.orm import Session, SessionTransaction
 
 from app.core import clock
-from app.core.bulk import insert_columns, json_rows
-from app.core.features import load_features
+from app.core.bulk import batches, insert_columns, json_rows, next_ids
+from app.core.guard import Permit, permit
+from app.core.locks import COMMON, NO_OFFICE, Busy, claim, collision, holds
+from app.core.locks import lock as lock
 from app.core.models import Change, ChangeSet
-from app.core.records import Base, Recorded, stored
+from app.core.records import Base, OfOffice, OfSlope, Recorded, stored
+from app.core.sandbox import sandbox
 from app.core.scope import actor_of
-from rules.text import Text
+from rules.text import Refusal, Text
 
 R = TypeVar("R", bound=Recorded)
 Values = Mapping[str, Any]
 BEFORE_COMMIT: list[Callable[["Changes"], None]] = []
 AFTER_COMMIT: list[Callable[["Changes"], None]] = []
-_WRITE_LOCK = 0x4B41525445
 
 
 class Question(NamedTuple):
@@ -47,7 +49,7 @@ class Changes:
     def create(self, model: type[R], origin: str | None = None, /, **values: Any) -> R:
         record = model(**values)
         self.session.add(record)
-        self.session.flush()
+        self._flush(record)
         self._log(model, [(record.id, values, None, _given(values), origin)])
         return record
 
@@ -59,7 +61,7 @@ class Changes:
         for key, value in changed.items():
             setattr(record, key, value)
         record.version += 1
-        self.session.flush()
+        self._flush(record)
         owner = {"slope_id": getattr(record, "slope_id", None)}
         self._log(type(record), [(record.id, owner, {key: current[key] for key in changed}, changed, origin)])
         return True
@@ -72,11 +74,9 @@ class Changes:
         if not rows:
             return []
         table, connection = Base.metadata.tables[model.__tablename__], self.session.connection()
-        last = connection.scalar(select(func.max(table.c.id))) or 0
+        ids = next_ids(connection, table, len(rows))
         columns = {key: [values[key] for values, _ in rows] for key in rows[0][0]}
-        insert_columns(connection, table, columns)
-        # The write lock is held, so the ids after the last are these rows'.
-        ids = list(connection.scalars(select(table.c.id).where(table.c.id > last).order_by(table.c.id)))
+        insert_columns(connection, table, {"id": ids, **columns})
         slope_ids = ids if table.name == "slope" else columns.get("slope_id", [None] * len(ids))
         history: dict[str, Sequence[Any]] = {
             "change_set_id": [self.id] * len(ids),
@@ -109,8 +109,29 @@ class Changes:
     def settle(self) -> None:
         """Bring what is derived up to date, as a commit does."""
         self.session.flush()
+        if not holds(self.session, self.touched):  # a slope came into being or moved after the locks were chosen
+            raise Busy
+        if box := self.session.connection().info.get("sandbox"):
+            box.slopes, box.is_assessing = self.touched, True
         for hook in BEFORE_COMMIT:
             hook(self)
+
+    def claim_office(self, office_id: int | None) -> None:
+        """Lock a further office, before reading or writing anything of it."""
+        claim(self.session, [office_id or NO_OFFICE])
+
+    def claim_common(self) -> None:
+        """Lock the records that offices share, before looking for one that may have to be created."""
+        claim(self.session, [COMMON])
+
+    def _flush(self, record: Recorded) -> None:
+        if not isinstance(record, OfSlope | OfOffice):
+            self.claim_common()
+        self.session.info["writing"] = record
+        try:
+            self.session.flush()
+        finally:
+            del self.session.info["writing"]
 
     def _log(
         self, model: type[Recorded], entries: Iterable[tuple[int, Values, Values | None, Values, str | None]]
@@ -138,38 +159,81 @@ class Changes:
 
 @contextmanager
 def changing(
-    session: Session, what: Text, *, kind: str = "edit", reason: str | None = None, keep: bool = True
+    session: Session,
+    what: Text,
+    *,
+    kind: str = "edit",
+    reason: str | None = None,
+    keep: bool = True,
+    slopes: Collection[int] | None = None,
+    common: bool = False,
 ) -> Iterator[Changes]:
-    """All or nothing, one writer at a time. It rolls back on an error, when nothing changed, or if not to `keep`."""
+    """All or nothing. It rolls back on an error, or when nothing changed.
+
+    It locks the offices of `slopes`, or else of the slope that the request's path names, or else all the actor's; and
+    with `common`, the records that offices share. Records that the session found before are then found again, and the
+    write is refused if one has gone. Without `keep` it writes to a sandbox, takes no lock and keeps nothing.
+    """
+    found = session.info.pop("found", {})
+    slopes = session.info.get("slopes") if slopes is None else slopes
     try:
-        lock(session)
-        actor = actor_of(session)
-        change_set = ChangeSet(
-            at=clock.now(), user_id=actor.user_id, user_name=actor.name, kind=kind, what=what, reason=reason
-        )
-        session.add(change_set)
-        session.flush()
-        changes = Changes(session, change_set)
-        yield changes
-        if not keep or not (changes.count or changes.touched):
-            return
-        changes.settle()
-        session.commit()
+        with nullcontext() if keep else sandbox(session, slopes):
+            if keep:
+                lock(session, slopes, common=common or not all(issubclass(each, OfSlope | OfOffice) for each in found))
+            _find_again(session, found)
+            changes = _open(session, what, kind, reason)
+            yield changes
+            if not keep or not (changes.count or changes.touched):
+                return
+            changes.settle()
+            session.commit()
+    except Exception as error:
+        if refusal := collision(error):
+            raise refusal from error
+        raise
     finally:
         session.rollback()
     for hook in AFTER_COMMIT:
         hook(changes)
 
 
-def lock(session: Session) -> None:
-    """Become the one writer until the transaction ends. What was read before is read again."""
-    load_features()  # each has its part in a write
-    if session.get_bind().dialect.name == "postgresql":
-        session.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _WRITE_LOCK})
-    else:
-        session.execute(text("UPDATE fact SET value = value WHERE 0"))
+def note_found(session: Session, record: object) -> None:
+    """For the session's `loaded_as_persistent` event. What is loaded under the lock needs no second look."""
+    if isinstance(record, Recorded) and "locked" not in session.info and vars(record).get("voided") is not True:
+        session.info.setdefault("found", {}).setdefault(type(record), set()).add(record.id)
+
+
+def end_transaction(session: Session, transaction: SessionTransaction) -> None:
+    """For the session's `after_transaction_end` event."""
+    if transaction.parent is None:
+        session.info.pop("locked", None)
+        if not session.info.get("request"):  # a request acts on all that it found, however long ago
+            session.info.pop("found", None)
+
+
+def _find_again(session: Session, found: Mapping[type[Recorded], set[int]]) -> None:
+    """While this writer waited, another may have withdrawn a record, undone its import or moved it out of reach."""
+    for model, ids in found.items():
+        for some in batches(ids, 5000):
+            if len(session.scalars(select(model.id).where(model.id.in_(some))).all()) < len(some):
+                message = Text(
+                    "Nothing was saved: a record that this depends on ({label}) has just been withdrawn, undone or "
+                    "moved to another office. Check the register, then enter it again.",
+                    "保存されていません。対象の記録（{label}）が、直前に取り消されたか、他の事務所に移されました。"
+                    "台帳を確認してから、入力し直してください。",
+                )
+                raise Refusal(message.format(label=model.label))
+
+
+def _open(session: Session, what: Text, kind: str, reason: str | None) -> Changes:
+    actor = actor_of(session)
+    permit(session, Permit.RECORDS)
+    change_set = ChangeSet(
+        at=clock.now(), user_id=actor.user_id, user_name=actor.name, kind=kind, what=what, reason=reason
+    )
+    session.add(change_set)
     session.flush()
-    session.expire_all()
+    return Changes(session, change_set)
 
 
 def differences(current: Values, values: Values) -> dict[str, Any]:

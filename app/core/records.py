@@ -12,6 +12,9 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 from importers.columns import Column
 from rules.text import Text
 
+# The `info` of a large table that a write only adds to, or reads only after `borrow`. A sandbox does not fill it.
+STARTS_EMPTY = {"sandbox": "starts empty"}
+
 
 @lru_cache(maxsize=8192)
 def _decimal(number: float) -> Decimal:

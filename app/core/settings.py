@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from rules.text import Language
+from rules.text import Language, Refusal, Text
 
 _ADDRESS_FILE = "address"
 
@@ -49,3 +49,23 @@ class Settings:
     @property
     def language(self) -> Language:
         return "en" if self.get("KARTE_LANG", self.get("LANG")).lower().startswith("en") else "ja"
+
+    @property
+    def threads(self) -> int:
+        """Of each server process."""
+        return max(self._count("KARTE_THREADS") or 8, 1)
+
+    @property
+    def wait_seconds(self) -> int | None:
+        return self._count("KARTE_WAIT_SECONDS")
+
+    def _count(self, name: str) -> int | None:
+        if not (given := self.get(name)):
+            return None
+        if not (given.isascii() and given.isdigit() and len(given) <= 4):
+            message = Text(
+                "{name} is a whole number up to 9999, such as 20.",
+                "{name} には 9999 以下の整数（例：20）を指定してください。",
+            )
+            raise Refusal(message.format(name=name))
+        return int(given)

@@ -77,7 +77,7 @@ def _poll_feed(session: Session, feed: Fetch, polled: Polled) -> None:
 
 def _note(session: Session, feed: Fetch, links: list[str], modified: str | None) -> None:
     """Before any link is fetched, so that one which fails is still tried after it has left the feed."""
-    lock(session)
+    lock(session, (), common=True)
     known = set(session.scalars(select(Fetch.url)))
     session.add_all(Fetch(url=url, listed_at=clock.now(), tried_at=clock.now() - _RETRY) for url in set(links) - known)
     feed.modified, feed.read_at, feed.error = modified, clock.now(), None
@@ -110,7 +110,7 @@ def _poll_telegram(session: Session, entry: Fetch, polled: Polled) -> None:
 
 def _claim(session: Session, url: str, pause: timedelta) -> Fetch | None:
     """Of several processes, one gets the address in each pause."""
-    lock(session)
+    lock(session, (), common=True)
     fetch, now = session.get(Fetch, url), clock.now()
     if fetch and timedelta(0) <= now - fetch.tried_at < pause:
         session.rollback()

@@ -34,6 +34,7 @@ def declare(changes: Changes, values: Mapping[str, Any], slope_ids: Collection[i
         raise Refusal(
             Text("This time is still to come. Check it.", "未来の日時です。確認してください。"), "occurred_at"
         )
+    changes.claim_common()
     event = changes.session.scalar(select(Emergency).filter_by(**values)) or changes.create(Emergency, **values)
     add_slopes(changes, event, slope_ids)
     return event

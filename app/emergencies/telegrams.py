@@ -91,6 +91,7 @@ class _Applying:
         self.bulletins: dict[int | None, Bulletin] = {}
         self.callouts: dict[int, Callout] = {}
         self.stages: dict[int, str] = {}
+        changes.claim_common()
         self.event = session.scalar(select(Emergency).where(Emergency.jma_event_id == telegram.event_id))
         if self.event:
             bulletins = session.scalars(select(Bulletin).where(Bulletin.emergency_id == self.event.id))

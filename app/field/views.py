@@ -10,6 +10,7 @@ from flask_wtf.csrf import generate_csrf
 
 from app.attachments.service import receive
 from app.core.history import changing
+from app.core.locks import Busy
 from app.field import service
 from app.field.entries import described, recorded_entry
 from app.field.kit import kit_of
@@ -21,6 +22,7 @@ from app.register.pages import found_slope
 from app.web import slots
 from app.web.access import allow, public
 from app.web.context import actor, db, found
+from app.web.errors import answer_as_busy
 from app.web.forms import Form
 from importers.tables import SLOPE_OBSERVATIONS
 from rules.maintenance.findings import CURRENT_EDITION, GROUPS, ITEMS, MARK_LABELS
@@ -110,6 +112,9 @@ def deliver(code: str) -> Any:
         photo = receive(db(), [(file.filename or "", file.stream)])[0] if file is not None else None
         with changing(db(), _TITLE) as changes:
             delivery = service.deliver(changes, slope, request.form, photo)
+    except Busy as busy:
+        answer_as_busy()
+        return {"busy": str(busy)}
     except Refusal as refusal:
         return {"refused": str(refusal)}, 422
     reply: dict[str, Any] = {"key": request.form["key"], "base": service.mark_of(delivery.entry), "held": None}

@@ -10,7 +10,8 @@ from sqlalchemy.orm import Session
 from app.audit.wording import Names, entry_of
 from app.core.history import Changes
 from app.core.models import Change
-from app.core.records import model_of
+from app.core.records import Base, model_of
+from app.core.sandbox import real_table
 from app.register.lookup import batches
 from app.register.models import Anchor, Slope
 from app.register.tables import Loading
@@ -77,8 +78,9 @@ def fingerprint(loading: Loading, answers: list[Any]) -> str:
     session = loading.session
     marks: list[str] = []
     state = (Slope.code, Slope.verdict, Slope.rating, Slope.flagged_count, Slope.alert_count, Slope.next_due)
-    earlier = Change.slope_id == Slope.id, Change.change_set_id < loading.changes.id
-    last = select(Change.id).where(*earlier).order_by(Change.id.desc()).limit(1).scalar_subquery()
+    history = real_table(session.connection(), Base.metadata.tables[Change.__tablename__]).c
+    earlier = history.slope_id == Slope.id, history.change_set_id != loading.changes.id
+    last = select(history.id).where(*earlier).order_by(history.id.desc()).limit(1).scalar_subquery()
     for some in batches(loading.named | loading.changes.touched):
         marks += map(repr, session.execute(select(*state, last).where(Slope.id.in_(some))))
     counts = loading.created, loading.updated, loading.unchanged, loading.changes.count

@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import TypeVar
+
+from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.core.actors import Role
-from app.register.tables import FILE_KINDS, SHEET_KINDS, TABLE_KINDS, Loading
+from app.register.tables import FILE_KINDS, SHEET_KINDS, TABLE_KINDS, Loading, Prepared, TableKind
 from importers.answers import IGNORE, Answers
 from importers.files import check_size, read_sheets
 from importers.forms import Form
@@ -15,6 +18,7 @@ from importers.rows import Problem, Problems, TableRows
 from importers.sheets import Line, Sheet
 from rules.text import Refusal, Text
 
+T = TypeVar("T")
 PROBLEM_SHEET = Text("Import problems", "取込の問題一覧")
 _OUR_NOTES = {"記入要領", "Guide", PROBLEM_SHEET.en, PROBLEM_SHEET.ja}  # sheets that explain our own workbooks
 _AFTER_TABLES = 1000
@@ -31,7 +35,13 @@ class Step:
     load: Callable[[Loading], None]
     form: Form | None = None
     rows: TableRows | None = None
+    prepare: Callable[[Session], Prepared] | None = None
     slopes: set[int] = field(default_factory=set)  # those that it named
+
+
+def table_step(kind: TableKind, rows: TableRows, form: Form | None = None) -> Step:
+    load, prepare = partial(_call, kind.load, rows), kind.prepare and partial(_call, kind.prepare, rows)
+    return Step(kind.order, kind.table.title, kind.role, rows.file, rows.sheet, load, form, rows, prepare)
 
 
 class Intake:
@@ -80,15 +90,14 @@ class Intake:
         answers, alone = (by_sheet[form_id], True) if form_id in by_sheet else (answers, alone)
         if special := next((kind for kind in SHEET_KINDS if not answers.table and kind.recognises(sheet)), None):
             load = partial(_call, special.load, name, sheet)
-            self.steps.append(Step(_AFTER_TABLES, special.title, special.role, name, sheet.name, load))
+            prepare = special.prepare and partial(_call, special.prepare, name, sheet)
+            self.steps.append(Step(_AFTER_TABLES, special.title, special.role, name, sheet.name, load, prepare=prepare))
             self.total += sheet.height
             return True
         form, reader = self.recogniser.recognise(form_id, name, sheet, answers, alone)
         self.forms += filter(None, [form])
         if reader:
-            kind, rows = TABLE_KINDS[reader.table.table.name], reader.table
-            load = partial(_call, kind.load, rows)
-            self.steps.append(Step(kind.order, kind.table.title, kind.role, name, sheet.name, load, form, rows))
+            self.steps.append(table_step(TABLE_KINDS[reader.table.table.name], reader.table, form))
             self.total += sheet.height
         return None if answers.table == IGNORE else bool(form and form.table)
 
@@ -101,9 +110,9 @@ class Intake:
             yield line
 
 
-def _call(load: Callable[..., None], *arguments: object) -> None:
-    """`load` with its last argument, the Loading, put first."""
-    load(arguments[-1], *arguments[:-1])
+def _call(work: Callable[..., T], *arguments: object) -> T:
+    """`work` with its last argument, the Loading or the Session, put first."""
+    return work(arguments[-1], *arguments[:-1])
 
 
 _NO_TABLE = Text(

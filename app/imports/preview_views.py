@@ -7,6 +7,7 @@ from typing import Any
 from flask import Blueprint, abort, flash, redirect, render_template, request, send_file, url_for
 
 from app.attachments.service import shown_name
+from app.core.locks import Busy
 from app.imports import questions, runs
 from app.imports.batches import visible
 from app.imports.effects import Move
@@ -47,8 +48,8 @@ def show(token: str) -> Any:
     if batch := db().scalar(visible(db()).where(Batch.preview == token)):
         preview.drop_files()
         return redirect(url_for("imports.batch", batch_id=batch.id))
-    if not (outcome := preview.read("outcome")):
-        return render_template("imports/interrupted.html", preview=preview)
+    if not (outcome := preview.read("outcome")) or outcome.get("busy"):
+        return render_template("imports/interrupted.html", preview=preview, busy=outcome and Busy().text)
     if outcome["confirmed"]:
         flash(str(Text("The import is finished.", "取込は終了しています。")), "info")
         return redirect(url_for("imports.batches"))

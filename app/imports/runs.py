@@ -8,6 +8,7 @@ from typing import Any
 
 from app.core.actors import Actor
 from app.core.database import Karte
+from app.core.locks import Busy
 from app.imports.previews import Preview
 from app.imports.service import Options, Result, import_files
 from importers.answers import Answers
@@ -59,6 +60,8 @@ class _Run:
     def _work(self) -> None:
         try:
             self.preview.write("outcome", self._outcome())
+        except Busy:
+            self.preview.write("outcome", {"busy": True})
         except Exception:  # the page then says that it was interrupted
             logging.getLogger(__name__).exception("The import of preview %s failed", self.preview.token)
 

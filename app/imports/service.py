@@ -1,8 +1,8 @@
 """Importing files. The page, the command and the API all come through here."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from itertools import chain, count
 from typing import Any
@@ -11,22 +11,30 @@ from sqlalchemy.orm import Session
 
 from app.core.actors import ROLES
 from app.core.history import changing
+from app.core.locks import one_of
 from app.core.scope import actor_of
 from app.imports.batches import record_batch
 from app.imports.effects import Effects, effects_of, fingerprint
-from app.imports.intake import Intake, Step
+from app.imports.intake import Intake, Step, table_step
 from app.imports.remembered import Memory
-from app.register.tables import Loading
+from app.imports.spool import Spool
+from app.register.lookup import ids_of_codes
+from app.register.tables import Loading, TableKind
 from importers.answers import Answers
 from importers.forms import Form
-from importers.rows import Problem, Problems, TooManyErrors
+from importers.rows import Problem, Problems, Row, TableRows, TooManyErrors
 from rules.text import Refusal, Text
 
 Files = Sequence[tuple[str, bytes]]  # pairs of name and content
 Progress = Callable[[Text, float], None]  # told the stage, and the share of the whole that is done
 _OPENING = Text("Opening the files", "ファイルを開いています")
+_READING = Text("Reading the rows", "行を読み込んでいます")
+_WAITING = Text("Waiting for other work to finish", "ほかの処理の終了を待っています")
 _LOADING = Text("Checking the rows", "行を確認しています")
 _ASSESSING = Text("Working out the verdicts", "判定を計算しています")
+LARGE_BYTES = 200_000
+# How many files a process reads or previews at once. Small ones have their own queue, so as not to wait for large ones.
+_LARGE_AT_ONCE, _SMALL_AT_ONCE = (2, "large files"), (4, "small files")
 
 
 @dataclass(frozen=True)
@@ -75,18 +83,38 @@ def import_files(
 ) -> Result:
     """All files in one transaction. Bad input raises nothing: the result is then `refused`, and nothing changed."""
     options, files, problems, memory = options or Options(), distinct(files), Problems(), Memory(session)
-    intake = Intake(problems, memory.recall, lambda share: progress(_LOADING, 0.15 + 0.7 * share))
-    result = Result(problems=problems, forms=intake.forms)
-    with suppress(_RollBack, TooManyErrors):
+    intake = Intake(problems, memory.recall, lambda share: progress(_READING, 0.15 + 0.4 * share))
+    result, names = Result(problems=problems, forms=intake.forms), [name for name, _ in files]
+    what = Text("Import of {names}", "取込：{names}").format(names=names[:3] + ["…"] * (len(names) > 3))
+    is_large = sum(len(data) for _, data in files) > LARGE_BYTES
+    with suppress(_RollBack, TooManyErrors), Spool() as spool, ExitStack() as working:
+        working.enter_context(one_of(*(_LARGE_AT_ONCE if is_large else _SMALL_AT_ONCE), session))
         for index, (name, data) in enumerate(files):
             progress(_OPENING, 0.15 * index / len(files))
             intake.take(name, data, Answers(**options.given()), options.forms, options.sheets)
         problems.extend(Problem("error", message) for message in _unused(options, intake))
         if intake.steps:
-            _import(session, files, options, intake, memory, result, progress)
+            work = _Import(session, intake.steps, options, result, progress)
+            work.read(spool)
+            spool.on_rows = _ticker(spool.count, problems, progress)
+            if work.keeps:  # while it waits for the lock, another may read
+                working.close()
+            work.write(what, files, memory)
         elif not result.refused:
             problems.append(Problem("error", Text("Nothing was read. Choose a sheet.", "読み込むシートがありません。")))
-    result.problems = _in_order(problems, [name for name, _ in files])
+    result.problems = _in_order(problems, names)
+    return result
+
+
+def import_rows(session: Session, kind: TableKind, rows: TableRows, options: Options, what: Text) -> Result:
+    """One table's rows that came in no file, taken as `import_files` takes a sheet's."""
+    result = Result()
+    with suppress(_RollBack, TooManyErrors), ExitStack() as working:
+        if options.dry_run:
+            working.enter_context(one_of(*_SMALL_AT_ONCE, session))
+        work = _Import(session, [table_step(kind, rows)], options, result, lambda stage, share: None)
+        work.read()
+        work.write(what, (), Memory(session))
     return result
 
 
@@ -102,35 +130,85 @@ def distinct(files: Files) -> list[tuple[str, bytes]]:
     return list(named.items())
 
 
-def _import(
-    session: Session, files: Files, options: Options, intake: Intake, memory: Memory, result: Result, progress: Progress
-) -> None:
-    names = [name for name, _ in files[:3]] + ["…"] * (len(files) > 3)
-    what = Text("Import of {names}", "取込：{names}").format(names=names)
-    steps = sorted(intake.steps, key=lambda step: step.order)
-    with changing(session, what, kind="import", reason=options.reason, keep=not options.dry_run) as changes:
-        loading = Loading(changes, result.problems, result.notes)
-        for index, step in enumerate(steps):
-            loading.more_of_kind = any(step.order == later.order for later in steps[index + 1 :])
-            _load(loading, step, memory)
-        result.needs_reason = loading.needs_reason
-        result.problems.extend(_empty(steps, result.problems))
-        if options.explain or options.expected:
-            result.fingerprint = fingerprint(loading, [form.answers.given() for form in intake.forms])
-            result.stale = options.expected not in (None, result.fingerprint)
-        if result.refused:
-            raise _RollBack
-        progress(_ASSESSING, 0.85)
-        result.created, result.updated, result.unchanged = loading.created, loading.updated, loading.unchanged
-        if options.dry_run:
-            result.effects = effects_of(changes) if options.explain else None
-            return
-        role = max((step.role for step in steps), key=list(ROLES).index)
-        if batch := record_batch(loading, role, files, options.preview):
-            for step in steps:
-                if step.form:
-                    memory.keep(batch, step.form, step.slopes)
-    result.batch = batch
+class _Import:
+    """All that is slow and writes nothing happens in `read`, before `write` takes the lock."""
+
+    def __init__(
+        self, session: Session, steps: Sequence[Step], options: Options, result: Result, progress: Progress
+    ) -> None:
+        self.session, self.options, self.result, self.progress = session, options, result, progress
+        self.steps = sorted(steps, key=lambda step: step.order)
+        self.prepared: dict[Hashable, Any] = {}
+        self.codes: set[str] | None = set()  # of the slopes that the files name; None where they may bear on any
+
+    @property
+    def keeps(self) -> bool:
+        """Files that are refused already are still loaded, as a preview, so that all their faults are listed."""
+        return not (self.options.dry_run or self.result.refused)
+
+    def read(self, spool: Spool | None = None) -> None:
+        for step in self.steps:
+            codes = None
+            if step.rows and spool:
+                step.rows.rows = _held(spool, step, self.result.problems)
+            if step.rows and "slope" in step.rows.table.by_key:
+                codes = {row.values.get("slope") or "" for row in chain(step.rows.rows, step.rows.left_out)}
+            if step.prepare and actor_of(self.session).may(step.role):
+                prepared = step.prepare(self.session)
+                self.prepared |= prepared.work
+                codes = prepared.slopes if codes is None else codes
+            self.codes = None if codes is None or self.codes is None else self.codes | codes
+
+    def write(self, what: Text, files: Files, memory: Memory) -> None:
+        options, result, steps = self.options, self.result, self.steps
+        slopes = None if self.codes is None else ids_of_codes(self.session, self.codes)
+        writing = changing(self.session, what, kind="import", reason=options.reason, keep=self.keeps, slopes=slopes)
+        self.progress(_WAITING, 0.55)
+        with writing as changes:
+            loading = Loading(changes, result.problems, result.notes, prepared=self.prepared)
+            self.progress(_LOADING, 0.55)
+            for index, step in enumerate(steps):
+                loading.more_of_kind = any(step.order == later.order for later in steps[index + 1 :])
+                _load(loading, step, memory)
+            result.needs_reason = loading.needs_reason
+            result.problems.extend(_empty(steps, result.problems))
+            if options.explain or options.expected:
+                result.fingerprint = fingerprint(loading, [form.answers.given() for form in result.forms])
+                result.stale = options.expected not in (None, result.fingerprint)
+            if result.refused:
+                raise _RollBack
+            self.progress(_ASSESSING, 0.85)
+            result.created, result.updated, result.unchanged = loading.created, loading.updated, loading.unchanged
+            if options.dry_run:
+                result.effects = effects_of(changes) if options.explain else None
+                return
+            role = max((step.role for step in steps), key=list(ROLES).index)
+            if batch := record_batch(loading, role, files, options.preview):
+                for step in steps:
+                    if step.form:
+                        memory.keep(batch, step.form, step.slopes)
+        result.batch = batch
+
+
+def _ticker(total: int, problems: Problems, progress: Progress) -> Callable[[int], None]:
+    done = 0
+
+    def tick(count: int) -> None:
+        nonlocal done
+        done += count
+        progress(_LOADING, 0.55 + 0.3 * min(done / total, 1))
+        problems.check()
+
+    return tick
+
+
+def _held(spool: Spool, step: Step, problems: list[Problem]) -> Iterable[Row]:
+    assert step.rows is not None
+    try:
+        return spool.hold(step.rows.rows)
+    except Refusal as refusal:  # the file turns out to be damaged, or over a limit
+        problems.append(Problem("error", refusal.text, step.file, step.sheet))
+        return ()
 
 
 def _load(loading: Loading, step: Step, memory: Memory) -> None:

@@ -15,7 +15,7 @@ from app.core.models import Change
 from app.core.records import Base, model_of, revived
 from app.core.scope import actor_of
 from app.imports.batches import find_batch
-from app.imports.models import Batch
+from app.imports.models import Batch, BatchSlope
 from app.imports.obstacles import SHARED, obstacles, still_used
 from app.register.lookup import batches
 from rules.text import Refusal, Text, sentences
@@ -43,7 +43,8 @@ def may_undo(actor: Actor, batch: Batch) -> bool:
 def undo_batch(session: Session, number: int) -> Undone:
     """All of it, or a Refusal that names the later changes in the way."""
     what = Text("Undo of import {number}", "取込 {number} の取消").format(number=number)
-    with changing(session, what, kind="undo") as changes:
+    slopes, common = _reach(session, _undoable(session, number).id)
+    with changing(session, what, kind="undo", slopes=slopes, common=common) as changes:
         batch = _undoable(session, number)
         if found := obstacles(session, batch.id):
             message = Text(
@@ -61,6 +62,15 @@ def undo_batch(session: Session, number: int) -> Undone:
         batch.undo_id = changes.id
         changes.count += 1  # the batch itself has changed, even where all its data was stored without history
     return undone
+
+
+def _reach(session: Session, batch_id: int) -> tuple[list[int] | None, bool]:
+    """What to lock. A batch that made offices, routes or events, or may have moved a slope, reaches further."""
+    history, named = (Base.metadata.tables[each.__tablename__].c for each in (Change, BatchSlope))
+    wider = history.slope_id.is_(None) | ((history.table_name == "slope") & history.before.is_not(None))
+    if session.scalar(select(history.id).where(history.change_set_id == batch_id, wider).limit(1)):
+        return None, True
+    return list(session.scalars(select(named.slope_id).where(named.batch_id == batch_id))), False
 
 
 def _undoable(session: Session, number: int) -> Batch:

@@ -5,7 +5,7 @@ import sqlalchemy as sa
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Recorded
+from app.core.records import STARTS_EMPTY, Base, OfSlope, Recorded
 from app.register.models import Anchor
 from importers.columns import Column
 from importers.readings import CHANNELS
@@ -23,12 +23,14 @@ READING = sa.Table(
     sa.Column("temperature_c", sa.Double),
     sa.Column("change_set_id", sa.Integer, nullable=False),
     sqlite_with_rowid=False,
+    info=STARTS_EMPTY,
 )
 REPLACED = sa.Table(
     "replaced_reading",
     Base.metadata,
     sa.Column("replaced_by", sa.Integer, primary_key=True, autoincrement=False),  # a change set
     *(sa.Column(each.name, each.type, primary_key=each.primary_key, nullable=each.nullable) for each in READING.c),
+    info=STARTS_EMPTY,
 )
 
 
@@ -40,6 +42,7 @@ class Delivery(OfAnchor, Base):
     """The readings of one anchor that one file or request brought."""
 
     __tablename__ = "reading_delivery"
+    __table_args__ = ({"info": STARTS_EMPTY},)
 
     id: Mapped[int] = mapped_column(primary_key=True)
     change_set_id: Mapped[int] = mapped_column(ForeignKey("change_set.id"), index=True)

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from app.core.bulk import insert_rows
 from app.core.history import Changes
 from app.core.records import Base
+from app.core.sandbox import borrow
 from app.monitoring.models import READING, REPLACED, Delivery, Digest
 from rules.forecast import days
 from rules.forecast.curve import Array
@@ -60,7 +61,9 @@ def read(session: Session, anchor_id: int, first: int = _ALL_TIME[0], last: int 
     """READING entries between two seconds, both included, each with its change set."""
     columns = READING.c
     query = select(columns.second, columns.load_kn, columns.temperature_c, columns.change_set_id)
-    query = query.where(columns.anchor_id == anchor_id, columns.second.between(first, last)).order_by(columns.second)
+    span = (columns.anchor_id == anchor_id) & columns.second.between(first, last)
+    borrow(session.connection(), READING, span)
+    query = query.where(span).order_by(columns.second)
     parts = session.connection().execute(query).partitions(_AT_ONCE)
     return np.concatenate([np.zeros(0, _STORED), *(np.array(list(map(tuple, part)), _STORED) for part in parts)])
 

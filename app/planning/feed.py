@@ -28,13 +28,14 @@ MOST_TASKS = 2000
 def issue(session: Session, user_id: int) -> str:
     """A new secret, which ends any earlier one."""
     token = secrets.token_urlsafe(32)
-    lock(session)
+    lock(session, (), common=True)
     session.merge(CalendarFeed(account_id=user_id, digest=digest(token), issued_at=clock.now()))
     session.commit()
     return token
 
 
 def revoke(session: Session, user_id: int) -> None:
+    lock(session, (), common=True)
     session.execute(delete(CalendarFeed).where(CalendarFeed.account_id == user_id))
     session.commit()
 

@@ -1,13 +1,13 @@
 """Finding slopes and anchors."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
-from itertools import islice
 from typing import Any
 
 from sqlalchemy import String, cast, false, func, select
 from sqlalchemy.orm import Session
 
+from app.core.bulk import batches as batches
 from app.register.models import Anchor, Slope
 from importers.values import identifier
 from rules.maintenance.sampling import natural_order
@@ -30,6 +30,13 @@ def slope_ids(session: Session, code: str | None = None) -> list[int]:
         return [known_slope(session, code).id]
     rows = session.execute(select(Slope.id, Slope.code).where(Slope.retired_on.is_(None)))
     return [row.id for row in sorted(rows, key=lambda row: natural_order(row.code))]
+
+
+def ids_of_codes(session: Session, codes: Iterable[str]) -> list[int]:
+    """Of those that are in the actor's register."""
+    return [
+        key for some in batches(codes, 5000) for key in session.scalars(select(Slope.id).where(Slope.code.in_(some)))
+    ]
 
 
 def anchors_of(session: Session, slope: Slope, retired: bool = False) -> list[Anchor]:
@@ -55,13 +62,6 @@ def alike_in_slopes(
     query = select(func.aggregate_strings(cast(columns[listed], String), ","), *shared).group_by(*shared)
     rows = session.connection().execute(query.where(columns.slope_id.in_(ids), columns.voided == false())).all()
     return [(list(map(int, row[0].split(","))), row[1:]) for row in rows]
-
-
-def batches(ids: Iterable[int], size: int = 500) -> Iterator[list[int]]:
-    """Few enough ids for one IN clause, and for their anchors to fit in memory."""
-    remaining = iter(ids)
-    while batch := list(islice(remaining, size)):
-        yield batch
 
 
 def no_such_slope(code: str, known: Collection[str]) -> Text:

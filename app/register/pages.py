@@ -2,20 +2,20 @@
 
 from typing import Any
 
-from flask import abort, request, url_for
+from flask import request, url_for
 from sqlalchemy import select
 
 from app.accounts.offices import offices
 from app.register.filters import SLOPE_FILTERS
 from app.register.lookup import slope_by_code
 from app.register.models import Route, Slope
-from app.web.context import MAX_ID, db
+from app.web.context import MAX_ID, db, named_by_path
 
 _ROUTES = 300  # with more, the user chooses an office first
 
 
 def found_slope(code: str) -> Slope:
-    return slope_by_code(db(), code) or abort(404)
+    return named_by_path(slope_by_code(db(), code))
 
 
 def slope_url(code: str) -> str:

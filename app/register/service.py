@@ -28,11 +28,13 @@ class Places:
         if name is not None:
             if name not in self._offices:
                 self._offices[name] = office_named(self.changes, name).id
+                self.changes.claim_office(self._offices[name])
             return self._offices[name]
         own = actor_of(self.changes.session).offices
         if own is not None and len(own) != 1:
             raise Refusal(Text("Name the office that keeps it.", "管理事務所を記入してください。"), "office")
-        return own[0] if own else None
+        self.changes.claim_office(office_id := own[0] if own else None)
+        return office_id
 
     def route_id(self, office_id: int | None, name: str | None) -> int | None:
         if name is None:

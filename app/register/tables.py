@@ -18,6 +18,14 @@ from rules.text import Text
 
 
 @dataclass
+class Prepared:
+    """What a kind works out from a file before the lock is taken, since it is slow and writes nothing."""
+
+    work: dict[Hashable, Any] = field(default_factory=dict)  # its loader finds this in `Loading.prepared`
+    slopes: set[str] | None = None  # the codes of all the slopes that it will load into, where no column gives them
+
+
+@dataclass
 class Loading:
     """One import, across all its files. A loader reports every problem and goes on; any error rolls all back."""
 
@@ -30,6 +38,7 @@ class Loading:
     named: set[int] = field(default_factory=set)  # the slopes that the files name, changed or not
     more_of_kind: bool = False  # a further table of the kind that is loading follows
     held: dict[Hashable, Any] = field(default_factory=dict)  # what a loader keeps for that table
+    prepared: dict[Hashable, Any] = field(default_factory=dict)  # what was worked out before the lock was taken
     needs_reason: bool = False  # the import corrects something that was approved
     _left_out: set[Hashable] = field(default_factory=set)  # slopes and anchors whose own rows were refused
     _slopes: dict[str, int] | None = None
@@ -143,6 +152,7 @@ class TableKind:
     role: Role  # the least that may import it
     load: Callable[[Loading, TableRows], None]
     export: Callable[[Session, Sequence[int]], Iterable[dict[str, Any]]]  # rows by key, for a batch of slope ids
+    prepare: Callable[[Session, TableRows], Prepared] | None = None
 
 
 @dataclass(frozen=True)
@@ -164,6 +174,7 @@ class SheetKind:
     role: Role
     recognises: Callable[[Sheet], bool]
     load: Callable[[Loading, str, Sheet], None]  # given the file's name
+    prepare: Callable[[Session, str, Sheet], Prepared] | None = None
 
 
 TABLE_KINDS: dict[str, TableKind] = {}

@@ -34,9 +34,11 @@ class Watch:
                 send_urgent(session)
             self._seen = latest
 
-    def _latest(self) -> int | None:
+    def _latest(self) -> tuple[int, int]:
+        """Offices commit in any order, so a long import may end without raising the highest number."""
         with self._karte.session() as session:
-            return session.scalar(select(func.max(ChangeSet.id)))
+            last = session.scalar(select(func.max(ChangeSet.id))) or 0
+            return last, session.scalar(select(func.count(ChangeSet.id)).where(ChangeSet.id > last - 10_000)) or 0
 
 
 def schedule(scheduler: Any, karte: Karte) -> None:

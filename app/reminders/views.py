@@ -8,6 +8,7 @@ from sqlalchemy import func, select, update
 from sqlalchemy.orm import contains_eager
 
 from app.core import clock
+from app.core.locks import lock
 from app.reminders.letters import GRAVEST_FIRST, KIND_LABELS, path_of
 from app.reminders.models import Notice
 from app.web import slots
@@ -43,6 +44,7 @@ def inbox() -> str:
 def mark_read() -> Any:
     """What was raised after the page was shown stays unread."""
     shown_at = request.form.get("shown_at", clock.now(), datetime.fromisoformat).replace(tzinfo=None)
+    lock(db(), ())
     db().execute(
         update(Notice).where(Notice.account_id == actor().user_id, Notice.raised_at <= shown_at).values(read=True)
     )

@@ -1,6 +1,7 @@
 """Runs the app and its scheduler."""
 
 import logging
+import sys
 
 import click
 from waitress import create_server
@@ -14,18 +15,25 @@ from app.server.application import MAX_UPLOAD_BYTES, create_app
 from app.server.scheduling import start_jobs
 from rules.text import Refusal, Text
 
+_THREADS = "160"  # a write holds one while it waits for its turn, at the cost of little memory
+
 
 def serve(host: str, port: int, demo: bool, as_json: bool) -> None:
     settings = Settings()
     address = f"http://{'127.0.0.1' if host == '0.0.0.0' else f'[{host}]' if ':' in host else host}:{port}"
     settings = settings.but(KARTE_BASE_URL=settings.get("KARTE_BASE_URL", address))
+    settings = settings.but(KARTE_THREADS=settings.get("KARTE_THREADS", _THREADS))
     karte, ways_in = _open_demo(settings) if demo else _open(settings)
     try:
         server = create_server(
             create_app(karte),
             host=host,
             port=port,
-            threads=40,  # writers hold theirs while they wait for an import, and readers need the rest
+            threads=settings.threads,
+            connection_limit=_room_for_connections(),
+            channel_timeout=30,  # a browser keeps six idle connections
+            cleanup_interval=5,
+            asyncore_use_poll=True,  # where there is poll(), since select() fails past 1,024 open files
             max_request_body_size=2 * MAX_UPLOAD_BYTES,
             clear_untrusted_proxy_headers=False,  # the app decides, by KARTE_PROXIES, whether to believe them
         )
@@ -51,6 +59,19 @@ def serve(host: str, port: int, demo: bool, as_json: bool) -> None:
         server.run()
     finally:
         scheduler.shutdown(wait=False)
+
+
+def _room_for_connections() -> int:
+    """Each is an open file, and may need another for a large body."""
+    if sys.platform == "win32":
+        return 500  # Python's select() there takes 512
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < 4096:
+        soft = min(hard, 4096) if hard >= 0 else 4096
+        resource.setrlimit(resource.RLIMIT_NOFILE, (soft, hard))
+    return min(soft // 2, 1000) if soft >= 0 else 1000
 
 
 def _open(settings: Settings) -> tuple[Karte, list[Text]]:

@@ -35,7 +35,7 @@ def actor() -> Actor:
 def db() -> Session:
     """Scoped to the signed-in user's offices."""
     if "db" not in g:
-        g.db = karte().session(actor())
+        g.db = karte().session(actor(), request=True)
     session: Session = g.db
     return session
 
@@ -44,7 +44,17 @@ def found(model: type[T], record_id: int) -> T:
     """The record, or 404. Another office's record is as absent as one that never was."""
     key: Any = model.id  # type: ignore[attr-defined]
     record = db().scalar(select(model).where(key == record_id)) if 0 <= record_id <= MAX_ID else None
-    return record if record is not None else abort(404)
+    return named_by_path(record)
+
+
+def named_by_path(record: T | None) -> T:
+    """The record, or 404. Where it is a slope's, the request's writes lock that slope's office alone."""
+    if record is None:
+        abort(404)
+    is_slope = getattr(record, "__tablename__", None) == "slope"
+    if slope_id := getattr(record, "id" if is_slope else "slope_id", None):
+        db().info.setdefault("slopes", set()).add(slope_id)
+    return record
 
 
 def once_a_request(load: Callable[[K], T]) -> Callable[[K], T]:

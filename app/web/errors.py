@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from flask import Flask, render_template, request
+from flask import Flask, Response, after_this_request, render_template, request
 from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import HTTPException
 
+from app.core.locks import Busy
 from rules.text import Refusal, Text
 
 # By the start of a path: what answers its errors in place of a page.
@@ -61,7 +62,19 @@ def explained(error: HTTPException) -> tuple[Text, Text]:
     return _EXPIRED if isinstance(error, CSRFError) else _PAGES.get(error.code or 500, _UNREAD)
 
 
+def answer_as_busy() -> None:
+    """Whatever page or document says that the register is busy goes out as 503, with the time to try again."""
+
+    @after_this_request
+    def mark(response: Response) -> Response:
+        if not response.location:
+            response.status_code, response.headers["Retry-After"] = 503, str(Busy.retry_after_s)
+        return response
+
+
 def _answer(error: HTTPException | Refusal) -> Any:
+    if isinstance(error, Busy):
+        answer_as_busy()
     for prefix, answer in OTHER_FORMS.items():
         if request.path.startswith(prefix):
             return answer(error)
@@ -75,6 +88,9 @@ def _page(error: HTTPException) -> Any:
 
 
 def _refused(refusal: Refusal) -> Any:
+    if isinstance(refusal, Busy) and request.method == "POST" and not request.files:
+        again = None if "password" in request.form else list(request.form.items(multi=True))
+        return render_template("web/error.html", title=Text("Busy", "混み合っています"), cure=refusal.text, again=again)
     return render_template(
         "web/error.html", title=Text("Nothing was changed", "処理できませんでした"), cure=refusal.text
     ), 422

@@ -9,8 +9,10 @@ from flask import flash, render_template, request
 
 from app.core import clock
 from app.core.history import Changes, changing
+from app.core.locks import Busy
 from app.core.records import Recorded
 from app.web.context import db
+from app.web.errors import answer_as_busy
 from importers.columns import Column
 from importers.values import Context, read_value
 from rules.text import Refusal, Text, plain
@@ -44,6 +46,8 @@ class Form:
         return request.method == "POST" and not self.errors
 
     def refuse(self, refusal: Refusal) -> None:
+        if isinstance(refusal, Busy):
+            answer_as_busy()
         self.errors[refusal.field if refusal.field in self.typed else ""] = refusal.text
 
     def save(self, what: Text, write: Callable[[Changes], Any], reason: str | None = None) -> bool:

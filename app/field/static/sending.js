@@ -15,7 +15,7 @@ async function sendAll() {
   sending.running = true;
   while (sending.again) {
     sending.again = false;
-    await sendRound().catch(() => {}); // no signal, or signed out: all is still in the store for the next try
+    await sendRound().catch(() => {}); // no signal, busy or signed out: all is still in the store for the next try
   }
   sending.running = false;
   dispatchEvent(new Event("work-changed"));
@@ -50,6 +50,12 @@ async function sendOne(id, token) {
     body.append("photo", new Blob([file.bytes]), work.photo.name);
   }
   const reply = await ask(work.url, { method: "POST", body, headers: { "X-CSRFToken": token } }, work.photo ? 600000 : 30000);
+  if (reply.status === 503) {
+    // Nothing is wrong with the parcel. The round ends here, so that the rest do not each wait their turn in vain.
+    const seconds = Number(reply.headers.get("Retry-After")) || 5;
+    setTimeout(sendAll, seconds * (1 + Math.random()) * 1000);
+    throw new Error("Busy.");
+  }
   const answer = await reply.json().catch(() => ({}));
   await store.change("work", id, (now, files) => {
     if (now?.parcel?.key !== work.parcel.key) return now;

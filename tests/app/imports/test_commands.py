@@ -142,7 +142,7 @@ def test_a_terminal_shows_progress_and_a_killed_import_leaves_nothing(run, make,
     )
     os.close(terminal)
     shown = b""
-    while not re.search(rb" (2[5-9]|[3-7]\d)%", shown):  # by now, rows are written
+    while not re.search(rb" [67]\d%", shown):  # by now, rows are written
         shown += os.read(reading, 1000)
     process.kill()
     os.close(reading)

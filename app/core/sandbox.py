@@ -1,0 +1,104 @@
+"""Lets a preview write without the lock, and so without making anyone wait.
+
+Just before a table is first written, a temporary table of the same name is filled with the rows that matter. Both
+engines look for a name among the temporary tables first, so the same code then writes and reads the copy. Tables that
+are only read stay the real ones, as of one moment. The rollback drops the copies.
+"""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, MetaData, Table, column, func, select, table
+from sqlalchemy.orm import Session
+from sqlalchemy.schema import CreateIndex, CreateTable
+from sqlalchemy.sql.visitors import replacement_traverse
+
+from app.core.bulk import batches
+from app.core.features import load_features
+
+
+class Sandbox:
+    def __init__(self, connection: Connection, slopes: Collection[int] | None) -> None:
+        self.connection = connection
+        self.slopes = slopes  # those whose rows are copied, or None for all
+        self.is_assessing = False  # no slope is looked up by its code any more, so that table too is copied in part
+        self._shadowed: set[str] = set()
+
+    def shadow(self, original: Table) -> None:
+        if original.name in self._shadowed:
+            return
+        self._shadowed.add(original.name)
+        self._create(original)
+        real = real_table(self.connection, original)
+        owner = real.c.id if original.name == "slope" and self.is_assessing else real.c.get("slope_id")
+        if original.info.get("sandbox"):
+            pass
+        elif owner is None or self.slopes is None:
+            self.copy(original)
+        else:
+            for some in batches(self.slopes, 5000):
+                self.copy(original, owner.in_(some), real)
+        if self.connection.dialect.name == "postgresql":
+            self.connection.exec_driver_sql(f"ANALYZE pg_temp.{self._name(original)}")
+        elif "id" in real.c:  # SQLite numbers on from the last row, and a new row must not take a real one's id
+            self.copy(original, real.c.id == select(func.max(real.alias().c.id)).scalar_subquery(), real)
+
+    def copy(self, original: Table, where: Any = True, real: Any = None) -> None:
+        """Rows that the copy has already stay as they are."""
+        from sqlalchemy.dialects import postgresql, sqlite
+
+        insert: Any = postgresql.insert if self.connection.dialect.name == "postgresql" else sqlite.insert
+        real = real_table(self.connection, original) if real is None else real
+        copy = table(original.name, *(column(each.name) for each in original.c))
+        self.connection.execute(insert(copy).from_select(copy.c, select(real).where(where)).on_conflict_do_nothing())
+
+    def _create(self, original: Table) -> None:
+        connection, name = self.connection, self._name(original)
+        if connection.dialect.name == "postgresql":
+            connection.exec_driver_sql(f"CREATE TEMPORARY TABLE {name} (LIKE {name} INCLUDING ALL)")
+            return
+        copy = original.to_metadata(MetaData(naming_convention=original.metadata.naming_convention), schema="temp")
+        for key in original.foreign_keys:  # so that the types of its references are known
+            if key.column.table is not original and f"temp.{key.column.table.name}" not in copy.metadata.tables:
+                key.column.table.to_metadata(copy.metadata, schema="temp")
+        connection.execute(CreateTable(copy, include_foreign_key_constraints=[]))
+        for index in copy.indexes:
+            connection.execute(CreateIndex(index))
+
+    def _name(self, original: Table) -> str:
+        return self.connection.dialect.identifier_preparer.quote(original.name)
+
+
+@contextmanager
+def sandbox(session: Session, slopes: Collection[int] | None) -> Iterator[Sandbox]:
+    """`slopes` must hold every stored slope whose records the work reads or writes; None stands for all."""
+    load_features()
+    session.rollback()
+    connection = session.connection()
+    is_sqlite, info = connection.dialect.name == "sqlite", connection.info
+    connection.exec_driver_sql("BEGIN" if is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+    info["sandbox"], session.info["locked"] = Sandbox(connection, slopes), None
+    try:
+        yield info["sandbox"]
+    finally:
+        del info["sandbox"]
+        session.rollback()
+
+
+def borrow(connection: Connection, original: Table, where: ColumnElement[bool]) -> None:
+    """Call it before reading these rows of a table that STARTS_EMPTY. Outside a sandbox it does nothing."""
+    if box := connection.info.get("sandbox"):
+        real = real_table(connection, original)
+
+        def moved(element: Any, **kw: Any) -> Any:
+            return real.c[element.name] if getattr(element, "table", None) is original else None
+
+        box.shadow(original)
+        box.copy(original, replacement_traverse(where, {}, moved), real)
+
+
+def real_table(connection: Connection, original: Table) -> Any:
+    """The stored table, even where a sandbox has put a copy before it."""
+    columns = (column(each.name, each.type) for each in original.c)
+    return table(original.name, *columns, schema=connection.dialect.default_schema_name)
