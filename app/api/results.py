@@ -50,13 +50,21 @@ _DECISION = {
 }
 _DAY_ENDS = {"from": time(0, 0, 0), "to": time(23, 59, 59)}
 SCHEMAS = {
-    "Inspection": record(id=INTEGER, slope=TEXT, **of_columns(_INSPECTION), state=one_of(STATES), revision=INTEGER),
+    "Inspection": record(
+        id=INTEGER,
+        slope=TEXT,
+        **of_columns(_INSPECTION),
+        state=one_of(STATES),
+        revision=INTEGER,
+        signed_revision=nullable(INTEGER),
+    ),
     "Sighting": record(
         **of_columns(INSPECTIONS.pick("anchor", "seen", "load_kn", "note", *(item.code for item in ITEMS)))
     ),
     "Residual": record(
         tested_on=DAY,
         after_work=FLAG,
+        correction_pending=FLAG,
         outcome=one_of(OUTCOMES),
         basis=one_of(BASES),
         residual_kn=nullable(NUMBER),
@@ -128,7 +136,13 @@ def readings(query: Query) -> dict[str, Any]:
 
 def _inspection(one: Inspection) -> dict[str, Any]:
     keys = (*(column.key for column in _INSPECTION), "state", "revision")
-    return {"id": one.id, "slope": one.slope.code, **{key: getattr(one, key) for key in keys}}
+    signed = one.revision if one.state == "approved" else (one.as_signed or {}).get("revision")
+    return {
+        "id": one.id,
+        "slope": one.slope.code,
+        **{key: getattr(one, key) for key in keys},
+        "signed_revision": signed,
+    }
 
 
 def operations() -> list[Operation]:

@@ -12,6 +12,7 @@ from app.core.records import stored
 from app.diagnoses.service import diagnose_at_approval
 from app.inspections.models import Decision, Inspection
 from app.inspections.service import decide
+from app.inspections.signed import accept_revision
 from rules.maintenance.scales import OWNER_GRADES, Kind
 from rules.text import Refusal, Text
 
@@ -36,6 +37,7 @@ def approve(
     if covers_slope and not reason:
         message = Text("Say why this inspection covers the slope.", "のり面全体の点検とみなす理由を記入してください。")
         raise Refusal(message, "reason")
+    accept_revision(changes, inspection)
     changes.update(inspection, state="approved", covers_slope=covers_slope or None)
     signed = stored(as_of_inspection(changes.session, inspection))
     decide(changes, inspection, "approved", reason, owner_grade=owner_grade, signed=signed)

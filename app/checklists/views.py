@@ -9,8 +9,10 @@ from sqlalchemy.orm import contains_eager
 from app.assessment import approval
 from app.attachments.service import latest_photos
 from app.attachments.views import attach_uploads
+from app.core.history import Changes
 from app.inspections.models import COVERS, HEADING, REASON, STATES, Inspection
 from app.inspections.service import sightings_of, withdraw
+from app.inspections.signed import Difference, revision_of
 from app.register.filters import slope_query
 from app.register.lookup import anchors_of
 from app.register.models import Slope
@@ -23,7 +25,7 @@ from app.web.listing import Listing
 from importers.columns import Column
 from rules.maintenance.findings import ITEMS
 from rules.maintenance.scales import Verdict
-from rules.text import Text
+from rules.text import Text, verbatim
 
 blueprint = Blueprint("checklists", __name__)
 slots.NAVIGATION.append(slots.Link(30, Text("Inspections", "点検"), lambda: url_for("checklists.inspections")))
@@ -79,6 +81,7 @@ def inspection(inspection_id: int) -> str:
         incomplete=[anchor.number for anchor, seen in lines if not (seen and seen.is_complete(anchor.head_protection))],
         unseen=sum(not (sighting and sighting.seen) for _, sighting in lines),
         result=result,
+        revision=_revision(shown),
         judged=judged,
         decisions=approval.decisions_on(db(), shown),
         heading=HEADING,
@@ -121,9 +124,16 @@ def send_back(inspection_id: int) -> Any:
         "Until it is corrected, what it found still counts, but it clears nothing and does not move the schedule.",
         "修正されるまでの間も、見つかった変状は判定に含めます。ただし過去の変状は解消せず、次回の期限も延びません。",
     )
-    return _decide(
-        form, Text("Return", "差戻し"), lead, lambda changes: approval.send_back(changes, shown, **form.values)
-    )
+    if shown.as_signed:
+        lead = Text(
+            "What was signed then counts alone. The revision stays as a draft, to be corrected and submitted again.",
+            "差し戻すと、承認済みの内容だけで判定します。訂正の内容は下書きとして残り、修正して再提出できます。",
+        )
+
+    def write(changes: Changes) -> None:
+        approval.send_back(changes, shown, **form.values)
+
+    return _decide(form, Text("Return", "差戻し"), lead, write, warning=_discarded(shown))
 
 
 @blueprint.route("/inspections/<int:inspection_id>/withdraw", methods=["GET", "POST"])
@@ -154,7 +164,31 @@ def attach(inspection_id: int) -> Any:
     return redirect(url_for("checklists.inspection", inspection_id=inspection_id))
 
 
-def _decide(form: Form, verb: Text, lead: Text, write: Any, after: str | None = None) -> Any:
+def _revision(shown: Inspection) -> list[Difference]:
+    if shown.as_signed is None:
+        return []
+    sightings, anchors = sightings_of(db(), shown), anchors_of(db(), shown.slope, retired=True)
+    return revision_of(shown, [(each.number, sightings[each.id]) for each in anchors if each.id in sightings])
+
+
+def _discarded(shown: Inspection) -> Text | None:
+    """The bad news that returning a revision would take out of the verdicts."""
+    named = verbatim("{anchor} {name}")
+    added = [
+        named.format(anchor=each.anchor, name=each.name) if each.anchor else each.name
+        for each in _revision(shown)
+        if each.counts
+    ]
+    message = Text(
+        "Returning it stops these added findings or loads from counting: {added}. Make sure that they are wrong.",
+        "この訂正で追加された次の変状・荷重は、差し戻すと判定に含まれなくなります：{added}。誤りであることを確かめてください。",
+    )
+    return message.format(added=added) if added and shown.state != "returned" else None
+
+
+def _decide(
+    form: Form, verb: Text, lead: Text, write: Any, after: str | None = None, warning: Text | None = None
+) -> Any:
     shown: Any = form.record
     title = Text("{verb}: {slope}, {title}", "{verb}：{slope} {title}").format(
         verb=verb, slope=shown.slope.code, title=shown.title
@@ -162,4 +196,5 @@ def _decide(form: Form, verb: Text, lead: Text, write: Any, after: str | None = 
     back = url_for("checklists.inspection", inspection_id=shown.id)
     if form.save(title, write, form.values.get("reason")):
         return redirect(after or back)
-    return form.page(title, back, lead=lead, submit=verb)
+    more = {"inspection": shown, "revision": _revision(shown), "warning": warning}
+    return form.page(title, back, "checklists/decide.html", lead=lead, submit=verb, **more)

@@ -8,8 +8,12 @@ from sqlalchemy.orm import Session
 
 from app.assessment.packs import packs
 from app.assessment.sources import OpenTask
+from app.core.models import Change
+from app.core.records import Base
+from app.core.sandbox import borrow
 from app.emergencies.models import Callout, Emergency
 from app.inspections.models import Inspection, Sighting
+from app.inspections.signed import SEEN, observed
 from app.register.models import Anchor, Slope
 from rules.maintenance.scales import Verdict
 from rules.maintenance.schedule import emergency_due
@@ -28,7 +32,7 @@ _COUNTS = and_(
     Inspection.kind == "emergency",
     Inspection.inspected_on >= Callout.counts_from,
 )
-_STANDS = Inspection.state != "returned"
+_STANDS = or_(Inspection.state != "returned", Inspection.as_signed.is_not(None))
 _BY_VERDICT = case({verdict.value: rank for rank, verdict in enumerate(Verdict, 1)}, value=Slope.verdict)
 
 
@@ -39,7 +43,7 @@ def _inspected(*conditions: ColumnElement[bool]) -> ColumnElement[bool]:
 _SEEN = (
     select(Sighting.id)
     .join(Inspection, Inspection.id == Sighting.inspection_id)
-    .where(Sighting.anchor_id == Anchor.id, Sighting.seen, _COUNTS, _STANDS)
+    .where(Sighting.anchor_id == Anchor.id, SEEN, _COUNTS)
     .correlate(Callout, Anchor)
     .exists()
 )
@@ -51,16 +55,45 @@ _SEEN_EARLIER = (
     .correlate(Callout, Anchor)
     .exists()
 )
+# Bookkeeping neither reopens a call-out nor finishes one, so history says when an anchor was added or retired.
+_HISTORY = Base.metadata.tables[Change.__tablename__]
+_ON_ANCHOR, _ON_RESULT = _HISTORY.alias().c, _HISTORY.alias().c
+_ANCHORS_CHANGES = select(_ON_ANCHOR.id).where(_ON_ANCHOR.table_name == "anchor", _ON_ANCHOR.record_id == Anchor.id)
+_FIRST_RESULT = (
+    select(func.min(_ON_RESULT.id))
+    .where(_ON_RESULT.table_name == "inspection", _ON_RESULT.record_id == Inspection.id, _COUNTS)
+    .correlate(Callout)
+    .scalar_subquery()
+)
+_ADDED_SINCE = (
+    _ANCHORS_CHANGES.where(_ON_ANCHOR.before.is_(None), _ON_ANCHOR.id > _FIRST_RESULT)
+    .correlate(Callout, Anchor)
+    .exists()
+)
+_LAST_SIGHTED = (
+    select(func.max(_ON_RESULT.id))
+    .where(_ON_RESULT.table_name == "sighting", _ON_RESULT.record_id == Sighting.id)
+    .where(_ON_RESULT.after["seen"].as_boolean(), Sighting.inspection_id == Inspection.id, _COUNTS)
+    .correlate(Callout)
+    .scalar_subquery()
+)
+_RETIRED_SINCE = (
+    _ANCHORS_CHANGES.where(_ON_ANCHOR.id > func.coalesce(_LAST_SIGHTED, _FIRST_RESULT))
+    .where(_ON_ANCHOR.before["retired_on"].as_string().is_(None))
+    .where(_ON_ANCHOR.after["retired_on"].as_string().is_not(None))
+    .correlate(Callout, Anchor)
+    .exists()
+)
 _UNSEEN = (
     select(Anchor.id)
-    .where(Anchor.slope_id == Callout.slope_id, Anchor.retired_on.is_(None), ~_SEEN)
+    .where(Anchor.slope_id == Callout.slope_id, ~_SEEN, or_(Anchor.retired_on.is_(None), _RETIRED_SINCE), ~_ADDED_SINCE)
     .where(or_(Anchor.installed_on.is_(None), Anchor.installed_on <= Callout.counts_from, _SEEN_EARLIER))
     .correlate(Callout)
 )
 UNSEEN_COUNT = _UNSEEN.with_only_columns(func.count(Anchor.id)).scalar_subquery()
 LATEST_INSPECTION = select(func.max(Inspection.id)).where(_COUNTS).correlate(Callout).scalar_subquery()
-GROUND_MOVED = _inspected(Inspection.ground_movement.is_(True))
-DAMAGE_NEARBY = _inspected(Inspection.nearby_damage.is_(True))
+GROUND_MOVED = _inspected(observed("ground_movement"))
+DAMAGE_NEARBY = _inspected(observed("nearby_damage"))
 # 表 9.2.2 asks that every anchor be seen, so a partial inspection only begins the work. Join Slope to use it.
 STAGE = case(
     (and_(_inspected(_STANDS), ~_UNSEEN.exists()), "done"),
@@ -77,7 +110,15 @@ WORST_FIRST: tuple[Any, ...] = (
 STRONGEST_FIRST = case({intensity: -rank for rank, intensity in enumerate(SCALE, 1)}, value=Callout.intensity, else_=0)
 
 
+def _borrow_history(session: Session, slope_ids: Sequence[int]) -> None:
+    """A preview starts with no history, and the stages read some."""
+    called = select(Callout.slope_id).where(Callout.slope_id.in_(slope_ids), Callout.state == "open")
+    read = _HISTORY.c.table_name.in_(("anchor", "inspection", "sighting"))
+    borrow(session.connection(), _HISTORY, and_(_HISTORY.c.slope_id.in_(called), read))
+
+
 def open_tasks(session: Session, slope_ids: Sequence[int]) -> Iterator[OpenTask]:
+    _borrow_history(session, slope_ids)
     query = select(Callout, Emergency, Slope.office_id).join(Callout.emergency).join(Callout.slope)
     rows = session.execute(query.where(Callout.slope_id.in_(slope_ids), STAGE.in_(UNFINISHED))).all()
     by_office = packs(session) if rows else {}

@@ -19,7 +19,7 @@ from importers.rows import Row, TableRows
 from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS
 from rules.maintenance.findings import ITEMS, Mark, applicable_items, edition_of, pack_marks, unpack_marks
 from rules.maintenance.sampling import natural_order
-from rules.text import Refusal, Text, sentences
+from rules.text import Refusal, Text
 
 _HELD = ("slope", "inspected_on", "load_kn", "note", *(column.key for column in HEADING))
 
@@ -126,10 +126,9 @@ def _record(
     try:
         outcome = record_inspection(loading.changes, *identity, heading, entries, rows.origin(first))
     except Refusal as refusal:
-        loading.needs_reason |= refusal.field == "reason"
-        cure = Text("On the command line, that is --reason.", "コマンドでは --reason で指定します。")
-        told = sentences([refusal.text, cure]) if refusal.field == "reason" and rows.file else refusal.text
-        return loading.error(rows, first, "inspected_on", told)
+        if refusal.field == "reason":
+            return loading.ask_reason(rows, first, "inspected_on", refusal.text)
+        return loading.error(rows, first, "inspected_on", refusal.text)
     if known and was_approved and known.state != "approved":
         loading.needs_reason = True
         message = Text(

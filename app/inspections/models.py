@@ -31,6 +31,7 @@ COVERS = Column(
     ),
 )
 REASON = Column("reason", Text("Reason or comment", "理由・所見"), length=2000)
+_AS_SIGNED = Column("as_signed", Text("As last approved", "訂正前の承認内容"))
 
 
 class Inspection(Recorded, OfSlope, Base):
@@ -48,6 +49,7 @@ class Inspection(Recorded, OfSlope, Base):
         Column("revision", Text("Revision", "版"), "integer"),
         COVERS,
         *INSPECTIONS.pick("edition"),
+        _AS_SIGNED,
     )
 
     inspected_on: Mapped[date]
@@ -60,12 +62,20 @@ class Inspection(Recorded, OfSlope, Base):
     revision: Mapped[int] = mapped_column(server_default="1")
     covers_slope: Mapped[bool | None]
     edition: Mapped[int] = mapped_column(server_default="1")  # the oldest checklist with which an anchor was seen
+    as_signed: Mapped[dict[str, Any] | None]  # while an approved one is under revision: see `signed`
 
     slope: Mapped[Slope] = relationship()
 
     @property
     def title(self) -> Text:
         return Text("{kind}, {day}", "{day} {kind}").format(kind=KIND_LABELS[Kind(self.kind)], day=self.inspected_on)
+
+    @property
+    def state_words(self) -> Text:
+        if self.as_signed is None:
+            return STATES[self.state]
+        both = Text("Revision {number} approved; correction: {state}", "第{number}版 承認済み、訂正は{state}")
+        return both.format(number=self.as_signed["revision"], state=STATES[self.state])
 
 
 class Sighting(Recorded, OfSlope, Base):
@@ -74,7 +84,7 @@ class Sighting(Recorded, OfSlope, Base):
     __tablename__ = "sighting"
     __table_args__ = (unique("sighting", "inspection_id", "anchor_id"),)
     label = Text("Inspection of an anchor", "アンカーの点検結果")
-    fields = (*INSPECTIONS.pick("seen", "load_kn", "note"), Column("marks", Text("Findings", "変状")))
+    fields = (*INSPECTIONS.pick("seen", "load_kn", "note"), Column("marks", Text("Findings", "変状")), _AS_SIGNED)
 
     inspection_id: Mapped[int] = mapped_column(ForeignKey("inspection.id"))
     anchor_id: Mapped[int] = mapped_column(ForeignKey("anchor.id"), index=True)
@@ -82,6 +92,7 @@ class Sighting(Recorded, OfSlope, Base):
     marks: Mapped[str]  # as rules.maintenance.findings packs them
     load_kn: Mapped[Decimal | None]
     note: Mapped[str | None]
+    as_signed: Mapped[dict[str, Any] | None]  # only where a revision differs from it
 
     inspection: Mapped[Inspection] = relationship()
     anchor: Mapped[Anchor] = relationship()

@@ -12,6 +12,7 @@ from app.attachments.service import attachments_of
 from app.core import clock
 from app.core.history import Changes
 from app.core.scope import actor_of
+from app.inspections import signed
 from app.inspections.models import Decision, Inspection, Sighting
 from rules.maintenance.findings import CURRENT_EDITION, Mark, pack_marks, unpack_marks
 from rules.text import Refusal, Text
@@ -74,9 +75,12 @@ def record_inspection(
         inspection = changes.create(Inspection, origin, **identity, **heading, edition=edition)
         created, _ = _write_entries(changes, inspection, entries)
         return Outcome(inspection, max(created, 1), 0, len(entries) - created)
+    before = signed.heading_of(inspection)
     headed = changes.update(inspection, origin, **heading)
     created, updated = _write_entries(changes, inspection, entries)
     if headed or created or updated:
+        if _was_signed(inspection):
+            signed.keep_heading(changes, inspection, before)
         resubmit(changes, inspection)
     updated = max(updated, headed and not created)
     return Outcome(inspection, created, updated, max(len(entries) - created - updated, 0))
@@ -99,6 +103,8 @@ def resubmit(changes: Changes, inspection: Inspection) -> None:
 
 def withdraw(changes: Changes, inspection: Inspection) -> None:
     """Void an inspection that was entered by mistake."""
+    if _was_signed(inspection):
+        actor_of(changes.session).require("engineer")
     if not changes.reason:
         raise Refusal(Text("Say why it is withdrawn.", "取り消す理由を記入してください。"), "reason")
     for sighting in sightings_of(changes.session, inspection).values():
@@ -123,20 +129,26 @@ def decide(changes: Changes, inspection: Inspection, state: str, reason: str | N
     )
 
 
+def _was_signed(inspection: Inspection) -> bool:
+    return inspection.state == "approved" or inspection.as_signed is not None
+
+
 def _write_entries(changes: Changes, inspection: Inspection, entries: Sequence[Entry]) -> tuple[int, int]:
     stored = sightings_of(changes.session, inspection)
     seen = {anchor_id for anchor_id, sighting in stored.items() if sighting.seen}
     editions = [entry.edition for entry in entries if entry.looked and entry.anchor_id not in seen]
     if editions:  # two crews may share an inspection, one of them with an older checklist
         changes.update(inspection, edition=min(*editions, inspection.edition if seen else CURRENT_EDITION))
-    new, updated = [], 0
+    new, updated, revising = [], 0, _was_signed(inspection)
     for entry in entries:
-        if sighting := stored.get(entry.anchor_id):
-            updated += changes.update(sighting, entry.origin, **_columns(entry, sighting))
+        columns = _columns(entry, sighting := stored.get(entry.anchor_id))
+        if revising:
+            columns["as_signed"] = signed.kept_sighting(changes, sighting, columns)
+        if sighting:
+            updated += changes.update(sighting, entry.origin, **columns)
         elif entry.says_something:
             place = {"slope_id": inspection.slope_id, "inspection_id": inspection.id, "anchor_id": entry.anchor_id}
-            blank = {"seen": False, "marks": pack_marks({}), "load_kn": None, "note": None}
-            new.append((place | blank | _columns(entry, None), entry.origin))
+            new.append(({**place, **signed.UNSEEN, **columns}, entry.origin))
     changes.create_many(Sighting, new)
     return len(new), updated
 

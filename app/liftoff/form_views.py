@@ -8,7 +8,7 @@ from flask import Blueprint, flash, redirect, request, url_for
 from app.core import clock
 from app.core.history import Changes
 from app.inspections.models import REASON
-from app.liftoff import charts, service
+from app.liftoff import charts, service, signed
 from app.liftoff.columns import LIFTOFF
 from app.liftoff.models import LiftoffTest
 from app.liftoff.results import result_of
@@ -77,13 +77,49 @@ def new(code: str) -> Any:
 @allow("inspector")
 def edit(liftoff_test_id: int) -> Any:
     test = found(LiftoffTest, liftoff_test_id)
-    form = Form(_FIELDS, test, lambda: {"readings": spell_readings(test.readings)})
+    asking = signed.needs_approval(db(), test)
+
+    def shown() -> dict[str, Any]:
+        facts = signed.facts_to_edit(db(), test)
+        return {**facts, "readings": spell_readings(facts["readings"])}
+
+    why = replace(REASON, label=Text("Reason for the correction", "訂正の理由"))
+    form = Form((*_FIELDS, why) if asking else _FIELDS, test, shown)
     lead = Text(
         "Changing the readings fits the curve again, and removes any correction.",
         "計測値を変更すると曲線を判読し直し、技術者の修正は取り消されます。",
     )
+    if asking:
+        lead = Text(
+            "A survey was concluded on this test. A change needs a reason, and an engineer's approval.",
+            "結論済みの調査の試験です。訂正には理由の入力と、技術者の承認が必要です。",
+        )
     title = Text("Edit", "編集")
     return _decide(form, title, lead, lambda changes: service.save_test(changes, test.anchor, test, _typed(form)))
+
+
+@blueprint.route("/liftoff/<int:liftoff_test_id>/approve", methods=["GET", "POST"])
+@allow("engineer")
+def approve(liftoff_test_id: int) -> Any:
+    form = Form((REASON,), test := found(LiftoffTest, liftoff_test_id))
+    lead = Text(
+        "The proposed version then counts. Check whether the survey's conclusion still holds.",
+        "承認すると、訂正後の値で判定します。調査の結論を見直す必要がないか、あわせて確認してください。",
+    )
+    title = Text("Approve the correction", "訂正の承認")
+    return _decide(form, title, lead, lambda changes: service.approve_correction(changes, test))
+
+
+@blueprint.route("/liftoff/<int:liftoff_test_id>/return", methods=["GET", "POST"])
+@allow("engineer")
+def send_back(liftoff_test_id: int) -> Any:
+    form = Form((replace(REASON, required=True),), test := found(LiftoffTest, liftoff_test_id))
+    lead = Text(
+        "The signed version then counts alone, even if the proposal is worse. History keeps the proposal.",
+        "差し戻すと、訂正後のほうが悪い結果でも、結論時の値だけで判定します。申請があったことは変更履歴に残ります。",
+    )
+    title = Text("Return the correction", "訂正の差戻し")
+    return _decide(form, title, lead, lambda changes: service.return_correction(changes, test))
 
 
 @blueprint.route("/liftoff/<int:liftoff_test_id>/points", methods=["GET", "POST"])
@@ -163,8 +199,9 @@ def _decide(form: Form, verb: Text, lead: Text, write: Any, chart: bool = False,
     back = _page(test)
     if form.save(title, write, form.values.get("reason") or form.values.get("correction_reason")):
         return redirect(after or back)
+    versions = signed.versions_of(db(), result_of(db(), test)) if test.pending else None
     figure = charts.figure(result_of(db(), test)) if chart and test.readings else None
-    return form.page(title, back, "liftoff/form.html", lead=lead, figure=figure, test=test)
+    return form.page(title, back, "liftoff/form.html", lead=lead, figure=figure, test=test, versions=versions)
 
 
 def _entry_url(anchor: Anchor) -> str | None:

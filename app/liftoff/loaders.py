@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session, undefer
 
-from app.liftoff import service
+from app.liftoff import service, signed
 from app.liftoff.columns import CORRECTION, LIFTOFF
 from app.liftoff.models import LiftoffTest
 from app.liftoff.results import Result, results_of
@@ -78,7 +78,8 @@ def _load_slopes(
         except _Fault as fault:
             loading.error(rows, fault.row, fault.key, fault.text)
         except Refusal as refusal:
-            loading.error(rows, lines[0], refusal.field if refusal.field in rows.keys else "anchor", refusal.text)
+            report = loading.ask_reason if refusal.field == "reason" else loading.error
+            report(rows, lines[0], refusal.field if refusal.field in rows.keys else "anchor", refusal.text)
         else:
             changed = loading.changes.count > before
             loading.count(key not in known, key in known and changed, not changed)
@@ -97,8 +98,19 @@ def _load_test(
         values["readings"] = _readings(lines) or None
     if "residual_kn" in values and "not_lifted" not in values and test and test.residual_kn != values["residual_kn"]:
         values["not_lifted"] = None  # it described the value that this one replaces
-    was_corrected = bool(test and test.corrected_outcome)
+    was_corrected, was_pending = bool(test and test.corrected_outcome), test and test.pending
+    if test and test.pending and not signed.changed_facts(signed.facts_of(test), values):
+        # The file says what the row says, as an export does, and so takes no proposal back.
+        values = {key: value for key, value in values.items() if key not in signed.FACTS}
     test = service.save_test(loading.changes, anchor, test, values, rows.origin(lines[0]))
+    if test.pending != was_pending:
+        loading.needs_reason = True
+    if test.pending and test.pending != was_pending:
+        message = Text(
+            "The test of anchor {number} belongs to a concluded survey. Its correction awaits an engineer's approval.",
+            "アンカー {number} の試験は、結論済みの調査に含まれています。この訂正は技術者の承認待ちになります。",
+        )
+        loading.warn(rows, lines[0], "anchor", message.format(number=anchor.number))
     outcome, load, reason = (_once(lines, key) for key in CORRECTION)
     if outcome or load is not None:
         service.correct_value(loading.changes, test, outcome, load, reason)

@@ -24,6 +24,7 @@ class LiftoffTest(Recorded, OfSlope, Base):
         Column("fit", Text("Automatic fit", "自動判読")),
         Column("corrected_fit", Text("Chosen lines", "選択した直線")),
         Column("corrected_by", Text("Corrected by", "修正者")),
+        Column("pending", Text("Correction awaiting approval", "承認待ちの訂正")),
     )
 
     anchor_id: Mapped[int] = mapped_column(ForeignKey("anchor.id"), index=True)
@@ -39,5 +40,6 @@ class LiftoffTest(Recorded, OfSlope, Base):
     corrected_fit: Mapped[dict[str, Any] | None]
     correction_reason: Mapped[str | None]
     corrected_by: Mapped[str | None]
+    pending: Mapped[dict[str, Any] | None]  # an inspector's change after the survey's conclusion: see `signed`
 
     anchor: Mapped[Anchor] = relationship()

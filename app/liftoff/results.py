@@ -134,6 +134,7 @@ class Result:
             "outcome": self.outcome,
             "tested_on": self.tested_on,
             "after_work": bool(self.test.after_work),
+            "correction_pending": bool(self.test.pending),
             "basis": self.basis,
             "above_kn": self.reading.load_kn if self.outcome == "not_lifted" else None,
             "lockoff_load_kn": self.subject.limits.lockoff_kn,

@@ -9,6 +9,7 @@ from sqlalchemy import select
 
 from app.core.history import Changes
 from app.core.scope import actor_of
+from app.liftoff import signed
 from app.liftoff.models import LiftoffTest
 from app.register.models import Anchor
 from app.register.service import beyond_strength
@@ -19,7 +20,7 @@ from rules.text import Refusal, Text
 _UNCORRECTED = dict.fromkeys(
     ("corrected_outcome", "corrected_kn", "corrected_fit", "correction_reason", "corrected_by")
 )
-_MEASURED = ("readings", "residual_kn", "not_lifted")
+_MEASURED = {"readings", "residual_kn", "not_lifted"}
 
 
 def jack_load(pressure_mpa: Decimal, ram_area_cm2: Decimal) -> Decimal:
@@ -34,24 +35,40 @@ def save_test(
     changes: Changes, anchor: Anchor, test: LiftoffTest | None, values: Mapping[str, Any], origin: str | None = None
 ) -> LiftoffTest:
     """`values` are some of tested_on, the measurements, after_work and note. New measurements end a correction."""
-    whole = {**{key: getattr(test, key, None) for key in ("tested_on", *_MEASURED)}, **values}
+    known = signed.facts_to_edit(changes.session, test) if test else dict.fromkeys(signed.FACTS)
+    whole = {**known, **values}
     _check(anchor, whole)
-    if whole["tested_on"] != getattr(test, "tested_on", None) and known_test(changes, anchor, whole["tested_on"]):
-        message = Text(
-            "Anchor {number} has a test on this day already. Edit that one.",
-            "アンカー {number} には同じ日の試験がすでにあります。そちらを編集してください。",
-        )
-        raise Refusal(message.format(number=anchor.number), "tested_on")
+    _check_day_free(changes, anchor, test, whole["tested_on"])
     columns = dict(values)
-    if whole["readings"] != getattr(test, "readings", None):
+    if whole["readings"] != known["readings"]:
         columns["fit"] = fit_curve(whole["readings"]).as_json() if whole["readings"] else None
     if test is None:
         return changes.create(LiftoffTest, origin, slope_id=anchor.slope_id, anchor_id=anchor.id, **columns)
-    if test.corrected_outcome and any(whole[key] != getattr(test, key) for key in _MEASURED):
+    changed = signed.changed_facts(known, values)
+    if changed and test.corrected_outcome:
         _require_engineer(changes)
-        columns |= _UNCORRECTED
+        columns |= _UNCORRECTED if changed & _MEASURED else {}
+    if (changed or test.pending) and signed.needs_approval(changes.session, test):
+        facts = {key: columns.pop(key, known[key]) for key in signed.FACTS}
+        if changed:
+            signed.propose(changes, test, facts, origin)
+    elif changed:
+        signed.check_settled(test)
     changes.update(test, origin, **columns)
     return test
+
+
+def approve_correction(changes: Changes, test: LiftoffTest) -> None:
+    _check_pending(changes, test)
+    proposed = signed.facts_of(test, "proposed")
+    _check(test.anchor, proposed)  # the register may have changed while it waited
+    _check_day_free(changes, test.anchor, test, proposed["tested_on"])
+    changes.update(test, **proposed, pending=None)
+
+
+def return_correction(changes: Changes, test: LiftoffTest) -> None:
+    _check_pending(changes, test)
+    changes.update(test, **signed.facts_of(test, "signed"), pending=None)
 
 
 def correct_value(
@@ -91,10 +108,11 @@ def drop_correction(changes: Changes, test: LiftoffTest) -> None:
 
 def _correct(changes: Changes, test: LiftoffTest, reason: str | None, **values: Any) -> None:
     _require_engineer(changes)
+    signed.check_settled(test)
     if not reason:
         raise Refusal(Text("Give the reason for the correction.", "修正理由を記入してください。"), "correction_reason")
-    signed = {"correction_reason": reason, "corrected_by": actor_of(changes.session).name}
-    changes.update(test, **{**_UNCORRECTED, **values, **signed})
+    signature = {"correction_reason": reason, "corrected_by": actor_of(changes.session).name}
+    changes.update(test, **{**_UNCORRECTED, **values, **signature})
 
 
 def _require_engineer(changes: Changes) -> None:
@@ -105,6 +123,21 @@ def _require_engineer(changes: Changes) -> None:
                 "結果の修正や、修正済みの試験の変更は技術者だけが行えます。技術者に依頼してください。",
             )
         )
+
+
+def _check_pending(changes: Changes, test: LiftoffTest) -> None:
+    actor_of(changes.session).require("engineer")
+    if not test.pending:
+        raise Refusal(Text("No correction of this test awaits approval.", "この試験に承認待ちの訂正はありません。"))
+
+
+def _check_day_free(changes: Changes, anchor: Anchor, test: LiftoffTest | None, day: date) -> None:
+    if day != getattr(test, "tested_on", None) and known_test(changes, anchor, day):
+        message = Text(
+            "Anchor {number} has a test on this day already. Edit that one.",
+            "アンカー {number} には同じ日の試験がすでにあります。そちらを編集してください。",
+        )
+        raise Refusal(message.format(number=anchor.number), "tested_on")
 
 
 def _check(anchor: Anchor, test: Mapping[str, Any]) -> None:

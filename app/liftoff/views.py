@@ -8,7 +8,7 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from app.assessment.packs import pack_for
 from app.assessment.service import assess_slope
 from app.attachments.views import attach_uploads
-from app.liftoff import charts, layers
+from app.liftoff import charts, layers, signed
 from app.liftoff.field_sheet import field_sheet
 from app.liftoff.lockoffs import lockoff_in_force, lockoffs_of
 from app.liftoff.models import LiftoffTest
@@ -61,6 +61,7 @@ def test(liftoff_test_id: int) -> str:
         "liftoff/test.html",
         result=result,
         figure=charts.figure(result) if result.test.readings else None,
+        versions=signed.versions_of(db(), result) if result.test.pending else None,
         bands=grade_bands(result.subject.limits, result.pack),
     )
 

@@ -14,7 +14,7 @@ from app.register.models import Anchor, Slope
 from importers.columns import Table
 from importers.rows import Problem, Row, TableRows
 from importers.sheets import Sheet
-from rules.text import Text
+from rules.text import Text, sentences
 
 
 @dataclass
@@ -52,6 +52,12 @@ class Loading:
 
     def error(self, rows: TableRows, row: Row | None, key: str, message: Text) -> None:
         self.problems.append(rows.problem("error", message, row, key))
+
+    def ask_reason(self, rows: TableRows, row: Row, key: str, text: Text) -> None:
+        """The row corrects something that an engineer signed, and the import was given no reason."""
+        self.needs_reason = True
+        cure = Text("On the command line, that is --reason.", "コマンドでは --reason で指定します。")
+        self.error(rows, row, key, sentences([text, cure]) if rows.file else text)
 
     def warn(self, rows: TableRows, row: Row | None, key: str, message: Text) -> None:
         self.problems.append(rows.problem("warning", message, row, key))

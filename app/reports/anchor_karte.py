@@ -13,7 +13,8 @@ from app.attachments.models import Attachment
 from app.core import clock
 from app.exports.photos import add_photos
 from app.exports.workbook import Book, Sheet
-from app.inspections.models import STATES, Sighting
+from app.inspections.models import Sighting
+from app.inspections.signed import counted
 from app.liftoff.results import Result, results_of
 from app.monitoring.records import records_of
 from app.register.models import Anchor, Slope
@@ -125,10 +126,10 @@ def _inspected(session: Session, anchors: Sequence[Anchor]) -> Iterator[Moment]:
     heads = {anchor.id: anchor.head_protection for anchor in anchors}
     query = select(Sighting).join(Sighting.inspection).options(contains_eager(Sighting.inspection))
     own = Sighting.anchor_id == anchors[0].id if len(anchors) == 1 else Sighting.slope_id == anchors[0].slope_id
-    for sighting in session.scalars(query.where(own).order_by(Sighting.id)):
+    for sighting in map(counted, session.scalars(query.where(own).order_by(Sighting.id))):
         inspection, load = sighting.inspection, sighting.load_kn
         what = Text("{kind} ({state})", "{kind}（{state}）")
-        what = what.format(kind=KIND_LABELS[Kind(inspection.kind)], state=STATES[inspection.state])
+        what = what.format(kind=KIND_LABELS[Kind(inspection.kind)], state=inspection.state_words)
         read = None if load is None else Text("Load cell {load} kN", "荷重計 {load} kN").format(load=load)
         seen = wording.seen_words(sighting, heads.get(sighting.anchor_id))
         yield Moment(sighting.anchor_id, inspection.inspected_on, what, lines([joined([seen, read]), sighting.note]))

@@ -139,6 +139,12 @@ def _heading(sheet: Sheet, inspection: Inspection, result: Mapping[str, Any], si
             "この点検は承認されていません。結果は変わることがあります。",
         )
         sheet.paragraph(draft, "warn", bold=True)
+        if inspection.as_signed:
+            stands = Text(
+                "The records are as revised. The verdicts still rest on revision {number}, which was approved.",
+                "記録欄は訂正後の内容です。判定には、承認済みの第{number}版の内容が引き続き含まれています。",
+            )
+            sheet.paragraph(stands.format(number=inspection.as_signed["revision"]), "warn")
         sheet.gap(4)
     said = {column.key: getattr(inspection, column.key) for column in HEADING}
     sheet.facts(

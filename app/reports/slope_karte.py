@@ -15,7 +15,8 @@ from app.attachments.service import attachments_of
 from app.core import clock
 from app.exports.photos import add_photos
 from app.exports.workbook import Book, Sheet, Styled
-from app.inspections.models import STATES, Decision, Inspection, Sighting
+from app.inspections.models import Decision, Inspection, Sighting
+from app.inspections.signed import counted, has_observed
 from app.liftoff.lockoffs import lockoffs_of
 from app.liftoff.results import Result, results_of, standing
 from app.register.lookup import anchors_of
@@ -152,9 +153,10 @@ def _inspections(sheet: Sheet, session: Session, slope: Slope) -> None:
         sheet.paragraph(Text("No inspection is recorded.", "点検の記録はありません。"))
         return
     seen = defaultdict(list)
-    sightings = select(Sighting.inspection_id, Anchor.number, Sighting.marks).join(Sighting.anchor)
-    for key, number, marks in session.execute(sightings.where(Sighting.slope_id == slope.id, Sighting.seen)):
-        seen[key].append((number, marks))
+    sightings = select(Sighting, Anchor.number).join(Sighting.anchor).where(Sighting.slope_id == slope.id)
+    for sighting, number in session.execute(sightings):
+        if (shown := counted(sighting)).seen:
+            seen[sighting.inspection_id].append((number, shown.marks))
     decisions = session.scalars(select(Decision).where(Decision.slope_id == slope.id).order_by(Decision.id))
     last = {decision.inspection_id: decision for decision in decisions}
     header = (
@@ -173,7 +175,7 @@ def _inspections(sheet: Sheet, session: Session, slope: Slope) -> None:
 def _inspection_row(inspection: Inspection, seen: list[tuple[str, str]], decision: Decision | None) -> list[Any]:
     numbers = sorted((number for number, marks in seen if found_in(marks)), key=natural_order)
     listed = wording.numbers_cell(numbers)
-    observed = [column.label for column in SLOPE_OBSERVATIONS if getattr(inspection, column.key)]
+    observed = [column.label for column in SLOPE_OBSERVATIONS if has_observed(inspection, column.key)]
     signed = decision if decision and decision.signed and inspection.state == "approved" else None
     return [
         centred(inspection.inspected_on),
@@ -181,8 +183,6 @@ def _inspection_row(inspection: Inspection, seen: list[tuple[str, str]], decisio
         inspection.inspector or wording.NONE,
         centred(len(seen)),
         replace(listed, value=wording.lines([*observed, numbers and listed.value]) or Text("None", "なし")),
-        wording.lines(
-            [STATES[inspection.state], signed and signed.by, signed and GRADES.get(signed.owner_grade or "")]
-        ),
+        wording.lines([inspection.state_words, signed and signed.by, signed and GRADES.get(signed.owner_grade or "")]),
         verdict_cell(signed.signed["verdict"]) if signed and signed.signed else centred(None),
     ]

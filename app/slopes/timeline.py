@@ -7,7 +7,8 @@ from sqlalchemy import select
 from sqlalchemy.orm import contains_eager
 
 from app.core.models import Change
-from app.inspections.models import STATES, Sighting
+from app.inspections.models import Sighting
+from app.inspections.signed import counted
 from app.register.models import Anchor
 from app.web import slots
 from app.web.context import db
@@ -46,9 +47,9 @@ def _inspected(anchor: Anchor) -> Iterator[Moment]:
     for sighting in db().scalars(query.where(Sighting.anchor_id == anchor.id)):
         inspection = sighting.inspection
         title = Text("{kind} ({state})", "{kind}（{state}）")
-        title = title.format(kind=KIND_LABELS[Kind(inspection.kind)], state=STATES[inspection.state])
+        title = title.format(kind=KIND_LABELS[Kind(inspection.kind)], state=inspection.state_words)
         url = url_for("checklists.inspection", inspection_id=inspection.id)
-        yield Moment(inspection.inspected_on, title, _joined(_seen(sighting, anchor)), url)
+        yield Moment(inspection.inspected_on, title, _joined(_seen(counted(sighting), anchor)), url)
 
 
 def _seen(sighting: Sighting, anchor: Anchor) -> list[Text | str | None]:

@@ -9,9 +9,13 @@ from sqlalchemy import event, select
 
 from app.assessment.approval import send_back
 from app.assessment.models import Task
+from app.core.history import changing
 from app.emergencies import declare_views, views
 from app.inspections.service import withdraw
+from app.register.service import save_anchor
+from rules.text import Text
 from tests.support.doors import words
+from tests.support.surveys import tasks
 
 RAIN = {"kind": "rain", "occurred_at": "2026/12/20 18:00", "name": "<i>Storm</i>"}
 TODAY = date(2026, 12, 21)
@@ -171,3 +175,67 @@ def test_query_counts_do_not_grow(web, make, karte):
             assert not client.page(path).select("main i")
         counts.append(len(statements))
     assert counts[0] == counts[1]
+
+
+def add_anchor(make, slope, number, **values):
+    with make.changing() as changes:
+        save_anchor(changes, slope, None, {"anchor": number, **values})
+
+
+def retire(make, slope, number, on=TODAY):
+    with make.changing() as changes:
+        save_anchor(changes, slope, make.anchor(slope, number), {"retired_on": on})
+
+
+@pytest.mark.parametrize("installed_on", [None, date(2005, 3, 31), TODAY])
+def test_adding_an_anchor_reopens_nothing(web, make, session, installed_on):
+    done, closed, client = make.slope("A", 1, 2), make.slope("B", 1, 2), web("engineer")
+    declare(client)
+    make.inspection(done, TODAY, "emergency")
+    client.post("/emergencies/1", data={"slope": closed.id, "reason": "The rain missed it"})
+    for slope in (done, closed):
+        add_anchor(make, slope, "9-9", installed_on=installed_on)
+    assert board(client) == {"A": "Inspected", "B": "Withdrawn or closed"}
+    assert "emergency" not in tasks(session)
+    with changing(session, Text("Preview", "確認"), keep=False) as changes:
+        changes.update(done, name="Renamed")
+        changes.settle()
+        assert not session.scalar(select(Task).filter_by(kind="emergency"))
+    retire(make, done, "9-9")
+    assert board(client)["A"] == "Inspected"
+
+
+def test_an_anchor_that_was_added_before_the_inspection_must_be_seen(web, make):
+    slope, client = make.slope("A", 1, 2), web("engineer")
+    declare(client)
+    add_anchor(make, slope, "9-9")
+    make.inspection(slope, TODAY, "emergency", only=["1-1", "1-2"])
+    assert board(client) == {"A": "Begun"}
+
+
+@pytest.mark.parametrize("retired_on", [TODAY, date(2020, 1, 1)])
+def test_retiring_the_last_unseen_anchor_finishes_nothing(web, make, session, retired_on):
+    left, went_on, client = make.slope("A", 1, 2), make.slope("B", 1, 3), web("engineer")
+    declare(client)
+    for slope in (left, went_on):
+        make.inspection(slope, TODAY, "emergency", only=["1-1"])
+        retire(make, slope, "1-2", retired_on)
+    make.inspection(went_on, TODAY, "emergency", only=["1-3"])
+    assert board(client) == {"A": "Begun", "B": "Inspected"}
+    assert tasks(session)["emergency"].slope_id == left.id
+
+
+def test_a_revision_finishes_or_reopens_a_slope_only_once_it_is_approved(web, make, session):
+    slope, client, inspector = make.slope("A", 1, 2), web("engineer"), web("inspector")
+    declare(client)
+    path = f"/inspections/{make.inspection(slope, TODAY, 'emergency', only=['1-1'], ground_movement=True).id}"
+    first, second = (f"{make.anchor(slope, number).id}-seen" for number in ("1-1", "1-2"))
+    client.submit(f"{path}/approve")
+    inspector.submit(f"{path}/edit", {second: "yes", "ground_movement": "false", "reason": "Seen after all"})
+    assert board(client) == {"A": "Begun"}
+    assert "Ground movement" in words(client.page("/emergencies/1").select_one("#callouts"))
+    client.submit(f"{path}/approve")
+    assert board(client) == {"A": "Inspected"}
+    inspector.submit(f"{path}/edit", {first: "", "reason": "Not seen"})
+    client.submit(f"{path}/return", {"reason": "The photo shows it"})
+    assert board(client) == {"A": "Inspected"}

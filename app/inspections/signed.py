@@ -1,0 +1,151 @@
+"""What an engineer signed stands until an engineer changes it.
+
+While an approved inspection is under revision, its rows hold the draft. `as_signed` holds what was signed: on the
+inspection its heading, and on each sighting that differs its own values. Approving the revision clears both.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, and_, case, func, or_, select
+from sqlalchemy.orm import Session
+
+from app.core.history import Changes, differences
+from app.core.records import stored
+from app.core.scope import actor_of
+from app.inspections.models import COVERS, HEADING, Inspection, Sighting
+from importers.tables import INSPECTIONS
+from importers.values import show_value
+from rules.maintenance import evidence
+from rules.maintenance.findings import FINDING_NAMES, MARK_LABELS, Mark, pack_marks, unpack_marks
+from rules.maintenance.scales import Kind
+from rules.text import Text
+
+UNSEEN: Mapping[str, Any] = {"seen": False, "marks": pack_marks({}), "load_kn": None, "note": None}
+_HEADING = (*HEADING, COVERS, *INSPECTIONS.pick("edition"))
+# Whether an anchor counts as seen, in a query that joins Sighting to Inspection.
+SEEN = case(
+    (Inspection.as_signed.is_(None), and_(Sighting.seen, Inspection.state != "returned")),
+    else_=func.coalesce(Sighting.as_signed["seen"].as_boolean(), Sighting.seen),
+)
+
+
+class Difference(NamedTuple):
+    """One value that a revision would change."""
+
+    anchor: str | None  # its number; None for the heading
+    name: Text
+    signed: Text | str
+    draft: Text | str
+    counts: bool  # it may be bad news, which counts while the revision waits
+
+
+def observed(key: str) -> ColumnElement[bool]:
+    """Whether one of the slope's observations counts, in a query of Inspection."""
+    drafted = getattr(Inspection, key).is_(True)
+    signed = Inspection.as_signed[key].as_boolean().is_(True)
+    return or_(signed, and_(drafted, or_(Inspection.as_signed.is_(None), Inspection.state != "returned")))
+
+
+def has_observed(inspection: Inspection, key: str) -> bool:
+    """The same, of a record."""
+    if (signed := inspection.as_signed) is None:
+        return bool(getattr(inspection, key))
+    return bool(signed[key] or (getattr(inspection, key) and inspection.state != "returned"))
+
+
+def events_under_revision(session: Session, inspections: Iterable[Inspection]) -> Iterator[tuple[int, evidence.Event]]:
+    """By anchor id: what was signed and, while the revision waits, its draft as bad news only."""
+    by_id = {each.id: (each, each.as_signed) for each in inspections if each.as_signed}
+    for sighting in session.scalars(select(Sighting).where(Sighting.inspection_id.in_(by_id))) if by_id else ():
+        inspection, heading = by_id[sighting.inspection_id]
+        key, day, signed = sighting.anchor_id, inspection.inspected_on, sighting.as_signed
+        marks, load = (signed["marks"], signed_load(signed)) if signed else (sighting.marks, sighting.load_kn)
+        yield key, evidence.Sighting(day, Kind(inspection.kind).thorough, marks, heading["edition"])
+        if load is not None:
+            yield key, evidence.Load(day, load)
+        if signed and inspection.state != "returned":
+            yield key, evidence.Sighting(day, False, sighting.marks)
+            if sighting.load_kn is not None and sighting.load_kn != load:
+                yield key, evidence.Load(day, sighting.load_kn, doubted=True)
+
+
+def counted(sighting: Sighting) -> Sighting:
+    """For showing an anchor's history: as signed, with the findings that a waiting revision adds. Never stored."""
+    if (signed := sighting.as_signed) is None:
+        return sighting
+    added = {} if sighting.inspection.state == "returned" else sighting.found
+    marks = {
+        code: max(mark, added.get(code, mark), key=lambda each: each.rank)
+        for code, mark in unpack_marks(signed["marks"]).items()
+    }
+    values = {"seen": signed["seen"] or bool(added), "marks": pack_marks(marks), "load_kn": signed_load(signed)}
+    return Sighting(inspection=sighting.inspection, anchor_id=sighting.anchor_id, note=signed["note"], **values)
+
+
+def signed_load(signed: Mapping[str, Any]) -> Decimal | None:
+    return None if signed["load_kn"] is None else Decimal(str(signed["load_kn"]))
+
+
+def heading_of(inspection: Inspection) -> dict[str, Any]:
+    return {key: getattr(inspection, key) for key in ("revision", *(column.key for column in _HEADING))}
+
+
+def keep_heading(changes: Changes, inspection: Inspection, before: Mapping[str, Any]) -> None:
+    """After a change to an inspection that was ever approved. `before` is its heading before the change."""
+    own = differences(before, heading_of(inspection)) if _by_engineer(changes) else {}
+    changes.update(inspection, as_signed={**(inspection.as_signed or before), **own})
+
+
+def kept_sighting(changes: Changes, sighting: Sighting | None, values: Mapping[str, Any]) -> dict[str, Any] | None:
+    """Its `as_signed` once it has taken these values. An engineer's own edits are signed as they are made."""
+    before = {key: stored(getattr(sighting, key, blank)) for key, blank in UNSEEN.items()}
+    after = before | stored(values)
+    signed = dict((sighting and sighting.as_signed) or before)
+    if _by_engineer(changes) and (own := differences(before, after)):
+        edited = differences(unpack_marks(before["marks"]), unpack_marks(after["marks"]))
+        marks = {} if own.get("seen") is False else {**unpack_marks(signed["marks"]), **edited}
+        signed |= own | {"marks": pack_marks(marks)}
+        signed["seen"] |= any(mark is not Mark.UNCHECKED for mark in marks.values())
+    return None if signed == after else signed
+
+
+def accept_revision(changes: Changes, inspection: Inspection) -> None:
+    """The draft becomes what is signed."""
+    revised = select(Sighting).where(Sighting.inspection_id == inspection.id, Sighting.as_signed.is_not(None))
+    for sighting in changes.session.scalars(revised).all():
+        changes.update(sighting, as_signed=None)
+    changes.update(inspection, as_signed=None)
+
+
+def revision_of(inspection: Inspection, sightings: Iterable[tuple[str, Sighting]]) -> list[Difference]:
+    """How the draft differs from what stands. Each sighting comes with its anchor's number."""
+    if (signed := inspection.as_signed) is None:
+        return []
+    found = []
+    for column in _HEADING:
+        old, new = signed[column.key], getattr(inspection, column.key)
+        if (old or None) != (new or None):
+            found.append(Difference(None, column.name, show_value(column, old), show_value(column, new), new is True))
+    return [*found, *(each for number, sighting in sightings for each in _differences(number, sighting))]
+
+
+def _differences(number: str, sighting: Sighting) -> Iterator[Difference]:
+    if (signed := sighting.as_signed) is None:
+        return
+    for column in INSPECTIONS.pick("seen", "load_kn", "note"):
+        old = signed_load(signed) if column.key == "load_kn" else signed[column.key]
+        if old != (new := getattr(sighting, column.key)):
+            counts = column.key == "load_kn" and new is not None
+            yield Difference(number, column.header, show_value(column, old), show_value(column, new), counts)
+    drafted = unpack_marks(sighting.marks)
+    for code, was in unpack_marks(signed["marks"]).items():
+        # Where the whole anchor is newly seen, or no longer, only its findings are worth a line each.
+        if was is not (now := drafted[code]) and (was.found or now.found or signed["seen"] == sighting.seen):
+            counts = now.found and now.rank > was.rank
+            yield Difference(number, FINDING_NAMES[code], MARK_LABELS[was], MARK_LABELS[now], counts)
+
+
+def _by_engineer(changes: Changes) -> bool:
+    return actor_of(changes.session).may("engineer")
