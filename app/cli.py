@@ -18,7 +18,13 @@ class Karte(click.Group):
 
         try:
             return super().invoke(ctx)
-        except Refusal as refusal:
+        except Exception as error:
+            from app.core.outages import outage_of
+
+            if not (refusal := error if isinstance(error, Refusal) else None):
+                if not (outage := outage_of(error)):
+                    raise
+                refusal = Refusal(outage.in_full)
             tell(refusal.text)
             if ctx.meta.get("json"):
                 print_json({"problems": [{"severity": "error", "field": refusal.field, "message": refusal.text}]})

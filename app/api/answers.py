@@ -23,7 +23,10 @@ ERRORS = {
     415: ("unsupported_type", "The body is of another media type."),
     422: ("refused", "The request is well formed, but its content is refused. Nothing was changed."),
     500: ("failed", "The server failed. Nothing was half saved."),
-    503: ("busy", "Other work holds the register. Nothing was changed: send it again after Retry-After seconds."),
+    503: (
+        "busy",
+        "Other work holds the register, or the disk or database has failed. Retry after Retry-After seconds.",
+    ),
 }
 _WORDS = {
     401: Text(
@@ -77,7 +80,7 @@ def answer_error(error: HTTPException | Refusal) -> Response:
     if status == 401:
         response.headers["WWW-Authenticate"] = "Bearer"
     if isinstance(error, HTTPException):
-        response.headers.extend([header for header in error.get_headers() if header[0] == "Allow"])
+        response.headers.extend([header for header in error.get_headers() if header[0] in ("Allow", "Retry-After")])
     return response
 
 

@@ -1,10 +1,12 @@
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
+from app.core.settings import Settings
 from app.core.terminal import json_option, opened, print_json, tell
-from rules.text import Text
+from rules.text import Refusal, Text, sentences
 
 _FILE = click.argument("file", type=click.Path(path_type=Path, readable=False))
 
@@ -28,19 +30,30 @@ def _flag(name: str, about: Text) -> Any:
 )
 @json_option
 def backup(file: Path, force: bool, skip_damaged: bool, as_json: bool) -> None:
+    from app.backup.log import Made, note_manual
     from app.backup.restoring import holds_data
     from app.backup.saving import back_up
-    from app.core.database import karte_of
+    from app.core.database import existing_database, karte_of
 
+    existing_database(Settings())
     with opened() as session:
-        karte = karte_of(session)
-        manifest = back_up(karte, file, replace=force, skip_damaged=skip_damaged)
-        if not holds_data(session.connection()):
-            empty = Text(
-                "The installation in {path} holds no data. Check KARTE_INSTANCE and KARTE_DATABASE_URL.",
-                "{path} の環境にはデータがありません。KARTE_INSTANCE と KARTE_DATABASE_URL を確認してください。",
+        karte, has_data = karte_of(session), holds_data(session.connection())
+        session.rollback()
+        empty = Text(
+            "The installation in {path} holds no data. Check KARTE_INSTANCE and KARTE_DATABASE_URL.",
+            "{path} の環境にはデータがありません。KARTE_INSTANCE と KARTE_DATABASE_URL を確認してください。",
+        ).format(path=str(karte.settings.instance))
+        if force and not has_data and file.is_file():
+            kept = Text(
+                "{file} was not replaced by an empty backup.", "{file} を空のバックアップで置き換えることはしません。"
             )
-            tell(empty.format(path=str(karte.settings.instance)))
+            raise Refusal(sentences([empty, kept.format(file=str(file))]))
+        manifest = back_up(karte, file, replace=force, skip_damaged=skip_damaged)
+    if has_data:
+        with suppress(OSError):  # a backup matters most when the data's disk is full
+            note_manual(karte.settings, Made.of(file, manifest))
+    else:
+        tell(empty)
     done = Text(
         "Saved {rows} rows and {files} files to {file}.",
         "データ {rows} 行とファイル {files} 件を {file} に保存しました。",
@@ -59,11 +72,23 @@ def backup(file: Path, force: bool, skip_damaged: bool, as_json: bool) -> None:
 @_FILE
 @_flag("--force", Text("Back up the present data, then replace it.", "現在のデータを退避してから置き換えます。"))
 @_flag("--dry-run", Text("Only verify the archive.", "検証だけを行います。"))
+@_flag(
+    "--files-only",
+    Text(
+        "Put back lost or damaged attachments, and leave the database as it is.",
+        "失われた・壊れた添付ファイルだけを戻します。データベースは変更しません。",
+    ),
+)
 @json_option
-def restore(file: Path, force: bool, dry_run: bool, as_json: bool) -> None:
+def restore(file: Path, force: bool, dry_run: bool, files_only: bool, as_json: bool) -> None:
     from app.backup import restoring
     from app.core.database import karte_of
 
+    if files_only and not dry_run:
+        placed = restoring.restore_files(Settings(), file)
+        said = Text("Put back {count} files.", "ファイル {count} 件を戻しました。").format(count=placed)
+        print_json({"file": str(file), "files": placed}) if as_json else click.echo(said)
+        return
     if dry_run:
         manifest, kept = restoring.check(file), None
         done = Text(

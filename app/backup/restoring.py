@@ -13,10 +13,11 @@ from app.backup import rows
 from app.backup.archive import UNREADABLE, Manifest, damaged, file_member, table_member, verified
 from app.backup.saving import back_up
 from app.core import clock, schema
-from app.core.database import ON_OPEN, Karte
+from app.core.database import ON_OPEN, Karte, existing_database
 from app.core.files import FOLDER, is_intact, write_whole
 from app.core.models import ChangeSet
 from app.core.records import Base, Recorded
+from app.core.settings import Settings
 from rules.text import Refusal, Text
 
 _OCCUPIED = Text(
@@ -57,6 +58,13 @@ def restore(karte: Karte, path: Path, *, replace: bool = False) -> tuple[Manifes
         for hook in ON_OPEN:
             hook(session)
     return manifest, kept
+
+
+def restore_files(settings: Settings, path: Path) -> int:
+    """Gives the number of files that the installation lacked. The server may keep running."""
+    existing_database(settings)
+    with verified(path) as (archive, manifest):
+        return _place_files(settings.instance / FOLDER, archive, manifest)
 
 
 def _make_room(karte: Karte, connection: Connection, replace: bool) -> Path | None:
@@ -110,9 +118,10 @@ def _fill(connection: Connection, archive: ZipFile, manifest: Manifest) -> None:
         connection.execute(text("ANALYZE"))
 
 
-def _place_files(folder: Path, archive: ZipFile, manifest: Manifest) -> None:
+def _place_files(folder: Path, archive: ZipFile, manifest: Manifest) -> int:
     """A file's name is its checksum, so this can replace nothing but a damaged copy."""
-    for digest in manifest.files:
-        if not is_intact(path := folder / digest[:2] / digest):
-            with archive.open(file_member(digest)) as content:
-                write_whole(path, content)
+    lacking = [digest for digest in manifest.files if not is_intact(folder / digest[:2] / digest)]
+    for digest in lacking:
+        with archive.open(file_member(digest)) as content:
+            write_whole(folder / digest[:2] / digest, content)
+    return len(lacking)

@@ -1,10 +1,11 @@
 """Making a backup while others work: one snapshot of the database, then the files, which never change."""
 
+import glob
 import hashlib
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
@@ -41,8 +42,17 @@ def back_up(karte: Karte, path: Path, *, replace: bool = False, skip_damaged: bo
             "バックアップを {path} に書き込めません：{cause}。フォルダー、空き容量、データベースを確認してください。",
         )
         cause = getattr(error, "strerror", None) or getattr(error, "orig", error)
+        if (unread := getattr(error, "filename", None)) and Path(unread).parent != path.parent.absolute():
+            cause = f"{cause}, {unread}"
         raise Refusal(message.format(path=str(path), cause=str(cause))) from error
     return manifest
+
+
+def remove_drafts(path: Path) -> None:
+    """What a killed process left of this archive."""
+    with suppress(OSError):
+        for draft in path.parent.glob(f".{glob.escape(path.name)}-*.part"):
+            draft.unlink()
 
 
 def _check_target(karte: Karte, path: Path, replace: bool) -> None:
@@ -65,7 +75,7 @@ def _check_target(karte: Karte, path: Path, replace: bool) -> None:
 
 @contextmanager
 def _whole(path: Path) -> Iterator[ZipFile]:
-    handle, name = tempfile.mkstemp(dir=path.parent, prefix=".backup-", suffix=".part")
+    handle, name = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name[:100]}-", suffix=".part")
     try:
         with os.fdopen(handle, "w+b") as draft:
             with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=3, strict_timestamps=False) as archive:

@@ -1,20 +1,23 @@
 """Opens an installation: its data folder and its database, created or upgraded on first use."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Engine, create_engine, event
+from sqlalchemy import Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlalchemy.orm import Session
 
-from app.core import guard, history, locks, scope
+from app.core import guard, history, locks, requirements, scope
 from app.core.actors import SYSTEM, Actor
 from app.core.features import feature_modules, load_features
-from app.core.schema import upgrade
+from app.core.outages import outage_of
+from app.core.schema import revision_of, upgrade
 from app.core.settings import Settings
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, sentences
 
 ON_OPEN: list[Callable[[Session], None]] = []
 _PATIENCE_S = 120  # of what writes to SQLite without `lock`: upgrades, restores and the jobs' own notes
@@ -56,22 +59,64 @@ def open_karte(settings: Settings, *, lightly: bool = False) -> Karte:
         feature_modules("status_hooks")
     else:
         load_features()
-    try:
+    with _opening():
         settings.instance.mkdir(mode=0o700, parents=True, exist_ok=True)
         karte = Karte(settings, connect(settings.database_url))
+        with karte.engine.connect() as connection:
+            requirements.check_database(connection)
         upgrade(karte.engine, settings.instance)
-    except (OSError, ArgumentError, DBAPIError, ImportError) as error:
-        message = Text(
-            "The data cannot be opened: {cause}. Check KARTE_INSTANCE and KARTE_DATABASE_URL. "
-            "PostgreSQL needs the extra anchor-karte[postgresql].",
-            "データを開けません：{cause}。KARTE_INSTANCE と KARTE_DATABASE_URL を確認してください。"
-            "PostgreSQL には anchor-karte[postgresql] が必要です。",
-        )
-        raise Refusal(message.format(cause=str(getattr(error, "orig", error)).strip())) from error
     with karte.session() as session:
         for hook in ON_OPEN:
             hook(session)
     return karte
+
+
+class NoInstallation(Refusal):
+    def __init__(self, place: str) -> None:
+        message = Text(
+            "There is no installation at {place}. Nothing was changed. Run this with the server's KARTE_INSTANCE and "
+            "KARTE_DATABASE_URL, or in the folder where the server is started.",
+            "{place} に Anchor Karte のデータがありません。何も変更していません。サーバーと同じ KARTE_INSTANCE と "
+            "KARTE_DATABASE_URL を設定するか、サーバーを起動するフォルダーで実行してください。",
+        )
+        super().__init__(message.format(place=place))
+
+
+def existing_database(settings: Settings) -> Engine:
+    """The installation's database as it is: nothing is created or upgraded."""
+    with _opening():
+        url = make_url(settings.database_url)
+        if url.get_backend_name() == "sqlite" and not Path(url.database or "").is_file():
+            raise NoInstallation(url.database or str(settings.instance))
+        engine = connect(settings.database_url)
+        try:
+            with engine.connect() as connection:
+                requirements.check_database(connection)
+                if revision_of(connection) is None:
+                    raise NoInstallation(url.database or "")
+        finally:
+            engine.dispose()
+    return engine
+
+
+@contextmanager
+def _opening() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ArgumentError, DBAPIError, ImportError) as error:
+        message = Text(
+            "The data cannot be opened: {cause} Check KARTE_INSTANCE and KARTE_DATABASE_URL.",
+            "データを開けません：{cause} KARTE_INSTANCE と KARTE_DATABASE_URL を確認してください。",
+        )
+        cause = Text("{error}.", "{error}。").format(error=str(getattr(error, "orig", error)).strip())
+        if outage := outage_of(error):
+            cause = outage.in_full
+        elif isinstance(error, ImportError):
+            extra = Text(
+                "PostgreSQL needs anchor-karte[postgresql].", "PostgreSQL には anchor-karte[postgresql] が必要です。"
+            )
+            cause = sentences([cause, extra])
+        raise Refusal(message.format(cause=cause)) from error
 
 
 def connect(url: str) -> Engine:
@@ -85,6 +130,7 @@ def connect(url: str) -> Engine:
         # Behind PgBouncer, the next transaction may run on a connection that never saw a prepared statement.
         unprepared = {"prepare_threshold": None} if url.startswith("postgresql+psycopg:") else {}
         engine = create_engine(url, pool_pre_ping=True, connect_args=unprepared, **options)
+    requirements.adapt(engine)
     guard.watch(engine)
     return engine
 

@@ -10,7 +10,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.assessment.packs import packs
-from app.core.files import file_path, keep_file
+from app.core.files import intact_path, keep_file
 from app.core.history import Changes
 from app.emergencies.models import Bulletin, Callout, Emergency
 from app.emergencies.progress import STAGE
@@ -62,7 +62,7 @@ def unanswered(session: Session, event: Emergency) -> list[tuple[Any, Text]]:
     called = select(Callout.slope_id).where(Callout.emergency_id == event.id)
     slopes = _by_office(session.execute(_SLOPES.where(Slope.id.not_in(called)).order_by(Slope.code)))
     reports = {
-        digest: Shaking(read_telegram(file_path(session, digest).read_bytes()).intensities)
+        digest: Shaking(read_telegram(intact_path(session, digest).read_bytes()).intensities)
         for digest in {bulletin.sha256 for bulletin in bulletins}
     }
     # Mending a code must not make a shaken slope vanish from the board.

@@ -48,8 +48,9 @@ def show(token: str) -> Any:
     if batch := db().scalar(visible(db()).where(Batch.preview == token)):
         preview.drop_files()
         return redirect(url_for("imports.batch", batch_id=batch.id))
-    if not (outcome := preview.read("outcome")) or outcome.get("busy"):
-        return render_template("imports/interrupted.html", preview=preview, busy=outcome and Busy().text)
+    if not (outcome := preview.read("outcome")) or outcome.get("busy") or outcome.get("outage"):
+        cause = Text(**outcome["outage"]) if "outage" in outcome else outcome and Busy().text
+        return render_template("imports/interrupted.html", preview=preview, cause=cause)
     if outcome["confirmed"]:
         flash(str(Text("The import is finished.", "取込は終了しています。")), "info")
         return redirect(url_for("imports.batches"))

@@ -102,9 +102,13 @@ def new_preview(settings: Settings, actor: Actor, files: Files) -> Preview:
             surplus.discard()
     preview, files = Preview(_shelf(settings, actor) / secrets.token_hex(16)), distinct(files)
     preview.folder.mkdir(parents=True)
-    for index, (_, data) in enumerate(files):
-        preview.path(index).write_bytes(data)
-    preview.write("upload", {"names": [name for name, _ in files], "at": clock.now(), "rights": _rights(actor)})
+    try:
+        for index, (_, data) in enumerate(files):
+            preview.path(index).write_bytes(data)
+        preview.write("upload", {"names": [name for name, _ in files], "at": clock.now(), "rights": _rights(actor)})
+    except OSError:  # half an upload must not keep a full disk full
+        preview.discard()
+        raise
     return preview
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from app.core.actors import Actor
 from app.core.database import Karte
 from app.core.locks import Busy
+from app.core.outages import outage_of
 from app.imports.previews import Preview
 from app.imports.service import Options, Result, import_files
 from importers.answers import Answers
@@ -62,7 +63,10 @@ class _Run:
             self.preview.write("outcome", self._outcome())
         except Busy:
             self.preview.write("outcome", {"busy": True})
-        except Exception:  # the page then says that it was interrupted
+        except Exception as error:  # the page then says that it was interrupted
+            if outage := outage_of(error):
+                with suppress(OSError):
+                    self.preview.write("outcome", {"outage": outage.cause})
             logging.getLogger(__name__).exception("The import of preview %s failed", self.preview.token)
 
     def _outcome(self) -> dict[str, Any]:

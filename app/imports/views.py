@@ -5,7 +5,7 @@ from typing import Any
 from flask import Blueprint, abort, flash, redirect, render_template, request, send_file, url_for
 from sqlalchemy import select
 
-from app.core.files import file_path
+from app.core.files import intact_path
 from app.core.models import Change
 from app.imports.batches import find_batch, visible, warnings_of
 from app.imports.effects import SHOWN, tallies
@@ -61,7 +61,7 @@ def original(batch_id: int) -> Any:
     if not actor().may(found.role):  # type: ignore[arg-type]
         abort(403)
     file = found.files[index] if 0 <= index < len(found.files) else abort(404)
-    return send_file(file_path(db(), file.sha256), "application/octet-stream", True, file.name, max_age=0)
+    return send_file(intact_path(db(), file.sha256), "application/octet-stream", True, file.name, max_age=0)
 
 
 @blueprint.route("/<int:batch_id>/undo", methods=["GET", "POST"])

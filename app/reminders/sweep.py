@@ -10,12 +10,12 @@ from sqlalchemy.orm import Session
 from app.assessment.cache import refresh_aged
 from app.core import clock
 from app.core.database import karte_of
+from app.core.job_locks import job_lock
 from app.core.models import Fact
 from app.reminders.delivery import Delivered, deliver
 from app.reminders.models import Mail, Notice
 from app.reminders.notices import forget_premature, raise_notices
 from app.reminders.options import read_options
-from app.reminders.turns import my_turn
 
 _LAST_SWEEP = "last_sweep"
 _KEEP_SETTLED, _KEEP_MAIL = timedelta(90), timedelta(365)
@@ -24,7 +24,7 @@ _KEEP_SETTLED, _KEEP_MAIL = timedelta(90), timedelta(365)
 def sweep(session: Session, as_of: date | None = None, digests: bool = True) -> dict[str, Any]:
     """Gives the document of `karte remind --json`. The session must see every office."""
     options = read_options(karte_of(session).settings)
-    with my_turn(karte_of(session)):
+    with job_lock(karte_of(session), "sweep"):
         session.expire_all()
         refresh_aged(session)
         today = as_of or clock.today()
@@ -44,7 +44,7 @@ def sweep(session: Session, as_of: date | None = None, digests: bool = True) -> 
 def send_urgent(session: Session) -> None:
     """Only new I ratings and emergencies, which is cheap enough to do after every change."""
     options = read_options(karte_of(session).settings)
-    with my_turn(karte_of(session)):
+    with job_lock(karte_of(session), "sweep"):
         session.expire_all()
         # What failed earlier waits for the next sweep, so that a dead server is not tried at every edit.
         if raise_notices(session, clock.today(), options.leads, urgent_only=True) and options.server:

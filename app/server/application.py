@@ -1,5 +1,6 @@
 """Builds the Flask app. A feature's `views` modules each offer a `blueprint`, and may offer `setup(app)`."""
 
+import mimetypes
 import os
 import secrets
 from datetime import timedelta
@@ -15,9 +16,20 @@ from app.web import access, context, errors, headers, language, templating
 from rules.text import Refusal, Text
 
 MAX_UPLOAD_BYTES = 200 * 1024 * 1024
+# Python asks Windows's registry for these, where some programs leave text/plain. Under nosniff nothing would then run.
+_MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".png": "image/png",
+    ".json": "application/json",
+}
 
 
 def create_app(karte: Karte) -> Flask:
+    for suffix, kind in _MEDIA_TYPES.items():
+        mimetypes.add_type(kind, suffix)
     app = Flask("app", static_folder=None, static_url_path="/static", template_folder=None)
     app.config.update(
         SECRET_KEY=_secret_key(karte.settings.instance),

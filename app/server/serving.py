@@ -11,8 +11,9 @@ from app.core.collector import relax_collector
 from app.core.database import Karte, open_karte
 from app.core.settings import Settings
 from app.core.terminal import print_json, tell
-from app.server.application import MAX_UPLOAD_BYTES, create_app
+from app.server.application import create_app
 from app.server.scheduling import start_jobs
+from app.server.uploads import MAX_DRAINED_BYTES, answer_uploads_in_app
 from rules.text import Refusal, Text
 
 _THREADS = "160"  # a write holds one while it waits for its turn, at the cost of little memory
@@ -34,7 +35,7 @@ def serve(host: str, port: int, demo: bool, as_json: bool) -> None:
             channel_timeout=30,  # a browser keeps six idle connections
             cleanup_interval=5,
             asyncore_use_poll=True,  # where there is poll(), since select() fails past 1,024 open files
-            max_request_body_size=2 * MAX_UPLOAD_BYTES,
+            max_request_body_size=MAX_DRAINED_BYTES,
             clear_untrusted_proxy_headers=False,  # the app decides, by KARTE_PROXIES, whether to believe them
         )
     except (OSError, ValueError) as error:
@@ -43,6 +44,7 @@ def serve(host: str, port: int, demo: bool, as_json: bool) -> None:
             "{address} で待ち受けできません：{cause}。--port か --host を変えてください。",
         )
         raise Refusal(message.format(address=address, cause=str(error))) from error
+    answer_uploads_in_app(server)
     karte.settings.note_address(settings.base_url)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     scheduler = start_jobs(karte)

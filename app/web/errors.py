@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-from flask import Flask, Response, after_this_request, render_template, request
+from flask import Flask, Response, after_this_request, current_app, render_template, request
 from flask_wtf.csrf import CSRFError
-from werkzeug.exceptions import HTTPException
+from sqlalchemy.exc import DBAPIError
+from werkzeug.exceptions import ClientDisconnected, HTTPException, InternalServerError, ServiceUnavailable
 
 from app.core.locks import Busy
-from rules.text import Refusal, Text
+from app.core.outages import outage_of
+from rules.text import Refusal, Text, sentences
 
 # By the start of a path: what answers its errors in place of a page.
 OTHER_FORMS: dict[str, Callable[[HTTPException | Refusal], Any]] = {}
@@ -50,15 +52,29 @@ _EXPIRED = (
         "保存されていません。前のページに戻って入力内容を控え、再読み込みしてから送信してください。",
     ),
 )
+_UNAVAILABLE = Text("The server has a fault", "サーバーに障害が起きています")
+_WHOLE = Text("Nothing was half saved.", "途中まで保存されたデータはありません。")
+
+
+class Unavailable(ServiceUnavailable):
+    """An outage of the machine. A phone or a logger keeps what it sent, and tries again."""
+
+    def __init__(self, cause: Text) -> None:
+        super().__init__(retry_after=60)
+        self.cause = cause
 
 
 def setup(app: Flask) -> None:
     app.register_error_handler(HTTPException, _answer)
     app.register_error_handler(Refusal, _answer)
+    for kind in (OSError, DBAPIError, MemoryError):
+        app.register_error_handler(kind, _answer_outage)
 
 
 def explained(error: HTTPException) -> tuple[Text, Text]:
     """What happened, and the cure."""
+    if isinstance(error, Unavailable):
+        return _UNAVAILABLE, sentences([error.cause, _WHOLE])
     return _EXPIRED if isinstance(error, CSRFError) else _PAGES.get(error.code or 500, _UNREAD)
 
 
@@ -72,24 +88,62 @@ def answer_as_busy() -> None:
         return response
 
 
+def _answer_outage(error: BaseException) -> Any:
+    if not (outage := outage_of(error)):
+        raise error
+    current_app.logger.error("%s %s: %s", request.method, request.endpoint, outage.in_full.en)
+    return _answer(Unavailable(outage.cause))
+
+
 def _answer(error: HTTPException | Refusal) -> Any:
+    # Werkzeug takes a body that the disk could not hold for a client that hung up.
+    if isinstance(error, ClientDisconnected) and error.__context__ and outage_of(error.__context__):
+        return _answer_outage(error.__context__)
     if isinstance(error, Busy):
         answer_as_busy()
     for prefix, answer in OTHER_FORMS.items():
         if request.path.startswith(prefix):
             return answer(error)
-    return _refused(error) if isinstance(error, Refusal) else _page(error)
+    if isinstance(error, Unavailable):
+        if request.accept_mimetypes.best == "application/json":  # the phone's page
+            return {"outage": str(error.cause)}, error.code, _headers(error)
+        return _bare_page(error)
+    try:
+        return _refused(error) if isinstance(error, Refusal) else _page(error)
+    except DBAPIError as failure:  # the page's frame reads the database
+        return _answer_outage(failure) if outage_of(failure) else _bare_page(InternalServerError())
+
+
+def _bare_page(error: HTTPException) -> Any:
+    """Without Flask's context processors, which look the user up."""
+    title, cure = explained(error)
+    page = current_app.jinja_env.get_template("web/outage.html")
+    again = _typed() if isinstance(error, Unavailable) else None
+    return page.render(title=title, cure=cure, again=again, request=request), error.code, _headers(error)
+
+
+def _typed() -> list[tuple[str, str]] | None:
+    """The form's fields, where they are all that is needed to send it again. A password is never sent back."""
+    try:
+        if request.method != "POST" or any(file.filename for file in request.files.values()):
+            return None
+        return None if {"password", "current"} & request.form.keys() else list(request.form.items(multi=True))
+    except (HTTPException, OSError):
+        return None
+
+
+def _headers(error: HTTPException) -> list[tuple[str, str]]:
+    return [header for header in error.get_headers() if header[0] in ("Allow", "Retry-After")]
 
 
 def _page(error: HTTPException) -> Any:
     title, cure = explained(error)
-    allowed = [header for header in error.get_headers() if header[0] == "Allow"]
-    return render_template("web/error.html", title=title, cure=cure), error.code, allowed
+    return render_template("web/error.html", title=title, cure=cure), error.code, _headers(error)
 
 
 def _refused(refusal: Refusal) -> Any:
-    if isinstance(refusal, Busy) and request.method == "POST" and not request.files:
-        again = None if "password" in request.form else list(request.form.items(multi=True))
+    if isinstance(refusal, Busy) and request.method == "POST":
+        again = _typed()
         return render_template("web/error.html", title=Text("Busy", "混み合っています"), cure=refusal.text, again=again)
     return render_template(
         "web/error.html", title=Text("Nothing was changed", "処理できませんでした"), cure=refusal.text

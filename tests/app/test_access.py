@@ -50,7 +50,7 @@ POSTS = {
         "liftoff.attach", "liftoff_forms.edit", "liftoff_forms.new", "survey_forms.examine", "surveys.attach",
     ),
 }  # fmt: skip
-ADMINISTRATION = ("offices.edit_office", "reminders_admin.", "users.")
+ADMINISTRATION = ("health.", "offices.edit_office", "reminders_admin.", "users.")
 REGISTER = {"office", "route", "slope", "anchor", "rule_pack", "membership"}
 # Paths whose arguments name nothing of an office's.
 OF_NO_OFFICE = ("calculations.",)

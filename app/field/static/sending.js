@@ -49,7 +49,7 @@ async function sendOne(id, token) {
     if (!file) return; // another tab has just sent it
     body.append("photo", new Blob([file.bytes]), work.photo.name);
   }
-  const reply = await ask(work.url, { method: "POST", body, headers: { "X-CSRFToken": token } }, work.photo ? 600000 : 30000);
+  const reply = await ask(work.url, { method: "POST", body, headers: { "X-CSRFToken": token, Accept: "application/json" } }, work.photo ? 600000 : 30000);
   if (reply.status === 503) {
     // Nothing is wrong with the parcel. The round ends here, so that the rest do not each wait their turn in vain.
     const seconds = Number(reply.headers.get("Retry-After")) || 5;
@@ -61,7 +61,7 @@ async function sendOne(id, token) {
     if (now?.parcel?.key !== work.parcel.key) return now;
     // A refused parcel was not stored, so it may be replaced by a corrected one.
     if (answer.refused) return { ...now, parcel: null, waiting: true, refused: answer.refused };
-    if (answer.key !== work.parcel.key) return { ...now, refused: say("failed", reply.status) };
+    if (answer.key !== work.parcel.key) return { ...now, refused: answer.outage ?? say("failed", reply.status) };
     files.delete(id);
     sending.again ||= Boolean(now.waiting);
     return { ...now, parcel: null, refused: null, held: answer.held, base: answer.held ? now.base : answer.base };

@@ -185,12 +185,35 @@ def test_a_damaged_attachment_stops_a_backup_unless_skipped_and_a_restore_mends_
 
 
 @pytest.mark.one_engine
-def test_a_backup_replaces_no_file_unasked_and_never_the_database(karte, run, tmp_path):
+def test_a_backup_replaces_no_file_unasked_and_never_the_database(karte, make, run, tmp_path):
     path = tmp_path / "backup.zip"
     assert "holds no data" in run("backup", path).stderr
     assert "--force" in run("backup", path, exits=1).stderr
+    make.slope()
     run("backup", path, "--force")
     for target in (karte.settings.instance / "karte.sqlite", tmp_path):
         assert "another name" in run("backup", target, "--force", exits=1).stderr
     assert "could not be written" in run("backup", tmp_path / "absent" / "backup.zip", exits=1).stderr
     assert "cannot be read" in run("restore", tmp_path / "absent.zip", exits=1).stderr
+
+
+@pytest.mark.parametrize("wrong", ["no installation", "holds no data"])
+def test_from_the_wrong_folder_a_good_backup_is_not_replaced(karte, archive, run, tmp_path, request, wrong):
+    before, elsewhere = archive.read_bytes(), tmp_path / "elsewhere"
+    karte.settings.environment["KARTE_INSTANCE"] = str(elsewhere)
+    if karte.engine.name == "postgresql":
+        server = request.getfixturevalue("postgres")
+        karte.settings.environment["KARTE_DATABASE_URL"] = server.url(server.create())
+    if wrong == "holds no data":
+        run("status")
+    assert wrong in run("backup", archive, "--force", "--json", exits=1).json["problems"][0]["message"]
+    assert (archive.read_bytes(), elsewhere.exists()) == (before, wrong == "holds no data")
+
+
+@pytest.mark.one_engine
+def test_lost_files_are_put_back_without_touching_later_records(attachment, archive, session, make, run):
+    make.slope("Later")
+    file_path(session, attachment.sha256).unlink()
+    assert [run("restore", archive, "--files-only", "--json").json["files"] for _ in range(2)] == [1, 0]
+    assert file_path(session, attachment.sha256).read_bytes() == b"%PDF invented"
+    assert "Later" in session.scalars(select(Slope.code)).all()

@@ -8,8 +8,8 @@ from contextlib import ExitStack
 
 import pytest
 
+from app.core.job_locks import job_lock
 from app.core.models import Fact
-from app.reminders.turns import my_turn
 from tests.support import ROOT, free_port
 
 PATIENCE_S = 120
@@ -54,7 +54,7 @@ def test_a_sweep_killed_while_sending_loses_nothing_and_its_repeat_is_recognisab
 
 
 def test_users_can_write_during_a_sweep(karte, make):
-    with my_turn(karte):
+    with job_lock(karte, "sweep"):
         assert make.slope("S-1").id
 
 

@@ -1,0 +1,48 @@
+"""The nightly backup, and the mail that tells the administrators of its failure."""
+
+import logging
+from functools import partial
+from typing import Any
+
+from sqlalchemy import select
+
+from app.accounts.models import User
+from app.backup.nightly import back_up_if_due
+from app.backup.policy import read_policy
+from app.core import clock
+from app.core.database import Karte
+from app.reminders.smtp import Undelivered, Unreachable, read_server, send
+from rules.text import Text
+
+_EVERY_MINUTES = 5
+_SUBJECT = Text("[Anchor Karte] The backup needs your attention", "[Anchor Karte] 【要確認】自動バックアップ")
+_BODY = Text(
+    "{trouble}\n\nThe state of the installation: {url}/admin/health\n",
+    "{trouble}\n\nシステムの状態：{url}/admin/health\n",
+)
+
+
+def schedule(scheduler: Any, karte: Karte) -> None:
+    if policy := read_policy(karte.settings):
+        job = partial(back_up_if_due, karte, policy, partial(mail_administrators, karte))
+        options = {"next_run_time": clock.now(), "misfire_grace_time": None, "coalesce": True}
+        scheduler.add_job(job, "interval", minutes=_EVERY_MINUTES, id="backup", name="backup", **options)
+
+
+def mail_administrators(karte: Karte, trouble: Text) -> bool:
+    """False where it should be tried again, since nobody got it. Their home page says it in any case."""
+    if (server := read_server(karte.settings)) is None:
+        return True
+    with karte.session() as session:
+        users = session.scalars(select(User).filter_by(role="admin", disabled=False).order_by(User.id)).all()
+    body, sent = _BODY.format(trouble=trouble, url=karte.settings.base_url), 0
+    for user in users:
+        try:
+            identity = f"{user.email} {clock.today()} {trouble.en}"
+            send(server, user.email, _SUBJECT.to(user.language), body.to(user.language), identity)
+            sent += 1
+        except Undelivered as failure:
+            logging.getLogger("karte.backup").warning("No mail to %s: %s", user.email, failure)
+            if isinstance(failure, Unreachable):
+                break
+    return sent > 0 or not users
