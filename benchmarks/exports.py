@@ -15,6 +15,7 @@ _CALLS = (
     ("anchors", "xlsx", ()),
     ("anchors", "csv", ()),
     ("inspections", "xlsx", ()),
+    ("inspections", "json", ()),
     ("slopes", "geojson", ()),
     ("karte", "xlsx", _SLOPE),
     ("anchor-kartes", "xlsx", _SLOPE),
@@ -23,8 +24,9 @@ _CALLS = (
 
 def measure(name: str, path: Path, options: tuple[str, ...]) -> str:
     started = time.perf_counter()
-    command = (sys.executable, "-m", "app", "export", name, *options, "-o", str(path))
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+    printed = path.suffix == ".json"
+    command = (sys.executable, "-m", "app", "export", name, *options, *(["--json"] if printed else ["-o", str(path)]))
+    with (path if printed else Path(os.devnull)).open("wb") as out, subprocess.Popen(command, stdout=out) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"karte export {name} failed")

@@ -88,8 +88,9 @@ class LostFile(Refusal):
 def outage_of(error: BaseException) -> Outage | None:
     """None where the error is not the machine's fault, and so is probably ours."""
     error = getattr(error, "orig", None) or error  # SQLAlchemy wraps the driver's
-    cause = _cause(error)
-    return cause and Outage(cause, " ".join(str(error).split())[:300] or type(error).__name__)
+    if (cause := _cause(error)) is None:
+        return None
+    return Outage(cause, " ".join(str(error).split())[:300] or type(error).__name__)
 
 
 def _cause(error: BaseException) -> Text | None:

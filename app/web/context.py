@@ -1,12 +1,14 @@
 """The installation, the actor and the database session of the current request."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from typing import Any, TypeVar
 
 from flask import Flask, abort, current_app, g
 from flask_login import current_user
 from sqlalchemy import select
+from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
 from app.core.actors import NOBODY, Actor
@@ -72,4 +74,5 @@ def once_a_request(load: Callable[[K], T]) -> Callable[[K], T]:
 
 def _close(_: BaseException | None) -> None:
     if session := g.pop("db", None):
-        session.close()
+        with suppress(DBAPIError):  # the database may have gone since the answer was made
+            session.close()

@@ -79,7 +79,7 @@ def test_every_door_gives_the_true_cause_when_a_file_cannot_be_stored(
 def test_an_import_in_the_background_gives_the_cause_too(web, monkeypatch):
     monkeypatch.setattr(runs, "import_files", failing(errno.ENOSPC))
     engineer = web("admin")
-    response = engineer.post("/imports/", data={"files": (BytesIO(b"slope,name\nS-2,New\n"), "a.csv")})
+    response = engineer.post("/imports", data={"files": (BytesIO(b"slope,name\nS-2,New\n"), "a.csv")})
     assert "disk is full" in words(engineer.page(response.location))
 
 
@@ -113,8 +113,9 @@ def test_a_form_that_meets_a_full_database_keeps_what_was_typed(karte, make, web
 
 @pytest.mark.parametrize("engine_name", ["postgresql"])
 @pytest.mark.one_engine
-def test_with_postgresql_down_each_door_says_so_and_works_again_afterwards(karte, web, run, bearer, request):
+def test_with_postgresql_down_each_door_says_so_and_works_again_afterwards(karte, web, run, bearer, session, request):
     viewer, server, name = web("viewer"), request.getfixturevalue("postgres"), karte.engine.url.database
+    session.close()
     server.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS false")
     server.execute(f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = '{name}'")
     for path in ("/", "/login", "/no-such-page"):
