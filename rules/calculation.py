@@ -32,6 +32,13 @@ class Input:
     default: Any = None
     choices: Mapping[str, Text] = field(default_factory=dict)
     fields: tuple["Input", ...] = ()
+    positional: bool = False  # a row may also be a list of its fields in order, as a point is [x, y]
+
+    def named(self, row: Any) -> Any:
+        """A row as an object, whichever way it was given."""
+        if self.positional and isinstance(row, list | tuple) and len(row) == len(self.fields):
+            return {each.key: value for each, value in zip(self.fields, row, strict=True)}
+        return row
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,8 @@ class Series:
     label: Text
     points: Sequence[tuple[Decimal | float, Decimal | float]]
     style: Literal["measured", "points", "line", "limit"] = "measured"
+    colour: str = ""  # with one, the line is solid, and those of one label share an entry in the key
+    width: float = 1.5
 
 
 @dataclass(frozen=True)
@@ -73,6 +82,7 @@ class Plot:
     y: Text
     series: Sequence[Series]
     log_x: bool = False
+    to_scale: bool = False  # a metre is as long on both axes
 
 
 @dataclass
@@ -173,8 +183,15 @@ def _items(declared: Input, value: Any, place: str) -> list[Any]:
         cure = Text("Give a list of 1 to {most} entries.", "1〜{most} 件のリストで指定してください。")
         raise refuse(place, cure.format(most=MAX_ITEMS), declared.label)
     if declared.kind == "rows":
-        return [check_inputs(declared.fields, row, f"{place}[{index}]") for index, row in enumerate(value, 1)]
+        return [_row(declared, declared.named(row), f"{place}[{index}]") for index, row in enumerate(value, 1)]
     return [_number(declared, item, f"{place}[{index}]") for index, item in enumerate(value, 1)]
+
+
+def _row(declared: Input, row: Any, place: str) -> dict[str, Any]:
+    if declared.positional and not isinstance(row, Mapping):
+        cure = Text("Give it as [{keys}].", "[{keys}] の形で指定してください。")
+        raise refuse(place, cure.format(keys=", ".join(each.key for each in declared.fields)), declared.label)
+    return check_inputs(declared.fields, row, place)
 
 
 def _word(declared: Input, value: Any, place: str) -> bool | str:

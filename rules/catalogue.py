@@ -12,6 +12,7 @@ from rules.text import Text
 # In the order of an anchor's life. A package that is not named here comes last, under _OTHER.
 _TOPICS = {
     "design": Text("Design and checking", "設計・照査"),
+    "stability": Text("Slope analysis", "斜面の安定解析"),
     "loadtests": Text("Load tests", "アンカー試験"),
     "liftoff": Text("Lift-off and residual load", "リフトオフ試験・残存引張り力"),
     "forecast": Text("Forecasts of load", "荷重の予測"),

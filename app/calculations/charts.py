@@ -14,17 +14,23 @@ _MARKED_AT_MOST = 200
 
 
 def chart_of(plot: Plot) -> dict[str, Any]:
+    scale = {"scaleanchor": "x", "exponentformat": "none"} if plot.to_scale else {}
     layout = {
         "xaxis": {
             "title": {"text": escape(str(plot.x))},
             **(_log_axis(plot) if plot.log_x else {"exponentformat": "none"}),
         },
-        "yaxis": {"title": {"text": escape(str(plot.y))}, "automargin": True},
+        "yaxis": {"title": {"text": escape(str(plot.y))}, "automargin": True, **scale},
         "showlegend": len(plot.series) > 1,
         "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom"},
         "dragmode": False,
     }
-    return {"data": [_trace(series, index) for index, series in enumerate(plot.series)], "layout": layout}
+    traces, keyed = [_trace(series, index) for index, series in enumerate(plot.series)], set()
+    for trace, series in zip(traces, plot.series, strict=True):
+        if series.colour:
+            trace |= {"legendgroup": trace["name"], "showlegend": trace["name"] not in keyed}
+            keyed.add(trace["name"])
+    return {"data": traces, "layout": layout}
 
 
 def _log_axis(plot: Plot) -> dict[str, Any]:
@@ -44,6 +50,6 @@ def _trace(series: Series, index: int) -> dict[str, Any]:
         "x": [float(x) for x, _ in series.points],
         "y": [float(y) for _, y in series.points],
         "mode": "lines" if crowded else _MODES[series.style],
-        "line": {"color": colour, "width": 1.5, "dash": dash},
+        "line": {"color": series.colour or colour, "width": series.width, "dash": "solid" if series.colour else dash},
         "marker": {"color": colour, "size": 6, "symbol": _SYMBOLS[index % len(_SYMBOLS)]},
     }

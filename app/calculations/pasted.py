@@ -64,7 +64,9 @@ def read_rows(declared: Input, typed: str, place: str) -> list[dict[str, Any]]:
 
 
 def spell_rows(declared: Input, rows: Sequence[Mapping[str, Any]]) -> str:
-    return "\n".join("\t".join(spell_cell(row.get(each.key)) for each in declared.fields) for row in rows)
+    return "\n".join(
+        "\t".join(spell_cell(row.get(each.key)) for each in declared.fields) for row in map(declared.named, rows)
+    )
 
 
 def _check_count(declared: Input, count: int, place: str) -> None:

@@ -36,6 +36,9 @@ class Entry(NamedTuple):
         if self.declared.kind == "choice":
             pairs = self.declared.choices.items()
             return verbatim("{all}").format(all=[verbatim("{k} ({label})").format(k=k, label=v) for k, v in pairs])
+        if self.declared.positional:
+            keys = ", ".join(each.key for each in self.declared.fields)
+            return Text("list of [{keys}]", "[{keys}] のリスト").format(keys=keys)
         return verbatim("{parts}").format(parts=[*filter(None, [_KINDS[self.declared.kind], span(self.declared)])])
 
     @property
@@ -62,7 +65,8 @@ def span(declared: Input) -> Text | None:
 def entries(inputs: Sequence[Input], prefix: str = "") -> Iterator[Entry]:
     for each in inputs:
         yield Entry(prefix + each.key, each)
-        yield from entries(each.fields, f"{prefix}{each.key}{'[]' if each.kind == 'rows' else ''}.")
+        if not each.positional:
+            yield from entries(each.fields, f"{prefix}{each.key}{'[]' if each.kind == 'rows' else ''}.")
 
 
 def reference_markdown(calculations: Iterable[Calculation]) -> str:

@@ -98,6 +98,9 @@ def _list(sheet: Sheet, inputs: Sequence[Input], checked: Mapping[str, Any], giv
             continue
         if each.kind == "group":
             _list(sheet, each.fields, value, sent, label)
+        elif each.positional:
+            points = " ".join(f"({', '.join(map(plain, row.values()))})" for row in value)
+            sheet.given.append(Given(label, each.symbol, verbatim(points), each.fields[0].unit, sent is None))
         elif each.kind != "rows":
             sheet.given.append(Given(label, each.symbol, input_words(each, value), each.unit, sent is None))
         elif any(inner.kind in ("rows", "group", "numbers") for inner in each.fields):

@@ -1,13 +1,13 @@
 """A section's result in sentences, alike on its page, in an alert and in the terminal."""
 
 from collections.abc import Sequence
-from decimal import ROUND_FLOOR, Decimal
 from math import ceil
 
 from app.stability.studies import Study
 from rules.design.arrival import StandbyCheck
 from rules.design.safety import Safety
-from rules.design.sheet import exact, rounded_up, short
+from rules.design.sheet import factor_of as factor_of
+from rules.design.sheet import rounded_up, short
 from rules.text import Text, sentences
 
 STATES = {
@@ -15,11 +15,6 @@ STATES = {
     "unknown": ("unknown", "?", Text("Cannot be judged", "判定できません")),
     "meets": ("good", "○", Text("Meets target", "計画安全率以上")),
 }
-
-
-def factor_of(factor: float) -> str:
-    """Cut down, so that a factor below its target never prints as the target."""
-    return str(exact(factor).quantize(Decimal("0.001"), ROUND_FLOOR))
 
 
 def cases(safety: Safety) -> dict[str, Text]:

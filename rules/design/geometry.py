@@ -6,6 +6,7 @@ from itertools import pairwise
 from math import asin, atan2, degrees, hypot, sin, sqrt
 
 Point = tuple[float, float]
+CLOSING_M = 0.05  # a line read off a drawing may miss the one that it ends on by this much
 _DUST = 1e-9
 
 

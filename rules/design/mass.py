@@ -1,20 +1,26 @@
 """The sliding mass of a cross-section: cut into slices from its lines, or laid out from slices as typed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby, pairwise
-from math import ceil, cos, radians, sin
+from itertools import pairwise
+from math import atan2, cos, degrees, radians, sin
 from typing import NamedTuple
 
-from rules.design.geometry import Arc, Line, Point, crossings
+from rules.design.geometry import CLOSING_M as CLOSING_M
+from rules.design.geometry import Arc, Line, Point
 from rules.design.slices import NOT_SLIDING, Slice, is_driven
+from rules.stability.model import Circle, Layer, SlopeModel
 from rules.text import Refusal, Text
 
-CLOSING_M = 0.05  # a line read off a drawing may miss the one that it ends on by this much
 _NARROWEST_M = 0.005
 _DRAWN_KN_M3 = 18
 _LEVEL_M = 500  # of ground sketched beyond either end of typed slices
+_DRY_Y = -1e6
+_SEVERAL = Text(
+    "The slip surface leaves the ground and enters it again. Only the largest mass is used.",
+    "すべり面が途中で地表に出るため、最も大きい土塊だけを計算しています。",
+)
 
 
 class Soil(NamedTuple):
@@ -53,17 +59,43 @@ class Mass:
 
 def cut(ground: Line, slip: Line | Arc, water: Line | None, soil: Soil, count: int, water_kn_m3: float) -> Mass:
     """At least `count` slices, numbered from the head. Every corner and crossing is an edge, so weights are exact."""
-    field = "radius_m" if isinstance(slip, Arc) else "slip_line"
-    pieces, notes = _largest_mass(ground, slip, water, field)
-    left, right = pieces[0][0], pieces[-1][1]
-    _check_ends(ground, slip, water, (left, right), field)
-    edges = []
-    for start, end in pieces:
-        parts = max(ceil((end - start) / (right - left) * count - 1e-9), 1)
-        edges += list(pairwise(start + (end - start) * part / parts for part in range(parts + 1)))
-    slices = [_slice(ground, slip, water, soil, edge, water_kn_m3) for edge in edges]
-    uphill = 1 if sum(each.driving for each in slices) > 0 else -1
-    slices = [each._replace(angle_deg=each.angle_deg * uphill) for each in slices]
+    model = SlopeModel(
+        tuple(ground.points),
+        (Layer(**soil._asdict()),),
+        tuple(water.points) if water else None,
+        water_above_ground="capped",
+        water_kn_m3=water_kn_m3,
+    )
+    return cut_model(model, slip, count)
+
+
+def cut_model(model: SlopeModel, slip: Line | Arc, count: int) -> Mass:
+    """As `cut`, through any layers and under any loads. Beyond the ends of the water line the ground is dry."""
+    # NumPy is slow to load, and most commands meet no section.
+    from rules.stability.analysis import analyse
+    from rules.stability.masses import Cutting
+
+    field, ground = "radius_m" if isinstance(slip, Arc) else "slip_line", Line(model.ground)
+    water = Line(model.water) if model.water else None
+    dry_beyond = ((water.span[0], _DRY_Y), *water.points, (water.span[1], _DRY_Y)) if water else None
+    surface = Circle(*slip.centre, slip.radius) if isinstance(slip, Arc) else tuple(slip.points)
+    try:
+        analysis = analyse(
+            replace(model, water=dry_beyond), surface, Cutting(count, _NARROWEST_M, by_angle=False, by_area=True)
+        )
+    except Refusal as refusal:
+        raise Refusal(refusal.text, "ground_line" if refusal.field else field) from refusal
+    own, uphill = analysis.slices, int(analysis.slices.uphill[0])
+    edges = list(pairwise([analysis.ends[0][0], *own.left[1:].tolist(), analysis.ends[1][0]]))
+    if water:
+        _check_water(slip, water, (edges[0][0], edges[-1][1]))
+    soils = [model.layers[at] for at in own.layer]
+    columns = (each.tolist() for each in (own.vertical, own.sin, own.cos, own.length, own.pore))
+    slices = [
+        Slice(weight, degrees(atan2(rise, run)), length, soil.cohesion_kpa, soil.friction_deg, pore)
+        for soil, weight, rise, run, length, pore in zip(soils, *columns, strict=True)
+    ]
+    notes = [_SEVERAL] * bool(analysis.masses.several[0])
     if not is_driven(slices):
         raise Refusal(
             Text(
@@ -112,63 +144,11 @@ def _middle(edge: tuple[float, float]) -> float:
     return (edge[0] + edge[1]) / 2
 
 
-def _largest_mass(
-    ground: Line, slip: Line | Arc, water: Line | None, field: str
-) -> tuple[list[tuple[float, float]], list[Text]]:
-    left, right = max(ground.span[0], slip.span[0]), min(ground.span[1], slip.span[1])
-    places = [*ground.corners, *slip.corners, *crossings(ground, slip)]
-    if water:
-        places += [*water.corners, *crossings(water, slip), *crossings(water, ground)]
-    stops = [left]
-    for x in sorted(places):
-        if stops[-1] + _NARROWEST_M < x <= right:
-            stops.append(x)
-
-    def area(edge: tuple[float, float]) -> float:
-        return (ground.y(_middle(edge)) - slip.base(*edge)[0]) * (edge[1] - edge[0])
-
-    masses = [list(run) for buried, run in groupby(pairwise(stops), lambda edge: area(edge) > 1e-9) if buried]
-    if not masses:
-        message = Text(
-            "The slip surface does not pass under the ground line. Check its position.",
-            "すべり面が地表面の下を通っていません。位置を確認してください。",
-        )
-        raise Refusal(message, field)
-    several = Text(
-        "The slip surface leaves the ground and enters it again. Only the largest mass is used.",
-        "すべり面が途中で地表に出るため、最も大きい土塊だけを計算しています。",
-    )
-    return max(masses, key=lambda run: sum(map(area, run))), [several] * (len(masses) > 1)
-
-
-def _check_ends(ground: Line, slip: Line | Arc, water: Line | None, span: tuple[float, float], field: str) -> None:
-    def near(line: Line | Arc, x: float) -> list[float]:
-        """An edge may have been merged with a step beside it."""
-        return [y for at in (x, *line.corners) if abs(at - x) <= _NARROWEST_M for y in line.heights(at)]
-
-    for x in span:
-        if max(near(slip, x)) < min(near(ground, x)) - CLOSING_M:
-            message = Text(
-                "At x = {x} m the slip surface is still underground. Extend it, or the ground line.",
-                "x = {x} m ですべり面が地中のままです。地表面線を延ばすか、すべり面を地表面まで届かせてください。",
-            )
-            raise Refusal(message.format(x=f"{x:.2f}"), "ground_line" if x in ground.span else field)
-    if water is None:
-        return
+def _check_water(slip: Line | Arc, water: Line, span: tuple[float, float]) -> None:
     ends = [(x, y) for x, y in (water.points[0], water.points[-1]) if span[0] + CLOSING_M < x < span[1] - CLOSING_M]
     if water.span[1] <= span[0] or water.span[0] >= span[1] or any(y > slip.y(x) + CLOSING_M for x, y in ends):
         message = Text(
             "The water line stops short. Extend it over x = {left} to {right} m, or to below the slip surface.",
             "地下水位線が途中で切れています。x = {left}〜{right} m の全体か、すべり面の下まで延ばしてください。",
         )
-        raise Refusal(message.format(left=f"{span[0]:.2f}", right=f"{span[1]:.2f}"), "water_line")
-
-
-def _slice(
-    ground: Line, slip: Line | Arc, water: Line | None, soil: Soil, edge: tuple[float, float], water_kn_m3: float
-) -> Slice:
-    x, (floor, rise, length) = _middle(edge), slip.base(*edge)
-    depth = ground.y(x) - floor
-    wet = min(max(water.y(x) - floor, 0), depth) if water and water.span[0] < x < water.span[1] else 0
-    weight = (edge[1] - edge[0]) * ((depth - wet) * soil.unit_weight_kn_m3 + wet * soil.saturated_kn_m3)
-    return Slice(weight, rise, length, soil.cohesion_kpa, soil.friction_deg, wet * water_kn_m3)
+        raise Refusal(message.format(left=f"{span[0]:z.2f}", right=f"{span[1]:z.2f}"), "water_line")

@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_FLOOR, Decimal
 from math import ceil
 from typing import Any
 
@@ -39,6 +39,11 @@ def rounded_up(value: float, step: float) -> float:
 def short(value: float | Decimal) -> str:
     """Six digits: enough to redo a line on a calculator and get the five that its result shows."""
     return plain(Decimal(f"{value:.0f}" if abs(float(value)) >= 1e5 else f"{value:.6g}"))
+
+
+def factor_of(factor: float) -> str:
+    """Cut down, so that a factor below its target never prints as the target."""
+    return str(exact(factor).quantize(Decimal("0.001"), ROUND_FLOOR))
 
 
 def put(pattern: str, *numbers: float) -> str:

@@ -101,7 +101,9 @@ def at_the_bounds(inputs, given):
             yield from ({**given, each.key: inner} for inner in at_the_bounds(each.fields, given[each.key]))
         elif each.kind == "rows" and (rows := given.get(each.key)):
             yield {**given, each.key: rows[:1]}
-            yield from ({**given, each.key: [*rows[:-1], inner]} for inner in at_the_bounds(each.fields, rows[-1]))
+            yield from (
+                {**given, each.key: [*rows[:-1], inner]} for inner in at_the_bounds(each.fields, each.named(rows[-1]))
+            )
 
 
 @EVERY
