@@ -1,7 +1,7 @@
 """Importing files. The page, the command and the API all come through here."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from itertools import chain, count
@@ -22,7 +22,7 @@ from app.register.lookup import ids_of_codes
 from app.register.tables import Loading, TableKind
 from importers.answers import Answers
 from importers.forms import Form
-from importers.rows import Problem, Problems, Row, TableRows, TooManyErrors
+from importers.rows import Problem, Problems, TableRows, TooManyErrors
 from rules.text import Refusal, Text
 
 Files = Sequence[tuple[str, bytes]]  # pairs of name and content
@@ -148,16 +148,37 @@ class _Import:
 
     def read(self, spool: Spool | None = None) -> None:
         for step in self.steps:
-            codes = None
-            if step.rows and spool:
-                step.rows.rows = _held(spool, step, self.result.problems)
-            if step.rows and "slope" in step.rows.table.by_key:
-                codes = {row.values.get("slope") or "" for row in chain(step.rows.rows, step.rows.left_out)}
-            if step.prepare and actor_of(self.session).may(step.role):
-                prepared = step.prepare(self.session)
-                self.prepared |= prepared.work
-                codes = prepared.slopes if codes is None else codes
+            if not actor_of(self.session).may(step.role):
+                message = Text(
+                    "Importing “{title}” needs the role of {role}. Leave this sheet out, or ask someone who has it.",
+                    "「{title}」の取込には「{role}」の権限が必要です。このシートを除くか、権限のある人に依頼してください。",
+                )
+                self._refuse(step, message.format(title=step.title, role=ROLES[step.role]))
+                continue
+            try:
+                codes = self._read(step, spool)
+            except Refusal as refusal:  # the file turns out to be damaged, or over a limit
+                self._refuse(step, refusal.text)
+                continue
             self.codes = None if codes is None or self.codes is None else self.codes | codes
+
+    def _read(self, step: Step, spool: Spool | None) -> set[str] | None:
+        rows, codes = step.rows, None
+        if rows and step.needs_rows and spool:
+            rows.rows = spool.hold(rows.rows)
+        if step.prepare:
+            prepared = step.prepare(self.session)
+            self.prepared |= prepared.work
+            codes = prepared.slopes
+        if codes is None and rows and step.needs_rows and "slope" in rows.table.by_key:
+            codes = {row.values.get("slope") or "" for row in rows.rows}
+        if codes is not None and rows:
+            codes |= {row.values.get("slope") or "" for row in rows.left_out}
+        return codes
+
+    def _refuse(self, step: Step, message: Text) -> None:
+        self.result.problems.append(Problem("error", message, step.file, step.sheet))
+        self.steps = [each for each in self.steps if each is not step]
 
     def write(self, what: Text, files: Files, memory: Memory) -> None:
         options, result, steps = self.options, self.result, self.steps
@@ -202,24 +223,9 @@ def _ticker(total: int, problems: Problems, progress: Progress) -> Callable[[int
     return tick
 
 
-def _held(spool: Spool, step: Step, problems: list[Problem]) -> Iterable[Row]:
-    assert step.rows is not None
-    try:
-        return spool.hold(step.rows.rows)
-    except Refusal as refusal:  # the file turns out to be damaged, or over a limit
-        problems.append(Problem("error", refusal.text, step.file, step.sheet))
-        return ()
-
-
 def _load(loading: Loading, step: Step, memory: Memory) -> None:
     earlier, loading.named = loading.named, step.slopes
     try:
-        if not actor_of(loading.session).may(step.role):
-            message = Text(
-                "Importing “{title}” needs the role of {role}. Leave this sheet out, or ask someone who has it.",
-                "「{title}」の取込には「{role}」の権限が必要です。このシートを除くか、権限のある人に依頼してください。",
-            )
-            raise Refusal(message.format(title=step.title, role=ROLES[step.role]))
         step.load(loading)
         if step.rows:
             loading.look_up_left_out(step.rows)

@@ -60,8 +60,9 @@ def new(code: str) -> Any:
     def write(changes: Changes) -> LiftoffTest:
         if (number := form.values["anchor"]) not in anchors:
             raise Refusal(no_such_anchor(number, slope.code, anchors), "anchor")
-        return service.save_test(changes, anchors[number], None, _typed(form))
+        return service.save_test(changes, anchors[number], None, values, fits=fits)
 
+    values, fits = _typed(form)
     if form.save(_ENTER, write):
         if onward := local_path(request.args.get("next"), ""):
             result = result_of(db(), form.result)
@@ -94,8 +95,8 @@ def edit(liftoff_test_id: int) -> Any:
             "A survey was concluded on this test. A change needs a reason, and an engineer's approval.",
             "結論済みの調査の試験です。訂正には理由の入力と、技術者の承認が必要です。",
         )
-    title = Text("Edit", "編集")
-    return _decide(form, title, lead, lambda changes: service.save_test(changes, test.anchor, test, _typed(form)))
+    title, (values, fits) = Text("Edit", "編集"), _typed(form)
+    return _decide(form, title, lead, lambda changes: service.save_test(changes, test.anchor, test, values, fits=fits))
 
 
 @blueprint.route("/liftoff/<int:liftoff_test_id>/approve", methods=["GET", "POST"])
@@ -181,9 +182,16 @@ def withdraw(liftoff_test_id: int) -> Any:
     return _decide(form, Text("Withdraw", "取消し"), lead, lambda changes: changes.void(test), after=after)
 
 
-def _typed(form: Form) -> dict[str, Any]:
-    values = {key: form.values[key] for key in ("tested_on", "residual_kn", "not_lifted", "after_work", "note")}
-    return {**values, "readings": read_readings(form.values["readings"], form.values["ram_area_cm2"])}
+def _typed(form: Form) -> tuple[dict[str, Any], dict[Any, Any]]:
+    """A valid form's values, and its curve's fit, which is worked out before the lock is taken."""
+    try:
+        if form.valid():
+            values = {key: form.values[key] for key in ("tested_on", "residual_kn", "not_lifted", "after_work", "note")}
+            values["readings"] = read_readings(form.values["readings"], form.values["ram_area_cm2"])
+            return values, service.fits_of([values["readings"]])
+    except Refusal as refusal:
+        form.refuse(refusal)
+    return {}, {}
 
 
 def _page(test: LiftoffTest) -> str:

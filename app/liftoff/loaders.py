@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -15,7 +16,7 @@ from app.liftoff.models import LiftoffTest
 from app.liftoff.results import Result, results_of
 from app.register.lookup import batches
 from app.register.models import Anchor, Slope
-from app.register.tables import Loading
+from app.register.tables import Loading, Prepared
 from importers.rows import Row, TableRows
 from rules.maintenance.sampling import natural_order
 from rules.text import Refusal, Text, sentences
@@ -27,6 +28,24 @@ _ONCE = ("residual_kn", "not_lifted", "after_work", "note")  # said once for a t
 class _Fault(Exception):
     def __init__(self, row: Row, key: str, text: Text) -> None:
         self.row, self.key, self.text = row, key, text
+
+
+def prepare_tests(session: Session, rows: TableRows) -> Prepared:
+    """Fits the curves that are not stored yet. What is wrong with one is said when it is loaded."""
+    tests: dict[tuple[str, str, date], list[Row]] = defaultdict(list)
+    for row in rows.rows:
+        tests[row.values["slope"], row.values["anchor"], row.values["tested_on"]].append(row)
+    curves = {}
+    for identity, lines in tests.items():
+        with suppress(_Fault):
+            curves[identity] = _readings(lines)
+    stored = select(Slope.code, Anchor.number, LiftoffTest.tested_on, LiftoffTest.readings)
+    stored = stored.join(LiftoffTest.anchor).join(Anchor.slope)
+    for codes in batches({code for code, _, _ in tests}):
+        for code, number, day, readings in session.execute(stored.where(Slope.code.in_(codes))):
+            if curves.get((code, number, day)) == readings:
+                curves.pop((code, number, day), None)
+    return Prepared(service.fits_of(curves.values()))
 
 
 def load_tests(loading: Loading, rows: TableRows) -> None:
@@ -102,7 +121,7 @@ def _load_test(
     if test and test.pending and not signed.changed_facts(signed.facts_of(test), values):
         # The file says what the row says, as an export does, and so takes no proposal back.
         values = {key: value for key, value in values.items() if key not in signed.FACTS}
-    test = service.save_test(loading.changes, anchor, test, values, rows.origin(lines[0]))
+    test = service.save_test(loading.changes, anchor, test, values, rows.origin(lines[0]), loading.prepared)
     if test.pending != was_pending:
         loading.needs_reason = True
     if test.pending and test.pending != was_pending:

@@ -1,6 +1,6 @@
 """Recording, correcting and withdrawing lift-off tests."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -27,21 +27,39 @@ def jack_load(pressure_mpa: Decimal, ram_area_cm2: Decimal) -> Decimal:
     return round(pressure_mpa * ram_area_cm2 / 10, 3)
 
 
+def curve_key(readings: Iterable[Sequence[float]]) -> tuple[tuple[float, ...], ...]:
+    return tuple(map(tuple, readings))
+
+
+def fits_of(curves: Iterable[Sequence[Sequence[float]] | None]) -> dict[Any, Any]:
+    """For `save_test`. A curve that it would refuse is left out."""
+    return {curve_key(each): fit_curve(each).as_json() for each in curves if each and len(each) <= MOST_READINGS}
+
+
 def known_test(changes: Changes, anchor: Anchor, day: date) -> LiftoffTest | None:
     return changes.session.scalar(select(LiftoffTest).filter_by(anchor_id=anchor.id, tested_on=day))
 
 
 def save_test(
-    changes: Changes, anchor: Anchor, test: LiftoffTest | None, values: Mapping[str, Any], origin: str | None = None
+    changes: Changes,
+    anchor: Anchor,
+    test: LiftoffTest | None,
+    values: Mapping[str, Any],
+    origin: str | None = None,
+    fits: Mapping[Any, Any] | None = None,
 ) -> LiftoffTest:
-    """`values` are some of tested_on, the measurements, after_work and note. New measurements end a correction."""
+    """`values` are some of tested_on, the measurements, after_work and note. New measurements end a correction.
+
+    `fits` is what `fits_of` gave before the lock was taken. A curve that it lacks is fitted here.
+    """
     known = signed.facts_to_edit(changes.session, test) if test else dict.fromkeys(signed.FACTS)
     whole = {**known, **values}
     _check(anchor, whole)
     _check_day_free(changes, anchor, test, whole["tested_on"])
     columns = dict(values)
     if whole["readings"] != known["readings"]:
-        columns["fit"] = fit_curve(whole["readings"]).as_json() if whole["readings"] else None
+        curve = curve_key(whole["readings"] or ())
+        columns["fit"] = ((fits or {}).get(curve) or fit_curve(curve).as_json()) if curve else None
     if test is None:
         return changes.create(LiftoffTest, origin, slope_id=anchor.slope_id, anchor_id=anchor.id, **columns)
     changed = signed.changed_facts(known, values)

@@ -12,8 +12,26 @@ _LOGGER_FILE = Text("Logger file", "ロガーのファイル")
 _RETENSION = Text("Re-tensioning expected within {years} years", "{years}年以内に再緊張の見込み")
 
 add_table(TableKind(58, CHANNELS, "engineer", channels.load_channels, channels.export_channels))
-add_table(TableKind(60, READINGS, "inspector", loaders.load_readings, readings.export_readings))
-SHEET_KINDS.append(SheetKind(_LOGGER_FILE, "inspector", logger_files.is_logger_sheet, logger_files.load_logger_sheet))
+add_table(
+    TableKind(
+        60,
+        READINGS,
+        "inspector",
+        loaders.load_readings,
+        readings.export_readings,
+        loaders.prepare_readings,
+        needs_rows=False,
+    )
+)
+SHEET_KINDS.append(
+    SheetKind(
+        _LOGGER_FILE,
+        "inspector",
+        logger_files.is_logger_sheet,
+        logger_files.load_logger_sheet,
+        logger_files.prepare_logger_sheet,
+    )
+)
 UNDO_HOOKS.append(readings.undo_readings)
 sources.ALERTS.append(alerts.review_cells)
 sources.AGEING.append(alerts.fallen_silent)

@@ -1,13 +1,16 @@
 """The `readings` table, and the last step that logger files share with it."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Literal
+
+from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.monitoring.readings import write
 from app.register.models import Anchor
-from app.register.tables import Loading
-from importers.rows import Row, TableRows
+from app.register.tables import Loading, Prepared
+from importers.rows import Problem, Row, TableRows
 from importers.series import Series
 from rules.forecast.moments import second_of
 from rules.text import Refusal, Text
@@ -17,39 +20,54 @@ Report = Callable[[Literal["error", "warning"], Text, int | None, str], None]
 MOST_PROBLEMS = 200
 
 
-def load_readings(loading: Loading, rows: TableRows) -> None:
-    def report(severity: Literal["error", "warning"], message: Text, number: int | None, key: str) -> None:
-        loading.problems.append(rows.problem(severity, message, None if number is None else Row(number, {}), key))
+@dataclass
+class _Gathered:
+    series: dict[tuple[str, str], tuple[Row, Series]] = field(default_factory=dict)  # with the first row of each
+    problems: list[Problem] = field(default_factory=list)
+    stopped: bool = False
 
-    today, most = clock.today(), len(loading.problems) + MOST_PROBLEMS
-    named: dict[tuple[str, str], Series] = {}
-    collected: dict[int, Series] = {}
+
+def prepare_readings(session: Session, rows: TableRows) -> Prepared:
+    """Packs the rows by the slope and anchor that they name, so that they need not be held."""
+    gathered, today = _Gathered(), clock.today()
     for row in rows.rows:
         values = row.values
-        series = named.get(names := (values["slope"], values["anchor"]))
-        if series is None and (ids := loading.anchor_ids(rows, row)):
-            series = named[names] = collected[ids[1]] = Series(today)
+        if (known := gathered.series.get(names := (values["slope"], values["anchor"]))) is None:
+            known = gathered.series[names] = row, Series(today)
         try:
-            if series is not None:
-                series.add(row.number, second_of(values["measured_at"]), values["load_kn"], values.get("temperature_c"))
+            known[1].add(row.number, second_of(values["measured_at"]), values["load_kn"], values.get("temperature_c"))
         except Refusal as refusal:
-            loading.error(rows, row, refusal.field or "load_kn", refusal.text)
-        if len(loading.problems) >= most and stop_if_hopeless(loading, report, row.number):
-            return
-    named.clear()
-    keep(loading, collected, report, rows.file, "temperature_c" in rows.keys)
+            gathered.problems.append(rows.problem("error", refusal.text, row, refusal.field or "load_kn"))
+        if len(gathered.problems) + len(rows.left_out) >= MOST_PROBLEMS:
+            report_stop(_reporter(gathered.problems, rows), row.number)
+            gathered.stopped = True
+            break
+    return Prepared({id(rows): gathered}, {code for code, _ in gathered.series})
 
 
-def stop_if_hopeless(loading: Loading, report: Report, number: int) -> bool:
+def load_readings(loading: Loading, rows: TableRows) -> None:
+    gathered: _Gathered = loading.prepared.pop(id(rows))
+    loading.problems.extend(gathered.problems)
+    placed = ((loading.anchor_ids(rows, row), series) for row, series in gathered.series.values())
+    collected = {ids[1]: series for ids, series in placed if ids}
+    if not gathered.stopped:
+        keep(loading, collected, _reporter(loading.problems, rows), rows.file, "temperature_c" in rows.keys)
+
+
+def _reporter(problems: list[Problem], rows: TableRows) -> Report:
+    def report(severity: Literal["error", "warning"], message: Text, number: int | None, key: str) -> None:
+        problems.append(rows.problem(severity, message, None if number is None else Row(number, {}), key))
+
+    return report
+
+
+def report_stop(report: Report, number: int) -> None:
     """A million faulty rows are refused after the first few hundred."""
-    if not any(problem.severity == "error" for problem in loading.problems):
-        return False
     message = Text(
         "Reading stopped at row {number}. Mend the errors above, then import again.",
         "エラーが多いため {number} 行目で読み取りを中止しました。上記を修正して、もう一度取り込んでください。",
     )
     report("error", message.format(number=number), None, "")
-    return True
 
 
 def keep(

@@ -3,12 +3,15 @@
 from collections import defaultdict
 from typing import Any, Literal
 
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
 from app.core import clock
-from app.monitoring.loaders import MOST_PROBLEMS, keep, stop_if_hopeless
+from app.monitoring.loaders import MOST_PROBLEMS, keep, report_stop
 from app.monitoring.taps import HeaderFault, Tap, slope_named_by, taps_of
 from app.register.lookup import known_slope
-from app.register.models import Anchor
-from app.register.tables import Loading
+from app.register.models import Anchor, Slope
+from app.register.tables import Loading, Prepared
 from importers.loggers import LoggerSheet, cell_at, logger_sheet, reading_in
 from importers.rows import Problem
 from importers.series import Series
@@ -24,19 +27,38 @@ def is_logger_sheet(sheet: Sheet) -> bool:
         return True  # loading it will say what is wrong
 
 
-def load_logger_sheet(loading: Loading, file: str, sheet: Sheet) -> None:
-    found = logger_sheet(sheet)
-    assert found is not None
-    reader = _Reader(loading, file, found)
+def prepare_logger_sheet(session: Session, file: str, sheet: Sheet) -> Prepared:
+    """Reads the sheet by the channels as they stand. If that fails, the import may yet bring what it lacked."""
     try:
+        reader = _Reader(session, file, sheet)
         reader.read()
+    except Refusal:
+        return Prepared()
+    anchors = select(Slope.code).join(Anchor).where(Anchor.id.in_([tap.anchor_id for tap in reader.all_taps]))
+    return Prepared({id(sheet): reader}, set(session.scalars(anchors)) if not reader.stopped else None)
+
+
+def load_logger_sheet(loading: Loading, file: str, sheet: Sheet) -> None:
+    reader = loading.prepared.pop(id(sheet), None)
+    try:
+        if reader is None or not reader.is_current():
+            reader = _Reader(loading.session, file, sheet)
+            reader.read()
+        if not reader.stopped:
+            reader.store(loading)
     except HeaderFault as fault:
-        reader.problem("error", fault.text, found.header[found.toa5][0], fault.place)
+        reader.problem("error", fault.text, reader.found.header[reader.found.toa5][0], fault.place)
+    finally:
+        loading.problems.extend(reader.problems if reader else ())
 
 
 class _Reader:
-    def __init__(self, loading: Loading, file: str, found: LoggerSheet) -> None:
-        self.loading, self.file, self.found = loading, file, found
+    def __init__(self, session: Session, file: str, sheet: Sheet) -> None:
+        found = logger_sheet(sheet)
+        assert found is not None
+        self.session, self.file, self.found = session, file, found
+        self.problems: list[Problem] = []
+        self.stopped = False  # at too many errors
         today = clock.today()
         self.collected: defaultdict[int, Series] = defaultdict(lambda: Series(today))
         self.taps: dict[str | None, list[Tap]] = {}  # by the slope that rows name
@@ -45,32 +67,42 @@ class _Reader:
 
     def problem(self, severity: Literal["error", "warning"], message: Text, number: int | None, place: int) -> None:
         cell = None if number is None else f"{letter(place)}{number}"
-        self.loading.problems.append(Problem(severity, message, self.file, self.found.sheet.name, cell))
+        self.problems.append(Problem(severity, message, self.file, self.found.sheet.name, cell))
 
     def report(self, severity: Literal["error", "warning"], message: Text, number: int | None, _: str) -> None:
         self.problem(severity, message, number, self.found.time_place)
 
+    @property
+    def all_taps(self) -> list[Tap]:
+        return [tap for taps in self.taps.values() for tap in taps]
+
+    def is_current(self) -> bool:
+        """Whether its columns still go to the anchors that they were read for, with the same calibration."""
+        return all(self._taps_for(code) == taps for code, taps in self.taps.items())
+
     def read(self) -> None:
-        problems, number = self.loading.problems, 0
-        most = len(problems) + MOST_PROBLEMS
+        problems, number = self.problems, 0
         for number, cells in self.found.lines():
             self._row(number, cells)
-            if len(problems) >= most and stop_if_hopeless(self.loading, self.report, number):
+            if len(problems) >= MOST_PROBLEMS and any(problem.severity == "error" for problem in problems):
+                report_stop(self.report, number)
+                self.stopped = True
                 return
         self._check_end(number)
-        if not self.collected and not any(problem.file == self.file for problem in problems):
+        if not self.collected and not problems:
             message = Text(
                 "The file has no readings, or none from the day on which its channels are in use.",
                 "計測値の行がないか、チャンネルの適用開始日より前の行しかありません。",
             )
             raise Refusal(message)
-        taps = [tap for taps in self.taps.values() for tap in taps]
-        self._tell(taps)
-        keep(self.loading, self.collected, self.report, self.file, {tap.anchor_id for tap in taps if tap.temperature})
+
+    def store(self, loading: Loading) -> None:
+        self._tell(loading.notes, taps := self.all_taps)
+        keep(loading, self.collected, self.report, self.file, {tap.anchor_id for tap in taps if tap.temperature})
 
     def _check_end(self, number: int) -> None:
         """A logger ends every row, so without the line end 392.1 may have become 39."""
-        last = any(tap.load.place == self.width - 1 for taps in self.taps.values() for tap in taps)
+        last = any(tap.load.place == self.width - 1 for tap in self.all_taps)
         if self.found.toa5 and self.found.sheet.unended and last:
             message = Text(
                 "The file has no final line end, so this value may be cut short. Check it.",
@@ -133,22 +165,25 @@ class _Reader:
         return True
 
     def _resolve(self) -> list[Tap]:
-        session, found = self.loading.session, self.found
-        slope = known_slope(session, self.code) if self.code else slope_named_by(session, self.file, found)
-        self.taps[self.code] = taps_of(session, self.file, found, slope)
-        if not self.taps[self.code]:
-            raise Refusal(_unmapped(found, named=slope is not None))
+        self.taps[self.code] = self._taps_for(self.code)
         return self.taps[self.code]
 
-    def _tell(self, taps: list[Tap]) -> None:
+    def _taps_for(self, code: str | None) -> list[Tap]:
+        session, found = self.session, self.found
+        slope = known_slope(session, code) if code else slope_named_by(session, self.file, found)
+        if not (taps := taps_of(session, self.file, found, slope)):
+            raise Refusal(_unmapped(found, named=slope is not None))
+        return taps
+
+    def _tell(self, notes: list[Text], taps: list[Tap]) -> None:
         """Where each column went, so that the preview can be checked."""
-        anchors = {tap.anchor_id: self.loading.session.get_one(Anchor, tap.anchor_id) for tap in taps}
+        anchors = {tap.anchor_id: self.session.get_one(Anchor, tap.anchor_id) for tap in taps}
         went = [
             f"{tap.load.name} → {anchors[tap.anchor_id].slope.code} {anchors[tap.anchor_id].number}" for tap in taps
         ]
         if went:
             note = Text("{file}: {went}.", "{file}：{went}")
-            self.loading.notes.append(note.format(file=self.file, went=list(dict.fromkeys(went))))
+            notes.append(note.format(file=self.file, went=list(dict.fromkeys(went))))
         used = {field for tap in taps for field in (tap.load, tap.temperature)}
         if taps and (unused := [field.name for field in self.found.fields if field not in used]):
             message = Text(
@@ -156,7 +191,7 @@ class _Reader:
                 "次の列は、どのアンカーにも対応していないため取り込みません：{names}",
             ).format(names=unused)
             if self.found.toa5:  # a logger always has some, such as its battery's voltage
-                self.loading.notes.append(message)
+                notes.append(message)
             else:
                 self.report("warning", message, None, "")
 

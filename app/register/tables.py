@@ -22,7 +22,7 @@ class Prepared:
     """What a kind works out from a file before the lock is taken, since it is slow and writes nothing."""
 
     work: dict[Hashable, Any] = field(default_factory=dict)  # its loader finds this in `Loading.prepared`
-    slopes: set[str] | None = None  # the codes of all the slopes that it will load into, where no column gives them
+    slopes: set[str] | None = None  # the codes of all the slopes that it will load into, if it can tell
 
 
 @dataclass
@@ -159,6 +159,7 @@ class TableKind:
     load: Callable[[Loading, TableRows], None]
     export: Callable[[Session, Sequence[int]], Iterable[dict[str, Any]]]  # rows by key, for a batch of slope ids
     prepare: Callable[[Session, TableRows], Prepared] | None = None
+    needs_rows: bool = True  # False where `prepare` takes all that it needs from them, as they are read
 
 
 @dataclass(frozen=True)
