@@ -1,6 +1,7 @@
 """Refuses a write to a recorded model that would leave no history. Such a write is a fault in the program."""
 
-from enum import IntEnum
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -8,12 +9,6 @@ from sqlalchemy import Connection, Engine, Table, event, inspect
 from sqlalchemy.orm import Session
 
 from app.core.records import Base, Recorded
-
-
-class Permit(IntEnum):
-    NONE = 0
-    DERIVED = 1  # the lock is held: the columns that assessment derives may be updated
-    RECORDS = 2  # a change set is open
 
 
 class UnrecordedWrite(RuntimeError):
@@ -27,9 +22,21 @@ def watch(engine: Engine) -> None:
         event.listen(engine, ending, _forget)
 
 
-def permit(session: Session, level: Permit) -> None:
-    """It lasts until the transaction ends."""
-    _state(session.connection())["permit"] = level
+def permit_derived(session: Session) -> None:
+    """Derived columns may be updated until the transaction ends. Whoever calls it holds the lock."""
+    _state(session.connection()).add("derived")
+
+
+@contextmanager
+def recording(session: Session, record: Recorded | None = None) -> Iterator[None]:
+    """For `Changes` alone, while it writes rows, or this record, together with their history."""
+    (state := _state(session.connection())).add("recording")
+    session.info["writing"] = record
+    try:
+        yield
+    finally:
+        state.discard("recording")
+        del session.info["writing"]
 
 
 def has_written(session: Session) -> bool:
@@ -39,12 +46,12 @@ def has_written(session: Session) -> bool:
     return session.in_transaction() and "written" in _state(session.connection())
 
 
-def before_write(connection: Connection, table: Table, needs: Permit = Permit.RECORDS) -> None:
+def before_write(connection: Connection, table: Table, is_derived: bool = False) -> None:
     """Every write passes here: statements by an event, and rows in bulk by a call."""
     state = _state(connection)
-    if _is_recorded(table) and state.get("permit", Permit.NONE) < needs:
+    if _model(table) and "recording" not in state and not (is_derived and "derived" in state):
         raise UnrecordedWrite(table.name)
-    state["written"] = True
+    state.add("written")
     if sandbox := connection.info.get("sandbox"):
         sandbox.shadow(table)
 
@@ -59,16 +66,21 @@ def before_flush(session: Session, *_: Any) -> None:
                 raise UnrecordedWrite(record.__tablename__)
 
 
-def _before_execute(connection: Connection, statement: Any, *_: Any) -> None:
+def _before_execute(
+    connection: Connection, statement: Any, many: Sequence[Mapping[str, Any]], one: Mapping[str, Any], _: Any
+) -> None:
     if getattr(statement, "is_dml", False) and isinstance(statement.table, Table):
-        table = statement.table._deannotate()
-        if statement.is_delete and _is_recorded(table):
-            raise UnrecordedWrite(table.name)
-        before_write(connection, table, Permit.DERIVED if statement.is_update else Permit.RECORDS)
+        table, is_derived = statement.table._deannotate(), False
+        if statement.is_update and (model := _model(table)):
+            given = (*(statement._values or ()), *(many[0] if many else one))
+            columns = {getattr(each, "key", each) for each in given} & set(table.c.keys())
+            facts = {"voided", *(each.key for each in model.fields), *(key.parent.key for key in table.foreign_keys)}
+            is_derived = columns == {"version"} or (model.has_derived_columns and not columns & facts)
+        before_write(connection, table, is_derived)
 
 
-def _state(connection: Connection) -> dict[str, Any]:
-    state: dict[str, Any] = connection.info.setdefault("transaction", {})
+def _state(connection: Connection) -> set[str]:
+    state: set[str] = connection.info.setdefault("transaction", set())
     return state
 
 
@@ -78,6 +90,7 @@ def _forget(connection: Connection) -> None:
 
 
 @cache
-def _is_recorded(table: Table) -> bool:
-    """Migrations and restores write tables of their own making, which do not count."""
-    return any(each.local_table is table and issubclass(each.class_, Recorded) for each in Base.registry.mappers)
+def _model(table: Table) -> type[Recorded] | None:
+    """Migrations and restores write tables of their own making, which have none."""
+    models = (each.class_ for each in Base.registry.mappers if each.local_table is table)
+    return next((each for each in models if issubclass(each, Recorded)), None)

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session, SessionTransaction
 
 from app.core import clock
 from app.core.bulk import batches, insert_columns, json_rows, next_ids
-from app.core.guard import Permit, permit
+from app.core.guard import recording
 from app.core.locks import COMMON, NO_OFFICE, Busy, claim, collision, holds
 from app.core.locks import lock as lock
 from app.core.models import Change, ChangeSet
@@ -31,6 +31,20 @@ class Question(NamedTuple):
     text: Text
     field: str | None = None
     anchor_id: int | None = None  # tells the rows of one record apart
+
+
+class Gone(Refusal):
+    """A record that was found before the lock is voided or out of reach, so its pages cannot be shown either."""
+
+    def __init__(self, label: Text) -> None:
+        message = Text(
+            "Nothing was saved: a record that this depends on ({label}) has just been withdrawn, undone or moved to "
+            "another office. Check the register, then enter it again.",
+            "保存されていません。対象の記録（{label}）が、直前に取り消されたか、他の事務所に移されました。"
+            "台帳を確認してから、入力し直してください。",
+        )
+        super().__init__(message.format(label=label))
+        self.typed: list[tuple[Text, str]] = []  # a form adds its labels and values, for the user to copy
 
 
 class Changes:
@@ -55,6 +69,7 @@ class Changes:
 
     def update(self, record: Recorded, origin: str | None = None, /, **values: Any) -> bool:
         """Whether anything changed."""
+        self.session.flush()  # a value that was set directly is refused here, before it can ride along
         current = {key: getattr(record, key) for key in values}
         if not (changed := differences(current, values)):
             return False
@@ -74,9 +89,10 @@ class Changes:
         if not rows:
             return []
         table, connection = Base.metadata.tables[model.__tablename__], self.session.connection()
-        ids = next_ids(connection, table, len(rows))
         columns = {key: [values[key] for values, _ in rows] for key in rows[0][0]}
-        insert_columns(connection, table, {"id": ids, **columns})
+        with recording(self.session):
+            ids = next_ids(connection, table, len(rows))
+            insert_columns(connection, table, {"id": ids, **columns})
         slope_ids = ids if table.name == "slope" else columns.get("slope_id", [None] * len(ids))
         history: dict[str, Sequence[Any]] = {
             "change_set_id": [self.id] * len(ids),
@@ -99,8 +115,9 @@ class Changes:
             if changed := differences(current, values):
                 alike[tuple(changed)].append({**changed, "version": current["version"] + 1, "_id": current["id"]})
                 entries.append((current["id"], current, {key: current[key] for key in changed}, changed, origin))
-        for parameters in alike.values():
-            connection.execute(table.update().where(table.c.id == bindparam("_id")), parameters)
+        with recording(self.session):
+            for parameters in alike.values():
+                connection.execute(table.update().where(table.c.id == bindparam("_id")), parameters)
         self._log(model, entries)
         if entries:
             self.session.expire_all()
@@ -127,11 +144,8 @@ class Changes:
     def _flush(self, record: Recorded) -> None:
         if not isinstance(record, OfSlope | OfOffice):
             self.claim_common()
-        self.session.info["writing"] = record
-        try:
+        with recording(self.session, record):
             self.session.flush()
-        finally:
-            del self.session.info["writing"]
 
     def _log(
         self, model: type[Recorded], entries: Iterable[tuple[int, Values, Values | None, Values, str | None]]
@@ -216,18 +230,11 @@ def _find_again(session: Session, found: Mapping[type[Recorded], set[int]]) -> N
     for model, ids in found.items():
         for some in batches(ids, 5000):
             if len(session.scalars(select(model.id).where(model.id.in_(some))).all()) < len(some):
-                message = Text(
-                    "Nothing was saved: a record that this depends on ({label}) has just been withdrawn, undone or "
-                    "moved to another office. Check the register, then enter it again.",
-                    "保存されていません。対象の記録（{label}）が、直前に取り消されたか、他の事務所に移されました。"
-                    "台帳を確認してから、入力し直してください。",
-                )
-                raise Refusal(message.format(label=model.label))
+                raise Gone(model.label)
 
 
 def _open(session: Session, what: Text, kind: str, reason: str | None) -> Changes:
     actor = actor_of(session)
-    permit(session, Permit.RECORDS)
     change_set = ChangeSet(
         at=clock.now(), user_id=actor.user_id, user_name=actor.name, kind=kind, what=what, reason=reason
     )

@@ -16,7 +16,7 @@ from sqlalchemy.orm import Session
 
 from app.core.bulk import batches
 from app.core.features import load_features
-from app.core.guard import Permit, has_written, permit
+from app.core.guard import has_written, permit_derived
 from app.core.scope import actor_of
 from rules.text import Refusal, Text
 
@@ -127,7 +127,7 @@ def lock(
         finally:
             head.release()
     session.info["locked"] = keys
-    permit(session, Permit.DERIVED)
+    permit_derived(session)
 
 
 def claim(session: Session, keys: Iterable[int] | None) -> None:

@@ -73,6 +73,7 @@ class Recorded:
     label: ClassVar[Text]  # what history calls such a record
     fields: ClassVar[tuple[Column, ...]] = ()  # how history names and shows its values
     secrets: ClassVar[tuple[str, ...]] = ()  # history shows that these changed, and no more
+    has_derived_columns: ClassVar[bool] = False  # which assessment updates under the lock, outside history
 
     id: Mapped[int] = mapped_column(primary_key=True, sort_order=-2)
     voided: Mapped[bool] = mapped_column(server_default=false(), sort_order=1)

@@ -16,6 +16,7 @@ from sqlalchemy.sql.visitors import replacement_traverse
 
 from app.core.bulk import batches
 from app.core.features import load_features
+from app.core.guard import permit_derived
 
 
 class Sandbox:
@@ -79,6 +80,7 @@ def sandbox(session: Session, slopes: Collection[int] | None) -> Iterator[Sandbo
     is_sqlite, info = connection.dialect.name == "sqlite", connection.info
     connection.exec_driver_sql("BEGIN" if is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
     info["sandbox"], session.info["locked"] = Sandbox(connection, slopes), None
+    permit_derived(session)
     try:
         yield info["sandbox"]
     finally:

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from app.core.actors import ROLES
 from app.core.history import changing
-from app.core.locks import one_of
+from app.core.locks import Busy, one_of
 from app.core.scope import actor_of
 from app.imports.batches import record_batch
 from app.imports.effects import Effects, effects_of, fingerprint
@@ -81,7 +81,10 @@ class _RollBack(Exception):
 def import_files(
     session: Session, files: Files, options: Options | None = None, progress: Progress = lambda stage, share: None
 ) -> Result:
-    """All files in one transaction. Bad input raises nothing: the result is then `refused`, and nothing changed."""
+    """All files in one transaction. Bad input raises nothing: the result is then `refused`, and nothing changed.
+
+    It raises `Busy` where it does not get its turn.
+    """
     options, files, problems, memory = options or Options(), distinct(files), Problems(), Memory(session)
     intake = Intake(problems, memory.recall, lambda share: progress(_READING, 0.15 + 0.4 * share))
     result, names = Result(problems=problems, forms=intake.forms), [name for name, _ in files]
@@ -181,6 +184,15 @@ class _Import:
         self.steps = [each for each in self.steps if each is not step]
 
     def write(self, what: Text, files: Files, memory: Memory) -> None:
+        try:
+            self._write(what, files, memory)
+        except Busy:
+            raise
+        except Refusal as refusal:  # another's write came between
+            self.result.created = self.result.updated = self.result.unchanged = 0
+            self.result.problems.append(Problem("error", refusal.text))
+
+    def _write(self, what: Text, files: Files, memory: Memory) -> None:
         options, result, steps = self.options, self.result, self.steps
         slopes = None if self.codes is None else ids_of_codes(self.session, self.codes)
         writing = changing(self.session, what, kind="import", reason=options.reason, keep=self.keeps, slopes=slopes)

@@ -55,6 +55,7 @@ class Slope(Recorded, OfOffice, Base):
     )
     label = Text("Slope", "のり面")
     fields = SLOPES.columns
+    has_derived_columns = True
 
     code: Mapped[str]
     name: Mapped[str | None]
@@ -118,6 +119,7 @@ class Anchor(Recorded, OfSlope, Base):
     )
     label = Text("Anchor", "アンカー")
     fields = ANCHORS.columns
+    has_derived_columns = True
 
     number: Mapped[str]
     row: Mapped[int | None]

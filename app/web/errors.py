@@ -145,6 +145,5 @@ def _refused(refusal: Refusal) -> Any:
     if isinstance(refusal, Busy) and request.method == "POST":
         again = _typed()
         return render_template("web/error.html", title=Text("Busy", "混み合っています"), cure=refusal.text, again=again)
-    return render_template(
-        "web/error.html", title=Text("Nothing was changed", "処理できませんでした"), cure=refusal.text
-    ), 422
+    title, typed = Text("Nothing was changed", "処理できませんでした"), getattr(refusal, "typed", ())
+    return render_template("web/error.html", title=title, cure=refusal.text, typed=typed), 422

@@ -8,7 +8,7 @@ from typing import Any
 from flask import flash, render_template, request
 
 from app.core import clock
-from app.core.history import Changes, changing
+from app.core.history import Changes, Gone, changing
 from app.core.locks import Busy
 from app.core.records import Recorded
 from app.web.context import db
@@ -58,6 +58,9 @@ class Form:
             with changing(db(), what, reason=reason) as changes:
                 self._check_version()
                 self.result = write(changes)
+        except Gone as gone:
+            gone.typed = [(each.label, self._as_read(each)) for each in self.columns if self.typed[each.key]]
+            raise
         except Refusal as refusal:
             self.refuse(refusal)
             return False
@@ -68,6 +71,12 @@ class Form:
 
     def page(self, title: Text, back: str, template: str = "web/form.html", **more: Any) -> tuple[str, int]:
         return render_template(template, form=self, title=title, back=back, **more), 422 if self.errors else 200
+
+    def _as_read(self, column: Column) -> str:
+        typed = self.typed[column.key]
+        if column.kind == "flag":
+            return str(Text("Yes", "有") if self.values[column.key] else Text("No", "無"))
+        return str((column.choices or {}).get(typed, typed))
 
     def _stored(self) -> dict[str, str]:
         given = self._initial() if callable(self._initial) else self._initial
