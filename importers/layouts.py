@@ -12,6 +12,7 @@ from importers.labels import Label, label_of, labels_in
 from importers.names import POSITION, column_named, columns_of, spellings, vocabulary, word
 from importers.positions import is_pair
 from importers.sheets import Line, Sheet, filled, letter
+from importers.tables import ANCHORS, SLOPES
 
 
 @dataclass
@@ -74,6 +75,19 @@ def table_above(header: Header, tables: Sequence[Table]) -> Layout | None:
         if any(place + 1 in rival.columns for place in rival.columns) and below.keys() & rival.columns.keys():
             return rival
     return None
+
+
+def records_beside(layout: Layout, tables: Sequence[Table]) -> list[Table]:
+    """Where a sheet is taken for the register by its many columns, the tables of records whose columns it has too."""
+    if layout.table not in (SLOPES, ANCHORS):
+        return []
+    others = (_layout(layout.header, table, Answers()) for table in tables if table not in (SLOPES, ANCHORS))
+    read = {*layout.columns, *layout.answered}
+    return [
+        other.table
+        for other in others
+        if not other.missing and any(each.required and place not in read for place, each in other.columns.items())
+    ]
 
 
 def _layout(header: Header, table: Table, answers: Answers) -> Layout:

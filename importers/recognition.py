@@ -9,11 +9,12 @@ from importers.answers import IGNORE, UNSURE, Answers
 from importers.columns import Table
 from importers.forms import Form, describe
 from importers.headers import Header, header_at, likely_header, possible_headers
-from importers.layouts import Layout, find_layout, is_called, table_above
+from importers.layouts import Layout, find_layout, is_called, records_beside, table_above
 from importers.reading import TableReader
 from importers.rows import Problem, Problems, Severity
 from importers.sheets import Line, Sheet, letter
-from importers.values import CROSSES, fold
+from importers.tables import SLOPE_OBSERVATIONS
+from importers.values import CIRCLES, CROSSES, fold
 from rules.text import Text
 
 HEAD_LINES = 40  # a header is looked for among these
@@ -24,6 +25,12 @@ _ABOVE = Text(
     "value that holds for all rows to the right of its label.",
     "{row} 行目からの表の上に別の表があり、こちらは読み込みません。表ごとにシートを分けてください。"
     "全行に共通する値は、項目名の右のセルに記入してください。",
+)
+_BESIDE = Text(
+    "This sheet is read as “{own}”, so its values go into the register. It also has the columns of “{other}”, which "
+    "are not read. If it is that, choose that table in the preview or with --table {name}.",
+    "このシートは「{own}」として読み込み、値は台帳に登録します。「{other}」の列もありますが、そちらは読み込みません。"
+    "「{other}」の記録であれば、確認画面で表を選び直してください（--table {name}）。",
 )
 
 
@@ -44,6 +51,8 @@ class Recogniser:
         earlier = self._remembered(sheet, head, answers)
         given, answers, alone = answers, answers.over(earlier or Answers()), alone or earlier is not None
         layout = None if answers.table == IGNORE else self._layout(sheet, head, answers, alone)
+        if layout and answers.cross == "bad" and not given.cross and not _circles_mean_sound(layout):
+            answers, earlier = replace(answers, cross=UNSURE), earlier and replace(earlier, cross=UNSURE)
         header = layout.header if layout else _any_header(sheet, head, answers)
         if header is None:
             return None, None
@@ -59,6 +68,9 @@ class Recogniser:
             severity: Severity = "warning" if rival.missing or answers.header_rows else "error"
             cell = rival.header.headings[min(rival.columns)].cell
             self.problems.append(Problem(severity, _ABOVE.format(row=header.rows[0]), file, sheet.name, cell))
+        for table in [] if answers.table else records_beside(layout, self.tables):
+            beside = _BESIDE.format(own=layout.table.title, other=table.title, name=table.name)
+            self.problems.append(Problem("warning", beside, file, sheet.name, f"A{header.rows[0]}", question=True))
         headings = header.headings.values()
         self.mapped.update(name for name in answers.columns if any(is_called(each, name) for each in headings))
         return form, TableReader(layout, form, self.today, self.problems) if self._is_readable(layout, form) else None
@@ -70,9 +82,7 @@ class Recogniser:
         for signature, earlier in self.recall(headers).items():
             rows = headers[signature].rows
             if answers.table in (None, earlier.table) and answers.header_rows in (None, rows):
-                # With no × in sight, this copy may have been filled in the other way round.
-                unsure = earlier.cross == "bad" and not _has_crosses(sheet, rows[1])
-                return replace(earlier, header_rows=rows, cross=UNSURE if unsure else earlier.cross)
+                return replace(earlier, header_rows=rows)
         return None
 
     def _layout(self, sheet: Sheet, head: Sequence[Line], answers: Answers, alone: bool) -> Layout | None:
@@ -123,5 +133,24 @@ def _any_header(sheet: Sheet, head: Sequence[Line], answers: Answers) -> Header 
     return (answers.header_rows and header_at(sheet, head, answers.header_rows)) or likely_header(sheet, head)
 
 
-def _has_crosses(sheet: Sheet, below: int) -> bool:
-    return any(fold(cell) in CROSSES for number, cells in sheet.lines() if number > below for cell in set(cells))
+def _circles_mean_sound(layout: Layout) -> bool:
+    """Whether this copy is filled in as the remembered answer says. If it is not, a ○ that is a finding would be lost.
+
+    Such a copy has a × somewhere, and a sign in most cells of any row with a ○. A form whose instructions explain ○
+    and never mention ×, as our own checklist's do, is asked about every time.
+    """
+    header = layout.header
+    printed = "".join(str(cell) for _, cells in header.head[: header.start] for cell in cells)
+    if CIRCLES.intersection(printed) and not (CROSSES - {"x"}).intersection(printed):
+        return False
+    places = [place for place, each in layout.columns.items() if each.kind == "mark"]
+    others = [place for place, each in layout.columns.items() if each in SLOPE_OBSERVATIONS]
+    has_cross = False
+    for number, cells in header.sheet.lines():
+        if number > header.rows[1]:
+            signs = [fold(cells[place]) for place in places if place < len(cells) and cells[place] != ""]
+            if CIRCLES.intersection(signs) and 2 * len(signs) <= len(places):
+                return False
+            signs += [fold(cells[place]) for place in others if place < len(cells)]
+            has_cross |= not CROSSES.isdisjoint(signs)
+    return has_cross

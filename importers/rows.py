@@ -20,6 +20,7 @@ class Problem:
     file: str = ""
     sheet: str | None = None
     cell: str | None = None
+    question: bool = False  # a warning that a preview has its user confirm
 
     @property
     def place(self) -> str:

@@ -30,6 +30,7 @@ _UNEVEN = Text(
     "Other rows have this key. Give it in every row, or send these rows separately.",
     "ほかの行にある項目がありません。すべての行に指定するか、分けて送ってください。",
 )
+_POSTED = ("slopes", "anchors", "inspections", "liftoff", "readings", "diagnoses", "examinations", "countermeasures")
 _COUNTS = dict.fromkeys(("created", "updated", "unchanged"), INTEGER)
 SCHEMAS = {
     "Imported": record(batch=nullable(INTEGER), **_COUNTS, problems=list_of(ref("Problem")), notes=list_of(TEXT))
@@ -125,7 +126,7 @@ def _body(table: Table) -> Schema:
 
 def operations() -> list[Operation]:
     files = {**list_of({"type": "string", "format": "binary"}), "minItems": 1}
-    tables = [TABLE_KINDS[name] for name in ("slopes", "anchors", "inspections", "liftoff", "readings")]
+    tables = [TABLE_KINDS[name] for name in _POSTED]
     return [
         Operation(
             "import_files",

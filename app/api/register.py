@@ -13,13 +13,16 @@ from app.assessment import documents
 from app.assessment.models import Task
 from app.assessment.service import assess_slope
 from app.core import clock
+from app.diagnoses.columns import DIAGNOSES
+from app.diagnoses.models import Diagnosis
+from app.diagnoses.service import standing_diagnoses
 from app.register.filters import SLOPE_FILTERS, anchor_query, slope_query
 from app.register.models import Anchor, Route, Slope
 from app.register.pages import found_slope
 from app.web.context import db, found
 from importers.columns import Column
 from importers.tables import ANCHORS, SLOPES
-from rules.maintenance.scales import RATING_MEANINGS, TASK_LABELS, VERDICT_LABELS
+from rules.maintenance.scales import OWNER_GRADES, RATING_MEANINGS, TASK_LABELS, VERDICT_LABELS
 from rules.text import Text
 
 _BY_RATING = Column(
@@ -33,8 +36,14 @@ _JUDGED = {"verdict": one_of(_BY_VERDICT.choices), "rating": nullable(one_of(_BY
 _REASONS = {"findings": list_of(record(code=TEXT, rating=_JUDGED["rating"])), "reasons": TEXT}
 SCHEMAS = {
     "Slope": record(
-        **of_columns(SLOPES.columns), **_JUDGED, anchor_count=INTEGER, alert_count=INTEGER, next_due=nullable(DAY)
+        **of_columns(SLOPES.columns),
+        **_JUDGED,
+        anchor_count=INTEGER,
+        alert_count=INTEGER,
+        next_due=nullable(DAY),
+        diagnosis=nullable(ref("Diagnosis")),
     ),
+    "Diagnosis": record(scale=one_of(OWNER_GRADES), **of_columns(DIAGNOSES.columns[1:])),
     "Anchor": record(id=INTEGER, **of_columns(ANCHORS.columns), **_JUDGED),
     "Judgement": record(anchor=TEXT, **_JUDGED, **_REASONS),
     "AnchorStatus": {"allOf": [ref("Judgement"), record(residual=nullable(ref("Residual")))]},
@@ -51,12 +60,12 @@ SCHEMAS = {
 def slopes(query: Query) -> dict[str, Any]:
     rows = _placed(slope_query(_without_place(query)), query)
     rows = rows.options(selectinload(Slope.office), selectinload(Slope.route)).order_by(Slope.id)
-    return paged(query, rows, lambda page: [_slope(each) for each in page])
+    return paged(query, rows, lambda page: _slopes(page))
 
 
 def slope(_: Query, code: str) -> dict[str, Any]:
     one = found_slope(code)
-    return _slope(one) | next(documents.status(db(), [one.id]))
+    return _slopes([one])[0] | next(documents.status(db(), [one.id]))
 
 
 def anchors(query: Query) -> dict[str, Any]:
@@ -81,7 +90,7 @@ def schedule(query: Query) -> dict[str, Any]:
 
 
 def plan(_: Query, code: str) -> dict[str, Any]:
-    return documents.plan(assess_slope(db(), found_slope(code)))
+    return documents.plan(db(), assess_slope(db(), found_slope(code)))
 
 
 def _without_place(query: Query) -> Query:
@@ -94,6 +103,15 @@ def _placed(rows: Any, query: Query) -> Any:
         if key in query:
             rows = rows.where(link.in_(select(model.id).where(model.name == query[key])))
     return rows
+
+
+def _slopes(page: Sequence[Slope]) -> list[dict[str, Any]]:
+    diagnoses = standing_diagnoses(db(), [one.id for one in page])
+    return [_slope(one) | {"diagnosis": _diagnosis(diagnoses.get(one.id))} for one in page]
+
+
+def _diagnosis(one: Diagnosis | None) -> dict[str, Any] | None:
+    return {"scale": one.grade.partition(":")[0], **one.as_row()} if one else None
 
 
 def _slope(one: Slope) -> dict[str, Any]:

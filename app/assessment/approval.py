@@ -13,10 +13,8 @@ from app.diagnoses.service import diagnose_at_approval
 from app.inspections.models import Decision, Inspection
 from app.inspections.service import decide
 from app.inspections.signed import accept_revision
-from rules.maintenance.scales import OWNER_GRADES, Kind
+from rules.maintenance.scales import Kind
 from rules.text import Refusal, Text
-
-GRADES = {f"{network}:{grade}": label for network, scale in OWNER_GRADES.items() for grade, label in scale.items()}
 
 
 def approve(

@@ -62,7 +62,7 @@ def plan(slope: str, as_json: bool) -> None:
     from rules.maintenance.sampling import PLAN_PARTS
 
     with opened(lightly=True) as session:
-        document = documents.plan(assess_slope(session, known_slope(session, slope)))
+        document = documents.plan(session, assess_slope(session, known_slope(session, slope)))
     if as_json:
         print_json(document)
         return

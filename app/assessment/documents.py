@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from app.assessment import sources
 from app.assessment.models import Alert, Task
 from app.assessment.service import Assessment, assess
+from app.assessment.survey_plan import current_plan
 from app.register.lookup import batches
 from app.register.models import Slope
 from rules.maintenance.rating import Judgement
@@ -71,8 +72,8 @@ def schedule(session: Session, as_of: date) -> dict[str, Any]:
     }
 
 
-def plan(assessment: Assessment) -> dict[str, Any]:
-    made = assessment.plan()
+def plan(session: Session, assessment: Assessment) -> dict[str, Any]:
+    made = current_plan(session, assessment)
     return {
         "slope": assessment.code,
         "flagged": made.flagged,

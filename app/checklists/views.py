@@ -1,5 +1,6 @@
 """Lists of inspections, one inspection's result, and the engineer's decision."""
 
+from dataclasses import replace
 from typing import Any
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
@@ -10,6 +11,8 @@ from app.assessment import approval
 from app.attachments.service import latest_photos
 from app.attachments.views import attach_uploads
 from app.core.history import Changes
+from app.diagnoses.columns import GRADE, GRADES
+from app.diagnoses.service import diagnosis_of, withdraw_diagnosis
 from app.inspections.models import COVERS, HEADING, REASON, STATES, Inspection
 from app.inspections.service import sightings_of, withdraw
 from app.inspections.signed import Difference, revision_of
@@ -31,6 +34,13 @@ blueprint = Blueprint("checklists", __name__)
 slots.NAVIGATION.append(slots.Link(30, Text("Inspections", "点検"), lambda: url_for("checklists.inspections")))
 slots.SLOPE_TABS.append(
     slots.Link(30, Text("Inspections", "点検"), lambda slope: url_for("checklists.of_slope", code=slope.code))
+)
+_OWNERS = Text("The owner's grade", "道路管理者（鉄道事業者）の判定区分")
+_WITH_DIAGNOSIS = Column(
+    "with_diagnosis",
+    Text("Its diagnosis", "承認時の診断"),
+    "flag",
+    choices={"false": Text("Keep it", "残す"), "true": Text("Withdraw it too", "あわせて取り消す")},
 )
 _WHOLE_SLOPE = 0
 _SORTS = {
@@ -86,7 +96,7 @@ def inspection(inspection_id: int) -> str:
         decisions=approval.decisions_on(db(), shown),
         heading=HEADING,
         states=STATES,
-        grades=approval.GRADES,
+        grades=GRADES,
         items=ITEMS,
         earlier=latest_photos(db(), shown.slope_id, shown.inspected_on),
     )
@@ -96,19 +106,14 @@ def inspection(inspection_id: int) -> str:
 @allow("engineer")
 def approve(inspection_id: int) -> Any:
     shown = found(Inspection, inspection_id)
-    grades = {key: label for key, label in approval.GRADES.items() if key.startswith(shown.slope.network or "")}
+    grades = {key: label for key, label in GRADES.items() if key.startswith(shown.slope.network or "")}
+    known = diagnosis_of(db(), shown)
     hint = Text(
-        "Your own judgement: it is not derived from the anchors' ratings.",
-        "技術者の判断で記入します。アンカーの評価から自動では換算しません。",
-    )
-    form = Form(
-        (
-            Column("owner_grade", Text("The owner's grade", "管理者の判定区分"), "choice", choices=grades, hint=hint),
-            COVERS,
-            REASON,
-        ),
-        shown,
-    )
+        "Blank keeps the diagnosis from the earlier approval: {grade}.",
+        "空欄の場合は、前回の承認時の診断（{grade}）がそのまま残ります。",
+    ).format(grade=known and known.grade_label)
+    grade = replace(GRADE, key="owner_grade", label=_OWNERS, required=False, choices=grades, synonyms={})
+    form = Form((replace(grade, hint=hint) if known else grade, COVERS, REASON), shown)
     lead = Text(
         "Approving locks the inspection, and keeps its verdicts and reasons as they stand now.",
         "承認すると点検は確定し、現時点の判定と理由がそのまま保存されます。",
@@ -139,13 +144,21 @@ def send_back(inspection_id: int) -> Any:
 @blueprint.route("/inspections/<int:inspection_id>/withdraw", methods=["GET", "POST"])
 @allow("engineer")
 def take_out(inspection_id: int) -> Any:
-    form = Form((REASON,), shown := found(Inspection, inspection_id))
+    diagnosis = diagnosis_of(db(), shown := found(Inspection, inspection_id))
+    asked = (replace(_WITH_DIAGNOSIS, hint=diagnosis.grade_label),) if diagnosis else ()
+    form = Form((*asked, REASON), shown, {"with_diagnosis": False})
+
+    def write(changes: Changes) -> None:
+        withdraw(changes, shown)
+        if diagnosis and form.values["with_diagnosis"]:
+            withdraw_diagnosis(changes, diagnosis)
+
     lead = Text(
         "For one entered by mistake, such as under the wrong date. Its findings stop counting; history keeps it.",
         "日付の誤りなど、間違って登録した点検を取り消します。記録された変状は判定に含まれなくなりますが、変更履歴には残ります。",
     )
     after = url_for("checklists.of_slope", code=shown.slope.code)
-    return _decide(form, Text("Withdraw", "取消し"), lead, lambda changes: withdraw(changes, shown), after)
+    return _decide(form, Text("Withdraw", "取消し"), lead, write, after)
 
 
 @blueprint.post("/inspections/<int:inspection_id>/attachments")

@@ -60,6 +60,14 @@ class Changes:
         """Go on writing. A form or a preview saves only once its user confirms; other doors save with a warning."""
         self.questions.append(Question(text, field, anchor_id))
 
+    def take_questions(self) -> list[Question]:
+        """Those raised since the last call, each once."""
+        first: dict[Text, Question] = {}
+        for question in self.questions:
+            first.setdefault(question.text, question)
+        self.questions.clear()
+        return list(first.values())
+
     def create(self, model: type[R], origin: str | None = None, /, **values: Any) -> R:
         record = model(**values)
         self.session.add(record)

@@ -1,4 +1,5 @@
 from datetime import date
+from typing import Any
 
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -32,3 +33,8 @@ class Diagnosis(Recorded, OfSlope, Base):
     @property
     def title(self) -> Text:
         return Text("Diagnosis of {day}", "診断（{day}）").format(day=self.diagnosed_on)
+
+    def as_row(self) -> dict[str, Any]:
+        """By the keys of the `diagnoses` table, less the slope."""
+        bare = self.grade.partition(":")[2]
+        return {"diagnosed_on": self.diagnosed_on, "grade": bare, "reason": self.reason, "engineer": self.engineer}

@@ -9,7 +9,7 @@ from flask import Blueprint, Response, abort, flash, jsonify, redirect, render_t
 from flask_wtf.csrf import generate_csrf
 
 from app.attachments.service import receive
-from app.core.history import changing
+from app.core.history import Changes, changing
 from app.core.locks import Busy
 from app.field import service
 from app.field.entries import described, recorded_entry
@@ -118,6 +118,7 @@ def deliver(code: str) -> Any:
     except Refusal as refusal:
         return {"refused": str(refusal)}, 422
     reply: dict[str, Any] = {"key": request.form["key"], "base": service.mark_of(delivery.entry), "held": None}
+    reply["warnings"] = [str(question.text) for question in changes.take_questions()]
     if delivery.outcome == "held" and delivery.inspection:
         reply["held"] = {
             "recorded": str(described(recorded_entry(db(), delivery.inspection, delivery.anchor_id))),
@@ -134,7 +135,12 @@ def settle(delivery_id: int) -> Any:
     if (outcome := request.form.get("outcome", "")) not in _CHOICES or delivery.inspection is None:
         abort(400)
     shown, what = request.form.get("shown"), Text("Settle an entry from a phone", "保留中の入力の確認")
-    form.save(what, lambda changes: service.settle(changes, delivery, outcome, shown), form.values.get("reason"))
+
+    def write(changes: Changes) -> None:
+        service.settle(changes, delivery, outcome, shown)
+        form.notes += [question.text for question in changes.take_questions()]  # its buttons are the confirmation
+
+    form.save(what, write, form.values.get("reason"))
     for error in form.errors.values():
         flash(str(error), "danger")
     return redirect(_held_url(delivery).partition("#")[0])

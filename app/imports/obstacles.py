@@ -60,6 +60,8 @@ def _later(table: Table, batch_id: int) -> Iterator[tuple[str, Select[Any, Any]]
         elif "change_set_id" in other.c:  # data in bulk, with no history
             query = select(other.c.change_set_id, func.min(column)).where(other.c.change_set_id > batch_id)
             yield table.name, query.where(column.in_(created)).group_by(other.c.change_set_id)
+    if table.name == "examination":  # a conclusion signs it, though it changes only the survey
+        yield _changes_to("survey", select(table.c.survey_id).where(table.c.id.in_(changed)), batch_id)
     files = Base.metadata.tables["attachment"].c
     attached = select(files.id).where(files.subject == table.name, files.subject_id.in_(created), ~files.voided)
     yield _changes_to("attachment", attached, batch_id)

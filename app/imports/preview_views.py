@@ -90,6 +90,14 @@ def confirm(token: str) -> Any:
         )
         flash(str(message), "danger")
         return _after(None, preview)
+    is_confirmed = request.form.get("_confirmed") == request.form.get("fingerprint")
+    if not is_confirmed and any(problem.question for problem in _problems(outcome)):
+        message = Text(
+            "Nothing was imported. Check the questions, and tick that all is right.",
+            "まだ取り込んでいません。確認事項をご覧のうえ、間違いがなければチェックを入れてください。",
+        )
+        flash(str(message), "danger")
+        return _after(None, preview)
     # The page's own fingerprint, since another tab may have changed the answers.
     expected = request.form.get("fingerprint") or "none"
     return _after(runs.start(karte(), actor(), preview, expected=expected, reason=reason or None), preview)

@@ -13,7 +13,6 @@ from sqlalchemy.orm import Session
 from app.inspections.models import HEADING, Inspection, Sighting
 from app.inspections.service import Entry, find_inspection, record_inspection, sightings_of
 from app.register.models import Anchor, Slope
-from app.register.service import beyond_strength
 from app.register.tables import Loading
 from importers.rows import Row, TableRows
 from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS
@@ -88,8 +87,9 @@ def _record_all(loading: Loading, inspections: dict[tuple[int, date, str], list[
         for identity in identities:
             every = inspections.pop(identity)
             lines = _merged(loading, every)
-            _check(loading, lines, anchors)
+            _tell_unseen(loading, lines)
             _record(loading, identity, lines, _heading(every), anchors)
+            _put_questions(loading, lines)
             for rows, _, entry in (line for line in lines if line.entry.looked):
                 lacking = uncovered.setdefault(id(rows), (rows, set()))[1]
                 items = applicable_items(anchors[entry.anchor_id].head_protection, entry.edition)
@@ -142,8 +142,15 @@ def _record(
             "This takes back findings or loads that the inspection has on record: {names}. Is it the latest checklist?",
             "この点検に記録済みの変状・荷重が取り消されます：{names}。最新の点検表かどうか確認してください。",
         )
-        loading.warn(rows, first, "inspected_on", message.format(names=names))
+        loading.question(rows, first, "inspected_on", message.format(names=names))
     return loading.count(outcome.created, outcome.updated, outcome.unchanged)
+
+
+def _put_questions(loading: Loading, lines: Sequence[Line]) -> None:
+    """Each at its anchor's line, which may be in any of the inspection's checklists."""
+    for text, key, anchor_id in loading.changes.take_questions():
+        rows, row, _ = next((line for line in lines if line.entry.anchor_id == anchor_id), lines[0])
+        loading.question(rows, row, key or "anchor", text)
 
 
 def _evidence(sighting: Sighting) -> set[str]:
@@ -187,30 +194,7 @@ def _heading(lines: Sequence[Line]) -> dict[str, Any]:
     return heading
 
 
-def _check(loading: Loading, lines: Sequence[Line], anchors: Mapping[int, Anchor]) -> None:
-    """Warn of what is probably not meant."""
-    for rows, row, entry in lines:
-        anchor, load = anchors[entry.anchor_id], entry.values.get("load_kn")
-        if load and (ultimate := anchor.strength.ultimate_kn) and load > ultimate:
-            loading.warn(rows, row, "load_kn", beyond_strength(load, ultimate))
-        if anchor.retired_on and anchor.retired_on < row.values["inspected_on"] and entry.says_something:
-            message = Text(
-                "Anchor {number} was retired on {day}. This row is kept, but does not count for the slope.",
-                "アンカー {number} は {day} に廃止されています。この行は記録しますが、のり面の判定には含めません。",
-            )
-            loading.warn(rows, row, "anchor", message.format(number=anchor.number, day=anchor.retired_on))
-    day, seen = (
-        lines[0].row.values["inspected_on"],
-        (anchors[line.entry.anchor_id] for line in lines if line.entry.looked),
-    )
-    if unbuilt := [anchor.number for anchor in seen if anchor.installed_on and anchor.installed_on > day]:
-        message = Text(
-            "The register has these anchors as installed after this inspection: {numbers}. "
-            "Check that the rows are not about earlier anchors of the same numbers.",
-            "台帳では、次のアンカーの施工日がこの点検より後です：{numbers}。"
-            "同じ番号だった更新前のアンカーの記録ではないか確認してください。",
-        )
-        loading.warn(lines[0].rows, lines[0].row, "inspected_on", message.format(numbers=unbuilt))
+def _tell_unseen(loading: Loading, lines: Sequence[Line]) -> None:
     if unseen := [line for line in lines if line.entry.seen is None and not line.entry.looked]:
         message = Text(
             "{count} of {total} anchors of {code} are not marked as seen, so they keep their earlier state.",

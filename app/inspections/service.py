@@ -14,6 +14,7 @@ from app.core.history import Changes
 from app.core.scope import actor_of
 from app.inspections import signed
 from app.inspections.models import Decision, Inspection, Sighting
+from app.inspections.plausibility import Written, question_inspection
 from rules.maintenance.findings import CURRENT_EDITION, Mark, pack_marks, unpack_marks
 from rules.text import Refusal, Text
 
@@ -73,15 +74,17 @@ def record_inspection(
         identity = {"slope_id": slope_id, "inspected_on": inspected_on, "kind": kind}
         edition = min((entry.edition for entry in entries if entry.looked), default=CURRENT_EDITION)
         inspection = changes.create(Inspection, origin, **identity, **heading, edition=edition)
-        created, _ = _write_entries(changes, inspection, entries)
+        created, _, written = _write_entries(changes, inspection, entries)
+        question_inspection(changes, inspection, written)
         return Outcome(inspection, max(created, 1), 0, len(entries) - created)
     before = signed.heading_of(inspection)
     headed = changes.update(inspection, origin, **heading)
-    created, updated = _write_entries(changes, inspection, entries)
+    created, updated, written = _write_entries(changes, inspection, entries)
     if headed or created or updated:
         if _was_signed(inspection):
             signed.keep_heading(changes, inspection, before)
         resubmit(changes, inspection)
+        question_inspection(changes, inspection, written)
     updated = max(updated, headed and not created)
     return Outcome(inspection, created, updated, max(len(entries) - created - updated, 0))
 
@@ -133,15 +136,19 @@ def _was_signed(inspection: Inspection) -> bool:
     return inspection.state == "approved" or inspection.as_signed is not None
 
 
-def _write_entries(changes: Changes, inspection: Inspection, entries: Sequence[Entry]) -> tuple[int, int]:
+def _write_entries(changes: Changes, inspection: Inspection, entries: Sequence[Entry]) -> tuple[int, int, Written]:
     stored = sightings_of(changes.session, inspection)
     seen = {anchor_id for anchor_id, sighting in stored.items() if sighting.seen}
     editions = [entry.edition for entry in entries if entry.looked and entry.anchor_id not in seen]
     if editions:  # two crews may share an inspection, one of them with an older checklist
         changes.update(inspection, edition=min(*editions, inspection.edition if seen else CURRENT_EDITION))
     new, updated, revising = [], 0, _was_signed(inspection)
+    written = {}
     for entry in entries:
         columns = _columns(entry, sighting := stored.get(entry.anchor_id))
+        changed = {key: value for key, value in columns.items() if value != getattr(sighting, key, None)}
+        if changed and (sighting or entry.says_something):
+            written[entry.anchor_id] = changed
         if revising:
             columns["as_signed"] = signed.kept_sighting(changes, sighting, columns)
         if sighting:
@@ -150,7 +157,7 @@ def _write_entries(changes: Changes, inspection: Inspection, entries: Sequence[E
             place = {"slope_id": inspection.slope_id, "inspection_id": inspection.id, "anchor_id": entry.anchor_id}
             new.append(({**place, **signed.UNSEEN, **columns}, entry.origin))
     changes.create_many(Sighting, new)
-    return len(new), updated
+    return len(new), updated, written
 
 
 def _columns(entry: Entry, stored: Sighting | None) -> dict[str, Any]:

@@ -104,6 +104,7 @@ def _load_slopes(
             loading.count(key not in known, key in known and changed, not changed)
             if changed:
                 saved[test.id] = lines[0]
+        loading.put_questions(rows, lines[0])
     for result in results_of(session, slope_ids):
         if result.test.id in saved and (doubts := _doubts(result)):
             loading.warn(rows, saved[result.test.id], "anchor", doubts)

@@ -12,7 +12,7 @@ from app.core.scope import actor_of
 from app.liftoff import signed
 from app.liftoff.models import LiftoffTest
 from app.register.models import Anchor
-from app.register.service import beyond_strength
+from app.register.plausibility import question_day, question_load
 from rules.liftoff.curves import MOST_READINGS
 from rules.liftoff.fit import fit_chosen, fit_curve
 from rules.text import Refusal, Text
@@ -54,12 +54,13 @@ def save_test(
     """
     known = signed.facts_to_edit(changes.session, test) if test else dict.fromkeys(signed.FACTS)
     whole = {**known, **values}
-    _check(anchor, whole)
+    _check(whole)
     _check_day_free(changes, anchor, test, whole["tested_on"])
     columns = dict(values)
     if whole["readings"] != known["readings"]:
         curve = curve_key(whole["readings"] or ())
         columns["fit"] = ((fits or {}).get(curve) or fit_curve(curve).as_json()) if curve else None
+    _question(changes, anchor, known, columns)
     if test is None:
         return changes.create(LiftoffTest, origin, slope_id=anchor.slope_id, anchor_id=anchor.id, **columns)
     changed = signed.changed_facts(known, values)
@@ -79,7 +80,7 @@ def save_test(
 def approve_correction(changes: Changes, test: LiftoffTest) -> None:
     _check_pending(changes, test)
     proposed = signed.facts_of(test, "proposed")
-    _check(test.anchor, proposed)  # the register may have changed while it waited
+    _question(changes, test.anchor, {key: getattr(test, key) for key in signed.FACTS}, proposed)
     _check_day_free(changes, test.anchor, test, proposed["tested_on"])
     changes.update(test, **proposed, pending=None)
 
@@ -102,9 +103,9 @@ def correct_value(
             "「リフトオフ確認」「リフトオフせず」では 0 より大きい荷重を記入し、それ以外では空欄にしてください。",
         )
         raise Refusal(message, "corrected_kn")
-    _check_strength(test.anchor, load_kn, "corrected_kn")
     load_kn = {"slack": Decimal(0), "unclear": None}.get(outcome, load_kn)
     if (outcome, load_kn, reason) != (test.corrected_outcome, test.corrected_kn, test.correction_reason):
+        question_load(changes, test.anchor, load_kn, "corrected_kn")
         _correct(changes, test, reason, corrected_outcome=outcome, corrected_kn=load_kn)
 
 
@@ -158,7 +159,16 @@ def _check_day_free(changes: Changes, anchor: Anchor, test: LiftoffTest | None, 
         raise Refusal(message.format(number=anchor.number), "tested_on")
 
 
-def _check(anchor: Anchor, test: Mapping[str, Any]) -> None:
+def _question(changes: Changes, anchor: Anchor, known: Mapping[str, Any], columns: Mapping[str, Any]) -> None:
+    new = {key: value for key, value in columns.items() if value and value != known.get(key)}
+    if "tested_on" in new:
+        question_day(changes, anchor.slope, new["tested_on"], "tested_on", [anchor])
+    if not question_load(changes, anchor, new.get("residual_kn"), "residual_kn") and "fit" in new:
+        shown = new["fit"].get("knee_kn") or new["fit"]["highest_kn"]
+        question_load(changes, anchor, Decimal(f"{shown:.1f}"), "load_kn")
+
+
+def _check(test: Mapping[str, Any]) -> None:
     readings: Sequence[Any] = test["readings"] or ()
     if test["residual_kn"] is None and len(readings) < 2:
         message = Text(
@@ -178,16 +188,3 @@ def _check(anchor: Anchor, test: Mapping[str, Any]) -> None:
             "計測点は1試験 {most} 点までです。間引いてください。",
         )
         raise Refusal(message.format(most=MOST_READINGS), "readings")
-    if anchor.retired_on and test["tested_on"] > anchor.retired_on:
-        message = Text(
-            "Anchor {number} was retired on {day}. Check the date, or use the number of its replacement.",
-            "アンカー {number} は {day} に廃止されています。試験日を確認するか、更新後の番号を使ってください。",
-        )
-        raise Refusal(message.format(number=anchor.number, day=anchor.retired_on), "tested_on")
-    _check_strength(anchor, test["residual_kn"], "residual_kn")
-
-
-def _check_strength(anchor: Anchor, load_kn: Decimal | None, key: str) -> None:
-    """A little over the catalogue's strength can be true; half as much again is a slip of the pen."""
-    if load_kn and (ultimate := anchor.strength.ultimate_kn) and load_kn > ultimate * Decimal("1.5"):
-        raise Refusal(beyond_strength(load_kn, ultimate), key)

@@ -7,6 +7,7 @@ from flask import Blueprint, redirect, render_template, request, url_for
 
 from app.assessment.packs import pack_for
 from app.assessment.service import assess_slope
+from app.assessment.survey_plan import current_plan
 from app.attachments.views import attach_uploads
 from app.liftoff import charts, layers, signed
 from app.liftoff.field_sheet import field_sheet
@@ -49,7 +50,8 @@ def of_slope(code: str) -> str:
 def sheet(code: str) -> str:
     slope = found_slope(code)
     anchors = anchors_of(db(), slope)
-    numbers = set(request.args.getlist("anchor") or assess_slope(db(), slope).plan().samples["liftoff"].anchors)
+    chosen = request.args.getlist("anchor")
+    numbers = set(chosen or current_plan(db(), assess_slope(db(), slope)).samples["liftoff"].anchors)
     return field_sheet(slope, [anchor for anchor in anchors if anchor.number in numbers], anchors)
 
 

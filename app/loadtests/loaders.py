@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from app.assessment.packs import packs
 from app.loadtests.columns import HEADING, LOAD_TESTS, READING
 from app.loadtests.models import LoadTest
-from app.loadtests.service import as_readings, check_test, correct_test
+from app.loadtests.service import as_readings, check_test, correct_test, question_test
 from app.register.models import Anchor, Slope
 from app.register.tables import Loading
 from importers.rows import Row, TableRows
@@ -66,7 +66,9 @@ def _load_slope(loading: Loading, rows: TableRows, slope_id: int, tests: Tests) 
         except Refusal as refusal:
             _report(loading, rows, lines, refusal)
             continue
-        if trial.verdict not in ("pass", "measured"):
+        question_test(loading.changes, anchor, before, values, trial)
+        loading.put_questions(rows, lines[0])
+        if trial.verdict not in ("pass", "measured", "doubtful"):
             said = Text("Anchor {number}, {kind}: {conclusion}", "アンカー {number} の{kind}は{conclusion}")
             kind = KINDS[identity[2]]
             loading.warn(

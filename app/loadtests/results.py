@@ -34,7 +34,7 @@ class Judged:
 
     @property
     def open(self) -> bool:
-        return self.matters and self.trial.verdict in ("fail", "extend")
+        return self.matters and self.trial.verdict in ("fail", "doubtful", "extend")
 
 
 def conditions_of(test: LoadTest, anchor: Anchor) -> Conditions:

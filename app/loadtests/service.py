@@ -13,6 +13,7 @@ from app.loadtests.columns import HEADING
 from app.loadtests.models import LoadTest
 from app.loadtests.results import conditions_of
 from app.register.models import Anchor
+from app.register.plausibility import question_day
 from rules.loadtests.judging import judge
 from rules.loadtests.verdicts import PROOF_KINDS, Trial
 from rules.pack import Pack
@@ -45,6 +46,18 @@ def check_test(anchor: Anchor, known: LoadTest | None, values: Mapping[str, Any]
     return judge(draft.test, conditions_of(draft, anchor), draft.rows, pack)
 
 
+def question_test(
+    changes: Changes, anchor: Anchor, known: LoadTest | None, values: Mapping[str, Any], trial: Trial
+) -> None:
+    """Only a proof test is tied to the anchor's life: trial anchors are tested long before the slope is built."""
+    if values["test"] in PROOF_KINDS and values["tested_on"] != getattr(known, "tested_on", None):
+        question_day(changes, anchor.slope, values["tested_on"], "tested_on", [anchor])
+    if values.get("readings") not in (None, getattr(known, "readings", None)):
+        for reason in (reason for verdict, reason in trial.shortfalls if verdict == "doubtful"):
+            said = Text("Anchor {number} of {code}: {doubt}", "{code} のアンカー {number}：{doubt}")
+            changes.question(said.format(number=anchor.number, code=anchor.slope.code, doubt=reason), "displacement_mm")
+
+
 def as_readings(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, float]]:
     return [{key: stored(value) for key, value in row.items() if value is not None} for row in rows]
 
@@ -52,7 +65,7 @@ def as_readings(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, float]]:
 def record_test(
     changes: Changes, anchor: Anchor, known: LoadTest | None, values: Mapping[str, Any], pack: Pack
 ) -> LoadTest:
-    check_test(anchor, known, values, pack)
+    question_test(changes, anchor, known, values, check_test(anchor, known, values, pack))
     identity = {"anchor_id": anchor.id, "tested_on": values["tested_on"], "test": values["test"]}
     if changes.session.scalar(select(LoadTest).filter_by(**identity)) not in (None, known):
         message = Text(

@@ -27,8 +27,10 @@ _SAVE = Text("Set a logger channel", "ロガーのチャンネルを設定")
 _PER_COLUMN = CHANNELS.pick("channel", "temperature_channel", "factor", "zero")
 _MOST_COLUMNS = 100
 _AGAIN = Text(
-    "Stored readings do not change. To apply a new calibration to them, import their files again.",
-    "登録済みの計測値は変わりません。新しい校正値を反映するには、ファイルをもう一度取り込んでください。",
+    "Stored readings do not change. To apply a new calibration to them, import their files again. To move them to "
+    "another anchor, undo their imports first.",
+    "登録済みの計測値は変わりません。新しい校正値を反映するには、ファイルをもう一度取り込んでください。"
+    "別のアンカーに付け替える場合は、先に元の取込を取り消してください。",
 )
 
 

@@ -15,8 +15,9 @@ from importers.series import Series
 from rules.forecast.moments import second_of
 from rules.text import Refusal, Text
 
-# Takes the severity, the message, and the row's number and the column's key where there is one cell to name.
-Report = Callable[[Literal["error", "warning"], Text, int | None, str], None]
+Level = Literal["error", "warning", "question"]
+# Takes the level, the message, and the row's number and the column's key where there is one cell to name.
+Report = Callable[[Level, Text, int | None, str], None]
 MOST_PROBLEMS = 200
 
 
@@ -55,10 +56,15 @@ def load_readings(loading: Loading, rows: TableRows) -> None:
 
 
 def _reporter(problems: list[Problem], rows: TableRows) -> Report:
-    def report(severity: Literal["error", "warning"], message: Text, number: int | None, key: str) -> None:
-        problems.append(rows.problem(severity, message, None if number is None else Row(number, {}), key))
+    def report(level: Level, message: Text, number: int | None, key: str) -> None:
+        cell = None if number is None else rows.cell(Row(number, {}), key)
+        problems.append(problem_of(level, message, rows.file, rows.sheet, cell))
 
     return report
+
+
+def problem_of(level: Level, message: Text, file: str, sheet: str | None, cell: str | None) -> Problem:
+    return Problem("error" if level == "error" else "warning", message, file, sheet, cell, level == "question")
 
 
 def report_stop(report: Report, number: int) -> None:
@@ -74,6 +80,7 @@ def keep(
     loading: Loading, collected: Mapping[int, Series], report: Report, file: str, temperatures: bool | set[int]
 ) -> None:
     """Write each anchor's series. `temperatures` says whether, or for which anchors, the file has such a column."""
+    asked: set[Text] = set()
     for anchor_id, series in collected.items():
         anchor = loading.session.get_one(Anchor, anchor_id)
         entries, clashes = series.in_order()
@@ -86,6 +93,14 @@ def keep(
         warm = temperatures if isinstance(temperatures, bool) else anchor_id in temperatures
         merged = write(loading.changes, (anchor.slope_id, anchor_id), entries, file or None, warm)
         loading.count(merged.created, merged.updated, merged.unchanged + len(series) - len(entries))
+        if merged.created or merged.updated:
+            from app.monitoring.plausibility import question_readings
+
+            question_readings(loading.changes, anchor, entries, collected.keys())
+        for question in loading.changes.take_questions():
+            if question.text not in asked:
+                asked.add(question.text)
+                report("question", question.text, _row_of(series, question.field), question.field or "")
         for doubt in _doubts(anchor, series, merged.reloaded):
             named = Text("Anchor {number} of {code}: {doubt}", "{code} のアンカー {number}：{doubt}")
             report("warning", named.format(number=anchor.number, code=anchor.slope.code, doubt=doubt), None, "")
@@ -97,8 +112,15 @@ def keep(
         loading.notes.append(note.format(file=file, gaps=gaps))
 
 
+def _row_of(series: Series, key: str | None) -> int:
+    """The earliest reading's for a date, and the highest's for a load."""
+    if key == "load_kn":
+        return series.rows[series.loads.index(max(series.loads))]
+    return series.rows[series.seconds.index(min(series.seconds))]
+
+
 def _doubts(anchor: Anchor, series: Series, reloaded: int) -> list[Text]:
-    doubts, ultimate = [], anchor.strength.ultimate_kn
+    doubts = []
     if not len(series) and series.gaps:
         doubts.append(Text("every value is a gap. Check the cell.", "すべて欠測です。荷重計を確認してください。"))
     if reloaded:
@@ -107,12 +129,6 @@ def _doubts(anchor: Anchor, series: Series, reloaded: int) -> list[Text]:
             "同じ日時の登録済みの荷重 {count:,} 件を、異なる値で置き換えます。",
         )
         doubts.append(message.format(count=reloaded))
-    if ultimate and (highest := max(series.loads, default=0)) > ultimate:
-        message = Text(
-            "{load:g} kN is more than the tendon's ultimate load of {ultimate} kN. Check the unit and calibration.",
-            "{load:g} kN はテンドンの極限引張り力 {ultimate} kN を超えています。単位と校正係数を確認してください。",
-        )
-        doubts.append(message.format(load=highest, ultimate=ultimate))
     if series.odd_temperatures:
         message = Text(
             "{count:,} impossible temperatures are left out.", "ありえない温度 {count:,} 件は取り込みません。"

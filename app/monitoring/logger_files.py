@@ -1,13 +1,13 @@
 """Importing TOA5 files and wide tables."""
 
 from collections import defaultdict
-from typing import Any, Literal
+from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.core import clock
-from app.monitoring.loaders import MOST_PROBLEMS, keep, report_stop
+from app.monitoring.loaders import MOST_PROBLEMS, Level, keep, problem_of, report_stop
 from app.monitoring.taps import HeaderFault, Tap, slope_named_by, taps_of
 from app.register.lookup import known_slope
 from app.register.models import Anchor, Slope
@@ -65,12 +65,12 @@ class _Reader:
         self.code = found.slope
         self.width = max(len(cells) for _, cells in found.header[found.toa5 :])
 
-    def problem(self, severity: Literal["error", "warning"], message: Text, number: int | None, place: int) -> None:
+    def problem(self, level: Level, message: Text, number: int | None, place: int) -> None:
         cell = None if number is None else f"{letter(place)}{number}"
-        self.problems.append(Problem(severity, message, self.file, self.found.sheet.name, cell))
+        self.problems.append(problem_of(level, message, self.file, self.found.sheet.name, cell))
 
-    def report(self, severity: Literal["error", "warning"], message: Text, number: int | None, _: str) -> None:
-        self.problem(severity, message, number, self.found.time_place)
+    def report(self, level: Level, message: Text, number: int | None, _: str) -> None:
+        self.problem(level, message, number, self.found.time_place)
 
     @property
     def all_taps(self) -> list[Tap]:

@@ -10,7 +10,8 @@ from sqlalchemy.orm import Session, joinedload
 from app.core.scope import unscoped
 from app.register.lookup import batches
 from app.register.models import Anchor, Slope
-from app.register.service import Places, anchor_doubts, code_taken, slope_columns
+from app.register.plausibility import ANCHOR_FACTS, SLOPE_FACTS, question_anchor
+from app.register.service import Places, code_taken, slope_columns
 from app.register.tables import Loading
 from importers.rows import Row, TableRows
 from importers.tables import ANCHORS
@@ -18,9 +19,7 @@ from rules.maintenance.sampling import natural_order
 from rules.text import Refusal, Text
 
 _AT_ONCE = 10_000
-# What identifies a stored anchor, and what `anchor_doubts` looks at.
-_ALWAYS = ("slope_id", "number", "id", "version", "tendon", "tendon_ultimate_kn", "tendon_yield_kn")
-_LOADS = ("design_load_kn", "lockoff_load_kn")
+_ALWAYS = ("slope_id", "number", "id", "version", *ANCHOR_FACTS)
 _ONLY_A_CODE = Text(
     "This row holds nothing but “{code}”, which is registered as a slope. If it is a caption, delete it.",
     "この行には「{code}」しかありませんが、のり面として登録します。見出しやメモであれば削除してください。",
@@ -46,6 +45,7 @@ def load_slopes(loading: Loading, rows: TableRows) -> None:
             loading.error(rows, row, refusal.field if refusal.field in rows.keys else "slope", refusal.text)
             loading.refuse_record(row)
             continue
+        loading.put_questions(rows, row)
         if code not in own and _is_like_a_caption(row):
             loading.warn(rows, row, "slope", _ONLY_A_CODE.format(code=code))
         if code in own:
@@ -79,6 +79,9 @@ def export_anchors(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[
 
 def _load_anchors(loading: Loading, rows: TableRows, placed: list[tuple[int, Row]]) -> None:
     stored = _stored_anchors(loading, rows, placed)
+    facts = select(Slope.id, *(getattr(Slope, key) for key in SLOPE_FACTS))
+    ids = batches({slope_id for slope_id, _ in placed})
+    slopes = {each.id: each for some in ids for each in loading.session.execute(facts.where(Slope.id.in_(some)))}
     new, known, compared = [], [], loading.more_of_kind or rows.table in loading.held
     for slope_id, row in placed:
         columns = {**row.values, "slope_id": slope_id}
@@ -90,11 +93,10 @@ def _load_anchors(loading: Loading, rows: TableRows, placed: list[tuple[int, Row
             continue
         if current := stored.get((slope_id, columns["number"])):
             known.append((current, columns, rows.origin(row)))
-            columns = current | columns
         else:
             new.append((columns, rows.origin(row)))
-        for key, doubt in anchor_doubts(columns):
-            loading.warn(rows, row, key if key in rows.keys else "anchor", doubt)
+        question_anchor(loading.changes, slopes[slope_id], current, columns)
+        loading.put_questions(rows, row)
     _write(loading, Anchor, new, known)
 
 
@@ -102,7 +104,7 @@ def _stored_anchors(loading: Loading, rows: TableRows, placed: list[tuple[int, R
     """Only the anchors and the columns at hand, since the file's slopes may come in any order."""
     numbers = loading.anchors_of({slope_id for slope_id, _ in placed})
     ids = filter(None, (numbers[slope_id].get(row.values["anchor"]) for slope_id, row in placed))
-    keys = list(dict.fromkeys((*_ALWAYS, *_LOADS, *(key for key in rows.keys if key not in ("slope", "anchor")))))
+    keys = list(dict.fromkeys((*_ALWAYS, *(key for key in rows.keys if key not in ("slope", "anchor")))))
     query = select(*(getattr(Anchor, key) for key in keys))
     found = (
         row for some in batches(ids, 2000) for row in loading.session.execute(query.where(Anchor.id.in_(some))).all()

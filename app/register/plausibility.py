@@ -1,16 +1,26 @@
 """The questions that a date or a load raises against the register. See `Changes.question`."""
 
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from app.core import clock
 from app.core.history import Changes
 from app.register.models import Anchor, Slope
 from app.register.packs import packs
-from rules.maintenance.plausibility import earliest_day, far_ahead, load_slip
+from rules.maintenance.plausibility import earliest_day, far_ahead, load_slip, period_start
+from rules.maintenance.sampling import natural_order
 from rules.pack import Pack
+from rules.tendons import tendon_of
 from rules.text import Text
+
+Values = Mapping[str, Any]
+_LOAD_FACTS = ("design_load_kn", "lockoff_load_kn", "standby", "tendon", "tendon_ultimate_kn", "tendon_yield_kn")
+ANCHOR_FACTS = ("number", "installed_on", "retired_on", *_LOAD_FACTS)
+SLOPE_FACTS = ("code", "office_id", "completed_on", "retired_on")
 
 _BEFORE_SLOPE = Text(
     "{day} is before slope {code} was built ({built}). Are the year and its era right?",
@@ -56,7 +66,13 @@ _SLIPS = {
         "{meant} kN の誤記や、tf 単位の値ではありませんか。",
     ),
 }
-_OF_ANCHOR = Text("Anchor {number}: {doubt}", "アンカー {number}：{doubt}")
+_RETIRED_FIRST = Text(
+    "It is retired on {day}, before it was built ({built}). Are both dates right?",
+    "廃止日（{day}）が施工（{built}）より前です。日付に誤りはありませんか。",
+)
+_OF_SLOPE = Text("Slope {code}: {doubt}", "のり面 {code}：{doubt}")
+_OF_ANCHOR = Text("Anchor {number} of {code}: {doubt}", "{code} のアンカー {number}：{doubt}")
+_NAMED = 10
 _packs: WeakKeyDictionary[Changes, dict[int | None, Pack]] = WeakKeyDictionary()
 
 
@@ -67,34 +83,63 @@ def office_pack(changes: Changes, office_id: int | None) -> Pack:
     return _packs[changes][office_id]
 
 
-def question_day(changes: Changes, subject: Slope | Anchor, day: date, field: str) -> None:
-    """For a new record of a slope or an anchor, or one whose day is changed."""
-    slope, anchor = (subject.slope, subject) if isinstance(subject, Anchor) else (subject, None)
+def question_day(changes: Changes, slope: Slope, day: date, field: str, anchors: Sequence[Anchor] = ()) -> None:
+    """For a new record of a slope or of these anchors, or one whose day is changed."""
     pack = office_pack(changes, slope.office_id)
+    dated = [each for each in anchors if each.installed_on]
+    early = [each for each in dated if day < earliest_day(each.installed_on, None, pack)]
+    goes_by_slope = len(dated) < len(anchors) or not anchors or early
     if doubt := calendar_doubt(day, pack):
         changes.question(doubt, field)
-    elif anchor and anchor.installed_on:
-        if day < earliest_day(anchor.installed_on, None, pack):
-            doubt = _BEFORE_ANCHOR.format(day=day, code=slope.code, number=anchor.number, built=anchor.installed_on)
-            changes.question(doubt, field, anchor.id)
-    elif day < earliest_day(None, slope.completed_on, pack):
+    elif goes_by_slope and day < earliest_day(None, slope.completed_on, pack):
         changes.question(_BEFORE_SLOPE.format(day=day, code=slope.code, built=slope.completed_on), field)
-    if slope.retired_on and day > slope.retired_on:
+    elif early:
+        built = min(each.installed_on or day for each in early)
+        doubt = _BEFORE_ANCHOR.format(day=day, code=slope.code, number=some_numbers(early), built=built)
+        changes.question(doubt, field, early[0].id)
+    if slope.retired_on:
         changes.question(_SLOPE_RETIRED.format(code=slope.code, day=slope.retired_on), "slope")
-    elif anchor and anchor.retired_on and day > anchor.retired_on:
-        doubt = _ANCHOR_RETIRED.format(code=slope.code, number=anchor.number, day=anchor.retired_on)
-        changes.question(doubt, "anchor", anchor.id)
+    elif gone := [each for each in anchors if each.retired_on and day > each.retired_on]:
+        since = max(each.retired_on or day for each in gone)
+        doubt = _ANCHOR_RETIRED.format(code=slope.code, number=some_numbers(gone), day=since)
+        changes.question(doubt, "anchor", gone[0].id)
 
 
-def question_load(
-    changes: Changes, anchor: Anchor, load_kn: Decimal | None, field: str, lockoff_kn: Decimal | None = None
-) -> None:
-    """`lockoff_kn` is the lock-off load in force, where that is not the register's."""
-    if not load_kn:
+def question_load(changes: Changes, anchor: Anchor, load_kn: Decimal | None, field: str) -> bool:
+    """Whether it was questioned."""
+    figures = (anchor.lockoff_load_kn, anchor.design_load_kn, anchor.strength.ultimate_kn)
+    doubt = load_doubt(load_kn, *figures, office_pack(changes, anchor.slope.office_id)) if load_kn else None
+    if doubt:
+        changes.question(_OF_ANCHOR.format(code=anchor.slope.code, number=anchor.number, doubt=doubt), field, anchor.id)
+    return doubt is not None
+
+
+def question_slope(changes: Changes, stored: Values | None, columns: Values) -> None:
+    """`columns` are laid over the slope's `stored` ones. Only what changes is questioned."""
+    slope, changed = {**(stored or {}), **columns}, _changed(stored, columns)
+    pack = office_pack(changes, slope.get("office_id"))
+    for key, doubt in _life_doubts(slope.get("completed_on"), "completed_on", slope.get("retired_on"), changed, pack):
+        changes.question(_OF_SLOPE.format(code=slope["code"], doubt=doubt), key)
+
+
+def question_anchor(changes: Changes, slope: Any, stored: Values | None, columns: Values) -> None:
+    """`slope` has the SLOPE_FACTS, and `stored` the ANCHOR_FACTS. Only what changes is questioned."""
+    if not (changed := _changed(stored, columns)):
         return
-    figures = (lockoff_kn or anchor.lockoff_load_kn, anchor.design_load_kn, anchor.strength.ultimate_kn)
-    if doubt := load_doubt(load_kn, *figures, office_pack(changes, anchor.slope.office_id)):
-        changes.question(_OF_ANCHOR.format(number=anchor.number, doubt=doubt), field, anchor.id)
+    anchor, pack = {**stored, **columns} if stored else columns, office_pack(changes, slope.office_id)
+    built = anchor.get("installed_on") or slope.completed_on
+    doubts = _life_doubts(built, "installed_on", anchor.get("retired_on"), changed, pack)
+    if not changed.isdisjoint(_LOAD_FACTS):
+        doubts = [*doubts, *_register_load_doubts(tuple(map(anchor.get, _LOAD_FACTS)), pack)]
+    for key, doubt in doubts:
+        changes.question(_OF_ANCHOR.format(code=slope.code, number=anchor["number"], doubt=doubt), key)
+    if stored is None and slope.retired_on:
+        changes.question(_SLOPE_RETIRED.format(code=slope.code, day=slope.retired_on), "slope")
+
+
+def some_numbers(anchors: Sequence[Anchor]) -> list[str]:
+    numbers = sorted((anchor.number for anchor in anchors), key=natural_order)
+    return numbers[:_NAMED] + ["…"] * (len(numbers) > _NAMED)
 
 
 def calendar_doubt(day: date, pack: Pack) -> Text | None:
@@ -113,3 +158,30 @@ def load_doubt(
         meant = load_kn / 10 if slip == "high" else load_kn * 10
         return _SLIPS[slip].format(load=load_kn, usual=lockoff_kn or design_kn, meant=meant)
     return None
+
+
+def _changed(stored: Values | None, columns: Values) -> set[str]:
+    return {key for key, value in columns.items() if value != stored.get(key)} if stored else set(columns)
+
+
+def _life_doubts(
+    built: date | None, key: str, retired_on: date | None, changed: set[str], pack: Pack
+) -> list[tuple[str, Text]]:
+    if built and key in changed and (doubt := calendar_doubt(built, pack)):
+        return [(key, doubt)]
+    if built and retired_on and changed & {key, "retired_on"} and retired_on < period_start(built):
+        return [("retired_on", _RETIRED_FIRST.format(day=retired_on, built=built))]
+    return []
+
+
+@lru_cache(maxsize=1024)
+def _register_load_doubts(facts: tuple[Any, ...], pack: Pack) -> tuple[tuple[str, Text], ...]:
+    """A register has few distinct sets of figures. A standby anchor is meant to be locked off low."""
+    design, lockoff, standby, tendon, *typed = facts
+    ultimate = tendon_of(tendon, None, None, *typed).ultimate_kn
+    of_design = design and load_doubt(design, None, None, ultimate, pack)
+    is_beside_the_point = of_design or (standby and lockoff and design and lockoff < design)
+    of_lockoff = lockoff and load_doubt(lockoff, None, None if is_beside_the_point else design, ultimate, pack)
+    return tuple(
+        (key, doubt) for key, doubt in (("design_load_kn", of_design), ("lockoff_load_kn", of_lockoff)) if doubt
+    )

@@ -11,8 +11,8 @@ from app.core import clock
 from app.core.history import Changes
 from app.core.scope import actor_of, unscoped
 from app.register.models import Anchor, Route, Slope
+from app.register.plausibility import ANCHOR_FACTS, SLOPE_FACTS, question_anchor, question_slope
 from importers.values import fold
-from rules.tendons import tendon_of
 from rules.text import Refusal, Text
 
 
@@ -48,7 +48,7 @@ class Places:
 
 
 def slope_columns(places: Places, current: Mapping[str, Any] | None, values: Mapping[str, Any]) -> dict[str, Any]:
-    """What to store for a row of `slopes`. `current` holds a known slope's office_id, route_id and position."""
+    """What to store for a row of `slopes`. `current` holds a known slope's route_id, position and SLOPE_FACTS."""
     columns = {key: value for key, value in values.items() if key not in ("slope", "office", "route")}
     _check_slope({**(current or {}), **columns})
     if "slope" in values:
@@ -64,6 +64,7 @@ def slope_columns(places: Places, current: Mapping[str, Any] | None, values: Map
         columns["route_id"] = places.route_id(
             office_id, places.changes.session.get_one(Route, current["route_id"]).name
         )
+    question_slope(places.changes, current, columns)
     return columns
 
 
@@ -75,7 +76,7 @@ def save_slope(changes: Changes, slope: Slope | None, values: Mapping[str, Any])
             raise Refusal(code_taken(values["slope"]), "slope")
     if slope is None:
         return changes.create(Slope, **slope_columns(Places(changes), None, values))
-    current = {key: getattr(slope, key) for key in ("office_id", "route_id", "latitude", "longitude")}
+    current = {key: getattr(slope, key) for key in (*SLOPE_FACTS, "route_id", "latitude", "longitude")}
     changes.update(slope, **slope_columns(Places(changes), current, values))
     return slope
 
@@ -89,6 +90,7 @@ def save_anchor(changes: Changes, slope: Slope, anchor: Anchor | None, values: M
                 "This slope has an anchor {number} already.", "こののり面には、すでにアンカー {number} があります。"
             )
             raise Refusal(message.format(number=columns["number"]), "anchor")
+    question_anchor(changes, slope, {key: getattr(anchor, key) for key in ANCHOR_FACTS} if anchor else None, columns)
     if anchor is None:
         return changes.create(Anchor, slope_id=slope.id, **columns)
     changes.update(anchor, **columns)
@@ -105,26 +107,6 @@ def save_route(changes: Changes, route: Route | None, values: Mapping[str, Any])
         return changes.create(Route, office_id=office_id, **columns)
     changes.update(route, **columns)
     return route
-
-
-def anchor_doubts(anchor: Mapping[str, Any]) -> list[tuple[str, Text]]:
-    """Values that are possible, but probably mistyped, with their keys."""
-    typed = (anchor.get("tendon_ultimate_kn"), anchor.get("tendon_yield_kn"))
-    ultimate = tendon_of(anchor.get("tendon"), None, None, *typed).ultimate_kn
-    return [
-        (key, beyond_strength(load, ultimate))
-        for key in ("design_load_kn", "lockoff_load_kn")
-        if ultimate and (load := anchor.get(key)) and load > ultimate
-    ]
-
-
-def beyond_strength(load_kn: Any, ultimate_kn: Any) -> Text:
-    message = Text(
-        "{load} kN is more than the tendon can carry ({ultimate} kN). Was {tenth} kN meant, or another tendon or unit?",
-        "{load} kN はテンドンの極限引張り力（{ultimate} kN）を超えています。"
-        "{tenth} kN の誤記や、テンドン構成・単位の誤りはありませんか。",
-    )
-    return message.format(load=load_kn, ultimate=ultimate_kn, tenth=load_kn / 10)
 
 
 def code_taken(code: str) -> Text:

@@ -1,7 +1,9 @@
 """The tables that can be imported and exported. A feature adds its own from its `hooks` module."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sqlalchemy import select
@@ -14,7 +16,7 @@ from app.register.models import Anchor, Slope
 from importers.columns import Table
 from importers.rows import Problem, Row, TableRows
 from importers.sheets import Sheet
-from rules.text import Text, sentences
+from rules.text import Refusal, Text, sentences
 
 
 @dataclass
@@ -40,6 +42,7 @@ class Loading:
     held: dict[Hashable, Any] = field(default_factory=dict)  # what a loader keeps for that table
     prepared: dict[Hashable, Any] = field(default_factory=dict)  # what was worked out before the lock was taken
     needs_reason: bool = False  # the import corrects something that was approved
+    _asked: set[Text] = field(default_factory=set)
     _left_out: set[Hashable] = field(default_factory=set)  # slopes and anchors whose own rows were refused
     _slopes: dict[str, int] | None = None
     _anchors: dict[int, dict[str, int]] = field(default_factory=dict)
@@ -61,6 +64,29 @@ class Loading:
 
     def warn(self, rows: TableRows, row: Row | None, key: str, message: Text) -> None:
         self.problems.append(rows.problem("warning", message, row, key))
+
+    def question(self, rows: TableRows, row: Row | None, key: str, message: Text) -> None:
+        self.ask(rows.problem("warning", message, row, key))
+
+    def ask(self, problem: Problem) -> None:
+        """A question is put once, however many rows raise it."""
+        if problem.message not in self._asked:
+            self._asked.add(problem.message)
+            self.problems.append(replace(problem, question=True))
+
+    def put_questions(self, rows: TableRows, row: Row, by_anchor: Mapping[Any, Row] | None = None) -> None:
+        """Those that services have raised for this row, or for one of the rows of the same record."""
+        for text, key, anchor_id in self.changes.take_questions():
+            self.question(rows, *_place(rows, row, by_anchor, key, anchor_id), text)
+
+    @contextmanager
+    def saving(self, rows: TableRows, row: Row, by_anchor: Mapping[Any, Row] | None = None) -> Iterator[None]:
+        """Report what a service refuses or questions, and go on."""
+        try:
+            yield
+        except Refusal as refusal:
+            self.error(rows, *_place(rows, row, by_anchor, refusal.field), refusal.text)
+        self.put_questions(rows, row, by_anchor)
 
     def count(self, created: int = 0, updated: int = 0, unchanged: int = 0) -> None:
         self.created += created
@@ -148,7 +174,18 @@ class Loading:
 
     def next_table(self) -> None:
         """Forget what was looked up, since the last table may have added to the register."""
+        for question in self.changes.take_questions():  # none is lost where a loader gave it no place
+            self.ask(Problem("warning", question.text))
         self._slopes, self._anchors, self._first, self._absent = None, {}, {}, {}
+
+
+def _place(
+    rows: TableRows, row: Row, by_anchor: Mapping[Any, Row] | None, key: str | None, anchor_id: int | None = None
+) -> tuple[Row, str]:
+    if key and (of_anchor := re.fullmatch("(.+)_([0-9]+)", key)):  # as a form with many anchors names a field
+        key, anchor_id = of_anchor[1], int(of_anchor[2])
+    named = next((each for each in (key, "anchor") if each and each in rows.keys), "slope")
+    return by_anchor.get(anchor_id, row) if by_anchor and anchor_id else row, named
 
 
 @dataclass(frozen=True)

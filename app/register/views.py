@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, request, url_for
 from sqlalchemy import select
 from sqlalchemy.orm import contains_eager, selectinload
 
@@ -111,7 +111,5 @@ def _slope_form(slope: Slope | None, title: Text, back: str) -> Any:
 def _anchor_form(slope: Slope, anchor: Anchor | None, title: Text, back: str) -> Any:
     form = Form(ANCHORS.columns[1:], anchor, anchor.as_row if anchor else None)
     if form.save(title, lambda changes: service.save_anchor(changes, slope, anchor, form.values)):
-        for _, doubt in service.anchor_doubts(form.values):
-            flash(str(doubt), "warning")
         return redirect(anchor_url(form.result.id))
     return form.page(title, back)

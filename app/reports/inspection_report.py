@@ -14,6 +14,7 @@ from app.assessment.packs import pack_for
 from app.assessment.service import Assessment
 from app.attachments.service import attachments_of
 from app.core import clock
+from app.diagnoses.columns import GRADES
 from app.exports import photos
 from app.exports.workbook import Book, Sheet, Styled
 from app.inspections.models import HEADING, REASON, STATES, Decision, Inspection, Sighting
@@ -22,7 +23,7 @@ from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.reports import face, wording
 from app.reports.wording import centred, lines, rating_cell, verdict_cell
-from app.slopes.face import draw_sample
+from app.slopes.face import draw_plan
 from importers.tables import INSPECTIONS, NOTE
 from rules.maintenance.rating import Finding, Judgement
 from rules.maintenance.sampling import PLAN_PARTS, natural_order
@@ -159,7 +160,7 @@ def _heading(sheet: Sheet, inspection: Inspection, result: Mapping[str, Any], si
     )
     more = [
         (wording.RULES, result["pack"]),
-        (Text("The owner's grade", "管理者の判定区分"), signed and approval.GRADES.get(signed.owner_grade or "")),
+        (Text("The owner's grade", "管理者の判定区分"), signed and GRADES.get(signed.owner_grade or "")),
     ]
     sheet.facts([pair for pair in more if pair[1]], across=1)
 
@@ -293,4 +294,4 @@ def _plan(sheet: Sheet, assessment: Assessment, signed_pack: str) -> None:
     sheet.table(header, rows, (95, 40, 205, 180))
     if assessment.anchors:
         sheet.heading(Text("Where they are", "対象の位置"))
-        face.draw_face(sheet, assessment, draw_sample)
+        face.draw_face(sheet, assessment, lambda _, drawn: draw_plan(plan, drawn))

@@ -15,7 +15,7 @@ from rules.loadtests.verdicts import KINDS, VERDICTS
 from rules.maintenance.sampling import natural_order
 from rules.text import Text
 
-_TONES: dict[str, Tone] = {"pass": "good", "fail": "bad", "extend": "warn"}
+_TONES: dict[str, Tone] = {"pass": "good", "fail": "bad", "doubtful": "warn", "extend": "warn"}
 
 
 def add_tests(sheet: Sheet, session: Session, slope: Slope) -> None:

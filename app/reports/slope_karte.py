@@ -8,11 +8,12 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.assessment.approval import GRADES
 from app.assessment.models import Alert
 from app.assessment.service import Assessment, assess_slope
 from app.attachments.service import attachments_of
 from app.core import clock
+from app.diagnoses.columns import DIAGNOSES, GRADES
+from app.diagnoses.service import diagnoses_of
 from app.exports.photos import add_photos
 from app.exports.workbook import Book, Sheet, Styled
 from app.inspections.models import Decision, Inspection, Sighting
@@ -60,6 +61,7 @@ def slope_karte(session: Session, slope: Slope) -> bytes:
         _anchor_table(sheet, anchors, assessment, standing(results), lockoffs_of(session, [slope.id]), alerted)
         liftoffs.add_provenance(sheet, results)
     sheet = book.sheet(Text("Records", "点検・対策の履歴"))
+    _diagnoses(sheet, session, slope)
     _inspections(sheet, session, slope)
     works.add_surveys(sheet, session, slope)
     liftoffs.add_tests(sheet, results)
@@ -144,6 +146,13 @@ def _anchor_row(
         rating_cell(None if anchor.retired_on else judged.rating),
     ]
     return [replace(cell, size=8) for cell in cells]
+
+
+def _diagnoses(sheet: Sheet, session: Session, slope: Slope) -> None:
+    if diagnoses := diagnoses_of(session, [slope.id]):
+        rows = [[centred(each.diagnosed_on), each.grade_label, each.reason, each.engineer] for each in diagnoses]
+        sheet.heading(Text("The engineer's diagnoses", "技術者の診断"))
+        sheet.table([column.label for column in DIAGNOSES.columns[1:]], rows, (70, 150, 220, 80))
 
 
 def _inspections(sheet: Sheet, session: Session, slope: Slope) -> None:

@@ -12,9 +12,10 @@ from sqlalchemy import select
 from app.assessment.models import Alert
 from app.assessment.pages import slope_alerts
 from app.assessment.service import Assessment
+from app.assessment.survey_plan import current_plan
 from app.web.context import db
 from rules.maintenance.rating import Judgement
-from rules.maintenance.sampling import natural_order
+from rules.maintenance.sampling import Plan, natural_order
 from rules.maintenance.scales import RATING_MEANINGS, VERDICT_LABELS, Rating, Verdict
 from rules.text import Text
 
@@ -120,7 +121,10 @@ def alerted_anchors(slope_ids: Collection[int]) -> set[int | None]:
 
 
 def draw_sample(assessment: Assessment, face: Face) -> Drawing:
-    plan = assessment.plan()
+    return draw_plan(current_plan(db(), assessment), face)
+
+
+def draw_plan(plan: Plan, face: Face) -> Drawing:
     opened = {*plan.samples["liftoff"].anchors, *plan.samples["behind_head"].anchors}
     parts = (
         (plan.flagged, Look("bad", Text("F", "要"), Text("Flagged: every survey", "要調査：すべての調査"), True)),

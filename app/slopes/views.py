@@ -7,6 +7,7 @@ from sqlalchemy import select
 from app.assessment.models import Alert, Task
 from app.assessment.pages import slope_alerts, slope_tasks
 from app.assessment.service import assess_slope
+from app.assessment.survey_plan import current_plan
 from app.core import clock
 from app.register.lookup import anchors_of
 from app.register.models import Anchor
@@ -81,7 +82,7 @@ def plan(code: str) -> str:
     return render_template(
         "slopes/plan.html",
         slope=shown,
-        plan=assessment.plan(),
+        plan=current_plan(db(), assessment),
         labels=PLAN_PARTS,
         face=face,
         drawing=draw_sample(assessment, face),

@@ -1,7 +1,10 @@
-"""What a survey and a countermeasure record, declared once for forms, history and the report."""
+"""What a survey and a countermeasure record, declared once for forms, tables, history and the report."""
 
-from importers.columns import Column
-from importers.tables import NOTE
+from dataclasses import replace
+
+from importers.columns import Column, Table
+from importers.tables import ANCHOR, NOTE, SLOPE
+from rules.maintenance.sampling import SURVEYS
 from rules.text import Text
 
 ROLES = {
@@ -61,7 +64,19 @@ VERDICT = (
 ANCHOR_CONCLUSION = Column("conclusion", Text("Conclusion", "結論"), "choice", required=True, choices=CONCLUSIONS)
 COMMENT = Column("comment", Text("Comment", "所見"))
 
-EXAMINED_ON = Column("examined_on", Text("Examined on", "調査日"), "date", required=True, past=True)
+EXAMINED_ON = Column(
+    "examined_on", Text("Examined on", "調査日"), "date", required=True, past=True, aliases=("調査年月日",)
+)
+PART = Column(
+    "part",
+    Text("Part", "調査箇所"),
+    "choice",
+    required=True,
+    aliases=("調査部位", "部位", "調査の種類", "調査種別"),
+    choices={key: SURVEYS[key] for key in ("exposure", "behind_head")},
+    synonyms={"頭部露出": "exposure", "頭部": "exposure", "頭部背面": "behind_head", "背面": "behind_head"},
+)
+_NONE = {"無": "none", "無し": "none"}
 # The first choice of each is the one that gives no concern.
 OBSERVATIONS = (
     Column(
@@ -75,6 +90,7 @@ OBSERVATIONS = (
             "section_loss": Text("Loss of section", "断面欠損"),
             "broken": Text("Broken strand", "より線の破断"),
         },
+        synonyms={**_NONE, "破断": "broken", "より線破断": "broken"},
     ),
     Column(
         "grease_amount",
@@ -102,6 +118,7 @@ OBSERVATIONS = (
             "damp": Text("Damp", "湿潤"),
             "standing": Text("Standing", "滞水・流水"),
         },
+        synonyms={**_NONE, "滞水": "standing", "流水": "standing"},
     ),
     Column(
         "wedge_slip",
@@ -112,9 +129,17 @@ OBSERVATIONS = (
             "uneven": Text("Uneven wedges", "段差あり"),
             "slipped": Text("Tendon drawn in", "テンドンの引込まれ"),
         },
+        synonyms={**_NONE, "引込まれ": "slipped", "引き込まれ": "slipped", "テンドンの引き込まれ": "slipped"},
     ),
 )
 EXAMINATION = (EXAMINED_ON, *OBSERVATIONS, NOTE)
+# Strict, since a column that is not read may hold a broken strand.
+EXAMINATIONS = Table(
+    "examinations",
+    Text("Examinations", "頭部の調査結果"),
+    (SLOPE, ANCHOR, EXAMINED_ON, PART, *OBSERVATIONS, NOTE),
+    strict=True,
+)
 
 PLANNING = (
     Column("kind", Text("Kind", "対策の種類"), "choice", required=True, choices=KINDS),
@@ -129,4 +154,76 @@ COMPLETION = (
 )
 NEW_LOCKOFF = Column(
     "lockoff_kn", Text("New lock-off load", "新しい定着時緊張力"), "number", required=True, unit="kN", low=1, high=20000
+)
+COUNTERMEASURES = Table(
+    "countermeasures",
+    Text("Countermeasures", "対策工"),
+    (
+        SLOPE,
+        replace(
+            ANCHOR,
+            required=False,
+            hint=Text(
+                "A row an anchor. Blank for durability work or added anchors on the slope as a whole.",
+                "アンカー1本につき1行です。のり面全体の耐久性向上対策・増し打ちは空欄にします。",
+            ),
+        ),
+        replace(
+            PLANNING[0],
+            aliases=("対策工", "対策種別", "対策工種", "対策工の種類"),
+            synonyms={
+                "耐久性向上": "durability",
+                "除荷": "unload",
+                "緊張力緩和": "unload",
+                "増打ち": "add",
+                "打替え": "replace",
+                "打ち替え": "replace",
+            },
+        ),
+        replace(PLANNING[1], required=False, period=True, aliases=("対策予定日",)),
+        replace(PLANNING[2], aliases=("概算費用", "概算工事費")),
+        replace(
+            COMPLETION[0],
+            required=False,
+            period=True,
+            aliases=("対策日", "対策年月日", "対策実施日", "対策完了日"),
+            hint=Text("Blank while it is only planned.", "計画中の対策は空欄にします。"),
+        ),
+        replace(
+            COMPLETION[1],
+            aliases=("実績費用", "費用", "工事費"),
+            hint=Text("The rows of one countermeasure are added up.", "同じ対策の行の金額は合計します。"),
+        ),
+        replace(COMPLETION[2], aliases=("施工業者", "施工会社")),
+        replace(
+            NEW_LOCKOFF,
+            required=False,
+            aliases=("定着時緊張力", "再緊張力"),
+            hint=Text(
+                "After re-tensioning or unloading; or the new anchor's.",
+                "再緊張・除荷の後の値、または新設アンカーの値です。",
+            ),
+        ),
+        replace(PLANNING[3], aliases=("対策内容", "工事内容")),
+        Column(
+            "closes",
+            Text("Findings closed", "解消した変状"),
+            length=2000,
+            hint=Text(
+                "As the checklist names them, with ; between. The work closes no other.",
+                "点検表の項目名を「;」か「、」で区切って記入します。記入のない変状は解消しません。",
+            ),
+        ),
+        replace(
+            ANCHOR,
+            key="new_anchor",
+            label=Text("New anchor", "新設アンカー番号"),
+            required=False,
+            aliases=("新しいアンカーの番号",),
+            hint=Text(
+                "The one that replaces this anchor, or is added beside it.",
+                "更新または増し打ちで新設したアンカーです。",
+            ),
+        ),
+    ),
 )

@@ -14,11 +14,13 @@ from app.core.history import Changes
 from app.core.records import Base
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
+from app.register.plausibility import office_pack, question_day, question_load
 from app.register.service import save_anchor
 from app.surveys.columns import RELOCKING
 from app.surveys.lookup import work_of
 from app.surveys.models import Countermeasure, Treatment
 from rules.maintenance.findings import FINDING_NAMES, ITEMS
+from rules.maintenance.plausibility import implausible_lockoff, period_start
 from rules.maintenance.rating import Finding
 from rules.text import Refusal, Text
 
@@ -48,20 +50,26 @@ def plan(
     measure: Countermeasure | None,
     values: Mapping[str, Any],
     anchor_ids: Collection[int],
+    *,
+    reported: bool = False,
+    origin: str | None = None,
 ) -> Countermeasure:
+    """Work that a file has `reported` may be on anchors that have been retired since. Its loader questions its day."""
     if measure:
         _require_planned(measure)
-    chosen = [anchor.id for anchor in anchors_of(changes.session, slope) if anchor.id in anchor_ids]
+    chosen = [anchor.id for anchor in anchors_of(changes.session, slope, retired=reported) if anchor.id in anchor_ids]
     if len(chosen) < len(set(anchor_ids)):
         raise Refusal(
             Text("Choose among this slope's anchors in service.", "こののり面の供用中のアンカーから選んでください。")
         )
     if not chosen and values["kind"] not in _WITHOUT_ANCHORS:
         raise Refusal(Text("Choose the anchors that this work is for.", "対象のアンカーを選んでください。"))
+    if not reported and values.get("due_on") not in (None, measure and measure.due_on):
+        question_day(changes, slope, values["due_on"], "due_on")
     if measure is None:
-        measure = changes.create(Countermeasure, slope_id=slope.id, **{"planned_on": clock.today(), **values})
+        measure = changes.create(Countermeasure, origin, slope_id=slope.id, **{"planned_on": clock.today(), **values})
     known = {each.anchor_id: each for each in work_of(changes.session, measure).treatments}
-    if not changes.update(measure, **values) and known and set(known) != set(chosen):
+    if not changes.update(measure, origin, **values) and known and set(known) != set(chosen):
         measure.version += 1  # so that someone else's open form does not undo this
     for anchor_id in known.keys() - chosen:
         changes.void(known[anchor_id])
@@ -76,18 +84,31 @@ def closable(session: Session, slope: Slope) -> dict[int, list[Finding]]:
     return {key: [each for each in judged.findings if each.code in _VISIBLE] for key, judged in judgements.items()}
 
 
-def complete(changes: Changes, measure: Countermeasure, values: Mapping[str, Any], done: Mapping[int, Done]) -> None:
-    """`values` are those of COMPLETION, and `done` goes by anchor id."""
+def complete(
+    changes: Changes,
+    measure: Countermeasure,
+    values: Mapping[str, Any],
+    done: Mapping[int, Done],
+    *,
+    reported: bool = False,
+) -> None:
+    """`values` are those of COMPLETION, and `done` goes by anchor id.
+
+    Work that a file has `reported` may lie years back: the findings that it names need not be open today, and the
+    register may have its new anchors already.
+    """
     _require_planned(measure)
-    day, findings = values["completed_on"], closable(changes.session, measure.slope)
-    for treatment in work_of(changes.session, measure).treatments:
+    day, findings = values["completed_on"], {} if reported else closable(changes.session, measure.slope)
+    treatments = work_of(changes.session, measure).treatments
+    question_day(changes, measure.slope, day, "completed_on", [each.anchor for each in treatments])
+    for treatment in treatments:
         anchor, did = treatment.anchor, done.get(treatment.anchor_id, Done())
-        _check_day(anchor, day)
         if measure.kind == "replace" or (measure.kind == "add" and did.number):
-            changes.update(treatment, new_anchor_id=_build(changes, measure, anchor, did, values).id)
+            changes.update(treatment, new_anchor_id=_build(changes, measure, anchor, did, values, reported).id)
             continue
-        lockoff = _lockoff(anchor, did) if measure.kind in RELOCKING else None
-        changes.update(treatment, closes=_closed(anchor, did, findings[anchor.id], day) or None, lockoff_kn=lockoff)
+        lockoff = _lockoff(changes, anchor, did, day) if measure.kind in RELOCKING else None
+        closes = list(did.closes) if reported else _closed(anchor, did, findings.get(anchor.id, []), day)
+        changes.update(treatment, closes=closes or None, lockoff_kn=lockoff)
     changes.update(measure, **values)
 
 
@@ -125,16 +146,6 @@ def _require_planned(measure: Countermeasure) -> None:
         )
 
 
-def _check_day(anchor: Anchor, day: date) -> None:
-    built = anchor.installed_on or anchor.slope.completed_on
-    if (built and day < built) or (anchor.retired_on and day >= anchor.retired_on):
-        message = Text(
-            "Anchor {number} was not in service on this day. Check the date, or take it out of the plan.",
-            "アンカー {number} はこの日には供用されていません。日付を確認するか、計画の対象から外してください。",
-        )
-        raise Refusal(message.format(number=anchor.number), "completed_on")
-
-
 def _closed(anchor: Anchor, did: Done, findings: list[Finding], day: date) -> list[str]:
     closed = [finding for finding in findings if finding.code in did.closes]
     if later := next((finding for finding in closed if finding.on > day), None):
@@ -148,7 +159,7 @@ def _closed(anchor: Anchor, did: Done, findings: list[Finding], day: date) -> li
     return [finding.code for finding in closed]
 
 
-def _lockoff(anchor: Anchor, did: Done) -> Decimal:
+def _lockoff(changes: Changes, anchor: Anchor, did: Done, day: date) -> Decimal:
     key, limit = f"lockoff_kn_{anchor.id}", anchor.strength.test_limit_kn
     if not did.lockoff_kn:
         raise Refusal(Text("Give the load at which it was locked off.", "定着時緊張力を記入してください。"), key)
@@ -158,27 +169,72 @@ def _lockoff(anchor: Anchor, did: Done) -> Decimal:
             "0.9 Tys = {limit} kN を超える定着はできません。値と台帳のテンドン構成を確認してください。",
         )
         raise Refusal(message.format(limit=limit), key)
+    old = _lockoff_before(changes.session, anchor, day) or anchor.design_load_kn
+    if implausible_lockoff(did.lockoff_kn, old, office_pack(changes, anchor.slope.office_id)):
+        message = Text(
+            "Anchor {number} of {code}: the new lock-off load of {new} kN is far under the {old} kN before it. "
+            "Is it right? Later loads will be judged against it.",
+            "{code} のアンカー {number}：新しい定着時緊張力 {new} kN は、従来の {old} kN を大きく下回っています。"
+            "以後の荷重はこの値を基準に判定されますが、誤りはありませんか。",
+        )
+        doubt = message.format(code=anchor.slope.code, number=anchor.number, new=did.lockoff_kn, old=old)
+        changes.question(doubt, key, anchor.id)
+    else:
+        question_load(changes, anchor, did.lockoff_kn, key)
     return did.lockoff_kn
 
 
-def _build(changes: Changes, measure: Countermeasure, old: Anchor, did: Done, values: Mapping[str, Any]) -> Anchor:
+def _lockoff_before(session: Session, anchor: Anchor, day: date) -> Decimal | None:
+    query = select(Treatment.lockoff_kn).join(Countermeasure, Countermeasure.id == Treatment.countermeasure_id)
+    query = query.where(Treatment.anchor_id == anchor.id, Treatment.lockoff_kn > 0, Countermeasure.completed_on <= day)
+    latest = query.order_by(Countermeasure.completed_on.desc(), Countermeasure.id.desc()).limit(1)
+    return session.scalar(latest) or anchor.lockoff_load_kn
+
+
+def _build(
+    changes: Changes, measure: Countermeasure, old: Anchor, did: Done, values: Mapping[str, Any], reported: bool
+) -> Anchor:
     key, replacing = f"number_{old.id}", measure.kind == "replace"
     if not did.number:
         raise Refusal(Text("Give the new anchor a number of its own.", "新しいアンカーの番号を記入してください。"), key)
-    if replacing and old.retired_on:
+    day = values["completed_on"]
+    if replacing and old.retired_on and (not reported or _is_replaced(changes.session, old)):
         message = Text("Anchor {number} is retired already.", "アンカー {number} はすでに廃止されています。")
         raise Refusal(message.format(number=old.number), key)
-    new = {name: getattr(old, name) for name in _INHERITED}
-    new |= {"row": old.row, "column": old.column} if replacing else {"row": did.row, "column": did.column}
-    new |= {"anchor": did.number, "installed_on": values["completed_on"], "contractor": values.get("contractor")}
-    new["lockoff_load_kn"] = did.lockoff_kn and _lockoff(old, did)
-    try:
-        built = save_anchor(changes, measure.slope, None, new)
-    except Refusal as refusal:
-        raise Refusal(refusal.text, key) from refusal
-    if replacing:
-        changes.update(old, retired_on=values["completed_on"])
+    built = _registered(changes, old, did.number, day) if reported else None
+    if built is None:
+        new = {name: getattr(old, name) for name in _INHERITED}
+        new |= {"row": old.row, "column": old.column} if replacing else {"row": did.row, "column": did.column}
+        new |= {"anchor": did.number, "installed_on": day, "contractor": values.get("contractor")}
+        new["lockoff_load_kn"] = did.lockoff_kn and _lockoff(changes, old, did, day)
+        try:
+            built = save_anchor(changes, measure.slope, None, new)
+        except Refusal as refusal:
+            raise Refusal(refusal.text, key) from refusal
+    if replacing and not old.retired_on:
+        changes.update(old, retired_on=day)
     return built
+
+
+def _registered(changes: Changes, old: Anchor, number: str, day: date) -> Anchor | None:
+    """The new anchor, where the register has it already."""
+    query = select(Anchor).where(Anchor.slope_id == old.slope_id, Anchor.number == number, Anchor.id != old.id)
+    new = changes.session.scalar(query)
+    if new and not (new.installed_on and period_start(day) <= new.installed_on):
+        message = Text(
+            "The register has an anchor {new} already, but not as installed by this work. Is it the one that was "
+            "built for {old} on {day}?",
+            "アンカー {new} はすでに台帳にありますが、施工日がこの対策と合いません。"
+            "{day} にアンカー {old} の対策として新設したものでよろしいですか。",
+        )
+        changes.question(message.format(new=number, old=old.number, day=day), f"new_anchor_{old.id}", old.id)
+    return new
+
+
+def _is_replaced(session: Session, anchor: Anchor) -> bool:
+    query = select(Treatment.id).join(Countermeasure, Countermeasure.id == Treatment.countermeasure_id)
+    done = Treatment.anchor_id == anchor.id, Treatment.new_anchor_id.is_not(None), Countermeasure.kind == "replace"
+    return session.scalar(query.where(*done).limit(1)) is not None
 
 
 def _has_records(session: Session, anchor: Anchor) -> bool:

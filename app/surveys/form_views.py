@@ -7,8 +7,6 @@ from typing import Any
 from flask import Blueprint, abort, redirect, request, url_for
 
 from app.assessment.pages import slope_tasks
-from app.attachments.service import attach
-from app.attachments.views import received
 from app.core import clock
 from app.core.history import Changes
 from app.inspections.models import REASON
@@ -16,14 +14,15 @@ from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.pages import found_slope
 from app.surveys import columns, service
-from app.surveys.models import Examination, Survey
+from app.surveys.examination_views import save_with_photos
+from app.surveys.models import Survey
 from app.surveys.progress import lines_of, progress_of
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found
 from app.web.forms import Form
 from rules.maintenance.sampling import SURVEYS
-from rules.text import Refusal, Text
+from rules.text import Text
 
 blueprint = Blueprint("survey_forms", __name__)
 _OPEN = Text("Open a survey", "健全性調査を開始")
@@ -73,34 +72,12 @@ def examine(survey_id: int, anchor_id: int, kind: str) -> Any:
         abort(404)
     known = service.examination_of(db(), survey, anchor, kind)
     form = Form(columns.EXAMINATION, known, None if known else {"examined_on": request.args.get("on") or clock.today()})
-    try:
-        uploads = received() if form.valid() else []
-    except Refusal as refusal:
-        form.refuse(refusal)
-
-    def write(changes: Changes) -> None:
-        seen = service.examine(changes, survey, anchor, kind, form.values)
-        for upload in uploads:
-            attach(changes, seen, upload, dated_on=seen.examined_on)
-
     title = Text("{kind} of anchor {number}", "アンカー {number} {kind}").format(
         kind=SURVEYS[kind], number=anchor.number
     )
-    if form.save(title, write):
+    if save_with_photos(form, title, lambda changes: service.examine(changes, survey, anchor, kind, form.values)):
         return redirect(_next(survey, kind, form) if "next" in request.form else _page(survey))
-    return form.page(_titled(survey.slope, title), _page(survey), "surveys/examine.html")
-
-
-@blueprint.route("/examinations/<int:examination_id>/withdraw", methods=["GET", "POST"])
-@allow("engineer")
-def drop_examination(examination_id: int) -> Any:
-    seen = found(Examination, examination_id)
-    lead = Text(
-        "For a result entered by mistake. Its photos go with it.",
-        "間違って登録した調査結果を、写真とともに取り消します。",
-    )
-    survey, title = found(Survey, seen.survey_id or 0), Text("Withdraw a result", "調査結果の取消し")
-    return _decide(survey, title, lead, lambda changes: service.drop_examination(changes, seen))
+    return form.page(_titled(survey.slope, title), _page(survey), "surveys/examine.html", in_turn=True)
 
 
 @blueprint.route("/surveys/<int:survey_id>/conclude", methods=["GET", "POST"])
@@ -143,8 +120,8 @@ def reopen(survey_id: int) -> Any:
 def withdraw(survey_id: int) -> Any:
     survey = found(Survey, survey_id)
     lead = Text(
-        "For a survey opened by mistake. Its head examinations go with it; lift-off tests and countermeasures stay.",
-        "間違って開始した調査を、頭部の調査結果とともに取り消します。リフトオフ試験と対策工の記録は残ります。",
+        "For a survey opened by mistake. Its examinations, lift-off tests and countermeasures stay.",
+        "間違って開始した調査を取り消します。頭部の調査結果、リフトオフ試験、対策工の記録は残ります。",
     )
     after, title = url_for("surveys.of_slope", code=survey.slope.code), Text("Withdraw the survey", "調査の取消し")
     return _decide(survey, title, lead, lambda changes: service.withdraw(changes, survey), after)
@@ -174,15 +151,19 @@ def _decide(survey: Survey, title: Text, lead: Text, write: Any, after: str | No
 
 
 def _open_url(slope: Slope) -> str | None:
-    return None if slope.retired_on else url_for("survey_forms.new", code=slope.code)
+    return None if slope.retired_on or _running_url(slope) else url_for("survey_forms.new", code=slope.code)
+
+
+def _running_url(slope: Slope) -> str | None:
+    return _page(survey) if (survey := service.survey_under_way(db(), slope)) else None
 
 
 def _awaits(slope: Slope) -> bool:
-    is_due = any(task.kind == "survey" for task in slope_tasks(slope.id))
-    return is_due and service.survey_under_way(db(), slope) is None
+    return any(task.kind == "survey" for task in slope_tasks(slope.id))
 
 
 slots.PLAN_ACTIONS.append(slots.Link(10, _OPEN, _open_url, "engineer"))
+slots.PLAN_ACTIONS.append(slots.Link(10, Text("The survey under way", "調査中の健全性調査"), _running_url))
 slots.SLOPE_ACTIONS.append(
     slots.Link(15, _OPEN, lambda slope: _open_url(slope) if _awaits(slope) else None, "engineer")
 )

@@ -100,6 +100,11 @@ class Examination(Recorded, OfSlope, Base):
         ]
 
     @property
+    def weight(self) -> tuple[bool, date, int]:
+        """Of two in one survey, the heavier is shown: the later, unless only the earlier found something."""
+        return bool(self.concerns), self.examined_on, self.id
+
+    @property
     def is_whole(self) -> bool:
         return all(getattr(self, column.key) for column in columns.OBSERVATIONS)
 

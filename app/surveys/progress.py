@@ -20,7 +20,7 @@ from rules.maintenance.rating import Judgement
 from rules.maintenance.sampling import SURVEYS
 from rules.maintenance.scales import Verdict
 from rules.pack import Pack
-from rules.text import Text
+from rules.text import Text, sentences
 
 CORE = ("flagged", "neighbour")  # the roles that every kind of survey must take
 
@@ -95,6 +95,7 @@ class Progress:
     pack: Pack
     members: list[Member]
     left_out: list[Anchor]  # flagged today, and not in the survey
+    late: list[Examination]  # dated within the survey, but entered after its conclusion
 
     @property
     def counts(self) -> dict[str, Count]:
@@ -165,7 +166,13 @@ class Progress:
             "Lift-off results have changed since the conclusion: {changed}. Review it.",
             "結論の後にリフトオフ試験の結果が変わっています：{changed}。結論を見直してください。",
         )
-        return message.format(changed=changed) if changed else None
+        late = Text(
+            "Examinations from the time of this survey were entered after its conclusion: {numbers}. Reopen it to "
+            "take them in.",
+            "この調査の期間中の頭部の調査結果が、結論の後に入力されています：{numbers}。調査を再開すると反映されます。",
+        ).format(numbers=list(dict.fromkeys(each.anchor.number for each in self.late)))
+        said = [message.format(changed=changed)] * bool(changed) + [late] * bool(self.late)
+        return sentences(said) if said else None
 
     def _sample_warnings(self) -> Iterator[Text]:
         few = Text(
@@ -200,10 +207,11 @@ def progress_of(session: Session, survey: Survey, curves: bool = False) -> Progr
     for result in results_of(session, [survey.slope_id], curves=curves):
         if survey.started_on <= result.tested_on <= (survey.concluded_on or date.max):
             results[result.anchor.id].append(result)
-    for examination in session.scalars(
-        select(Examination).filter_by(survey_id=survey.id).order_by(Examination.kind.desc())
-    ):
+    query = select(Examination).filter_by(slope_id=survey.slope_id).where(Examination.examined_on >= survey.started_on)
+    seen = sorted(session.scalars(query), key=lambda each: (each.kind != "exposure", each.weight))
+    for examination in (each for each in seen if each.survey_id == survey.id):
         examinations[examination.anchor_id][examination.kind] = examination
+    late = [each for each in seen if each.survey_id is None and each.examined_on <= (survey.concluded_on or date.min)]
     members, left_out = [], []
     for anchor in anchors_of(session, survey.slope, retired=True):
         judgement = assessment.judgements.get(anchor.id)
@@ -211,4 +219,4 @@ def progress_of(session: Session, survey: Survey, curves: bool = False) -> Progr
             members.append(Member(anchor, lines.get(anchor.id), judgement, results[anchor.id], examinations[anchor.id]))
         elif judgement and judgement.verdict is Verdict.SURVEY and not (anchor.retired_on or survey.concluded_on):
             left_out.append(anchor)
-    return Progress(survey, assessment.pack, members, left_out)
+    return Progress(survey, assessment.pack, members, left_out, late)

@@ -8,7 +8,6 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.assessment.service import assess_slope
-from app.attachments.service import attachments_of
 from app.core import clock
 from app.core.history import Changes
 from app.core.records import stored
@@ -16,7 +15,8 @@ from app.core.scope import actor_of
 from app.liftoff.models import LiftoffTest
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
-from app.surveys.columns import OBSERVATIONS
+from app.register.plausibility import question_day
+from app.surveys.examinations import CONCLUDED, gather, save_examination
 from app.surveys.hindsight import on_record
 from app.surveys.lookup import surveys_of
 from app.surveys.models import Countermeasure, Examination, Survey, SurveyAnchor
@@ -60,6 +60,7 @@ def open_survey(changes: Changes, slope: Slope, started_on: date, surveyor: str 
             )
         )
     _check_start(session, slope.id, started_on)
+    question_day(changes, slope, started_on, "started_on")
     plan = assess_slope(session, slope).plan()
     samples = {kind: set(sample.anchors) for kind, sample in plan.samples.items()}
     required = {kind: len(numbers) for kind, numbers in samples.items()}
@@ -68,6 +69,7 @@ def open_survey(changes: Changes, slope: Slope, started_on: date, surveyor: str 
     for anchor in anchors:
         if kinds := [kind for kind, numbers in samples.items() if anchor.number in numbers]:
             _add_line(changes, survey, anchor.id, roles.get(anchor.number, "sample"), kinds)
+    gather(changes, survey)
     return survey
 
 
@@ -77,6 +79,8 @@ def adjust(changes: Changes, survey: Survey, heading: Mapping[str, Any], sample:
     examined = session.scalars(select(Examination).filter_by(survey_id=survey.id)).all()
     if "started_on" in heading:
         _check_start(session, survey.slope_id, heading["started_on"])
+        if heading["started_on"] != survey.started_on:
+            question_day(changes, survey.slope, heading["started_on"], "started_on")
         if any(each.examined_on < heading["started_on"] for each in examined):
             message = Text(
                 "A result is dated before this day.", "この日より前の調査結果があります。開始日を早めてください。"
@@ -93,6 +97,7 @@ def adjust(changes: Changes, survey: Survey, heading: Mapping[str, Any], sample:
             _add_line(changes, survey, anchor.id, "flagged" if anchor.verdict == "survey" else "added", kinds)
     if not changes.update(survey, **heading) and changes.count > count:
         survey.version += 1  # so that someone else's open form does not undo this
+    gather(changes, survey)
 
 
 def examine(changes: Changes, survey: Survey, anchor: Anchor, kind: str, values: Mapping[str, Any]) -> Examination:
@@ -104,29 +109,12 @@ def examine(changes: Changes, survey: Survey, anchor: Anchor, kind: str, values:
             "調査開始日は {day} です。それ以降の日付にするか、開始日を変更してください。",
         )
         raise Refusal(message.format(day=survey.started_on), "examined_on")
-    if not any(values.get(column.key) for column in OBSERVATIONS):
-        raise Refusal(
-            Text("Record at least one observation.", "少なくとも1項目の結果を選んでください。"), OBSERVATIONS[0].key
-        )
-    if anchor.id not in lines_of(session, survey):
-        _add_line(changes, survey, anchor.id, "added", [kind])
-    if known := examination_of(session, survey, anchor, kind):
-        changes.update(known, **values)
-        return known
-    return changes.create(
-        Examination, slope_id=survey.slope_id, survey_id=survey.id, anchor_id=anchor.id, kind=kind, **values
-    )
+    return save_examination(changes, anchor, examination_of(session, survey, anchor, kind), {**values, "kind": kind})
 
 
 def examination_of(session: Session, survey: Survey, anchor: Anchor, kind: str) -> Examination | None:
-    return session.scalar(select(Examination).filter_by(survey_id=survey.id, anchor_id=anchor.id, kind=kind))
-
-
-def drop_examination(changes: Changes, examination: Examination) -> None:
-    session = _opened(changes, changes.session.get_one(Survey, examination.survey_id))
-    for photo in attachments_of(session, examination):
-        changes.void(photo)
-    changes.void(examination)
+    query = select(Examination).filter_by(survey_id=survey.id, anchor_id=anchor.id, kind=kind)
+    return max(session.scalars(query), key=lambda each: each.weight, default=None)
 
 
 def conclude(
@@ -153,13 +141,14 @@ def reopen(changes: Changes, survey: Survey) -> None:
             Text("Only a slope's latest survey can be reopened.", "再開できるのは、のり面の最新の調査だけです。")
         )
     changes.update(survey, **_UNCONCLUDED)
+    gather(changes, survey)
 
 
 def withdraw(changes: Changes, survey: Survey) -> None:
-    """Its lift-off tests and countermeasures stay: they are records of their own."""
+    """Its examinations, lift-off tests and countermeasures stay: they are records of their own."""
     session = _opened(changes, survey)
     for examination in session.scalars(select(Examination).filter_by(survey_id=survey.id)).all():
-        drop_examination(changes, examination)
+        changes.update(examination, survey_id=None)
     for measure in session.scalars(select(Countermeasure).filter_by(survey_id=survey.id)).all():
         changes.update(measure, survey_id=None)
     for line in lines_of(session, survey).values():
@@ -169,11 +158,7 @@ def withdraw(changes: Changes, survey: Survey) -> None:
 
 def _opened(changes: Changes, survey: Survey) -> Session:
     if survey.concluded_on or survey.voided:
-        message = Text(
-            "This survey is concluded. An engineer must reopen it before it can change.",
-            "この調査は結論済みです。変更するには、技術者が調査を再開してください。",
-        )
-        raise Refusal(message)
+        raise Refusal(CONCLUDED)
     return changes.session
 
 

@@ -19,7 +19,7 @@ from app.slopes.face import Drawing, Face, Look
 from app.surveys import columns
 from app.surveys.duties import unplanned
 from app.surveys.lookup import photos_of, survey_task, surveys_of, works_of
-from app.surveys.models import Examination, Survey, SurveyAnchor
+from app.surveys.models import Survey, SurveyAnchor
 from app.surveys.progress import Member, progress_of
 from app.surveys.service import likely_start
 from app.web import slots
@@ -136,11 +136,6 @@ def _notice(slope: Slope) -> str | None:
 
 
 def _moments(anchor: Anchor) -> Iterator[slots.Moment]:
-    for seen in db().scalars(select(Examination).filter_by(anchor_id=anchor.id)):
-        detail = verbatim("{parts}").format(parts=[seen.summary, *filter(None, [seen.note])])
-        yield slots.Moment(
-            seen.examined_on, SURVEYS[seen.kind], detail, url_for("surveys.survey", survey_id=seen.survey_id)
-        )
     for line in db().scalars(
         select(SurveyAnchor).filter_by(anchor_id=anchor.id).options(joinedload(SurveyAnchor.survey))
     ):

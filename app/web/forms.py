@@ -1,5 +1,6 @@
 """Forms made from declared columns, so that a field takes the same spellings as a cell."""
 
+import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -8,7 +9,7 @@ from typing import Any
 from flask import flash, render_template, request
 
 from app.core import clock
-from app.core.history import Changes, Gone, changing
+from app.core.history import Changes, Gone, Question, changing
 from app.core.locks import Busy
 from app.core.records import Recorded
 from app.web.context import db
@@ -16,6 +17,10 @@ from app.web.errors import answer_as_busy
 from importers.columns import Column
 from importers.values import Context, read_value
 from rules.text import Refusal, Text, plain
+
+
+class _Unconfirmed(Exception):
+    """Rolls the write back."""
 
 
 class Form:
@@ -37,13 +42,23 @@ class Form:
         self.typed = dict(self.opened)
         self.values: dict[str, Any] = {}
         self.errors: dict[str, Text] = {}  # by key; "" is the form as a whole
-        self.notes: list[Text] = []
+        self.questions: list[Question] = []  # shown until the user confirms them all
+        self.notes: list[Text] = []  # told after saving, such as how a month was read
         self.result: Any = None
         if request.method == "POST":
             self._read()
 
     def valid(self) -> bool:
         return request.method == "POST" and not self.errors
+
+    @property
+    def status(self) -> int:
+        return 422 if self.errors or self.questions else 200
+
+    @property
+    def confirmation(self) -> str:
+        """What the tick sends. It names the questions' very words, so a changed value is asked about afresh."""
+        return " ".join(hashlib.sha256(each.text.en.encode()).hexdigest()[:12] for each in self.questions)
 
     def refuse(self, refusal: Refusal) -> None:
         if isinstance(refusal, Busy):
@@ -58,6 +73,9 @@ class Form:
             with changing(db(), what, reason=reason) as changes:
                 self._check_version()
                 self.result = write(changes)
+                self._check_questions(changes)
+        except _Unconfirmed:
+            return False
         except Gone as gone:
             gone.typed = [(each.label, self._as_read(each)) for each in self.columns if self.typed[each.key]]
             raise
@@ -70,7 +88,7 @@ class Form:
         return True
 
     def page(self, title: Text, back: str, template: str = "web/form.html", **more: Any) -> tuple[str, int]:
-        return render_template(template, form=self, title=title, back=back, **more), 422 if self.errors else 200
+        return render_template(template, form=self, title=title, back=back, **more), self.status
 
     def _as_read(self, column: Column) -> str:
         typed = self.typed[column.key]
@@ -97,6 +115,11 @@ class Form:
                 self.values[column.key] = read_value(column, self.typed[column.key], context)
             except Refusal as refusal:
                 self.errors[column.key] = refusal.text
+
+    def _check_questions(self, changes: Changes) -> None:
+        self.questions = changes.take_questions()
+        if not set(self.confirmation.split()) <= set(request.form.get("_confirmed", "").split()):
+            raise _Unconfirmed
 
     def _check_version(self) -> None:
         """Where someone else saved meanwhile, lay this user's edits over theirs and show the result."""

@@ -37,6 +37,7 @@ def judge_proof(kind: str, conditions: Conditions, readings: Sequence[Reading], 
         _count_cycles(trial, log, pack)
     if stretched := (top if kind == "acceptance" else _cycle_at_design_load(trial, log, conditions)):
         _judge_stretch(trial, stretched, conditions, pack)
+    _question_set(trial, log, pack)
     if conditions.ground:
         judge_creep(trial, Hold(top.hold, stiffness), kind, conditions.ground, pack)
     else:
@@ -99,6 +100,22 @@ def _judge_load(trial: Trial, log: Log, conditions: Conditions, pack: Pack) -> N
         check_overload(trial, log, limit)
     else:
         trial.lack(NO_YIELD)
+
+
+def _question_set(trial: Trial, log: Log, pack: Pack) -> None:
+    """The guideline judges only the elastic part, which an anchor that is being drawn out of the ground can meet."""
+    key = "plausible.plastic_mm"
+    plastic, most = max(abs(cycle.plastic_mm or Decimal(0)) for cycle in log.cycles), pack.number(key)
+    if plastic > most:
+        label, limit = Text("Plastic displacement", "塑性変位量"), f"≤ {short(most)} mm"
+        reason = Text(
+            "The head did not return by {plastic} mm, over the {most} mm that seating can explain. Has the anchor "
+            "body slipped, the bearing structure settled, or the gauge moved?",
+            "除荷後の塑性変位量が {plastic} mm あり、なじみとみなせる {most} mm を超えています。"
+            "アンカー体の抜け出し、受圧構造物の沈下、変位計のずれはありませんか。",
+        )
+        step = Step(label, "δp", "", plastic, "mm", limit, False, pack.source(key))
+        trial.check(step, reason.format(plastic=short(plastic), most=short(most)), "doubtful")
 
 
 def _count_cycles(trial: Trial, log: Log, pack: Pack) -> None:

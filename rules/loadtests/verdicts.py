@@ -18,6 +18,7 @@ GROUNDS = {"sand_rock": Text("Sand or rock", "砂質土・岩盤"), "clay": Text
 # Worst first.
 VERDICTS = {
     "fail": Text("Fail", "不合格"),
+    "doubtful": Text("In doubt", "要確認"),
     "extend": Text("Hold longer", "要延長"),
     "incomplete": Text("Cannot be judged", "判定不能"),
     "measured": Text("Measured only", "測定のみ"),

@@ -45,8 +45,3 @@ def load_slip(
 def implausible_lockoff(new_kn: Decimal, old_kn: Decimal | None, pack: Pack) -> bool:
     """Whether a new lock-off load lies far under the one that was in force."""
     return old_kn is not None and new_kn < pack.number("plausible.new_lockoff_ratio") * old_kn
-
-
-def is_recent(found_on: date, cleared_on: date, pack: Pack) -> bool:
-    """Whether a finding is too fresh to have gone by itself."""
-    return (cleared_on - found_on).days <= pack.whole("plausible.recent_days")

@@ -81,7 +81,7 @@ def test_a_checklist_that_takes_back_what_was_recorded_says_so(make, slope, chec
 
 def test_a_checklist_from_before_an_anchor_was_installed_is_queried(make, slope, checklist):
     edit(make, slope, "1-1", installed_on=STARTED)
-    assert "installed after this inspection: 1-1." in checklist("1-1", "1-2", head_ejected="").said
+    assert "before anchor 1-1 of S-1 was installed" in checklist("1-1", "1-2", head_ejected="").said
 
 
 def test_an_undo_does_not_bring_an_approval_back_over_a_later_finding(make, slope, checklist, session):

@@ -184,3 +184,13 @@ def test_a_double_tap_records_one_anchor_and_the_walk_snakes(slope, browse):
     page.get_by_role("button", name="Later").click()
     record(page, "2-1")
     expect(page.locator("#grid a")).to_have_text(["1-1✓", "1-2✓", "2-1✓", "2-2…"])
+
+
+def test_a_doubted_entry_is_stored_and_its_warning_stays_until_noted(slope, browse, make, run):
+    set_out(page := browse("inspector", **PHONE))
+    make.inspection(slope, date(2025, 5, 1), found={"1-1": ["head_ejected"]}, only=["1-1"])
+    record(page, "1-1")
+    expect(page.locator("#troubles")).to_contain_text("clears the anchor rating I found on 2025-05-01")
+    assert "1-1" not in findings(run)
+    page.get_by_role("button", name="Noted").click()
+    expect(page.locator("#troubles li")).to_have_count(0)

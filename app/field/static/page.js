@@ -34,8 +34,20 @@ async function showStatus() {
   const others = new Set(all.filter((work) => work.user.id !== user.id && isUnsent(work)).map((work) => work.user.name));
   $("#troubles").replaceChildren(
     ...own.filter((work) => work.held || work.refused).map(trouble),
+    ...[...new Set(own.flatMap((work) => work.warnings ?? []))].map(warning),
     ...[...others].map((name) => element("li", { className: "notice" }, say("others", name))),
   );
+}
+
+// The server has stored the entry, but doubts it. The notice stays until the inspector has read it.
+function warning(text) {
+  const without = (now) => now && { ...now, warnings: now.warnings?.filter((each) => each !== text) };
+  const onclick = async () => {
+    const warned = (await store.all("work")).filter((work) => work.warnings?.includes(text));
+    for (const { id } of warned) await store.change("work", id, without);
+    await showStatus();
+  };
+  return element("li", { className: "notice" }, say("warned", text), " ", element("button", { type: "button", onclick }, words.noted));
 }
 
 function trouble(work) {

@@ -64,6 +64,6 @@ async function sendOne(id, token) {
     if (answer.key !== work.parcel.key) return { ...now, refused: answer.outage ?? say("failed", reply.status) };
     files.delete(id);
     sending.again ||= Boolean(now.waiting);
-    return { ...now, parcel: null, refused: null, held: answer.held, base: answer.held ? now.base : answer.base };
+    return { ...now, parcel: null, refused: null, warnings: answer.warnings, held: answer.held, base: answer.held ? now.base : answer.base };
   });
 }

@@ -78,7 +78,6 @@ def test_values_already_read_off(run, load):
         ("pressure_mpa,displacement_mm,ram_area_cm2\nS-1,1-1,2026-11-02,1,0,\n", "D2"),
         ("residual_kn\nS-1,1-1,2026-11-02,300\nS-1,1-1,2026-11-02,310\n", "D3"),
         ("residual_kn\nS-1,1-1,2026-11-02,\n", "D2"),
-        ("residual_kn\nS-1,1-1,2026-11-02,3200\n", "D2"),
         ("residual_kn\nS-1,1-1,2026-11-02,-3\n", "D2"),
         ("residual_kn\nS-1,1-9,2026-11-02,300\n", "B2"),
         ("residual_kn\nS-1,1-1,2099-11-02,300\n", "C2"),

@@ -100,8 +100,8 @@ def test_only_what_is_plainly_worse_counts_at_once_and_returning_restores(web, s
 def test_a_second_proposal_is_held_against_the_signed_curve(web, signed, residual, run):
     path, inspector = signed(readings(300)), web("inspector")
     rows, (was, _) = run("export", "liftoff", "--json").json, residual()
-    inspector.submit(f"{path}/edit", {"readings": "", "residual_kn": "50", **WHY})
-    assert residual() == (50, True)
+    inspector.submit(f"{path}/edit", {"readings": "", "residual_kn": "70", **WHY})
+    assert residual() == (70, True)
     inspector.submit(f"{path}/edit", {"residual_kn": "400", **WHY})
     assert residual() == (was, True)
     web("engineer").submit(f"{path}/return", WHY)

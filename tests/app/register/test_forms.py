@@ -7,6 +7,7 @@ from sqlalchemy import select
 from app.core.models import Change
 from app.register.lookup import slope_by_code
 from tests.support.doors import fields_of, soup, words
+from tests.support.tables import confirmed, questions_of
 
 
 def test_an_office_a_route_a_slope_and_an_anchor_are_entered_as_people_type(web, session):
@@ -78,10 +79,12 @@ def test_the_second_of_two_editors_is_told_and_neither_loses_work(web, make, ses
 
 
 @pytest.mark.one_engine
-def test_a_load_beyond_the_tendon_is_saved_with_a_warning(web, make):
+def test_a_load_beyond_the_tendon_is_questioned(web, make):
     anchor, engineer = make.anchor(make.slope(), "1-1"), web("engineer")
-    saved = engineer.submit(f"/anchors/{anchor.id}/edit", {"design_load_kn": "4500"})
-    assert "Was 450 kN meant" in words(engineer.page(saved.location))
+    asked = engineer.submit(path := f"/anchors/{anchor.id}/edit", {"design_load_kn": "4500"})
+    assert "Was 450 kN meant" in questions_of(asked)
+    assert confirmed(engineer, path, asked).status_code == 302
+    assert engineer.submit(path, {"note": "Not asked again"}).status_code == 302
 
 
 @pytest.mark.one_engine

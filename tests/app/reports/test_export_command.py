@@ -61,7 +61,7 @@ def test_workbooks(run, folder, arguments, said):
 @pytest.mark.parametrize(
     ("arguments", "code", "said"),
     [
-        ("slope --json", 2, "Choose from: slopes, anchors, inspections"),
+        ("slope --json", 2, "Choose from: slopes, anchors, countermeasures, inspections"),
         ("slopes", 2, "-o FILE or --json"),
         ("anchors -o old.geojson", 2, "must end in: .xlsx, .csv."),
         ("all -o old.csv", 2, "must end in: .xlsx."),

@@ -6,7 +6,6 @@ import pytest
 from app.assessment.service import assess_slope
 from app.liftoff.results import latest_residuals, results_of
 from app.surveys import countermeasures
-from rules.text import Refusal
 from tests.support.doors import soup, words
 from tests.support.surveys import TESTED, alerts, lift, tasks, work
 
@@ -124,12 +123,6 @@ def test_added_anchors_make_up_for_a_low_load_but_not_for_an_overload(make, slop
     work(make, slope, "add", ["1-3"], DONE)
     assert [message[:10] for message in alerts(session)] == ["Anchor 1-3"]
     assert (slope.anchor_count, make.anchor(slope, "A1").lockoff_load_kn) == (7, None)
-
-
-@pytest.mark.one_engine
-def test_work_cannot_be_dated_before_the_anchor(make, slope):
-    with pytest.raises(Refusal, match="1-1"):
-        work(make, slope, "retension", ["1-1"], date(2001, 1, 1), lockoff_kn=Decimal(400))
 
 
 @pytest.mark.demo
