@@ -21,7 +21,7 @@ _READ_ONLY = Text(
 )
 _MISSING = Text(
     "A folder of the server's data is missing. The administrator must check that its disk is connected.",
-    "サーバーのデータフォルダーが見つかりません。ディスクが接続されているかを、管理者が確認する必要があります。",
+    "保存先のフォルダーが見つかりません。ディスクが接続されているかを、管理者が確認する必要があります。",
 )
 _DISK = Text(
     "The server's disk could not be read or written. The administrator must check the disk and its free space.",

@@ -111,11 +111,13 @@ def attachments(connection: Connection, settings: Settings, thorough: bool) -> I
         yield Result("attachments", "error", message.format(count=len(lost), total=len(names), names=shown), details)
         return
     if thorough:
-        message = Text("All {total} files match their checksums.", "{total} 件すべてのチェックサムが一致しました。")
+        message = Text(
+            "All {total} files match their checksums.", "欠落や破損はありません（全 {total} 件のチェックサムを確認）。"
+        )
     else:
         message = Text(
             "All {total} files are there. `karte check` also tests their content.",
-            "{total} 件すべてがあります。内容の検証は `karte check` で行えます。",
+            "欠落はありません（全 {total} 件）。内容の検証は `karte check` で行えます。",
         )
     yield Result("attachments", "ok", message.format(total=len(names)), details)
 

@@ -70,13 +70,19 @@ def _secret_key(instance: Path) -> str:
     path = instance / "secret-key"
     if not path.exists():
         draft = instance / f".secret-{secrets.token_hex(8)}"
-        draft.touch(mode=0o600)
-        draft.write_text(secrets.token_hex(32))
         try:
-            os.link(draft, path)  # of several workers starting at once, the first wins
-        except FileExistsError:
-            pass
-        except OSError:  # a file system with no links
-            draft.replace(path)
-        draft.unlink(missing_ok=True)
+            draft.touch(mode=0o600)
+            draft.write_text(secrets.token_hex(32))
+            _publish(draft, path)
+        finally:
+            draft.unlink(missing_ok=True)
     return path.read_text().strip()
+
+
+def _publish(draft: Path, path: Path) -> None:
+    try:
+        os.link(draft, path)  # of several workers starting at once, the first wins
+    except FileExistsError:
+        pass
+    except OSError:  # a file system with no links
+        draft.replace(path)

@@ -25,9 +25,10 @@ def serve(host: str, port: int, demo: bool, as_json: bool) -> None:
     settings = settings.but(KARTE_BASE_URL=settings.get("KARTE_BASE_URL", address))
     settings = settings.but(KARTE_THREADS=settings.get("KARTE_THREADS", _THREADS))
     karte, ways_in = _open_demo(settings) if demo else _open(settings)
+    app = create_app(karte)
     try:
         server = create_server(
-            create_app(karte),
+            app,
             host=host,
             port=port,
             threads=settings.threads,

@@ -8,6 +8,7 @@ import os
 import sqlite3
 from http.client import HTTPConnection
 from io import BytesIO
+from pathlib import Path
 from threading import Thread
 
 import pytest
@@ -25,6 +26,7 @@ from app.server import uploads
 from app.server.application import create_app
 from app.server.scheduling import _OutageFilter
 from rules.text import Refusal
+from tests.support import free_port
 from tests.support.doors import fields_of, soup, words
 from tests.support.pictures import photo
 
@@ -81,6 +83,13 @@ def test_an_import_in_the_background_gives_the_cause_too(web, monkeypatch):
     engineer = web("admin")
     response = engineer.post("/imports", data={"files": (BytesIO(b"slope,name\nS-2,New\n"), "a.csv")})
     assert "disk is full" in words(engineer.page(response.location))
+
+
+@pytest.mark.one_engine
+def test_a_first_start_on_a_full_disk_blames_the_disk_and_not_the_port(karte, run, monkeypatch):
+    monkeypatch.setattr(Path, "write_text", failing(errno.ENOSPC))
+    assert "disk is full" in run("serve", "--port", free_port(), exits=1).stderr
+    assert list(karte.settings.instance.glob("*secret*")) == []
 
 
 @pytest.mark.one_engine
