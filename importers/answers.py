@@ -24,7 +24,26 @@ CHOICES: dict[str, dict[str, Text]] = {
         str(zone): Text("Plane rectangular zone {zone}", "平面直角座標 第{zone}系").format(zone=zone)
         for zone in range(1, 20)
     },
-    "date_order": {"mdy": Text("Month/day/year", "月/日/年"), "dmy": Text("Day/month/year", "日/月/年")},
+    "date_order": {
+        "mdy": Text("Month/day/year", "月/日/年"),
+        "dmy": Text("Day/month/year", "日/月/年"),
+        "ymd": Text("Year/month/day, with the Western year", "西暦の年/月/日"),
+    },
+    "degrees": {
+        "decimal": Text("Decimal degrees", "十進の度"),
+        "dms": Text("35.2138 is 35°21′38″", "度分秒（35.2138 は 35度21分38秒）"),
+        "dm": Text("35.2138 is 35°21.38′", "度分（35.2138 は 35度21.38分）"),
+    },
+    "clash": {
+        "file": Text("Keep the file's values", "ファイルの値を採用する"),
+        "register": Text("Keep the register's values", "台帳の値を残す"),
+    },
+    "time_zone": {"JST": Text("Japan's time", "日本時間"), "UTC": Text("UTC", "協定世界時（UTC）")}
+    | {
+        f"{hours:+}": Text("UTC{hours:+}", "協定世界時 {hours:+} 時間").format(hours=hours)
+        for hours in range(-12, 15)
+        if hours
+    },
 }
 
 
@@ -39,6 +58,10 @@ class Answers:
     datum: str | None = None
     zone: str | None = None
     date_order: str | None = None
+    degrees: str | None = None
+    time_zone: str | None = None
+    clash: str | None = None  # where both an exported file and the register have changed a value since
+    words: Mapping[str, str] = field(default_factory=dict)  # `KEY:WORD`, or `mark:WORD` for findings, to its meaning
 
     @staticmethod
     def revived(given: Mapping[str, Any]) -> "Answers":
@@ -55,12 +78,14 @@ class Answers:
 
     def over(self, earlier: "Answers") -> "Answers":
         """These answers, and the earlier ones where these are silent."""
-        both = {name: {**getattr(earlier, name), **getattr(self, name)} for name in ("columns", "values", "units")}
+        both = {
+            name: {**getattr(earlier, name), **getattr(self, name)} for name in ("columns", "values", "units", "words")
+        }
         return replace(earlier, **{**self.given(), **both})
 
 
 class Question(Refusal):
-    """A refusal that an answer lifts. Its topic is a key of CHOICES, or "unit"."""
+    """A refusal that an answer lifts. Its topic is a key of CHOICES, "unit" or "words"."""
 
     def __init__(self, text: Text, topic: str) -> None:
         super().__init__(text)

@@ -1,30 +1,42 @@
 """One column of a sheet, read in the light of its header and the user's answers."""
 
 import re
-import unicodedata
 from collections.abc import Callable
 from datetime import date
 from typing import Any
 
 from importers.answers import UNSURE, Answers, Question
 from importers.columns import Column
-from importers.dates import usual_moment
+from importers.dates import JST, from_serial, needs_order, usual_moment, year_first
 from importers.names import POSITION
 from importers.positions import KEYS, read_coordinate, split_pair
+from importers.readings import Gauge, is_gap_word
 from importers.sheets import Fault
 from importers.tables import SLOPE_OBSERVATIONS
-from importers.values import CIRCLES, CROSSES, Context, fold, read_value
+from importers.values import CIRCLES, CROSSES, Context, UnknownWord, fold, read_value
+from rules.maintenance.findings import MARK_LABELS
 from rules.text import Refusal, Text
 
 _DITTOS = frozenset({"〃", "同上", "″", "々", "仝", "仝上", "ditto"})
 _ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#{2,})|Err:5\d\d")
-_YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4})(\s.*)?")
 _EITHER_WAY = {"◎", "✓", "✔", "レ"}
 _REMEMBERED = 50_000
+SERIAL_DATES = Text(
+    "Numbers such as 46300 are read as Excel's count of days (2026-10-05). Check the dates.",
+    "46300 のような数値は、Excel の日付のシリアル値（2026-10-05）として読み込みます。日付を確認してください。",
+)
 
 
 class Irregular(Exception):
     """The row needs a closer look than its remembered values give."""
+
+
+class WordQuestion(Question):
+    """What an office means by a word of its own. `name` is the word's key in `Answers.words`."""
+
+    def __init__(self, text: Text, name: str) -> None:
+        super().__init__(text, "words")
+        self.name = name
 
 
 class CellReader(dict[Any, Any]):
@@ -32,7 +44,12 @@ class CellReader(dict[Any, Any]):
 
     def __init__(self, column: Column, unit: str, answers: Answers, today: date, from_text: bool) -> None:
         self.column, self.answers, self.from_text = column, answers, from_text
-        self.context = Context(today, unit)
+        self.context, self.is_timed = Context(today, unit), column.kind == "datetime"
+        self.words = {
+            fold(name.partition(":")[2]): meaning
+            for name, meaning in answers.words.items()
+            if name.partition(":")[0] == word_scope(column)
+        }
         self.is_suspect: Callable[[Any], bool] = lambda raw: False
 
     def __missing__(self, raw: Any) -> Any:
@@ -57,17 +74,28 @@ class CellReader(dict[Any, Any]):
             raise Refusal(_no_value(str(raw) if raw != Fault("") else ""))
         if column is POSITION:
             halves = zip(KEYS, split_pair(raw), strict=True)
-            return tuple(read_coordinate(key, half, self.answers, context) for key, half in halves), []
+            return tuple(read_coordinate(key, half, self.answers, context) for key, half in halves), context.notes
         if column.kind in KEYS:
-            return read_coordinate(column.key, raw, self.answers, context), []
-        if isinstance(raw, str):
-            if (gaps := getattr(column, "gap_words", ())) and fold(raw) in gaps:
+            return read_coordinate(column.key, raw, self.answers, context), context.notes
+        if self.words and fold(raw) in self.words:
+            raw = self.words[fold(raw)]
+        elif column.kind in ("date", "datetime"):
+            raw = self._date(raw)
+        elif isinstance(raw, str):
+            if isinstance(column, Gauge) and (fold(raw) in column.gap_words or is_gap_word(fold(raw))):
                 raw = ""
             elif column.kind in ("mark", "flag"):
                 raw = self._mark(raw)
-            elif column.kind in ("date", "datetime"):
-                raw = self._year_first(raw)
-        return read_value(column, raw, context), context.notes
+        try:
+            return read_value(column, raw, context), context.notes
+        except UnknownWord as refusal:
+            name = f"{word_scope(column)}:{fold(raw)}"
+            message = Text(
+                "{refusal} Or say once what it means, in the preview or with --word {name}={meanings}.",
+                "{refusal}事務所独自の表記であれば、確認画面または --word {name}={meanings} で意味を指定できます。",
+            )
+            worded = message.format(refusal=refusal.text, name=name, meanings="|".join(meanings(column)))
+            raise WordQuestion(worded, name) from refusal
 
     def _is_error(self, text: str) -> bool:
         """A workbook tells an error from a text that reads like one. CSV does not."""
@@ -97,9 +125,14 @@ class CellReader(dict[Any, Any]):
             raise Question(message.format(raw=raw), "cross")
         return raw
 
-    def _year_first(self, raw: str) -> str:
-        if not (found := _YEAR_LAST.fullmatch(unicodedata.normalize("NFKC", raw).strip())):
+    def _date(self, raw: Any) -> Any:
+        if moment := from_serial(raw):
+            self.context.notes.append(SERIAL_DATES)
+            return moment
+        if not needs_order(raw):
             return raw
+        if not re.search(r"\d{4}", raw):  # 8.10.5 may be of an era, whatever order a remembered answer gives
+            return year_first(raw, self.answers.date_order) if self.answers.date_order and self.is_timed else raw
         if not self.answers.date_order:
             message = Text(
                 "“{raw}” may have the month or the day first. Write the year first, like 2026/10/5, or say which in "
@@ -108,18 +141,32 @@ class CellReader(dict[Any, Any]):
                 "確認画面または --date-order で順序を指定してください。",
             )
             raise Question(message.format(raw=raw), "date_order")
-        month, day = found.group(1, 2) if self.answers.date_order == "mdy" else found.group(2, 1)
-        return f"{found[3]}/{month}/{day}{found[4] or ''}"
+        return year_first(raw, self.answers.date_order)
 
 
 class MomentReader(CellReader):
     """A logger's times are all distinct, so the usual ones go by a short way and are not remembered."""
 
     def __missing__(self, raw: Any) -> Any:
-        moment = usual_moment(raw)
+        moment = usual_moment(raw) if self.context.offset == JST else None
         if moment and moment.year > 1970 and moment.date() <= self.context.today:
             return moment
         return super().__missing__(raw)
+
+
+def word_scope(column: Column) -> str:
+    """A word means the same under every finding of a form."""
+    return "mark" if column.kind == "mark" else column.key
+
+
+def meanings(column: Column) -> dict[str, Text]:
+    """What a word of an office's own may stand for in this column."""
+    if column.kind == "mark":
+        return {mark.value: label for mark, label in MARK_LABELS.items()}
+    if column.kind == "flag":
+        yes, no = column.choices.get("true", Text("Yes", "有")), column.choices.get("false", Text("No", "無"))
+        return {"yes": yes, "no": no, "unknown": Text("Unknown", "不明")}
+    return dict(column.choices) | ({} if column.required else {"unknown": Text("Unknown", "不明")})
 
 
 def is_ditto(raw: Any) -> bool:

@@ -7,6 +7,7 @@ from importers.labels import label_of
 from importers.layouts import Layout
 from importers.names import column_named, word
 from importers.sheets import filled
+from importers.surroundings import is_note, may_lead_a_note
 from importers.values import fold
 
 Piece = Literal["repeat", "labels", "total", "note", "example", "header"]
@@ -41,6 +42,7 @@ class Furniture:
             or word(_PAGE.sub("", text)) in self.words
             or _EXAMPLE.fullmatch(word(text))
             or label_of(raw, self.layout.table)
+            or may_lead_a_note(raw)
         )
 
     def piece(self, cells: list[Any]) -> Piece | None:
@@ -50,6 +52,8 @@ class Furniture:
             return "repeat"
         if self._holds_labels(own):
             return "labels"
+        if is_note(cells):
+            return "note"
         first = next(iter(own))
         column = self.layout.columns.get(first)
         leads_a_record = column and column.kind == "text" and any(place in own for place in self.identifiers)

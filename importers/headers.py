@@ -97,7 +97,7 @@ class Header:
         cells = filled(self.head[index][1])
         if re.fullmatch(r"\(?(?:[a-z]|[a-z]?[-0-9]*[0-9])\)?", fold(cells.get(min(self.headings, default=0), ""))):
             return False  # an anchor's number, such as N or (1)
-        hints = ("年月日", "本", "段", "列")
+        hints = ("年月日", "本", "段", "列", "秒", "′", "′′", "'", '"')
         return all(isinstance(cell, str) and (is_remark(cell) or fold(cell) in hints) for cell in cells.values())
 
 

@@ -38,7 +38,11 @@ def label_of(cell: Any, table: Table) -> tuple[Column, str] | None:
         name, value = cell, []
     column = whole or column_named((name,), table)
     # Above a table, 確認 is a box for a stamp.
-    return (column, "".join(value).strip()) if column and column is not POSITION and column.key != "seen" else None
+    return (
+        (column, "".join(value).strip())
+        if column and column is not POSITION and column.key not in ("seen", "export_mark")
+        else None
+    )
 
 
 def _value_place(number: int, place: int, cells: dict[int, Any], named: set[int], sheet: Sheet) -> int:

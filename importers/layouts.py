@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 from importers.answers import IGNORE, Answers
@@ -12,6 +12,7 @@ from importers.labels import Label, label_of, labels_in
 from importers.names import POSITION, column_named, columns_of, spellings, vocabulary, word
 from importers.positions import is_pair
 from importers.sheets import Line, Sheet, filled, letter
+from importers.split_values import Split, splits_in
 from importers.tables import ANCHORS, SLOPES
 
 
@@ -22,6 +23,7 @@ class Layout:
     columns: dict[int, Column]  # by place
     labels: list[Label]
     answered: dict[int, str]  # the key, or IGNORE, of each place that the user mapped
+    splits: list[Split] = field(default_factory=list)
 
     @property
     def keys(self) -> set[str]:
@@ -93,6 +95,9 @@ def records_beside(layout: Layout, tables: Sequence[Table]) -> list[Table]:
 def _layout(header: Header, table: Table, answers: Answers) -> Layout:
     columns, answered = _matched(header, table, answers)
     labels = [label for line in header.head[: header.start] for label in labels_in(line, table, header.sheet)]
+    labels = [label for label in labels if not _is_an_empty_box(label, header, table)]
+    splits = list(splits_in(header, columns))
+    columns = {place: column for place, column in columns.items() if all(place not in each.others for each in splits)}
     below = header.head[header.stop :]
     positions = [place for place, column in columns.items() if column.kind in ("latitude", "longitude")]
     for place in [place for place, column in columns.items() if column is POSITION] + positions:
@@ -101,7 +106,20 @@ def _layout(header: Header, table: Table, answers: Answers) -> Layout:
             columns[place] = POSITION
         elif columns[place] is POSITION and place not in answered:  # 位置 is as often an address
             del columns[place]
-    return Layout(table, header, columns, labels, answered)
+    return Layout(table, header, columns, labels, answered, splits)
+
+
+def _is_an_empty_box(label: Label, header: Header, table: Table) -> bool:
+    """One that no page fills in says nothing of the rows, so it clears nothing. A checklist's boxes are its own."""
+    if label.raw != "" or label.column.required or (table.strict and label.column.key != "note"):
+        return False
+    again = (line for line in header.sheet.lines() if label.place < len(line[1]) and line[0] > header.rows[1])
+    named = (line for line in again if str(line[1][label.place]).startswith(label.name))
+    return not any(
+        each.column is label.column and each.raw != ""
+        for line in named
+        for each in labels_in(line, table, header.sheet)
+    )
 
 
 def _matched(header: Header, table: Table, answers: Answers) -> tuple[dict[int, Column], dict[int, str]]:

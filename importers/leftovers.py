@@ -1,5 +1,6 @@
 """What a table holds besides the values that are read: unknown columns, stray cells, hidden rows, struck-out text."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from importers.answers import IGNORE
@@ -22,6 +23,7 @@ class Leftovers:
         self.sheet, self.headings = layout.header.sheet, layout.header.headings
         self.settled = {*layout.columns, *(place for place, key in layout.answered.items() if key == IGNORE)}
         self.settled |= {place for place, heading in self.headings.items() if is_for_reference(heading.parts)}
+        self.settled |= {place for split in layout.splits for place in split.others}
         self.width = max([*self.headings, *self.settled]) + 1
         self.watched = [place for place in range(self.width) if place not in self.settled]
         self.struck_rows = {row for row, place in self.sheet.struck if place in layout.columns}
@@ -31,6 +33,11 @@ class Leftovers:
 
     def tell(self, severity: Severity, message: Text, cell: str | None) -> None:
         self.problems.append(Problem(severity, message, self.form.file, self.form.sheet, cell))
+
+    def pass_over(self, places: Iterable[int]) -> None:
+        """Columns that are read in another way."""
+        self.settled.update(places)
+        self.watched = [place for place in self.watched if place not in self.settled]
 
     def look(self, number: int, cells: list[Any]) -> None:
         """At a row of the table, padded to `width`."""
@@ -74,8 +81,7 @@ class Leftovers:
             self.tell("warning", message.format(cells=_some(named)), named[0])
 
     def _unknown(self, place: int, number: int) -> None:
-        self.settled.add(place)
-        self.watched = [each for each in self.watched if each != place]
+        self.pass_over([place])
         heading = self.headings.get(place)
         name = heading.name[:100] if heading else f"@{letter(place)}"
         cell = heading.cell if heading else f"{letter(place)}{number}"

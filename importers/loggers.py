@@ -1,43 +1,47 @@
-"""Sheets with a time column and a column for each channel: Campbell TOA5 files, and wide tables."""
+"""Sheets with a time and a column for each channel. They are known by that structure, whoever made the logger."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import datetime, time, timedelta
-from itertools import islice
-from typing import Any, NamedTuple
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from itertools import chain, islice
+from typing import Any
 
-from importers.dates import read_datetime
-from importers.numbers import read_number, unit_factor
-from importers.readings import CHANNELS, GAP_WORDS, LOAD, MEASURED_AT
-from importers.sheets import Line, Sheet
+from importers.answers import CHOICES, Question
+from importers.cells import SERIAL_DATES
+from importers.dates import from_serial, needs_order
+from importers.logger_fields import Field as Field
+from importers.logger_fields import fields_of, name_and_unit
+from importers.logger_times import Times, date_order, fitted, is_about_time, looks_dated, times_named, times_seen
+from importers.names import bare_word, word
+from importers.numbers import read_number
+from importers.readings import CHANNELS, LOAD, TEMPERATURE, flagged_channel, is_gap_word, is_voided
+from importers.rows import Severity
+from importers.series import is_gap
+from importers.sheets import Line, Sheet, filled, letter
+from importers.sheets import cell_at as cell_at
+from importers.surroundings import Measure, Surroundings, is_label, is_note
 from importers.tables import ANCHOR, NOTE, SLOPE
 from importers.values import fold, identifier
 from rules.forecast.moments import second_of
 from rules.text import Refusal, Text
 
-_UNIT = re.compile(r"(.*?)\s*[(\[【]([^()\[\]【】]*)[)\]】]")
-_TIME_OF_DAY = re.compile(r"([0-9]{1,2})[:時]([0-9]{1,2})分?(?::?([0-9]{1,2})(?:\.[0-9]+)?秒?)?")
 _FOOTER = re.compile(r"(?:[総合小]?計|平均|最[大小高低]|total|average|mean|max|min|※|注|備考|以上|以下余白).*")
-_HEAD_LINES = 40
+_HEAD_LINES = 120  # a preamble may list every channel's settings
+_DEEPEST = 6
+_MIDNIGHT = re.compile(r"(?:^|[ T])0?0(?::00){0,2}(?:\.0)?$")
+_WARMTH = re.compile("温度|気温|temp")
 
 
 def _names(column: Any, *more: str) -> frozenset[str]:
     return frozenset(map(fold, (column.key, column.label.en, column.label.ja, *column.aliases, *more)))
 
 
-_MOMENT = _names(MEASURED_AT, "日付", "年月日", "計測年月日", "観測日", "date", "date/time", "日付/時刻", "日付時刻")
-_CLOCK = frozenset({"時刻", "時間", "計測時刻", "測定時刻", "time"})
 _SLOPE, _LOGGER, _LONG = _names(SLOPE), _names(CHANNELS.by_key["logger"], "ロガー"), _names(ANCHOR)
-_ASIDE = _names(NOTE, "record", "no", "no.", "番号", "回数", "経過日数", "天候", "天気", "計測者")
-_BLANKS = GAP_WORDS | {"", "-", "不明", "未確認", "unknown"}
-
-
-class Field(NamedTuple):
-    place: int
-    name: str  # as an identifier, without its unit
-    unit: str
-    header: Any  # the cell itself, which Excel may have turned into a date
+_ASIDE = _names(NOTE, "record", "recnbr", "#", "no", "no.", "番号", "回数", "天候", "天気", "計測者")
+_BLANKS = {"", "-", "不明", "未確認", "unknown"}
 
 
 @dataclass(frozen=True)
@@ -51,30 +55,114 @@ class LoggerSheet:
     slope: str | None = None  # the code above the header
     slope_place: int | None = None
     clock_place: int | None = None  # where the time of day has a column of its own
+    times: Times | None = None  # by default, those two places
+    flags: dict[int, list[int]] = field(default_factory=dict)  # each column of flags, and the places that it speaks of
+    around: Surroundings | None = None
+    # What the user is to be told, each with its cell. `lines` adds to it.
+    remarks: dict[Text, tuple[Severity, str | None]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        clock = () if self.clock_place is None else (self.clock_place,)
+        object.__setattr__(self, "times", self.times or Times((self.time_place,), clock))
 
     def lines(self) -> Iterator[Line]:
-        """The rows below the header, less its repeats, as when files have been joined."""
-        top, leads = self.header[-1][0], [cells for _, cells in self.header]
-        return (line for line in self.sheet.lines() if line[0] > top and line[1] not in leads)
+        """The rows below the header, less its repeats. A flagged value is blank, and °F is turned into °C."""
+        lines = self._past_midnight(self._rows())
+        return self._cleaned(lines) if self.flags or self._fahrenheit else lines
 
     def second(self, cells: list[Any]) -> int | None:
         """A row's moment; None for a total or a footnote."""
+        assert self.times is not None
+        if isinstance(cells, _DayLate):
+            return second_of(self.times.moment(cells) + timedelta(1))
         try:
-            moment = _moment(cell_at(cells, self.time_place))
+            return second_of(self.times.moment(cells))
         except Refusal as refusal:
-            if _FOOTER.fullmatch(fold(next((cell for cell in cells if cell != ""), ""))):
+            if is_note(cells) or _FOOTER.fullmatch(fold(next((cell for cell in cells if cell != ""), ""))):
+                self._late(cells)
                 return None
-            if cell_at(cells, self.time_place) == "":
+            if self.times.written(cells) == "":
                 blank = Text("This row has no time. Fill it in.", "この行には日時がありません。記入してください。")
                 raise Refusal(blank) from refusal
             raise
-        if self.clock_place is not None:
-            moment = datetime.combine(moment, time()) + _time_of_day(cell_at(cells, self.clock_place))
-        return second_of(moment)
+
+    @property
+    def _fahrenheit(self) -> list[int]:
+        return [each.place for each in self.fields if fold(each.unit) in ("°f", "degf")]
+
+    def _rows(self) -> Iterator[Line]:
+        """Files that have been joined repeat their header."""
+        top, leads = self.header[-1][0], [cells for _, cells in self.header]
+        return (line for line in self.sheet.lines() if line[0] > top and line[1] not in leads)
+
+    def _late(self, cells: list[Any]) -> None:
+        try:
+            if self.around:
+                self.around.late((0, cells))
+        except Question as question:
+            self.sheet.questions.add(question.topic)
+            raise
+
+    def _past_midnight(self, lines: Iterator[Line]) -> Iterator[Line]:
+        """Some loggers write midnight as 0:00 under the day that it ends. Its neighbours show that."""
+        assert self.times is not None
+        place = (self.times.clock or self.times.day)[0]
+        before: list[list[Any]] = []
+        held: Line | None = None
+        for line in lines:
+            if held:
+                yield self._dated(before, held, line[1])
+                before, held = [*before[-1:], held[1]], None
+            text = str(cell_at(line[1], place))
+            if before and text.endswith("0") and _MIDNIGHT.search(text[-9:]):
+                held = line
+            else:
+                before = [*before[-1:], line[1]]
+                yield line
+        if held:
+            yield self._dated(before, held, None)
+
+    def _dated(self, before: list[list[Any]], line: Line, following: list[Any] | None) -> Line:
+        assert self.times is not None
+        with suppress(Refusal):
+            midnight, earlier = self.times.moment(line[1]), [self.times.moment(cells) for cells in before]
+            end = midnight + timedelta(1)
+            goes_on = (
+                self.times.moment(following) > end if following and self.times.is_dated(following) else len(before) > 1
+            )
+            if midnight < earlier[-1] < end and earlier == sorted(earlier) and goes_on:
+                message = Text(
+                    "0:00 after the last hours of the same date is read as midnight at the end of that day.",
+                    "同じ日付の最後にある 0:00 は、その日の 24:00（翌日の 0:00）として読み込みます。",
+                )
+                self.remarks.setdefault(message, ("warning", f"{letter(self.time_place)}{line[0]}"))
+                return line[0], _DayLate(line[1])
+        return line
+
+    def _cleaned(self, lines: Iterator[Line]) -> Iterator[Line]:
+        marked: Counter[tuple[str, bool]] = Counter()
+        first: dict[tuple[str, bool], str] = {}
+        fahrenheit = self._fahrenheit
+        for number, cells in lines:
+            for at, places in self.flags.items():
+                flag = fold(cell_at(cells, at))
+                for place in places if flag else ():
+                    if place < len(cells) and cells[place] != "" and is_voided(flag, "0"):
+                        marked[kind := (flag, is_voided(flag, fold(cells[place])))] += 1
+                        first.setdefault(kind, f"{letter(at)}{number}")
+                        cells[place] = "" if kind[1] else cells[place]
+            for place in fahrenheit:
+                with suppress(Refusal):
+                    if (degrees := reading_in(cell_at(cells, place))) is not None and not is_gap(degrees):
+                        cells[place] = round((degrees - 32) / 1.8, 3)
+            yield number, cells
+        for (flag, is_void), count in marked.most_common(10):
+            message = (_VOIDED if is_void else _FLAGGED).format(count=count, flag=flag[:30])
+            self.remarks[message] = ("warning", first[flag, is_void])
 
 
-def cell_at(cells: list[Any], place: int) -> Any:
-    return cells[place] if place < len(cells) else ""
+class _DayLate(list[Any]):
+    """The cells of a row whose moment is a day later than it says."""
 
 
 def reading_in(raw: Any, unit: str = "") -> float | None:
@@ -86,20 +174,29 @@ def reading_in(raw: Any, unit: str = "") -> float | None:
             return float(raw)
         except ValueError:
             pass
-    return None if fold(raw) in _BLANKS else float(read_number(raw, unit or "kN"))
+    return None if fold(raw) in _BLANKS or is_gap_word(fold(raw)) else float(read_number(raw, unit or "kN"))
 
 
 def logger_sheet(sheet: Sheet) -> LoggerSheet | None:
     head = list(islice(sheet.lines(), _HEAD_LINES))
     if head and fold(head[0][1][0]) == "toa5":
-        return _toa5(sheet, head)
-    for at, (_, cells) in enumerate(head):
-        words = [fold(_split(cell)[0]) for cell in cells]
-        if _LONG & {*words}:
-            return None  # a row for each anchor, or one anchor's name above the table
-        if (_MOMENT | _CLOCK) & {*words} and (found := _wide(sheet, head, at, words)):
-            return found
+        return _understood(_toa5(sheet, head), head)
+    # From here on it is a table with a row for each anchor, or with one anchor's name above it.
+    long = next((at for at, (_, cells) in enumerate(head) if _LONG.intersection(map(_heading, cells))), len(head))
+    for times, start, stop in chain(_named_headers(head, long), _header_above_rows(head[:long])):
+        if found := _wide(sheet, head, times, start, stop):
+            return _understood(found, head)
+    if long == len(head) and _counts_elapsed_time(head):
+        message = Text(
+            "This logger file gives only the time elapsed, and no date and time on its rows. Save it again with them.",
+            "このロガーのファイルは経過時間だけで、各行に日時がありません。日時を含める設定で出力し直してください。",
+        )
+        raise Refusal(message)
     return None
+
+
+def _heading(cell: Any) -> str:
+    return fold(name_and_unit(cell)[0]) if isinstance(cell, str) else ""
 
 
 def _toa5(sheet: Sheet, head: list[Line]) -> LoggerSheet:
@@ -111,7 +208,7 @@ def _toa5(sheet: Sheet, head: list[Line]) -> LoggerSheet:
             "この TOA5 ファイルには TIMESTAMP の列がありません。日時を含める設定で、回収または変換し直してください。",
         )
         raise Refusal(message)
-    header = [*head[:2], *(line for line in head[2:4] if not _is_moment(cell_at(line[1], times[0])))]
+    header = [*head[:2], *(line for line in head[2:4] if not looks_dated(cell_at(line[1], times[0])))]
     units = header[2][1] if len(header) > 2 else []
     fields = [
         Field(place, identifier(cell), str(cell_at(units, place)).strip(), cell)
@@ -123,51 +220,134 @@ def _toa5(sheet: Sheet, head: list[Line]) -> LoggerSheet:
     return LoggerSheet(sheet, header, times[0], fields, True, loggers)
 
 
-def _wide(sheet: Sheet, head: list[Line], at: int, words: list[str]) -> LoggerSheet | None:
-    def place_of(names: frozenset[str]) -> int | None:
-        return next((place for place, word in enumerate(words) if word in names), None)
+def _named_headers(head: list[Line], end: int) -> Iterator[tuple[Times, int, int]]:
+    """Each line that names a time and has dates under it, with where the header starts and stops."""
+    for start, (_, cells) in enumerate(head[:end]):
+        if times := times_named([bare_word(cell) if isinstance(cell, str) else "" for cell in cells[:1000]]):
+            below = range(start + 1, min(start + _DEEPEST + 1, len(head)))
+            stop = next((index for index in below if times.is_dated(head[index][1])), None)
+            if stop and not _is_a_label(cells, [later for _, later in head[start + 1 : stop]]):
+                yield times, start, stop
 
-    dated, clocked = place_of(_MOMENT), place_of(_CLOCK)
-    time_place, clock_place = (clocked or 0, None) if dated is None else (dated, clocked)
-    below = head[at + 1 : at + 4]
-    depth = next((depth for depth, line in enumerate(below) if _is_moment(cell_at(line[1], time_place))), None)
-    if depth is None or (_names(LOAD) & {*words}):
+
+def _is_a_label(cells: list[Any], below: list[list[Any]]) -> bool:
+    """A preamble's `日時 | 2026/10/5`, which has the header itself under it."""
+    return any(map(looks_dated, cells)) and any(times_named(list(map(bare_word, later))) for later in below)
+
+
+def _header_above_rows(head: list[Line]) -> Iterator[tuple[Times, int, int]]:
+    """Where the time has a name that is not known, or none: the lines of text over the first rows that have one."""
+    for stop, (_, cells) in enumerate(head):
+        if (times := times_seen(cells)) and all(times_seen(later) == times for _, later in head[stop + 1 : stop + 2]):
+            start, last = stop, max(filled(cells))
+            while start > max(stop - _DEEPEST, 0) and _is_heading(head[start - 1][1], last):
+                start -= 1
+            if start < stop and not _SLOPE & {fold(cell) for cell in head[start][1]}:
+                yield times, start, stop
+                return
+
+
+def _is_heading(cells: list[Any], last: int) -> bool:
+    own = filled(cells)
+    is_label = len(own) <= 2 and fold(next(iter(own.values()), "")) in _SLOPE | _LOGGER
+    return max(own, default=0) >= last and not is_label and not is_note(cells) and not any(map(looks_dated, cells))
+
+
+def _counts_elapsed_time(head: list[Line]) -> bool:
+    names_channels = any(re.fullmatch(r"ch(?:[0-9]+|no|名称?)", word(cell)) for _, cells in head for cell in cells[:2])
+    is_timed = any(re.match("サンプリング|sampling|経過時間|elapsed", word(cells[0])) for _, cells in head if cells)
+    return names_channels and is_timed and all(map(_is_reading, head[-1][1]))
+
+
+def _wide(sheet: Sheet, head: list[Line], times: Times, start: int, stop: int) -> LoggerSheet | None:
+    words = list(map(_heading, head[start][1]))
+    if _names(LOAD) & {*words}:
         return None
-    header = head[at : at + 1 + depth]
-    others = {time_place, clock_place, place_of(_SLOPE), *(place for place, word in enumerate(words) if word in _ASIDE)}
-    fields = [field for field in _fields(header) if field.place not in others]
-    numeric = [_is_reading(cell_at(below[depth][1], field.place)) for field in fields]
-    if 2 * sum(numeric) <= len(numeric):
+    times = fitted(times, [cells for _, cells in head[stop : stop + 5]])
+    slope_place = next((place for place, each in enumerate(words) if each in _SLOPE), None)
+    others = {*times.places, slope_place}
+    others |= {place for place, each in enumerate(words) if each in _ASIDE or is_about_time(bare_word(each))}
+    fields = [each for each in fields_of(head[start:stop]) if each.place not in others]
+    if not fields and start and stop - start == 1 and _is_heading(head[start - 1][1], max(filled(head[stop][1]))):
+        return _wide(sheet, head, times, start - 1, stop)  # the time's name stands in the row of units
+    flags = _flags(fields)
+    fields = [each for each in fields if each.place not in flags and not is_label(each.name)]
+    numeric = [_is_reading(cell_at(head[stop][1], each.place)) for each in fields]
+    is_rain = all(re.search("降水量|雨量", each.name) for each in fields)
+    if 2 * sum(numeric) <= len(numeric) or is_rain:
         return None  # some other list with dates
-    logger, slope = (_label(head[:at], names) for names in (_LOGGER, _SLOPE))
-    loggers = (logger,) if logger else ()
-    return LoggerSheet(sheet, header, time_place, fields, False, loggers, slope, place_of(_SLOPE), clock_place)
+    logger, slope = (_label(head[:start], names) for names in (_LOGGER, _SLOPE))
+    loggers, clock = (logger,) if logger else (), next(iter(times.clock), None)
+    return LoggerSheet(
+        sheet, head[start:stop], times.day[0], fields, False, loggers, slope, slope_place, clock, times, flags
+    )
 
 
-def _fields(header: list[Line]) -> Iterator[Field]:
-    """A name may run on over a second row, under a cell that spans its columns; a unit may have a row of its own."""
-    top: Any = ""
-    for place in range(max(len(cells) for _, cells in header)):
-        own, *lower = (cell_at(cells, place) for _, cells in header)
-        top = own if own != "" or not any(lower) else top
-        parts = [_split(cell) for cell in (top, *lower) if fold(cell) not in ("", "-")]
-        if name := " ".join(name for name, _ in parts if name):
-            yield Field(place, name, next((unit for _, unit in reversed(parts) if unit), ""), top)
+def _flags(fields: list[Field]) -> dict[int, list[int]]:
+    """A flag speaks of the channel that it names; else, if it is the only one, of all; else of the one before it."""
+    named = {each.place: name for each in fields if (name := flagged_channel(fold(each.name))) is not None}
+    channels = [each for each in fields if each.place not in named]
+    flags = {}
+    for at, name in named.items():
+        own = [each.place for each in channels if name and fold(each.name).removesuffix("荷重") == name]
+        before = [each.place for each in channels if each.place < at][-1:]
+        if name and not own:
+            continue  # such as the battery's state
+        flags[at] = own or ([each.place for each in channels] if len(named) == 1 else before)
+    return flags
 
 
-def _split(cell: Any) -> tuple[str, str]:
-    """A header's name and its unit."""
-    text = identifier(cell)
-    if found := _UNIT.fullmatch(text):
-        name, unit = found.groups()
-        return (name, unit) if _is_unit(unit) or not name else (text, "")
-    name, _, unit = text.rpartition(" ")
-    return (name, unit) if (len(unit) > 1 and _is_unit(unit)) or text in ("℃", "N") else (text, "")
+def _understood(found: LoggerSheet, head: list[Line]) -> LoggerSheet:
+    """In the light of the words round it and the user's answers."""
+    sheet, times, remarks = found.sheet, found.times, found.remarks
+    assert times is not None
+    rows = found.header[0][0], found.header[-1][0]
+    around = Surroundings(sheet, head, rows, {*times.places, *(each.place for each in found.fields)})
+    first = next((cells for number, cells in head if number > rows[1]), [])
+
+    def ask(question: Question) -> None:
+        remarks[question.text] = ("error", f"{letter(found.time_place)}{rows[found.toa5]}")
+        sheet.questions.add(question.topic)
+
+    try:
+        names = [
+            " ".join(str(cell_at(cells, place)) for _, cells in found.header[found.toa5 :]) for place in times.places
+        ]
+        times = replace(times, offset=around.offset(sheet.answers, names))
+    except Question as question:
+        ask(question)
+    if needs_order(times.written(first)):
+        try:
+            times = replace(
+                times, order=sheet.answers.date_order or date_order(times, (cells for _, cells in found.lines()))
+            )
+            if not sheet.answers.date_order:
+                remarks[_ORDER.format(raw=times.written(first), order=CHOICES["date_order"][times.order or ""])] = (
+                    "warning",
+                    None,
+                )
+        except Question as question:
+            ask(question)
+    elif from_serial(times.written(first)):
+        remarks[SERIAL_DATES] = ("warning", None)
+    fields = list(found.fields)
+    around.names.update(word(each.name) for each in fields if len(word(each.name)) > 2)
+    for index, each in enumerate(fields):
+        try:
+            fields[index] = each if each.unit else _with_unit(each, around, sheet.answers.units.get(LOAD.key))
+        except Question as question:
+            ask(question)
+    remarks.update((message, ("warning", cell)) for message, cell in around.applied.items())
+    return replace(found, times=times, fields=fields, around=around)
 
 
-def _is_unit(text: str) -> bool:
-    raw_units = ("mv/v", "mv", "v", "με", "μst", "μ", "hz", "digit", "digits", "ma", "mpa", "mm", "%", "jst")
-    return fold(text) in raw_units or any(unit_factor(text, unit) for unit in ("kN", "°C"))
+def _with_unit(own: Field, around: Surroundings, answer: str | None) -> Field:
+    column = TEMPERATURE if _WARMTH.search(fold(own.name)) else LOAD
+    if own.place in around.unit_row:
+        return own._replace(unit=around.unit_row[own.place].statement.value)
+    names = tuple(around.names & {word(own.name)})
+    measure = Measure(column.key, column.name, column.unit, own.place, names, is_sole=True)
+    return own._replace(unit=(answer if column is LOAD else None) or around.unit(measure), noted=True)
 
 
 def _label(lines: list[Line], names: frozenset[str]) -> str | None:
@@ -181,35 +361,20 @@ def _label(lines: list[Line], names: frozenset[str]) -> str | None:
     return None
 
 
-def _moment(raw: Any) -> datetime:
-    """Loggers may write midnight as 24:00 of the day before."""
-    if isinstance(raw, str) and (late := re.fullmatch(r"(.+[ T])24:00(?::00)?", raw) if "24:00" in raw else None):
-        return read_datetime(f"{late[1]}00:00") + timedelta(1)
-    return read_datetime(raw)
-
-
-def _time_of_day(raw: Any) -> timedelta:
-    if isinstance(raw, timedelta):
-        return raw
-    found = _TIME_OF_DAY.fullmatch(fold(raw.time() if isinstance(raw, datetime) else raw))
-    hours, minutes, seconds = (int(part or 0) for part in found.groups()) if found else (99, 0, 0)
-    if (hours, minutes, seconds) > (24, 0, 0) or max(minutes, seconds) > 59:
-        message = Text(
-            "“{raw}” is not a time of day. Write it like 13:00.",
-            "「{raw}」は時刻として読めません。13:00 のように記入してください。",
-        )
-        raise Refusal(message.format(raw=raw))
-    return timedelta(hours=hours, minutes=minutes, seconds=seconds)
-
-
-def _is_moment(raw: Any) -> bool:
-    """By its looks, so that a faulty first date is reported as that, and not taken for part of the header."""
-    return hasattr(raw, "year") or bool(re.search(r"[0-9元][-/.年][0-9]+[-/.月][0-9]|^[0-9]{8}$", fold(raw)))
-
-
 def _is_reading(raw: Any) -> bool:
     try:
         reading_in(raw)
     except Refusal:
         return bool(re.match(r"#|=|[-+]?[0-9.,]+[a-z]*$", fold(raw)))
     return True
+
+
+_ORDER = Text("Dates such as “{raw}” are read as: {order}.", "「{raw}」などの日付は「{order}」の順として読み込みます。")
+_VOIDED = Text(
+    "{count:,} values flagged “{flag}” are taken as gaps. If the flag means something else, delete its column.",
+    "フラグ「{flag}」の付いた {count:,} 件は欠測として扱います。別の意味のフラグであれば、その列を削除してください。",
+)
+_FLAGGED = Text(
+    "{count:,} values are flagged “{flag}”, which is not understood. They are read as they stand: check them.",
+    "意味の分からないフラグ「{flag}」の付いた値が {count:,} 件あります。そのまま読み込むため、値を確認してください。",
+)

@@ -7,6 +7,7 @@ from typing import Any
 
 from importers.columns import Column, Table
 from importers.numbers import is_unit
+from importers.tables import ANCHORS, EXPORT_MARK, SLOPES
 from importers.values import fold
 from rules.text import Text
 
@@ -18,6 +19,7 @@ POSITION = Column(
 _PUNCTUATION = re.compile(r"[-‐‑–—−ー_・.,、:/*※()\[\]【】〔〕<>\u200b\ufeff]")
 _BRACKETED = re.compile(r"[(\[【〔<]([^()\[\]【】〔〕<>]*)[)\]】〕>]")
 _TRAILING_UNIT = re.compile(r"(.+?)[\s_,/]*((?<![a-z])(?:[a-z]+2?(?:/[a-z]+[23]?|/本)?|°c?))")
+_QUALIFIER = re.compile(r"(?<=.)(?:utc|gmt|jst|jgd|wgs|日本測地系|世界測地系|日本時間|度分秒)[-+:0-9]*$")
 _EARLIER = re.compile("前回|前年|過去|previous|lasttime")
 _FOR_REFERENCE = re.compile(r"\((?:参考|reference)\)$")
 # What a header may add to a name without changing its meaning: a symbol, or whether it must be filled in.
@@ -31,10 +33,16 @@ def word(text: Any) -> str:
     return _PUNCTUATION.sub("", fold(text)).replace("法面", "のり面").replace("引張り", "引張")
 
 
+def bare_word(text: Any) -> str:
+    """A header's word without its brackets, and without a time zone or a datum at its end."""
+    return word(_QUALIFIER.sub("", _BRACKETED.sub("", fold(text))))
+
+
 @cache
 def columns_of(table: Table) -> dict[str, Column]:
-    """By key, with the one that holds a position in a single cell."""
-    return {**table.by_key, **({POSITION.key: POSITION} if "latitude" in table.by_key else {})}
+    """By key, with the one that holds a position in a single cell, and the mark of an export."""
+    further = [POSITION] * ("latitude" in table.by_key) + [EXPORT_MARK] * (table.name in (SLOPES.name, ANCHORS.name))
+    return table.by_key | {column.key: column for column in further}
 
 
 @cache
@@ -65,6 +73,7 @@ def _forms(parts: Sequence[str]) -> Iterator[str]:
     bare = [_BRACKETED.sub("", fold(part)) for part in parts]
     yield word("".join(bare))
     yield word("".join([*bare[:-1], _split_unit(parts[-1])[0]]))
+    yield bare_word("".join(bare))
 
 
 def _split_unit(part: str) -> tuple[str, str]:

@@ -10,7 +10,8 @@ from rules.text import Refusal, Text
 
 # What one of each unit is worth in the first of its kind.
 _UNITS = (
-    {"kn": "1", "n": "0.001", "tf": "9.80665", "t": "9.80665", "tonf": "9.80665", "kgf": "0.00980665"},
+    {"kn": "1", "n": "0.001", "mn": "1000", "kgf": "0.00980665", "kg": "0.00980665"}
+    | dict.fromkeys(("tf", "t", "tonf", "ton", "tons", "tonne", "tonnes", "トン", "重量トン"), "9.80665"),
     {"m": "1", "mm": "0.001", "cm": "0.01", "km": "1000", "kp": "1000"},
     {"mm2": "1", "cm2": "100", "m2": "1000000"},
     {
@@ -33,10 +34,20 @@ _UNITS = (
 _NUMBER = re.compile(
     r"[φΦ]?([-+]?(?:[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?|[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?)\s*(\D.*)?"
 )
-_KILOPOST = re.compile(r"([0-9]+)km?\+?([0-9]{3}(?:\.[0-9]+)?)m?", re.IGNORECASE)
-_DEGREES = re.compile(
-    r"([0-9]{1,3})[°度](?:([0-9]{1,2}(?:\.[0-9]+)?)[′'’分](?:([0-9]{1,2}(?:\.[0-9]+)?)(?:′′|''|[\"”秒])?)?)?"
+# What a sensor gives before calibration, and forces that are not converted.
+OTHER_UNITS = frozenset(
+    {"mv/v", "mv", "v", "volts", "με", "μst", "μstrain", "ue", "ust", "μ", "hz", "digit", "digits", "ma", "%"}
+    | {"lbf", "lb", "lbs", "kip", "kips", "°f", "degf"}
 )
+_KILOPOST = re.compile(r"([0-9]+)(?:km?\+?|\+)([0-9]{3}(?:\.[0-9]+)?)m?|([0-9]+)km?\+?([0-9]{1,2}(?:\.[0-9]+)?)m")
+_KILOPOST_SIGN = re.compile(r"^k\.?p\.?(?=[-0-9])|(?<=[0-9])(?:k|k\.p\.?|キロ(?:ポスト)?)$")
+_PART = r"([0-9]{1,2}(?:\.[0-9]+)?)"
+# NFKC turns ゜, ˚ and ´ into a space and a combining mark, and º into o.
+_DEGREES = re.compile(
+    rf"([0-9]{{1,3}})[°度\u309a\u030aod](?:{_PART}[′'’‘`\u0301分m](?:{_PART}(?:′′|''|’’|[\"”“〃秒s])?)?)?"
+)
+_SPACED_DEGREES = re.compile(rf"([0-9]{{2,3}})(?:([-:\s])\s*{_PART}(?:\2\s*{_PART})?|(\.)([0-9]{{2}})\.{_PART})")
+_PACKED_DEGREES = re.compile(r"0?([2-4][0-9]|1[2-5][0-9])([0-9]{2})([0-9]{2}(?:\.[0-9]+)?)")
 
 
 def is_unit(word: str) -> bool:
@@ -59,8 +70,8 @@ def read_number(raw: Any, unit: str = "", header_unit: str = "") -> Decimal:
     given = header_unit
     if isinstance(raw, int | float | Decimal) and not isinstance(raw, bool) and isfinite(Decimal(raw)):
         number = Decimal(f"{Decimal(raw):.15g}")  # a spreadsheet holds 15 digits; the rest is binary noise
-    elif unit == "km" and (match := _KILOPOST.fullmatch(_normal(raw))):
-        return Decimal(match[1]) + Decimal(match[2]) / 1000
+    elif unit == "km" and (post := _kilopost(raw)) is not None:
+        return post
     elif match := _NUMBER.fullmatch(_normal(raw)):
         number, given = Decimal(match[1].replace(",", "")), match[2] or header_unit
     else:
@@ -71,18 +82,51 @@ def read_number(raw: Any, unit: str = "", header_unit: str = "") -> Decimal:
     return Decimal(repr(float(f"{number * factor:.15g}")))  # exactly what the database will give back
 
 
-def read_degrees(raw: Any) -> Decimal:
-    """Decimal degrees, from a number or from degrees, minutes and seconds."""
-    text = re.sub(r"^(?:北緯|東経|[NE])|[NE]$", "", "".join(_normal(raw).split()))
-    if not (match := _DEGREES.fullmatch(text)):
-        return Decimal(f"{read_number(text if isinstance(raw, str) else raw, '°'):.8f}")
-    degrees, minutes, seconds = (Decimal(part or 0) for part in match.groups())
+def read_degrees(raw: Any, notation: str | None = None) -> Decimal:
+    """Decimal degrees. In the `notation` dms 35.21385 is 35°21′38.5″, and in dm it is 35°21.385′."""
+    text = _bare_angle(raw)
+    parts: tuple[str | None, ...]
+    if match := _DEGREES.fullmatch("".join(text.split())) or _PACKED_DEGREES.fullmatch(text):
+        parts = match.groups()
+    elif match := _SPACED_DEGREES.fullmatch(text):
+        parts = match.group(1, 6, 7) if match[5] else match.group(1, 3, 4)
+    elif notation == "dm" and (match := re.fullmatch(r"([0-9]{2,3})([0-9]{2}\.[0-9]+)", text)):
+        parts = (*match.groups(), None)
+    else:
+        number = read_number("".join(text.split()) if isinstance(raw, str) else raw, "°")
+        if notation not in ("dms", "dm") or not 0 < number < 360:
+            return Decimal(f"{number:.8f}")
+        whole, rest = f"{number:.10f}".split(".")
+        parts = (
+            (whole, rest[:2], f"{rest[2:4]}.{rest[4:]}")
+            if notation == "dms"
+            else (whole, f"{rest[:2]}.{rest[2:]}", None)
+        )
+    degrees, minutes, seconds = (Decimal(part or 0) for part in parts)
     if minutes >= 60 or seconds >= 60:
         message = Text(
             "In “{raw}”, minutes and seconds must be below 60.", "「{raw}」の分・秒は 60 未満で記入してください。"
         )
         raise Refusal(message.format(raw=raw))
     return round(degrees + minutes / 60 + seconds / 3600, 8)
+
+
+def is_packed_angle(raw: Any) -> bool:
+    """Whether it looks like 352138 for 35°21′38″."""
+    return bool(_PACKED_DEGREES.fullmatch(_bare_angle(raw)))
+
+
+def _bare_angle(raw: Any) -> str:
+    return re.sub(r"^(?:北緯|東経|[NE])|[NE]$", "", _normal(raw)).strip()
+
+
+def _kilopost(raw: Any) -> Decimal | None:
+    """`12k345m`, `12+345`, `KP12.345` and `12.345k`."""
+    text = "".join(_normal(raw).lower().split())
+    bare = _KILOPOST_SIGN.sub("", text)
+    if match := _KILOPOST.fullmatch(bare):
+        return Decimal(match[1] or match[3]) + Decimal(match[2] or match[4]) / 1000
+    return read_number(bare, "km") if bare != text else None
 
 
 def _unit(word: str) -> str:
@@ -92,7 +136,7 @@ def _unit(word: str) -> str:
 def _normal(raw: Any) -> str:
     # NFKC would turn 1① into 11 and 10² into 102.
     text = re.sub(r"[①-⑳]|(?<=[0-9０-９])[²³]", "?", str(raw))
-    return re.sub("^[‐‑–—−ー▲△]", "-", unicodedata.normalize("NFKC", text).strip())
+    return re.sub(r"^([-+])\s+", r"\1", re.sub("^[‐‑–—−ー▲△]", "-", unicodedata.normalize("NFKC", text).strip()))
 
 
 def _not_a_number(raw: Any, unit: str) -> Refusal:

@@ -7,9 +7,9 @@ from functools import cache
 from typing import Any
 
 from importers.answers import Answers, Question
-from importers.numbers import read_degrees, read_number
+from importers.numbers import is_packed_angle, read_degrees, read_number
 from importers.tables import SLOPES
-from importers.values import Context, is_blank, read_value
+from importers.values import JAPAN, Context, is_blank, read_value
 from rules.text import Refusal, Text
 
 KEYS = ("latitude", "longitude")
@@ -55,9 +55,18 @@ def read_coordinate(key: str, raw: Any, answers: Answers, context: Context) -> D
     if answers.plane:
         return read_number(raw, "m", context.header_unit)
     try:
-        return read_value(SLOPES.by_key[key], raw, context)  # type: ignore[no-any-return]
+        degrees: Decimal | None = read_value(SLOPES.by_key[key], raw, context)
     except Refusal as refusal:
-        if not 360 < abs(number := read_degrees(raw)) < _NEARBY_M and number >= 0:
+        number = _plain_number(raw, refusal)
+        if context.notation in ("dms", "dm") and JAPAN[key][0] <= number <= JAPAN[key][1]:
+            message = Text(
+                "“{raw}” is said to have minutes and seconds, but has 60 or more of them. Correct it or, if these are "
+                "decimal degrees, say so in the preview or with --degrees decimal.",
+                "「{raw}」は度分秒とされていますが、分または秒が 60 以上です。値を直すか、十進の度であれば"
+                "確認画面または --degrees decimal で指定してください。",
+            )
+            raise Question(message.format(raw=raw), "degrees") from refusal
+        if not 360 < abs(number) < _NEARBY_M and number >= 0:
             raise
         message = Text(
             "“{raw}” is not degrees in Japan. If these are plane rectangular coordinates, name their zone "
@@ -66,6 +75,20 @@ def read_coordinate(key: str, raw: Any, answers: Answers, context: Context) -> D
             "（確認画面、または --zone）。",
         )
         raise Question(message.format(raw=raw), "zone") from refusal
+    if context.notation != "dms" and is_packed_angle(raw):
+        note = Text(
+            "Numbers such as 352138 are read as degrees, minutes and seconds (35°21′38″). Check them on the map.",
+            "352138 のような数値は、度分秒（35度21分38秒）として読み込みます。地図で位置を確認してください。",
+        )
+        context.notes.append(note)
+    return degrees
+
+
+def _plain_number(raw: Any, refusal: Refusal) -> Decimal:
+    try:
+        return read_number(raw)
+    except Refusal:
+        raise refusal from None
 
 
 def located(north: Decimal | None, east: Decimal | None, answers: Answers, context: Context) -> tuple[Any, Any]:

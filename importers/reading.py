@@ -1,14 +1,16 @@
 """A sheet's table as typed rows. They stream, and every fault is reported with its cell."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from operator import getitem, itemgetter
 from typing import Any
 
-from importers.answers import Question
-from importers.cells import CellReader, Irregular, MomentReader, is_ditto
+from importers.answers import Answers, Question
+from importers.cells import CellReader, Irregular, MomentReader, WordQuestion, is_ditto
 from importers.columns import Column
-from importers.forms import Form, unit_of
+from importers.forms import Form, names_of, unit_of
 from importers.furniture import Furniture
 from importers.labels import Label, labels_in
 from importers.layouts import Layout
@@ -17,10 +19,12 @@ from importers.merges import Merges, code_written_once
 from importers.positions import KEYS, located
 from importers.rows import Problems, Row, TableRows
 from importers.sheets import Line, filled, letter
+from importers.surroundings import Surroundings
 from importers.values import Context, is_blank
 from rules.text import Refusal, Text
 
 _FAR_BELOW = 1000  # rows: a lone cell this far under the last line is a stray
+_MOST_WORDS = 40  # with more unknown words than this, the column is probably the wrong one
 
 
 class TableReader:
@@ -30,7 +34,14 @@ class TableReader:
         self.leftovers = Leftovers(layout, form, problems)
         self.tell = self.leftovers.tell
         self.above: Sequence[Any] = [""] * len(layout.columns)  # the last row's cells, for 〃
-        self.readers = [self._reader(column, *self._heading(place)) for place, column in layout.columns.items()]
+        self.told: set[tuple[int, Text]] = set()  # the notes on each column's cells
+        self.around = Surroundings(self.sheet, layout.header.head, layout.header.rows, layout.columns)
+        self.around.recalled = form.recalled
+        self.leftovers.pass_over(self.around.labelled)
+        for place, column in layout.columns.items():
+            self.around.names.update(names_of(column, self._heading(place)[0]) if column.unit else ())
+        self.answers = self._with_position_settings()
+        self.readers = [self._reader(column, *self._heading(place), place) for place, column in layout.columns.items()]
         for reader in self.readers:
             if reader.column.kind == "identifier":
                 reader.is_suspect = self.furniture.is_suspect
@@ -40,24 +51,49 @@ class TableReader:
         given = {*layout.keys, *letters, *form.answers.values}
         keys = tuple(key for key in layout.table.by_key if key in given)
         self.table = TableRows(layout.table, keys, self._rows(), form.file, form.sheet, letters)
+        self.table.answers, self.table.questions = form.answers, form.questions
         self.fixed: dict[str, Any] = {}  # the values that hold for every row
         self.unfixed = set(form.missing)  # the keys of those that are lacking or could not be read
         self._fix(layout.labels, self.table.fixed)
         for key, raw in form.answers.values.items():
             self._fix_one(Label(layout.table.by_key[key], key, 0, raw, ""), self.table.fixed)
+        for message, cell in self.around.applied.items():
+            self.tell("warning", message, cell)
 
     def _heading(self, place: int) -> tuple[tuple[str, ...], str]:
         return self.layout.header.headings.get(place) or ((), f"{letter(place)}{self.layout.header.rows[1]}")
 
-    def _reader(self, column: Column, parts: tuple[str, ...], cell: str) -> CellReader:
+    @contextmanager
+    def _asking(self, cell: str) -> Iterator[None]:
         try:
-            unit = unit_of(column, parts, self.layout.header, self.form.answers)
+            yield
         except Question as question:
             self.form.questions.add(question.topic)
             self.tell("error", question.text, cell)
-            unit = ""
-        reader = MomentReader if column.kind == "datetime" else CellReader
-        return reader(column, unit, self.form.answers, self.today, self.sheet.name is None)
+
+    def _with_position_settings(self) -> Answers:
+        """The user's answers, and the datum and notation that the sheet names."""
+        placed = (*KEYS, "position")
+        headings = [self._heading(place) for place, column in self.layout.columns.items() if column.key in placed]
+        headings += [((label.name,), label.cell) for label in self.layout.labels if label.column.key in placed]
+        settings: dict[str, Any] = {}
+        for topic in ("datum", "degrees") if headings else ():
+            with self._asking(headings[0][1]):
+                names = [" ".join(parts) for parts, _ in headings]
+                settings[topic] = self.around.setting(topic, self.form.answers, names)
+        return replace(self.form.answers, **settings)
+
+    def _reader(self, column: Column, parts: tuple[str, ...], cell: str, place: int | None = None) -> CellReader:
+        kind = MomentReader if column.kind == "datetime" else CellReader
+        reader = kind(column, "", self.answers, self.today, self.sheet.name is None)
+        reader.context.notation = self.answers.degrees
+        with self._asking(cell):
+            reader.context.header_unit = unit_of(column, parts, self.layout.header, self.answers, self.around, place)
+            if column.kind == "datetime":
+                clocks = [other for each in self.layout.splits if each.place == place for other in each.others]
+                names = [" ".join(each) for each in (parts, *(self._heading(other)[0] for other in clocks))]
+                reader.context.offset = self.around.offset(self.answers, names)
+        return reader
 
     def _fix(self, labels: Sequence[Label], cells: dict[str, str]) -> None:
         said: dict[str, Label] = {}
@@ -94,7 +130,12 @@ class TableReader:
         return None
 
     def _refuse(self, refusal: Refusal, cell: str | None) -> None:
-        if isinstance(refusal, Question):
+        if isinstance(refusal, WordQuestion):
+            if refusal.name in self.form.words:
+                return
+            self.form.questions.add(refusal.topic)
+            self.form.words += [refusal.name] * (len(self.form.words) < _MOST_WORDS)
+        elif isinstance(refusal, Question):
             if refusal.topic in self.form.questions:  # one answer settles them all
                 return
             self.form.questions.add(refusal.topic)
@@ -113,6 +154,8 @@ class TableReader:
         for number, cells in self._lines():
             if len(cells) < width:
                 cells += [""] * (width - len(cells))
+            for split in self.layout.splits:
+                split.apply(cells)
             picked = merges.fill(number, cells, pick(cells)) if merges.any else pick(cells)
             if carried is not None and picked[carried] == "" and any(picked):
                 picked = [*picked[:carried], self.above[carried], *picked[carried + 1 :]]
@@ -162,6 +205,9 @@ class TableReader:
 
     def _is_a_row(self, number: int, cells: list[Any], picked: Sequence[Any]) -> bool:
         piece, first = self.furniture.piece(cells), f"{letter(min(filled(cells), default=0))}{number}"
+        if piece in ("note", "labels"):
+            with self._asking(first):
+                self.around.late((number, cells))
         if piece == "labels":
             self.table.pages.append((number, dict(self.table.pages[-1][1] if self.table.pages else self.table.fixed)))
             self._fix(labels_in((number, cells), self.layout.table, self.sheet), self.table.pages[-1][1])
@@ -200,7 +246,9 @@ class TableReader:
                 self._refuse(refusal, cell)
                 continue
             for note in notes:  # once for each spelling in a column
-                self.tell("warning", note, cell)
+                if (place, note) not in self.told:
+                    self.told.add((place, note))
+                    self.tell("warning", note, cell)
                 reader[raw] = values[reader.column.key]
         if len(values) == len(self.readers):
             return values
@@ -210,7 +258,7 @@ class TableReader:
     def _place(self, number: int, values: dict[str, Any]) -> bool:
         north, east = values.pop("position") if "position" in values else (values.get(key) for key in KEYS)
         try:
-            place = located(north, east, self.form.answers, Context(self.today))
+            place = located(north, east, self.answers, Context(self.today))
         except Refusal as refusal:
             self._refuse(refusal, self.table.cell(Row(number, values), "latitude"))
             return False

@@ -1,5 +1,6 @@
 """The columns of load-cell readings and of logger channels, and what loggers write where they have no value."""
 
+import re
 from dataclasses import dataclass
 
 from importers.columns import Column, Table
@@ -18,6 +19,31 @@ GAP_WORDS = frozenset(
     {"nan", "inf", "+inf", "-inf", "na", "n/a", "null", "err", "error", "over", "+over", "-over", "burnout"}
     | {"欠測", "欠測値", "断線", *("*" * count for count in range(1, 11))}
 )
+CLOCK_WORDS = frozenset({"時刻", "時間", "時", "時分", "時分秒", "計測時刻", "測定時刻", "観測時刻", "time", "hour"})
+_ERROR_CODE = re.compile(
+    r"e(?:rr(?:or)?)?[-.:_]?[0-9]{1,3}|[-+]?(?:o\.?l\.?|ovf|over(?:flow|range)|under(?:range)?)|[-*+.]{3,}|off|open"
+    r"|(?:センサー?|通信|計測)?(?:エラー|異常)|範囲外|未接続|未計測|オーバー"
+)
+_FLAG_HEADER = re.compile(r"(.*?)[-_]?(?:フラグ|ステータス|状態|品質(?:情報)?|flags?|status|quality|qc)")
+_IN_ORDER = re.compile(r"|-|0+|ok|good|valid|normal|正常|良好?|有効|[○〇◯]")
+_INVALID = re.compile(r"[$*#?!×x]+|ng|e|bad|invalid|fault|missing|無効|不良|故障|(?:点検|保守|校正|調整)中?")
+
+
+def is_gap_word(word: str) -> bool:
+    """Whether a logger means by this folded word that it has no value."""
+    return word in GAP_WORDS or bool(_ERROR_CODE.fullmatch(word))
+
+
+def flagged_channel(header: str) -> str | None:
+    """For the folded header of a column of flags: the channel that it names, or ""."""
+    return found[1] if (found := _FLAG_HEADER.fullmatch(header)) else None
+
+
+def is_voided(flag: str, value: str) -> bool:
+    """Both are folded. Under a flag that is not known only a zero is void, since the flag may be an alarm."""
+    if _IN_ORDER.fullmatch(flag) or re.search("警[報戒告]|注意|alarm|warn", flag):
+        return False
+    return is_gap_word(flag) or bool(_INVALID.fullmatch(flag) or re.fullmatch(r"[-+]?0(?:\.0*)?", value))
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +59,7 @@ MEASURED_AT = Column(
     "datetime",
     required=True,
     past=True,
-    aliases=("測定日時", "観測日時", "日時", "計測日", "測定日", "timestamp", "datetime"),
+    aliases=("測定日時", "観測日時", "日時", "計測日", "測定日", "timestamp", "datetime", "日付", "年月日", "date"),
     hint=Text("Japan's time, such as 2026/10/5 13:00.", "日本時間で記入します（例：2026/10/5 13:00）。"),
 )
 LOAD = Gauge(

@@ -13,7 +13,7 @@ from importers.layouts import Layout, find_layout, is_called, records_beside, ta
 from importers.reading import TableReader
 from importers.rows import Problem, Problems, Severity
 from importers.sheets import Line, Sheet, letter
-from importers.tables import SLOPE_OBSERVATIONS
+from importers.tables import ANCHORS, ANCHORS_WITH_SLOPES, OF_THE_SLOPE, SLOPE_OBSERVATIONS, SLOPES
 from importers.values import CIRCLES, CROSSES, fold
 from rules.text import Text
 
@@ -51,6 +51,7 @@ class Recogniser:
         earlier = self._remembered(sheet, head, answers)
         given, answers, alone = answers, answers.over(earlier or Answers()), alone or earlier is not None
         layout = None if answers.table == IGNORE else self._layout(sheet, head, answers, alone)
+        layout = layout and _with_slopes(layout, answers)
         if layout and answers.cross == "bad" and not given.cross and not _circles_mean_sound(layout):
             answers, earlier = replace(answers, cross=UNSURE), earlier and replace(earlier, cross=UNSURE)
         header = layout.header if layout else _any_header(sheet, head, answers)
@@ -62,7 +63,8 @@ class Recogniser:
         form.recalled = {
             name
             for name, value in (earlier or Answers()).given().items()
-            if name != "header_rows" and (name not in given.given() or (name == "units" and value.keys() - given.units))
+            if name != "header_rows"
+            and (name not in given.given() or (name in ("units", "words") and value.keys() - given.given()[name]))
         }
         if rival := table_above(header, self.tables):
             severity: Severity = "warning" if rival.missing or answers.header_rows else "error"
@@ -127,6 +129,15 @@ class Recogniser:
         form.questions |= {"columns"} if faults else set()
         self.problems.extend(Problem("error", message, form.file, form.sheet, cell) for message, cell in faults)
         return 0 < len(first) == len(layout.columns)
+
+
+def _with_slopes(layout: Layout, answers: Answers) -> Layout:
+    """A list of anchors that also has columns of their slopes is read as both."""
+    if layout.table not in (SLOPES, ANCHORS) or answers.table == SLOPES.name:
+        return layout
+    both = find_layout(layout.header.sheet, layout.header.head, [ANCHORS_WITH_SLOPES], answers)
+    columns = set(both.columns.values()) if both else set()
+    return both if both and ANCHORS.by_key["anchor"] in columns and columns.intersection(OF_THE_SLOPE) else layout
 
 
 def _any_header(sheet: Sheet, head: Sequence[Line], answers: Answers) -> Header | None:

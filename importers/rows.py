@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from importers.answers import Answers
 from importers.columns import Table
 from rules.text import Text
 
@@ -81,6 +82,8 @@ class TableRows:
     fixed: dict[str, str] = field(default_factory=dict)  # the cell of each value that stands above the header
     pages: list[tuple[int, dict[str, str]]] = field(default_factory=list)  # the same for later pages, from a row on
     left_out: list[Row] = field(default_factory=list)  # with their slope and anchor, where those could be read
+    answers: Answers = field(default_factory=Answers)  # for a loader that has a question of its own
+    questions: set[str] = field(default_factory=set)  # it adds the topic here
 
     def cell(self, row: Row, key: str) -> str:
         if key in self.letters:

@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from importers.answers import Answers
 from rules.text import Refusal, Text
 
 MAX_BYTES = 100 * 1024**2
@@ -45,6 +46,8 @@ class Sheet:
     hidden_rows: set[int] = field(default_factory=set)
     struck: set[tuple[int, int]] = field(default_factory=set)  # the row and column of each struck-out cell
     unended: bool = False  # a text file with no line end after its last row, which may have been cut short
+    answers: Answers = field(default_factory=Answers)  # what the user has said about it
+    questions: set[str] = field(default_factory=set)  # the topics that reading it has asked about
 
     def merged_from(self, number: int) -> list[Area]:
         """The merged areas that start in a row."""
@@ -58,6 +61,10 @@ class Sheet:
 def filled(cells: Sequence[Any]) -> dict[int, Any]:
     """The cells that hold more than spaces, by place."""
     return {place: cell for place, cell in enumerate(cells) if cell != "" and str(cell).strip()}
+
+
+def cell_at(cells: list[Any], place: int) -> Any:
+    return cells[place] if place < len(cells) else ""
 
 
 def letter(column: int) -> str:

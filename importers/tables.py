@@ -33,6 +33,9 @@ RETIRED_ON = Column(
     past=True,
     hint=Text("Blank while in service.", "供用中は空欄にします。"),
 )
+# An exported slope or anchor has this beside its table's columns.
+EXPORT_MARK = Column("export_mark", Text("Export mark", "出力時の控え"))
+_WHEN = ("日", "年月日", "年月", "年", "年度", "年次", "年代", "時期")
 _FROM_TABLE = Text(
     "Leave blank for a known strand: the strand table supplies it.",
     "規格表にあるPC鋼より線は、空欄のままで自動的に補われます。",
@@ -49,8 +52,8 @@ SLOPES = Table(
     (
         SLOPE,
         Column("name", Text("Name", "のり面名"), aliases=("法面名", "のり面名称", "斜面名", "slope name")),
-        Column("office", Text("Office", "管理事務所"), aliases=("事務所", "事務所名")),
-        Column("route", Text("Route", "路線名"), aliases=("路線", "線名")),
+        Column("office", Text("Office", "管理事務所"), aliases=("事務所", "事務所名", "管理事務所名", "所管事務所")),
+        Column("route", Text("Route", "路線名"), aliases=("路線", "線名", "路線名称", "線区名")),
         Column(
             "network",
             Text("Network", "種別"),
@@ -58,17 +61,33 @@ SLOPES = Table(
             choices={"road": Text("Road", "道路"), "rail": Text("Railway", "鉄道")},
         ),
         Column(
-            "kilopost", Text("Kilopost", "距離標"), "number", unit="km", low=-100, high=3000, aliases=("キロ程", "KP")
+            "kilopost",
+            Text("Kilopost", "距離標"),
+            "number",
+            unit="km",
+            low=-100,
+            high=3000,
+            aliases=("キロ程", "KP", "キロポスト", "起点キロ程", "起点KP", "起点距離標", "距離程"),
         ),
-        Column("latitude", Text("Latitude", "緯度"), "latitude", aliases=("lat", "北緯", "X座標")),
-        Column("longitude", Text("Longitude", "経度"), "longitude", aliases=("lon", "lng", "東経", "Y座標")),
+        Column(
+            "latitude", Text("Latitude", "緯度"), "latitude", aliases=("lat", "北緯", "X座標", "緯度度", "起点緯度")
+        ),
+        Column(
+            "longitude",
+            Text("Longitude", "経度"),
+            "longitude",
+            aliases=("lon", "lng", "東経", "Y座標", "経度度", "起点経度"),
+        ),
         Column(
             "completed_on",
             Text("Completed on", "施工完了日"),
             "date",
             period=True,
-            aliases=("竣工日", "完成日", "竣工年月日"),
-            hint=Text("A day, a month or a fiscal year.", "年月日のほか、年月や年度でも構いません（例：平成17年度）。"),
+            aliases=tuple(done + when for done in ("竣工", "しゅん工", "完成", "建設", "施工完了") for when in _WHEN),
+            hint=Text(
+                "A day, a month, a year, a fiscal year or a decade.",
+                "年月日のほか、年月・年・年度・年代でも構いません（例：平成17年度）。",
+            ),
         ),
         Column(
             "important",
@@ -82,7 +101,7 @@ SLOPES = Table(
             Text("Municipality code", "市区町村コード"),
             "identifier",
             length=6,
-            aliases=("全国地方公共団体コード", "市町村コード"),
+            aliases=("全国地方公共団体コード", "市町村コード", "地方公共団体コード", "自治体コード"),
             hint=Text("Five digits, or six with the check digit.", "5桁、または検査数字付きの6桁です。"),
         ),
         *(Column(code, label, "flag") for code, label in SITE_CONDITIONS.items()),
@@ -154,7 +173,7 @@ ANCHORS = Table(
             Text("Installed on", "施工日"),
             "date",
             period=True,
-            aliases=("施工時期", "施工年月日"),
+            aliases=tuple(done + when for done in ("施工", "打設") for when in _WHEN),
             hint=Text("Blank means with the slope.", "空欄の場合は、のり面の施工完了日を使います。"),
         ),
         Column("contractor", Text("Contractor", "施工者"), aliases=("施工業者", "施工会社")),
@@ -188,6 +207,16 @@ ANCHORS = Table(
         RETIRED_ON,
     ),
 )
+
+# One sheet may describe both: a row for each anchor, with its slope's columns beside it.
+OF_THE_SLOPE = tuple(column for column in SLOPES.columns if column.key not in ANCHORS.by_key)
+ANCHORS_WITH_SLOPES = Table(ANCHORS.name, ANCHORS.title, (*OF_THE_SLOPE, *ANCHORS.columns))
+
+
+def widest(table: Table) -> Table:
+    """With every column that a sheet of it may have."""
+    return ANCHORS_WITH_SLOPES if table is ANCHORS else table
+
 
 SLOPE_OBSERVATIONS = (
     Column("ground_movement", Text("Ground movement", "地山の変状"), "flag"),

@@ -4,14 +4,16 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from importers.columns import Column
-from importers.dates import read_date, read_datetime
+from importers.dates import FISCAL, JST, read_date, read_datetime
 from importers.numbers import read_degrees, read_number
 from rules.maintenance.findings import MARK_LABELS, Mark
+from rules.periods import Decade
 from rules.text import Refusal, Text, plain
 
 CIRCLES = {"○", "〇", "◯", "⚪", "⭕"}
@@ -20,12 +22,17 @@ _NO = {"無", "無し", "なし", "-", "0", "no", "false", "いいえ"}
 _SEVERE = {"著しい", "◎", "severe"}
 _UNCHECKED = {"未確認", "不明", "unchecked", "notchecked", "unknown"}
 _UNKNOWN = {"-", "不明", "未確認", "unknown"}
+_NOT_GIVEN = {"無", "無し", "なし", "該当なし", "不詳", "記録なし"}  # in place of a kilopost or an old date
 CROSSES = {"×", "x", "✕", "✗", "✖", "✘", "☓", "❌"}
 _DASHES = "‐‑‒–—―−－─ーｰ"
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufe0e\ufe0f\ufeff\ufffe\uffff\ud800-\udfff]")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 JAPAN = {"latitude": (20, 46), "longitude": (122, 154)}
+
+
+class UnknownWord(Refusal):
+    """A word that is none of its column's choices."""
 
 
 @dataclass
@@ -35,6 +42,8 @@ class Context:
     today: date
     header_unit: str = ""
     notes: list[Text] = field(default_factory=list)
+    offset: timedelta = JST  # from UTC, of times that name no zone
+    notation: str | None = None  # of a position written as one number: see `read_degrees`
 
 
 def read_value(column: Column, raw: Any, context: Context) -> Any:
@@ -49,6 +58,7 @@ def read_value(column: Column, raw: Any, context: Context) -> Any:
             )
             raise Refusal(message.format(most=column.length), column.key)
     unknown = column.kind not in ("text", "flag", "mark") and isinstance(raw, str) and fold(raw) in _UNKNOWN
+    unknown = unknown or ((column.period or column.unit == "km") and fold(raw) in _NOT_GIVEN)
     value = None if raw is None or raw == "" or unknown else _READERS[column.kind](column, raw, context)
     if value is None and column.required and not column.may_be_blank:
         raise Refusal(
@@ -85,6 +95,12 @@ def identifier(raw: Any) -> str:
     text = " ".join(unicodedata.normalize("NFC", text).translate(_NARROW).split())
     # After kana, ー is a long vowel and stays.
     return re.sub(f" ?(?:[-{_DASHES[:-2]}]|(?<![ぁ-ヺ])ー) ?", "-", text)
+
+
+@lru_cache(maxsize=4096)
+def likeness(code: str) -> str:
+    """The same for identifiers that differ only in case, spacing or the form of a tilde."""
+    return re.sub("[〜∼˜]", "~", code).casefold().replace(" ", "")
 
 
 def fold(raw: Any) -> str:
@@ -132,7 +148,16 @@ def _number(column: Column, raw: Any, context: Context) -> Decimal | int:
 
 
 def _date(column: Column, raw: Any, context: Context) -> date | datetime:
-    day, note = (read_datetime(raw), None) if column.kind == "datetime" else read_date(raw, column.period)
+    day: date
+    if column.kind == "datetime":
+        day, note = read_datetime(raw, context.offset), None
+    else:
+        day, note = read_date(raw, column.period, context.header_unit == FISCAL)
+    if isinstance(day, Decade) and day > context.today:
+        message = Text(
+            "{decade} has not ended. Give the year.", "「{decade}」はまだ終わっていません。年で記入してください。"
+        )
+        raise Refusal(message.format(decade=day.text))
     if column.past and (day.date() if isinstance(day, datetime) else day) > context.today:
         message = Text(
             "{name} {day} is in the future. Check the date.",
@@ -180,7 +205,7 @@ def _choice(column: Column, raw: Any, context: Context) -> str:
 
 
 def _position(column: Column, raw: Any, context: Context) -> Decimal | None:
-    degrees = read_degrees(raw)
+    degrees = read_degrees(raw, context.notation)
     low, high = JAPAN[column.kind]
     if degrees == 0 or low <= degrees <= high:
         return degrees or None
@@ -197,12 +222,12 @@ def _position(column: Column, raw: Any, context: Context) -> Decimal | None:
     raise Refusal(message.format(name=column.name, value=degrees, low=low, high=high))
 
 
-def _no_such_word(raw: Any, words: list[Text]) -> Refusal:
+def _no_such_word(raw: Any, words: list[Text]) -> UnknownWord:
     message = Text(
         "“{raw}” is not understood. Write one of: {words}.",
         "「{raw}」は読み取れません。{words} のいずれかを記入してください。",
     )
-    return Refusal(message.format(raw=raw, words=words))
+    return UnknownWord(message.format(raw=raw, words=words))
 
 
 _READERS: dict[str, Callable[[Column, Any, Context], Any]] = {

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 
+from rules.periods import Period
 from rules.text import Text, plain
 
 Tone = Literal["plain", "label", "muted", "bad", "caution", "warn", "unknown", "good", "picked"]
@@ -64,7 +65,7 @@ def shown(value: Any, places: int | None = None) -> str:
 
 
 def is_excel_date(value: Any) -> bool:
-    return isinstance(value, date) and value.year > 1900  # Excel has no earlier ones
+    return isinstance(value, date) and value.year > 1900 and not isinstance(value, Period)  # as Excel has them
 
 
 def stored_text(value: Any) -> str:

@@ -12,6 +12,8 @@ from app.register.lookup import batches
 from app.register.models import PRESSING, Anchor, Slope
 from app.register.tables import TABLE_KINDS, TableKind
 from importers.columns import Column
+from importers.names import columns_of
+from importers.tables import EXPORT_MARK
 from rules.maintenance.sampling import natural_order
 from rules.maintenance.scales import TASK_LABELS, VERDICT_LABELS
 from rules.text import Text
@@ -40,7 +42,8 @@ def slopes_in_order(session: Session, query: Select[Any] | None = None) -> list[
 
 def whole(session: Session, kind: TableKind, slope_ids: Sequence[int]) -> Selection:
     rows = (row for batch in batches(slope_ids, _SLOPES_AT_ONCE) for row in kind.export(session, batch))
-    return Selection(kind.table.title, kind.table.columns, rows)
+    marks = [EXPORT_MARK] * (EXPORT_MARK.key in columns_of(kind.table))
+    return Selection(kind.table.title, (*kind.table.columns, *marks), rows)
 
 
 def listed(session: Session, kind: TableKind, filters: Filters) -> Selection:

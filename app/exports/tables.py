@@ -20,6 +20,7 @@ from importers.cells import literal
 from importers.columns import Column
 from importers.values import show_value
 from rules.maintenance.findings import Mark
+from rules.periods import Period
 from rules.text import Refusal, Text
 
 FORMATS = ("xlsx", "csv")
@@ -125,6 +126,7 @@ def _spelled(columns: Sequence[Column], rows: Rows) -> Iterator[list[Any]]:
     keys, spell = [column.key for column in columns], lru_cache(maxsize=1024)(show_value)
     worded = [(place, column) for place, column in enumerate(columns) if column.kind in ("flag", "mark", "choice")]
     typed = [place for place, column in enumerate(columns) if column.kind in ("text", "identifier")]
+    periods = [place for place, column in enumerate(columns) if column.period]
     for row in rows:
         values = list(map(row.get, keys))
         for place, column in worded:
@@ -132,6 +134,9 @@ def _spelled(columns: Sequence[Column], rows: Rows) -> Iterator[list[Any]]:
         for place in typed:
             if isinstance(text := values[place], str):
                 values[place] = literal(text)
+        for place in periods:
+            if isinstance(values[place], Period):
+                values[place] = str(values[place])
         yield values
 
 

@@ -23,7 +23,7 @@ _LARGE_BYTES = 200_000  # from here on, the terminal shows a progress bar
 
 def _pairs(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
     """A header may hold an equals sign, and so may a value, but a key never does."""
-    split = str.rpartition if parameter.name == "columns" else str.partition
+    split = str.rpartition if parameter.name in ("columns", "words") else str.partition
     pairs = [split(each, "=") for each in given]
     if not all(name.strip() and sign for name, sign, _ in pairs):
         message = Text("Write it as {form}.", "{form} の形で指定してください。").format(form=parameter.metavar)
@@ -87,6 +87,33 @@ def _mapping(*names: str, form: str, about: Text) -> Callable[[Any], Any]:
     "--date-order",
     type=click.Choice(list(CHOICES["date_order"])),
     about=Text("For dates with the year last.", "年が最後にある日付の、月と日の順序です。"),
+)
+@_option(
+    "--degrees",
+    type=click.Choice(list(CHOICES["degrees"])),
+    about=Text("dms: 35.2138 is 35°21′38″.", "dms：35.2138 を 35度21分38秒と読みます。"),
+)
+@_option(
+    "--time-zone",
+    type=click.Choice(list(CHOICES["time_zone"])),
+    metavar="JST|UTC|+N|-N",
+    about=Text("The zone of times that name none.", "時刻の基準（タイムゾーン）です。"),
+)
+@_option(
+    "--clash",
+    type=click.Choice(list(CHOICES["clash"])),
+    about=Text(
+        "Which to keep, where an export and the register have both changed.",
+        "出力したファイルと台帳の両方が変更されている場合に、採用する側です。",
+    ),
+)
+@_mapping(
+    "--word",
+    "words",
+    form="KEY:WORD=MEANING",
+    about=Text(
+        "What a word of your own means, such as important:A=yes.", "独自の表記の意味です（例：important:A=yes）。"
+    ),
 )
 @json_option
 def import_(files: tuple[Path, ...], as_json: bool, **given: Any) -> None:
@@ -167,14 +194,16 @@ def _content(path: Path) -> bytes:
 def _check_names(options: "Options") -> None:
     from app.register.tables import TABLE_KINDS
     from importers.names import columns_of
+    from importers.tables import widest
 
-    tables = [kind.table for name, kind in TABLE_KINDS.items() if options.table in (None, name)]
+    tables = [widest(kind.table) for name, kind in TABLE_KINDS.items() if options.table in (None, name)]
     keys = list(dict.fromkeys(key for table in tables for key in table.by_key))
     for option, given, known in (
         ("--table", [options.table] if options.table else [], list(TABLE_KINDS)),
         ("--column", options.columns.values(), [*{key: 0 for each in tables for key in columns_of(each)}, IGNORE]),
         ("--value", options.values, keys),
         ("--unit", options.units, keys),
+        ("--word", [name.partition(":")[0] for name in options.words], ["mark", *keys]),
     ):
         if wrong := [name for name in given if name not in known]:
             message = Text("“{name}” is not one of: {known}.", "「{name}」は使えません。使える名前：{known}。")

@@ -91,11 +91,14 @@ class Intake:
         """Whether it was recognised; None where the user leaves it out."""
         form_id, sheet = f"{name}/{sheet.name or ''}", replace(sheet, lines=partial(self._counted, sheet))
         answers, alone = (by_sheet[form_id], True) if form_id in by_sheet else (answers, alone)
+        sheet = replace(sheet, answers=answers, questions=set())
         if special := next((kind for kind in SHEET_KINDS if not answers.table and kind.recognises(sheet)), None):
             load = partial(_call, special.load, name, sheet)
             prepare = special.prepare and partial(_call, special.prepare, name, sheet)
             self.steps.append(Step(_AFTER_TABLES, special.title, special.role, name, sheet.name, load, prepare=prepare))
             self.total += sheet.height
+            self.forms.append(Form(form_id, name, sheet.name, (1, 1), "", [], answers, questions=sheet.questions))
+            self.forms[-1].title = special.title
             return True
         form, reader = self.recogniser.recognise(form_id, name, sheet, answers, alone)
         self.forms += filter(None, [form])

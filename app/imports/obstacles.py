@@ -15,6 +15,8 @@ from rules.text import Text
 
 # An import makes these in passing. Where they have found other uses since, they stay, and stop no undo.
 SHARED = ("route", "office")
+# An edit of these that was put back stops no undo. Of others it may: an approval that was withdrawn was still signed.
+_REGISTER = ("slope", "anchor")
 
 
 class Obstacle(NamedTuple):
@@ -29,7 +31,7 @@ def obstacles(session: Session, batch_id: int) -> list[Obstacle]:
     examples: dict[int, tuple[str, int]] = {}
     mine = select(history.c.table_name).where(history.c.change_set_id == batch_id).distinct()
     for name in set(session.connection().scalars(mine)) - set(SHARED):
-        for table, query in _later(tables[name], batch_id):
+        for table, query in _later(tables[name], batch_id, _put_back(session, name, batch_id)):
             for change_set_id, record_id in session.connection().execute(query):
                 examples.setdefault(change_set_id, (table, record_id))
     found = list(session.scalars(select(ChangeSet).where(ChangeSet.id.in_(sorted(examples)[-1000:]))))
@@ -48,10 +50,22 @@ def still_used(session: Session, name: str, batch_id: int) -> set[int]:
     return used
 
 
-def _later(table: Table, batch_id: int) -> Iterator[tuple[str, Select[Any, Any]]]:
+def _put_back(session: Session, name: str, batch_id: int) -> list[int]:
+    """Of the batch's slopes or anchors, those that were edited since and are now as it left them."""
+    later = _history().c
+    query = select(later.record_id, later.before, later.after).where(later.table_name == name).order_by(later.id)
+    query = query.where(later.change_set_id > batch_id, later.record_id.in_(_records(name, batch_id)))
+    first: dict[int, dict[str, Any]] = {}
+    last: dict[int, dict[str, Any]] = {}
+    for record_id, before, after in session.connection().execute(query) if name in _REGISTER else ():
+        first[record_id], last[record_id] = before | first.get(record_id, {}), last.get(record_id, {}) | after
+    return [record_id for record_id in first if first[record_id] == last[record_id]][:10_000]
+
+
+def _later(table: Table, batch_id: int, put_back: list[int]) -> Iterator[tuple[str, Select[Any, Any]]]:
     """Queries for the change sets in the way, each with one of its records."""
     changed, created = _records(table.name, batch_id), _records(table.name, batch_id, created=True)
-    yield _changes_to(table.name, changed, batch_id)
+    yield _changes_to(table.name, changed.where(changed.selected_columns[0].not_in(put_back)), batch_id)
     yield from _around_inspections(table, changed, batch_id)
     for other, column in _references(table):
         if "voided" in other.c:

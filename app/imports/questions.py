@@ -1,19 +1,26 @@
 """The preview's questions about each sheet, and the answers that come back."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from app.register.tables import TABLE_KINDS
 from importers.answers import CHOICES, IGNORE, Answers, read_header_rows
+from importers.cells import meanings, word_scope
+from importers.columns import Column
 from importers.names import columns_of
 from importers.numbers import unit_factor
+from importers.readings import LOAD
+from importers.tables import widest
 from rules.text import Text
 
 TOPICS = {
     "cross": Text("What × and ○ mean", "× と ○ の意味"),
     "zone": Text("Coordinates", "座標の種類"),
     "datum": Text("Datum", "測地系"),
-    "date_order": Text("Dates with the year last", "年が最後にある日付の順序"),
+    "date_order": Text("Order of year, month and day", "日付の年・月・日の順序"),
+    "degrees": Text("Notation of positions", "緯度・経度の表記"),
+    "clash": Text("Where the register has changed too", "台帳でも変更されている項目"),
+    "time_zone": Text("Time zone", "時刻の基準"),
 }
 _UNITS = (
     "kN",
@@ -39,14 +46,28 @@ _UNITS = (
 )
 
 
+class Word(NamedTuple):
+    name: str  # as in `Answers.words`
+    column: Text
+    written: str
+    meanings: dict[str, Text]
+
+
 def asked(form: Mapping[str, Any]) -> dict[str, Any]:
     """A stored form, with what its part of the page offers."""
     kind = TABLE_KINDS.get(form["table"] or "")
-    columns = columns_of(kind.table) if kind else {}
+    columns = columns_of(widest(kind.table)) if kind else {}
     answers, (first, last) = Answers.revived(form["answers"]), form["header_rows"]
     used = [columns[key] for *_, key in form["fields"] if key in columns]
+    if title := form.get("title") and Text(**form["title"]):  # a logger's file
+        columns, used = {LOAD.key: LOAD}, [LOAD]
     topics = {*form["questions"], *answers.given()}
-    topics |= {"zone", "datum"} if any(each.key in ("latitude", "longitude", "position") for each in used) else set()
+    topics |= {"time_zone"} if title or any(each.kind == "datetime" for each in used) else set()
+    topics |= (
+        {"zone", "datum", "degrees"}
+        if any(each.key in ("latitude", "longitude", "position") for each in used)
+        else set()
+    )
     units = {
         column.key: [column.unit, *(unit for unit in _UNITS if unit != column.unit and unit_factor(unit, column.unit))]
         for column in used
@@ -54,7 +75,8 @@ def asked(form: Mapping[str, Any]) -> dict[str, Any]:
     }
     return {
         **form,
-        "title": kind and kind.table.title,
+        "title": kind.table.title if kind else title,
+        "words": _words(form, columns),
         "answers": answers,
         "columns": columns,
         "header_rows": f"{first}-{last}" if last > first else str(first),
@@ -74,13 +96,18 @@ def answered(form: Mapping[str, Any], fields: Mapping[str, str], prefix: str) ->
     table = said("table") if said("table") in (IGNORE, *TABLE_KINDS) else None
     if table == IGNORE:
         return Answers(table=IGNORE)
-    columns = columns_of(TABLE_KINDS[table].table) if table else {}
+    columns = columns_of(widest(TABLE_KINDS[table].table)) if table else {}
     rows = read_header_rows(said("header_rows"))
     given = Answers(
         header_rows=rows if rows != tuple(form["header_rows"]) else None,
         columns={f"@{at}": key for at, *_ in form["fields"] if (key := said(f"column.{at}")) in (IGNORE, *columns)},
         values={key: value for key in columns if (value := said(f"value.{key}"))},
-        units={key: unit for key in columns if (unit := said(f"unit.{key}"))},
+        units={key: unit for key in columns or [LOAD.key] if (unit := said(f"unit.{key}"))},
+        words={
+            word.name: meaning
+            for place, word in enumerate(_words(form, columns))
+            if (meaning := said(f"word.{place}")) in word.meanings
+        },
         **{topic: said(topic) for topic in TOPICS if said(topic) in CHOICES[topic]},
     )
     if not given.given() and table == form["table"] and not form["answers"].get("table"):
@@ -88,3 +115,16 @@ def answered(form: Mapping[str, Any], fields: Mapping[str, str], prefix: str) ->
     # Columns are named by letter, which holds only for this table and header.
     keeps_header = given.columns or form["answers"].get("header_rows")
     return given.over(Answers(table=table, header_rows=rows if keeps_header else None))
+
+
+def _words(form: Mapping[str, Any], columns: Mapping[str, Column]) -> list[Word]:
+    """An office's own words: those that were answered, and those that are still to be."""
+    by_scope = {word_scope(column): column for column in columns.values()}
+    words = []
+    for name in sorted({*form.get("words", ()), *form["answers"].get("words", ())}):
+        scope, _, written = name.partition(":")
+        if column := by_scope.get(scope):
+            words.append(
+                Word(name, Text("Findings", "変状") if scope == "mark" else column.name, written, meanings(column))
+            )
+    return words

@@ -29,11 +29,11 @@ class Memory:
     def remark(self, form: Form, slope_ids: Iterable[int]) -> Problem:
         """On a form that was read by earlier answers. What a sign or number means is each office's own to say."""
         used, cell = form.lasting().given(), f"{form.fields[0].letter}{form.header_rows[0]}"
-        meanings = sorted(form.recalled & {*CHOICES, "units"} & used.keys())
+        meanings = sorted(form.recalled & {*CHOICES, "units", "words"} & used.keys())
         theirs = [self.by_office.get((form.signature, office), {}) for office in self._offices(slope_ids)]
         said: list[Text | str] = [CHOICES[topic][used[topic]] for topic in meanings if topic in CHOICES]
-        said += [f"{key}={unit}" for key, unit in form.answers.units.items()]
-        if any(answers.get(topic) != used[topic] for answers in theirs for topic in meanings):
+        said += [f"{key}={unit}" for key, unit in {**form.answers.units, **form.answers.words}.items()]
+        if any(not _covers(answers.get(topic), used[topic]) for answers in theirs for topic in meanings):
             form.questions.update("unit" if topic == "units" else topic for topic in meanings)
             message = Text(
                 "Another office answered for this form: {said}. Confirm or change that in the preview, or give the "
@@ -59,3 +59,10 @@ class Memory:
     def _offices(self, slope_ids: Iterable[int]) -> set[int | None]:
         query = select(Slope.office_id).distinct()
         return {each for some in batches(slope_ids) for each in self.session.scalars(query.where(Slope.id.in_(some)))}
+
+
+def _covers(theirs: Any, used: Any) -> bool:
+    """A copy of a form may bring a new word, beside those that its office has explained."""
+    if isinstance(theirs, dict):
+        return bool(theirs.items() & used.items()) and all(theirs.get(key, each) == each for key, each in used.items())
+    return bool(theirs == used)

@@ -1,6 +1,7 @@
 """Importing files. The page, the command and the API all come through here."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
@@ -125,7 +126,7 @@ def distinct(files: Files) -> list[tuple[str, bytes]]:
     """A problem names its file, so two files of one name are numbered. A copy of a file is left out."""
     named: dict[str, bytes] = {}
     for name, data in files:
-        name = re.sub("[\x00-\x1f\x7f\ud800-\udfff]", "?", name)[-200:]
+        name = re.sub("[\x00-\x1f\x7f\ud800-\udfff]", "?", unicodedata.normalize("NFC", name))[-200:]
         numbered = (re.sub(r"(\.\w+)?$", rf" ({number})\1", name, count=1) for number in count(2))
         free = next(each for each in chain([name], numbered) if each not in named)
         if not any(data == other for other in named.values()):

@@ -16,6 +16,7 @@ from importers.loggers import LoggerSheet, cell_at, logger_sheet, reading_in
 from importers.rows import Problem
 from importers.series import Series
 from importers.sheets import Sheet, letter
+from importers.surroundings import is_note
 from importers.values import identifier
 from rules.text import Refusal, Text
 
@@ -58,7 +59,7 @@ class _Reader:
         assert found is not None
         self.session, self.file, self.found = session, file, found
         self.problems: list[Problem] = []
-        self.stopped = False  # at too many errors
+        self.stopped = False  # at a question, or at too many errors
         today = clock.today()
         self.collected: defaultdict[int, Series] = defaultdict(lambda: Series(today))
         self.taps: dict[str | None, list[Tap]] = {}  # by the slope that rows name
@@ -82,6 +83,9 @@ class _Reader:
 
     def read(self) -> None:
         problems, number = self.problems, 0
+        if self._remarks_refuse():
+            self.stopped = True
+            return
         for number, cells in self.found.lines():
             self._row(number, cells)
             if len(problems) >= MOST_PROBLEMS and any(problem.severity == "error" for problem in problems):
@@ -89,7 +93,8 @@ class _Reader:
                 self.stopped = True
                 return
         self._check_end(number)
-        if not self.collected and not problems:
+        self._remarks_refuse()
+        if not self.collected and not any(problem.severity == "error" for problem in problems):
             message = Text(
                 "The file has no readings, or none from the day on which its channels are in use.",
                 "計測値の行がないか、チャンネルの適用開始日より前の行しかありません。",
@@ -99,6 +104,14 @@ class _Reader:
     def store(self, loading: Loading) -> None:
         self._tell(loading.notes, taps := self.all_taps)
         keep(loading, self.collected, self.report, self.file, {tap.anchor_id for tap in taps if tap.temperature})
+
+    def _remarks_refuse(self) -> bool:
+        """Passes on what the sheet has to say so far. True where a question must be answered first."""
+        remarks, name = self.found.remarks, self.found.sheet.name
+        said = [Problem(severity, message, self.file, name, cell) for message, (severity, cell) in remarks.items()]
+        self.problems.extend(said)
+        remarks.clear()
+        return any(problem.severity == "error" for problem in said)
 
     def _check_end(self, number: int) -> None:
         """A logger ends every row, so without the line end 392.1 may have become 39."""
@@ -131,7 +144,7 @@ class _Reader:
     def _fits(self, number: int, cells: list[Any]) -> bool:
         """A text row that has lost or gained a cell may have its values under the wrong headers."""
         sheet = self.found.sheet
-        if sheet.name is not None:
+        if sheet.name is not None or is_note(cells):
             return True
         if any(cells[self.width :]):
             long = Text(

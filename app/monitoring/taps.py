@@ -99,7 +99,7 @@ def _remembered(session: Session, file: str, found: LoggerSheet, slope: Slope | 
             named = _begins(identifier(PurePath(file).stem).lower(), channel.logger.lower())
         return named and (found.toa5 or slope is None or channel.slope_id == slope.id)
 
-    names = [field.name for field in found.fields]
+    names = [name for field in found.fields for name in (field.name, *field.aliases)]
     channels = list(filter(serves, session.scalars(select(Channel).where(Channel.channel.in_(names)))))
     later = select(Channel).where(Channel.anchor_id.in_([each.anchor_id for each in channels]))
     successors = [*channels, *session.scalars(later)]
@@ -112,13 +112,21 @@ def _remembered(session: Session, file: str, found: LoggerSheet, slope: Slope | 
             if each.anchor_id == channel.anchor_id or (each in channels and each.channel == channel.channel)
         )
         span = {"first": midnight_of(first), "end": midnight_of(min(ends, default=date.max))}
-        for field in (field for field in found.fields if field.name == channel.channel):
+        for field in _called(found, channel.channel):
             yield replace(_calibrated(channel, field, found), **span)  # type: ignore[arg-type]
 
 
+def _called(found: LoggerSheet, name: str | None) -> list[Field]:
+    return [field for field in found.fields if name in (field.name, *field.aliases)]
+
+
+def _is_warmth(unit: str) -> bool:
+    return fold(unit) in ("°f", "degf") or bool(unit and unit_factor(unit, "°C"))  # the sheet's lines come in °C
+
+
 def _calibrated(channel: Channel, field: Field, found: LoggerSheet) -> Tap:
-    temperature = next((each for each in found.fields if each.name == channel.temperature_channel), None)
-    if temperature and temperature.unit and not unit_factor(temperature.unit, "°C"):
+    temperature = next(iter(_called(found, channel.temperature_channel)), None)
+    if temperature and temperature.unit and not temperature.noted and not _is_warmth(temperature.unit):
         message = Text(
             "{name} is in {unit}, but a temperature must be in °C. Correct the logger channel.",
             "{name} の単位は {unit} ですが、温度は °C である必要があります。ロガーのチャンネルの設定を直してください。",
@@ -160,7 +168,7 @@ def _by_header(session: Session, fields: list[Field], slope: Slope | None) -> li
         except Refusal as refusal:
             if field.header != "":
                 raise HeaderFault(refusal.text, field.place) from refusal
-        if _WARMTH.search(field.name) or (field.unit and unit_factor(field.unit, "°C")):
+        if _WARMTH.search(field.name) or _is_warmth(field.unit):
             name = _WARMTH.sub("", field.name)
             if (anchor := anchor_named(name, field)) or not name:
                 temperatures[anchor and anchor.id] = field

@@ -8,21 +8,28 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session, joinedload
 
 from app.core.scope import unscoped
+from app.register.combined import parted
+from app.register.export_marks import OwnEdits, marked
 from app.register.lookup import batches
-from app.register.models import Anchor, Slope
+from app.register.models import Anchor, Slope, with_periods, with_precisions
 from app.register.plausibility import ANCHOR_FACTS, SLOPE_FACTS, question_anchor
 from app.register.service import Places, code_taken, slope_columns
 from app.register.tables import Loading
 from importers.rows import Row, TableRows
-from importers.tables import ANCHORS
+from importers.tables import ANCHORS, ANCHORS_WITH_SLOPES
+from importers.values import likeness
 from rules.maintenance.sampling import natural_order
 from rules.text import Refusal, Text
 
 _AT_ONCE = 10_000
-_ALWAYS = ("slope_id", "number", "id", "version", *ANCHOR_FACTS)
+_ALWAYS = ("slope_id", "number", "id", "version", "installed_precision", *ANCHOR_FACTS)
 _ONLY_A_CODE = Text(
     "This row holds nothing but “{code}”, which is registered as a slope. If it is a caption, delete it.",
     "この行には「{code}」しかありませんが、のり面として登録します。見出しやメモであれば削除してください。",
+)
+_ALIKE = Text(
+    "“{new}” is written almost like “{other}”, but is registered as a record of its own. Is it really another one?",
+    "「{new}」は「{other}」と表記がわずかに違うため、別のものとして登録します。同じものではありませんか。",
 )
 
 
@@ -32,8 +39,9 @@ def load_slopes(loading: Loading, rows: TableRows) -> None:
     own = {row.code: row._asdict() for row in session.execute(select(*every))}
     with unscoped(session):
         taken = set(session.scalars(select(Slope.code)))
-    new, known = [], []
-    for row in rows.rows:
+    new, known, edits = [], [], OwnEdits(loading, rows, Slope)
+    spellings = {likeness(code): code for code in own}
+    for row in edits.of(list(rows.rows)):
         code = row.values["slope"]
         if not loading.is_first(rows, row, "slope", code) or not _agrees(loading, rows, row, code):
             continue
@@ -48,43 +56,61 @@ def load_slopes(loading: Loading, rows: TableRows) -> None:
         loading.put_questions(rows, row)
         if code not in own and _is_like_a_caption(row):
             loading.warn(rows, row, "slope", _ONLY_A_CODE.format(code=code))
+        if code not in own and (other := spellings.setdefault(likeness(code), code)) != code:
+            loading.question(rows, row, "slope", _ALIKE.format(new=code, other=other))
         if code in own:
             loading.named.add(own[code]["id"])
             known.append((own[code], columns, rows.origin(row)))
         else:
             new.append((columns, rows.origin(row)))
-    loading.named.update(_write(loading, Slope, new, known))
+    edits.finish()
+    keys: dict[str, Any] = {
+        key: None for columns, _ in new for key in columns
+    }  # rows of a combined sheet hold only what is given
+    loading.named.update(_write(loading, Slope, [(keys | columns, origin) for columns, origin in new], known))
 
 
 def load_anchors(loading: Loading, rows: TableRows) -> None:
-    remaining = iter(rows.rows)
+    if rows.table is ANCHORS_WITH_SLOPES:
+        slopes, rows = parted(loading, rows)
+        load_slopes(loading, slopes)
+        loading.next_table()
+    remaining, edits = iter(rows.rows), OwnEdits(loading, rows, Anchor)
+    spellings: dict[int, dict[str, str]] = {}  # of the numbers on each slope that gains an anchor
     while some := list(islice(remaining, _AT_ONCE)):
-        placed = [(slope_id, row) for row in some if (slope_id := loading.slope_id(rows, row))]
-        _load_anchors(loading, rows, placed)
+        placed = [(slope_id, row) for row in edits.of(some) if (slope_id := loading.slope_id(rows, row))]
+        _load_anchors(loading, rows, placed, spellings)
+    edits.finish()
 
 
 def export_slopes(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:
     query = select(Slope).where(Slope.id.in_(slope_ids)).options(joinedload(Slope.office), joinedload(Slope.route))
-    for slope in sorted(session.scalars(query), key=lambda slope: natural_order(slope.code)):
-        yield slope.as_row()
+    slopes = sorted(session.scalars(query), key=lambda slope: natural_order(slope.code))
+    beside = ("completed_precision", "id", "version")
+    return marked(
+        session, Slope, (with_periods(each.as_row() | {key: getattr(each, key) for key in beside}) for each in slopes)
+    )
 
 
 def export_anchors(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:
-    columns = [getattr(Anchor, key) for key in ANCHORS.by_key if key not in ("slope", "anchor")]
+    keys = (*ANCHORS.by_key, "installed_precision", "id", "version")
+    columns = [getattr(Anchor, key) for key in keys if key not in ("slope", "anchor")]
     query = select(Slope.code.label("slope"), Anchor.number.label("anchor"), *columns).join(Anchor.slope)
     rows = session.execute(query.where(Anchor.slope_id.in_(slope_ids)))
-    for row in sorted(rows, key=lambda row: (natural_order(row.slope), natural_order(row.anchor))):
-        yield row._asdict()
+    ordered = sorted(rows, key=lambda row: (natural_order(row.slope), natural_order(row.anchor)))
+    return marked(session, Anchor, (with_periods(row._asdict()) for row in ordered))
 
 
-def _load_anchors(loading: Loading, rows: TableRows, placed: list[tuple[int, Row]]) -> None:
+def _load_anchors(
+    loading: Loading, rows: TableRows, placed: list[tuple[int, Row]], spellings: dict[int, dict[str, str]]
+) -> None:
     stored = _stored_anchors(loading, rows, placed)
     facts = select(Slope.id, *(getattr(Slope, key) for key in SLOPE_FACTS))
     ids = batches({slope_id for slope_id, _ in placed})
     slopes = {each.id: each for some in ids for each in loading.session.execute(facts.where(Slope.id.in_(some)))}
     new, known, compared = [], [], loading.more_of_kind or rows.table in loading.held
     for slope_id, row in placed:
-        columns = {**row.values, "slope_id": slope_id}
+        columns = with_precisions({**row.values, "slope_id": slope_id})
         del columns["slope"]
         columns["number"] = columns.pop("anchor")
         if not loading.is_first(rows, row, "anchor", slope_id, columns["number"]):
@@ -95,6 +121,10 @@ def _load_anchors(loading: Loading, rows: TableRows, placed: list[tuple[int, Row
             known.append((current, columns, rows.origin(row)))
         else:
             new.append((columns, rows.origin(row)))
+            if slope_id not in spellings:
+                spellings[slope_id] = {likeness(number): number for number in loading.anchors_of({slope_id})[slope_id]}
+            if (other := spellings[slope_id].setdefault(likeness(number := columns["number"]), number)) != number:
+                loading.question(rows, row, "anchor", _ALIKE.format(new=number, other=other))
         question_anchor(loading.changes, slopes[slope_id], current, columns)
         loading.put_questions(rows, row)
     _write(loading, Anchor, new, known)

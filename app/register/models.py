@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -9,11 +10,35 @@ from app.accounts.models import Office
 from app.core.records import Base, OfOffice, OfSlope, Recorded, unique
 from importers.columns import Column
 from importers.tables import ANCHORS, NOTE, RETIRED_ON, SLOPES
+from rules.periods import PRECISIONS, as_known, last_day, precision_of
 from rules.tendons import Tendon, tendon_of
 from rules.text import Text
 
 PRESSING = 3  # the greatest urgency that calls for action now
 _RETIRED = text("retired_on IS NOT NULL")
+# A date that may be known only as a period is stored as the period's last day, with its precision beside it.
+_PRECISIONS = {"completed_on": "completed_precision", "installed_on": "installed_precision"}
+
+
+def with_precisions(values: dict[str, Any]) -> dict[str, Any]:
+    """A row's values, turned in place into what is stored."""
+    for key, beside in _PRECISIONS.items():
+        if key in values:
+            values[key], values[beside] = (day := values[key]) and last_day(day), precision_of(day)
+    return values
+
+
+def with_periods(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """The reverse. A precision stays in the row only where its date is approximate."""
+    values = dict(stored)
+    for key, beside in _PRECISIONS.items():
+        if precision := values.pop(beside, None):
+            values[key], values[beside] = as_known(values[key], precision), precision
+    return values
+
+
+def _precision(key: str) -> Column:
+    return Column(key, Text("Date known to the", "日付の精度"), "choice", choices=PRECISIONS)
 
 
 class RulePack(Recorded, OfOffice, Base):
@@ -54,7 +79,7 @@ class Slope(Recorded, OfOffice, Base):
         Index(None, "urgency", "next_due", "retired_on", "voided"),
     )
     label = Text("Slope", "のり面")
-    fields = SLOPES.columns
+    fields = (*SLOPES.columns, _precision("completed_precision"))
     has_derived_columns = True
 
     code: Mapped[str]
@@ -65,6 +90,7 @@ class Slope(Recorded, OfOffice, Base):
     latitude: Mapped[Decimal | None]
     longitude: Mapped[Decimal | None]
     completed_on: Mapped[date | None]
+    completed_precision: Mapped[str | None]
     important: Mapped[bool | None]
     municipality_code: Mapped[str | None]
     corrosive_ground: Mapped[bool | None]
@@ -93,6 +119,11 @@ class Slope(Recorded, OfOffice, Base):
         return f"{self.code} {self.name or ''}".strip()
 
     @property
+    def completed(self) -> date | None:
+        """As exactly as it is known, for showing."""
+        return as_known(self.completed_on, self.completed_precision)
+
+    @property
     def pressing(self) -> bool:
         """Whether a I rating, an alert, a survey or an emergency inspection is open."""
         return self.urgency <= PRESSING
@@ -103,6 +134,7 @@ class Slope(Recorded, OfOffice, Base):
             "slope": self.code,
             "office": self.office and self.office.name,
             "route": self.route and self.route.name,
+            "completed_on": self.completed,
         }
         return {key: names[key] if key in names else getattr(self, key) for key in SLOPES.by_key}
 
@@ -118,7 +150,7 @@ class Anchor(Recorded, OfSlope, Base):
         Index(None, "retired_on", sqlite_where=_RETIRED, postgresql_where=_RETIRED),
     )
     label = Text("Anchor", "アンカー")
-    fields = ANCHORS.columns
+    fields = (*ANCHORS.columns, _precision("installed_precision"))
     has_derived_columns = True
 
     number: Mapped[str]
@@ -137,6 +169,7 @@ class Anchor(Recorded, OfSlope, Base):
     load_cell: Mapped[bool | None]
     standby: Mapped[bool | None]
     installed_on: Mapped[date | None]
+    installed_precision: Mapped[str | None]
     contractor: Mapped[str | None]
     ground: Mapped[str | None]
     ground_allowable_kn: Mapped[Decimal | None]
@@ -165,14 +198,19 @@ class Anchor(Recorded, OfSlope, Base):
         typed = (self.tendon_area_mm2, self.tendon_modulus_kn_mm2, self.tendon_ultimate_kn, self.tendon_yield_kn)
         return tendon_of(self.tendon, *typed)
 
+    @property
+    def installed(self) -> date | None:
+        """As exactly as it is known, for showing."""
+        return as_known(self.installed_on, self.installed_precision)
+
     def implied(self) -> dict[str, Any]:
         """What blank columns stand for: the strand table's figures and the slope's date."""
         figures = ("area_mm2", "modulus_kn_mm2", "ultimate_kn", "yield_kn")
         usual = {f"tendon_{key}": getattr(self.strength, key) for key in figures}
-        usual["installed_on"] = self.slope.completed_on
+        usual["installed_on"] = self.slope.completed
         return {key: value for key, value in usual.items() if value is not None and getattr(self, key) is None}
 
     def as_row(self) -> dict[str, Any]:
         """By the keys of the `anchors` table."""
-        names = {"slope": self.slope.code, "anchor": self.number}
+        names = {"slope": self.slope.code, "anchor": self.number, "installed_on": self.installed}
         return {key: names[key] if key in names else getattr(self, key) for key in ANCHORS.by_key}

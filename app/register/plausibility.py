@@ -11,6 +11,7 @@ from app.core import clock
 from app.core.history import Changes
 from app.register.models import Anchor, Slope
 from app.register.packs import packs
+from importers.prefectures import misplaced
 from rules.maintenance.plausibility import earliest_day, far_ahead, load_slip, period_start
 from rules.maintenance.sampling import natural_order
 from rules.pack import Pack
@@ -73,6 +74,7 @@ _RETIRED_FIRST = Text(
 _OF_SLOPE = Text("Slope {code}: {doubt}", "のり面 {code}：{doubt}")
 _OF_ANCHOR = Text("Anchor {number} of {code}: {doubt}", "{code} のアンカー {number}：{doubt}")
 _NAMED = 10
+_PLACE = ("municipality_code", "latitude", "longitude")
 _packs: WeakKeyDictionary[Changes, dict[int | None, Pack]] = WeakKeyDictionary()
 
 
@@ -87,14 +89,14 @@ def question_day(changes: Changes, slope: Slope, day: date, field: str, anchors:
     """For a new record of a slope or of these anchors, or one whose day is changed."""
     pack = office_pack(changes, slope.office_id)
     dated = [each for each in anchors if each.installed_on]
-    early = [each for each in dated if day < earliest_day(each.installed_on, None, pack)]
+    early = [each for each in dated if day < earliest_day(each.installed, None, pack)]
     goes_by_slope = len(dated) < len(anchors) or not anchors or early
     if doubt := calendar_doubt(day, pack):
         changes.question(doubt, field)
-    elif goes_by_slope and day < earliest_day(None, slope.completed_on, pack):
-        changes.question(_BEFORE_SLOPE.format(day=day, code=slope.code, built=slope.completed_on), field)
+    elif goes_by_slope and day < earliest_day(None, slope.completed, pack):
+        changes.question(_BEFORE_SLOPE.format(day=day, code=slope.code, built=slope.completed), field)
     elif early:
-        built = min(each.installed_on or day for each in early)
+        built = min(each.installed or day for each in early)
         doubt = _BEFORE_ANCHOR.format(day=day, code=slope.code, number=some_numbers(early), built=built)
         changes.question(doubt, field, early[0].id)
     if slope.retired_on:
@@ -120,6 +122,8 @@ def question_slope(changes: Changes, stored: Values | None, columns: Values) -> 
     pack = office_pack(changes, slope.get("office_id"))
     for key, doubt in _life_doubts(slope.get("completed_on"), "completed_on", slope.get("retired_on"), changed, pack):
         changes.question(_OF_SLOPE.format(code=slope["code"], doubt=doubt), key)
+    if not changed.isdisjoint(_PLACE) and (outside := misplaced(*map(slope.get, _PLACE))):
+        changes.question(_OF_SLOPE.format(code=slope["code"], doubt=outside), "latitude")
 
 
 def question_anchor(changes: Changes, slope: Any, stored: Values | None, columns: Values) -> None:

@@ -10,7 +10,7 @@ from app.accounts.offices import office_named
 from app.core import clock
 from app.core.history import Changes
 from app.core.scope import actor_of, unscoped
-from app.register.models import Anchor, Route, Slope
+from app.register.models import Anchor, Route, Slope, with_precisions
 from app.register.plausibility import ANCHOR_FACTS, SLOPE_FACTS, question_anchor, question_slope
 from importers.values import fold
 from rules.text import Refusal, Text
@@ -49,7 +49,7 @@ class Places:
 
 def slope_columns(places: Places, current: Mapping[str, Any] | None, values: Mapping[str, Any]) -> dict[str, Any]:
     """What to store for a row of `slopes`. `current` holds a known slope's route_id, position and SLOPE_FACTS."""
-    columns = {key: value for key, value in values.items() if key not in ("slope", "office", "route")}
+    columns = with_precisions({key: each for key, each in values.items() if key not in ("slope", "office", "route")})
     _check_slope({**(current or {}), **columns})
     if "slope" in values:
         columns["code"] = values["slope"]
@@ -76,13 +76,14 @@ def save_slope(changes: Changes, slope: Slope | None, values: Mapping[str, Any])
             raise Refusal(code_taken(values["slope"]), "slope")
     if slope is None:
         return changes.create(Slope, **slope_columns(Places(changes), None, values))
-    current = {key: getattr(slope, key) for key in (*SLOPE_FACTS, "route_id", "latitude", "longitude")}
+    current = {key: getattr(slope, key) for key in (*SLOPE_FACTS, "route_id", "latitude", "longitude", "municipality_code")}
     changes.update(slope, **slope_columns(Places(changes), current, values))
     return slope
 
 
 def save_anchor(changes: Changes, slope: Slope, anchor: Anchor | None, values: Mapping[str, Any]) -> Anchor:
     columns = {"number" if key == "anchor" else key: value for key, value in values.items() if key != "slope"}
+    with_precisions(columns)
     if "number" in columns:
         query = select(Anchor).where(Anchor.slope_id == slope.id, Anchor.number == columns["number"])
         if changes.session.scalar(query) not in (None, anchor):

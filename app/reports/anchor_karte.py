@@ -117,7 +117,7 @@ def _moments(session: Session, slope: Slope, anchors: Sequence[Anchor], results:
 
 def _built(anchors: Sequence[Anchor]) -> Iterator[Moment]:
     for anchor in anchors:
-        if day := anchor.installed_on or anchor.slope.completed_on:
+        if day := anchor.installed or anchor.slope.completed:
             locked = Text("Locked off at {load} kN", "定着時緊張力 {load} kN").format(load=anchor.lockoff_load_kn)
             yield Moment(anchor.id, day, Text("Installed", "施工"), locked if anchor.lockoff_load_kn else None)
 

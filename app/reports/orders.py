@@ -25,7 +25,7 @@ from app.reports.slope_karte import slope_karte
 from app.surveys.lookup import surveys_of
 from app.surveys.models import Survey
 from app.surveys.report import survey_report
-from importers.tables import INSPECTIONS
+from importers.tables import EXPORT_MARK, INSPECTIONS
 from importers.values import Context, identifier, read_value
 from rules.text import Refusal, Text
 
@@ -59,7 +59,9 @@ def check(order: Order, as_json: bool) -> None:
 
 
 def rows_of(session: Session, order: Order) -> Iterator[dict[str, Any]]:
-    return whole(session, TABLE_KINDS[order.name], _slope_ids(session, order)).rows
+    for row in whole(session, TABLE_KINDS[order.name], _slope_ids(session, order)).rows:
+        row.pop(EXPORT_MARK.key, None)  # only a file comes back
+        yield row
 
 
 def write(session: Session, order: Order, path: Path) -> None:

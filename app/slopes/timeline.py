@@ -25,7 +25,7 @@ def life_of(anchor: Anchor) -> list[Moment]:
 
 
 def _built(anchor: Anchor) -> Iterator[Moment]:
-    if day := anchor.installed_on or anchor.slope.completed_on:
+    if day := anchor.installed or anchor.slope.completed:
         locked = Text("Locked off at {load} kN", "定着時緊張力 {load} kN").format(load=anchor.lockoff_load_kn)
         yield Moment(day, Text("Installed", "施工"), locked if anchor.lockoff_load_kn else None)
     if anchor.retired_on:

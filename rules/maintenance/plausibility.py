@@ -6,10 +6,13 @@ from typing import Literal
 
 from rules.dates import add_months, add_years
 from rules.pack import Pack
+from rules.periods import Period
 
 
 def period_start(day: date) -> date:
     """The earliest day that a stored date can stand for: a month or a year is stored as its last day."""
+    if isinstance(day, Period):
+        return day.start
     after = day + timedelta(1)
     if after.day != 1:
         return day
