@@ -81,7 +81,7 @@ def table_above(header: Header, tables: Sequence[Table]) -> Layout | None:
 
 def records_beside(layout: Layout, tables: Sequence[Table]) -> list[Table]:
     """Where a sheet is taken for the register by its many columns, the tables of records whose columns it has too."""
-    if layout.table not in (SLOPES, ANCHORS):
+    if layout.table.name not in (SLOPES.name, ANCHORS.name):
         return []
     others = (_layout(layout.header, table, Answers()) for table in tables if table not in (SLOPES, ANCHORS))
     read = {*layout.columns, *layout.answered}

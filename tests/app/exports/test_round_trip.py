@@ -41,7 +41,10 @@ AWKWARD = (
 def contents(session):
     session.rollback()
     slope_ids = slopes_in_order(session)
-    return {kind.table.name: list(whole(session, kind, slope_ids).rows) for kind in table_kinds()}
+    return {
+        kind.table.name: [row | {"export_mark": None} for row in whole(session, kind, slope_ids).rows]
+        for kind in table_kinds()
+    }
 
 
 def files_of(tables, suffix, language):

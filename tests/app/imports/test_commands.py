@@ -84,7 +84,7 @@ def test_undo_and_the_list_of_batches(run, file):
     assert run("undo", batch, "--json").json == {"batch": batch, "removed": 107, "restored": 0}
     assert run("status", "--json").json == {"slopes": []}
     [listed] = run("batches", "--json").json["batches"]
-    assert (listed["batch"], listed["undone"], listed["files"]) == (batch, True, [name])
+    assert (listed["batch"], listed["undone"], listed["files"]) == (batch, True, [unicodedata.normalize("NFC", name)])
     assert "undone" in run("batches").stdout
     assert "already" in run("undo", batch, exits=1).stderr
     assert "no import" in run("undo", 10**30, exits=1).stderr

@@ -90,6 +90,7 @@ def test_refusals(send, name, said):
     [
         ("plane_xy.csv", {"zone": "12"}, "outside Shizuoka"),
         ("wrong_prefecture.csv", {}, "outside Okinawa"),
+        ("clock_reset.csv", {}, "1990-01-01 is before"),
         ("tilde.csv", {}, "almost like “A〜1”"),
     ],
 )
