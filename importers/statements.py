@@ -58,7 +58,7 @@ _NOTATIONS = (
 )
 _OFFSET = r"[-+] ?[0-9]{1,2}(?::?[0-9]{2})?"
 _TIME_ZONE = re.compile(
-    rf"(?P<japan>(?<![a-z])jst(?![a-z])|日本(?:標準)?時|japan(?: standard)? time)"
+    rf"(?P<japan>(?<![a-z])jst(?![a-z])|日本(?:標準)?時[間刻]?|japan(?: standard)? time)"
     rf"|(?:(?<![a-z])(?:utc|gmt)(?![a-z])|協定世界時|世界(?:標準|協定)?時|グリニッジ(?:標準時)?|\(z\))\)?"
     rf"(?: ?(?P<offset>{_OFFSET}))?"
     rf"|(?P<place>(?:africa|america|asia|australia|europe|pacific)/[a-z_]+)"

@@ -19,7 +19,8 @@ LOOK_AHEAD_ROWS = 10_000  # a longer sheet is read only once, so a note below it
 USUAL = {"datum": "jgd", "degrees": "decimal", "time_zone": "+09:00"}
 _SIGN_OF_A_NOTE = re.compile(r"[(【<\[]?(?:※|注|凡例|備考|notes?|\*|#).*")
 _LABELS = {"単位": "単位", "unit": "単位", "units": "単位", "測地系": "測地系", "datum": "測地系"}
-_LABELS |= dict.fromkeys(("timezone", "タイムゾーン", "時差", "tz"), "timezone")
+_LABELS |= dict.fromkeys(("timezone", word("タイムゾーン"), "時差", "tz"), "timezone")
+_NAMES_A_SETTING = re.compile("単位|測地系|時差|タイムゾーン|units?$|datum$|timezone$")
 _NOT_DIGITS = re.compile(r"[^-+0-9/:. T]")
 # By a column's own unit: the words that speak of all such columns, and what the column's name must then hold.
 _KINDS = {
@@ -243,7 +244,8 @@ def is_note(cells: Sequence[Any]) -> bool:
     if len(cells) - cells.count("") <= 2 and statements_in(lead):
         return True
     return bool(
-        (word(lead) in _LABELS or _SIGN_OF_A_NOTE.fullmatch(fold(lead))) and statements_in(_joined(filled(cells)))
+        (_NAMES_A_SETTING.search(fold(lead)) or _SIGN_OF_A_NOTE.fullmatch(fold(lead)))
+        and statements_in(_joined(filled(cells)))
     )
 
 
@@ -253,7 +255,7 @@ def is_label(name: str) -> bool:
 
 
 def may_lead_a_note(cell: str) -> bool:
-    return is_label(cell) or bool(statements_in(cell))
+    return bool(_NAMES_A_SETTING.search(fold(cell)) or statements_in(cell))
 
 
 def unclear_unit(measure: Measure, doubt: str, likely: str) -> Question:

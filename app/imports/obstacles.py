@@ -30,8 +30,9 @@ def obstacles(session: Session, batch_id: int) -> list[Obstacle]:
     tables, history = Base.metadata.tables, _history()
     examples: dict[int, tuple[str, int]] = {}
     mine = select(history.c.table_name).where(history.c.change_set_id == batch_id).distinct()
+    put_back = {name: _put_back(session, name, batch_id) for name in _REGISTER}
     for name in set(session.connection().scalars(mine)) - set(SHARED):
-        for table, query in _later(tables[name], batch_id, _put_back(session, name, batch_id)):
+        for table, query in _later(tables[name], batch_id, put_back):
             for change_set_id, record_id in session.connection().execute(query):
                 examples.setdefault(change_set_id, (table, record_id))
     found = list(session.scalars(select(ChangeSet).where(ChangeSet.id.in_(sorted(examples)[-1000:]))))
@@ -57,20 +58,22 @@ def _put_back(session: Session, name: str, batch_id: int) -> list[int]:
     query = query.where(later.change_set_id > batch_id, later.record_id.in_(_records(name, batch_id)))
     first: dict[int, dict[str, Any]] = {}
     last: dict[int, dict[str, Any]] = {}
-    for record_id, before, after in session.connection().execute(query) if name in _REGISTER else ():
+    for record_id, before, after in session.connection().execute(query):
         first[record_id], last[record_id] = before | first.get(record_id, {}), last.get(record_id, {}) | after
     return [record_id for record_id in first if first[record_id] == last[record_id]][:10_000]
 
 
-def _later(table: Table, batch_id: int, put_back: list[int]) -> Iterator[tuple[str, Select[Any, Any]]]:
+def _later(table: Table, batch_id: int, put_back: dict[str, list[int]]) -> Iterator[tuple[str, Select[Any, Any]]]:
     """Queries for the change sets in the way, each with one of its records."""
     changed, created = _records(table.name, batch_id), _records(table.name, batch_id, created=True)
-    yield _changes_to(table.name, changed.where(changed.selected_columns[0].not_in(put_back)), batch_id)
+    yield _changes_to(
+        table.name, changed.where(changed.selected_columns[0].not_in(put_back.get(table.name, ()))), batch_id
+    )
     yield from _around_inspections(table, changed, batch_id)
     for other, column in _references(table):
         if "voided" in other.c:
             users = select(other.c.id).where(column.in_(created), other.c.voided == false())
-            yield _changes_to(other.name, users, batch_id)
+            yield _changes_to(other.name, users.where(other.c.id.not_in(put_back.get(other.name, ()))), batch_id)
         elif "change_set_id" in other.c:  # data in bulk, with no history
             query = select(other.c.change_set_id, func.min(column)).where(other.c.change_set_id > batch_id)
             yield table.name, query.where(column.in_(created)).group_by(other.c.change_set_id)
