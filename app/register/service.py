@@ -76,7 +76,9 @@ def save_slope(changes: Changes, slope: Slope | None, values: Mapping[str, Any])
             raise Refusal(code_taken(values["slope"]), "slope")
     if slope is None:
         return changes.create(Slope, **slope_columns(Places(changes), None, values))
-    current = {key: getattr(slope, key) for key in (*SLOPE_FACTS, "route_id", "latitude", "longitude", "municipality_code")}
+    current = {
+        key: getattr(slope, key) for key in (*SLOPE_FACTS, "route_id", "latitude", "longitude", "municipality_code")
+    }
     changes.update(slope, **slope_columns(Places(changes), current, values))
     return slope
 
