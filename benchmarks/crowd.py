@@ -1,89 +1,146 @@
-"""Twenty users read and write for a minute while large imports run, on what benchmarks.generator made.
+"""100 users and 20 loggers work for a minute, with 300 connections open, on what benchmarks.generator made.
 
-    python -m benchmarks.crowd [--workers 2]
+    python -m benchmarks.crowd [--workers 2] [--pause 10] [--importing]
 
 With `--workers` the server is gunicorn, else `karte serve`. It exits 1 on any error or lost write. What it writes
 stays, so run it last.
 """
 
 import argparse
+import json
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
+from datetime import timedelta
+from functools import partial
+from http.client import HTTPConnection
 from pathlib import Path
 from random import Random
 from secrets import token_hex
-from statistics import quantiles
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
+from app.core import clock
 from app.core.terminal import opened
-from app.register.models import Anchor
-from benchmarks.generator import code_of
-from benchmarks.serving import KARTE, User, served
+from app.monitoring.models import Delivery
+from app.register.models import Anchor, Slope
+from benchmarks.extras import CELLS, CELLS_EVERY
+from benchmarks.generator import ENGINEERS, SLOPES_AN_OFFICE, code_of, engineer_of
+from benchmarks.serving import KARTE, User, api_token, call_api, p95, served
+from benchmarks.waits import new_register
 
-USERS, SECONDS, IMPORTED = 20, 60, 120_000
+USERS, LOGGERS, CONNECTIONS, SECONDS = 100, 20, 300, 60
 READS = ("/", "/slopes", "/schedule", "/slopes/{code}", "/slopes/{code}/anchors", "/search?q=2-5")
 
 
 @dataclass
-class Tally:
-    reads: list[float] = field(default_factory=list)
-    writes: list[float] = field(default_factory=list)
-    acknowledged: set[str] = field(default_factory=set)
+class Crowd:
+    site: str
+    pause_s: float  # between one user's requests, on average; a logger's is half of it
+    until: float = 0
+    times: dict[str, list[float]] = field(default_factory=dict)
+    anchors: set[str] = field(default_factory=set)  # those that were acknowledged
+    batches: set[int] = field(default_factory=set)
     errors: list[str] = field(default_factory=list)
 
+    def browse(self, user: User, office: int, chance: Random) -> None:
+        """One request in five adds an anchor."""
 
-def work(user: User, seed: int, until: float, tally: Tally) -> None:
-    """One request in five adds an anchor to one of five slopes that all the users share."""
-    chance = Random(seed)
-    while (start := time.monotonic()) < until:
-        code, writing = code_of(chance.randrange(5)), chance.random() < 0.2
-        try:
-            if writing:
-                user.post(f"/slopes/{code}/new-anchor", {"anchor": (number := f"crowd-{token_hex(8)}")})
-                tally.acknowledged.add(number)
+        def add(code: str) -> None:
+            user.save(f"/slopes/{code}/new-anchor", {"anchor": (number := f"crowd-{token_hex(8)}")})
+            self.anchors.add(number)
+
+        while self._rest(chance.uniform(0, 2 * self.pause_s)):
+            code = code_of(office * SLOPES_AN_OFFICE + chance.randrange(SLOPES_AN_OFFICE))
+            if chance.random() < 0.2:
+                self._time("saves", partial(add, code))
             else:
-                user.get(chance.choice(READS).format(code=code))
-        except OSError as error:
-            tally.errors.append(repr(error))
-        (tally.writes if writing else tally.reads).append(time.monotonic() - start)
-        time.sleep(chance.uniform(0, 1))
+                self._time("reads", partial(user.get, chance.choice(READS).format(code=code)))
 
+    def log(self, token: str, code: str, chance: Random) -> None:
+        def post() -> None:
+            at = (clock.now() - timedelta(seconds=chance.randrange(600))).isoformat(timespec="seconds")
+            rows = [{"slope": code, "anchor": CELLS[0], "measured_at": at, "load_kn": chance.uniform(300, 301)}]
+            self.batches.add(call_api(self.site, token, "/readings", json.dumps({"rows": rows}).encode())["batch"])
 
-def import_once(folder: Path) -> int:
-    """New slopes each time, so that every row is written. Gives the exit code."""
-    codes = [f"C{token_hex(4)}-{index}" for index in range(IMPORTED // 40)]
-    slopes, anchors = folder / "slopes.csv", folder / "anchors.csv"
-    slopes.write_text("slope,name\n" + "".join(f"{code},Invented\n" for code in codes))
-    rows = (f"{code},{n // 10}-{n % 10},{n // 10},{n % 10},450,400\n" for code in codes for n in range(40))
-    anchors.write_text("slope,anchor,row,column,design_load_kn,lockoff_load_kn\n" + "".join(rows))
-    return subprocess.run((*KARTE, "import", slopes, anchors), check=False, stdout=subprocess.DEVNULL).returncode
+        while self._rest(chance.uniform(0, self.pause_s)):
+            self._time("readings", post)
+
+    def keep_open(self) -> None:
+        """As browsers do. Each connection asks for /healthz often enough not to be closed as idle."""
+
+        def ask(connection: HTTPConnection) -> None:
+            connection.request("GET", "/healthz")
+            if (reply := connection.getresponse()).read() and reply.status != 200:
+                raise OSError(f"/healthz answers {reply.status}")
+
+        with ExitStack() as stack:
+            address = self.site.removeprefix("http://")
+            idle = [stack.enter_context(closing(HTTPConnection(address, timeout=60))) for _ in range(CONNECTIONS)]
+            for connection in idle:
+                connection.connect()
+            while self._rest(20 / CONNECTIONS):
+                idle.append(connection := idle.pop(0))
+                self._time("/healthz", partial(ask, connection))
+
+    def import_registers(self) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            while self._rest(0):
+                command = (*KARTE, "import", *new_register(Path(folder), 3000))
+                self._time("imports", partial(subprocess.run, command, check=True, stdout=subprocess.DEVNULL))
+
+    def _rest(self, seconds: float) -> bool:
+        time.sleep(max(min(seconds, self.until - time.monotonic()), 0))
+        return time.monotonic() < self.until
+
+    def _time(self, kind: str, work: Callable[[], object]) -> None:
+        start = time.monotonic()
+        try:
+            work()
+        except (OSError, subprocess.CalledProcessError) as error:
+            self.errors.append(f"{kind}: {error!r}")
+        self.times.setdefault(kind, []).append(time.monotonic() - start)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workers", type=int, default=0)
-    tally, imports = Tally(), []
-    with served(parser.parse_args().workers) as site, tempfile.TemporaryDirectory() as folder:
-        users = [User(site, "engineer") for _ in range(USERS)]
-        until = time.monotonic() + SECONDS
-        with ThreadPoolExecutor(USERS) as pool:
-            running = [pool.submit(work, user, seed, until, tally) for seed, user in enumerate(users)]
-            while time.monotonic() < until:
-                imports.append(import_once(Path(folder)))
-            for each in running:
-                each.result()
+    parser.add_argument("--pause", type=float, default=10, help="seconds between one user's requests, on average")
+    parser.add_argument("--importing", action="store_true", help="also import 120,000 anchors, again and again")
+    given = parser.parse_args()
     with opened() as session:
-        lost = tally.acknowledged - set(session.scalars(select(Anchor.number).where(Anchor.number.like("crowd-%"))))
-    for name, times in (("reads", tally.reads), ("writes", tally.writes)):
-        print(f"{len(times)} {name}: p95 {quantiles(times, n=20)[-1]:.2f} s, longest {max(times):.2f} s")
-    print(f"{len(imports)} imports, exit codes {imports}; {len(tally.errors)} errors; {len(lost)} lost writes")
-    if tally.errors or lost or any(imports):
-        sys.exit("\n".join(sorted(set(tally.errors))) or 1)
+        slopes = session.scalar(select(func.count()).where(Slope.code.like("B-%"))) or 0
+    offices, token = min(slopes // SLOPES_AN_OFFICE, ENGINEERS), api_token("admin")
+    with served(given.workers) as site, ThreadPoolExecutor(USERS + LOGGERS + 2) as pool:
+        crowd, users = Crowd(site, given.pause), [User(site, engineer_of(n % offices)) for n in range(USERS)]
+        for path in READS:  # the first request compiles a page's templates
+            users[0].get(path.format(code=code_of(0)))
+        crowd.until = time.monotonic() + SECONDS
+        cells = range(0, slopes, CELLS_EVERY)
+        running = [
+            pool.submit(crowd.keep_open),
+            *(pool.submit(crowd.browse, user, n % offices, Random(n)) for n, user in enumerate(users)),
+            *(
+                pool.submit(crowd.log, token, code_of(cells[n * 5 % len(cells)]), Random(-n - 1))
+                for n in range(LOGGERS)
+            ),
+            *([pool.submit(crowd.import_registers)] if given.importing else []),
+        ]
+        for each in running:
+            each.result()
+    with opened() as session:
+        lost = len(crowd.anchors - set(session.scalars(select(Anchor.number).where(Anchor.number.like("crowd-%")))))
+        lost += len(crowd.batches - set(session.scalars(select(Delivery.change_set_id))))
+    for kind, times in sorted(crowd.times.items()):
+        print(f"{len(times):5} {kind:9} p95 {p95(times):.2f} s, longest {max(times):.2f} s")
+    print(f"{len(crowd.errors)} errors; {lost} lost writes")
+    if crowd.errors or lost:
+        sys.exit("\n".join(sorted(set(crowd.errors))) or 1)
 
 
 if __name__ == "__main__":

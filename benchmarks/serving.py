@@ -1,19 +1,27 @@
 """A real server on the generated data, and a user of it."""
 
+import json
 import os
 import re
 import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from http.cookiejar import CookieJar
+from math import ceil
 from typing import Any
+from urllib.error import HTTPError
 from urllib.parse import urlencode
-from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
+from urllib.request import HTTPCookieProcessor, HTTPRedirectHandler, ProxyHandler, Request, build_opener
 
+from app.accounts.credentials import issue_token
+from app.accounts.service import user_by_email
+from app.core.history import changing
+from app.core.terminal import opened
 from benchmarks.generator import PASSWORD
+from rules.text import verbatim
 
 KARTE = (sys.executable, "-m", "app")
 
@@ -39,7 +47,8 @@ class User:
     """Any reply but a success raises."""
 
     def __init__(self, site: str, role: str) -> None:
-        self.site, self.opener = site, build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
+        self.site, self.cookies = site, HTTPCookieProcessor(CookieJar())
+        self.opener = build_opener(ProxyHandler({}), self.cookies)
         self.token = _token(self.get("/login"))
         self.token = _token(self.post("/login", {"email": f"{role}@example.jp", "password": PASSWORD}))
 
@@ -49,10 +58,45 @@ class User:
     def post(self, path: str, fields: dict[str, Any]) -> bytes:
         return self._open(Request(self.site + path, urlencode({**fields, "csrf_token": self.token}).encode()))
 
+    def save(self, path: str, fields: dict[str, Any]) -> None:
+        """Send a form, without loading the page that it leads to."""
+        body = urlencode({**fields, "csrf_token": self.token}).encode()
+        try:
+            build_opener(ProxyHandler({}), self.cookies, _Stay).open(self.site + path, body, timeout=600).close()
+        except HTTPError as reply:
+            reply.close()
+            if reply.code == 302:
+                return
+            raise
+        raise OSError(f"{path} was not saved")
+
     def _open(self, request: Request) -> bytes:
         with self.opener.open(request, timeout=600) as reply:
             body: bytes = reply.read()
             return body
+
+
+class _Stay(HTTPRedirectHandler):
+    def redirect_request(self, *_: Any, **__: Any) -> None:
+        return None
+
+
+def api_token(role: str) -> str:
+    with opened() as session, changing(session, verbatim("Benchmark")) as changes:
+        user = user_by_email(session, f"{role}@example.jp")
+        assert user is not None
+        return issue_token(changes, user)[1]
+
+
+def call_api(site: str, token: str, path: str, body: bytes, media_type: str = "application/json") -> Any:
+    """Any reply but a success raises."""
+    request = Request(f"{site}/api/v1{path}", body, {"Authorization": f"Bearer {token}", "Content-Type": media_type})
+    with build_opener(ProxyHandler({})).open(request, timeout=600) as reply:
+        return json.load(reply)
+
+
+def p95(times: Sequence[float]) -> float:
+    return sorted(times)[ceil(0.95 * len(times)) - 1]
 
 
 def _token(page: bytes) -> str:
