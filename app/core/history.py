@@ -81,9 +81,9 @@ class Changes:
         current = {key: getattr(record, key) for key in values}
         if not (changed := differences(current, values)):
             return False
+        record.version += 1  # first, since on SQLite before 3.35 reading it may take a query, and so a flush
         for key, value in changed.items():
             setattr(record, key, value)
-        record.version += 1
         self._flush(record)
         owner = {"slope_id": getattr(record, "slope_id", None)}
         self._log(type(record), [(record.id, owner, {key: current[key] for key in changed}, changed, origin)])

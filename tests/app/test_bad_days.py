@@ -173,6 +173,16 @@ def test_sqlite_before_3_30_sorts_blanks_without_the_words_that_it_lacks(monkeyp
     assert not any("NULLS" in str(each.compile(engine)) for each in queries)
 
 
+@pytest.mark.one_engine
+def test_a_new_record_can_be_updated_where_sqlite_does_not_return_its_defaults(make, session):
+    slope = make.slope()
+    with make.changing() as changes:
+        session.refresh(slope)
+        session.expire(slope, ["version", "voided"])  # as an insert leaves them before SQLite 3.35
+        changes.update(slope, name="New")
+    assert (slope.name, slope.version) == ("New", 2)
+
+
 def test_our_own_mistakes_are_not_blamed_on_the_machine():
     with pytest.raises(sqlite3.OperationalError) as raised:
         sqlite3.connect(":memory:").execute("SELEC 1")
