@@ -19,6 +19,16 @@ MAIL_LANGUAGE = Column(
     required=True,
     choices={"ja": verbatim("日本語"), "en": verbatim("English")},
 )
+TAKEOVER_ON = Column(
+    "takeover_on",
+    Text("Records taken over on", "記録の引継ぎ日"),
+    "date",
+    past=True,
+    hint=Text(
+        "Unsettled evidence from before this day gives each slope one review, instead of a concern each.",
+        "この日より前の未解決の記録は、個別の懸念事項とせず、のり面ごとに1件の確認事項にまとめます。",
+    ),
+)
 TOKEN_NAME = Column("name", Text("Used by", "用途"), length=100)
 
 
@@ -26,10 +36,11 @@ class Office(Recorded, OfOffice, Base):
     __tablename__ = "office"
     __table_args__ = (unique("office", "name"),)
     label = Text("Office", "管理事務所")
-    fields = (Column("name", Text("Name", "事務所名"), required=True), NOTE, RETIRED_ON)
+    fields = (Column("name", Text("Name", "事務所名"), required=True), TAKEOVER_ON, NOTE, RETIRED_ON)
 
     office_id = synonym("id")
     name: Mapped[str]
+    takeover_on: Mapped[date | None]
     note: Mapped[str | None]
     retired_on: Mapped[date | None]
 

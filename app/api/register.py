@@ -86,6 +86,8 @@ def schedule(query: Query) -> dict[str, Any]:
     as_of = query.get("as_of", clock.today())
     rows = select(Slope.code.label("slope"), Task.kind, Task.due, Task.opens, Task.why).join(Task.slope)
     rows = narrowed(rows, query, slope=Slope.code, kind=Task.kind, between=Task.due)
+    if "kind" not in query:  # programs that know only the other kinds get what they always got
+        rows = rows.where(Task.kind != "follow_up")
     return {"as_of": as_of, **paged(query, rows.order_by(Task.due, Slope.code, Task.key), present)}
 
 
@@ -166,7 +168,7 @@ def operations() -> list[Operation]:
         Operation(
             "list_schedule",
             "/schedule",
-            "What is due, soonest first",
+            "What is due, soonest first. The follow-ups of concerns are listed only with kind=follow_up",
             schedule,
             {"allOf": [page_of(ref("Due")), record(as_of=DAY)]},
             (as_of, BY_SLOPE, kind, *BETWEEN, *PAGING),

@@ -46,7 +46,7 @@ def schedule(as_of: date | None, as_json: bool) -> None:
     late = Text("overdue", "期限超過")
     rows = [
         (each["slope"], TASK_LABELS[each["kind"]], each["due"], late if each["overdue"] else None, each["why"])
-        for each in (*document["due"], *document["countermeasures"])
+        for each in (*document["due"], *document["countermeasures"], *document["follow_ups"])
     ]
     header = (_SLOPE, Text("Kind", "種別"), Text("Due", "期限"), Text("State", "状況"), Text("Why", "根拠"))
     return print_table(header, rows) if rows else click.echo(_NO_SLOPES)

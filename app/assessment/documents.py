@@ -6,10 +6,10 @@ from datetime import date
 from typing import Any
 
 from sqlalchemy import select
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, joinedload
 
-from app.assessment import sources
-from app.assessment.models import Alert, Task
+from app.assessment.models import Concern, Task
+from app.assessment.pipeline import residuals
 from app.assessment.service import Assessment, assess
 from app.assessment.survey_plan import current_plan
 from app.register.lookup import batches
@@ -23,20 +23,35 @@ SCHEDULED_KINDS = ("initial", "periodic", "emergency", "survey")
 
 def status(session: Session, slope_ids: Iterable[int]) -> Iterator[dict[str, Any]]:
     for batch in batches(slope_ids):
-        more = {key: source(session, batch) for key, source in sources.STATUS_FIELDS.items()}
-        alerts = defaultdict(list)
-        for alert in session.scalars(select(Alert).where(Alert.slope_id.in_(batch)).order_by(Alert.id)):
-            alerts[alert.slope_id].append(alert.message)
+        tested, concerns = residuals(session, batch), defaultdict(list)
+        query = select(Concern).where(Concern.slope_id.in_(batch), Concern.is_open).options(joinedload(Concern.anchor))
+        for concern in session.scalars(query.order_by(Concern.id)):
+            concerns[concern.slope_id].append(concern)
         for assessment in assess(session, batch):
+            own = concerns[assessment.slope_id]
             anchors = [
                 {
                     **anchor_status(anchor.number, judgement, assessment.pack),
-                    "residual": None,
-                    **{key: values.get(anchor.id) for key, values in more.items()},
+                    "condition": anchor.condition,
+                    "residual": tested.get(anchor.id),
                 }
                 for anchor, judgement in assessment.in_order()
             ]
-            yield {**slope_status(assessment), "alerts": alerts[assessment.slope_id], "anchors": anchors}
+            yield {
+                **slope_status(assessment),
+                "condition": assessment.condition,
+                "concerns": [concern_status(concern) for concern in own],
+                "alerts": [concern.words for concern in own if concern.alert],
+                "anchors": anchors,
+            }
+
+
+def concern_status(concern: Concern) -> dict[str, Any]:
+    return {
+        "level": concern.level,
+        "anchor": concern.anchor.number if concern.anchor else None,
+        **{key: getattr(concern, key) for key in ("since", "due", "message", "cause", "key", "next_step", "path")},
+    }
 
 
 def slope_status(assessment: Assessment) -> dict[str, Any]:
@@ -59,7 +74,7 @@ def anchor_status(number: str, judgement: Judgement, pack: Pack) -> dict[str, An
 
 
 def schedule(session: Session, as_of: date) -> dict[str, Any]:
-    """Countermeasures stand under a key of their own, so that `due` holds only the four kinds."""
+    """Countermeasures and follow-ups stand under keys of their own, so that `due` holds only the four kinds."""
     query = select(Slope.code, Task.kind, Task.due, Task.opens, Task.why).join(Task.slope)
     entries = [
         {"slope": code, "kind": kind, "due": due, "overdue": as_of > due, "opens": opens, "why": why}
@@ -68,7 +83,8 @@ def schedule(session: Session, as_of: date) -> dict[str, Any]:
     return {
         "as_of": as_of,
         "due": [entry for entry in entries if entry["kind"] in SCHEDULED_KINDS],
-        "countermeasures": [entry for entry in entries if entry["kind"] not in SCHEDULED_KINDS],
+        "countermeasures": [entry for entry in entries if entry["kind"] == "countermeasure"],
+        "follow_ups": [entry for entry in entries if entry["kind"] == "follow_up"],
     }
 
 

@@ -1,19 +1,34 @@
-"""Gathers everything that has happened to the anchors of some slopes."""
+"""The evidence on a batch of slopes, as the pipeline gathers it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
+from typing import Any, TypeVar
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.assessment import sources
-from app.inspections.models import Inspection, Sighting
-from app.register.lookup import alike_in_slopes
+from app.accounts.models import Office
+from app.register.models import Slope
+from rules.condition.slopes import Observation
 from rules.maintenance import evidence
 from rules.maintenance.evidence import Event
-from rules.maintenance.scales import Kind
+from rules.maintenance.findings import SITE_CONDITIONS
+from rules.pack import Pack
+
+T = TypeVar("T")
+_SLOPE = (
+    "id",
+    "code",
+    "office_id",
+    "condition",
+    "registered_on",
+    "completed_on",
+    "important",
+    "interval_years",
+    "retired_on",
+)
 
 
 class Histories(defaultdict[int, list[Event]]):
@@ -34,14 +49,15 @@ class Histories(defaultdict[int, list[Event]]):
         for key in anchor_ids:
             places[key] = places.get(key, ()) + place
 
-    def list_all(self) -> None:
-        self.update({key: self[key] for key in self._places})
+    def add(self, events: Iterable[tuple[int, Event]]) -> None:
+        for anchor_id, event in events:
+            self[anchor_id].append(event)
 
-    def shared(self, anchor_ids: Iterable[int]) -> Iterator[tuple[list[int], list[Event]]]:
-        """The anchors in groups, each with its one history. An anchor that has a list of its own stands alone."""
+    def shared(self, anchor_ids: Iterable[int], apart: Set[int]) -> Iterator[tuple[list[int], list[Event]]]:
+        """The anchors in groups, each with its one history. One with a list of its own, or `apart`, stands alone."""
         groups, places = defaultdict(list), self._places
         for key in anchor_ids:
-            if key in self:
+            if key in self or key in apart:
                 yield [key], self[key]
             else:
                 groups[places.get(key, ())].append(key)
@@ -49,47 +65,32 @@ class Histories(defaultdict[int, list[Event]]):
             yield ids, [self._sightings[at] for at in history]
 
 
-class Evidence(NamedTuple):
+@dataclass(frozen=True)
+class Evidence:
+    """Everything that bears on the ratings and the schedule of a batch of slopes. All but `events` goes by slope id."""
+
+    slopes: dict[int, Any]  # their rows of the register
+    packs: dict[int, Pack]
     events: Histories
-    moved: defaultdict[int, list[date]]  # by slope: days on which ground movement was seen
-    covered: defaultdict[int, list[date]]  # days of incomplete inspections accepted as covering it
-    concluded: defaultdict[int, list[date]]
+    observations: defaultdict[int, list[Observation]]
+    thorough_days: defaultdict[int, list[date]]
+    covered_days: defaultdict[int, list[date]]  # of incomplete inspections that were accepted for the whole slope
+    concluded_days: defaultdict[int, list[date]]
+    faults: Mapping[int, Sequence[tuple[date, date | None]]]  # when each anchor's load cell was faulty
+    replaced: Set[int]  # the ids of anchors that completed work has replaced
+    built: Set[int]  # and of those that it has put in
 
 
-def gather(session: Session, slope_ids: Sequence[int]) -> Evidence:
-    """With a list for every anchor that has a history."""
-    found = gather_shared(session, slope_ids)
-    found.events.list_all()
-    return found
+def read_slopes(session: Session, slope_ids: Sequence[int]) -> dict[int, Any]:
+    """In the order given."""
+    columns = (getattr(Slope, key) for key in (*_SLOPE, *SITE_CONDITIONS))
+    query = select(*columns, Office.takeover_on).outerjoin(Slope.office).where(Slope.id.in_(slope_ids))
+    found = {slope.id: slope for slope in session.execute(query).all()}
+    return {key: found[key] for key in slope_ids if key in found}
 
 
-def gather_shared(session: Session, slope_ids: Sequence[int]) -> Evidence:
-    found = Evidence(Histories(), defaultdict(list), defaultdict(list), defaultdict(list))
-    columns = (Inspection.id, Inspection.slope_id, Inspection.inspected_on, Inspection.kind, Inspection.state)
-    query = select(*columns, Inspection.ground_movement, Inspection.covers_slope, Inspection.edition)
-    inspections = {}
-    for key, slope_id, day, kind, state, moved, covers, edition in session.execute(
-        query.where(Inspection.slope_id.in_(slope_ids))
-    ).all():
-        # What a returned inspection found still counts, but its word that all is well does not.
-        inspections[key] = day, Kind(kind).thorough and state != "returned", state == "returned", edition
-        if moved:
-            found.moved[slope_id].append(day)
-        if covers and state == "approved":
-            found.covered[slope_id].append(day)
-    loads = []
-    seen = alike_in_slopes(session, Sighting, ("inspection_id", "marks", "load_kn"), slope_ids, "anchor_id")
-    for anchor_ids, (key, marks, load_kn) in seen:
-        if key in inspections:  # which are scoped
-            day, thorough, doubted, edition = inspections[key]
-            found.events.sight(anchor_ids, evidence.Sighting(day, thorough, marks, edition))
-            if load_kn is not None:
-                loads += [(each, evidence.Load(day, load_kn, doubted=doubted)) for each in anchor_ids]
-    for anchor_id, load in loads:
-        found.events[anchor_id].append(load)
-    for source in sources.EVIDENCE:
-        source(session, slope_ids, found.events)
-    for conclusions in sources.CONCLUSIONS:
-        for slope_id, day in conclusions(session, slope_ids):
-            found.concluded[slope_id].append(day)
-    return found
+def grouped(pairs: Iterable[tuple[int, T]]) -> defaultdict[int, list[T]]:
+    groups = defaultdict(list)
+    for key, value in pairs:
+        groups[key].append(value)
+    return groups

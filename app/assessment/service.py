@@ -1,4 +1,4 @@
-"""Assesses slopes from their stored facts. Nothing here reads the cache, or writes."""
+"""A slope's ratings, verdicts and schedule for pages and reports, worked out from its facts. Nothing here writes."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
-from app.assessment.cohorts import JudgedSlope, judge_slopes
+from app.assessment.cohorts import JudgedSlope
+from app.assessment.pipeline import judge
 from app.register.lookup import batches, rows_of_slopes
 from app.register.models import Anchor, Slope
 from rules.maintenance.rating import Judgement, slope_rating, slope_verdict
 from rules.maintenance.sampling import Placed, Plan, natural_order, plan_survey
-from rules.maintenance.scales import Rating, Verdict
+from rules.maintenance.scales import Condition, Rating, Verdict
 from rules.maintenance.schedule import Due
 from rules.pack import Pack
 
@@ -28,7 +29,8 @@ class AnchorRow(NamedTuple):
     load_cell: bool | None
     installed_on: date | None
     retired_on: date | None
-    verdict: str  # this and the rating are as cached
+    condition: str  # this, the verdict and the rating are today's, as stored
+    verdict: str
     rating: str | None
     head_protection: str | None
     design_load_kn: Decimal | None
@@ -40,6 +42,7 @@ class AnchorRow(NamedTuple):
 class Assessment:
     slope_id: int
     code: str
+    condition: Condition  # today's, as stored
     retired: bool
     pack: Pack
     anchors: Sequence[AnchorRow]  # in service
@@ -76,7 +79,7 @@ def assess_slope(session: Session, slope: Slope, until: date | None = None) -> A
 def assess(session: Session, slope_ids: Iterable[int], until: date | None = None) -> Iterator[Assessment]:
     """In the order given. With `until`, as things stood at the end of that day."""
     for batch in batches(slope_ids):
-        slopes, anchors = judge_slopes(session, batch, until), defaultdict(list)
+        slopes, anchors = judge(session, batch, until), defaultdict(list)
         seen = [slope.slope_id for slope in slopes]
         for anchor in map(AnchorRow._make, rows_of_slopes(session, Anchor, AnchorRow._fields, seen)):
             anchors[anchor.slope_id].append(anchor)
@@ -89,4 +92,7 @@ def _assessment(slope: JudgedSlope, anchors: list[AnchorRow]) -> Assessment:
     serving = [anchor for anchor in anchors if not cohorts[anchor.id].retired]
     retired = [anchor for anchor in anchors if cohorts[anchor.id].retired]
     judgements = {anchor.id: cohorts[anchor.id].judgement for anchor in anchors}
-    return Assessment(slope.slope_id, slope.code, slope.retired, slope.pack, serving, retired, judgements, slope.dues)
+    code, condition = slope.register.code, Condition(slope.register.condition)
+    return Assessment(
+        slope.slope_id, code, condition, slope.retired, slope.pack, serving, retired, judgements, slope.dues
+    )

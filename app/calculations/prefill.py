@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from app.assessment.evidence import gather
+from app.assessment.pipeline import gather_records
 from app.assessment.service import assess_slope
 from app.calculations.pasted import read_cell, spell_cell
 from app.register.models import Anchor
@@ -62,7 +62,7 @@ def _karte_values(session: Session, anchor: Anchor) -> tuple[dict[str, Any], dic
     known["tendon_free_length_m"], assumed = stretching_length_m(*lengths, anchor.method)
     if assumed:
         remarks["tendon_free_length_m"] = LENGTH_ASSUMED
-    events = gather(session, [anchor.slope_id]).events.get(anchor.id, ())
+    events = gather_records(session, [anchor.slope_id]).events[anchor.id]
     known["locked_off_on"] = anchor.installed_on
     if lockoff := max((each for each in events if isinstance(each, Lockoff)), default=None):
         said = Text("The lock-off load is the one set on {day}.", "定着時緊張力は {day} に設定し直した値です。")

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from sqlalchemy.orm import Session
 
 from app.core import guard, history, locks, requirements, scope
 from app.core.actors import SYSTEM, Actor
-from app.core.features import feature_modules, load_features
+from app.core.features import load_features
 from app.core.outages import outage_of
 from app.core.schema import revision_of, upgrade
 from app.core.settings import Settings
@@ -54,9 +55,9 @@ def karte_of(session: Session) -> Karte:
 
 
 def open_karte(settings: Settings, *, lightly: bool = False) -> Karte:
-    """`lightly` loads only the features that bear on a verdict, which is quicker. The first write loads the rest."""
+    """`lightly` loads only what an assessment needs, which is quicker. The first write loads the rest."""
     if lightly:
-        feature_modules("status_hooks")
+        import_module("app.assessment.hooks")
     else:
         load_features()
     with _opening():

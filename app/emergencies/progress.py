@@ -6,8 +6,6 @@ from typing import Any
 from sqlalchemy import ColumnElement, and_, case, func, or_, select
 from sqlalchemy.orm import Session
 
-from app.assessment.packs import packs
-from app.assessment.sources import OpenTask
 from app.core.models import Change
 from app.core.records import Base
 from app.core.sandbox import borrow
@@ -15,8 +13,9 @@ from app.emergencies.models import Callout, Emergency
 from app.inspections.models import Inspection, Sighting
 from app.inspections.signed import SEEN, observed
 from app.register.models import Anchor, Slope
+from app.register.packs import packs
 from rules.maintenance.scales import Verdict
-from rules.maintenance.schedule import emergency_due
+from rules.maintenance.schedule import Due, emergency_due
 from rules.shaking import SCALE, intensity_name
 from rules.text import Text
 
@@ -117,7 +116,7 @@ def _borrow_history(session: Session, slope_ids: Sequence[int]) -> None:
     borrow(session.connection(), _HISTORY, and_(_HISTORY.c.slope_id.in_(called), read))
 
 
-def open_tasks(session: Session, slope_ids: Sequence[int]) -> Iterator[OpenTask]:
+def emergency_tasks(session: Session, slope_ids: Sequence[int]) -> Iterator[tuple[int, str, Due]]:
     _borrow_history(session, slope_ids)
     query = select(Callout, Emergency, Slope.office_id).join(Callout.emergency).join(Callout.slope)
     rows = session.execute(query.where(Callout.slope_id.in_(slope_ids), STAGE.in_(UNFINISHED))).all()
@@ -129,6 +128,4 @@ def open_tasks(session: Session, slope_ids: Sequence[int]) -> Iterator[OpenTask]
         why = why.format(
             event=event.title, felt=felt if callout.intensity else "", days=pack.whole(key), source=pack.source(key)
         )
-        yield OpenTask(
-            callout.slope_id, f"emergency:{event.id}", "emergency", emergency_due(on, pack), why, on, event.path
-        )
+        yield callout.slope_id, f"emergency:{event.id}", Due("emergency", emergency_due(on, pack), why, on)

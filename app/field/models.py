@@ -1,7 +1,7 @@
 from typing import Any
 
-from sqlalchemy import ForeignKey, Index
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy import ForeignKey, Index, Select, select
+from sqlalchemy.orm import Mapped, contains_eager, joinedload, mapped_column, relationship
 
 from app.core.records import Base, OfSlope, Recorded, unique
 from app.inspections.models import Inspection
@@ -38,3 +38,9 @@ class Delivery(Recorded, OfSlope, Base):
 
     inspection: Mapped[Inspection] = relationship()
     anchor: Mapped[Anchor | None] = relationship()
+
+
+def held() -> Select[Any]:
+    """Joined to their inspections, so that a withdrawn inspection takes its held entries with it."""
+    query = select(Delivery).join(Delivery.inspection).where(Delivery.outcome == "held")
+    return query.options(contains_eager(Delivery.inspection), joinedload(Delivery.anchor)).order_by(Delivery.id)

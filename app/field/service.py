@@ -4,10 +4,8 @@ import hashlib
 import json
 import re
 from collections.abc import Mapping
-from typing import Any
 
-from sqlalchemy import Select, select
-from sqlalchemy.orm import contains_eager, joinedload
+from sqlalchemy import select
 
 from app.attachments.service import Upload, attach
 from app.core.history import Changes
@@ -52,12 +50,6 @@ def settle(changes: Changes, delivery: Delivery, outcome: str, shown: str | None
         entry = merged(recorded, delivery.entry) if outcome == "merged" and recorded else delivery.entry
         write_entry(changes, delivery.inspection, delivery.anchor_id, entry)
     changes.update(delivery, outcome=outcome)
-
-
-def held() -> Select[Any]:
-    """Joined to their inspections, so that a withdrawn inspection takes its held entries with it."""
-    query = select(Delivery).join(Delivery.inspection).where(Delivery.outcome == "held")
-    return query.options(contains_eager(Delivery.inspection), joinedload(Delivery.anchor)).order_by(Delivery.id)
 
 
 def mark_of(said: Said | None) -> str:

@@ -14,7 +14,7 @@ from app.core.locks import Busy
 from app.field import service
 from app.field.entries import described, recorded_entry
 from app.field.kit import kit_of
-from app.field.models import OUTCOMES, Delivery
+from app.field.models import OUTCOMES, Delivery, held
 from app.inspections.models import REASON, Inspection
 from app.register.filters import slope_query
 from app.register.models import Slope
@@ -151,7 +151,7 @@ def _held_url(delivery: Delivery) -> str:
 
 
 def _held_panel(inspection: Inspection) -> str | None:
-    deliveries = db().scalars(service.held().where(Delivery.inspection_id == inspection.id)).all()
+    deliveries = db().scalars(held().where(Delivery.inspection_id == inspection.id)).all()
     pairs = [(each, recorded_entry(db(), inspection, each.anchor_id)) for each in deliveries]
     choices = {key: OUTCOMES[key] for key in _CHOICES}
     words = {"described": described, "mark_of": service.mark_of, "choices": choices}

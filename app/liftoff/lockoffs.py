@@ -1,23 +1,22 @@
 """The lock-off load in force: as built, until an anchor is re-tensioned or unloaded."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
 from sqlalchemy.orm import Session
 
 from app.register.models import Anchor
+from app.surveys.evidence import read_completed_work
 from rules.maintenance.evidence import Lockoff
-
-# Each gives the new lock-offs on a batch of slopes, with their anchors' ids. Countermeasures are one source.
-SOURCES: list[Callable[[Session, Sequence[int]], Iterable[tuple[int, Lockoff]]]] = []
 
 
 def lockoffs_of(session: Session, slope_ids: Sequence[int]) -> defaultdict[int, list[Lockoff]]:
     """Every re-tensioning and unloading, by anchor id, oldest first."""
     found = defaultdict(list)
-    for anchor_id, lockoff in sorted(pair for source in SOURCES for pair in source(session, slope_ids)):
+    events = read_completed_work(session, slope_ids).events
+    for anchor_id, lockoff in sorted((key, event) for key, event in events if isinstance(event, Lockoff)):
         found[anchor_id].append(lockoff)
     return found
 

@@ -10,13 +10,15 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session, selectinload, undefer
 
-from app.assessment.packs import packs
 from app.liftoff.lockoffs import lockoff_in_force, lockoffs_of
 from app.liftoff.models import LiftoffTest
 from app.register.models import Anchor, Slope
+from app.register.packs import packs
 from rules.liftoff.fit import Fit
 from rules.liftoff.grades import Grade, Grading, limits_of, provenance
 from rules.liftoff.outcomes import Reading, Subject, apparent_length_m, cautions, grade_reading, ratio, read_fit
+from rules.maintenance.evidence import Load, Lockoff
+from rules.maintenance.loads import contradicts_work
 from rules.pack import Pack
 from rules.tendons import stretching_length_m
 from rules.text import Text, verbatim
@@ -37,6 +39,7 @@ class Result:
     subject: Subject
     pack: Pack
     superseded_on: date | None  # the next re-tensioning or unloading, from which this test no longer counts
+    after_work: bool = False  # it followed a new lock-off of its own day
 
     @property
     def anchor(self) -> Anchor:
@@ -81,6 +84,13 @@ class Result:
     def residual_kn(self) -> Decimal | None:
         """None where the head did not lift or the curve is unclear; 0 where the tendon is slack."""
         return self.reading.residual_kn
+
+    @property
+    def load(self) -> Load | None:
+        """As the ratings take it."""
+        if (load_kn := self.reading.load_kn) is None:
+            return None
+        return Load(self.tested_on, load_kn, "liftoff", self.outcome == "not_lifted", after_work=self.after_work)
 
     @property
     def grade(self) -> Grade | None:
@@ -163,13 +173,22 @@ def results_of(
     tests = session.execute(query if anchor_id is None else query.where(LiftoffTest.anchor_id == anchor_id)).all()
     if not tests:
         return []
-    by_office, lockoffs, results = packs(session), lockoffs_of(session, slope_ids), []
-    for test, office_id in tests:
-        own = lockoffs[test.anchor_id]
-        subject = subject_of(test.anchor, lockoff_in_force(test.anchor, own, test.tested_on))
-        superseded_on = next((lockoff.on for lockoff in own if lockoff.on >= test.tested_on), None)
-        results.append(Result(test, subject, by_office[office_id], superseded_on))
-    return results
+    by_office, lockoffs = packs(session), lockoffs_of(session, slope_ids)
+    return [_result(test, lockoffs[test.anchor_id], by_office[office_id]) for test, office_id in tests]
+
+
+def _result(test: LiftoffTest, lockoffs: Sequence[Lockoff], pack: Pack) -> Result:
+    """A test comes before that day's work, unless it is marked as after it or cannot have come before."""
+    day, anchor = test.tested_on, test.anchor
+    ends = [lockoff for lockoff in lockoffs if lockoff.on >= day]
+    before = Result(
+        test, subject_of(anchor, lockoff_in_force(anchor, lockoffs, day)), pack, ends[0].on if ends else None
+    )
+    work = max((lockoff for lockoff in ends if lockoff.on == day), default=None)
+    if work and (test.after_work or (before.load and contradicts_work(before.load, work, pack))):
+        superseded_on = next((lockoff.on for lockoff in ends if lockoff.on > day), None)
+        return Result(test, subject_of(anchor, work.load_kn), pack, superseded_on, after_work=True)
+    return before
 
 
 def results_of_anchor(session: Session, anchor: Anchor, curves: bool = False) -> list[Result]:
@@ -185,18 +204,18 @@ def latest_residuals(session: Session, slope_ids: Sequence[int]) -> dict[int, Re
     return standing(results_of(session, slope_ids))
 
 
-def standing(results: Iterable[Result]) -> dict[int, Result]:
+def standing(results: Iterable[Result], retired: bool = False) -> dict[int, Result]:
     """The latest since the last lock-off. One without an exact grade cannot soften a call for measures."""
     latest: dict[int, Result] = {}
     for result in results:
-        if result.superseded_on or result.anchor.retired_on:
+        if result.superseded_on or (result.anchor.retired_on and not retired):
             continue
         earlier = latest.get(result.anchor.id)
         vague = result.grade is None or result.grading.at_least
-        if not (earlier and earlier.calls_for_measures and vague and _letter(result) < _letter(earlier)):
+        if not (earlier and earlier.calls_for_measures and vague and _is_milder(result, earlier)):
             latest[result.anchor.id] = result
     return latest
 
 
-def _letter(result: Result) -> str:
-    return result.grade.letter if result.grade else ""
+def _is_milder(result: Result, than: Result) -> bool:
+    return result.grade is None or (than.grade is not None and result.grade.rank > than.grade.rank)

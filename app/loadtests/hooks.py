@@ -1,8 +1,5 @@
-from app.assessment import sources
 from app.loadtests.columns import LOAD_TESTS
 from app.loadtests.loaders import export_tests, load_tests
-from app.loadtests.results import alerts
 from app.register.tables import TableKind, add_table
 
-sources.ALERTS.append(alerts)
 add_table(TableKind(70, LOAD_TESTS, "engineer", load_tests, export_tests))

@@ -7,10 +7,10 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session, selectinload
 
-from app.assessment.packs import packs
-from app.assessment.sources import OpenAlert
 from app.loadtests.models import LoadTest
 from app.register.models import Anchor, Slope
+from app.register.packs import packs
+from rules.condition.concerns import Concern
 from rules.loadtests.conditions import Conditions
 from rules.loadtests.judging import judge
 from rules.loadtests.verdicts import KINDS, PROOF_KINDS, VERDICTS, Trial
@@ -28,9 +28,8 @@ class Judged:
 
     @property
     def matters(self) -> bool:
-        """A trial anchor is given up after its test, but what it showed holds for the slope's design."""
-        given_up = self.test.anchor.retired_on and self.test.test in PROOF_KINDS
-        return not (self.superseded or self.test.decision or given_up)
+        """Retiring the anchor settles nothing: the slope is then an anchor short."""
+        return not (self.superseded or self.test.decision)
 
     @property
     def open(self) -> bool:
@@ -73,16 +72,18 @@ def judged_tests(session: Session, *which: Any) -> list[Judged]:
     return judged
 
 
-def alerts(session: Session, slope_ids: Sequence[int]) -> Iterator[OpenAlert]:
-    message = Text(
-        "Anchor {number}, {kind}: {verdict}. {reason}", "アンカー {number} の{kind}が{verdict}です。{reason}"
-    )
+def load_test_concerns(session: Session, slope_ids: Sequence[int]) -> Iterator[tuple[int, Concern]]:
+    message = Text("{kind}: {verdict}. {reason}", "{kind}が{verdict}です。{reason}")
     for each in judged_tests(session, LoadTest.slope_id.in_(slope_ids)):
         if each.open:
             test, verdict, reason = each.test, VERDICTS[each.trial.verdict], each.trial.values["reasons"][0]
-            said = message.format(number=test.anchor.number, kind=KINDS[test.test], verdict=verdict, reason=reason)
+            said, path = message.format(kind=KINDS[test.test], verdict=verdict, reason=reason), f"/load-tests/{test.id}"
+            basis = frozenset([each.trial.verdict])
             key = f"load_test:{test.id}"
-            yield OpenAlert(test.slope_id, key, test.tested_on, said, test.anchor_id, f"/load-tests/{test.id}")
+            yield (
+                test.slope_id,
+                Concern(key, "load_test", test.tested_on, said, test.anchor_id, path, basis, alert=True),
+            )
 
 
 def _trial(test: LoadTest, pack: Pack) -> Trial:

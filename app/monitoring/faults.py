@@ -7,8 +7,8 @@ from sqlalchemy import select
 
 from app.core.history import Changes
 from app.core.scope import actor_of
+from app.monitoring.lookup import record_of
 from app.monitoring.models import CellFault, StepReview
-from app.monitoring.records import record_of
 from app.register.models import Anchor
 from rules.text import Refusal, Text
 

@@ -10,8 +10,8 @@ from app.core import clock
 from app.exports.downloads import download
 from app.monitoring import outlooks
 from app.monitoring.forecasts import forecast_of
+from app.monitoring.lookup import record_of
 from app.monitoring.models import Forecast
-from app.monitoring.records import record_of
 from app.register.models import Anchor, Slope
 from app.web import slots
 from app.web.access import allow

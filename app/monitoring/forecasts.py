@@ -1,13 +1,8 @@
 """An anchor's forecast, from its cell or else from its lift-off tests."""
 
-from datetime import date
-from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
 
-from sqlalchemy.orm import Session
-
-from app.monitoring.records import Record, records_of
-from app.register.models import Slope
+from app.monitoring.records import Record
 from rules.forecast.outlook import Outlook
 from rules.maintenance.evidence import Load
 from rules.text import Text
@@ -29,17 +24,11 @@ class AnchorForecast(NamedTuple):
     points: dict[int, float]  # what was measured on that basis, by ordinal, under every lock-off
 
 
-def forecast_loads(session: Session, slope: Slope, on: date) -> dict[int, Decimal]:
-    """The expected load in kN on that day, by anchor id. An anchor whose record supports no forecast is left out."""
-    forecasts = {record.anchor.id: forecast_of(record) for record in records_of(session, [slope.id])}
-    loads = {key: forecast.trend.load_on(on) for key, forecast in forecasts.items() if forecast}
-    return {key: Decimal(f"{load:.1f}") for key, load in loads.items() if load is not None}
-
-
 def forecast_of(record: Record) -> AnchorForecast | None:
     """None where nothing has been measured since the last re-tensioning.
 
-    A cell and a jack never quite agree, so their values are not mixed in one fit.
+    A cell and a jack never quite agree, so their values are not mixed in one fit. A cell that reads far
+    above a test is in doubt, and gives no forecast.
     """
     if (latest := latest_load(record)) is None:
         return None
@@ -47,7 +36,11 @@ def forecast_of(record: Record) -> AnchorForecast | None:
 
     low, high = (None if limit is None else float(limit) for limit in (record.low_kn, record.limits.allowable_kn))
     tried = []
-    for basis, points in (("load_cell", _cell_points(record)), ("liftoff", _points(record, "liftoff"))):
+    doubted = record.lower_load is not None and record.lower_load.source == "liftoff"
+    for basis, points in (
+        ("load_cell", {} if doubted else _cell_points(record)),
+        ("liftoff", _points(record, "liftoff")),
+    ):
         if points:
             days, loads = zip(*sorted(points.items()), strict=True)
             trend = forecast_trend(record.locked_off_on, days, loads, (low, high), record.pack, latest)
@@ -59,8 +52,10 @@ def forecast_of(record: Record) -> AnchorForecast | None:
 
 def latest_load(record: Record) -> Load | None:
     """Of several on the last day, the farthest from the lock-off load."""
+    if record.lower_load:
+        return record.lower_load
     loads = [*record.loads, *([record.cell.latest] if record.cell else [])]
-    loads = [load for load in loads if not record.lockoffs or load.on > record.lockoffs[-1].on]
+    loads = [load for load in loads if not record.lockoffs or load.follows(record.lockoffs[-1])]
     return max(loads, key=lambda load: (load.on, abs(load.load_kn - (record.lockoff_kn or 0))), default=None)
 
 

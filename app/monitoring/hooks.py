@@ -1,8 +1,7 @@
 from functools import partial
 
-from app.assessment import sources
 from app.imports.undo import UNDO_HOOKS
-from app.monitoring import alerts, channels, loaders, logger_files, outlooks, readings
+from app.monitoring import channels, loaders, logger_files, outlooks, readings
 from app.register.filters import SLOPE_FILTERS, SlopeFilter
 from app.register.tables import SHEET_KINDS, SheetKind, TableKind, add_table
 from importers.readings import CHANNELS, READINGS
@@ -33,8 +32,6 @@ SHEET_KINDS.append(
     )
 )
 UNDO_HOOKS.append(readings.undo_readings)
-sources.ALERTS.append(alerts.review_cells)
-sources.AGEING.append(alerts.fallen_silent)
 SLOPE_FILTERS |= {
     f"retension_{years}": SlopeFilter(_RETENSION.format(years=years), partial(outlooks.needs_retensioning, years))
     for years in (5, 10)

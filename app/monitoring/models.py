@@ -81,7 +81,6 @@ class Forecast(OfAnchor, Base):
     latest_on: Mapped[date | None]
     why: Mapped[Text | None]
     due: Mapped[date | None] = mapped_column(index=True)  # `on`, or the day on which the limit was found reached
-    silent_on: Mapped[date | None] = mapped_column(index=True)  # when its cell, still heard, will count as silent
 
     anchor: Mapped[Anchor] = relationship()
 

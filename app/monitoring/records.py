@@ -1,7 +1,6 @@
 """Everything measured on an anchor: its cell, the values read from it at inspections, and its lift-off tests."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -11,14 +10,13 @@ from typing import TYPE_CHECKING
 from sqlalchemy import select
 from sqlalchemy.orm import Session, joinedload
 
-from app.assessment import sources
-from app.assessment.packs import packs
-from app.inspections.models import Inspection, Sighting
+from app.assessment.evidence import Evidence, grouped
 from app.monitoring.models import CellFault, Digest
 from app.register.lookup import batches
 from app.register.models import Anchor
 from rules.liftoff.grades import Limits, limits_of
-from rules.maintenance.evidence import AnchorFacts, Event, Load, Lockoff
+from rules.maintenance.evidence import AnchorFacts, CellFailure, Event, Load, Lockoff
+from rules.maintenance.rating import judge_anchor
 from rules.pack import Pack
 
 if TYPE_CHECKING:
@@ -87,6 +85,18 @@ class Record:
         return Cell(days, self.facts, self.lockoffs, self.pack) if len(days) else None
 
     @cached_property
+    def logged_loads(self) -> list[Load]:
+        return self.cell.evidence(self.events) if self.cell else []
+
+    @cached_property
+    def lower_load(self) -> Load | None:
+        """Where the cell and a lift-off test have disagreed, the load that can be relied on."""
+        sources = {load.source for load in self.loads}
+        if "liftoff" not in sources or not (self.cell or "inspection" in sources):
+            return None
+        return judge_anchor(self.facts, [*self.events, *self.logged_loads], self.pack).lower_load
+
+    @cached_property
     def jumps(self) -> "list[Jump]":
         if self.cell is None:
             return []
@@ -95,70 +105,45 @@ class Record:
         return jumps(self.cell, self.built_on)
 
 
-def add_cell_loads(session: Session, slope_ids: Sequence[int], events: sources.Events) -> None:
-    """The cells' part in an assessment. It runs after the other sources, whose lock-offs it needs."""
-    faults = _faults(session, slope_ids)
-    _drop_faulty(events, faults)
-    for record in _records(session, _logged(session, slope_ids), events, faults):
-        if record.cell:
-            events[record.anchor.id] += record.cell.evidence(record.events)
-
-
-def records_of(session: Session, slope_ids: Sequence[int]) -> Iterator[Record]:
-    """Of the anchors in service that have a measured load."""
-    events, faults = _other_events(session, slope_ids), _faults(session, slope_ids)
-    _drop_faulty(events, faults)
-    measured = {key for key, own in events.items() if any(isinstance(event, Load) for event in own)}
-    records = _records(session, measured | _logged(session, slope_ids), events, faults)
-    return (record for record in records if record.anchor.retired_on is None)
-
-
-def record_of(session: Session, anchor: Anchor) -> Record:
-    events, faults = _other_events(session, [anchor.slope_id]), _faults(session, [anchor.slope_id])
-    _drop_faulty(events, faults)
-    digest = session.scalar(select(Digest.days).where(Digest.anchor_id == anchor.id)) or b""
-    return Record(anchor, packs(session)[anchor.slope.office_id], events[anchor.id], digest, faults[anchor.id])
-
-
-def _logged(session: Session, slope_ids: Sequence[int]) -> set[int]:
-    return set(session.scalars(select(Digest.anchor_id).where(Digest.slope_id.in_(slope_ids))))
-
-
-def _records(session: Session, ids: set[int], events: sources.Events, faults: dict[int, Faults]) -> Iterator[Record]:
-    """A few at a time, since ten years of a cell are half a megabyte."""
-    by_office = packs(session) if ids else {}
-    query = select(Anchor, Digest.days).outerjoin(Digest, Digest.anchor_id == Anchor.id).order_by(Anchor.id)
-    for batch in batches(sorted(ids), 100):
-        for anchor, days in session.execute(query.where(Anchor.id.in_(batch)).options(joinedload(Anchor.slope))).all():
-            yield Record(anchor, by_office[anchor.slope.office_id], events[anchor.id], days or b"", faults[anchor.id])
-
-
-def _other_events(session: Session, slope_ids: Sequence[int]) -> sources.Events:
-    events: sources.Events = defaultdict(list)
-    query = select(Sighting.anchor_id, Inspection.inspected_on, Sighting.load_kn, Inspection.state)
-    query = query.join(Sighting.inspection).where(Sighting.slope_id.in_(slope_ids), Sighting.load_kn.is_not(None))
-    for anchor_id, day, load_kn, state in session.execute(query):
-        events[anchor_id].append(Load(day, load_kn or Decimal(0), doubted=state == "returned"))
-    for source in sources.EVIDENCE:
-        if source is not add_cell_loads:
-            source(session, slope_ids, events)
-    return events
-
-
-def _faults(session: Session, slope_ids: Sequence[int]) -> dict[int, Faults]:
-    faults: dict[int, Faults] = defaultdict(tuple)
+def read_faults(session: Session, slope_ids: Sequence[int]) -> dict[int, Faults]:
+    """By anchor id."""
     query = select(CellFault.anchor_id, CellFault.first_on, CellFault.last_on).where(CellFault.slope_id.in_(slope_ids))
-    for anchor_id, first, last in session.execute(query):
-        faults[anchor_id] = (*faults[anchor_id], (first, last))
-    return faults
+    return dict(grouped((anchor_id, (first, last)) for anchor_id, first, last in session.execute(query)))
 
 
-def _drop_faulty(events: sources.Events, faults: dict[int, Faults]) -> None:
+def failure_events(faults: Mapping[int, Faults]) -> list[tuple[int, CellFailure]]:
+    return [(anchor_id, CellFailure(first)) for anchor_id, periods in faults.items() for first, _ in periods]
+
+
+def without_faulty(loads: Iterable[tuple[int, Load]], faults: Mapping[int, Faults]) -> Iterator[tuple[int, Load]]:
     """What an inspector read from a faulty cell is no better than what its logger did."""
-    for anchor_id, periods in faults.items():
-        events[anchor_id] = [
-            event
-            for event in events[anchor_id]
-            if not (isinstance(event, Load) and event.source == "inspection")
-            or not any(first <= event.on <= (last or date.max) for first, last in periods)
-        ]
+    for anchor_id, load in loads:
+        if not any(first <= load.on <= (last or date.max) for first, last in faults.get(anchor_id, ())):
+            yield anchor_id, load
+
+
+def logged_loads(session: Session, evidence: Evidence) -> list[tuple[int, Load]]:
+    """The loggers' days that bear on a rating, by anchor id."""
+    records = read_records(session, _logged(session, evidence), evidence)
+    return [(record.anchor.id, load) for record in records for load in record.logged_loads]
+
+
+def measured_records(session: Session, evidence: Evidence) -> Iterator[Record]:
+    """Of every anchor that has a measured load, the retired too."""
+    measured = {key for key, own in evidence.events.items() if any(isinstance(event, Load) for event in own)}
+    return read_records(session, measured | _logged(session, evidence), evidence)
+
+
+def read_records(session: Session, anchor_ids: Set[int], evidence: Evidence) -> Iterator[Record]:
+    """A few at a time, since ten years of a cell are half a megabyte."""
+    query = select(Anchor, Digest.days).outerjoin(Digest, Digest.anchor_id == Anchor.id).order_by(Anchor.id)
+    for batch in batches(sorted(anchor_ids), 100):
+        for anchor, days in session.execute(query.where(Anchor.id.in_(batch)).options(joinedload(Anchor.slope))).all():
+            events = [each for each in evidence.events[anchor.id] if getattr(each, "source", None) != "load_cell"]
+            yield Record(
+                anchor, evidence.packs[anchor.slope_id], events, days or b"", evidence.faults.get(anchor.id, ())
+            )
+
+
+def _logged(session: Session, evidence: Evidence) -> set[int]:
+    return set(session.scalars(select(Digest.anchor_id).where(Digest.slope_id.in_(evidence.slopes))))

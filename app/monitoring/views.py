@@ -12,9 +12,10 @@ from app.assessment.service import Assessment
 from app.core import clock
 from app.monitoring.channels import channels_of
 from app.monitoring.forecasts import BASES, UNMEASURED, forecast_of
+from app.monitoring.lookup import record_of
 from app.monitoring.models import CellFault, Delivery, Forecast, StepReview
 from app.monitoring.outlooks import WORKS
-from app.monitoring.records import Record, record_of
+from app.monitoring.records import Record
 from app.register.lookup import anchors_of
 from app.register.models import Anchor
 from app.register.pages import found_slope

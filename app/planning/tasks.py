@@ -34,7 +34,7 @@ _INSPECTED_SINCE = (
     .correlate(Assignment)
     .exists()
 )
-# Inspections and surveys come round again under the same key. A due date that merely moves keeps the assignment.
+# Most tasks come round again under the same key. A due date that merely moves keeps the assignment.
 APPLIES = and_(
     Assignment.slope_id == Task.slope_id,
     Assignment.key == Task.key,
@@ -42,6 +42,7 @@ APPLIES = and_(
         (Task.due == Assignment.due, true()),
         (Task.kind.in_(THOROUGH), ~_INSPECTED_SINCE),
         (Task.key == "survey", Task.opens == Assignment.opens),
+        (Task.kind == "follow_up", Task.opens <= Assignment.due),
         else_=true(),
     ),
 )

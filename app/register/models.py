@@ -74,8 +74,9 @@ class Slope(Recorded, OfOffice, Base):
         unique("slope", "code"),
         Index(None, "urgency", "code"),
         Index(None, "next_due"),
+        Index(None, "reassess_on"),
         # The home page is answered from these two alone.
-        Index(None, "verdict", "urgency", "code", "retired_on", "voided"),
+        Index(None, "condition", "urgency", "code", "retired_on", "voided"),
         Index(None, "urgency", "next_due", "retired_on", "voided"),
     )
     label = Text("Slope", "のり面")
@@ -102,6 +103,7 @@ class Slope(Recorded, OfOffice, Base):
     retired_on: Mapped[date | None]
 
     # Derived by app.assessment for lists and maps, and so outside history.
+    condition: Mapped[str] = mapped_column(server_default="unknown")
     verdict: Mapped[str] = mapped_column(server_default="not_inspected")
     rating: Mapped[str | None]
     urgency: Mapped[int] = mapped_column(server_default="0")  # the least comes first
@@ -110,6 +112,7 @@ class Slope(Recorded, OfOffice, Base):
     alert_count: Mapped[int] = mapped_column(server_default="0")
     next_kind: Mapped[str | None]
     next_due: Mapped[date | None]
+    reassess_on: Mapped[date | None]  # the first day on which the mere passing of time changes its concerns
 
     office: Mapped[Office | None] = relationship()
     route: Mapped[Route | None] = relationship()
@@ -125,7 +128,7 @@ class Slope(Recorded, OfOffice, Base):
 
     @property
     def pressing(self) -> bool:
-        """Whether a I rating, an alert, a survey or an emergency inspection is open."""
+        """Whether its condition calls for action, or a survey or an emergency inspection is open."""
         return self.urgency <= PRESSING
 
     def as_row(self) -> dict[str, Any]:
@@ -147,6 +150,7 @@ class Anchor(Recorded, OfSlope, Base):
         Index(None, "design_load_kn"),
         Index(None, "rating", "slope_id"),
         Index(None, "verdict", "slope_id"),
+        Index(None, "condition", "slope_id"),
         Index(None, "retired_on", sqlite_where=_RETIRED, postgresql_where=_RETIRED),
     )
     label = Text("Anchor", "アンカー")
@@ -186,6 +190,7 @@ class Anchor(Recorded, OfSlope, Base):
     retired_on: Mapped[date | None]
 
     # Derived by app.assessment.
+    condition: Mapped[str] = mapped_column(server_default="unknown")
     verdict: Mapped[str] = mapped_column(server_default="not_inspected")
     rating: Mapped[str | None]
     rated_at: Mapped[datetime | None]  # when the rating last changed

@@ -80,6 +80,9 @@ def _edit(form: Form, title: Text, save: Callable[..., Any], link: Any, back: st
                 "供用中ののり面（{code} など）が残っています。先に移管または廃止してください。",
             )
             raise Refusal(message.format(code=code), "retired_on")
-        save(changes, form.record, form.values)
+        before = getattr(form.record, "takeover_on", None)
+        saved = save(changes, form.record, form.values)
+        if getattr(saved, "takeover_on", None) != before:
+            changes.touched.update(db().scalars(select(Slope.id).where(link == saved.id)))
 
     return redirect(back) if form.save(title, write) else form.page(title, back)

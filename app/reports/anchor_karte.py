@@ -16,7 +16,7 @@ from app.exports.workbook import Book, Sheet
 from app.inspections.models import Sighting
 from app.inspections.signed import counted
 from app.liftoff.results import Result, results_of
-from app.monitoring.records import records_of
+from app.monitoring.lookup import records_of
 from app.register.models import Anchor, Slope
 from app.reports import liftoffs, load_tests, loads, wording, works
 from app.reports.wording import Due, Moment, centred, joined, lines

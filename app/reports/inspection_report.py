@@ -27,7 +27,7 @@ from app.slopes.face import draw_plan
 from importers.tables import INSPECTIONS, NOTE
 from rules.maintenance.rating import Finding, Judgement
 from rules.maintenance.sampling import PLAN_PARTS, natural_order
-from rules.maintenance.scales import KIND_LABELS, Kind, Rating, Verdict
+from rules.maintenance.scales import KIND_LABELS, Condition, Kind, Rating, Verdict
 from rules.text import Refusal, Text
 
 TITLE = Text("Inspection report", "点検報告書")
@@ -119,7 +119,8 @@ def _assessment(
         found = (Finding(each["code"], Rating(each["rating"]), inspection.inspected_on) for each in status["findings"])
         judgements[key] = Judgement(Verdict(status["verdict"]), tuple(found))
     slope = inspection.slope
-    return Assessment(slope.id, slope.code, False, pack_for(session, slope), placed, (), judgements, ())
+    condition, pack = Condition(slope.condition), pack_for(session, slope)
+    return Assessment(slope.id, slope.code, condition, False, pack, placed, (), judgements, ())
 
 
 def _lines(result: Mapping[str, Any], anchors: Mapping[str, Anchor], sightings: Mapping[int, Sighting]) -> list[_Line]:

@@ -31,7 +31,7 @@ def stability(
 ) -> None:
     from app.register.lookup import batches, slope_ids
     from app.stability import documents, trials, wording
-    from app.stability.studies import studies_of
+    from app.stability.lookup import studies_of
 
     if (retension or lose) and slope is None:
         raise click.UsageError(str(Text("A trial needs --slope.", "試算には --slope を指定してください。")))

@@ -11,8 +11,8 @@ from app.register.models import Slope
 from app.register.pages import found_slope
 from app.stability import columns, service
 from app.stability.drawing import Picture
+from app.stability.lookup import study_of
 from app.stability.models import Section
-from app.stability.studies import study_of
 from app.stability.views import section_url
 from app.web.access import allow
 from app.web.context import db, found

@@ -35,6 +35,11 @@ def assumptions(safety: Safety) -> list[Text]:
             "{count} are taken at the load to which they were re-tensioned, with no loss since.",
             "{count} 本は再緊張時の荷重とし、その後の低下は見込んでいません。",
         ).format(count=counts["retensioned"]),
+        counts["new"]
+        and Text(
+            "{count} new ones are taken at their lock-off load, with no loss since.",
+            "新設の {count} 本は定着時緊張力とし、その後の低下は見込んでいません。",
+        ).format(count=counts["new"]),
         counts["broken"]
         and Text(
             "{count} no longer hold, and are taken at 0 kN.", "{count} 本は機能を失っているため 0 kN としています。"

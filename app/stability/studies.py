@@ -9,17 +9,19 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session, joinedload
 
-from app.assessment.evidence import gather
-from app.assessment.packs import packs
+from app.assessment.evidence import Evidence
 from app.core import clock
 from app.register.models import Anchor, Slope
 from app.stability.models import Section, SectionRow
 from app.stability.service import shape_of
+from app.surveys.evidence import read_examinations
+from rules.condition.anchors import from_examinations
 from rules.design.holding import Arrangement, Placement, hold
-from rules.design.members import Member, standing_of
+from rules.design.members import Member, Standing, standing_of
 from rules.design.safety import Safety, State
 from rules.design.sheet import floats
-from rules.maintenance.evidence import AnchorFacts, Event
+from rules.maintenance.evidence import AnchorFacts
+from rules.maintenance.loads import is_standby
 from rules.maintenance.rating import judge_anchor
 from rules.maintenance.sampling import natural_order
 from rules.pack import Pack
@@ -49,27 +51,34 @@ class Study:
         return max((each.standing.on for each in self.members if each.standing.on), default=None)
 
 
-def studies_of(session: Session, slope_ids: Sequence[int]) -> list[Study]:
-    """The worst first. Slopes with no section cost one query between them."""
-    query = select(Section).where(Section.slope_id.in_(slope_ids)).options(joinedload(Section.slope))
-    if not (sections := session.scalars(query).all()):
+def read_sections(session: Session, slope_ids: Sequence[int]) -> Sequence[Section]:
+    return session.scalars(
+        select(Section).where(Section.slope_id.in_(slope_ids)).options(joinedload(Section.slope))
+    ).all()
+
+
+def study_sections(session: Session, sections: Sequence[Section], evidence: Evidence) -> list[Study]:
+    """The worst first."""
+    if not sections:
         return []
-    slopes, by_office = {each.slope_id: each.slope for each in sections}, packs(session)
-    events, members = gather(session, list(slopes)).events, defaultdict(list)
+    slopes, members = {each.slope_id: each.slope for each in sections}, defaultdict(list)
+    severed = {
+        anchor_id: concern.since
+        for (_, anchor_id), items in read_examinations(session, list(slopes)).items()
+        for concern in from_examinations(anchor_id, items)
+        if concern.cause == "severed"
+    }
     anchors = session.scalars(select(Anchor).where(Anchor.slope_id.in_(slopes)))
     for anchor in sorted(anchors, key=lambda each: natural_order(each.number)):
         if not anchor.installed_on or anchor.installed_on <= clock.today():
+            standing = _standing(anchor, evidence, severed.get(anchor.id))
             slope = slopes[anchor.slope_id]
-            members[slope.id].append(_member(anchor, slope, events[anchor.id], by_office[slope.office_id]))
+            members[slope.id].append(_member(anchor, slope, standing, evidence.packs[slope.id]))
     rows: dict[int, dict[int, Placement]] = defaultdict(dict)
     for row in session.scalars(select(SectionRow).where(SectionRow.slope_id.in_(slopes))):
         rows[row.section_id][row.row] = Placement(*(floats(getattr(row, key)) for key in Placement._fields))
-    found = [_study(each, rows[each.id], members[each.slope_id], by_office[each.slope.office_id]) for each in sections]
+    found = [_study(each, rows[each.id], members[each.slope_id], evidence.packs[each.slope_id]) for each in sections]
     return sorted(found, key=_order)
-
-
-def study_of(session: Session, section: Section) -> Study:
-    return next(each for each in studies_of(session, [section.slope_id]) if each.section.id == section.id)
 
 
 def _order(study: Study) -> tuple[Any, ...]:
@@ -94,8 +103,24 @@ def _study(section: Section, rows: dict[int, Placement], members: list[Member], 
     return Study(section, members, safety)
 
 
-def _member(anchor: Anchor, slope: Slope, events: list[Event], pack: Pack) -> Member:
-    facts = AnchorFacts(anchor.head_protection, anchor.design_load_kn, anchor.lockoff_load_kn, anchor.standby)
+def _facts(anchor: Anchor) -> AnchorFacts:
+    return AnchorFacts(anchor.head_protection, anchor.design_load_kn, anchor.lockoff_load_kn, anchor.standby)
+
+
+def _standing(anchor: Anchor, evidence: Evidence, severed_on: date | None) -> Standing:
+    """A severed tendon holds nothing, whatever was measured. One that work has put in counts as it was locked off."""
+    events = evidence.events[anchor.id]
+    judged = judge_anchor(_facts(anchor), events, evidence.packs[anchor.slope_id])
+    standing = standing_of(floats(anchor.lockoff_load_kn), events, judged.findings, judged.lower_load)
+    if severed_on:
+        return standing._replace(basis="broken", load_kn=0, on=severed_on, finding="severed")
+    if anchor.id in evidence.built and standing.basis == "unmeasured" and standing.lockoff_kn:
+        return standing._replace(basis="new", load_kn=standing.lockoff_kn, on=anchor.installed_on)
+    return standing
+
+
+def _member(anchor: Anchor, slope: Slope, standing: Standing, pack: Pack) -> Member:
+    known = anchor.standby is not None or None not in (anchor.design_load_kn, anchor.lockoff_load_kn)
     tendon, spare = anchor.strength, spare_range_mm(anchor.tendon)
     length, assumed = stretching_length_m(
         anchor.tendon_free_length_m, anchor.free_length_m, anchor.body_length_m, anchor.method
@@ -117,7 +142,8 @@ def _member(anchor: Anchor, slope: Slope, events: list[Event], pack: Pack) -> Me
         anchor.id,
         anchor.number,
         anchor.row,
-        standing=standing_of(floats(anchor.lockoff_load_kn), events, judge_anchor(facts, events, pack).findings),
+        standing=standing,
+        standby=known and is_standby(_facts(anchor), pack),
         stretching_assumed=assumed,
         too_short=bool(gripped and spare and (anchor.spare_length_mm or 0) < spare[0]),
         added=bool(anchor.installed_on and slope.completed_on and anchor.installed_on > slope.completed_on),

@@ -7,7 +7,7 @@ from decimal import Decimal
 from sqlalchemy.orm import Session
 
 from app.core import clock
-from app.monitoring.forecasts import forecast_loads
+from app.monitoring.lookup import forecast_loads
 from app.register.lookup import no_such_anchor
 from app.register.models import Slope
 from app.stability.studies import Study

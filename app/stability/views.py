@@ -15,13 +15,14 @@ from app.register.pages import found_slope
 from app.stability import columns, premises, trials, wording
 from app.stability.drawing import Picture
 from app.stability.hooks import ALERT_KEY
+from app.stability.lookup import studies_of, study_of
 from app.stability.models import Section
-from app.stability.studies import Study, studies_of, study_of
+from app.stability.studies import Study
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found, once_a_request
 from rules.design.arrival import check_standby
-from rules.design.members import BASES
+from rules.design.members import BASES, BREAKAGES
 from rules.design.safety import Safety
 from rules.design.slices import SLOPE_STABILITY
 from rules.text import Refusal, Text
@@ -98,6 +99,7 @@ def _details(study: Study, safety: Safety) -> dict[str, Any]:
         "picture": Picture(safety, safety.today.loads),
         "rows": [(row, list(own)) for row, own in groupby(holds, lambda each: each.member.row)],
         "bases": BASES,
+        "breakages": BREAKAGES,
         "premises": premises,
     }
 

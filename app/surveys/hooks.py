@@ -1,13 +1,8 @@
-from app.assessment import sources
 from app.register.tables import TableKind, add_table
-from app.surveys import duties, hindsight
 from app.surveys.columns import COUNTERMEASURES, EXAMINATIONS
 from app.surveys.examination_table import export_examinations, load_examinations
 from app.surveys.work_table import export_countermeasures, load_countermeasures
 
-sources.TASKS.append(duties.tasks)
-sources.ALERTS.append(duties.alerts)
-sources.ALERTS.append(hindsight.alerts)
 # Work comes straight after the register, since later tables may name the anchors that it adds.
 add_table(TableKind(25, COUNTERMEASURES, "engineer", load_countermeasures, export_countermeasures))
 add_table(TableKind(45, EXAMINATIONS, "inspector", load_examinations, export_examinations))

@@ -7,12 +7,22 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import Session, contains_eager, joinedload
 
-from app.assessment.models import Task
+from app.assessment.models import Concern, Task
 from app.attachments.models import Attachment
 from app.liftoff.models import LiftoffTest
-from app.register.models import Slope
+from app.register.models import Anchor, Slope
 from app.surveys.models import Countermeasure, Examination, Survey, Treatment
 from rules.maintenance.sampling import natural_order
+from rules.text import Text
+
+_NAMED = 8
+
+
+class Unplanned(NamedTuple):
+    """With no anchors, the measures are for the slope as a whole."""
+
+    survey: Survey
+    anchors: list[Anchor]
 
 
 class Work(NamedTuple):
@@ -73,3 +83,26 @@ def photos_of(session: Session, survey: Survey, tests: Sequence[LiftoffTest]) ->
     query = select(Attachment).where(Attachment.slope_id == survey.slope_id, Attachment.subject.in_(subjects))
     own = [each for each in session.scalars(query) if each.subject_id in subjects[each.subject]]
     return sorted(own, key=lambda each: (natural_order(each.anchor.number if each.anchor else ""), each.id))
+
+
+def named(numbers: Sequence[str]) -> Text:
+    """Some anchors in a sentence; none means the slope as a whole."""
+    if not numbers:
+        return Text("the slope", "のり面全体")
+    more = Text(" and {count} more", "ほか {count} 本").format(count=len(numbers) - _NAMED)
+    words = Text("{numbers}{more}", "アンカー {numbers} {more}")
+    return words.format(numbers=list(numbers[:_NAMED]), more=more if len(numbers) > _NAMED else "")
+
+
+def unplanned(session: Session, slope_id: int) -> list[Unplanned]:
+    """The conclusions that call for measures which nobody has planned."""
+    query = select(Concern).where(
+        Concern.slope_id == slope_id, Concern.cause == "measures", Concern.step == "plan_work"
+    )
+    anchors: dict[int, list[Anchor]] = defaultdict(list)
+    for concern in session.scalars(query.options(joinedload(Concern.anchor))):
+        anchors[int(concern.key.split(":")[1])] += filter(None, [concern.anchor])
+    return [
+        Unplanned(session.get_one(Survey, key), sorted(own, key=lambda anchor: natural_order(anchor.number)))
+        for key, own in anchors.items()
+    ]

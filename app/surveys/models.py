@@ -9,6 +9,7 @@ from app.core.records import Base, OfSlope, Recorded, unique
 from app.register.models import Anchor, Slope
 from app.surveys import columns
 from importers.columns import Column
+from rules.condition.anchors import TENDON_DAMAGE
 from rules.maintenance.findings import FINDING_NAMES
 from rules.maintenance.sampling import SURVEYS
 from rules.text import Text, verbatim
@@ -103,6 +104,10 @@ class Examination(Recorded, OfSlope, Base):
     def weight(self) -> tuple[bool, date, int]:
         """Of two in one survey, the heavier is shown: the later, unless only the earlier found something."""
         return bool(self.concerns), self.examined_on, self.id
+
+    @property
+    def calls_for_measures(self) -> bool:
+        return any((column.key, getattr(self, column.key)) in TENDON_DAMAGE for column in columns.OBSERVATIONS)
 
     @property
     def is_whole(self) -> bool:

@@ -14,7 +14,7 @@ from app.core.records import stored
 from app.liftoff.results import Result, results_of
 from app.register.lookup import anchors_of
 from app.register.models import Anchor
-from app.surveys.duties import named
+from app.surveys.lookup import named
 from app.surveys.models import Examination, Survey, SurveyAnchor
 from rules.maintenance.rating import Judgement
 from rules.maintenance.sampling import SURVEYS
@@ -63,7 +63,8 @@ class Member:
 
     @property
     def calls_for_measures(self) -> bool:
-        return any(result.calls_for_measures and not result.superseded_on for result in self.results)
+        graded = any(result.calls_for_measures and not result.superseded_on for result in self.results)
+        return graded or any(each.calls_for_measures for each in self.examinations.values())
 
     @property
     def has_concerns(self) -> bool:

@@ -16,8 +16,8 @@ from app.liftoff.models import LiftoffTest
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.plausibility import question_day
+from app.surveys.decisions import record_conclusion, withdraw_conclusion
 from app.surveys.examinations import CONCLUDED, gather, save_examination
-from app.surveys.hindsight import on_record
 from app.surveys.lookup import surveys_of
 from app.surveys.models import Countermeasure, Examination, Survey, SurveyAnchor
 from app.surveys.progress import CORE, Member, Progress, lines_of, progress_of
@@ -126,12 +126,12 @@ def conclude(
         _check_anchor(member, *anchors.get(member.anchor.id, (None, None)))
     _check_slope(progress, verdict, {key: conclusion for key, (conclusion, _) in anchors.items()})
     signed = {"pack": progress.pack.title, "results": progress.signature(), "shortfalls": stored(progress.shortfalls)}
-    signed |= on_record(changes.session, survey)
     for member in progress.members:
         line = member.line or _add_line(changes, survey, member.anchor.id, "added", ["liftoff"])
         conclusion, comment = anchors[member.anchor.id]
         changes.update(line, conclusion=conclusion, comment=comment)
     changes.update(survey, **verdict, concluded_by=actor_of(changes.session).name, signed=signed)
+    record_conclusion(changes, survey, anchors)
 
 
 def reopen(changes: Changes, survey: Survey) -> None:
@@ -142,6 +142,7 @@ def reopen(changes: Changes, survey: Survey) -> None:
         )
     changes.update(survey, **_UNCONCLUDED)
     gather(changes, survey)
+    withdraw_conclusion(changes, survey)
 
 
 def withdraw(changes: Changes, survey: Survey) -> None:

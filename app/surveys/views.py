@@ -17,8 +17,7 @@ from app.register.models import Anchor, Slope
 from app.register.pages import found_slope
 from app.slopes.face import Drawing, Face, Look
 from app.surveys import columns
-from app.surveys.duties import unplanned
-from app.surveys.lookup import photos_of, survey_task, surveys_of, works_of
+from app.surveys.lookup import photos_of, survey_task, surveys_of, unplanned, works_of
 from app.surveys.models import Survey, SurveyAnchor
 from app.surveys.progress import Member, progress_of
 from app.surveys.service import likely_start
@@ -63,7 +62,7 @@ def of_slope(code: str) -> str:
         slope=slope,
         surveys=surveys_of(db(), [slope.id])[::-1],
         works=works[::-1],
-        waiting=unplanned(db(), [slope.id], works),
+        waiting=unplanned(db(), slope.id),
         task=survey_task(db(), slope),
     )
 
@@ -80,7 +79,7 @@ def survey(survey_id: int) -> str:
         progress=progress,
         likely_start=likely_start(db(), shown.slope),
         works=[work for work in works if work.measure.survey_id == shown.id],
-        waiting=[each for each in unplanned(db(), [shown.slope_id], works) if each.survey is shown],
+        waiting=[each for each in unplanned(db(), shown.slope_id) if each.survey is shown],
         photos=photos_of(db(), shown, [result.test for result in progress.results]),
         face=Face([each for each in anchors_of(db(), shown.slope, retired=True) if _stood(each, shown)]),
         drawing=Drawing(looks, [*(_CONCLUDED.values() if shown.concluded_on else _STAGES), _FLAGGED]),

@@ -91,6 +91,7 @@ class Holding:
     unknown: list[tuple[Member, Text]] = field(default_factory=list)  # left out, and for want of what
     unknown_at_most: float = 0  # kN/m that those could add
     paths: dict[int, Path] = field(default_factory=dict)  # by anchor id
+    retired: list[Member] = field(default_factory=list)  # those that would hold if they were in service
 
 
 @dataclass(frozen=True)
@@ -115,13 +116,13 @@ def hold(mass: Mass, arrangement: Arrangement, members: Iterable[Member]) -> Hol
     for member in members:
         if arrangement.covers(member.column):
             rows[member.row].append(member)
-    holding = Holding()
+    holding, former = Holding(), Holding()
     for row, anchors in rows.items():
         placement = Placement() if row is None else arrangement.rows.get(row, Placement())
         places = _places(anchors)
         for member in anchors:
-            if not member.retired:
-                _add(holding, mass, arrangement, placement, member, places)
+            _add(former if member.retired else holding, mass, arrangement, placement, member, places)
+    holding.retired = [each.member for each in former.holds]
     return holding
 
 

@@ -5,16 +5,20 @@ from datetime import date
 from statistics import fmean
 from typing import NamedTuple
 
+from rules.condition.causes import CAUSES
 from rules.maintenance.evidence import Event, Load, Lockoff
+from rules.maintenance.findings import FINDING_NAMES
 from rules.maintenance.rating import Finding
 from rules.text import Text
 
 # Findings which show that an anchor no longer bears on the slope.
 BREAKING = ("head_ejected", "concrete_lifted", "plate_lifted", "plate_rotates", "structure_broken", "load_lost")
+BREAKAGES = {**{code: FINDING_NAMES[code] for code in BREAKING}, "severed": CAUSES["severed"].label}
 BASES = {
     "measured": Text("Measured", "実測"),
     "at_least": Text("Measured, at least", "実測（下限値）"),
     "retensioned": Text("As re-tensioned", "再緊張時の値"),
+    "new": Text("As locked off when built", "新設時の値"),
     "broken": Text("Broken, taken as 0", "機能喪失（0 とする）"),
     "unmeasured": Text("Assumed", "推定"),
 }
@@ -32,7 +36,7 @@ class Standing(NamedTuple):
     lockoff_kn: float | None = None  # the one in force
     kept: float | None = None  # the share of its first lock-off load that it was last measured to keep
     kept_on: date | None = None
-    finding: str | None = None
+    finding: str | None = None  # a key of BREAKAGES
 
 
 class Member(NamedTuple):
@@ -56,16 +60,19 @@ class Member(NamedTuple):
     too_short: bool = False  # to be gripped for re-tensioning
     added: bool = False  # after the slope was completed
     retired: bool = False
+    standby: bool = False
 
 
-def standing_of(lockoff_kn: float | None, events: Iterable[Event], findings: Sequence[Finding]) -> Standing:
-    """Within a day, measuring comes before re-tensioning."""
+def standing_of(
+    lockoff_kn: float | None, events: Iterable[Event], findings: Sequence[Finding], lower_load: Load | None = None
+) -> Standing:
+    """Within a day, measuring comes before re-tensioning. `lower_load` stands where two sources have disagreed."""
     events = list(events)
     lockoffs = sorted(event for event in events if isinstance(event, Lockoff))
     loads = [event for event in events if isinstance(event, Load)]
-    first = _latest([load for load in loads if not lockoffs or load.on <= lockoffs[0].on])
+    latest = lower_load or _latest([load for load in loads if not lockoffs or load.follows(lockoffs[-1])])
+    first = _latest([load for load in loads if not load.follows(lockoffs[0])]) if lockoffs else latest
     kept, kept_on = (min(float(first.load_kn) / lockoff_kn, 1), first.on) if first and lockoff_kn else (None, None)
-    latest = _latest([load for load in loads if not lockoffs or load.on > lockoffs[-1].on])
     in_force = float(lockoffs[-1].load_kn) if lockoffs else lockoff_kn
     for finding in findings:
         # What was seen gives way to a load measured since, but not to a doubted one.

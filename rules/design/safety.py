@@ -55,7 +55,8 @@ class Safety:
 
     @cached_property
     def _sample(self) -> list[Standing]:
-        return sample(each.member for each in self.holds) or sample(self.others)
+        """A retired anchor stays in it: what it lost still tells how its neighbours have aged."""
+        return sample([*(each.member for each in self.holds), *self.holding.retired]) or sample(self.others)
 
     @property
     def shares(self) -> list[float]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -121,6 +121,8 @@ class Cell:
     def evidence(self, others: Iterable[Event]) -> list[Load]:
         """The few days that rate the anchor as all would: each side of a threshold, around other events, the last.
 
+        The days after a lift-off test are all kept, since any of them may disagree with it.
+
         A rating as of some other day therefore has the right findings, though it may quote an older load.
         """
         load, ordinals = self.closing_kn, self.days["day"]
@@ -135,8 +137,11 @@ class Cell:
         # Floats only choose the days: one within rounding of a limit is kept, to be judged exactly.
         sides = np.array([np.sign(np.round(np.nan_to_num(load - limit), 7)) for limit in (0, *limits)])
         changed = np.flatnonzero((np.diff(sides) != 0).any(axis=0))
-        marked = np.searchsorted(ordinals, [event.on.toordinal() for event in others]).astype(int)
-        chosen = np.concatenate([[0, len(load) - 1], changed, changed + 1, marked - 1, marked, marked + 1])
+        events, window = list(others), self.pack.whole("condition.disagreement_days")
+        marked = np.searchsorted(ordinals, [event.on.toordinal() for event in events]).astype(int)
+        tested = [event.on for event in events if isinstance(event, Load) and event.source == "liftoff"]
+        compared = np.flatnonzero(within(ordinals, [(day, day + timedelta(window)) for day in tested]))
+        chosen = np.concatenate([[0, len(load) - 1], changed, changed + 1, marked - 1, marked, marked + 1, compared])
         return [
             Load(date.fromordinal(int(ordinals[at])), exact(float(load[at])), "load_cell")
             for at in np.unique(np.clip(chosen, 0, len(load) - 1))

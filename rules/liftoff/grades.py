@@ -24,6 +24,11 @@ class Grade(NamedTuple):
     action: str  # a key of ACTIONS
 
     @property
+    def rank(self) -> int:
+        """The worst has rank 0, as on every scale."""
+        return "EDCBA".index(self.letter)
+
+    @property
     def calls_for_measures(self) -> bool:
         return self.action not in ("sound", "watch")
 

@@ -11,6 +11,7 @@ class AnchorFacts(NamedTuple):
     lockoff_load_kn: Decimal | None = None
     standby: bool | None = None
     site_conditions: tuple[str, ...] = ()
+    exists_from: date | None = None  # an inspection before this day was not of this anchor
 
 
 class Sighting(NamedTuple):
@@ -30,6 +31,10 @@ class Load(NamedTuple):
     source: str = "inspection"  # or "load_cell", "liftoff"
     at_least: bool = False  # the true load is this or more, as when a test did not lift the head
     doubted: bool = False  # from a returned inspection: it can add a finding, but clear none
+    after_work: bool = False  # measured after a new lock-off of the same day, where the usual order is before
+
+    def follows(self, lockoff: "Lockoff") -> bool:
+        return self.on > lockoff.on or (self.on == lockoff.on and self.after_work)
 
 
 class Repair(NamedTuple):
@@ -46,4 +51,14 @@ class Lockoff(NamedTuple):
     load_kn: Decimal
 
 
-Event = Sighting | Load | Repair | Lockoff
+class Unloading(Lockoff):
+    """A new lock-off that was meant to lower the load."""
+
+
+class CellFailure(NamedTuple):
+    """An engineer has marked the load cell as faulty from this day, which settles a disagreement with a test."""
+
+    on: date
+
+
+Event = Sighting | Load | Repair | Lockoff | CellFailure

@@ -1,9 +1,11 @@
 """The one finding that a measured load can give (表 9.2.3)."""
 
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from rules.maintenance.evidence import AnchorFacts, Load
+from rules.maintenance.evidence import AnchorFacts, Load, Lockoff, Unloading
+from rules.maintenance.scales import Rating
 from rules.pack import Pack
 from rules.text import Text
 
@@ -15,6 +17,33 @@ class LoadJudgement(NamedTuple):
     code: str | None
     arithmetic: Text | None = None
     doubt: Text | None = None  # why a finding cannot be ruled out
+
+
+class Disagreement(NamedTuple):
+    """A lift-off test that a load cell, or the lock-off just before it, contradicts."""
+
+    since: date
+    test: Load
+    other: Load  # a lock-off has the source "lockoff"
+
+
+def rating_of(code: str, pack: Pack) -> Rating:
+    return Rating(pack.word(f"rating.{code}"))
+
+
+def disagree(test: Load, other: Load, lockoff_kn: Decimal | None, pack: Pack) -> bool:
+    """Whether two loads of about the same time are too far apart to be both right."""
+    if abs((test.on - other.on).days) > pack.whole("condition.disagreement_days"):
+        return False
+    gap = test.load_kn - other.load_kn
+    base = lockoff_kn or max(test.load_kn, other.load_kn)
+    return (gap if test.at_least else abs(gap)) > pack.number("condition.disagreement_ratio") * base
+
+
+def contradicts_work(test: Load, lockoff: Lockoff, pack: Pack) -> bool:
+    """Whether a test cannot have come before that day's work: nobody unloads an anchor from 150 to 430 kN."""
+    other_way = test.load_kn < lockoff.load_kn if isinstance(lockoff, Unloading) else test.load_kn > lockoff.load_kn
+    return other_way and disagree(test, Load(lockoff.on, lockoff.load_kn, "lockoff"), lockoff.load_kn, pack)
 
 
 def is_standby(facts: AnchorFacts, pack: Pack) -> bool:
@@ -41,7 +70,7 @@ def judge_load(load: Load, facts: AnchorFacts, pack: Pack) -> LoadJudgement:
     ]
     if not holding and measured == 0 and not load.at_least:  # no load at all is lost whatever it was locked off at
         holding = [("load_lost", Text("0 kN", "0 kN"))]
-    code, arithmetic = min(holding, key=lambda held: pack.word(f"rating.{held[0]}"), default=(None, None))
+    code, arithmetic = min(holding, key=lambda held: rating_of(held[0], pack).rank, default=(None, None))
     missing = [name for name, value in ((_LOCKOFF, lockoff), (_DESIGN, design)) if value is None]
     doubt = Text(
         "The measured {load} kN cannot be judged fully: {missing} is missing from the register.",

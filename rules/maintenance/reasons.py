@@ -58,7 +58,7 @@ def action(verdict: Verdict, rating: Rating | None) -> Text:
 def _count(judgement: Judgement, pack: Pack) -> Text:
     findings = judgement.findings
     rule = survey_rule(findings, pack)
-    counted = [finding for finding in findings if rule is None or finding.rating <= rule]
+    counted = [finding for finding in findings if rule is None or finding.rating.rank <= rule.rank]
     others = findings[len(counted) :]
     number = _NUMBERS[len(counted)] if len(counted) < len(_NUMBERS) else len(counted)
     noun = "finding" if len(counted) == 1 else "findings"

@@ -1,12 +1,31 @@
 """The scales on which anchors and slopes are judged, and their names."""
 
+from collections.abc import Iterable
 from enum import StrEnum
+from functools import cached_property
+from typing import TypeVar
 
 from rules.text import Text
 
 
-class Rating(StrEnum):
-    """表 9.2.3. As text, "I" < "II" < "III", so the least is the worst."""
+class Scale(StrEnum):
+    """A scale lists its members from the worst to the best. Compare them by `rank`, never as text."""
+
+    @cached_property
+    def rank(self) -> int:
+        """The worst has rank 0."""
+        return list(type(self)).index(self)
+
+
+S = TypeVar("S", bound=Scale)
+
+
+def worst(members: Iterable[S | None]) -> S | None:
+    return min(filter(None, members), key=lambda member: member.rank, default=None)
+
+
+class Rating(Scale):
+    """表 9.2.3."""
 
     I = "I"  # noqa: E741
     II = "II"
@@ -16,13 +35,27 @@ class Rating(StrEnum):
         return Rating.II if self is Rating.III else Rating.I
 
 
-class Verdict(StrEnum):
-    """Worst first."""
+class Verdict(Scale):
+    """What the guideline makes of an anchor's findings."""
 
     SURVEY = "survey"
     MONITOR = "monitor"
     NOT_INSPECTED = "not_inspected"
     CLEAR = "clear"
+
+
+class Condition(Scale):
+    """How a slope or an anchor is, taking all the evidence together. It is also the level of a concern."""
+
+    URGENT = "urgent"
+    ACTION = "action"
+    UNKNOWN = "unknown"
+    WATCH = "watch"
+    SOUND = "sound"
+
+    @property
+    def calls_for_action(self) -> bool:
+        return self in (Condition.URGENT, Condition.ACTION)
 
 
 class Kind(StrEnum):
@@ -49,6 +82,14 @@ VERDICT_LABELS = {
     Verdict.CLEAR: Text("No findings", "変状なし"),
 }
 VERDICT_SHAPES = {Verdict.SURVEY: "▲", Verdict.MONITOR: "◆", Verdict.NOT_INSPECTED: "?", Verdict.CLEAR: "●"}
+CONDITION_LABELS = {
+    Condition.URGENT: Text("Urgent", "至急対応"),
+    Condition.ACTION: Text("Action needed", "要対応"),
+    Condition.UNKNOWN: Text("Not confirmed", "未確認"),
+    Condition.WATCH: Text("Watch", "経過観察"),
+    Condition.SOUND: Text("Sound", "変状なし"),
+}
+CONDITION_SHAPES = dict(zip(Condition, "■▲?◆●", strict=True))
 KIND_LABELS = {
     Kind.INITIAL: Text("Initial inspection", "初期点検"),
     Kind.PATROL: Text("Patrol", "日常点検"),
@@ -59,6 +100,7 @@ TASK_LABELS: dict[str, Text] = {
     **{kind.value: label for kind, label in KIND_LABELS.items() if kind is not Kind.PATROL},
     "survey": Text("Health survey", "健全性調査"),
     "countermeasure": Text("Countermeasure", "対策工"),
+    "follow_up": Text("Follow-up", "懸念事項への対応"),
 }
 # The owners' own scales. No official conversion from anchor ratings is known, so none is made.
 OWNER_GRADES = {

@@ -22,6 +22,8 @@ class SlopeFacts(NamedTuple):
 class AnchorDates(NamedTuple):
     last_full: date | None
     installed_on: date | None = None
+    added: bool = False  # it joined a slope that had been inspected already
+    retired: bool = False  # since the slope's last inspection, and so still counted
 
 
 class Due(NamedTuple):
@@ -35,17 +37,18 @@ class Due(NamedTuple):
 
 
 def next_inspections(slope: SlopeFacts, anchors: Sequence[AnchorDates], pack: Pack) -> list[Due]:
-    """The next inspection. A new anchor's initial one does not hide a periodic one that fell due earlier."""
+    """The next inspection. The initial one of an added anchor stands beside the periodic one of the rest."""
     seen = [_last_seen(anchor, slope.covered_on) for anchor in anchors]
     unseen = [anchor for anchor, day in zip(anchors, seen, strict=True) if day is None]
     last = min(filter(None, seen), default=None)
     if last is None:
-        return [_initial(slope, unseen)]
-    periodic = _periodic(slope, last, pack)
+        return [_noting_retired(_initial(slope, unseen), unseen)]
+    oldest = [anchor for anchor, day in zip(anchors, seen, strict=True) if day == last]
+    periodic = _noting_retired(_periodic(slope, last, pack), oldest)
     if not unseen:
         return [periodic]
-    initial = _initial(slope, unseen)
-    return [initial, periodic] if periodic.due < initial.due else [initial]
+    initial = _noting_retired(_initial(slope, unseen), unseen)
+    return [initial, periodic] if periodic.due < initial.due or all(each.added for each in unseen) else [initial]
 
 
 def survey_due(triggers: Iterable[Trigger], moved: Iterable[date], concluded: date | None, pack: Pack) -> Due | None:
@@ -75,6 +78,15 @@ def close_look_count(anchors: int, pack: Pack) -> int:
     """How many anchors a periodic inspection looks at closely."""
     share = ceil(anchors * pack.number("schedule.close_percent") / 100)
     return min(anchors, max(share, pack.whole("schedule.close_minimum")))
+
+
+def _noting_retired(due: Due, anchors: Sequence[AnchorDates]) -> Due:
+    """Explain a date that only retired anchors set."""
+    note = Text(
+        "A retired anchor counts until the slope is next inspected, or an inspection is approved as covering it.",
+        "廃止したアンカーも、次の点検を行うか、点検をのり面全体の点検として承認するまでは期限の計算に含めます。",
+    )
+    return due._replace(why=sentences([due.why, note])) if anchors and all(each.retired for each in anchors) else due
 
 
 def _last_seen(anchor: AnchorDates, covered_on: date | None) -> date | None:

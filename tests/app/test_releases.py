@@ -16,10 +16,11 @@ from tests.support.doors import words
 from tests.support.freezing import RELEASES
 
 FROZEN = pytest.mark.parametrize("release", sorted(RELEASES.iterdir()), ids=lambda folder: folder.name)
-DERIVED_TABLES = {"alembic_version", "fact", "task", "alert", "forecast"}
+DERIVED_TABLES = {"alembic_version", "fact", "task", "alert", "forecast", "concern", "condition_change"}
 DERIVED_COLUMNS = {
-    "slope": {"verdict", "rating", "urgency", "anchor_count", "flagged_count", "alert_count", "next_kind", "next_due"},
-    "anchor": {"verdict", "rating", "rated_at"},
+    "slope": {"verdict", "rating", "urgency", "anchor_count", "flagged_count", "alert_count", "next_kind", "next_due"}
+    | {"condition", "reassess_on"},
+    "anchor": {"condition", "verdict", "rating", "rated_at"},
 }
 
 

@@ -166,11 +166,12 @@ def test_a_sampled_anchor_that_is_flagged_later_keeps_the_slope_from_being_sound
 def test_a_conclusion_does_not_answer_for_what_was_entered_after_it(make, slope, session, late, named):
     make.inspection(slope, found={"1-1": ["plate_rotates"]}, ground_movement=True)
     conclude(make, survey := surveyed(make, slope))
-    make.inspection(slope, date(2016, 1, 1), found={"1-2": ["head_ejected"]}, ground_movement=True)
+    make.inspection(slope, date(2016, 1, 1), found={"1-2": ["head_ejected"]})
     assert alerts(session) == []
     make.inspection(slope, CONCLUDED, "emergency", **late)
-    assert [f"not on record at the conclusion of {CONCLUDED}: {named}." in each for each in alerts(session)] == [True]
+    (alert,) = alerts(session)
+    assert named in alert and f"concluded on {CONCLUDED} did not settle this" in alert
     with make.changing() as changes:
         service.reopen(changes, survey)
     conclude(make, survey, "watch")
-    assert alerts(session) == []
+    assert len(alerts(session)) == ("found" in late)  # the anchor has no result, and so is left unjudged

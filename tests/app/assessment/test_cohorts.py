@@ -7,8 +7,7 @@ from decimal import Decimal
 
 import pytest
 
-from app.assessment.cohorts import judge_slopes
-from app.assessment.evidence import gather
+from app.assessment.pipeline import gather, judge
 from app.assessment.service import assess_slope
 from app.core import clock
 from app.register.lookup import anchors_of
@@ -69,13 +68,13 @@ def test_each_anchor_is_judged_and_cached_as_it_would_be_alone(make, session, se
     serving = [each.verdict for each in anchors if not each.retired_on]
     assert (slope.anchor_count, slope.flagged_count) == (23, serving.count("survey"))
     gathered = gather(session, [slope.id]).events
-    assert all(Counter(gathered.get(each.id)) == Counter(events[each.number]) for each in anchors)
+    assert all(Counter(gathered[each.id]) == Counter(events[each.number]) for each in anchors)
 
 
 def test_anchors_with_one_history_are_judged_once(make, session):
     slope = make.slope(rows=4, columns=10)
     make.inspection(slope, found={"1-1": ["cap_bolts"], "1-2": ["cap_bolts"]}, loads={"2-1": 300, "2-2": 300})
-    (judged,) = judge_slopes(session, [slope.id])
+    (judged,) = judge(session, [slope.id])
     assert sorted(len(cohort.anchor_ids) for cohort in judged.cohorts) == [1, 1, 2, 36]
 
 

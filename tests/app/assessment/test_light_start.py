@@ -14,17 +14,13 @@ from app.core.records import Base
 pytestmark = pytest.mark.demo
 
 KARTE = "from app.cli import main; main()"
-SOURCES = """
+MODULES = """
 import json, sys
-from app.assessment import sources
-from app.core.database import ON_OPEN, open_karte
+from app.core.database import open_karte
 from app.core.settings import Settings
-from app.liftoff import lockoffs
 
-open_karte(Settings(), lightly=sys.argv[1] == "lightly")
-lists = (ON_OPEN, sources.EVIDENCE, sources.CONCLUSIONS, sources.STATUS_FIELDS.values(), lockoffs.SOURCES)
-names = [[f"{each.__module__}.{each.__name__}" for each in entries] for entries in lists]
-print(json.dumps({"sources": names, "modules": list(sys.modules)}))
+open_karte(Settings(), lightly=True)
+print(json.dumps(list(sys.modules)))
 """
 
 
@@ -41,12 +37,10 @@ def afresh(karte):
     return python
 
 
-def test_a_light_start_has_every_source_of_evidence_in_its_order(afresh):
-    light, whole = afresh(SOURCES, "lightly"), afresh(SOURCES, "wholly")
-    assert all(light["sources"])
-    assert light["sources"] == whole["sources"]
-    assert "app.stability.hooks" in whole["modules"]
-    assert not {"app.stability.hooks", "flask", "numpy", "openpyxl"} & set(light["modules"])
+def test_a_light_start_has_the_pipeline_and_no_heavy_library(afresh):
+    modules = set(afresh(MODULES))
+    assert "app.assessment.pipeline" in modules
+    assert not {"app.stability.hooks", "flask", "numpy", "openpyxl"} & modules
 
 
 @pytest.mark.parametrize("command", [("status",), ("schedule",), ("plan", "--slope")], ids=lambda words: words[0])

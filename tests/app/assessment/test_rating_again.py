@@ -8,7 +8,7 @@ from threading import Barrier
 import pytest
 from sqlalchemy import text
 
-from app.assessment import cache, sources
+from app.assessment import cache
 from app.assessment.documents import status
 from app.core.database import open_karte
 from app.core.history import lock
@@ -114,7 +114,7 @@ def test_of_workers_that_start_at_once_only_one_rates_again(make, karte, session
     session.execute(text("UPDATE fact SET value = 'older' WHERE key = 'assessed_with'"))
     session.commit()
     monkeypatch.setattr(cache, "lock", lock_when_all_have_looked)
-    monkeypatch.setattr(sources, "TASKS", [lambda _, slope_ids: rated.extend(slope_ids) or []])
+    monkeypatch.setattr(cache, "reassess", lambda _, slope_ids, change_set_id: rated.extend(slope_ids))
     with ThreadPoolExecutor(3) as workers:
         list(workers.map(lambda _: open_karte(karte.settings).engine.dispose(), range(3)))
     assert rated == [slope.id]

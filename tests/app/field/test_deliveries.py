@@ -81,7 +81,7 @@ def test_a_clash_is_held_and_raises_an_alert_until_it_is_settled(phone, make, sl
         "Anchor: head ejected (yes)",
     )
     findings, (alert,) = first_anchor()
-    assert findings == ["cap_bolts"] and "head ejected" in alert
+    assert findings == ["head_ejected", "cap_bolts"] and "head ejected" in alert
     assert not settle(phone, held["url"], outcome).select("#held")
     assert first_anchor() == (stands, [])
 

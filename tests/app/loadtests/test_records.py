@@ -57,7 +57,7 @@ def test_a_failed_test_shows_on_the_anchor_the_slope_and_the_home_page(load, web
     make.inspection(slope)
     done = load(lines("1-1", GOOD) + lines("1-2", CREEPING))
     assert (done["created"], [each["cell"] for each in done["problems"]]) == (2, ["B12"])
-    viewer, said = web("viewer"), "Anchor 1-2, Acceptance test: Fail. The creep coefficient is"
+    viewer, said = web("viewer"), "Anchor 1-2: Acceptance test: Fail. The creep coefficient is"
     karte = viewer.page(f"/anchors/{make.anchor(slope, '1-2').id}")
     assert said in words(viewer.page("/").select_one("#first"))
     assert said in words(viewer.page("/slopes/S-1").select_one("#answer"))
@@ -212,12 +212,12 @@ def test_the_example_in_the_docs_imports_and_passes(load):
 
 
 @pytest.mark.one_engine
-def test_a_retired_anchor_raises_no_alert_but_a_trial_anchor_does(load, alerted, make, slope):
+def test_retiring_an_anchor_settles_none_of_its_failed_tests(load, alerted, make, slope):
     pulled = jack_readings(LOADS, STIFFNESS, 15, cyclic=True, slip_mm=20)
     load(lines("1-1", CREEPING) + lines("1-1", pulled, kind="引抜き試験"))
     with make.changing() as changes:
         changes.update(make.anchor(slope, "1-1"), retired_on=slope.registered_on)
-    assert ["Pull-out" in each for each in alerted()] == [True]
+    assert sorted("Pull-out" in each for each in alerted()) == [False, True]
 
 
 @pytest.mark.demo

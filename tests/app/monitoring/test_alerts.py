@@ -100,7 +100,7 @@ def test_retensioning_is_no_step_and_sets_the_limits_anew(session, make, anchor)
 @single
 def test_the_cell_and_a_lift_off_test_take_turns_by_date(session, make, anchor):
     log(make, anchor, [300] * 10, last=LAST - timedelta(5))
-    lift_off(make, anchor, LAST.date() - timedelta(3), 380)
+    lift_off(make, anchor, LAST.date() - timedelta(3), 350)
     assert findings(session, anchor) == []
     log(make, anchor, [300, 300])
     assert findings(session, anchor) == ["load_low"]

@@ -7,7 +7,7 @@ import pytest
 from sqlalchemy import select
 
 from app.monitoring import store
-from app.monitoring.forecasts import forecast_loads
+from app.monitoring.lookup import forecast_loads
 from app.monitoring.models import Digest
 from app.monitoring.readings import readings_of
 from rules.forecast.days import summarise

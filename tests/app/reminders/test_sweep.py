@@ -2,13 +2,11 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from app.assessment import sources
 from app.emergencies.service import declare
 from app.planning.tasks import assign
 from app.reminders import letters
 from app.reminders.jobs import Watch
 from app.reminders.sweep import sweep
-from rules.text import Text
 from tests.support import SAMPLES
 from tests.support.doors import words
 
@@ -184,18 +182,6 @@ def test_the_server_sends_ratings_and_emergencies_at_once_and_the_rest_by_day(sl
     watch.sweep()
     mail = post.take()[ME]
     assert ("Health survey" in mail, "rated I" in mail, "Emergency" in mail) == (True, False, False)
-
-
-@pytest.mark.one_engine
-def test_a_sweep_assesses_what_has_aged_and_tells_of_other_features_tasks_and_alerts(slope, on, monkeypatch):
-    why = Text("The load cell is silent.", "荷重計の値が届いていません。")
-    monkeypatch.setattr(sources, "AGEING", [lambda session: [slope.id]])
-    monkeypatch.setattr(sources, "ALERTS", [lambda *_: [sources.OpenAlert(slope.id, "cell", DUE, why)]])
-    work = sources.OpenTask(slope.id, "countermeasure:1", "countermeasure", DUE - timedelta(100), why, path="/work")
-    monkeypatch.setattr(sources, "TASKS", [lambda *_: [work]])
-    mail = on(-120)[ME]
-    assert ("S-1: Measurement" in mail, "S-1: Countermeasure" in mail, "example/work" in mail) == (True, True, True)
-    assert on(-119) == {}
 
 
 @pytest.mark.one_engine

@@ -76,7 +76,7 @@ def test_re_tensioning_sets_a_new_lock_off_load_from_its_date(make, slope, sessi
 def test_unloading_to_a_load_that_is_still_too_high_does_not_end_the_alert(make, slope, session):
     lift(make, slope, "1-2", 690)
     work(make, slope, "unload", ["1-2"], DONE, lockoff_kn=Decimal(560))
-    assert [message[:48] for message in alerts(session)] == ["Anchor 1-2 was locked off at 560 kN: Lift-off gr"]
+    assert [message[:48] for message in alerts(session)] == ["Anchor 1-2: It was locked off at 560 kN: Lift-of"]
     work(make, slope, "unload", ["1-2"], date(2026, 11, 21), lockoff_kn=Decimal(440))
     assert alerts(session) == []
 

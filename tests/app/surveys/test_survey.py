@@ -8,6 +8,7 @@ from sqlalchemy import event
 from app.core import clock
 from app.liftoff.service import save_test
 from app.surveys import service
+from app.surveys.lookup import unplanned
 from app.surveys.progress import progress_of
 from rules.text import Refusal
 from tests.support.doors import fields_of, soup, words
@@ -153,9 +154,10 @@ def test_a_call_for_measures_is_a_task_until_they_are_done(make, slope, survey, 
     assert (tasks(session)["measures"].due, tasks(session)["measures"].kind) == (date(2027, 2, 18), "countermeasure")
     work(make, slope, "repair", ["2-3"], date(2025, 1, 1))
     work(make, slope, "repair", ["2-2"])
-    assert "on 2-3:" in tasks(session)["measures"].why.en
+    assert [[anchor.number for anchor in each.anchors] for each in unplanned(session, slope.id)] == [["2-3"]]
     work(make, slope, "durability", ["2-3"], date(2026, 11, 25))
-    assert set(tasks(session)) == {"periodic", "countermeasure"}
+    # Anchor 2-2 is rated I, and must be kept safe until its repair.
+    assert set(tasks(session)) == {"periodic", "countermeasure", "follow_up"}
 
 
 @pytest.mark.one_engine

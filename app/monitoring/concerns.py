@@ -1,21 +1,22 @@
-"""What the cells call for action on, and the stored forecasts that lists read."""
+"""The concerns that measured loads raise, and the forecasts that lists read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Set
 from datetime import date
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.assessment.sources import OpenAlert
+from app.assessment.evidence import Evidence
 from app.core import clock
-from app.core.bulk import replace_rows
 from app.monitoring.forecasts import UNMEASURED, AnchorForecast, forecast_of
-from app.monitoring.models import Forecast, StepReview
-from app.monitoring.records import Record, records_of
-from app.register.models import Slope
+from app.monitoring.models import StepReview
+from app.monitoring.records import Record, measured_records
+from rules.condition.anchors import cause_of_grade, works_for_load
+from rules.condition.concerns import Concern
 from rules.dates import add_years
+from rules.liftoff.grades import grade_residual
 from rules.maintenance.findings import FINDING_NAMES
 from rules.maintenance.loads import judge_load
 from rules.text import Text
@@ -23,36 +24,35 @@ from rules.text import Text
 if TYPE_CHECKING:
     from rules.forecast.cell import Cell
 
-Sign = tuple[str, date, Text]  # the end of its key, when it arose, and what to say
 _MOST_STEPS = 3
 _RISE_YEARS = 10
 
 
-def review_cells(session: Session, slope_ids: Sequence[int]) -> list[OpenAlert]:
-    """A source of alerts. Those are asked only while the cache is rebuilt, so it renews the stored forecasts too."""
-    query = select(StepReview.anchor_id, StepReview.step_on).where(StepReview.slope_id.in_(slope_ids))
-    reviewed = set(map(tuple, session.execute(query)))
-    alerts, rows = [], []
-    for record in records_of(session, slope_ids):
+class LoadReview(NamedTuple):
+    """The concerns and the days go with the ids of their slopes."""
+
+    concerns: list[tuple[int, Concern]]
+    forecasts: list[dict[str, Any]]  # rows of the `forecast` table
+    silent_days: list[tuple[int, date]]  # on which cells that are still heard will count as silent
+
+
+def review_loads(session: Session, evidence: Evidence) -> LoadReview:
+    query = select(StepReview.anchor_id, StepReview.step_on).where(StepReview.slope_id.in_(evidence.slopes))
+    reviewed, found = set(map(tuple, session.execute(query))), LoadReview([], [], [])
+    for record in (each for each in measured_records(session, evidence) if not each.anchor.slope.retired_on):
         anchor, forecast = record.anchor, forecast_of(record)
         signs, silent_on = _signs(record, forecast, reviewed)
-        for key, day, words in signs:
-            message = Text("Anchor {number}: {words}", "アンカー {number}：{words}").format(
-                number=anchor.number, words=words
-            )
-            path = f"/anchors/{anchor.id}/monitoring"
-            alerts.append(OpenAlert(anchor.slope_id, f"cell:{anchor.id}:{key}", day, message, anchor.id, path))
-        rows.append(_row(record, forecast, silent_on))
-    replace_rows(session, Forecast.__tablename__, slope_ids, rows)
-    return alerts
+        place: dict[str, Any] = {"anchor_id": anchor.id, "path": f"/anchors/{anchor.id}/monitoring", "alert": True}
+        found.concerns.extend(
+            (anchor.slope_id, each._replace(key=f"cell:{anchor.id}:{each.key}", **place)) for each in signs
+        )
+        if not anchor.retired_on:
+            found.forecasts.append(_row(record, forecast))
+            found.silent_days.extend((anchor.slope_id, day) for day in filter(None, [silent_on]))
+    return found
 
 
-def fallen_silent(session: Session) -> Sequence[int]:
-    query = select(Forecast.slope_id).join(Slope, Slope.id == Forecast.slope_id).where(Slope.retired_on.is_(None))
-    return session.scalars(query.where(Forecast.silent_on <= clock.today())).all()
-
-
-def _signs(record: Record, forecast: AnchorForecast | None, reviewed: set[Any]) -> tuple[list[Sign], date | None]:
+def _signs(record: Record, forecast: AnchorForecast | None, reviewed: Set[Any]) -> tuple[list[Concern], date | None]:
     """With the day on which the cell will count as silent, if that is still to come."""
     if (cell := record.cell) is None:
         return [], None
@@ -66,13 +66,13 @@ def _signs(record: Record, forecast: AnchorForecast | None, reviewed: set[Any]) 
     if (silent_on := silent_from(cell)) is None or silent_on > clock.today():
         return signs, silent_on
     message = Text(
-        "the load cell has given no valid value since {day}. Check the logger, or import its latest file.",
-        "荷重計の有効な計測値が {day} を最後に途絶えています。ロガーを点検するか、最新のファイルを取り込んでください。",
+        "The load cell has given no valid value since {day}.", "荷重計の有効な計測値が {day} を最後に途絶えています。"
     )
-    return [*signs, (f"silent:{cell.last_on}", silent_on, message.format(day=cell.last_on))], None
+    return [*signs, Concern(f"silent:{cell.last_on}", "silent", silent_on, message.format(day=cell.last_on))], None
 
 
-def _crossed(record: Record, cell: "Cell") -> Iterator[Sign]:
+def _crossed(record: Record, cell: "Cell") -> Iterator[Concern]:
+    """The load is graded as a lift-off test's would be."""
     from rules.forecast.signs import beyond_since
 
     latest, allowable = cell.latest, record.limits.allowable_kn
@@ -89,20 +89,25 @@ def _crossed(record: Record, cell: "Cell") -> Iterator[Sign]:
     else:
         return
     since = beyond_since(cell, float(limit), above)
+    grade = grade_residual(max(latest.load_kn, Decimal(0)), record.limits, record.pack).grade
+    cause = (grade and cause_of_grade(grade)) or "drifting_load"
     message = Text(
-        "the load cell crossed a threshold on {day}. {name} ({arithmetic}).",
+        "The load cell crossed a threshold on {day}. {name} ({arithmetic}).",
         "荷重計の値が {day} に管理値を外れました。{name}（{arithmetic}）。",
+    ).format(day=since, name=name, arithmetic=arithmetic)
+    basis = frozenset([grade.letter] if grade else [])
+    yield Concern(
+        f"{code}:{since}", cause, since, message, basis=basis, works=works_for_load(above), weak=not above, ongoing=True
     )
-    yield f"{code}:{since}", since, message.format(day=since, name=name, arithmetic=arithmetic)
 
 
-def _steps(record: Record, reviewed: set[Any]) -> Iterator[Sign]:
+def _steps(record: Record, reviewed: Set[Any]) -> Iterator[Concern]:
     """Until an engineer has reviewed it, or the anchor has been locked off again."""
     since = record.lockoffs[-1].on if record.lockoffs else date.min
     found = [jump for jump in record.jumps if jump.on > since]
     for jump in [jump for jump in found if (record.anchor.id, jump.on) not in reviewed][-_MOST_STEPS:]:
         message = Text(
-            "the load changed suddenly on {day}, from {before:.1f} to {after:.1f} kN. {advice}",
+            "The load changed suddenly on {day}, from {before:.1f} to {after:.1f} kN. {advice}",
             "{day} に荷重が {before:.1f} kN から {after:.1f} kN へ急変しました。{advice}",
         )
         advice = (
@@ -113,10 +118,10 @@ def _steps(record: Record, reviewed: set[Any]) -> Iterator[Sign]:
             )
         )
         words = message.format(day=jump.on, before=jump.before_kn, after=jump.after_kn, advice=advice)
-        yield f"step:{jump.on}", jump.on, words
+        yield Concern(f"step:{jump.on}", "step", jump.on, words)
 
 
-def _rising(record: Record, cell: "Cell", forecast: AnchorForecast | None) -> Iterator[Sign]:
+def _rising(record: Record, cell: "Cell", forecast: AnchorForecast | None) -> Iterator[Concern]:
     from rules.forecast.signs import rise
 
     outlook = forecast.trend.outlook if forecast else None
@@ -128,14 +133,15 @@ def _rising(record: Record, cell: "Cell", forecast: AnchorForecast | None) -> It
     else:
         return
     message = Text(
-        "the load is rising, so the slope may be moving. {how}",
+        "The load is rising, so the slope may be moving. {how}",
         "荷重が増加傾向にあり、のり面が動いているおそれがあります。{how}",
     )
-    # The year is in the key so that a rise that goes on, or comes back, is told again.
-    yield f"rising:{cell.last_on.year}", cell.last_on, message.format(how=how)
+    # A rise that an engineer has closed opens again if it goes on into another year.
+    basis = frozenset([str(cell.last_on.year)])
+    yield Concern("rising", "rising", cell.last_on, message.format(how=how), basis=basis, ongoing=True)
 
 
-def _row(record: Record, forecast: AnchorForecast | None, silent_on: date | None) -> dict[str, Any]:
+def _row(record: Record, forecast: AnchorForecast | None) -> dict[str, Any]:
     outlook = forecast.trend.outlook if forecast else UNMEASURED
     return {
         **outlook._asdict(),
@@ -146,5 +152,4 @@ def _row(record: Record, forecast: AnchorForecast | None, silent_on: date | None
         "measured_kn": forecast and forecast.latest.load_kn,
         "lockoff_kn": record.lockoff_kn,
         "due": forecast.latest.on if forecast and outlook.status == "reached" else outlook.on,
-        "silent_on": silent_on,
     }

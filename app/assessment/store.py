@@ -1,0 +1,181 @@
+"""The last step of an assessment: keeps what it derived for lists, maps, reminders and the API to read."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from sqlalchemy import bindparam, select
+from sqlalchemy.orm import Session
+
+from app.assessment.concerns import Outcome
+from app.assessment.evidence import grouped
+from app.assessment.models import task_path
+from app.core import clock
+from app.core.bulk import insert_columns, replace_rows
+from app.core.records import Base
+from app.register.lookup import batches
+from app.register.models import PRESSING
+from rules.condition.causes import CAUSES
+from rules.condition.follow_up import ConcernState
+from rules.maintenance.rating import slope_rating, slope_verdict
+from rules.maintenance.scales import Condition, Verdict
+from rules.text import Text, verbatim
+
+_ENDED = Text("Ended: {causes}", "解消・終了：{causes}")
+
+
+class _Summary(NamedTuple):
+    """A slope's derived columns."""
+
+    condition: str
+    verdict: str
+    rating: str | None
+    urgency: int
+    anchor_count: int
+    flagged_count: int
+    alert_count: int
+    next_kind: str | None
+    next_due: date | None
+    reassess_on: date | None
+
+
+def store(
+    session: Session,
+    slope_ids: Sequence[int],
+    outcomes: Sequence[Outcome],
+    forecasts: Sequence[dict[str, Any]],
+    change_set_id: int | None,
+) -> None:
+    """A slope among `slope_ids` that has no outcome is voided, and loses all that was derived for it."""
+    _store_summaries(session, outcomes, change_set_id)
+    concerns = [_concern(each.judged.slope_id, state) for each in outcomes for state in each.concerns.states]
+    tasks = [
+        {"slope_id": each.judged.slope_id, "key": key, **due._asdict(), "path": task_path(key)}
+        for each in outcomes
+        for key, due in each.tasks.items()
+    ]
+    replace_rows(session, "concern", slope_ids, concerns)
+    replace_rows(session, "task", slope_ids, tasks)
+    replace_rows(session, "forecast", slope_ids, forecasts)
+    _store_alerts(session, slope_ids, concerns)
+    _store_anchors(session, outcomes)
+
+
+def _store_alerts(session: Session, slope_ids: Sequence[int], concerns: list[dict[str, Any]]) -> None:
+    anchor = Base.metadata.tables["anchor"]
+    listed = [each for each in concerns if each["alert"] and each["level"] != Condition.SOUND]
+    query = select(anchor.c.id, anchor.c.number).where(anchor.c.id.in_({each["anchor_id"] for each in listed}))
+    numbers = dict(session.connection().execute(query).all()) if listed else {}
+    named = Text("Anchor {number}: {message}", "アンカー {number}：{message}")
+    rows = [
+        {key: each[key] for key in ("slope_id", "key", "anchor_id", "path")}
+        | {"raised_on": each["since"]}
+        | {"message": named.format(number=numbers[key], **each) if (key := each["anchor_id"]) else each["message"]}
+        for each in listed
+    ]
+    replace_rows(session, "alert", slope_ids, rows)
+
+
+def _concern(slope_id: int, state: ConcernState) -> dict[str, Any]:
+    concern = state.concern
+    return {
+        "slope_id": slope_id,
+        **{key: getattr(concern, key) for key in ("key", "cause", "anchor_id", "since", "message", "path", "alert")},
+        "basis": sorted(concern.basis),
+        "level": state.level.value,
+        "raised_level": state.raised_level.value,
+        "decision_id": state.decision and state.decision.id,
+        "step": state.step,
+        "due": state.due,
+        "task_key": state.task,
+    }
+
+
+def _condition(outcome: Outcome) -> Condition:
+    """Nobody looks after a retired slope, so nothing can be said of it."""
+    return Condition.UNKNOWN if outcome.judged.retired else outcome.concerns.condition
+
+
+def _summary(outcome: Outcome) -> _Summary:
+    serving = [(cohort.judgement, len(cohort.anchor_ids)) for cohort in outcome.judged.cohorts if not cohort.retired]
+    condition, rating = _condition(outcome), slope_rating(judgement.rating for judgement, _ in serving)
+    first = min(outcome.tasks.values(), key=lambda task: task.due, default=None)
+    kinds = {task.kind for task in outcome.tasks.values()}
+    # In order of urgency, from 0 to PRESSING. Other slopes follow by condition.
+    causes = (condition is Condition.URGENT, condition is Condition.ACTION, "emergency" in kinds, "survey" in kinds)
+    return _Summary(
+        condition=condition.value,
+        verdict=slope_verdict(judgement.verdict for judgement, _ in serving).value,
+        rating=rating.value if rating else None,
+        urgency=causes.index(True) if any(causes) else PRESSING + condition.rank,
+        anchor_count=sum(count for _, count in serving),
+        flagged_count=sum(count for judgement, count in serving if judgement.verdict is Verdict.SURVEY),
+        alert_count=sum(
+            state.concern.alert and state.level is not Condition.SOUND for state in outcome.concerns.states
+        ),
+        next_kind=first.kind if first else None,
+        next_due=first.due if first else None,
+        reassess_on=outcome.reassess_on,
+    )
+
+
+def _store_summaries(session: Session, outcomes: Sequence[Outcome], change_set_id: int | None) -> None:
+    table, connection = Base.metadata.tables["slope"], session.connection()
+    by_slope = {each.judged.slope_id: each for each in outcomes}
+    summaries = {key: _summary(each) for key, each in by_slope.items()}
+    query = select(table.c.id, *(table.c[key] for key in _Summary._fields)).where(table.c.id.in_(summaries))
+    stale = [row for row in connection.execute(query).all() if row[1:] != summaries[row.id]]
+    if stale:
+        rows = [{"_id": row.id, **summaries[row.id]._asdict()} for row in stale]
+        connection.execute(table.update().where(table.c.id == bindparam("_id")), rows)
+    moved = [
+        row for row in stale if row.condition != summaries[row.id].condition and not by_slope[row.id].judged.retired
+    ]
+    if moved:
+        _log_changes(session, [(Condition(row.condition), by_slope[row.id]) for row in moved], change_set_id)
+
+
+def _log_changes(session: Session, moves: list[tuple[Condition, Outcome]], change_set_id: int | None) -> None:
+    """Call it while the earlier concerns are still stored."""
+    stored, connection = Base.metadata.tables["concern"].c, session.connection()
+    slope_ids = [outcome.judged.slope_id for _, outcome in moves]
+    query = select(stored.slope_id, stored.level, stored.cause).where(stored.slope_id.in_(slope_ids))
+    earlier = grouped((row.slope_id, row) for row in connection.execute(query.order_by(stored.id)))
+    befores, causes = [], []
+    for (before, outcome), slope_id in zip(moves, slope_ids, strict=True):
+        after = outcome.concerns.condition
+        ended = [CAUSES[row.cause].label for row in earlier[slope_id] if row.level == before and row.cause in CAUSES]
+        raised = [CAUSES[each.concern.cause].label for each in outcome.concerns.states if each.level is after]
+        # A slope that had no concern and was not sound had never been assessed.
+        befores.append(before.value if ended or before is Condition.SOUND else None)
+        words = _ENDED if ended and after.rank > before.rank else verbatim("{causes}")
+        causes.append(words.format(causes=list(dict.fromkeys(ended if words is _ENDED else raised))))
+    columns: dict[str, Sequence[Any]] = {
+        "slope_id": slope_ids,
+        "at": [clock.now()] * len(moves),
+        "before": befores,
+        "after": [outcome.concerns.condition.value for _, outcome in moves],
+        "cause": causes,
+        "change_set_id": [change_set_id] * len(moves),
+    }
+    insert_columns(connection, Base.metadata.tables["condition_change"], columns)
+
+
+def _store_anchors(session: Session, outcomes: Sequence[Outcome]) -> None:
+    stale: defaultdict[tuple[Any, ...], list[int]] = defaultdict(list)
+    for outcome in outcomes:
+        conditions = outcome.concerns.anchor_conditions
+        for cohort in outcome.judged.cohorts:
+            verdict, rating = cohort.judgement.verdict, cohort.judgement.rating
+            otherwise = Condition.UNKNOWN if cohort.retired or outcome.judged.retired else Condition.SOUND
+            for key in cohort.anchor_ids:
+                if (derived := (verdict, rating, conditions.get(key, otherwise))) != cohort.stored:
+                    stale[*derived, rating != cohort.stored.rating].append(key)
+    table = Base.metadata.tables["anchor"]
+    for (verdict, rating, condition, rated_anew), anchor_ids in stale.items():
+        update = table.update().values(verdict=verdict.value, condition=condition.value)
+        if rated_anew:
+            update = update.values(rating=rating and rating.value, rated_at=clock.now())
+        for batch in batches(anchor_ids, 5000):
+            session.connection().execute(update.where(table.c.id.in_(batch)))

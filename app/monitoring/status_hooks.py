@@ -1,4 +1,0 @@
-from app.assessment import sources
-from app.monitoring import records
-
-sources.EVIDENCE.append(records.add_cell_loads)

@@ -1,0 +1,1 @@
+"""From evidence to concerns, and from concerns to the one condition of a slope or an anchor."""

@@ -1,0 +1,70 @@
+"""A concern as its evidence raises it, and the records that can end one."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+from rules.maintenance.scales import Condition, worst
+from rules.text import Text
+
+
+class Concern(NamedTuple):
+    """A dated matter that one piece of evidence raises. `follow_up` decides whether it is still open."""
+
+    key: str  # unique on its slope, and the same for as long as it is the same matter
+    cause: str  # a key of CAUSES
+    since: date
+    message: Text
+    anchor_id: int | None = None
+    path: str | None = None  # of the page that shows its evidence
+    # What the evidence says, in short tokens. A decision holds only while there is no token that it did not see.
+    basis: frozenset[str] = frozenset()
+    seen_on: date | None = None  # the last day on which somebody saw it, if not `since`
+    works: tuple[str, ...] | None = None  # the kinds of work that address it, if not those of its cause
+    weak: bool = False  # the anchor holds too little, which anchors added beside it make up for
+    ongoing: bool = False  # it is worked out afresh from running measurements, and has no day of its own
+    alert: bool = False  # it comes from a measurement or a test, and is listed among the slope's alerts
+    others: tuple[int, ...] = ()  # the anchors that share a concern of the slope
+    task: str | None = None  # the key of the task that answers it, where its source knows one
+    days: str | None = None  # the pack's key for its deadline, if not that of its cause
+
+    @property
+    def last_seen(self) -> date:
+        return self.seen_on or self.since
+
+
+class Work(NamedTuple):
+    """A countermeasure, planned or completed."""
+
+    task: str  # the key of its task while it is planned
+    kind: str
+    anchor_ids: frozenset[int]
+    planned_on: date
+    due_on: date
+    completed_on: date | None = None
+
+
+class Decision(NamedTuple):
+    """An engineer's word on a concern: closed, which is the level `sound`, or set to another level."""
+
+    id: int
+    key: str
+    on: date
+    level: Condition
+    raised_level: Condition  # this and the basis are the concern's as the engineer saw it
+    basis: frozenset[str] = frozenset()
+    review_on: date | None = None  # from this day it no longer holds
+
+
+class Conclusion(NamedTuple):
+    """What a concluded survey said of an anchor, or of the slope."""
+
+    survey_id: int
+    started_on: date
+    on: date
+    result: str  # sound, watch or measures
+
+
+def condition_of(levels: Iterable[Condition]) -> Condition:
+    """The worst of the open concerns."""
+    return worst(levels) or Condition.SOUND

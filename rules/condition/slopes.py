@@ -1,0 +1,147 @@
+"""The concerns of a slope as a whole: its ground, its diagnosis, its safety factor and what has not been seen."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from math import ceil
+from typing import NamedTuple
+
+from rules.condition.anchors import own_findings
+from rules.condition.concerns import Concern, Conclusion
+from rules.maintenance.findings import SITE_CONDITIONS
+from rules.maintenance.rating import Judgement
+from rules.maintenance.scales import OWNER_GRADES, Rating
+from rules.pack import Pack
+from rules.text import Text
+
+_SEEN = {
+    "ground_movement": Text("Ground movement was seen on {day}.", "{day} の点検で地山の変状が確認されました。"),
+    "nearby_damage": Text(
+        "Damage to nearby structures was seen on {day}.", "{day} の点検で周辺構造物の変状が確認されました。"
+    ),
+    "seepage": Text("Seepage was seen on {day}.", "{day} の点検で湧水が確認されました。"),
+}
+_DIAGNOSES = {
+    **dict.fromkeys(("road:IV", "rail:AA"), "diagnosis_urgent"),
+    **dict.fromkeys(("road:III", "rail:A1", "rail:A2"), "diagnosis_action"),
+    **dict.fromkeys(("road:II", "rail:B", "rail:C"), "diagnosis_watch"),
+}
+_FACTOR_STEPS = 50  # a closed concern opens again once the factor has fallen by another 1/50
+
+
+class Observation(NamedTuple):
+    """One inspection's answer to one of the three questions about the slope."""
+
+    on: date
+    item: str  # ground_movement, nearby_damage or seepage
+    found: bool
+    thorough: bool = False
+    path: str | None = None
+
+
+class Diagnosed(NamedTuple):
+    on: date
+    grade: str  # with its scale: "road:IV", "rail:AA"
+    reason: str | None = None
+
+
+def from_observations(observations: Iterable[Observation]) -> Iterator[Concern]:
+    """A later full inspection that finds none ends seepage and nearby damage. Ground that has moved stays moved."""
+    ordered = sorted(observations, key=lambda each: each.on)
+    for item, words in _SEEN.items():
+        own = [each for each in ordered if each.item == item]
+        if item == "ground_movement":
+            for day, each in {each.on: each for each in own if each.found}.items():
+                yield Concern(f"{item}:{day}", item, day, words.format(day=day), path=each.path)
+            continue
+        cleared = max((each.on for each in own if each.thorough and not each.found), default=date.min)
+        if seen := [each for each in own if each.found and each.on >= cleared]:
+            last = seen[-1]
+            basis = frozenset([last.on.isoformat()])
+            yield Concern(item, item, seen[0].on, words.format(day=last.on), None, last.path, basis, last.on)
+
+
+def from_diagnoses(diagnoses: Sequence[Diagnosed]) -> Concern | None:
+    """The last one stands. Repeating a grade does not move its deadline."""
+    if not diagnoses or (cause := _DIAGNOSES.get((last := diagnoses[-1]).grade)) is None:
+        return None
+    since = last.on
+    for earlier in reversed(diagnoses):
+        if earlier.grade != last.grade:
+            break
+        since = earlier.on
+    network, grade = last.grade.split(":")
+    message = Text("{grade}, diagnosed on {day}. {reason}", "{grade}（{day} の診断）。{reason}")
+    message = message.format(grade=OWNER_GRADES[network][grade], day=last.on, reason=last.reason or "")
+    return Concern(
+        "diagnosis",
+        cause,
+        since,
+        Text(message.en.strip(), message.ja),
+        basis=frozenset([f"{last.grade}:{last.on}"]),
+        seen_on=last.on,
+        days="condition.immediate_days" if grade == "AA" else None,
+    )
+
+
+def from_site(codes: Sequence[str], since: date) -> Concern | None:
+    message = Text(
+        "The site may shorten the anchors' life: {names}.", "アンカーの健全性に影響する立地条件です：{names}。"
+    )
+    message = message.format(names=[SITE_CONDITIONS[code] for code in codes])
+    return Concern("site", "site", since, message, basis=frozenset(codes), ongoing=True) if codes else None
+
+
+def from_spread(judgements: Mapping[int, Judgement], total: int, pack: Pack) -> Concern | None:
+    """II findings, or worse, on many of the `total` anchors. `judgements` go by anchor id."""
+    damaged = {
+        key: (judged.onsets.finding, found)
+        for key, judged in judgements.items()
+        if (found := [each.on for each in own_findings(judged) if each.rating is not Rating.III])
+    }
+    share = ceil(total * pack.number("condition.widespread_percent") / 100)
+    if len(damaged) < (needed := max(share, pack.whole("condition.widespread_minimum"))):
+        return None
+    message = Text(
+        "{count} of {total} anchors are rated II or worse, which points to a cause in the slope as a whole.",
+        "アンカー {total} 本のうち {count} 本が評価Ⅱ以上です。のり面全体に原因があるおそれがあります。",
+    ).format(count=len(damaged), total=max(total, len(damaged)))
+    since = sorted(onset or min(days) for onset, days in damaged.values())[needed - 1]
+    return Concern("widespread", "widespread", since, message, basis=frozenset(map(str, damaged)))
+
+
+def from_uninspected(anchor_ids: Sequence[int], total: int, since: date) -> Concern | None:
+    if total and not anchor_ids:
+        return None
+    message = Text(
+        "Anchors never fully inspected: {count} of {total}.",
+        "アンカー {total} 本のうち {count} 本が、全項目の点検を受けていません。",
+    ).format(count=len(anchor_ids), total=total)
+    message = message if total else Text("No anchor is in service.", "供用中のアンカーが登録されていません。")
+    basis = frozenset([str(max(anchor_ids, default=0))])
+    return Concern("uninspected", "uninspected", since, message, basis=basis, others=tuple(anchor_ids), task="initial")
+
+
+def from_conclusion(anchor_id: int | None, conclusion: Conclusion, works: tuple[str, ...] | None) -> Concern:
+    """For a conclusion that measures are needed. Work counts from the survey's first day."""
+    message = Text("The survey concluded on {day} calls for measures.", "{day} の調査結論は「要対策」です。")
+    return Concern(
+        f"measures:{conclusion.survey_id}:{anchor_id or 'slope'}",
+        "measures",
+        conclusion.on,
+        message.format(day=conclusion.on),
+        anchor_id,
+        seen_on=conclusion.started_on,
+        works=works,
+        task=f"measures:{conclusion.survey_id}",
+    )
+
+
+def cause_of_factor(factor: float, pack: Pack) -> str:
+    """For a safety factor that is under its target."""
+    return "failing_factor" if factor < pack.number("condition.failing_factor") else "low_factor"
+
+
+def basis_of_factor(factor: float, target: float) -> frozenset[str]:
+    """Every step that the factor is under."""
+    steps = range(ceil(max(factor, 0) * _FACTOR_STEPS), ceil(target * _FACTOR_STEPS) + 1)
+    return frozenset(f"<{step / _FACTOR_STEPS:.2f}" for step in steps)
