@@ -6,8 +6,8 @@ from typing import Any
 import sqlalchemy as sa
 from alembic import op
 
-revision = "0006"
-down_revision = "0005"
+revision = "0007"
+down_revision = "0006"
 
 _RANKS = {"urgent": 0, "action": 1, "watch": 2, "sound": 3}
 _GRADE_LEVELS = {"E": "urgent", "D": "action", "C": "action", "B": "watch"}
