@@ -146,11 +146,13 @@ def test_the_api_and_the_phone_store_it_with_a_warning(web, run, make, slope):
 
 
 @pytest.mark.parametrize(("name", "factor"), [("L1.csv", 1), ("L1.csv", 1.02), ("L1_2026.csv", 1)])
-def test_readings_that_a_remapped_channel_leaves_behind(table, web, run, session, make, slope, name, factor):
+def test_readings_that_a_remapped_channel_leaves_behind(table, web, run, tmp_path, slope, name, factor):
     log = ("日時,CH1", *(f"2026/12/{day} 9:00,{395 - day}" for day in range(1, 6)))
     table("slope,anchor,logger,channel", "S-1,1-1,L1,CH1")
     batch = table(*log, name="L1.csv").json["batch"]
     assert web("engineer").submit("/channels/1/edit", {"anchor": "1-2", "factor": factor}).status_code == 302
+    (path := tmp_path / name).write_text("\n".join(log) + "\n", "utf-8")
+    assert "the same readings" in run("import", path, "--dry-run").stderr
     again = table(*log, name=name)
     assert (
         f"Anchor 1-1 of S-1 holds what look like the same readings as 1-2 gets here, from import {batch}" in again.text
