@@ -103,7 +103,7 @@ def read_time_of_day(raw: Any) -> timedelta:
     text = _normal(raw.time() if isinstance(raw, datetime) else raw)
     if re.fullmatch(r"0\.[0-9]{3,}|0\.[27]?5", text):
         return timedelta(seconds=round(float(text) * 86400))
-    text = re.sub(r"^([0-9]{1,2})([0-9]{2})?$", lambda bare: f"{bare[1]}:{bare[2] or 0}", text)
+    text = re.sub(r"^([0-9]{1,2})([0-9]{2})?(?:\.0)?$", lambda bare: f"{bare[1]}:{bare[2] or 0}", text)
     if not (clock := _CLOCK_ALONE.fullmatch(text)) or (since_midnight := _since_midnight(clock)) is None:
         message = Text(
             "“{raw}” is not a time of day. Write it like 13:00.",

@@ -128,7 +128,9 @@ def names_of(column: Column, parts: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _could_be_in(column: Column, cells: list[Any], unit: str) -> bool:
-    """A note that lengths are in m is not about bores of 90 mm."""
+    """A note that lengths are in m is not about bores of 90 mm, or a kilopost of 12.3."""
+    if column.unit == "km" and any(re.search(r"\.[0-9]*[1-9]|k|\+", fold(cell)) for cell in cells):
+        return False
     numbers = []
     for cell in cells:
         with suppress(Refusal):

@@ -21,12 +21,12 @@ from importers.dates import (
 from importers.names import word
 from importers.readings import CLOCK_WORDS, MEASURED_AT
 from importers.sheets import cell_at
-from importers.values import fold
+from importers.values import figure_in, fold
 from rules.text import Refusal, Text
 
 _DATED = frozenset(
     map(word, (MEASURED_AT.key, MEASURED_AT.label.en, MEASURED_AT.label.ja, *MEASURED_AT.aliases, "tmstamp"))
-) | {"計測年月日", "観測日", "日付時刻", "日付時間", "年月日時", "年月日時分", "記録日時"}
+) | {"日付", "年月日", "date", "計測年月日", "観測日", "日付時刻", "日付時間", "年月日時", "年月日時分", "記録日時"}
 _PARTS = ({"年", "year", "yyyy"}, {"月", "month"}, {"日", "day"})
 _MINUTE, _SECOND = {"分", "minute", "min"}, {"秒", "second", "sec"}
 _HALF = {"ampm", "午前午後"}
@@ -53,7 +53,7 @@ class Times:
     def written(self, cells: list[Any]) -> Any:
         if len(self.day) == 1:
             return cell_at(cells, self.day[0])
-        return "/".join(fold(cell_at(cells, place)).rstrip("年月日") for place in self.day).strip("/")
+        return "/".join(figure_in(cell_at(cells, place), "年月日") for place in self.day).strip("/")
 
     def moment(self, cells: list[Any]) -> datetime:
         """In Japan's time."""
@@ -68,7 +68,7 @@ class Times:
     def _time_of_day(self, cells: list[Any]) -> timedelta:
         clock = cell_at(cells, self.clock[0])
         if len(self.clock) > 1:
-            clock = ":".join(fold(cell_at(cells, place)).rstrip("時分秒") for place in self.clock)
+            clock = ":".join(figure_in(cell_at(cells, place), "時分秒") for place in self.clock)
         return read_time_of_day(clock if self.half is None else f"{fold(clock)} {cell_at(cells, self.half)}")
 
 

@@ -1,5 +1,6 @@
 """A sheet's table as typed rows. They stream, and every fault is reported with its cell."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,6 +17,7 @@ from importers.labels import Label, labels_in
 from importers.layouts import Layout
 from importers.leftovers import Leftovers
 from importers.merges import Merges, code_written_once
+from importers.names import word
 from importers.positions import KEYS, located
 from importers.rows import Problems, Row, TableRows
 from importers.sheets import Line, filled, letter
@@ -40,6 +42,8 @@ class TableReader:
         self.leftovers.pass_over(self.around.labelled)
         for place, column in layout.columns.items():
             self.around.names.update(names_of(column, self._heading(place)[0]) if column.unit else ())
+        unread = (word(each.name) for place, each in layout.header.headings.items() if place not in layout.columns)
+        self.around.names.update(name for name in unread if re.search("荷重|力|[長高]", name) and len(name) > 1)
         self.answers = self._with_position_settings()
         self.readers = [self._reader(column, *self._heading(place), place) for place, column in layout.columns.items()]
         for reader in self.readers:
@@ -262,6 +266,9 @@ class TableReader:
         except Refusal as refusal:
             self._refuse(refusal, self.table.cell(Row(number, values), "latitude"))
             return False
+        if all(each and each == int(each) for each in place) and (-1, _WHOLE_DEGREES) not in self.told:
+            self.told.add((-1, _WHOLE_DEGREES))
+            self.tell("warning", _WHOLE_DEGREES, self.table.cell(Row(number, values), "latitude"))
         values.update((key, each) for key, each in zip(KEYS, place, strict=True) if key in self.table.keys)
         return True
 
@@ -271,6 +278,12 @@ _TOO_MANY_CELLS = Text(
     'as "1,098", or give the further column a header.',
     'この行は {cells} 列あり、見出しの {width} 列と合いません。"1,098" のようにカンマを含む値は引用符で囲むか、'
     "増えた列に見出しを付けてください。",
+)
+_WHOLE_DEGREES = Text(
+    "This position has whole degrees only, and so may be 100 km off. If other columns hold its minutes and seconds, "
+    "head them 緯度分, 緯度秒, 経度分 and 経度秒.",
+    "緯度・経度が整数の度だけで、位置が大きくずれているおそれがあります。分・秒が別の列にある場合は、"
+    "見出しを「緯度分」「緯度秒」「経度分」「経度秒」にしてください。",
 )
 _CODES_CARRIED = Text(
     "Each slope's code is written only once, so rows with none are taken to belong to the slope above.",

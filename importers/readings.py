@@ -59,7 +59,7 @@ MEASURED_AT = Column(
     "datetime",
     required=True,
     past=True,
-    aliases=("測定日時", "観測日時", "日時", "計測日", "測定日", "timestamp", "datetime", "日付", "年月日", "date"),
+    aliases=("測定日時", "観測日時", "日時", "計測日", "測定日", "timestamp", "datetime"),
     hint=Text("Japan's time, such as 2026/10/5 13:00.", "日本時間で記入します（例：2026/10/5 13:00）。"),
 )
 LOAD = Gauge(

@@ -12,11 +12,11 @@ from importers.headers import Header
 from importers.names import word
 from importers.readings import CLOCK_WORDS, Gauge, flagged_channel, is_voided
 from importers.sheets import filled
-from importers.values import fold, is_blank
+from importers.values import figure_in, fold, is_blank
 from rules.text import Refusal
 
-_MINUTES = re.compile(r".*(?:分|min|minutes?|['′’])|(?:lat|lon|lng)?m")
-_SECONDS = re.compile(r".*(?:秒|sec|seconds?|[\"”]|′′)|(?:lat|lon|lng)?s")
+_ANGLES = {"latitude": "緯度|北緯|lat|latitude", "longitude": "経度|東経|lon|lng|longitude"}
+_PARTS = ("分|m|min|minutes?|['′’]", '秒|s|sec|seconds?|["”]|′′')
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,8 @@ def splits_in(header: Header, columns: dict[int, Column]) -> Iterator[Split]:
     below = [filled(cells) for _, cells in header.head[header.stop :]]
     taken: set[int] = set()
     for place, column in columns.items():
-        if column.kind in ("latitude", "longitude") and place not in taken:
-            if _is_part(place + 1, _MINUTES, names, below):
-                others = (place + 1, place + 2) if _is_part(place + 2, _SECONDS, names, below) else (place + 1,)
+        if column.kind in _ANGLES and place not in taken and not _names_a_part(names.get(place, ""), column.kind):
+            if others := tuple(_angle_parts(place, column.kind, names, below)):
                 taken.update(others)
                 yield Split(place, others, _angle)
         elif column.kind == "datetime":
@@ -55,22 +54,27 @@ def splits_in(header: Header, columns: dict[int, Column]) -> Iterator[Split]:
                 yield Split(place, (flag,), lambda value, flag: "" if is_voided(fold(flag), fold(value)) else value)
 
 
-def _is_part(place: int, pattern: re.Pattern[str], names: dict[int, str], below: list[dict[int, Any]]) -> bool:
-    """Headed as minutes or seconds, or under no header of its own, and holding such numbers."""
-    if place in names and not pattern.fullmatch(names[place]):
-        return False
-    cells = [fold(own[place]) for own in below if place in own]
-    return any(re.fullmatch(r"[0-5]?[0-9](?:\.[0-9]+)?\D{0,2}", cell) for cell in cells) or names.get(place) in (
-        "分",
-        "秒",
-    )
+def _names_a_part(name: str, kind: str) -> bool:
+    return bool(re.fullmatch(f"(?:{_ANGLES[kind]})?(?:{'|'.join(_PARTS)})", name))
+
+
+def _angle_parts(place: int, kind: str, names: dict[int, str], below: list[dict[int, Any]]) -> Iterator[int]:
+    """The places of its minutes and seconds: named in full anywhere, or next to it under a short header or none."""
+    for beside, part in enumerate(_PARTS, place + 1):
+        named = [at for at, name in names.items() if re.fullmatch(f"(?:{_ANGLES[kind]})(?:{part})", name)]
+        is_unheaded = beside not in names and any(
+            beside in own and figure_in(own.get(place), "°度").isdigit() for own in below
+        )
+        if not named and not is_unheaded and not re.fullmatch(part, names.get(beside, "")):
+            return
+        yield min(named, key=lambda at: abs(at - place), default=beside)
 
 
 def _angle(*parts: Any) -> Any:
     if all(is_blank(part) for part in parts):
         return ""
-    numbers = [fold(part).rstrip("°度分秒′'\"") for part in parts]
-    if "." in numbers[0]:  # decimal degrees, with the same again beside them
+    numbers = [figure_in(part, "°度分秒′'\"") for part in parts]
+    if not numbers[0].isdigit() and numbers[0]:  # the whole angle, with something else beside it
         return parts[0]
     return "".join(f"{number or 0}{sign}" for number, sign in zip(numbers, "°′″", strict=False))
 

@@ -206,7 +206,9 @@ class Surroundings:
             is_named = any(name in subject for name in measure.names)
             is_named = is_named or bool(not named and kind and kind.search(subject) and mark in "".join(measure.names))
             if unit_factor(unit, measure.unit):
-                if is_named or (not named and measure.fits(unit)):
+                # Loads are seldom in two units, so a note on one column of them puts the others in doubt too.
+                is_general = measure.unit == "kN" or (not named and re.search("単位|unit", fold(note.text)))
+                if is_named or (is_general and measure.fits(unit)):
                     yield note, is_named
             elif unit in OTHER_UNITS - {"%"} and measure.unit == ("°C" if unit in ("°f", "degf") else "kN"):
                 if is_named or not re.search("電[圧源池]|batt", subject):

@@ -97,6 +97,16 @@ def identifier(raw: Any) -> str:
     return re.sub(f" ?(?:[-{_DASHES[:-2]}]|(?<![ぁ-ヺ])ー) ?", "-", text)
 
 
+def figure_in(raw: Any, signs: str) -> str:
+    """Of a cell that holds one part of a date or an angle: `21分` and `21.0` are `21`."""
+    text = fold(raw).rstrip(signs)
+    return (
+        plain(Decimal(text).normalize())
+        if re.fullmatch(r"[0-9]{1,9}(?:\.[0-9]{1,15})?(?:e[-+]?0?[0-9])?", text)
+        else text
+    )
+
+
 @lru_cache(maxsize=4096)
 def likeness(code: str) -> str:
     """The same for identifiers that differ only in case, spacing or the form of a tilde."""

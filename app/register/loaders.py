@@ -144,7 +144,7 @@ def _stored_anchors(loading: Loading, rows: TableRows, placed: list[tuple[int, R
 
 def _is_like_a_caption(row: Row) -> bool:
     is_alone = len(row.values) > 2 and sum(value is not None for value in row.values.values()) == 1
-    return is_alone and not row.values["slope"].isascii()
+    return (is_alone and not row.values["slope"].isascii()) or not any(map(str.isalnum, row.values["slope"]))
 
 
 def _agrees(loading: Loading, rows: TableRows, row: Row, identity: Hashable) -> bool:

@@ -70,3 +70,24 @@ def test_progress_then_a_question_on_a_phone(browse, make, monkeypatch):
     page.click("#answers summary")
     page.get_by_label("× と ○ の意味").select_option("none")
     assert page.is_disabled("#confirm button")
+
+
+def test_own_words_and_a_loggers_zone_are_answered_in_the_preview(browse):
+    page = browse("admin", locale="ja")
+    register = "のり面番号,重要度,竣工年度,アンカー番号\nS-1,A,S61,1-1\nS-2,低,1970年代,1-1\n"
+    logger = "のり面番号,S-1\n※2025年以前はUTC、荷重の一部はtf\n日時,1-1\n2026/10/5 9:00,40\n"
+    page.goto("/imports")
+    drop(page, [("台帳.csv", register.encode()), ("計測.csv", logger.encode())])
+    page.get_by_label("重要度の「a」の意味").select_option("yes")
+    page.get_by_label("重要度の「低」の意味").select_option("no")
+    page.get_by_label("時刻の基準").select_option("JST")
+    page.get_by_label("単位の書かれていない荷重の単位").select_option("tf")
+    page.click("#answers button")
+    confirm(page)
+    page.goto("/slopes/S-1/edit")
+    assert page.get_by_label("施工完了日").input_value() == "1986年度"
+    page.get_by_label("のり面名").fill("大峠")
+    page.click("main button.btn-primary")
+    page.wait_for_selector(".alert-success")
+    page.goto("/slopes/S-1")
+    assert "1986年度" in page.text_content("main")

@@ -167,6 +167,36 @@ def test_degrees_minutes_and_seconds(written):
     assert read_degrees(written) == Decimal("35.36069444")
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "slope,緯度,緯度分,緯度秒,経度,経度分,経度秒\nS-1,35.0,21.0,3.85E+01,138.0,43.0,38.5\n",
+        "slope,緯度秒,緯度分,緯度,経度,経度秒,経度分\nS-1,38.5,21,35,138,38.5,43\n",
+        "slope,緯度(度),緯度(分),緯度(秒),経度(度),経度(分),経度(秒)\nS-1,35,21,38.5,138,43,38.5\n",
+        "slope,lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec\nS-1,35,21,38.5,138,43,38.5\n",
+        "slope,北緯,,,東経,,\n,度,分,秒,度,分,秒\nS-1,35,21,38.5,138,43,38.5\n",
+        "slope,緯度,,,経度,,\nS-1,35°,21′,38.5″,138°,43′,38.5″\n",
+    ],
+)
+def test_a_column_each_for_degrees_minutes_and_seconds(content):
+    found = read(content.encode())
+    assert (found.errors, found.warnings) == ({}, {})
+    assert found.rows == [{"slope": "S-1", "latitude": Decimal("35.36069444"), "longitude": Decimal("138.72736111")}]
+
+
+def test_whole_degrees_are_remarked_on():
+    assert "whole degrees" in read(b"slope,lat,lon\nS-1,35,138\n").warnings["B2"]
+
+
+def test_a_note_on_one_load_puts_another_in_doubt():
+    rows = [["slope", "anchor", "設計アンカー力", "定着時緊張力"], ["S-1", "1", 45, 40], ["※設計アンカー力の単位はtf"]]
+    assert list(read(text(rows)).errors) == ["D1"]
+
+
+def test_a_note_on_heights_leaves_kiloposts_alone():
+    assert read(text([["slope", "距離標"], ["S-1", 12.3], ["※単位：m"]])).rows[0]["kilopost"] == Decimal("12.3")
+
+
 def test_decimal_degrees_under_a_header_that_says_otherwise_are_asked_about():
     data = text([["slope", "緯度(度分秒)", "経度(度分秒)"], ["S-1", 35.86069, 138.72736]])
     assert read(data).form.questions == {"degrees"}
