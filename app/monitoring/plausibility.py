@@ -8,6 +8,8 @@ import numpy as np
 from sqlalchemy import select
 
 from app.core.history import Changes
+from app.core.records import Base
+from app.core.sandbox import borrow
 from app.monitoring.models import READING, Channel, Delivery
 from app.register.models import Anchor
 from app.register.plausibility import question_day, question_load
@@ -45,18 +47,21 @@ def question_readings(changes: Changes, anchor: Anchor, entries: Array, fed: Col
 def _question_twins(changes: Changes, anchor: Anchor, new: Delivery, entries: Array, fed: Collection[int]) -> None:
     """Readings are stored by anchor, so a file that is imported again under another mapping leaves the old behind."""
     session, earlier = changes.session, defaultdict(list)
-    near = Delivery.slope_id == new.slope_id
+    deliveries = Base.metadata.tables[Delivery.__tablename__]
+    near = deliveries.c.slope_id == new.slope_id
     if has_channel := session.scalar(select(Channel.id).filter_by(anchor_id=anchor.id).limit(1)) is not None:
-        near |= Delivery.origin == (new.origin or "")  # a logger may have been given to the wrong slope
-    query = select(Delivery).where(Delivery.change_set_id != changes.id, near)
-    for delivery in session.scalars(query.where(Delivery.first_at <= new.last_at, Delivery.last_at >= new.first_at)):
+        near |= deliveries.c.origin == (new.origin or "")  # a logger may have been given to the wrong slope
+    near &= (deliveries.c.first_at <= new.last_at) & (deliveries.c.last_at >= new.first_at)
+    borrow(session.connection(), deliveries, near)
+    for delivery in session.scalars(select(Delivery).where(near, Delivery.change_set_id != changes.id)):
         if delivery.anchor_id not in fed:
             earlier[delivery.anchor_id].append(delivery)
     if not earlier:
         return
     probes = dict(entries[["second", "load"]][:: -(-len(entries) // _PROBES)].tolist())
-    loads = select(READING.c.anchor_id, READING.c.second, READING.c.load_kn)
-    found = session.connection().execute(loads.where(READING.c.anchor_id.in_(earlier), READING.c.second.in_(probes)))
+    probed = READING.c.anchor_id.in_(list(earlier)) & READING.c.second.in_(list(probes))
+    borrow(session.connection(), READING, probed)
+    found = session.connection().execute(select(READING.c.anchor_id, READING.c.second, READING.c.load_kn).where(probed))
     same = defaultdict(list)
     for key, second, load in found:
         same[key].append(load == probes[second])

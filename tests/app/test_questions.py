@@ -8,13 +8,14 @@ import pytest
 
 from app.accounts.credentials import issue_token
 from app.imports import preview_views
+from app.monitoring.channels import channels_of
 from rules.loadtests.invented import jack_readings
 from tests.support.doors import fields_of, soup, words
 from tests.support.printouts import opened
 from tests.support.surveys import work
 from tests.support.tables import confirmed, questions_of
 
-pytestmark = pytest.mark.one_engine
+single = pytest.mark.one_engine
 CHECK = "slope,anchor,inspected_on,kind,head_ejected"
 READ = "slope,anchor,measured_at,load_kn"
 LIFT = "slope,anchor,tested_on,residual_kn"
@@ -69,12 +70,14 @@ def slope(make):
         (WORK, "S-1,1-3,repair,2027-01-05,,", "B2", "Anchor 1-3 of S-1 was retired"),
     ],
 )
+@single
 def test_the_command_stores_it_with_a_warning_at_its_cell_and_asks_only_once(table, slope, header, row, cell, asked):
     first = table(header, row)
     assert first.json["batch"] and asked in first.said[cell]
     assert asked not in table(header, row).text
 
 
+@single
 def test_ordinary_records_raise_no_question(table, slope):
     for lines in (
         (LIFT, "S-1,1-1,2004-06-01,395", "S-1,1-2,2026-11-02,150", "S-1,1-3,2018-01-05,0"),
@@ -100,6 +103,7 @@ def test_a_clean_inspection_after_a_recent_rating_one_that_nobody_repaired(table
     assert "clears the" not in table(CHECK, "S-1,1-1,2026-12-10,periodic,no").text
 
 
+@single
 def test_a_form_saves_only_once_that_very_question_is_confirmed(web, run, make, slope):
     engineer, key = web("engineer"), f"lockoff_kn_{make.anchor(slope, '1-1').id}"
     path = f"/countermeasures/{work(make, slope, 'retension', ['1-1']).id}/complete"
@@ -113,6 +117,7 @@ def test_a_form_saves_only_once_that_very_question_is_confirmed(web, run, make, 
     assert (row["lockoff_kn"], row["contractor"]) == (45, "Invented")
 
 
+@single
 def test_the_checklist_form_keeps_its_marks_through_a_question(web, run, make, slope):
     inspector, path = web("inspector"), "/slopes/S-1/inspect"
     typed = {"inspected_on": "H8.11.10", "kind": "periodic", f"{make.anchor(slope, '1-1').id}-head_ejected": "yes"}
@@ -133,6 +138,7 @@ def test_a_preview_imports_only_once_its_questions_are_confirmed(web, run, slope
     assert len(run("export", "diagnoses", "--json").json) == 1
 
 
+@single
 def test_the_api_and_the_phone_store_it_with_a_warning(web, run, make, slope):
     user = make.user("engineer")
     with make.changing() as changes:
@@ -146,13 +152,12 @@ def test_the_api_and_the_phone_store_it_with_a_warning(web, run, make, slope):
 
 
 @pytest.mark.parametrize(("name", "factor"), [("L1.csv", 1), ("L1.csv", 1.02), ("L1_2026.csv", 1)])
-def test_readings_that_a_remapped_channel_leaves_behind(table, web, run, tmp_path, slope, name, factor):
+def test_readings_that_a_remapped_channel_leaves_behind(table, web, run, session, slope, name, factor):
     log = ("日時,CH1", *(f"2026/12/{day} 9:00,{395 - day}" for day in range(1, 6)))
     table("slope,anchor,logger,channel", "S-1,1-1,L1,CH1")
     batch = table(*log, name="L1.csv").json["batch"]
-    assert web("engineer").submit("/channels/1/edit", {"anchor": "1-2", "factor": factor}).status_code == 302
-    (path := tmp_path / name).write_text("\n".join(log) + "\n", "utf-8")
-    assert "the same readings" in run("import", path, "--dry-run").stderr
+    path = f"/channels/{channels_of(session, [slope.id])[0].id}/edit"
+    assert web("engineer").submit(path, {"anchor": "1-2", "factor": factor}).status_code == 302
     again = table(*log, name=name)
     assert (
         f"Anchor 1-1 of S-1 holds what look like the same readings as 1-2 gets here, from import {batch}" in again.text
@@ -161,11 +166,13 @@ def test_readings_that_a_remapped_channel_leaves_behind(table, web, run, tmp_pat
     assert {row["anchor"] for row in run("export", "readings", "--json").json} == {"1-2"}
 
 
+@single
 def test_two_cells_read_at_the_same_times_are_no_twins(table, slope):
     for number, load in (("1-1", 395), ("1-2", 380)):
         assert table(READ, *(f"S-1,{number},2026/12/{day} 9:00,{load - day}" for day in range(1, 6))).said == {}
 
 
+@single
 def test_our_own_checklist_is_asked_again_what_its_cross_means(run, slope, tmp_path):
     def filled(**marks):
         run("export", "checklist", "--slope", "S-1", "-o", path := tmp_path / "checklist.xlsx")
@@ -181,6 +188,7 @@ def test_our_own_checklist_is_asked_again_what_its_cross_means(run, slope, tmp_p
         assert "ambiguous" in run("import", filled(**marks), exits=1).stderr
 
 
+@single
 def test_a_remembered_cross_is_not_applied_to_a_copy_that_is_filled_the_other_way(run, table, slope, tmp_path):
     header = f"{CHECK},cap_damaged,plate_leak"
     (path := tmp_path / "first.csv").write_text(f"{header}\nS-1,1-1,2026-10-05,patrol,○,×,○\n", "utf-8")
@@ -188,6 +196,7 @@ def test_a_remembered_cross_is_not_applied_to_a_copy_that_is_filled_the_other_wa
     assert "ambiguous" in table(header, "S-1,1-1,2026-11-05,patrol,○,,", "S-1,1-2,2026-11-05,patrol,,×,", exits=1).text
 
 
+@single
 def test_an_acceptance_test_that_does_not_come_back_is_no_pass(table, web, slope):
     readings = jack_readings((56, 180, 270, 360, 450, 562.5), 8.369, 5, slip_mm=200)
     rows = [f"S-1,1-1,2005-02-01,acceptance,sand_rock,{','.join(map(str, each.values()))}" for each in readings]

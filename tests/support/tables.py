@@ -7,11 +7,13 @@ from tests.support.doors import fields_of, soup, words
 
 @pytest.fixture
 def table(run, session, tmp_path):
-    """`table("slope,anchor", "S-1,1-1")` imports the lines. The result has `counts`, and `said` by cell."""
+    """Previews the lines that it is given, then imports them. The result has `counts`, and `said` by cell."""
 
     def imported(*lines, exits=0, name="table.csv"):
         (path := tmp_path / name).write_text("\n".join(lines) + "\n", "utf-8")
+        preview = run("import", path, "--json", "--dry-run", exits=exits)
         result = run("import", path, "--json", exits=exits)
+        assert {**preview.json, "batch": None} == {**result.json, "batch": None}
         session.rollback()
         result.counts = tuple(result.json[key] for key in ("created", "updated", "unchanged"))
         result.said = {each["cell"]: each["message"] for each in result.json["problems"]}
