@@ -22,7 +22,8 @@ from app.register.pages import found_slope
 from app.web.context import db, found
 from importers.columns import Column
 from importers.tables import ANCHORS, SLOPES
-from rules.maintenance.scales import OWNER_GRADES, RATING_MEANINGS, TASK_LABELS, VERDICT_LABELS
+from rules.condition.causes import CAUSES
+from rules.maintenance.scales import CONDITION_LABELS, OWNER_GRADES, RATING_MEANINGS, TASK_LABELS, VERDICT_LABELS
 from rules.text import Text
 
 _BY_RATING = Column(
@@ -31,12 +32,22 @@ _BY_RATING = Column(
 _BY_VERDICT = Column(
     "verdict", Text("Verdict", "判定"), "choice", choices={key.value: words for key, words in VERDICT_LABELS.items()}
 )
-_FILTERS = (Column("q", Text("Words to search for", "検索語")), *SLOPES.pick("office", "route"), _BY_VERDICT, *PAGING)
+_BY_CONDITION = Column(
+    "condition",
+    Text("Condition", "状態"),
+    "choice",
+    choices={key.value: words for key, words in CONDITION_LABELS.items()},
+)
+_BY_WORDS = Column("q", Text("Words to search for", "検索語"))
+_FILTERS = (_BY_WORDS, *SLOPES.pick("office", "route"), _BY_CONDITION, _BY_VERDICT, *PAGING)
+_LEVEL = one_of(_BY_CONDITION.choices)
+_CONDITION = {**nullable(_LEVEL), "description": "From all the evidence; null once retired."}
 _JUDGED = {"verdict": one_of(_BY_VERDICT.choices), "rating": nullable(one_of(_BY_RATING.choices))}
 _REASONS = {"findings": list_of(record(code=TEXT, rating=_JUDGED["rating"])), "reasons": TEXT}
 SCHEMAS = {
     "Slope": record(
         **of_columns(SLOPES.columns),
+        condition=_CONDITION,
         **_JUDGED,
         anchor_count=INTEGER,
         alert_count=INTEGER,
@@ -44,10 +55,25 @@ SCHEMAS = {
         diagnosis=nullable(ref("Diagnosis")),
     ),
     "Diagnosis": record(scale=one_of(OWNER_GRADES), **of_columns(DIAGNOSES.columns[1:])),
-    "Anchor": record(id=INTEGER, **of_columns(ANCHORS.columns), **_JUDGED),
+    "Anchor": record(id=INTEGER, **of_columns(ANCHORS.columns), condition=_CONDITION, **_JUDGED),
+    "Concern": record(
+        level=_LEVEL,
+        anchor=nullable(TEXT),
+        since=DAY,
+        due=nullable(DAY),
+        message=TEXT,
+        cause={**TEXT, "examples": list(CAUSES)},
+        key=TEXT,
+        next_step=TEXT,
+        path=nullable(TEXT),
+        owner=TEXT,
+        decision=nullable(record(by=TEXT, decided_on=DAY, reason=TEXT, review_on=nullable(DAY))),
+    ),
     "Judgement": record(anchor=TEXT, **_JUDGED, **_REASONS),
-    "AnchorStatus": {"allOf": [ref("Judgement"), record(residual=nullable(ref("Residual")))]},
-    "Due": record(slope=TEXT, kind=one_of(TASK_LABELS), due=DAY, overdue=FLAG, opens=nullable(DAY), why=TEXT),
+    "AnchorStatus": {"allOf": [ref("Judgement"), record(condition=_CONDITION, residual=nullable(ref("Residual")))]},
+    "Due": record(
+        slope=TEXT, kind=one_of(TASK_LABELS), due=DAY, overdue=FLAG, opens=nullable(DAY), why=TEXT, condition=_LEVEL
+    ),
     "Plan": record(
         slope=TEXT,
         **dict.fromkeys(
@@ -75,17 +101,22 @@ def anchors(query: Query) -> dict[str, Any]:
 
 def anchor(_: Query, anchor_id: int) -> dict[str, Any]:
     one = found(Anchor, anchor_id)
-    statuses = next(documents.status(db(), [one.slope_id]))["anchors"]
-    return {**_anchor(one), "status": next((each for each in statuses if each["anchor"] == one.number), None)}
+    status = next(documents.status(db(), [one.slope_id]))
+    return {
+        **_anchor(one),
+        "concerns": [each for each in status["concerns"] if each["anchor"] == one.number],
+        "status": next((each for each in status["anchors"] if each["anchor"] == one.number), None),
+    }
 
 
 def schedule(query: Query) -> dict[str, Any]:
     def present(page: Sequence[Any]) -> list[Any]:
-        return [{**row._asdict(), "overdue": as_of > row.due} for row in page]
+        return [documents.task_status(row, as_of) for row in page]
 
     as_of = query.get("as_of", clock.today())
-    rows = select(Slope.code.label("slope"), Task.kind, Task.due, Task.opens, Task.why).join(Task.slope)
-    rows = narrowed(rows, query, slope=Slope.code, kind=Task.kind, between=Task.due)
+    rows = narrowed(
+        documents.task_query(), query, slope=Slope.code, kind=Task.kind, condition=Slope.condition, between=Task.due
+    )
     if "kind" not in query:  # programs that know only the other kinds get what they always got
         rows = rows.where(Task.kind != "follow_up")
     return {"as_of": as_of, **paged(query, rows.order_by(Task.due, Slope.code, Task.key), present)}
@@ -118,11 +149,12 @@ def _diagnosis(one: Diagnosis | None) -> dict[str, Any] | None:
 
 def _slope(one: Slope) -> dict[str, Any]:
     derived = ("verdict", "rating", "anchor_count", "alert_count", "next_due")
-    return one.as_row() | {key: getattr(one, key) for key in derived}
+    return one.as_row() | {"condition": one.shown_condition} | {key: getattr(one, key) for key in derived}
 
 
 def _anchor(one: Anchor) -> dict[str, Any]:
-    return {"id": one.id, **one.as_row(), "verdict": one.verdict, "rating": one.rating}
+    judged = {"condition": one.shown_condition, "verdict": one.verdict, "rating": one.rating}
+    return {"id": one.id, **one.as_row(), **judged}
 
 
 def _only(keys: Sequence[str]) -> Column:
@@ -130,7 +162,8 @@ def _only(keys: Sequence[str]) -> Column:
 
 
 def operations() -> list[Operation]:
-    status = record(pack=TEXT, alerts=list_of(TEXT), anchors=list_of(ref("AnchorStatus")))
+    concerns = list_of(ref("Concern"))
+    status = record(pack=TEXT, concerns=concerns, alerts=list_of(TEXT), anchors=list_of(ref("AnchorStatus")))
     as_of = Column("as_of", Text("The day by which lateness is judged", "期限超過の基準日"), "date")
     kind = Column("kind", Text("Kind", "種別"), "choice", choices=TASK_LABELS)
     return [
@@ -145,7 +178,7 @@ def operations() -> list[Operation]:
         Operation(
             "get_slope",
             "/slopes/<code:code>",
-            "A slope, with each anchor's verdict and reasons",
+            "A slope, with its open concerns and each anchor's condition, verdict and reasons",
             slope,
             {"allOf": [ref("Slope"), status]},
         ),
@@ -163,7 +196,7 @@ def operations() -> list[Operation]:
             "/anchors/<int:anchor_id>",
             "An anchor; its status is null once it is retired",
             anchor,
-            {"allOf": [ref("Anchor"), record(status=nullable(ref("AnchorStatus")))]},
+            {"allOf": [ref("Anchor"), record(concerns=concerns, status=nullable(ref("AnchorStatus")))]},
         ),
         Operation(
             "list_schedule",
@@ -171,6 +204,6 @@ def operations() -> list[Operation]:
             "What is due, soonest first. The follow-ups of concerns are listed only with kind=follow_up",
             schedule,
             {"allOf": [page_of(ref("Due")), record(as_of=DAY)]},
-            (as_of, BY_SLOPE, kind, *BETWEEN, *PAGING),
+            (as_of, BY_SLOPE, kind, _BY_CONDITION, *BETWEEN, *PAGING),
         ),
     ]

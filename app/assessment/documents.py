@@ -1,14 +1,14 @@
 """Status, schedule and plan as the JSON that commands and the API give."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
 
-from sqlalchemy import select
-from sqlalchemy.orm import Session, joinedload
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session
 
-from app.assessment.models import Concern, Task
+from app.assessment.models import Task
+from app.assessment.owners import Owned, owned_concerns
 from app.assessment.pipeline import residuals
 from app.assessment.service import Assessment, assess
 from app.assessment.survey_plan import current_plan
@@ -23,34 +23,34 @@ SCHEDULED_KINDS = ("initial", "periodic", "emergency", "survey")
 
 def status(session: Session, slope_ids: Iterable[int]) -> Iterator[dict[str, Any]]:
     for batch in batches(slope_ids):
-        tested, concerns = residuals(session, batch), defaultdict(list)
-        query = select(Concern).where(Concern.slope_id.in_(batch), Concern.is_open).options(joinedload(Concern.anchor))
-        for concern in session.scalars(query.order_by(Concern.id)):
-            concerns[concern.slope_id].append(concern)
+        tested, concerns = residuals(session, batch), owned_concerns(session, batch)
         for assessment in assess(session, batch):
-            own = concerns[assessment.slope_id]
+            own = [each for each in concerns[assessment.slope_id] if each.concern.is_open]
             anchors = [
                 {
                     **anchor_status(anchor.number, judgement, assessment.pack),
-                    "condition": anchor.condition,
+                    "condition": None if assessment.retired else anchor.condition,
                     "residual": tested.get(anchor.id),
                 }
                 for anchor, judgement in assessment.in_order()
             ]
             yield {
                 **slope_status(assessment),
-                "condition": assessment.condition,
-                "concerns": [concern_status(concern) for concern in own],
-                "alerts": [concern.words for concern in own if concern.alert],
+                "condition": None if assessment.retired else assessment.condition,
+                "concerns": [concern_status(each) for each in own],
+                "alerts": [each.concern.words for each in own if each.concern.alert],
                 "anchors": anchors,
             }
 
 
-def concern_status(concern: Concern) -> dict[str, Any]:
+def concern_status(owned: Owned) -> dict[str, Any]:
+    concern, decision = owned.concern, owned.concern.decision
     return {
         "level": concern.level,
         "anchor": concern.anchor.number if concern.anchor else None,
         **{key: getattr(concern, key) for key in ("since", "due", "message", "cause", "key", "next_step", "path")},
+        "owner": owned.owner,
+        "decision": decision and {key: getattr(decision, key) for key in ("by", "decided_on", "reason", "review_on")},
     }
 
 
@@ -73,13 +73,21 @@ def anchor_status(number: str, judgement: Judgement, pack: Pack) -> dict[str, An
     }
 
 
+def task_query() -> Select[Any, Any, Any, Any, Any, Any]:
+    return select(Slope.code.label("slope"), Task.kind, Task.due, Task.opens, Task.why, Slope.condition).join(
+        Task.slope
+    )
+
+
+def task_status(row: Any, as_of: date) -> dict[str, Any]:
+    """Of a row of `task_query`."""
+    return {**row._asdict(), "overdue": as_of > row.due}
+
+
 def schedule(session: Session, as_of: date) -> dict[str, Any]:
     """Countermeasures and follow-ups stand under keys of their own, so that `due` holds only the four kinds."""
-    query = select(Slope.code, Task.kind, Task.due, Task.opens, Task.why).join(Task.slope)
-    entries = [
-        {"slope": code, "kind": kind, "due": due, "overdue": as_of > due, "opens": opens, "why": why}
-        for code, kind, due, opens, why in session.execute(query.order_by(Task.due, Slope.code, Task.key))
-    ]
+    query = task_query().order_by(Task.due, Slope.code, Task.key)
+    entries = [task_status(row, as_of) for row in session.execute(query)]
     return {
         "as_of": as_of,
         "due": [entry for entry in entries if entry["kind"] in SCHEDULED_KINDS],

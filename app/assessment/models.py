@@ -6,7 +6,7 @@ from sqlalchemy import ColumnElement, ForeignKey, Index
 from sqlalchemy.ext.hybrid import hybrid_property
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Recorded
+from app.core.records import Base, OfSlope, Recorded, unique
 from app.register.models import Anchor, Slope
 from importers.columns import Column
 from rules.condition.causes import CAUSES, STEPS
@@ -14,6 +14,8 @@ from rules.maintenance.scales import CONDITION_LABELS, Condition
 from rules.text import Text
 
 _TASK_PAGES = {"emergency": "/emergencies", "countermeasure": "/countermeasures", "measures": "/surveys"}
+PLANNED_ON = Column("planned_on", Text("Planned date", "実施予定日"), "date")
+ASSIGNEE = Text("Assigned to", "担当者")
 DECIDED_LEVELS = {
     Condition.SOUND.value: Text("Close it", "終了する"),
     **{level.value: CONDITION_LABELS[level] for level in (Condition.WATCH, Condition.ACTION, Condition.URGENT)},
@@ -41,6 +43,24 @@ class Task(OfSlope, Base):
     path: Mapped[str | None]  # of its own page, if it has one
 
     slope: Mapped[Slope] = relationship()
+
+
+class Assignment(Recorded, OfSlope, Base):
+    """Who will do a task, and when. It lapses once that round of the task is done: see `owners.APPLIES`."""
+
+    __tablename__ = "assignment"
+    __table_args__ = (unique("assignment", "slope_id", "key"),)
+    label = Text("Assignment", "担当・実施予定")
+    fields = (Column("assignee", ASSIGNEE), PLANNED_ON, Column("due", Text("Due", "期限"), "date"))
+
+    key: Mapped[str]  # the task's
+    account_id: Mapped[int | None] = mapped_column(ForeignKey("account.id"), index=True)
+    assignee: Mapped[str | None]  # their name at the time, for history
+    planned_on: Mapped[date | None] = mapped_column(index=True)
+    # How things stood when it was assigned.
+    due: Mapped[date]
+    opens: Mapped[date | None]
+    last_inspection: Mapped[int]
 
 
 class Alert(OfSlope, Base):

@@ -9,7 +9,7 @@ from flask import Blueprint, Response, abort, redirect, render_template, request
 from sqlalchemy import Select, case, func, select
 from sqlalchemy.orm import joinedload
 
-from app.assessment.models import Task
+from app.assessment.models import Assignment, Task
 from app.assessment.pages import slope_tasks
 from app.core import clock
 from app.core.history import Changes, changing
@@ -19,7 +19,6 @@ from app.emergencies.progress import STAGE, STAGES, UNFINISHED
 from app.emergencies.telegrams import unanswered
 from app.exports.downloads import download
 from app.inspections.models import REASON
-from app.planning.models import Assignment
 from app.planning.tasks import slope_conditions
 from app.register.lookup import batches
 from app.register.models import Slope

@@ -9,9 +9,10 @@ from sqlalchemy.orm import Session, joinedload
 
 from app.core import clock
 from app.core.records import stored
+from app.exports.selection import RETIRED
 from app.register.lookup import batches
 from app.register.models import Slope
-from rules.maintenance.scales import VERDICT_LABELS, Verdict
+from rules.maintenance.scales import CONDITION_LABELS, VERDICT_LABELS, Condition, Verdict
 
 _DERIVED = ("verdict", "rating", "pressing", "anchor_count", "flagged_count", "alert_count", "next_kind", "next_due")
 
@@ -30,12 +31,14 @@ def geojson_chunks(session: Session, slope_ids: Sequence[int]) -> Iterator[bytes
 
 
 def _feature(slope: Slope) -> dict[str, Any]:
-    position = (slope.longitude, slope.latitude)
+    position, condition = (slope.longitude, slope.latitude), slope.shown_condition
     return {
         "type": "Feature",
         "geometry": None if None in position else {"type": "Point", "coordinates": position},
         "properties": {
             **slope.as_row(),
+            "condition": condition,
+            "condition_label": str(CONDITION_LABELS[Condition(condition)] if condition else RETIRED),
             **{key: getattr(slope, key) for key in _DERIVED},
             "verdict_label": str(VERDICT_LABELS[Verdict(slope.verdict)]),
             "overdue": bool(slope.next_due and slope.next_due < clock.today()),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, case, select
 from sqlalchemy.orm import Session
 
 from app.inspections.models import STATES, Inspection
@@ -15,11 +15,12 @@ from importers.columns import Column
 from importers.names import columns_of
 from importers.tables import EXPORT_MARK
 from rules.maintenance.sampling import natural_order
-from rules.maintenance.scales import TASK_LABELS, VERDICT_LABELS
+from rules.maintenance.scales import CONDITION_LABELS, TASK_LABELS, VERDICT_LABELS
 from rules.text import Text
 
 Filters = Mapping[str, str]
 ALL_TABLES = Text("All tables", "全データ")
+RETIRED = Text("Retired", "廃止")
 _SLOPES_AT_ONCE = 100
 
 
@@ -76,12 +77,15 @@ def _reference(key: str, name: Text, kind: Any = "choice", choices: Mapping[Any,
 
 
 def _slopes(filters: Filters) -> Any:
-    derived = (Slope.verdict, Slope.rating, Slope.urgency <= PRESSING, Slope.next_kind, Slope.next_due)
+    condition = case((Slope.retired_on.is_not(None), "retired"), else_=Slope.condition)
+    derived = (condition, Slope.verdict, Slope.rating, Slope.urgency <= PRESSING, Slope.next_kind, Slope.next_due)
     return slope_query(filters).with_only_columns(Slope.id, Slope.code, *derived)
 
 
 def _anchors(filters: Filters) -> Any:
-    return anchor_query(filters).with_only_columns(Slope.id, Slope.code, Anchor.number, Anchor.verdict, Anchor.rating)
+    retired = Anchor.retired_on.is_not(None) | Slope.retired_on.is_not(None)
+    derived = (case((retired, "retired"), else_=Anchor.condition), Anchor.verdict, Anchor.rating)
+    return anchor_query(filters).with_only_columns(Slope.id, Slope.code, Anchor.number, *derived)
 
 
 def _inspections(filters: Filters) -> Any:
@@ -92,6 +96,7 @@ def _inspections(filters: Filters) -> Any:
 
 
 _JUDGED = (
+    _reference("condition", Text("Condition", "状態"), choices=dict([*CONDITION_LABELS.items(), ("retired", RETIRED)])),
     _reference("verdict", Text("Verdict", "判定"), choices=VERDICT_LABELS),
     _reference("rating", Text("Rating", "評価")),
 )

@@ -1,6 +1,7 @@
 """The five-year plan as a workbook for the budget request."""
 
 from app.core import clock
+from app.exports.conditions import condition_cell
 from app.exports.workbook import Book, Series, Sheet
 from app.planning.five_years import METHOD, FiveYears
 from rules.text import Text
@@ -50,6 +51,7 @@ def _slopes(sheet: Sheet, plan: FiveYears) -> None:
     header = [
         Text("Slope", "のり面番号"),
         Text("Name", "のり面名"),
+        Text("Condition", "状態"),
         Text("Office", "管理事務所"),
         Text("Route", "路線名"),
         Text("Next due", "次回の期限"),
@@ -58,13 +60,16 @@ def _slopes(sheet: Sheet, plan: FiveYears) -> None:
     ]
     rows = [
         [
-            *(getattr(line.slope, key) for key in ("code", "name", "office", "route", "due")),
+            line.slope.code,
+            line.slope.name,
+            condition_cell(line.slope.condition),
+            *(getattr(line.slope, key) for key in ("office", "route", "due")),
             *(line.slope.anchor_count if place in line.course.places else None for place in range(len(plan.years))),
             line.remark,
         ]
         for line in plan.lines
     ]
-    sheet.table(header, rows, widths=(5, 8, 10, 9, 6, *[4.5] * len(plan.years), 9))
+    sheet.table(header, rows, widths=(5, 8, 7, 9, 8, 6, *[4.5] * len(plan.years), 9))
 
 
 def _some(names: list[str], most: int = 10) -> Text:

@@ -6,9 +6,10 @@ from sqlalchemy.orm import Session
 
 from app.accounts.service import actor_for, user_by_email
 from app.assessment.models import Task
+from app.assessment.owners import THOROUGH
 from app.core import clock
 from app.core.history import changing
-from app.planning.tasks import THOROUGH, assign, task_query
+from app.planning.tasks import assign, task_query
 from app.register.models import Slope
 from rules.text import Text
 

@@ -11,15 +11,15 @@ from sqlalchemy.orm import Session
 
 from app.accounts.credentials import digest
 from app.accounts.models import User
-from app.assessment.models import Task
+from app.assessment.models import Assignment, Task
 from app.core import clock
 from app.core.database import karte_of
 from app.core.history import lock
 from app.core.scope import actor_of
-from app.planning.models import Assignment, CalendarFeed
+from app.planning.models import CalendarFeed
 from app.planning.tasks import task_query
 from app.register.pages import slope_url
-from rules.maintenance.scales import TASK_LABELS
+from rules.maintenance.scales import CONDITION_BADGES, CONDITION_LABELS, TASK_LABELS, Condition
 from rules.text import Text
 
 MOST_TASKS = 2000
@@ -77,7 +77,12 @@ def _task_event(base_url: str, task: Task, assignment: Assignment | None, slope:
         if planned_on
         else Text("Due: {kind}, {slope}", "期限：{kind} {slope}")
     )
-    lines = [Text("Due {day}", "期限 {day}").format(day=task.due), task.why]
+    condition = Condition(slope.condition)
+    lines = [
+        Text("The slope's condition: {badge}", "のり面の状態：{badge}").format(badge=CONDITION_BADGES[condition]),
+        Text("Due {day}", "期限 {day}").format(day=task.due),
+        task.why,
+    ]
     if assignment and assignment.assignee:
         lines.append(Text("Assigned to {name}", "担当者 {name}").format(name=assignment.assignee))
     event = _event(
@@ -88,6 +93,7 @@ def _task_event(base_url: str, task: Task, assignment: Assignment | None, slope:
         "\n".join(map(str, lines)),
         task.path or slope_url(slope.code),
     )
+    event.add("categories", [str(CONDITION_LABELS[condition])])
     if slope.latitude is not None:
         event.add("geo", (float(slope.latitude), float(slope.longitude)))
     return event

@@ -8,13 +8,14 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.accounts.models import Office
-from app.assessment.models import Task
+from app.assessment.models import Assignment, Task
+from app.assessment.owners import APPLIES, THOROUGH
 from app.assessment.packs import packs
 from app.core import clock
-from app.planning.models import Assignment
-from app.planning.tasks import APPLIES, THOROUGH, slope_conditions
+from app.planning.tasks import slope_conditions
 from app.register.models import Route, Slope
 from rules.maintenance.levelling import YEARS, Course, Need, level
+from rules.maintenance.scales import Condition
 from rules.maintenance.schedule import SlopeFacts
 from rules.text import Text
 
@@ -76,17 +77,23 @@ class FiveYears:
             "Slopes with no registered anchors, which the totals therefore lack: {slopes:,}.",
             "アンカーが未登録ののり面 {slopes:,} か所は、本数に含まれていません。",
         )
+        apart = Text(
+            "Slopes that are urgent or need action: {slopes:,}. Their surveys and works are not in this plan.",
+            "「至急対応」「要対応」ののり面 {slopes:,} か所の調査・対策は、この計画に含まれていません。",
+        )
+        grave = sum(Condition(line.slope.condition).calls_for_action for line in self.lines)
         empty = sum(not line.slope.anchor_count for line in self.lines)
         return [
             *([assumed.format(slopes=len(before), anchors=sum(before))] if before else []),
             *([uncounted.format(slopes=empty)] if empty else []),
+            *([apart.format(slopes=grave)] if grave else []),
         ]
 
 
 def five_years(session: Session, start: int, filters: Mapping[str, str]) -> FiveYears:
     keys = ("code", "name", "office_id", "anchor_count", "registered_on", "completed_on", "important", "interval_years")
     query = (
-        select(*(getattr(Slope, key) for key in keys), Task.due, Task.opens, Assignment.planned_on)
+        select(*(getattr(Slope, key) for key in keys), Slope.condition, Task.due, Task.opens, Assignment.planned_on)
         .add_columns(Office.name.label("office"), Route.name.label("route"))
         .select_from(Task)
         .join(Task.slope)

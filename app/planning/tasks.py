@@ -4,48 +4,25 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, and_, case, false, func, or_, select, true
+from sqlalchemy import ColumnElement, Select, false, func, or_, select
 from sqlalchemy.orm import Session
 
 from app.accounts.models import Membership, User
 from app.accounts.service import actor_for
-from app.assessment.models import Task
+from app.assessment.models import Assignment, Task
+from app.assessment.owners import APPLIES
 from app.core import clock
 from app.core.history import Changes
 from app.core.scope import actor_of
 from app.inspections.models import Inspection
-from app.planning.models import Assignment
 from app.register.filters import slope_query
 from app.register.models import Slope
 from rules.dates import add_years, fiscal_year, fiscal_year_end
 from rules.maintenance.scales import TASK_LABELS
 from rules.text import Refusal, Text
 
-THOROUGH = ("initial", "periodic")
 SLOPE_KEYS = ("q", "slope", "office", "route")
 _FURTHEST_YEARS = 10
-_INSPECTED_SINCE = (
-    select(Inspection.id)
-    .where(
-        Inspection.slope_id == Assignment.slope_id,
-        Inspection.kind.in_(THOROUGH),
-        Inspection.id > Assignment.last_inspection,
-    )
-    .correlate(Assignment)
-    .exists()
-)
-# Most tasks come round again under the same key. A due date that merely moves keeps the assignment.
-APPLIES = and_(
-    Assignment.slope_id == Task.slope_id,
-    Assignment.key == Task.key,
-    case(
-        (Task.due == Assignment.due, true()),
-        (Task.kind.in_(THOROUGH), ~_INSPECTED_SINCE),
-        (Task.key == "survey", Task.opens == Assignment.opens),
-        (Task.kind == "follow_up", Task.opens <= Assignment.due),
-        else_=true(),
-    ),
-)
 
 
 def task_query(filters: Mapping[str, str], user_id: int | None = None) -> Select[Task, Any, Slope]:

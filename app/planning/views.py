@@ -8,11 +8,10 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import joinedload
 
 from app.accounts.models import User
-from app.assessment.models import Task
+from app.assessment.models import ASSIGNEE, PLANNED_ON, Assignment, Task
 from app.core import clock
 from app.core.history import Changes
 from app.planning import tasks, year
-from app.planning.models import ASSIGNEE, PLANNED_ON, Assignment
 from app.register.models import Slope
 from app.web import slots
 from app.web.access import allow

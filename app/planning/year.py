@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
-from app.assessment.models import Task
+from app.assessment.models import Assignment, Task
+from app.assessment.owners import APPLIES
 from app.core.scope import actor_of
-from app.planning.models import Assignment
-from app.planning.tasks import APPLIES, SLOPE_KEYS, conditions, task_query
+from app.planning.tasks import SLOPE_KEYS, conditions, task_query
 from rules.dates import add_months, fiscal_year_end
 
 NAMED = 12  # the most tasks that are named under a month

@@ -33,13 +33,15 @@ SLOPE_FILTERS: dict[str, SlopeFilter] = {
 
 
 def slope_query(filters: Mapping[str, str]) -> Select[Any]:
-    """By q, slope, office, route, verdict and only. Retired slopes come only when asked for."""
+    """By q, slope, office, route, condition, verdict and only. Retired slopes come only when asked for."""
     query = select(Slope).where(*_place(filters))
     for word in _words(filters):
         routes = select(Route.id).where(contains(Route.name, word))
         query = query.where(or_(contains(Slope.code, word), contains(Slope.name, word), Slope.route_id.in_(routes)))
     if verdict := _given(filters, "verdict"):
         query = query.where(Slope.verdict == verdict)
+    if condition := _given(filters, "condition"):
+        query = query.where(Slope.condition == condition, Slope.retired_on.is_(None))
     if only := SLOPE_FILTERS.get(filters.get("only", "")):
         query = query.where(only.condition())
     return (
@@ -48,7 +50,7 @@ def slope_query(filters: Mapping[str, str]) -> Select[Any]:
 
 
 def anchor_query(filters: Mapping[str, str]) -> Select[Any]:
-    """By q (a number, or a slope's code and a number), slope, office, route, verdict, rating and only=retired."""
+    """By q (a number, or a slope's code and a number), slope, office, route, condition, verdict, rating and only."""
     query = select(Anchor).join(Anchor.slope).where(*_place(filters))
     if words := _words(filters):
         query = query.where(Anchor.number.in_({identifier(words[-1]), identifier(words[-1]).upper()}))
@@ -56,6 +58,8 @@ def anchor_query(filters: Mapping[str, str]) -> Select[Any]:
     for key in ("verdict", "rating"):
         if value := _given(filters, key):
             query = query.where(getattr(Anchor, key) == value)
+    if condition := _given(filters, "condition"):
+        query = query.where(Anchor.condition == condition, Anchor.retired_on.is_(None), Slope.retired_on.is_(None))
     if filters.get("only") == "retired":
         gone = select(Slope.id).where(Slope.retired_on.is_not(None)).correlate(None)
         return query.where((Anchor.retired_on >= date.min) | Anchor.slope_id.in_(gone))  # each side has an index

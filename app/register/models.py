@@ -127,6 +127,11 @@ class Slope(Recorded, OfOffice, Base):
         return as_known(self.completed_on, self.completed_precision)
 
     @property
+    def shown_condition(self) -> str | None:
+        """A retired slope has none."""
+        return None if self.retired_on else self.condition
+
+    @property
     def pressing(self) -> bool:
         """Whether its condition calls for action, or a survey or an emergency inspection is open."""
         return self.urgency <= PRESSING
@@ -196,6 +201,11 @@ class Anchor(Recorded, OfSlope, Base):
     rated_at: Mapped[datetime | None]  # when the rating last changed
 
     slope: Mapped[Slope] = relationship()
+
+    @property
+    def shown_condition(self) -> str | None:
+        """None once it or its slope is retired."""
+        return None if self.retired_on or self.slope.retired_on else self.condition
 
     @property
     def strength(self) -> Tendon:

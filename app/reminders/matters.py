@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
-from app.assessment.models import Alert, Task
+from app.assessment.models import Alert, Assignment, Task
+from app.assessment.owners import APPLIES
 from app.core.actors import Actor
-from app.planning.models import Assignment
-from app.planning.tasks import APPLIES
 from app.register.models import Anchor, Slope
 from rules.text import Text
 

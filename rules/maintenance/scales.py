@@ -90,6 +90,10 @@ CONDITION_LABELS = {
     Condition.SOUND: Text("Sound", "変状なし"),
 }
 CONDITION_SHAPES = dict(zip(Condition, "■▲?◆●", strict=True))
+CONDITION_BADGES = {
+    key: Text("{shape} {label}", "{shape} {label}").format(shape=CONDITION_SHAPES[key], label=label)
+    for key, label in CONDITION_LABELS.items()
+}
 KIND_LABELS = {
     Kind.INITIAL: Text("Initial inspection", "初期点検"),
     Kind.PATROL: Text("Patrol", "日常点検"),

@@ -10,7 +10,11 @@ def slope(make):
 
 
 def test_status_for_people_and_for_scripts(run, slope):
-    assert "2-2     I       Survey needed  One I finding: Anchor: head ejected" in run("status").stdout
+    lines = run("status").stdout.splitlines()
+    assert lines[0] == "S-1: ■ Urgent"
+    assert lines[1].startswith("  [Urgent] Anchor 2-2: One I finding")
+    assert lines[2].endswith("consider emergency measures (due 2026-10-12; owner: The office's engineers)")
+    assert lines[4].startswith("2-2     Urgent     I       Survey needed  One I finding: Anchor: head ejected")
     (shown,) = run("status", "--slope", "Ｓ－１", "--json").json["slopes"]
     assert (shown["slope"], shown["verdict"]) == ("S-1", "survey")
     assert [{key: each[key] for key in ("rating", "findings", "residual")} for each in shown["anchors"][3:5]] == [
