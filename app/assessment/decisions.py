@@ -1,6 +1,6 @@
 """An engineer's decisions on concerns: closing one, or setting its level, with a reason."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from sqlalchemy import select
@@ -15,6 +15,10 @@ from rules.maintenance.scales import Condition
 from rules.text import Refusal, Text
 
 _FURTHEST_REVIEW_YEARS = 10
+CHANGED = Text(
+    "This concern has changed or ended meanwhile. Look at it again.",
+    "この懸念事項は、その間に内容が変わったか、解消されています。最新の内容をご確認ください。",
+)
 
 
 def concerns_of(session: Session, slope_id: int) -> Sequence[Concern]:
@@ -32,17 +36,26 @@ def decide(
     seen: str | None = None,
 ) -> ConcernDecision:
     """The level `sound` closes the concern. `seen` is its `mark` as the engineer's page showed it."""
+    return decide_all(changes, slope_id, {key: seen}, level, reason, review_on)[0]
+
+
+def decide_all(
+    changes: Changes,
+    slope_id: int,
+    seen: Mapping[str, str | None],
+    level: Condition,
+    reason: str | None,
+    review_on: date | None = None,
+) -> list[ConcernDecision]:
+    """One decision on several concerns, whose marks go by key. The slope is assessed once for them all."""
     actor_of(changes.session).require("engineer")
     changes.settle()
-    concern = changes.session.scalar(select(Concern).filter_by(slope_id=slope_id, key=key))
-    if concern is None or seen not in (None, concern.mark):
-        message = Text(
-            "This concern has changed or ended meanwhile. Look at it again.",
-            "この懸念事項は、その間に内容が変わったか、解消されています。最新の内容をご確認ください。",
-        )
-        raise Refusal(message)
-    _check(concern, level, reason, review_on)
-    return record_decision(changes, concern, level, reason or "", clock.today(), review_on=review_on)
+    concerns = [each for each in concerns_of(changes.session, slope_id) if seen.get(each.key, "") in (None, each.mark)]
+    if len(concerns) < len(seen):
+        raise Refusal(CHANGED)
+    for concern in concerns:
+        _check(concern, level, reason, review_on)
+    return [record_decision(changes, each, level, reason or "", clock.today(), review_on) for each in concerns]
 
 
 def record_decision(

@@ -137,6 +137,7 @@ class Concern(OfSlope, Base):
     path: Mapped[str | None]  # of the page that shows its evidence
     alert: Mapped[bool]  # it comes from a measurement or a test
     basis: Mapped[list[Any]]
+    works: Mapped[list[Any]]  # the kinds of countermeasure that address it, the most usual first
     decision_id: Mapped[int | None]
     step: Mapped[str | None]  # a key of STEPS; none once it is closed
     due: Mapped[date | None]

@@ -43,7 +43,11 @@ class Owned(NamedTuple):
 
     @property
     def owner(self) -> Text:
-        return verbatim(self.assignment.assignee) if self.assignment and self.assignment.assignee else ENGINEERS
+        return owner_of(self.assignment)
+
+
+def owner_of(assignment: Assignment | None) -> Text:
+    return verbatim(assignment.assignee) if assignment and assignment.assignee else ENGINEERS
 
 
 def concern_query() -> Select[Concern, Any]:

@@ -83,6 +83,7 @@ def _concern(slope_id: int, state: ConcernState) -> dict[str, Any]:
         "slope_id": slope_id,
         **{key: getattr(concern, key) for key in ("key", "cause", "anchor_id", "since", "message", "path", "alert")},
         "basis": sorted(concern.basis),
+        "works": list(concern.works or CAUSES[concern.cause].works),
         "level": state.level.value,
         "raised_level": state.raised_level.value,
         "decision_id": state.decision and state.decision.id,

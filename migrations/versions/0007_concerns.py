@@ -53,6 +53,7 @@ def upgrade() -> None:
         sa.Column("path", sa.String(), nullable=True),
         sa.Column("alert", sa.Boolean(), nullable=False),
         sa.Column("basis", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("works", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("decision_id", sa.Integer(), nullable=True),
         sa.Column("step", sa.String(), nullable=True),
         sa.Column("due", sa.Date(), nullable=True),
