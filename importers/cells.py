@@ -13,7 +13,7 @@ from importers.positions import KEYS, read_coordinate, split_pair
 from importers.readings import Gauge, is_gap_word
 from importers.sheets import Fault
 from importers.tables import SLOPE_OBSERVATIONS
-from importers.values import CIRCLES, CROSSES, Context, UnknownWord, fold, read_value
+from importers.values import CIRCLES, CROSSES, Context, UnknownWord, fold, identifier, read_value
 from rules.maintenance.findings import MARK_LABELS
 from rules.text import Refusal, Text
 
@@ -89,7 +89,7 @@ class CellReader(dict[Any, Any]):
         try:
             return read_value(column, raw, context), context.notes
         except UnknownWord as refusal:
-            name = f"{word_scope(column)}:{fold(raw)}"
+            name = f"{word_scope(column)}:{identifier(raw)}"
             message = Text(
                 "{refusal} Or say once what it means, in the preview or with --word {name}={meanings}.",
                 "{refusal}事務所独自の表記であれば、確認画面または --word {name}={meanings} で意味を指定できます。",

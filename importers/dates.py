@@ -52,8 +52,8 @@ def read_date(raw: Any, period: bool = False, fiscal: bool = False) -> tuple[dat
         # As a number, 2006.1 could be January or October.
         if period and (isinstance(raw, str) or text.isdigit()) and (day := _period(text, raw, fiscal)):
             note = Text(
-                "“{raw}” is kept as {period}, and counts as its last day, {day}.",
-                "「{raw}」は「{period}」として記録し、期限の計算では末日の {day} として扱います。",
+                "“{raw}” is kept as approximate ({period}), and counts as its last day, {day}.",
+                "「{raw}」はおおよその時期（{period}）として記録し、期限の計算では末日の {day} として扱います。",
             )
             written = raw if isinstance(raw, str) else text
             return _plausible(day, raw), note.format(raw=written, period=day.text, day=last_day(day))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Any
 
 from importers.answers import Question
@@ -60,16 +61,25 @@ class Times:
         raw = self.written(cells)
         if self.order:
             raw = year_first(raw, self.order)
-        if not self.clock:
-            return read_datetime(usual_moment(raw) or from_serial(raw) or raw, self.offset)
-        day = read_datetime(from_serial(raw) or raw)
-        return datetime.combine(day, time()) + self._time_of_day(cells) + (JST - self.offset)
+        if self.clock:
+            return _midnight(raw) + self._time_of_day(cells) + (JST - self.offset)
+        if (usual := usual_moment(raw)) and 1970 < usual.year < 2100:
+            return usual if self.offset is JST else usual + (JST - self.offset)
+        return read_datetime(from_serial(raw) or raw, self.offset)
 
     def _time_of_day(self, cells: list[Any]) -> timedelta:
         clock = cell_at(cells, self.clock[0])
         if len(self.clock) > 1:
             clock = ":".join(figure_in(cell_at(cells, place), "時分秒") for place in self.clock)
-        return read_time_of_day(clock if self.half is None else f"{fold(clock)} {cell_at(cells, self.half)}")
+        return _since_midnight(clock if self.half is None else f"{fold(clock)} {cell_at(cells, self.half)}")
+
+
+_since_midnight = lru_cache(maxsize=2000, typed=True)(read_time_of_day)
+
+
+@lru_cache(maxsize=100, typed=True)
+def _midnight(raw: Any) -> datetime:
+    return datetime.combine(read_datetime(from_serial(raw) or raw), time())
 
 
 def looks_dated(raw: Any) -> bool:

@@ -22,7 +22,7 @@ from importers.positions import KEYS, located
 from importers.rows import Problems, Row, TableRows
 from importers.sheets import Line, filled, letter
 from importers.surroundings import Surroundings
-from importers.values import Context, is_blank
+from importers.values import Context, fold, is_blank
 from rules.text import Refusal, Text
 
 _FAR_BELOW = 1000  # rows: a lone cell this far under the last line is a stray
@@ -135,7 +135,7 @@ class TableReader:
 
     def _refuse(self, refusal: Refusal, cell: str | None) -> None:
         if isinstance(refusal, WordQuestion):
-            if refusal.name in self.form.words:
+            if fold(refusal.name) in map(fold, self.form.words):
                 return
             self.form.questions.add(refusal.topic)
             self.form.words += [refusal.name] * (len(self.form.words) < _MOST_WORDS)

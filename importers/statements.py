@@ -113,8 +113,9 @@ def _units(text: str) -> Found:
         ):
             yield Statement("unit", unit, text[last : token.start()]), *token.span()
             last, any_found = token.end(), True
-    if not any_found and (other := re.search(r"(.+?)の?単位 ?[は:] ?([^\s)]+)", text)) and "si" not in other[2]:
-        yield Statement("unit", UNKNOWN, other[1], hedged=True), *other.span()
+    other = None if any_found else re.search(r"(.*?)(?:単位 ?[は:]|\bunits? ?:) ?([^\s)]+)", text)
+    if other and not re.match(r"si(?![a-z])|[-—]$", other[2]):
+        yield Statement("unit", other[2], other[1]), *other.span()  # as written, though it is not known
 
 
 def _datums(text: str) -> Found:
@@ -126,7 +127,11 @@ def _datums(text: str) -> Found:
             (Statement("datum", value), each.start(), each.end() + text.startswith("系", each.end()))
             for each in matches
         )
-    if not world and not tokyo and (label := _DATUM_WORD.search(text)):
+    if (
+        not world
+        and not tokyo
+        and (label := _DATUM_WORD.search(text) or re.search(r"[緯経]度 ?\(旧\)|旧[緯経]度", text))
+    ):
         yield Statement("datum", UNKNOWN), *label.span()
 
 

@@ -178,7 +178,7 @@ class Surroundings:
             found = [(self.unit_row[measure.place], True)]
         else:
             found = list(self._about(measure))
-            found = [pair for pair in found if pair[1]] or found
+            found = [pair for pair in found if pair[1]] or found or self._of_another_kind(measure)
         factors = {unit_factor(note.statement.value, measure.unit) for note, _ in found}
         if factors <= {1}:
             return None
@@ -213,8 +213,16 @@ class Surroundings:
             elif unit in OTHER_UNITS - {"%"} and measure.unit == ("°C" if unit in ("°f", "degf") else "kN"):
                 if is_named or not re.search("電[圧源池]|batt", subject):
                     yield note, is_named
-            elif is_named and unit == UNKNOWN:
-                yield note, True
+            elif not is_any_unit(unit) and (is_named or (measure.unit == "kN" and re.search("kn|tf", unit))):
+                yield note, is_named  # not known, or a multiple such as ×10kN
+
+    def _of_another_kind(self, measure: Measure) -> list[tuple[Note, bool]]:
+        """Where the sheet holds only loads, a bare “Unit: MPa” can be about nothing else."""
+        bare = (
+            note for note in self.notes if note.statement.topic == "unit" and measure.is_sole and measure.unit == "kN"
+        )
+        about = (note for note in bare if re.fullmatch("(?:荷重の?)?(?:単位|units?)?は?", word(note.statement.subject)))
+        return [(note, False) for note in about if not unit_factor(note.statement.value, "°C")]
 
     def _setting(self, topic: str, own: list[Note]) -> str | None:
         notes = own or [note for note in self.notes if note.statement.topic == topic]
@@ -224,8 +232,10 @@ class Surroundings:
         note = next(note for note in notes if note.statement.value != USUAL[topic])
         if len(values) > 1 or UNKNOWN in values or note.statement.hedged:
             message = Text(
-                "“{text}” leaves {what} in doubt. Say which holds in the preview, or with --{option}.",
-                "「{text}」とあるため、{what}を判断できません。確認画面または --{option} で指定してください。",
+                "“{text}” leaves {what} in doubt. Say which holds in the preview, or with --{option}. If it "
+                "differs among the rows, split the sheet.",
+                "「{text}」とあるため、{what}を判断できません。確認画面または --{option} で指定してください。"
+                "行によって異なる場合は、シートを分けてください。",
             )
             raise Question(message.format(text=note.text, what=_TOPICS[topic], option=topic.replace("_", "-")), topic)
         value = note.statement.value

@@ -1,5 +1,6 @@
 """The preview's questions about each sheet, and the answers that come back."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -51,6 +52,7 @@ class Word(NamedTuple):
     column: Text
     written: str
     meanings: dict[str, Text]
+    is_asked: bool
 
 
 def asked(form: Mapping[str, Any]) -> dict[str, Any]:
@@ -121,10 +123,19 @@ def _words(form: Mapping[str, Any], columns: Mapping[str, Column]) -> list[Word]
     """An office's own words: those that were answered, and those that are still to be."""
     by_scope = {word_scope(column): column for column in columns.values()}
     words = []
-    for name in sorted({*form.get("words", ()), *form["answers"].get("words", ())}):
+    names = {*form.get("words", ()), *form["answers"].get("words", ())}
+    # On a scale of 1 to 3, the usual meanings of 0 and 1 may not hold either.
+    names |= {f"{name[:-2]}:{digit}" for name in names if re.search(":[2-9]$", name) for digit in "01"}
+    for name in sorted(names):
         scope, _, written = name.partition(":")
         if column := by_scope.get(scope):
             words.append(
-                Word(name, Text("Findings", "変状") if scope == "mark" else column.name, written, meanings(column))
+                Word(
+                    name,
+                    Text("Findings", "変状") if scope == "mark" else column.name,
+                    written,
+                    meanings(column),
+                    name in form.get("words", ()),
+                )
             )
     return words

@@ -78,7 +78,7 @@ def test_own_words_and_a_loggers_zone_are_answered_in_the_preview(browse):
     logger = "のり面番号,S-1\n※2025年以前はUTC、荷重の一部はtf\n日時,1-1\n2026/10/5 9:00,40\n"
     page.goto("/imports")
     drop(page, [("台帳.csv", register.encode()), ("計測.csv", logger.encode())])
-    page.get_by_label("重要度の「a」の意味").select_option("yes")
+    page.get_by_label("重要度の「A」の意味").select_option("yes")
     page.get_by_label("重要度の「低」の意味").select_option("no")
     page.get_by_label("時刻の基準").select_option("JST")
     page.get_by_label("単位の書かれていない荷重の単位").select_option("tf")

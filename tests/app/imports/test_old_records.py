@@ -99,7 +99,7 @@ def test_numbers_that_differ_only_in_case(load, register):
 def test_own_words_are_asked_about_once_and_remembered(session, load):
     form = "のり面番号,管理事務所,重要度\n{},North,A\n{},North,低\nS-9,North,A\n"
     asked = load(form.format("S-1", "S-2").encode())
-    assert (list(asked.errors), asked.forms[0].words) == ([("1", "C2"), ("1", "C3")], ["important:a", "important:低"])
+    assert (list(asked.errors), asked.forms[0].words) == ([("1", "C2"), ("1", "C3")], ["important:A", "important:低"])
     load(form.format("S-1", "S-2").encode(), words={"important:A": "yes", "important:低": "no"})
     assert load(form.format("S-3", "S-4").encode()).errors == {}
     assert list(session.scalars(select(Slope.important).order_by(Slope.code))) == [True, False, True, False, True]
