@@ -172,11 +172,9 @@ def _store_anchors(session: Session, outcomes: Sequence[Outcome]) -> None:
             otherwise = Condition.UNKNOWN if cohort.retired or outcome.judged.retired else Condition.SOUND
             for key in cohort.anchor_ids:
                 if (derived := (verdict, rating, conditions.get(key, otherwise))) != cohort.stored:
-                    stale[*derived, rating != cohort.stored.rating].append(key)
+                    stale[derived].append(key)
     table = Base.metadata.tables["anchor"]
-    for (verdict, rating, condition, rated_anew), anchor_ids in stale.items():
-        update = table.update().values(verdict=verdict.value, condition=condition.value)
-        if rated_anew:
-            update = update.values(rating=rating and rating.value, rated_at=clock.now())
+    for (verdict, rating, condition), anchor_ids in stale.items():
+        update = table.update().values(verdict=verdict.value, rating=rating and rating.value, condition=condition.value)
         for batch in batches(anchor_ids, 5000):
             session.connection().execute(update.where(table.c.id.in_(batch)))

@@ -1,5 +1,5 @@
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -198,7 +198,6 @@ class Anchor(Recorded, OfSlope, Base):
     condition: Mapped[str] = mapped_column(server_default="unknown")
     verdict: Mapped[str] = mapped_column(server_default="not_inspected")
     rating: Mapped[str | None]
-    rated_at: Mapped[datetime | None]  # when the rating last changed
 
     slope: Mapped[Slope] = relationship()
 

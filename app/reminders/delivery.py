@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import case, delete, select, update
 from sqlalchemy.orm import Session, contains_eager
 
 from app.accounts.models import User
@@ -63,7 +63,10 @@ def _compose(
 ) -> tuple[str, str, str]:
     """The subject, the body, and what makes it the same mail."""
     query = select(Notice, letters.GROUP).join(Notice.slope).options(contains_eager(Notice.slope)).where(*wanted)
-    query = query.order_by(letters.GRAVEST_FIRST, Notice.due, Slope.urgency, Notice.id).limit(letters.MOST_LISTED)
+    # A summary goes slope by slope, the worst first.
+    by_slope = (case((Notice.summarised, column), else_=0) for column in (Slope.urgency, Slope.id))
+    order = (letters.GRAVEST_FIRST, *by_slope, Notice.due, Slope.urgency, Slope.id, Notice.id)
+    query = query.order_by(*order).limit(letters.MOST_LISTED)
     listed = [(notice, group) for notice, group in session.execute(query.execution_options(populate_existing=True))]
     with speaking("en" if user.language == "en" else "ja"):
         subject = str(letters.subject(counts, digest_of))

@@ -8,13 +8,21 @@ from typing import Any, NamedTuple
 from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
-from app.assessment.models import Alert, Assignment, Task
-from app.assessment.owners import APPLIES
+from app.assessment.models import Assignment, Concern, Task
+from app.assessment.owners import APPLIES, Owned, concern_query
 from app.core.actors import Actor
-from app.register.models import Anchor, Slope
+from app.register.models import Slope
+from rules.maintenance.scales import Condition
 from rules.text import Text
 
-URGENT = ("rating", "emergency")  # the kinds that go out at once
+URGENT = ("urgent", "emergency")  # the kinds that go out at once
+CONCERNS = ("urgent", "action", "alert")
+# Any other concern waits for an inspection, which has reminders of its own.
+TOLD = Concern.is_open & or_(
+    Concern.level.in_([level.value for level in Condition if level.calls_for_action]),
+    Concern.alert,
+    Concern.task_key.startswith("follow_up:", autoescape=True),
+)
 
 
 class Matter(NamedTuple):
@@ -26,6 +34,7 @@ class Matter(NamedTuple):
     due: date | None = None
     assignee: int | None = None
     planned_on: date | None = None
+    task: str | None = None  # the key of the task that it is, or that carries its next step
 
 
 class Matters:
@@ -33,12 +42,12 @@ class Matters:
 
     def __init__(self, session: Session, until: date, urgent_only: bool) -> None:
         self._by_office: defaultdict[int | None, list[Matter]] = defaultdict(list)
-        found = [*_ratings(session), *_tasks(session, until, urgent_only), *([] if urgent_only else _alerts(session))]
+        found = [*_concerns(session, urgent_only), *_tasks(session, until, urgent_only)]
         for office_id, matter in found:
             self._by_office[office_id].append(matter)
 
     def of(self, actor: Actor, today: date) -> Iterator[Matter]:
-        """An engineer's are their offices', an inspector's those assigned to them."""
+        """An engineer's are their offices', an inspector's those assigned to them. Concerns come before their tasks."""
         for office_id in list(self._by_office) if actor.offices is None else actor.offices:
             for matter in self._by_office[office_id]:
                 own = matter.assignee == actor.user_id
@@ -52,7 +61,7 @@ def _as_planned(matter: Matter, today: date) -> Matter:
     if not day or not due or not today <= day < due or matter.kind in URGENT:
         return matter
     message = Text("This is its planned date. It is due on {due}.", "実施予定日のお知らせです（期限は {due}）。")
-    return matter._replace(subject=f"{matter.subject}:{day}", due=day, message=message.format(due=due))
+    return matter._replace(subject=f"{matter.subject}:{day}", due=day, task=None, message=message.format(due=due))
 
 
 def _tasks(session: Session, until: date, urgent_only: bool) -> Iterator[tuple[int | None, Matter]]:
@@ -61,22 +70,29 @@ def _tasks(session: Session, until: date, urgent_only: bool) -> Iterator[tuple[i
     wanted: Any = Task.kind == "emergency"
     wanted = wanted if urgent_only else or_(wanted, Task.due <= until, Assignment.planned_on.is_not(None))
     for row in session.execute(query.join(Task.slope).outerjoin(Assignment, APPLIES).where(wanted)):
-        yield row.office_id, Matter(row.slope_id, f"task:{row.key}:{row.due}", *row[3:])
+        yield row.office_id, Matter(row.slope_id, f"task:{row.key}:{row.due}", *row[3:], task=row.key)
 
 
-def _ratings(session: Session) -> Iterator[tuple[int | None, Matter]]:
-    message = Text(
-        "Anchor {number} is rated I (presumed unsound). Consider emergency measures.",
-        "アンカー {number} が評価Ⅰ（健全性に問題があると推測される）です。応急対策を検討してください。",
-    )
-    query = select(Slope.office_id, Anchor.slope_id, Anchor.id, Anchor.number, Anchor.rated_at).join(Anchor.slope)
-    query = query.where(Anchor.rating == "I", Anchor.retired_on.is_(None), Slope.retired_on.is_(None))
-    for office_id, slope_id, key, number, rated_at in session.execute(query):
-        subject = f"rating:{key}:{rated_at}"
-        yield office_id, Matter(slope_id, subject, "rating", message.format(number=number), f"/anchors/{key}")
+def _concerns(session: Session, urgent_only: bool) -> Iterator[tuple[int | None, Matter]]:
+    message = Text("{words} Next: {step} (owner: {owner}).", "{words}　次の対応：{step}（担当：{owner}）")
+    query = concern_query().add_columns(Slope.office_id).join(Concern.slope).order_by(Concern.id)
+    for concern, assignment, office_id in session.execute(
+        query.where(Concern.level == Condition.URGENT if urgent_only else TOLD)
+    ):
+        level = Condition(concern.level)
+        matter = Matter(
+            concern.slope_id,
+            subject_of(concern),
+            level.value if level.calls_for_action else "alert",
+            message.format(words=concern.words, step=concern.next_step, owner=Owned(concern, assignment).owner),
+            concern.path,
+            concern.due,
+            assignment and assignment.account_id,
+            task=None if level is Condition.WATCH else concern.task_key,
+        )
+        yield office_id, matter
 
 
-def _alerts(session: Session) -> Iterator[tuple[int | None, Matter]]:
-    query = select(Slope.office_id, Alert.slope_id, Alert.key, Alert.message, Alert.path).join(Alert.slope)
-    for office_id, slope_id, key, message, path in session.execute(query):
-        yield office_id, Matter(slope_id, f"alert:{key}", "alert", message, path)
+def subject_of(concern: Concern) -> str:
+    """Before the bar stands what makes it news. The key after it may move, as when a date is corrected."""
+    return f"concern:{concern.level}:{concern.anchor_id or 0}:{concern.cause}|{concern.key}"

@@ -1,6 +1,6 @@
 from datetime import date, datetime
 
-from sqlalchemy import ForeignKey, Index, UniqueConstraint
+from sqlalchemy import ForeignKey, Index, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.accounts.models import User
@@ -9,10 +9,11 @@ from app.register.models import Slope
 from rules.text import Text
 
 OVERDUE = -1
+SUMMARY = "summary"  # the kind of the notice that follows an upgrade
 
 
 class Notice(OfSlope, Base):
-    """One matter for one user. It is raised again, in place, at each lead time and each week overdue."""
+    """One matter for one user. A task's is raised again, in place, at each lead time and each week overdue."""
 
     __tablename__ = "notice"
     __table_args__ = (
@@ -23,7 +24,7 @@ class Notice(OfSlope, Base):
     id: Mapped[int] = mapped_column(primary_key=True)
     account_id: Mapped[int] = mapped_column(ForeignKey("account.id"))
     subject: Mapped[str]
-    kind: Mapped[str]  # a task's kind, rating or alert
+    kind: Mapped[str]  # a key of letters.KIND_LABELS
     message: Mapped[Text]
     path: Mapped[str | None]
     due: Mapped[date | None]
@@ -31,6 +32,7 @@ class Notice(OfSlope, Base):
     raised_on: Mapped[date]  # the day for which the sweep ran
     raised_at: Mapped[datetime]
     urgent: Mapped[bool]
+    summarised: Mapped[bool] = mapped_column(server_default=false())  # the summary stands for it in the inbox
     read: Mapped[bool]
     mailed: Mapped[bool]
     settled_on: Mapped[date | None]  # when it was found done, or no longer this user's

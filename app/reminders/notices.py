@@ -1,6 +1,7 @@
 """Brings each user's notices up to date with what is due."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from datetime import date, timedelta
 from typing import Any
 
@@ -9,22 +10,35 @@ from sqlalchemy.orm import Session
 
 from app.accounts.models import User
 from app.accounts.service import actor_for
+from app.assessment.models import Concern
 from app.core import clock
 from app.register.lookup import batches
-from app.reminders.matters import URGENT, Matter, Matters
-from app.reminders.models import OVERDUE, Notice
+from app.reminders import summary
+from app.reminders.matters import CONCERNS, URGENT, Matter, Matters
+from app.reminders.models import OVERDUE, SUMMARY, Notice
 
 _WEEK = timedelta(7)
+_AS_ENGINEER, _AS_OWNER = 1, 0  # what a concern's notice has in place of a lead time
 
 
 def raise_notices(session: Session, today: date, leads: Sequence[int], urgent_only: bool = False) -> int:
     """Gives the number raised. Call it with the sweep's lock held."""
-    furthest = session.scalar(select(func.max(Notice.due)).where(Notice.settled_on.is_(None))) or today
+    inherited = summary.begin(session)
+    urgent_only = urgent_only and inherited is None
+    of_tasks = (Notice.settled_on.is_(None), Notice.kind.not_in(CONCERNS))
+    furthest = session.scalar(select(func.max(Notice.due)).where(*of_tasks)) or today
     matters, raised = Matters(session, max(today + timedelta(leads[-1]), furthest), urgent_only), 0
     for user in session.scalars(select(User)).all():
-        own = matters.of(actor_for(session, user), today) if is_reminded(user) else ()
-        raised += _raise(session, user.id, own, today, leads, urgent_only)
+        own = list(matters.of(actor := actor_for(session, user), today)) if is_reminded(user) else []
+        inbox = _Inbox(session, user.id, today, urgent_only)
+        inbox.tell_concerns([each for each in own if each.kind in CONCERNS], inherited or ())
+        inbox.tell_tasks([each for each in own if each.kind not in CONCERNS], leads)
+        if inherited is not None and is_reminded(user) and (actor.may("engineer") or inbox.has_inherited):
+            inbox.tell_summary(summary.matter_for(session, actor))
+        raised += inbox.save()
         session.commit()
+    if inherited is not None:
+        summary.end(session)
     return raised
 
 
@@ -34,7 +48,8 @@ def is_reminded(user: User) -> bool:
 
 def forget_premature(session: Session, today: date) -> None:
     """A sweep for a day still to come must not silence the real reminders until then."""
-    session.execute(delete(Notice).where(Notice.raised_on > today, Notice.due.is_not(None), Notice.kind != "emergency"))
+    timed = Notice.kind.not_in((*CONCERNS, *URGENT, SUMMARY))
+    session.execute(delete(Notice).where(Notice.raised_on > today, timed))
     session.execute(update(Notice).where(Notice.raised_on > today).values(raised_on=today))
     session.commit()
 
@@ -49,35 +64,92 @@ def lead_reached(matter: Matter, today: date, leads: Sequence[int]) -> int | Non
     return 0 if matter.kind in URGENT else next((lead for lead in leads if left <= lead), None)
 
 
-def _raise(
-    session: Session, user_id: int, matters: Iterable[Matter], today: date, leads: Sequence[int], urgent_only: bool
-) -> int:
-    query = select(Notice.slope_id, Notice.subject, Notice.id, Notice.lead, Notice.raised_on, Notice.settled_on)
-    query = query.where(Notice.account_id == user_id, *([Notice.kind.in_(URGENT)] if urgent_only else []))
-    known = {(row[0], row[1]): row for row in session.execute(query)}
-    new: list[dict[str, Any]] = []
-    again: list[dict[str, Any]] = []
-    fresh = {"raised_on": today, "raised_at": clock.now(), "read": False, "mailed": False, "settled_on": None}
-    for matter in matters:
-        notice, lead = known.pop((matter.slope_id, matter.subject), None), lead_reached(matter, today, leads)
-        first = notice is None or notice.settled_on is not None
-        if lead is None or not (first or (not urgent_only and _is_time(notice, lead, today))):
-            continue
-        values = {**fresh, "lead": lead, "message": matter.message, "path": matter.path}
-        values |= {"urgent": matter.kind in URGENT} if first else {}
+class _Inbox:
+    """One user's notices. Those that no matter claims are settled on saving."""
+
+    def __init__(self, session: Session, user_id: int, today: date, urgent_only: bool) -> None:
+        self._session, self._user_id, self._today, self._urgent_only = session, user_id, today, urgent_only
+        keys = ("slope_id", "subject", "id", "lead", "raised_on", "settled_on", "message", "path", "due")
+        query = select(*(getattr(Notice, key) for key in keys)).where(Notice.account_id == user_id)
+        rows = session.execute(query.where(Notice.kind.in_(URGENT) if urgent_only else Notice.kind != SUMMARY))
+        self._unclaimed = {(row.slope_id, row.subject): row for row in rows}
+        self._new: list[dict[str, Any]] = []
+        self._changed: list[dict[str, Any]] = []
+        self._raised = 0
+        self._told: dict[tuple[Any, ...], date] = {}  # when a concern last gave a task's due date
+        self.has_inherited = False
+
+    def tell_concerns(self, matters: Sequence[Matter], inherited: Collection[tuple[int, str]]) -> None:
+        """Each once, and once more to whoever is then made its owner. Those `inherited` go in the summary."""
+        notices = [self._unclaimed.pop((matter.slope_id, matter.subject), None) for matter in matters]
+        strays = defaultdict(list)
+        for (slope_id, subject), row in self._unclaimed.items():
+            if row.settled_on is None:
+                strays[slope_id, subject.partition("|")[0]].append(row)
+        for matter, known in zip(matters, notices, strict=True):
+            notice = known or self._moved(strays[matter.slope_id, matter.subject.partition("|")[0]])
+            lead, day = _AS_OWNER if matter.assignee == self._user_id else _AS_ENGINEER, self._today
+            if notice is None or notice.settled_on or lead < notice.lead:
+                summarised = (matter.slope_id, matter.subject) in inherited
+                self.has_inherited |= summarised
+                self._raise(matter, notice, lead, urgent=summarised or matter.kind in URGENT, summarised=summarised)
+            else:
+                day, present = notice.raised_on, _wording(matter, lead)
+                if any(getattr(notice, key) != value for key, value in present.items()):
+                    self._changed.append({**present, "id": notice.id})
+            place = (matter.slope_id, matter.task, matter.due)
+            self._told[place] = max(day, self._told.get(place, day))
+
+    def tell_tasks(self, matters: Sequence[Matter], leads: Sequence[int]) -> None:
+        """A concern that gave the task's due date counts as the reminder for that lead time, or that week."""
+        for matter in matters:
+            notice = self._unclaimed.pop((matter.slope_id, matter.subject), None)
+            if (lead := lead_reached(matter, self._today, leads)) is None:
+                continue
+            told_on = self._told.get((matter.slope_id, matter.task, matter.due)) if matter.task else None
+            if told_on and not self._is_time(lead, lead_reached(matter, told_on, leads), told_on):
+                continue
+            if notice is None or notice.settled_on:
+                self._raise(matter, notice, lead, urgent=matter.kind in URGENT)
+            elif not self._urgent_only and self._is_time(lead, notice.lead, notice.raised_on):
+                self._raise(matter, notice, lead)
+
+    def tell_summary(self, matter: Matter | None) -> None:
+        had = select(Notice.id).where(Notice.account_id == self._user_id, Notice.kind == SUMMARY)
+        if matter and not self._session.scalar(had):  # from a sweep that was cut short
+            self._raise(matter, None, 0, urgent=True)
+
+    def save(self) -> int:
+        """Gives the number raised."""
+        if self._new:
+            self._session.execute(insert(Notice), self._new)
+        if self._changed:
+            self._session.execute(update(Notice), self._changed)
+        for batch in batches(row.id for row in self._unclaimed.values() if row.settled_on is None):
+            self._session.execute(update(Notice).where(Notice.id.in_(batch)).values(settled_on=clock.today()))
+        return self._raised
+
+    def _raise(self, matter: Matter, notice: Any, lead: int, **flags: bool) -> None:
+        fresh = {"raised_on": self._today, "raised_at": clock.now(), "read": False, "mailed": False, "settled_on": None}
+        values = {**fresh, **_wording(matter, lead), "summarised": False, **flags}
         if notice is None:
-            place = {"account_id": user_id, "slope_id": matter.slope_id, "subject": matter.subject}
-            new.append({**values, **place, "kind": matter.kind, "due": matter.due})
+            self._new.append({**values, "account_id": self._user_id, "slope_id": matter.slope_id, "kind": matter.kind})
         else:
-            again.append({**values, "id": notice.id})
-    if new:
-        session.execute(insert(Notice), new)
-    if again:
-        session.execute(update(Notice), again)
-    for batch in batches(row.id for row in known.values() if row.settled_on is None):
-        session.execute(update(Notice).where(Notice.id.in_(batch)).values(settled_on=clock.today()))
-    return len(new) + len(again)
+            self._changed.append({**values, "id": notice.id})
+        self._raised += not values["summarised"]
+
+    def _moved(self, alike: list[Any]) -> Any:
+        """Claims the notice whose key is gone. One whose concern is merely closed was about another matter."""
+        for notice in alike:
+            stored = select(Concern.id).filter_by(slope_id=notice.slope_id, key=notice.subject.partition("|")[2])
+            if not self._session.scalar(stored):
+                alike.remove(notice)
+                return self._unclaimed.pop((notice.slope_id, notice.subject))
+        return None
+
+    def _is_time(self, lead: int, last_lead: int | None, last_on: date) -> bool:
+        return last_lead is None or lead < last_lead or (lead == OVERDUE and self._today - last_on >= _WEEK)
 
 
-def _is_time(notice: Any, lead: int, today: date) -> bool:
-    return bool(lead < notice.lead or (lead == OVERDUE and today - notice.raised_on >= _WEEK))
+def _wording(matter: Matter, lead: int) -> dict[str, Any]:
+    return {"subject": matter.subject, "message": matter.message, "path": matter.path, "due": matter.due, "lead": lead}

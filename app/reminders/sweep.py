@@ -13,7 +13,7 @@ from app.core.database import karte_of
 from app.core.job_locks import job_lock
 from app.core.models import Fact
 from app.reminders.delivery import Delivered, deliver
-from app.reminders.models import Mail, Notice
+from app.reminders.models import SUMMARY, Mail, Notice
 from app.reminders.notices import forget_premature, raise_notices
 from app.reminders.options import read_options
 
@@ -33,6 +33,7 @@ def sweep(session: Session, as_of: date | None = None, digests: bool = True) -> 
         raised = raise_notices(session, today, options.leads)
         delivered = deliver(session, options.server, today, digests) if options.server else Delivered()
         session.execute(delete(Notice).where(Notice.settled_on < clock.today() - _KEEP_SETTLED))
+        session.execute(delete(Notice).where(Notice.kind == SUMMARY, Notice.raised_on < clock.today() - _KEEP_SETTLED))
         session.execute(delete(Mail).where(Mail.tried_at < clock.now() - _KEEP_MAIL))
         counts = {"notices": raised, "sent": delivered.sent, "failed": len(delivered.failures)}
         session.merge(Fact(key=_LAST_SWEEP, value=json.dumps({"at": clock.now().isoformat(), **counts})))
@@ -42,7 +43,7 @@ def sweep(session: Session, as_of: date | None = None, digests: bool = True) -> 
 
 
 def send_urgent(session: Session) -> None:
-    """Only new I ratings and emergencies, which is cheap enough to do after every change."""
+    """Only urgent concerns and emergencies, which is cheap enough to do after every change."""
     options = read_options(karte_of(session).settings)
     with job_lock(karte_of(session), "sweep"):
         session.expire_all()

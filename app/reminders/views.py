@@ -9,7 +9,7 @@ from sqlalchemy.orm import contains_eager
 
 from app.core import clock
 from app.core.locks import lock
-from app.reminders.letters import GRAVEST_FIRST, KIND_LABELS, path_of
+from app.reminders.letters import GRAVEST_FIRST, KIND_LABELS, condition_of, path_of
 from app.reminders.models import Notice
 from app.web import slots
 from app.web.access import allow
@@ -27,6 +27,7 @@ def inbox() -> str:
     settled = request.args.get("show") == "settled"
     query = select(Notice).join(Notice.slope).options(contains_eager(Notice.slope))
     query = query.where(Notice.account_id == actor().user_id, Notice.settled_on.is_not(None) if settled else _open())
+    query = query.where(~Notice.summarised)
     order = (Notice.read, GRAVEST_FIRST, Notice.due, Notice.id)
     return render_template(
         "reminders/inbox.html",
@@ -35,6 +36,7 @@ def inbox() -> str:
         unread=_unread(),
         kinds=KIND_LABELS,
         path_of=path_of,
+        condition_of=condition_of,
         now=clock.now(),
     )
 
@@ -58,7 +60,8 @@ def _open() -> Any:
 
 def _unread() -> int:
     some = select(Notice.id).where(Notice.account_id == actor().user_id, Notice.read.is_(False), _open())
-    return db().scalar(select(func.count()).select_from(some.limit(_COUNTED + 1).subquery())) or 0
+    some = some.where(~Notice.summarised).limit(_COUNTED + 1)
+    return db().scalar(select(func.count()).select_from(some.subquery())) or 0
 
 
 def _bell() -> str | None:

@@ -40,6 +40,11 @@ def upgrade() -> None:
     op.drop_index("ix_forecast_silent_on", "forecast")
     with op.batch_alter_table("forecast") as forecast:
         forecast.drop_column("silent_on")
+    with op.batch_alter_table("anchor") as anchor:
+        anchor.drop_column("rated_at")
+    op.add_column("notice", sa.Column("summarised", sa.Boolean(), server_default=sa.false(), nullable=False))
+    # Users get one summary of the concerns that their stored slopes turn out to have.
+    op.execute("INSERT INTO fact (key, value) SELECT 'summary_due', '' WHERE EXISTS (SELECT 1 FROM slope)")
 
     _table(
         "concern",

@@ -2,14 +2,13 @@
 
 import random
 from collections import Counter, defaultdict
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 
 import pytest
 
 from app.assessment.pipeline import gather, judge
 from app.assessment.service import assess_slope
-from app.core import clock
 from app.register.lookup import anchors_of
 from rules.maintenance.evidence import AnchorFacts, Load, Repair, Sighting
 from rules.maintenance.findings import ITEMS, Mark, pack_marks
@@ -76,14 +75,3 @@ def test_anchors_with_one_history_are_judged_once(make, session):
     make.inspection(slope, found={"1-1": ["cap_bolts"], "1-2": ["cap_bolts"]}, loads={"2-1": 300, "2-2": 300})
     (judged,) = judge(session, [slope.id])
     assert sorted(len(cohort.anchor_ids) for cohort in judged.cohorts) == [1, 1, 2, 36]
-
-
-def test_the_time_of_a_rating_moves_only_with_the_rating(make, monkeypatch):
-    slope = make.slope(rows=1)
-    make.inspection(slope, date(2025, 6, 1), found={"1-1": ["cap_damaged"]})
-    rated_at = make.anchor(slope, "1-1").rated_at
-    monkeypatch.setattr(clock, "now", lambda: rated_at + timedelta(1))
-    make.inspection(slope, found={"1-1": ["cap_damaged", "plate_leak"]})
-    worse, clear = make.anchor(slope, "1-1"), make.anchor(slope, "1-2")
-    assert (worse.verdict, worse.rating, worse.rated_at) == ("survey", "II", rated_at)
-    assert (clear.verdict, clear.rated_at) == ("clear", None)

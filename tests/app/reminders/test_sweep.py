@@ -150,25 +150,14 @@ def test_the_assignee_is_reminded_of_the_planned_date(slope, make, on):
     assert set(on(-90)) == {ME, inspector.email}
 
 
-@pytest.mark.one_engine
-def test_a_new_i_rating_joins_the_digest_or_goes_by_itself(slope, make, on):
-    make.inspection(slope, kind="patrol", found={"1-1": ["head_ejected"]})
-    mail = on(-162)[ME]
-    assert ("Anchor 1-1 is rated I" in mail, "Health survey" in mail) == (True, True)
-    make.inspection(slope, date(2026, 12, 21), "patrol", found={"1-1": ["head_ejected"], "1-2": ["head_ejected"]})
-    mail = on(-162)[ME]
-    assert (mail.startswith("[Anchor Karte] Urgent"), "1-2" in mail, "1-1" in mail) == (True, True, False)
-    assert on(-161) == {}
-
-
-def test_the_server_sends_ratings_and_emergencies_at_once_and_the_rest_by_day(slope, make, karte, post, travel):
+def test_the_server_sends_urgent_concerns_and_emergencies_at_once_and_the_rest_by_day(slope, make, karte, post, travel):
     watch, inspector = Watch(karte), make.user("inspector")
     watch.sweep()
     travel(datetime(2026, 12, 22, 2))
-    make.inspection(slope, kind="patrol", found={"1-1": ["head_ejected"]})
+    make.inspection(slope, kind="patrol", found={"1-1": ["head_ejected"]}, nearby_damage=True)
     watch.look()
     mail = post.take()[ME]
-    assert ("rated I" in mail, "Health survey" in mail) == (True, False)
+    assert ("head ejected" in mail, "Damage to nearby" in mail) == (True, False)
     with make.changing() as changes:
         event = declare(changes, {"kind": "rain", "occurred_at": datetime(2026, 12, 22, 1), "name": None}, [slope.id])
     watch.look()
@@ -181,7 +170,7 @@ def test_the_server_sends_ratings_and_emergencies_at_once_and_the_rest_by_day(sl
     travel(datetime(2026, 12, 22, 7))
     watch.sweep()
     mail = post.take()[ME]
-    assert ("Health survey" in mail, "rated I" in mail, "Emergency" in mail) == (True, False, False)
+    assert ("Damage to nearby" in mail, "head ejected" in mail, "Emergency" in mail) == (True, False, False)
 
 
 @pytest.mark.one_engine
@@ -197,7 +186,7 @@ def test_a_long_digest_lists_the_gravest_and_counts_the_rest(slope, make, on, mo
     monkeypatch.setattr(letters, "MOST_LISTED", 1)
     make.slope("S-2")
     mail = on(-30)[ME]
-    assert ("S-2:" in mail, "S-1:" in mail, "holds 1 more" in mail) == (True, False, True)
+    assert ("S-2:" in mail, "S-1:" in mail, "Not listed here: 1." in mail) == (True, False, True)
 
 
 def test_the_inbox_needs_no_mail_server(slope, make, karte, web, on, run):
