@@ -32,7 +32,9 @@ class Split:
 
 
 def splits_in(header: Header, columns: dict[int, Column]) -> Iterator[Split]:
-    names = {place: word(heading.parts[-1]) for place, heading in header.headings.items()}
+    names = {
+        place: next(filter(None, map(word, heading.parts[::-1])), "") for place, heading in header.headings.items()
+    }
     below = [filled(cells) for _, cells in header.head[header.stop :]]
     taken: set[int] = set()
     for place, column in columns.items():
