@@ -19,7 +19,7 @@ from app.diagnoses.concerns import diagnosis_concerns
 from app.emergencies.progress import emergency_tasks
 from app.field.evidence import held_entry_concerns, read_held_entries
 from app.inspections.evidence import read_inspections
-from app.liftoff.concerns import liftoff_concerns, tested_loads
+from app.liftoff.concerns import correction_concerns, liftoff_concerns, tested_loads
 from app.liftoff.results import Result, latest_residuals, results_of
 from app.loadtests.results import load_test_concerns
 from app.monitoring.concerns import review_loads
@@ -97,6 +97,7 @@ def _outcomes(
         diagnosis_concerns(session, serving),
         examination_concerns(session, serving),
         liftoff_concerns(tests),
+        correction_concerns(session, tests),
         conclusion_concerns(conclusions, tests),
         lockoff_concerns(evidence, works, tests),
         load_test_concerns(session, serving),

@@ -5,21 +5,18 @@ inspection its heading, and on each sighting that differs its own values. Approv
 """
 
 from collections.abc import Iterable, Iterator, Mapping
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, and_, case, func, or_, select
-from sqlalchemy.orm import Session
 
 from app.core.history import Changes, differences
 from app.core.records import stored
 from app.core.scope import actor_of
+from app.inspections.evidence import signed_load
 from app.inspections.models import COVERS, HEADING, Inspection, Sighting
 from importers.tables import INSPECTIONS
 from importers.values import show_value
-from rules.maintenance import evidence
 from rules.maintenance.findings import FINDING_NAMES, MARK_LABELS, Mark, pack_marks, unpack_marks
-from rules.maintenance.scales import Kind
 from rules.text import Text
 
 UNSEEN: Mapping[str, Any] = {"seen": False, "marks": pack_marks({}), "load_kn": None, "note": None}
@@ -55,22 +52,6 @@ def has_observed(inspection: Inspection, key: str) -> bool:
     return bool(signed[key] or (getattr(inspection, key) and inspection.state != "returned"))
 
 
-def events_under_revision(session: Session, inspections: Iterable[Inspection]) -> Iterator[tuple[int, evidence.Event]]:
-    """By anchor id: what was signed and, while the revision waits, its draft as bad news only."""
-    by_id = {each.id: (each, each.as_signed) for each in inspections if each.as_signed}
-    for sighting in session.scalars(select(Sighting).where(Sighting.inspection_id.in_(by_id))) if by_id else ():
-        inspection, heading = by_id[sighting.inspection_id]
-        key, day, signed = sighting.anchor_id, inspection.inspected_on, sighting.as_signed
-        marks, load = (signed["marks"], signed_load(signed)) if signed else (sighting.marks, sighting.load_kn)
-        yield key, evidence.Sighting(day, Kind(inspection.kind).thorough, marks, heading["edition"])
-        if load is not None:
-            yield key, evidence.Load(day, load)
-        if signed and inspection.state != "returned":
-            yield key, evidence.Sighting(day, False, sighting.marks)
-            if sighting.load_kn is not None and sighting.load_kn != load:
-                yield key, evidence.Load(day, sighting.load_kn, doubted=True)
-
-
 def counted(sighting: Sighting) -> Sighting:
     """For showing an anchor's history: as signed, with the findings that a waiting revision adds. Never stored."""
     if (signed := sighting.as_signed) is None:
@@ -82,10 +63,6 @@ def counted(sighting: Sighting) -> Sighting:
     }
     values = {"seen": signed["seen"] or bool(added), "marks": pack_marks(marks), "load_kn": signed_load(signed)}
     return Sighting(inspection=sighting.inspection, anchor_id=sighting.anchor_id, note=signed["note"], **values)
-
-
-def signed_load(signed: Mapping[str, Any]) -> Decimal | None:
-    return None if signed["load_kn"] is None else Decimal(str(signed["load_kn"]))
 
 
 def heading_of(inspection: Inspection) -> dict[str, Any]:

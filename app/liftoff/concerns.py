@@ -2,9 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import date
 
-from app.liftoff.results import Result, standing
-from rules.condition.anchors import Graded, from_grades
+from sqlalchemy.orm import Session
+
+from app.liftoff.results import Result, standing, versions_of
+from rules.condition.anchors import Graded, cause_of_grade, from_grades
+from rules.condition.causes import level_of
 from rules.condition.concerns import Concern
 from rules.liftoff.grades import SCALE
 from rules.maintenance.evidence import Load
@@ -12,6 +16,10 @@ from rules.text import Text
 
 _GRADED = Text("{scale} {grade}, {load}, tested on {day}.", "{scale} {grade}、{load}（{day} の試験）。")
 _UNGRADED = Text("The lift-off test of {day} has no grade. {why}", "{day} のリフトオフ試験は判定できていません。{why}")
+_PROPOSED = Text(
+    "A correction of the lift-off test of {day} awaits approval: from {signed} to {proposed} ({scale} {grade}).",
+    "{day} のリフトオフ試験の訂正が承認待ちです：{signed} → {proposed}（{scale} {grade}）。",
+)
 
 
 def tested_loads(tests: Sequence[Result]) -> list[tuple[int, Load]]:
@@ -34,6 +42,25 @@ def liftoff_concerns(tests: Sequence[Result]) -> Iterator[tuple[int, Concern]]:
             concern = Concern(f"ungraded:{key}", "ungraded", day, message, key, basis=frozenset([day.isoformat()]))
         if concern:
             yield result.test.slope_id, concern._replace(path=f"/liftoff/{result.test.id}")
+
+
+def correction_concerns(session: Session, tests: Sequence[Result]) -> Iterator[tuple[int, Concern]]:
+    """A proposal that does not count yet is still as pressing as its own grade."""
+    for result in tests:
+        test = result.test
+        if not (pending := test.pending):
+            continue
+        signed, proposed = versions_of(session, result)
+        graded = None if pending["counts"] or not proposed.grade else cause_of_grade(proposed.grade)
+        cause = min("pending", graded or "pending", key=lambda each: level_of(each, result.pack).rank)
+        loads = {"signed": signed.reading.words, "proposed": proposed.reading.words}
+        message = _PROPOSED.format(day=signed.tested_on, scale=SCALE, grade=proposed.grade_words, **loads)
+        since, basis = date.fromisoformat(pending["on"]), frozenset([f"{loads['proposed'].en}:{proposed.tested_on}"])
+        path = f"/liftoff/{test.id}#pending"
+        yield (
+            test.slope_id,
+            Concern(f"correction:{test.id}", cause, since, message, test.anchor_id, path, basis, alert=True),
+        )
 
 
 def _needs_reading(result: Result) -> bool:

@@ -11,7 +11,7 @@ from app.inspections.models import REASON
 from app.liftoff import charts, service, signed
 from app.liftoff.columns import LIFTOFF
 from app.liftoff.models import LiftoffTest
-from app.liftoff.results import result_of
+from app.liftoff.results import result_of, versions_of
 from app.liftoff.typed import READINGS, read_readings, spell_readings
 from app.register.lookup import anchors_of, no_such_anchor
 from app.register.models import Anchor
@@ -207,7 +207,7 @@ def _decide(form: Form, verb: Text, lead: Text, write: Any, chart: bool = False,
     back = _page(test)
     if form.save(title, write, form.values.get("reason") or form.values.get("correction_reason")):
         return redirect(after or back)
-    versions = signed.versions_of(db(), result_of(db(), test)) if test.pending else None
+    versions = versions_of(db(), result_of(db(), test)) if test.pending else None
     figure = charts.figure(result_of(db(), test)) if chart and test.readings else None
     return form.page(title, back, "liftoff/form.html", lead=lead, figure=figure, test=test, versions=versions)
 

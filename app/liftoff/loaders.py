@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session, undefer
 from app.liftoff import service, signed
 from app.liftoff.columns import CORRECTION, LIFTOFF
 from app.liftoff.models import LiftoffTest
-from app.liftoff.results import Result, results_of
+from app.liftoff.results import FACTS, Result, facts_of, results_of
 from app.register.lookup import batches
 from app.register.models import Anchor, Slope
 from app.register.tables import Loading, Prepared
@@ -119,9 +119,9 @@ def _load_test(
     if "residual_kn" in values and "not_lifted" not in values and test and test.residual_kn != values["residual_kn"]:
         values["not_lifted"] = None  # it described the value that this one replaces
     was_corrected, was_pending = bool(test and test.corrected_outcome), test and test.pending
-    if test and test.pending and not signed.changed_facts(signed.facts_of(test), values):
+    if test and test.pending and not signed.changed_facts(facts_of(test), values):
         # The file says what the row says, as an export does, and so takes no proposal back.
-        values = {key: value for key, value in values.items() if key not in signed.FACTS}
+        values = {key: value for key, value in values.items() if key not in FACTS}
     test = service.save_test(loading.changes, anchor, test, values, rows.origin(lines[0]), loading.prepared)
     if test.pending != was_pending:
         loading.needs_reason = True

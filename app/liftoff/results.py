@@ -1,6 +1,6 @@
 """Lift-off results, derived from the stored tests, the register and the office's rules. Nothing here writes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -10,6 +10,7 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session, selectinload, undefer
 
+from app.core.records import revived
 from app.liftoff.lockoffs import lockoff_in_force, lockoffs_of
 from app.liftoff.models import LiftoffTest
 from app.register.models import Anchor, Slope
@@ -28,6 +29,7 @@ BASES = {
     "reported": Text("Reported value", "報告値"),
     "corrected": Text("Corrected by an engineer", "技術者が修正"),
 }
+FACTS = ("tested_on", "after_work", "readings", "fit", "residual_kn", "not_lifted")  # from which a result follows
 _REPORTED_TOLERANCE = Decimal("0.05")
 
 
@@ -197,6 +199,24 @@ def results_of_anchor(session: Session, anchor: Anchor, curves: bool = False) ->
 
 def result_of(session: Session, test: LiftoffTest) -> Result:
     return next(result for result in results_of_anchor(session, test.anchor) if result.test is test)
+
+
+def facts_of(test: LiftoffTest, version: str | None = None) -> dict[str, Any]:
+    """As the row has them or, while a correction is pending, of the version "signed" or "proposed"."""
+    if not (version and test.pending):
+        return {key: getattr(test, key) for key in FACTS}
+    return {key: revived(test.__tablename__, key, test.pending[version][key]) for key in FACTS}
+
+
+def result_with(session: Session, result: Result, facts: Mapping[str, Any]) -> Result:
+    """The result that the test would have with these facts. Nothing is stored."""
+    anchor = result.anchor
+    return _result(LiftoffTest(anchor=anchor, **facts), lockoffs_of(session, [anchor.slope_id])[anchor.id], result.pack)
+
+
+def versions_of(session: Session, result: Result) -> list[Result]:
+    """Of a test with a pending correction: the result as signed, and as proposed."""
+    return [result_with(session, result, facts_of(result.test, version)) for version in ("signed", "proposed")]
 
 
 def latest_residuals(session: Session, slope_ids: Sequence[int]) -> dict[int, Result]:

@@ -11,6 +11,7 @@ from app.core.history import Changes
 from app.core.scope import actor_of
 from app.liftoff import signed
 from app.liftoff.models import LiftoffTest
+from app.liftoff.results import FACTS, facts_of
 from app.register.models import Anchor
 from app.register.plausibility import question_day, question_load
 from rules.liftoff.curves import MOST_READINGS
@@ -52,7 +53,7 @@ def save_test(
 
     `fits` is what `fits_of` gave before the lock was taken. A curve that it lacks is fitted here.
     """
-    known = signed.facts_to_edit(changes.session, test) if test else dict.fromkeys(signed.FACTS)
+    known = signed.facts_to_edit(changes.session, test) if test else dict.fromkeys(FACTS)
     whole = {**known, **values}
     _check(whole)
     _check_day_free(changes, anchor, test, whole["tested_on"])
@@ -68,7 +69,7 @@ def save_test(
         _require_engineer(changes)
         columns |= _UNCORRECTED if changed & _MEASURED else {}
     if (changed or test.pending) and signed.needs_approval(changes.session, test):
-        facts = {key: columns.pop(key, known[key]) for key in signed.FACTS}
+        facts = {key: columns.pop(key, known[key]) for key in FACTS}
         if changed:
             signed.propose(changes, test, facts, origin)
     elif changed:
@@ -79,15 +80,15 @@ def save_test(
 
 def approve_correction(changes: Changes, test: LiftoffTest) -> None:
     _check_pending(changes, test)
-    proposed = signed.facts_of(test, "proposed")
-    _question(changes, test.anchor, {key: getattr(test, key) for key in signed.FACTS}, proposed)
+    proposed = facts_of(test, "proposed")
+    _question(changes, test.anchor, {key: getattr(test, key) for key in FACTS}, proposed)
     _check_day_free(changes, test.anchor, test, proposed["tested_on"])
     changes.update(test, **proposed, pending=None)
 
 
 def return_correction(changes: Changes, test: LiftoffTest) -> None:
     _check_pending(changes, test)
-    changes.update(test, **signed.facts_of(test, "signed"), pending=None)
+    changes.update(test, **facts_of(test, "signed"), pending=None)
 
 
 def correct_value(

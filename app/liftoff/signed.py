@@ -4,7 +4,6 @@
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 from typing import Any
 
 from sqlalchemy import select
@@ -12,15 +11,11 @@ from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.core.history import Changes, differences
-from app.core.models import Change
-from app.core.records import Base, revived, stored
+from app.core.records import Base, stored
 from app.core.scope import actor_of
-from app.liftoff.lockoffs import lockoff_in_force, lockoffs_of
 from app.liftoff.models import LiftoffTest
-from app.liftoff.results import Result, result_of, subject_of
+from app.liftoff.results import FACTS, Result, facts_of, result_of, result_with
 from rules.text import Refusal, Text
-
-FACTS = ("tested_on", "after_work", "readings", "fit", "residual_kn", "not_lifted")
 
 
 def signed_tests(session: Session, slope_ids: Collection[int]) -> set[int]:
@@ -28,13 +23,6 @@ def signed_tests(session: Session, slope_ids: Collection[int]) -> set[int]:
     survey = Base.metadata.tables["survey"].c
     query = select(survey.signed).where(survey.slope_id.in_(slope_ids), survey.signed.is_not(None), ~survey.voided)
     return {int(key) for signed in session.connection().scalars(query) for key in signed["results"]}
-
-
-def facts_of(test: LiftoffTest, version: str | None = None) -> dict[str, Any]:
-    """As the row has them or, while a correction is pending, of the version "signed" or "proposed"."""
-    if not (version and test.pending):
-        return {key: getattr(test, key) for key in FACTS}
-    return {key: revived(test.__tablename__, key, test.pending[version][key]) for key in FACTS}
 
 
 def facts_to_edit(session: Session, test: LiftoffTest) -> dict[str, Any]:
@@ -55,12 +43,6 @@ def changed_facts(facts: Mapping[str, Any], values: Mapping[str, Any]) -> set[st
     return {key for key, new in changed.items() if not all(each is None or each is False for each in (new, facts[key]))}
 
 
-def versions_of(session: Session, result: Result) -> tuple[Result, Result]:
-    """Of a test with a pending correction: the result as signed, and as proposed."""
-    test = result.test
-    return _tried(session, result, facts_of(test, "signed")), _tried(session, result, facts_of(test, "proposed"))
-
-
 def propose(changes: Changes, test: LiftoffTest, proposed: Mapping[str, Any], origin: str | None) -> None:
     """Proposing the signed version takes an earlier proposal back."""
     if not changes.reason:
@@ -74,8 +56,9 @@ def propose(changes: Changes, test: LiftoffTest, proposed: Mapping[str, Any], or
         changes.update(test, origin, **signed, pending=None)
         return
     result = result_of(session, test)
-    worse = _is_plainly_worse(_tried(session, result, signed), _tried(session, result, proposed))
-    asked = {"reason": changes.reason, "by": actor_of(session).name, "on": clock.today(), "counts": worse}
+    worse = _is_plainly_worse(result_with(session, result, signed), result_with(session, result, proposed))
+    since = test.pending["on"] if test.pending else clock.today()  # proposing again does not move the deadline
+    asked = {"reason": changes.reason, "by": actor_of(session).name, "on": since, "counts": worse}
     pending = stored({"signed": signed, "proposed": proposed, **asked})
     changes.update(test, origin, **(proposed if worse else signed), pending=pending)
 
@@ -88,31 +71,6 @@ def check_settled(test: LiftoffTest) -> None:
             "アンカー {number} の試験には承認待ちの訂正があります。先に試験のページで、承認か差戻しを行ってください。",
         )
         raise Refusal(message.format(number=test.anchor.number))
-
-
-def guard_undo(changes: Changes, change_set_id: int) -> None:
-    """An inspector may take back an import that proposed corrections, but not one whose values were signed."""
-    if actor_of(changes.session).may("engineer"):
-        return
-    query = select(Change).where(Change.change_set_id == change_set_id, Change.table_name == LiftoffTest.__tablename__)
-    made = [
-        change
-        for change in changes.session.scalars(query)
-        if "pending" not in change.after and change.after.keys() & FACTS
-    ]
-    if {change.record_id for change in made} & signed_tests(changes.session, {each.slope_id or 0 for each in made}):
-        message = Text(
-            "Import {number} holds lift-off tests on which a survey was concluded. Only an engineer can undo it.",
-            "取込 {number} には、結論済みの調査のリフトオフ試験が含まれています。取り消せるのは技術者だけです。",
-        )
-        raise Refusal(message.format(number=change_set_id))
-
-
-def _tried(session: Session, result: Result, facts: Mapping[str, Any]) -> Result:
-    """The result that the test would have with these facts. Nothing is stored."""
-    anchor = result.anchor
-    lockoff = lockoff_in_force(anchor, lockoffs_of(session, [anchor.slope_id])[anchor.id], facts["tested_on"])
-    return replace(result, test=LiftoffTest(anchor=anchor, **facts), subject=subject_of(anchor, lockoff))
 
 
 def _is_plainly_worse(signed: Result, proposed: Result) -> bool:

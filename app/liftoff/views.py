@@ -9,11 +9,11 @@ from app.assessment.packs import pack_for
 from app.assessment.service import assess_slope
 from app.assessment.survey_plan import current_plan
 from app.attachments.views import attach_uploads
-from app.liftoff import charts, layers, signed
+from app.liftoff import charts, layers
 from app.liftoff.field_sheet import field_sheet
 from app.liftoff.lockoffs import lockoff_in_force, lockoffs_of
 from app.liftoff.models import LiftoffTest
-from app.liftoff.results import BASES, Result, result_of, results_of, results_of_anchor, standing
+from app.liftoff.results import BASES, Result, result_of, results_of, results_of_anchor, standing, versions_of
 from app.register.lookup import anchors_of
 from app.register.models import Anchor
 from app.register.pages import found_slope
@@ -63,7 +63,7 @@ def test(liftoff_test_id: int) -> str:
         "liftoff/test.html",
         result=result,
         figure=charts.figure(result) if result.test.readings else None,
-        versions=signed.versions_of(db(), result) if result.test.pending else None,
+        versions=versions_of(db(), result) if result.test.pending else None,
         bands=grade_bands(result.subject.limits, result.pack),
     )
 

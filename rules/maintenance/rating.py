@@ -203,6 +203,8 @@ class _State:
         judged = [(judge_load(load, self.facts, self.pack), load) for load in loads]
         # A lower bound or a doubted value cannot clear or soften what an earlier value showed.
         standing = self.load_finding.rating if self.load_finding else Rating.III
+        if any(not (load.at_least or load.doubted) for load in loads):
+            standing = Rating.III  # a trusted value replaces the earlier one, so any finding beside it is bad news
         judged = [
             (result, load)
             for result, load in judged

@@ -4,12 +4,14 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from sqlalchemy import select
 
 from app.accounts.service import actor_for
 from app.imports.service import Options, import_files
 from app.imports.undo import undo_batch
 from app.liftoff.service import correct_value
 from app.surveys import service as surveys
+from app.surveys.models import Examination
 from app.surveys.progress import progress_of
 from rules.text import Refusal
 from tests.support.doors import words
@@ -165,3 +167,36 @@ def test_an_inspector_cannot_move_a_test_that_an_engineer_corrected(web, make, s
     with make.changing() as changes:
         correct_value(changes, test, None, Decimal(0), "It was slack")
     assert "Only an engineer" in web("inspector").submit(f"/liftoff/{test.id}/edit", change).text
+
+
+@pytest.mark.one_engine
+def test_an_inspector_cannot_undo_the_examinations_of_a_concluded_survey(make, slope, as_inspector, session):
+    with make.changing() as changes:
+        survey = surveys.open_survey(changes, slope, date(2026, 11, 1))
+    content = b"slope,anchor,examined_on,part,corrosion\nS-1,1-1,2026-11-02,exposure,broken\n"
+    batch = import_files(as_inspector, [("heads.csv", content)], Options()).batch
+    with make.changing() as changes:
+        anchors = {each.anchor.id: ("watch", "Seen") for each in progress_of(session, survey).members}
+        verdict = {"concluded_on": date(2026, 11, 20), "conclusion": "watch", "shortfall_reason": "Enough"}
+        surveys.conclude(changes, survey, verdict, anchors)
+    with pytest.raises(Refusal):
+        undo_batch(as_inspector, batch)
+    assert session.scalar(select(Examination.corrosion)) == "broken"
+
+
+@pytest.mark.one_engine
+@pytest.mark.parametrize(
+    ("was", "change", "level"),
+    [(0, {"residual_kn": 440}, "action"), (400, {"residual_kn": 390}, "action"), (300, {"residual_kn": 800}, "urgent")],
+)
+def test_a_proposal_is_a_concern_until_it_is_decided_and_ends_no_other(web, signed, run, was, change, level):
+    def concerns():
+        return run("status", "--json").json["slopes"][0]["concerns"]
+
+    path, before = signed(was), concerns()
+    web("inspector").submit(f"{path}/edit", {**change, **WHY})
+    (added,) = [each for each in concerns() if "awaits approval" in each["message"]]
+    assert (added["level"], added["anchor"], bool(added["due"])) == (level, "1-1", True)
+    assert [each for each in concerns() if each != added] == before
+    web("engineer").submit(f"{path}/return", WHY)
+    assert concerns() == before
