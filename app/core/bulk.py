@@ -1,11 +1,11 @@
 """Many rows at once, a column at a time. SQLAlchemy's work for each value would otherwise be most of an import."""
 
 import json
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Table, func, select
+from sqlalchemy import Connection, Dialect, Table, func, select
 from sqlalchemy.orm import Session
 
 from app.core.guard import before_write
@@ -36,13 +36,15 @@ def next_ids(connection: Connection, table: Table, count: int) -> list[int]:
     return sorted(connection.scalars(select(func.nextval(sequence)).select_from(func.generate_series(1, count))))
 
 
-def insert_columns(connection: Connection, table: Table, columns: Columns, encoded: Collection[str] = ()) -> None:
-    """The columns named in `encoded` hold JSON text already. Only the database's own defaults apply."""
-    dialect, values = connection.dialect, []
-    for key, column in columns.items():
-        convert = None if key in encoded else table.c[key].type.dialect_impl(dialect).bind_processor(dialect)
-        values.append(_converted(column, convert) if convert else column)
-    insert_rows(connection, table, list(columns), zip(*values, strict=True))
+def insert_columns(connection: Connection, table: Table, columns: Columns) -> None:
+    """Only the database's own defaults apply."""
+    converted = for_driver(connection.dialect, table, columns)
+    insert_rows(connection, table, list(columns), zip(*converted.values(), strict=True))
+
+
+def for_driver(dialect: Dialect, table: Table, columns: Columns) -> Columns:
+    converters = {key: table.c[key].type.dialect_impl(dialect).bind_processor(dialect) for key in columns}
+    return {key: _converted(columns[key], convert) if convert else columns[key] for key, convert in converters.items()}
 
 
 def insert_rows(connection: Connection, table: Table, keys: Sequence[str], rows: Iterator[Sequence[Any]]) -> None:
@@ -70,20 +72,19 @@ def replace_rows(session: Session, name: str, slope_ids: Sequence[int], rows: Se
         insert_columns(connection, table, {key: [row[key] for row in rows] for key in rows[0]})
 
 
-def json_rows(columns: Columns) -> list[str]:
-    """Each row as the text of a JSON object, without its nulls."""
+def json_members(columns: Columns) -> Iterator[str]:
+    """Each row as the members of a JSON object, each after a comma, without its nulls."""
 
     def member(key: str) -> Callable[[Any], str]:
         return lambda value: "" if value is None else f',"{key}":{_encode(stored(value))}'
 
-    members = [_converted(column, member(key)) for key, column in columns.items()]
-    return [f"{{{row[1:]}}}" for row in map("".join, zip(*members, strict=True))]
+    return map("".join, zip(*(_converted(column, member(key)) for key, column in columns.items()), strict=True))
 
 
-def _converted(column: Sequence[Any], convert: Callable[[Any], Any]) -> Iterable[Any]:
+def _converted(column: Sequence[Any], convert: Callable[[Any], Any]) -> list[Any]:
     """Most columns hold few distinct values, so each is converted once."""
     try:
         known = {value: convert(value) for value in set(column)}
     except TypeError:  # lists and dicts
-        return map(convert, column)
-    return map(known.__getitem__, column)
+        return list(map(convert, column))
+    return list(map(known.__getitem__, column))

@@ -3,19 +3,21 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
+from itertools import repeat
+from operator import add, itemgetter
 from typing import Any, NamedTuple, TypeVar
 
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session, SessionTransaction
 
 from app.core import clock
-from app.core.bulk import batches, insert_columns, json_rows, next_ids
+from app.core.bulk import batches, for_driver, insert_rows, json_members, next_ids
 from app.core.guard import recording
 from app.core.locks import COMMON, NO_OFFICE, Busy, claim, collision, holds
 from app.core.locks import lock as lock
 from app.core.models import Change, ChangeSet
 from app.core.records import Base, OfOffice, OfSlope, Recorded, stored
-from app.core.sandbox import sandbox
+from app.core.sandbox import history_table, sandbox
 from app.core.scope import actor_of
 from rules.text import Refusal, Text
 
@@ -47,11 +49,26 @@ class Gone(Refusal):
         self.typed: list[tuple[Text, str]] = []  # a form adds its labels and values, for the user to copy
 
 
+class Drafts:
+    """New records, converted for the database and worded for history. That is slow, and needs no lock."""
+
+    def __init__(self, session: Session, model: type[Recorded], rows: Sequence[tuple[Values, str | None]]) -> None:
+        self.name = model.__tablename__  # the table's own name is no plain str, which the driver binds slowly
+        self.table = Base.metadata.tables[self.name]
+        self.origins = [origin for _, origin in rows]
+        given = [values for values, _ in rows]
+        columns = {key: list(map(itemgetter(key), given)) for key in (given[0] if given else ())}
+        self.owners: list[int] = columns.pop("slope_id", [])  # kept apart, as a new slope has no id yet
+        self.columns = for_driver(session.get_bind().dialect, self.table, columns)
+        members = json_members(columns | {key: ["•"] * len(rows) for key in model.secrets if key in columns})
+        self.members = [f"{each}}}" if self.owners else f"{{{each[1:]}}}" for each in members]  # of `after`
+
+
 class Changes:
-    def __init__(self, session: Session, change_set: ChangeSet) -> None:
+    def __init__(self, session: Session, change_set_id: int, reason: str | None) -> None:
         self.session = session
-        self.id = change_set.id
-        self.reason = change_set.reason
+        self.id = change_set_id
+        self.reason = reason
         self.touched: set[int] = set()  # slopes to assess again; add to it after writing data that has no history
         self.count = 0
         self.questions: list[Question] = []
@@ -94,24 +111,25 @@ class Changes:
 
     def create_many(self, model: type[Recorded], rows: Sequence[tuple[Values, str | None]]) -> list[int]:
         """Pairs of values and origin, all with the same keys. Gives the new ids in order."""
-        if not rows:
+        return self.create_drafted(Drafts(self.session, model, rows))
+
+    def create_drafted(self, drafts: "Drafts", slope_ids: Mapping[int, int] | None = None) -> list[int]:
+        """`slope_ids` gives the slopes' real ids, by those that they had when the rows were drafted."""
+        if not drafts.origins:
             return []
-        table, connection = Base.metadata.tables[model.__tablename__], self.session.connection()
-        columns = {key: [values[key] for values, _ in rows] for key in rows[0][0]}
+        table, connection = drafts.table, self.session.connection()
+        owners = drafts.owners if slope_ids is None else [slope_ids[each] for each in drafts.owners]
         with recording(self.session):
-            ids = next_ids(connection, table, len(rows))
-            insert_columns(connection, table, {"id": ids, **columns})
-        slope_ids = ids if table.name == "slope" else columns.get("slope_id", [None] * len(ids))
-        history: dict[str, Sequence[Any]] = {
-            "change_set_id": [self.id] * len(ids),
-            "slope_id": slope_ids,
-            "table_name": [table.name] * len(ids),
-            "record_id": ids,
-            "after": json_rows(columns | {key: ["•"] * len(ids) for key in model.secrets if key in columns}),
-            "origin": [origin for _, origin in rows],
-        }
-        insert_columns(connection, Base.metadata.tables[Change.__tablename__], history, encoded=["after"])
-        self.touched.update(filter(None, slope_ids))
+            ids = next_ids(connection, table, len(drafts.origins))
+            columns = {"id": ids, **({"slope_id": owners} if owners else {}), **drafts.columns}
+            insert_rows(connection, table, list(columns), zip(*columns.values(), strict=True))
+        starts = {each: f'{{"slope_id":{each}' for each in set(owners)}
+        after = map(add, map(starts.__getitem__, owners), drafts.members) if owners else drafts.members
+        owners = ids if table.name == "slope" else owners
+        entries = zip(repeat(self.id), owners or repeat(None), repeat(drafts.name), ids, after, drafts.origins)
+        keys = ("change_set_id", "slope_id", "table_name", "record_id", "after", "origin")
+        insert_rows(connection, history_table(connection, Change.__tablename__), keys, entries)
+        self.touched.update(owners)
         self.count += len(ids)
         return ids
 
@@ -174,7 +192,8 @@ class Changes:
             for record_id, owner, before, after, origin in entries
         ]
         if rows:
-            self.session.connection().execute(Base.metadata.tables[Change.__tablename__].insert(), rows)
+            connection = self.session.connection()
+            connection.execute(history_table(connection, Change.__tablename__).insert(), rows)
             self.touched.update(row["slope_id"] for row in rows if row["slope_id"])
             self.count += len(rows)
 
@@ -242,13 +261,11 @@ def _find_again(session: Session, found: Mapping[type[Recorded], set[int]]) -> N
 
 
 def _open(session: Session, what: Text, kind: str, reason: str | None) -> Changes:
-    actor = actor_of(session)
-    change_set = ChangeSet(
-        at=clock.now(), user_id=actor.user_id, user_name=actor.name, kind=kind, what=what, reason=reason
-    )
-    session.add(change_set)
-    session.flush()
-    return Changes(session, change_set)
+    actor, connection = actor_of(session), session.connection()
+    who = {"at": clock.now(), "user_id": actor.user_id, "user_name": actor.name}
+    insert = history_table(connection, ChangeSet.__tablename__).insert()
+    written: Any = connection.execute(insert, {**who, "kind": kind, "what": what, "reason": reason})
+    return Changes(session, written.inserted_primary_key[0], reason)
 
 
 def differences(current: Values, values: Values) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import STARTS_EMPTY, Base, OfSlope
+from app.core.records import Base, OfSlope
 from rules.text import Text
 
 
@@ -14,7 +14,6 @@ class ChangeSet(Base):
     """One transaction. It belongs to no office: reach it through its changes."""
 
     __tablename__ = "change_set"
-    __table_args__ = ({"info": STARTS_EMPTY},)
 
     id: Mapped[int] = mapped_column(primary_key=True)
     at: Mapped[datetime]
@@ -27,7 +26,7 @@ class ChangeSet(Base):
 
 class Change(OfSlope, Base):
     __tablename__ = "change"
-    __table_args__ = (Index(None, "table_name", "record_id"), {"info": STARTS_EMPTY})
+    __table_args__ = (Index(None, "table_name", "record_id"),)
 
     id: Mapped[int] = mapped_column(primary_key=True)
     change_set_id: Mapped[int] = mapped_column(ForeignKey("change_set.id"), index=True)

@@ -3,13 +3,17 @@
 Just before a table is first written, a temporary table of the same name is filled with the rows that matter. Both
 engines look for a name among the temporary tables first, so the same code then writes and reads the copy. Tables that
 are only read stay the real ones, as of one moment. The rollback drops the copies.
+
+History is only added to, and is too long to copy. Its new rows go to a table of their own, and a temporary view shows
+them after the real ones.
 """
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, MetaData, Table, column, func, select, table
+from sqlalchemy import Column, ColumnElement, Connection, MetaData, Table, column, func, select, table
 from sqlalchemy.orm import Session
 from sqlalchemy.schema import CreateIndex, CreateTable
 from sqlalchemy.sql.visitors import replacement_traverse
@@ -17,6 +21,7 @@ from sqlalchemy.sql.visitors import replacement_traverse
 from app.core.bulk import batches
 from app.core.features import load_features
 from app.core.guard import permit_derived
+from app.core.records import Base
 
 
 class Sandbox:
@@ -44,6 +49,24 @@ class Sandbox:
             self.connection.exec_driver_sql(f"ANALYZE pg_temp.{self._name(original)}")
         elif "id" in real.c:  # SQLite numbers on from the last row, and a new row must not take a real one's id
             self.copy(original, real.c.id == select(func.max(real.alias().c.id)).scalar_subquery(), real)
+
+    def extend(self, original: Table) -> Table:
+        """The table that takes the rows which are added to `original`."""
+        own, connection = _addition_to(original), self.connection
+        if own.name not in self._shadowed:
+            self._shadowed.add(own.name)
+            real, name = real_table(connection, original), self._name(original)
+            last = connection.scalar(select(func.max(real.c.id))) or 0
+            stored = f"{connection.dialect.identifier_preparer.quote(real.schema)}.{name}"
+            if connection.dialect.name == "postgresql":
+                connection.exec_driver_sql(f"CREATE TEMPORARY TABLE {own.name} (LIKE {name} INCLUDING DEFAULTS)")
+            else:  # the last real row is there only for SQLite to number on from
+                connection.execute(CreateTable(own.to_metadata(MetaData(), schema="temp")))
+                self.copy(own, real.c.id == last, real)
+            columns = ", ".join(connection.dialect.identifier_preparer.quote(each.name) for each in original.c)
+            both = f"SELECT {columns} FROM {stored} UNION ALL SELECT {columns} FROM {own.name} WHERE id > {last}"
+            connection.exec_driver_sql(f"CREATE TEMPORARY VIEW {name} AS {both}")
+        return own
 
     def copy(self, original: Table, where: Any = True, real: Any = None) -> None:
         """Rows that the copy has already stay as they are."""
@@ -90,7 +113,7 @@ def sandbox(session: Session, slopes: Collection[int] | None) -> Iterator[Sandbo
 
 def borrow(connection: Connection, original: Table, where: ColumnElement[bool]) -> None:
     """Call it before reading these rows of a table that STARTS_EMPTY. Outside a sandbox it does nothing."""
-    if box := connection.info.get("sandbox"):
+    if (box := connection.info.get("sandbox")) and original.info.get("sandbox"):
         real = real_table(connection, original)
 
         def moved(element: Any, **kw: Any) -> Any:
@@ -98,6 +121,18 @@ def borrow(connection: Connection, original: Table, where: ColumnElement[bool]) 
 
         box.shadow(original)
         box.copy(original, replacement_traverse(where, {}, moved), real)
+
+
+def history_table(connection: Connection, name: str) -> Table:
+    """Where new rows of `change` or `change_set` go."""
+    original, box = Base.metadata.tables[name], connection.info.get("sandbox")
+    return box.extend(original) if box else original
+
+
+@cache
+def _addition_to(original: Table) -> Table:
+    columns = (Column(each.name, each.type, primary_key=each.primary_key) for each in original.c)
+    return Table(f"sandbox_{original.name}", MetaData(), *columns)
 
 
 def real_table(connection: Connection, original: Table) -> Any:

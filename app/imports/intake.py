@@ -37,13 +37,24 @@ class Step:
     rows: TableRows | None = None
     prepare: Callable[[Session], Prepared] | None = None
     needs_rows: bool = False
+    plans: bool = False
     slopes: set[int] = field(default_factory=set)  # those that it named
 
 
 def table_step(kind: TableKind, rows: TableRows, form: Form | None = None) -> Step:
     load, prepare = partial(_call, kind.load, rows), kind.prepare and partial(_call, kind.prepare, rows)
     return Step(
-        kind.order, kind.table.title, kind.role, rows.file, rows.sheet, load, form, rows, prepare, kind.needs_rows
+        kind.order,
+        kind.table.title,
+        kind.role,
+        rows.file,
+        rows.sheet,
+        load,
+        form,
+        rows,
+        prepare,
+        kind.needs_rows,
+        kind.plans,
     )
 
 

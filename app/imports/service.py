@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, count
 from typing import Any
 
@@ -34,6 +34,7 @@ _WAITING = Text("Waiting for other work to finish", "ほかの処理の終了を
 _LOADING = Text("Checking the rows", "行を確認しています")
 _ASSESSING = Text("Working out the verdicts", "判定を計算しています")
 LARGE_BYTES = 200_000
+_WORTH_PLANNING = range(5000, 300_000)  # rows; a plan is held in memory
 # How many files a process reads or previews at once. Small ones have their own queue, so as not to wait for large ones.
 _LARGE_AT_ONCE, _SMALL_AT_ONCE = (2, "large files"), (4, "small files")
 
@@ -100,9 +101,12 @@ def import_files(
         if intake.steps:
             work = _Import(session, intake.steps, options, result, progress)
             work.read(spool)
-            spool.on_rows = _ticker(spool.count, problems, progress)
+            if work.keeps and spool.count in _WORTH_PLANNING:
+                spool.on_rows = _ticker(spool.count, problems, progress)
+                work.rehearse(what)
             if work.keeps:  # while it waits for the lock, another may read
                 working.close()
+            spool.on_rows = _ticker(spool.count, problems, progress)
             work.write(what, files, memory)
         elif not result.refused:
             problems.append(Problem("error", Text("Nothing was read. Choose a sheet.", "読み込むシートがありません。")))
@@ -184,6 +188,20 @@ class _Import:
         self.result.problems.append(Problem("error", message, step.file, step.sheet))
         self.steps = [each for each in self.steps if each is not step]
 
+    def rehearse(self, what: Text) -> None:
+        """Let a loader that plans do so in a sandbox. Under the lock it uses its plan only if nothing has changed."""
+        if len(planning := [step for step in self.steps if step.plans]) != 1:  # several would build on each other
+            return
+        steps = [replace(step, slopes=set()) for step in self.steps if step.order <= planning[0].order]
+        with suppress(TooManyErrors), changing(self.session, what, keep=False, slopes=self._slope_ids()) as changes:
+            loading = Loading(changes, Problems(), prepared=dict(self.prepared), is_rehearsal=True)
+            _load_all(loading, steps)
+            if not any(problem.severity == "error" for problem in loading.problems):
+                self.prepared |= loading.prepared
+
+    def _slope_ids(self) -> list[int] | None:
+        return None if self.codes is None else ids_of_codes(self.session, self.codes)
+
     def write(self, what: Text, files: Files, memory: Memory) -> None:
         try:
             self._write(what, files, memory)
@@ -195,15 +213,13 @@ class _Import:
 
     def _write(self, what: Text, files: Files, memory: Memory) -> None:
         options, result, steps = self.options, self.result, self.steps
-        slopes = None if self.codes is None else ids_of_codes(self.session, self.codes)
+        slopes = self._slope_ids()
         writing = changing(self.session, what, kind="import", reason=options.reason, keep=self.keeps, slopes=slopes)
         self.progress(_WAITING, 0.55)
         with writing as changes:
             loading = Loading(changes, result.problems, result.notes, prepared=self.prepared)
             self.progress(_LOADING, 0.55)
-            for index, step in enumerate(steps):
-                loading.more_of_kind = any(step.order == later.order for later in steps[index + 1 :])
-                _load(loading, step, memory)
+            _load_all(loading, steps, memory)
             result.needs_reason = loading.needs_reason
             result.problems.extend(_empty(steps, result.problems))
             if options.explain or options.expected:
@@ -236,7 +252,13 @@ def _ticker(total: int, problems: Problems, progress: Progress) -> Callable[[int
     return tick
 
 
-def _load(loading: Loading, step: Step, memory: Memory) -> None:
+def _load_all(loading: Loading, steps: Sequence[Step], memory: Memory | None = None) -> None:
+    for index, step in enumerate(steps):
+        loading.more_of_kind = any(step.order == later.order for later in steps[index + 1 :])
+        _load(loading, step, memory)
+
+
+def _load(loading: Loading, step: Step, memory: Memory | None) -> None:
     earlier, loading.named = loading.named, step.slopes
     try:
         step.load(loading)
@@ -244,7 +266,7 @@ def _load(loading: Loading, step: Step, memory: Memory) -> None:
             loading.look_up_left_out(step.rows)
     except Refusal as refusal:
         loading.problems.append(Problem("error", refusal.text, step.file, step.sheet))
-    if step.form and step.form.recalled:
+    if memory and step.form and step.form.recalled:
         loading.problems.append(memory.remark(step.form, step.slopes))
     loading.named = earlier | step.slopes
     loading.next_table()

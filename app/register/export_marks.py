@@ -65,6 +65,7 @@ class OwnEdits:
         if EXPORT_MARK.key not in self.rows.letters:
             return rows
         pattern = re.compile(re.escape(mark_prefix(self.session, self.model)) + r"([0-9]{1,9})\.([0-9]{1,9})")
+        rows = [Row(row.number, dict(row.values)) for row in rows]  # the caller may load the same rows again
         found = [pattern.fullmatch(row.values.pop(EXPORT_MARK.key, None) or "") for row in rows]
         marks = [(int(each[1]), int(each[2])) if each else (0, 0) for each in found]
         now = self._stored(marks)

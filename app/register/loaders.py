@@ -1,17 +1,20 @@
 """The `slopes` and `anchors` tables, in and out."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session, joinedload
 
+from app.core.history import Drafts
+from app.core.records import Base
 from app.core.scope import unscoped
 from app.register.combined import parted
 from app.register.export_marks import OwnEdits, marked
 from app.register.lookup import batches
 from app.register.models import Anchor, Slope, with_periods, with_precisions
+from app.register.packs import packs
 from app.register.plausibility import ANCHOR_FACTS, SLOPE_FACTS, question_anchor
 from app.register.service import Places, code_taken, slope_columns
 from app.register.tables import Loading
@@ -23,6 +26,7 @@ from rules.text import Refusal, Text
 
 _AT_ONCE = 10_000
 _ALWAYS = ("slope_id", "number", "id", "version", "installed_precision", *ANCHOR_FACTS)
+_SLOPE_FACTS = select(Slope.id, *(getattr(Slope, key) for key in SLOPE_FACTS))
 _ONLY_A_CODE = Text(
     "This row holds nothing but “{code}”, which is registered as a slope. If it is a caption, delete it.",
     "この行には「{code}」しかありませんが、のり面として登録します。見出しやメモであれば削除してください。",
@@ -67,7 +71,9 @@ def load_slopes(loading: Loading, rows: TableRows) -> None:
     keys: dict[str, Any] = {
         key: None for columns, _ in new for key in columns
     }  # rows of a combined sheet hold only what is given
-    loading.named.update(_write(loading, Slope, [(keys | columns, origin) for columns, origin in new], known))
+    loading.named.update(loading.changes.create_many(Slope, [(keys | columns, origin) for columns, origin in new]))
+    updated = loading.changes.update_many(Slope, known)
+    loading.count(len(new), updated, len(known) - updated)
 
 
 def load_anchors(loading: Loading, rows: TableRows) -> None:
@@ -75,11 +81,59 @@ def load_anchors(loading: Loading, rows: TableRows) -> None:
         slopes, rows = parted(loading, rows)
         load_slopes(loading, slopes)
         loading.next_table()
+    if loading.is_rehearsal:
+        loading.prepared[ANCHORS] = _Plan(loading, rows)
+        return
+    plan: _Plan | None = loading.prepared.pop(ANCHORS, None)
+    slope_ids = plan.slope_ids_now(loading) if plan else None
+    if plan and slope_ids is not None:
+        loading.problems.extend(plan.problems)
+        loading.named.update(slope_ids.values())
+    for drafts, known in plan.parts if plan and slope_ids is not None else _parts(loading, rows):
+        created = loading.changes.create_drafted(drafts, slope_ids)
+        updated = loading.changes.update_many(Anchor, known)
+        loading.count(len(created), updated, len(known) - updated)
+
+
+class _Plan:
+    """A long table of anchors, checked against the register and made ready to write before the lock is taken."""
+
+    def __init__(self, loading: Loading, rows: TableRows) -> None:
+        earlier = len(loading.problems)
+        self.parts = list(_parts(loading, rows))
+        self.problems = loading.problems[earlier:]
+        codes = (select(Slope.code).where(Slope.id.in_(some)) for some in batches(loading.named))
+        self.basis = _basis(loading.session, [code for query in codes for code in loading.session.scalars(query)])
+
+    def slope_ids_now(self, loading: Loading) -> dict[int, int] | None:
+        """By the ids that the slopes had in the plan. None where anything that it rests on has changed since."""
+        now = _basis(loading.session, self.basis)
+        if any(code not in now or now[code][1] != facts for code, (_, facts) in self.basis.items()):
+            return None
+        return {planned: now[code][0] for code, (planned, _) in self.basis.items()}
+
+
+def _basis(session: Session, codes: Iterable[str]) -> dict[str, tuple[int, Any]]:
+    """By code, each slope's id and all that its anchors' rows are checked against. Every edit raises a version."""
+    anchors, by_office, basis = Base.metadata.tables[Anchor.__tablename__].c, packs(session), {}
+    stamp = select(anchors.slope_id, func.count(), func.sum(anchors.version)).group_by(anchors.slope_id)
+    for some in batches(codes, 5000):
+        slopes = session.execute(_SLOPE_FACTS.where(Slope.code.in_(some))).all()
+        found = session.connection().execute(stamp.where(anchors.slope_id.in_([each.id for each in slopes])))
+        stamps = {row[0]: row[1:] for row in found}
+        for slope in slopes:
+            facts = [getattr(slope, key) for key in SLOPE_FACTS if key != "office_id"]
+            basis[slope.code] = slope.id, (facts, by_office[slope.office_id], stamps.get(slope.id))
+    return basis
+
+
+def _parts(loading: Loading, rows: TableRows) -> Iterator[tuple[Drafts, list[Any]]]:
+    """The new anchors and the known ones, some thousands of rows at a time. It writes nothing."""
     remaining, edits = iter(rows.rows), OwnEdits(loading, rows, Anchor)
     spellings: dict[int, dict[str, str]] = {}  # of the numbers on each slope that gains an anchor
     while some := list(islice(remaining, _AT_ONCE)):
         placed = [(slope_id, row) for row in edits.of(some) if (slope_id := loading.slope_id(rows, row))]
-        _load_anchors(loading, rows, placed, spellings)
+        yield _part(loading, rows, placed, spellings)
     edits.finish()
 
 
@@ -101,13 +155,12 @@ def export_anchors(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[
     return marked(session, Anchor, (with_periods(row._asdict()) for row in ordered))
 
 
-def _load_anchors(
+def _part(
     loading: Loading, rows: TableRows, placed: list[tuple[int, Row]], spellings: dict[int, dict[str, str]]
-) -> None:
+) -> tuple[Drafts, list[Any]]:
     stored = _stored_anchors(loading, rows, placed)
-    facts = select(Slope.id, *(getattr(Slope, key) for key in SLOPE_FACTS))
     ids = batches({slope_id for slope_id, _ in placed})
-    slopes = {each.id: each for some in ids for each in loading.session.execute(facts.where(Slope.id.in_(some)))}
+    slopes = {each.id: each for some in ids for each in loading.session.execute(_SLOPE_FACTS.where(Slope.id.in_(some)))}
     new, known, compared = [], [], loading.more_of_kind or rows.table in loading.held
     for slope_id, row in placed:
         columns = with_precisions({**row.values, "slope_id": slope_id})
@@ -126,8 +179,9 @@ def _load_anchors(
             if (other := spellings[slope_id].setdefault(likeness(number := columns["number"]), number)) != number:
                 loading.question(rows, row, "anchor", _ALIKE.format(new=number, other=other))
         question_anchor(loading.changes, slopes[slope_id], current, columns)
-        loading.put_questions(rows, row)
-    _write(loading, Anchor, new, known)
+        if loading.changes.questions:
+            loading.put_questions(rows, row)
+    return Drafts(loading.session, Anchor, new), known
 
 
 def _stored_anchors(loading: Loading, rows: TableRows, placed: list[tuple[int, Row]]) -> dict[Any, dict[str, Any]]:
@@ -152,10 +206,3 @@ def _agrees(loading: Loading, rows: TableRows, row: Row, identity: Hashable) -> 
     agrees = loading.agrees(rows, row, earlier)
     earlier.append((rows, row))
     return agrees
-
-
-def _write(loading: Loading, model: Any, new: list[Any], known: list[Any]) -> list[int]:
-    ids = loading.changes.create_many(model, new)
-    updated = loading.changes.update_many(model, known)
-    loading.count(len(new), updated, len(known) - updated)
-    return ids

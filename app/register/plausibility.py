@@ -1,6 +1,6 @@
 """The questions that a date or a load raises against the register. See `Changes.question`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -80,9 +80,9 @@ _packs: WeakKeyDictionary[Changes, dict[int | None, Pack]] = WeakKeyDictionary()
 
 def office_pack(changes: Changes, office_id: int | None) -> Pack:
     """Looked up once for a change set, since an import asks for every row."""
-    if changes not in _packs:
-        _packs[changes] = packs(changes.session)
-    return _packs[changes][office_id]
+    if (known := _packs.get(changes)) is None:
+        known = _packs[changes] = packs(changes.session)
+    return known[office_id]
 
 
 def question_day(changes: Changes, slope: Slope, day: date, field: str, anchors: Sequence[Anchor] = ()) -> None:
@@ -131,10 +131,12 @@ def question_anchor(changes: Changes, slope: Any, stored: Values | None, columns
     if not (changed := _changed(stored, columns)):
         return
     anchor, pack = {**stored, **columns} if stored else columns, office_pack(changes, slope.office_id)
-    built = anchor.get("installed_on") or slope.completed_on
-    doubts = _life_doubts(built, "installed_on", anchor.get("retired_on"), changed, pack)
+    doubts: Sequence[tuple[str, Text]] = ()
     if not changed.isdisjoint(_LOAD_FACTS):
-        doubts = [*doubts, *_register_load_doubts(tuple(map(anchor.get, _LOAD_FACTS)), pack)]
+        doubts = _register_load_doubts(tuple(map(anchor.get, _LOAD_FACTS)), pack)
+    if "installed_on" in changed or "retired_on" in changed:
+        built = anchor.get("installed_on") or slope.completed_on
+        doubts = [*_life_doubts(built, "installed_on", anchor.get("retired_on"), changed, pack), *doubts]
     for key, doubt in doubts:
         changes.question(_OF_ANCHOR.format(code=slope.code, number=anchor["number"], doubt=doubt), key)
     if stored is None and slope.retired_on:
@@ -164,12 +166,12 @@ def load_doubt(
     return None
 
 
-def _changed(stored: Values | None, columns: Values) -> set[str]:
-    return {key for key, value in columns.items() if value != stored.get(key)} if stored else set(columns)
+def _changed(stored: Values | None, columns: Values) -> Set[str]:
+    return {key for key, value in columns.items() if value != stored.get(key)} if stored else columns.keys()
 
 
 def _life_doubts(
-    built: date | None, key: str, retired_on: date | None, changed: set[str], pack: Pack
+    built: date | None, key: str, retired_on: date | None, changed: Set[str], pack: Pack
 ) -> list[tuple[str, Text]]:
     if built and key in changed and (doubt := calendar_doubt(built, pack)):
         return [(key, doubt)]
@@ -178,7 +180,7 @@ def _life_doubts(
     return []
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=65536)
 def _register_load_doubts(facts: tuple[Any, ...], pack: Pack) -> tuple[tuple[str, Text], ...]:
     """A register has few distinct sets of figures. A standby anchor is meant to be locked off low."""
     design, lockoff, standby, tendon, *typed = facts

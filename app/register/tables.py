@@ -41,6 +41,7 @@ class Loading:
     more_of_kind: bool = False  # a further table of the kind that is loading follows
     held: dict[Hashable, Any] = field(default_factory=dict)  # what a loader keeps for that table
     prepared: dict[Hashable, Any] = field(default_factory=dict)  # what was worked out before the lock was taken
+    is_rehearsal: bool = False  # in a sandbox, for a loader that `plans` to add to `prepared` and write nothing
     needs_reason: bool = False  # the import corrects something that was approved
     _asked: set[Text] = field(default_factory=set)
     _left_out: set[Hashable] = field(default_factory=set)  # slopes and anchors whose own rows were refused
@@ -197,6 +198,7 @@ class TableKind:
     export: Callable[[Session, Sequence[int]], Iterable[dict[str, Any]]]  # rows by key, for a batch of slope ids
     prepare: Callable[[Session, TableRows], Prepared] | None = None
     needs_rows: bool = True  # False where `prepare` takes all that it needs from them, as they are read
+    plans: bool = False  # a long table is worth a rehearsal, with the tables before it, before the lock is taken
 
 
 @dataclass(frozen=True)

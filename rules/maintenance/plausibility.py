@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal
 
 from rules.dates import add_months, add_years
@@ -39,10 +40,15 @@ def load_slip(
     known = [each for each in (lockoff_kn, design_kn) if each]
     if not known:
         return None
-    if load_kn >= pack.number("plausible.high_load_ratio") * max(known):
+    high, tenth_low, tenth_high = _slip_ratios(pack)
+    if load_kn >= high * max(known):
         return "high"
-    low, high = (pack.number(f"plausible.tenth_{end}_ratio") * known[0] for end in ("low", "high"))
-    return "low" if low <= load_kn <= high else None
+    return "low" if tenth_low * known[0] <= load_kn <= tenth_high * known[0] else None
+
+
+@lru_cache(maxsize=64)
+def _slip_ratios(pack: Pack) -> tuple[Decimal, ...]:
+    return tuple(pack.number(f"plausible.{name}_ratio") for name in ("high_load", "tenth_low", "tenth_high"))
 
 
 def implausible_lockoff(new_kn: Decimal, old_kn: Decimal | None, pack: Pack) -> bool:

@@ -2,19 +2,26 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 from threading import Event
 
 import pytest
 from sqlalchemy import select
 
 from app.core import history
+from app.core.history import changing
 from app.core.locks import Busy
-from app.imports import spool
+from app.core.models import Change, ChangeSet
+from app.imports import service, spool
 from app.imports.service import Options, import_files
+from app.imports.undo import undo_batch
 from app.liftoff import service as liftoff
 from app.monitoring import logger_files
+from app.register import loaders
 from app.register.models import Anchor, Slope
+from app.register.service import save_slope
 from importers.series import Series
+from rules.text import verbatim
 from tests.support.turns import holding
 from tests.support.workbooks import SAMPLES
 
@@ -134,3 +141,46 @@ def test_rows_that_wait_on_disk_load_as_those_in_memory_do(make, load, monkeypat
     rows = "slope,anchor,design_load_kn\n" + "".join(f"S-1,{number},{number}00.5\n" for number in range(1, 8))
     assert list(load(f"{rows}S-1,7,100\n".encode()).errors) == [("1", "B9")]
     assert load(rows.encode()).created == 7 and str(make.anchor(slope, "6").design_load_kn) == "600.5"
+
+
+def test_a_preview_reads_the_real_history_and_its_own(make, session):
+    slope = make.slope(rows=0)
+    entries = select(Change.after["name"].as_string(), ChangeSet.kind).join(Change.change_set).order_by(Change.id)
+    with changing(session, verbatim("Preview"), kind="import", keep=False, slopes=[slope.id]) as changes:
+        changes.update(slope, name="Previewed")
+        assert session.execute(entries).all() == [
+            ("North", "edit"),
+            ("Route 1", "edit"),
+            (None, "edit"),
+            ("Previewed", "import"),
+        ]
+
+
+@pytest.mark.parametrize("meanwhile", ["nothing", "another slope", "an anchor", "the slope"])
+def test_a_plan_made_before_the_lock_is_used_only_while_it_holds(meanwhile, make, load, session, monkeypatch):
+    slope, parts, usual = make.slope(rows=1), [], loaders._part
+    others = {
+        "nothing": lambda changes: None,
+        "another slope": lambda changes: save_slope(changes, None, {"slope": "S-5", "office": "West"}),
+        "an anchor": lambda changes: changes.create(Anchor, slope_id=slope.id, number="9-1"),
+        "the slope": lambda changes: changes.update(slope, retired_on=date(2026, 1, 1)),
+    }
+
+    def write(self, *arguments):
+        with make.changing() as changes:
+            others[meanwhile](changes)
+        usual_write(self, *arguments)
+
+    usual_write = service._Import.write
+    monkeypatch.setattr(service, "_WORTH_PLANNING", range(100))
+    monkeypatch.setattr(service._Import, "write", write)
+    monkeypatch.setattr(loaders, "_part", lambda *arguments: parts.append(1) or usual(*arguments))
+    anchors = b"slope,anchor,tendon,design_load_kn\nS-1,1-1,12.7-5,4500\nS-1,9-1,12.7-5,300\nS-2,1,12.7-5,310\n"
+    result = load(b"slope,office\nS-2,South\n", anchors)
+    assert len(parts) == (1 if meanwhile in ("nothing", "another slope") else 2)
+    assert (result.created, result.updated) == ((2, 2) if meanwhile == "an anchor" else (3, 1))
+    assert "more than the tendon" in result.said and ("was retired" in result.said) == (meanwhile == "the slope")
+    new = session.scalar(select(Anchor).filter_by(number="1"))
+    logged = session.scalar(select(Change).filter_by(table_name="anchor", record_id=new.id))
+    assert new.slope.code == "S-2" and logged.slope_id == logged.after["slope_id"] == new.slope_id
+    assert undo_batch(session, result.batch).restored == result.updated
