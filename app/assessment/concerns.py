@@ -51,9 +51,9 @@ def follow_up_slopes(
     """All but `judged` go by slope id. `silent_days` are those on which instruments will count as silent."""
     slope_ids, today = [slope.slope_id for slope in judged], clock.today()
     raised, other_tasks = grouped(concerns), grouped((slope_id, (key, due)) for slope_id, key, due in tasks)
-    decisions, first_raised, ageing = (
+    decisions, earlier, ageing = (
         _decisions(session, slope_ids),
-        _first_raised(session, slope_ids),
+        _last_assessed(session, slope_ids),
         grouped(silent_days),
     )
     for slope in judged:
@@ -71,7 +71,7 @@ def follow_up_slopes(
             conclusions=conclusions.get(key, {}),
             retired={each for cohort in slope.cohorts if cohort.retired for each in cohort.anchor_ids},
             takeover_on=slope.register.takeover_on,
-            first_raised=first_raised[key],
+            earlier=earlier[key],
         )
         found = follow_up([*raised[key], *_of_emergencies(dues)], now)
         days = [*ageing[key], *(each.review_on for each in decisions[key] if each.review_on)]
@@ -125,10 +125,10 @@ def _decisions(session: Session, slope_ids: Sequence[int]) -> defaultdict[int, l
     )
 
 
-def _first_raised(session: Session, slope_ids: Sequence[int]) -> defaultdict[int, dict[tuple[str, str], date]]:
+def _last_assessed(session: Session, slope_ids: Sequence[int]) -> defaultdict[int, dict[str, tuple[str, date]]]:
     stored = models.Concern
     query = select(stored.slope_id, stored.key, stored.cause, stored.since).where(stored.slope_id.in_(slope_ids))
-    found: defaultdict[int, dict[tuple[str, str], date]] = defaultdict(dict)
+    found: defaultdict[int, dict[str, tuple[str, date]]] = defaultdict(dict)
     for slope_id, key, cause, since in session.execute(query):
-        found[slope_id][key, cause] = since
+        found[slope_id][key] = cause, since
     return found

@@ -33,7 +33,7 @@ class Circumstances:
     conclusions: Mapping[int | None, Conclusion] = field(default_factory=dict)  # by anchor id; None is the slope
     retired: Collection[int] = ()  # anchors
     takeover_on: date | None = None
-    first_raised: Mapping[tuple[str, str], date] = field(default_factory=dict)  # as last assessed, by key and cause
+    earlier: Mapping[str, tuple[str, date]] = field(default_factory=dict)  # cause and day as last assessed, by key
 
 
 class ConcernState(NamedTuple):
@@ -66,7 +66,7 @@ class FollowUp(NamedTuple):
 
 def follow_up(concerns: Iterable[Concern], now: Circumstances) -> FollowUp:
     latest = {decision.key: decision for decision in now.decisions}
-    remaining = filter(None, (_after_work(_dated(concern, now), now) for concern in concerns))
+    remaining = filter(None, (_after_work(_continued(concern, now), now) for concern in concerns))
     states = [_decided(concern, latest.get(concern.key), now) for concern in remaining]
     states = [state for state in states if state.concern.anchor_id not in now.retired or _outlives_anchor(state)]
     if now.takeover_on and (old := [state for state in states if _before_takeover(state, now)]):
@@ -77,10 +77,14 @@ def follow_up(concerns: Iterable[Concern], now: Circumstances) -> FollowUp:
     return FollowUp(states, _tasks(states, now))
 
 
-def _dated(concern: Concern, now: Circumstances) -> Concern:
-    """A new measurement of an ongoing matter must not move its deadline."""
-    first = now.first_raised.get((concern.key, concern.cause)) if concern.ongoing else None
-    return concern._replace(since=first) if first and first < concern.since else concern
+def _continued(concern: Concern, now: Circumstances) -> Concern:
+    """A new measurement does not move an ongoing matter's deadline, and new doubt does not lower its level."""
+    if not concern.ongoing or (earlier := now.earlier.get(concern.key)) is None:
+        return concern
+    cause, since = earlier
+    if level_of(concern.cause, now.pack) is Condition.UNKNOWN and level_of(cause, now.pack).calls_for_action:
+        concern = concern._replace(cause=cause, alert=True)
+    return concern._replace(since=min(since, concern.since)) if cause == concern.cause else concern
 
 
 def _works_on(concern: Concern, now: Circumstances, kinds: Collection[str] | None = None) -> list[Work]:

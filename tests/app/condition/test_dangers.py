@@ -13,11 +13,11 @@ from app.monitoring.models import Forecast
 from app.planning.tasks import assign, task_query
 from app.register.lookup import known_slope
 from rules.text import Refusal
+from tests.support import SAMPLES
 from tests.support.cells import LAST, log
 from tests.support.condition import add_section, concerns, conclude, diagnose, edit, examine, open_survey, safety
 from tests.support.records import ANCHOR
 from tests.support.surveys import lift, tasks, work
-from tests.support.workbooks import SAMPLES
 
 DAY, LATER, TODAY = date(2026, 10, 5), date(2026, 11, 10), date(2026, 12, 21)
 single = pytest.mark.one_engine
@@ -298,9 +298,9 @@ def test_after_a_conclusion_nothing_says_to_carry_out_a_survey(make, slope, sess
 
 @single
 def test_a_standby_design_is_judged_by_its_own_check(make):
-    slope = make.slope(anchor={"lockoff_load_kn": Decimal(200), "standby": True})
-    make.inspection(slope, DAY, loads={f"{row}-{column}": 200 for row in (1, 2) for column in (1, 2, 3)})
-    add_section(make, slope)
+    slope = make.slope(anchor={"lockoff_load_kn": Decimal(350), "standby": True})
+    make.inspection(slope, DAY, loads={f"{row}-{column}": 350 for row in (1, 2) for column in (1, 2, 3)})
+    add_section(make, slope, "1.4")
     assert (safety(make, slope).today.state, slope.condition) == ("below", "sound")
     for number in ("1-1", "1-2", "2-1"):
         examine(make, slope, number, LATER, corrosion="broken")
