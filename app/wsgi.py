@@ -9,7 +9,7 @@ from app.server.application import create_app
 from app.server.scheduling import start_jobs
 
 relax_collector()  # opening may rate everything again
-_karte = open_karte(Settings())
+_karte = open_karte(Settings(), serving=True)
 application = create_app(_karte)
 start_jobs(_karte)
 relax_collector()

@@ -7,10 +7,10 @@ from app.api.answers import malformed
 from app.api.operations import BY_SLOPE, Operation, Query
 from app.api.reading import read_body
 from app.api.shapes import FLAG, TEXT, list_of, nullable, of_inputs, record, ref
-from app.assessment.packs import pack_for
 from app.calculations.documents import result_document
 from app.core.records import stored
 from app.register.lookup import known_slope
+from app.register.packs import pack_for
 from app.web.context import db
 from rules.calculation import Calculation, check_inputs
 from rules.catalogue import calculations

@@ -59,7 +59,8 @@ def judge_slopes(session: Session, evidence: Evidence, until: date | None = None
     anchors, last_day = defaultdict(list), until or date.max
     for ids, (slope_id, *values) in alike_in_slopes(session, Anchor, _ANCHOR, list(evidence.slopes)):
         anchors[slope_id].append((ids, *values))
-    loads = _own_loads(session, (key for key, events in evidence.events.items() if Load in map(type, events)))
+    measured = {key for key, events in evidence.events.items() if Load in map(type, events)}
+    loads = _own_loads(session, measured - evidence.known.keys())
     cohorts = {key: list(_cohorts(row, anchors[key], evidence, loads, until)) for key, row in evidence.slopes.items()}
     partly_seen = [key for key, own in cohorts.items() if len({bool(each.judgement.last_full) for each in own}) > 1]
     registered_later, judged = _registered_after_an_inspection(session, partly_seen), []
@@ -88,18 +89,19 @@ def _cohorts(slope: Any, anchors: list[Any], evidence: Evidence, loads: Loads, u
     inspected = _latest(evidence.thorough_days[slope.id], last_day) or date.min
     for alike, head, standby, installed_on, retired_on, *stored in anchors:
         retired = bool(retired_on and retired_on <= last_day)
-        for ids, history in evidence.events.shared(alike, evidence.replaced):
+        exists_from = installed_on and period_start(installed_on)
+        judged = [([key], evidence.known[key].judgement) for key in alike if key in evidence.known]
+        others = [key for key in alike if key not in evidence.known] if judged else alike
+        for ids, history in evidence.events.shared(others, evidence.replaced):
             events = [event for event in history if event.on <= until] if until else history
             # A month or a fiscal year is kept as its last day, so an anchor may be seen before it is "installed".
-            if installed_on and installed_on > last_day and not events:
-                continue
-            exists_from = installed_on and period_start(installed_on)
-            facts = AnchorFacts(head, *loads.get(ids[0], (None, None)), standby, conditions, exists_from)
+            if events or not (installed_on and installed_on > last_day):
+                facts = AnchorFacts(head, *loads.get(ids[0], (None, None)), standby, conditions, exists_from)
+                judged.append((ids, judge_anchor(facts, events, pack)))
+        for ids, judgement in judged:
             replaced = retired and ids[0] in evidence.replaced
             counts = not retired or (not replaced and retired_on > inspected)
-            yield Cohort(
-                ids, judge_anchor(facts, events, pack), installed_on, retired, replaced, counts, Stored(*stored)
-            )
+            yield Cohort(ids, judgement, installed_on, retired, replaced, counts, Stored(*stored))
 
 
 def _registered_after_an_inspection(session: Session, slope_ids: Sequence[int]) -> set[int]:
@@ -135,9 +137,8 @@ def _dues(slope: Any, cohorts: list[Cohort], added: Set[int], evidence: Evidence
     dates = []
     for cohort in (each for each in cohorts if each.counts):
         is_added = added >= set(cohort.anchor_ids) if added else False
-        dates += [AnchorDates(cohort.judgement.last_full, cohort.installed_on, is_added, cohort.retired)] * len(
-            cohort.anchor_ids
-        )
+        alike = AnchorDates(cohort.judgement.last_full, cohort.installed_on, is_added, cohort.retired)
+        dates += [alike] * len(cohort.anchor_ids)
     seen = evidence.observations[slope.id]
     moved = [each.on for each in seen if each.item == "ground_movement" and each.found and each.on <= last_day]
     # Retiring a flagged anchor does not close its survey: only a conclusion does.

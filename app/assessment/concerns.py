@@ -35,7 +35,11 @@ class Outcome(NamedTuple):
 
 def judged_concerns(judged: Sequence[JudgedSlope], evidence: Evidence) -> Iterator[tuple[int, Concern]]:
     for slope in (each for each in judged if not each.retired):
-        own = [*_of_anchors(slope), *_of_slope(slope), *slopes.from_observations(evidence.observations[slope.slope_id])]
+        own = [
+            *_of_anchors(slope, evidence),
+            *_of_slope(slope),
+            *slopes.from_observations(evidence.observations[slope.slope_id]),
+        ]
         yield from ((slope.slope_id, concern) for concern in own if concern)
 
 
@@ -78,8 +82,8 @@ def follow_up_slopes(
         yield Outcome(slope, found, dues | found.tasks, min((day for day in days if day > today), default=None))
 
 
-def _of_anchors(slope: JudgedSlope) -> Iterator[Concern]:
-    for cohort in slope.cohorts:
+def _of_anchors(slope: JudgedSlope, evidence: Evidence) -> Iterator[Concern]:
+    for cohort in (each for each in slope.cohorts if each.anchor_ids[0] not in evidence.known):
         judgement = cohort.judgement
         if judgement.findings or judgement.doubt or judgement.disagreement:
             for concern in from_judgement(cohort.anchor_ids, judgement, slope.pack):

@@ -10,14 +10,16 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.accounts.models import Office
+from app.assessment.anchor_results import AnchorResult
 from app.register.models import Slope
 from rules.condition.slopes import Observation
 from rules.maintenance import evidence
-from rules.maintenance.evidence import Event
+from rules.maintenance.evidence import Event, Load
 from rules.maintenance.findings import SITE_CONDITIONS
 from rules.pack import Pack
 
 T = TypeVar("T")
+_LONG = 8  # events
 _SLOPE = (
     "id",
     "code",
@@ -53,6 +55,11 @@ class Histories(defaultdict[int, list[Event]]):
         for anchor_id, event in events:
             self[anchor_id].append(event)
 
+    def is_costly(self, anchor_id: int) -> bool:
+        """Whether its result is worth storing."""
+        events = self.get(anchor_id, ())
+        return len(events or self._places.get(anchor_id, ())) > _LONG or any(type(each) is Load for each in events)
+
     def shared(self, anchor_ids: Iterable[int], apart: Set[int]) -> Iterator[tuple[list[int], list[Event]]]:
         """The anchors in groups, each with its one history. One with a list of its own, or `apart`, stands alone."""
         groups, places = defaultdict(list), self._places
@@ -79,6 +86,7 @@ class Evidence:
     faults: Mapping[int, Sequence[tuple[date, date | None]]]  # when each anchor's load cell was faulty
     replaced: Set[int]  # the ids of anchors that completed work has replaced
     built: Set[int]  # and of those that it has put in
+    known: Mapping[int, AnchorResult]  # by anchor id: results that still hold. These anchors' events may be left out.
 
 
 def read_slopes(session: Session, slope_ids: Sequence[int]) -> dict[int, Any]:

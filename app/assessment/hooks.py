@@ -1,6 +1,7 @@
 from app.assessment import cache
 from app.core.database import ON_OPEN
-from app.core.history import BEFORE_COMMIT
+from app.core.history import AFTER_COMMIT, BEFORE_COMMIT
 
 BEFORE_COMMIT.append(cache.refresh_touched)
-ON_OPEN += [cache.refresh_after_upgrade, cache.refresh_aged]
+AFTER_COMMIT.append(cache.refresh_left_waiting)
+ON_OPEN.append(cache.refresh_on_opening)

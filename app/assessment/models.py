@@ -2,11 +2,12 @@ import hashlib
 from datetime import date, datetime
 from typing import Any
 
+import sqlalchemy as sa
 from sqlalchemy import ColumnElement, ForeignKey, Index
 from sqlalchemy.ext.hybrid import hybrid_property
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Recorded, unique
+from app.core.records import Base, OfSlope, Reach, Recorded, unique
 from app.register.models import Anchor, Slope
 from importers.columns import Column
 from rules.condition.causes import CAUSES, STEPS
@@ -50,6 +51,7 @@ class Assignment(Recorded, OfSlope, Base):
 
     __tablename__ = "assignment"
     __table_args__ = (unique("assignment", "slope_id", "key"),)
+    reach = Reach.NO_ANCHOR
     label = Text("Assignment", "担当・実施予定")
     fields = (Column("assignee", ASSIGNEE), PLANNED_ON, Column("due", Text("Due", "期限"), "date"))
 
@@ -82,6 +84,7 @@ class ConcernDecision(Recorded, OfSlope, Base):
     """An engineer has closed a concern or set its level. The latest on a concern stands."""
 
     __tablename__ = "concern_decision"
+    reach = Reach.NO_ANCHOR
     label = Text("Decision on a concern", "懸念事項の判断")
     fields = (
         Column("level", Text("Decision", "判断"), "choice", required=True, choices=DECIDED_LEVELS),
@@ -189,3 +192,13 @@ class ConditionChange(OfSlope, Base):
     after: Mapped[str]
     cause: Mapped[Text]
     change_set_id: Mapped[int | None]  # none where an upgrade or the passing of time brought it
+
+
+# Derived, and bare: see `anchor_results`.
+ANCHOR_RESULT = sa.Table(
+    "anchor_result",
+    Base.metadata,
+    sa.Column("anchor_id", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("slope_id", sa.Integer, nullable=False, index=True),
+    sa.Column("document", sa.JSON, nullable=False),
+)

@@ -4,17 +4,18 @@ This is the one module that reaches up into the features. Each source is a funct
 returns what it found. None writes, and none calls assessment again; import-linter holds both.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy.orm import Session
 
+from app.assessment.anchor_results import AnchorResult, read_results
 from app.assessment.cohorts import JudgedSlope, judge_slopes
-from app.assessment.concerns import Outcome, follow_up_slopes, judged_concerns
+from app.assessment.concerns import follow_up_slopes, judged_concerns
 from app.assessment.evidence import Evidence, Histories, grouped, read_slopes
-from app.assessment.store import store
+from app.assessment.store import costly_results, store, store_measured
 from app.diagnoses.concerns import diagnosis_concerns
 from app.emergencies.progress import emergency_tasks
 from app.field.evidence import held_entry_concerns, read_held_entries
@@ -24,6 +25,8 @@ from app.liftoff.results import Result, latest_residuals, results_of
 from app.loadtests.results import load_test_concerns
 from app.monitoring.concerns import review_loads
 from app.monitoring.records import failure_events, logged_loads, read_faults, without_faulty
+from app.register.lookup import rows_of_slopes
+from app.register.models import Anchor
 from app.register.packs import packs
 from app.stability.concerns import stability_concerns
 from app.stability.studies import read_sections, study_sections
@@ -31,18 +34,30 @@ from app.surveys.concerns import conclusion_concerns, examination_concerns, lock
 from app.surveys.evidence import read_completed_work, read_concluded_days, read_conclusions
 from app.surveys.lookup import works_of
 
+# With more than these, reading all of the slopes' records is quicker than picking some anchors'.
+_FEW_SLOPES, _FEW_ANCHORS = 20, 1000
 
-def gather_records(session: Session, slope_ids: Sequence[int], tests: Sequence[Result] | None = None) -> Evidence:
-    """All that people have recorded: everything but the loggers' readings. Pass `tests` if they are read already."""
+
+class _Start(NamedTuple):
+    """What an assessment has before it gathers."""
+
+    tests: Sequence[Result]
+    known: Mapping[int, AnchorResult]
+    anchor_ids: Collection[int] | None  # the others, if they are few
+
+
+def gather_records(session: Session, slope_ids: Sequence[int], start: _Start | None = None) -> Evidence:
+    """All that people have recorded: everything but the loggers' readings."""
+    tests, known, anchor_ids = start or _Start(results_of(session, slope_ids), {}, None)
     slopes, by_office = read_slopes(session, slope_ids), packs(session)
     slope_ids = list(slopes)
-    looks = (read_inspections(session, slope_ids), read_held_entries(session, slope_ids))
+    looks = (read_inspections(session, slope_ids, anchor_ids), read_held_entries(session, slope_ids))
     work, faults = read_completed_work(session, slope_ids), read_faults(session, slope_ids)
     events = Histories()
     for anchor_ids, sighting in chain.from_iterable(each.sightings for each in looks):
         events.sight(anchor_ids, sighting)
     events.add(without_faulty(chain.from_iterable(each.loads for each in looks), faults))
-    events.add(tested_loads(results_of(session, slope_ids) if tests is None else tests))
+    events.add(tested_loads(tests))
     events.add(work.events)
     events.add(failure_events(faults))
     return Evidence(
@@ -56,12 +71,13 @@ def gather_records(session: Session, slope_ids: Sequence[int], tests: Sequence[R
         faults=faults,
         replaced=work.replaced,
         built=work.built,
+        known=known,
     )
 
 
-def gather(session: Session, slope_ids: Sequence[int], tests: Sequence[Result] | None = None) -> Evidence:
+def gather(session: Session, slope_ids: Sequence[int], start: _Start | None = None) -> Evidence:
     """The loggers come last, since which of their days matter depends on the lock-offs and the tests."""
-    evidence = gather_records(session, slope_ids, tests)
+    evidence = gather_records(session, slope_ids, start)
     evidence.events.add(logged_loads(session, evidence))
     return evidence
 
@@ -73,26 +89,14 @@ def judge(session: Session, slope_ids: Sequence[int], until: date | None = None)
 
 def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | None = None) -> None:
     """Every step, for one batch of slopes. Call it with the write lock held."""
-    tests = results_of(session, slope_ids)
-    evidence = gather(session, slope_ids, tests)
+    start = _start(session, slope_ids)
+    evidence, tests = gather(session, slope_ids, start), start.tests
     judged = judge_slopes(session, evidence)
-    outcomes, forecasts = _outcomes(session, evidence, judged, tests)
-    store(session, slope_ids, list(outcomes), forecasts, change_set_id)
-
-
-def residuals(session: Session, slope_ids: Sequence[int]) -> dict[int, Any]:
-    """The lift-off result that stands for each anchor, as `karte status` gives it."""
-    return {anchor_id: result.as_json() for anchor_id, result in latest_residuals(session, slope_ids).items()}
-
-
-def _outcomes(
-    session: Session, evidence: Evidence, judged: list[JudgedSlope], tests: Sequence[Result]
-) -> tuple[Iterator[Outcome], list[dict[str, Any]]]:
     serving = [slope.slope_id for slope in judged if not slope.retired]
     loads = review_loads(session, evidence)
     studies = study_sections(session, read_sections(session, serving), evidence)
     works, conclusions = works_of(session, serving), read_conclusions(session, serving)
-    concerns = chain(
+    raised = chain(
         judged_concerns(judged, evidence),
         diagnosis_concerns(session, serving),
         examination_concerns(session, serving),
@@ -100,11 +104,32 @@ def _outcomes(
         correction_concerns(session, tests),
         conclusion_concerns(conclusions, tests),
         lockoff_concerns(evidence, works, tests),
-        load_test_concerns(session, serving),
+        load_test_concerns(session, serving, start.anchor_ids),
         held_entry_concerns(session, serving),
         loads.concerns,
         stability_concerns(studies),
     )
+    concerns = [(slope_id, concern) for slope_id, concern in raised if concern.anchor_id not in start.known]
+    standings = {study.section.slope_id: {each.id: each.standing for each in study.members} for study in studies}
+    results = costly_results(judged, evidence, concerns, standings, loads.silent_days)
+    concerns += [(each.slope_id, concern) for each in start.known.values() for concern in each.concerns]
+    silent_days = [
+        (each.slope_id, each.silent_on) for each in (*results.values(), *start.known.values()) if each.silent_on
+    ]
     tasks = chain(emergency_tasks(session, serving), work_tasks(works))
-    outcomes = follow_up_slopes(session, judged, concerns, tasks, works_by_slope(works), conclusions, loads.silent_days)
-    return outcomes, loads.forecasts
+    outcomes = follow_up_slopes(session, judged, concerns, tasks, works_by_slope(works), conclusions, silent_days)
+    store(session, slope_ids, list(outcomes), change_set_id)
+    store_measured(session, slope_ids, start.known, results, loads.forecasts)
+
+
+def residuals(session: Session, slope_ids: Sequence[int]) -> dict[int, Any]:
+    """The lift-off result that stands for each anchor, as `karte status` gives it."""
+    return {anchor_id: result.as_json() for anchor_id, result in latest_residuals(session, slope_ids).items()}
+
+
+def _start(session: Session, slope_ids: Sequence[int]) -> _Start:
+    known, anchor_ids = read_results(session, slope_ids), None
+    if known and len(slope_ids) <= _FEW_SLOPES:
+        others = {row.id for row in rows_of_slopes(session, Anchor, ["id"], slope_ids)} - known.keys()
+        anchor_ids = others if len(others) <= _FEW_ANCHORS else None
+    return _Start(results_of(session, slope_ids, anchor_ids), known, anchor_ids)

@@ -1,15 +1,17 @@
 """The last step of an assessment: keeps what it derived for lists, maps, reminders and the API to read."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
+from app.assessment.anchor_results import AnchorResult, store_results
+from app.assessment.cohorts import JudgedSlope
 from app.assessment.concerns import Outcome
-from app.assessment.evidence import grouped
+from app.assessment.evidence import Evidence, grouped
 from app.assessment.models import task_path
 from app.core import clock
 from app.core.bulk import insert_columns, replace_rows
@@ -17,7 +19,9 @@ from app.core.records import Base
 from app.register.lookup import batches
 from app.register.models import PRESSING
 from rules.condition.causes import CAUSES
+from rules.condition.concerns import Concern
 from rules.condition.follow_up import ConcernState
+from rules.design.members import Standing
 from rules.maintenance.rating import slope_rating, slope_verdict
 from rules.maintenance.scales import Condition, Verdict
 from rules.text import Text, verbatim
@@ -44,7 +48,6 @@ def store(
     session: Session,
     slope_ids: Sequence[int],
     outcomes: Sequence[Outcome],
-    forecasts: Sequence[dict[str, Any]],
     change_set_id: int | None,
 ) -> None:
     """A slope among `slope_ids` that has no outcome is voided, and loses all that was derived for it."""
@@ -57,9 +60,44 @@ def store(
     ]
     replace_rows(session, "concern", slope_ids, concerns)
     replace_rows(session, "task", slope_ids, tasks)
-    replace_rows(session, "forecast", slope_ids, forecasts)
     _store_alerts(session, slope_ids, concerns)
     _store_anchors(session, outcomes)
+
+
+def costly_results(
+    judged: Sequence[JudgedSlope],
+    evidence: Evidence,
+    concerns: Iterable[tuple[int, Concern]],
+    standings: Mapping[int, Mapping[int, Standing]],
+    silent_days: Mapping[int, date],
+) -> dict[int, AnchorResult]:
+    """Of the anchors that were worked out. `standings` go by the ids of a slope that has a section, and its anchors."""
+    own, results = grouped((concern.anchor_id, concern) for _, concern in concerns if concern.anchor_id), {}
+    for slope in (each for each in judged if not each.retired):
+        held = standings.get(slope.slope_id)
+        for anchor_ids, judgement, *_ in slope.cohorts:
+            if anchor_ids[0] not in evidence.known and evidence.events.is_costly(anchor_ids[0]):
+                for key in (key for key in anchor_ids if held is None or key in held):
+                    standing = held[key] if held else None
+                    results[key] = AnchorResult(slope.slope_id, judgement, own[key], standing, silent_days.get(key))
+    return results
+
+
+def store_measured(
+    session: Session,
+    slope_ids: Sequence[int],
+    known: Collection[int],
+    results: Mapping[int, AnchorResult],
+    forecasts: Sequence[dict[str, Any]],
+) -> None:
+    """The results and forecasts of the anchors that were worked out. Those of the `known` stay."""
+    store_results(session, results)
+    table, connection = Base.metadata.tables["forecast"], session.connection()
+    stored = connection.scalars(select(table.c.anchor_id).where(table.c.slope_id.in_(slope_ids))).all()
+    for batch in batches((key for key in stored if key not in known), 5000):
+        connection.execute(table.delete().where(table.c.anchor_id.in_(batch)))
+    if forecasts:
+        insert_columns(connection, table, {key: [row[key] for row in forecasts] for key in forecasts[0]})
 
 
 def _store_alerts(session: Session, slope_ids: Sequence[int], concerns: list[dict[str, Any]]) -> None:

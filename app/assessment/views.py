@@ -7,9 +7,10 @@ from sqlalchemy import select
 
 from app.accounts.models import Office
 from app.accounts.offices import offices
-from app.assessment.packs import adopt_pack, drop_packs, packs
+from app.assessment.packs import adopt_pack, drop_packs
 from app.core.history import changing
 from app.register.models import RulePack
+from app.register.packs import packs
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found

@@ -3,7 +3,7 @@ from datetime import date
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Recorded
+from app.core.records import Base, OfSlope, Reach, Recorded
 from app.register.models import Anchor
 from importers.columns import Column
 from rules.text import Text
@@ -12,6 +12,7 @@ from rules.text import Text
 class Attachment(Recorded, OfSlope, Base):
     __tablename__ = "attachment"
     __table_args__ = (Index(None, "subject", "subject_id"),)
+    reach = Reach.NO_ANCHOR
     label = Text("Attachment", "添付ファイル")
     fields = (Column("name", Text("File name", "ファイル名")), Column("caption", Text("Caption", "説明")))
 

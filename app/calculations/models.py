@@ -4,7 +4,7 @@ from typing import Any
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Recorded
+from app.core.records import Base, OfSlope, Reach, Recorded
 from app.register.models import Anchor, Slope
 from importers.columns import Column
 from rules.text import Text
@@ -20,6 +20,7 @@ class SavedCalculation(Recorded, OfSlope, Base):
     """A sheet as it stood when it was saved. It is never calculated again."""
 
     __tablename__ = "saved_calculation"
+    reach = Reach.NO_ANCHOR
     label = Text("Calculation sheet", "計算書")
     fields = (Column("title", Text("Calculation", "計算")), PURPOSE)
 

@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 from sqlalchemy.orm import Session
 
-from app.assessment.packs import packs
 from app.calculations.models import SavedCalculation
 from app.calculations.prefill import prefill
 from app.calculations.sheets import Sheet, calculate, freeze
@@ -14,6 +13,7 @@ from app.core.records import stored
 from app.core.scope import actor_of
 from app.register.lookup import anchors_of, known_slope, no_such_anchor
 from app.register.models import Anchor, Slope
+from app.register.packs import packs
 from importers.values import identifier
 from rules.calculation import Calculation
 from rules.text import Refusal

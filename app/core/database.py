@@ -54,8 +54,11 @@ def karte_of(session: Session) -> Karte:
     return karte
 
 
-def open_karte(settings: Settings, *, lightly: bool = False) -> Karte:
-    """`lightly` loads only what an assessment needs, which is quicker. The first write loads the rest."""
+def open_karte(settings: Settings, *, lightly: bool = False, serving: bool = False) -> Karte:
+    """`lightly` loads only what an assessment needs, which is quicker. The first write loads the rest.
+
+    With `serving` it does not wait for every slope to be assessed after an upgrade, since a job will do that.
+    """
     if lightly:
         import_module("app.assessment.hooks")
     else:
@@ -67,6 +70,7 @@ def open_karte(settings: Settings, *, lightly: bool = False) -> Karte:
             requirements.check_database(connection)
         upgrade(karte.engine, settings.instance)
     with karte.session() as session:
+        session.info["serving"] = serving
         for hook in ON_OPEN:
             hook(session)
     return karte

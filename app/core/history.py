@@ -1,7 +1,7 @@
 """The only way to write a record: under one change set, with its values before and after."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager, nullcontext
 from itertools import repeat
 from operator import add, itemgetter
@@ -16,7 +16,7 @@ from app.core.guard import recording
 from app.core.locks import COMMON, NO_OFFICE, Busy, claim, collision, holds
 from app.core.locks import lock as lock
 from app.core.models import Change, ChangeSet
-from app.core.records import Base, OfOffice, OfSlope, Recorded, stored
+from app.core.records import Base, OfOffice, OfSlope, Reach, Recorded, stored
 from app.core.sandbox import history_table, sandbox
 from app.core.scope import actor_of
 from rules.text import Refusal, Text
@@ -53,6 +53,7 @@ class Drafts:
     """New records, converted for the database and worded for history. That is slow, and needs no lock."""
 
     def __init__(self, session: Session, model: type[Recorded], rows: Sequence[tuple[Values, str | None]]) -> None:
+        self.model = model
         self.name = model.__tablename__  # the table's own name is no plain str, which the driver binds slowly
         self.table = Base.metadata.tables[self.name]
         self.origins = [origin for _, origin in rows]
@@ -69,9 +70,22 @@ class Changes:
         self.session = session
         self.id = change_set_id
         self.reason = reason
-        self.touched: set[int] = set()  # slopes to assess again; add to it after writing data that has no history
+        self.reached: dict[int, set[int] | None] = {}  # by slope id, the anchors to assess again; None for all
         self.count = 0
         self.questions: list[Question] = []
+
+    @property
+    def touched(self) -> Set[int]:
+        """The slopes to assess again."""
+        return self.reached.keys()
+
+    def touch(self, slope_id: int, anchor_ids: Iterable[int] | None = None) -> None:
+        """Have the slope assessed again, with these of its anchors or all. Data that has no history needs this call."""
+        known = self.reached.setdefault(slope_id, set())
+        if anchor_ids is None:
+            self.reached[slope_id] = None
+        elif known is not None:
+            known.update(anchor_ids)
 
     def question(self, text: Text, field: str | None = None, anchor_id: int | None = None) -> None:
         """Go on writing. A form or a preview saves only once its user confirms; other doors save with a warning."""
@@ -102,7 +116,7 @@ class Changes:
         for key, value in changed.items():
             setattr(record, key, value)
         self._flush(record)
-        owner = {"slope_id": getattr(record, "slope_id", None)}
+        owner = {key: getattr(record, key, None) for key in ("slope_id", "anchor_id")}
         self._log(type(record), [(record.id, owner, {key: current[key] for key in changed}, changed, origin)])
         return True
 
@@ -129,7 +143,8 @@ class Changes:
         entries = zip(repeat(self.id), owners or repeat(None), repeat(drafts.name), ids, after, drafts.origins)
         keys = ("change_set_id", "slope_id", "table_name", "record_id", "after", "origin")
         insert_rows(connection, history_table(connection, Change.__tablename__), keys, entries)
-        self.touched.update(owners)
+        for slope_id, anchor_id in set(zip(owners, drafts.columns.get("anchor_id") or repeat(None), strict=False)):
+            self._reach(drafts.model, slope_id, {"anchor_id": anchor_id}, None)
         self.count += len(ids)
         return ids
 
@@ -174,7 +189,7 @@ class Changes:
             self.session.flush()
 
     def _log(
-        self, model: type[Recorded], entries: Iterable[tuple[int, Values, Values | None, Values, str | None]]
+        self, model: type[Recorded], entries: Sequence[tuple[int, Values, Values | None, Values, str | None]]
     ) -> None:
         def shown(values: Values) -> dict[str, Any]:
             return {key: "•" if key in model.secrets else stored(value) for key, value in values.items()}
@@ -194,8 +209,18 @@ class Changes:
         if rows:
             connection = self.session.connection()
             connection.execute(history_table(connection, Change.__tablename__).insert(), rows)
-            self.touched.update(row["slope_id"] for row in rows if row["slope_id"])
+            for row, (_, owner, before, *_) in zip(rows, entries, strict=True):
+                self._reach(model, row["slope_id"], owner, before)
             self.count += len(rows)
+
+    def _reach(self, model: type[Recorded], slope_id: int | None, owner: Values, before: Values | None) -> None:
+        if slope_id is None:
+            return
+        if model.reach is Reach.OWN_ANCHOR and "anchor_id" in owner:
+            self.touch(slope_id, filter(None, (owner["anchor_id"], (before or {}).get("anchor_id"))))
+        else:
+            reaches_none = model.reach is Reach.NO_ANCHOR or (model.reach is Reach.ALL_IF_CHANGED and before is None)
+            self.touch(slope_id, () if reaches_none else None)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
+from enum import Enum, auto
 from functools import cache, lru_cache
 from typing import Any, ClassVar
 
@@ -66,12 +67,22 @@ class Base(DeclarativeBase):
     }
 
 
+class Reach(Enum):
+    """Which of its slope's anchors must be assessed again when a record is written. The slope itself always is."""
+
+    NO_ANCHOR = auto()
+    OWN_ANCHOR = auto()
+    ALL_IF_CHANGED = auto()  # a new one reaches anchors only through the records that hang on it
+    ALL = auto()
+
+
 class Recorded:
     """A record with a history. It is written through `Changes` only, and voided rather than deleted."""
 
     __tablename__: Any
     label: ClassVar[Text]  # what history calls such a record
     fields: ClassVar[tuple[Column, ...]] = ()  # how history names and shows its values
+    reach: ClassVar[Reach] = Reach.ALL
     secrets: ClassVar[tuple[str, ...]] = ()  # history shows that these changed, and no more
     has_derived_columns: ClassVar[bool] = False  # which assessment updates under the lock, outside history
 

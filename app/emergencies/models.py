@@ -3,7 +3,7 @@ from datetime import date, datetime
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfOffice, OfSlope, Recorded, unique
+from app.core.records import Base, OfOffice, OfSlope, Reach, Recorded, unique
 from app.register.models import Slope
 from importers.columns import Column
 from rules.text import Text
@@ -61,6 +61,7 @@ class Callout(Recorded, OfSlope, Base):
 
     __tablename__ = "callout"
     __table_args__ = (unique("callout", "emergency_id", "slope_id"),)
+    reach = Reach.NO_ANCHOR
     label = Text("Call for an emergency inspection", "異常時点検の対象")
     fields = (
         Column("state", Text("State", "状態"), "choice", choices=STATES),

@@ -9,13 +9,13 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.assessment.packs import packs
 from app.core.files import intact_path, keep_file
 from app.core.history import Changes
 from app.emergencies.models import Bulletin, Callout, Emergency
 from app.emergencies.progress import STAGE
 from app.emergencies.service import call_out, callouts_of
 from app.register.models import Slope
+from app.register.packs import packs
 from app.register.tables import Loading
 from importers.rows import Problem
 from importers.telegram import EARTHQUAKE_REPORT, Telegram, read_telegram

@@ -3,7 +3,7 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index, Select, select
 from sqlalchemy.orm import Mapped, contains_eager, joinedload, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Recorded, unique
+from app.core.records import Base, OfSlope, Reach, Recorded, unique
 from app.inspections.models import Inspection
 from app.register.models import Anchor
 from importers.columns import Column
@@ -23,6 +23,7 @@ class Delivery(Recorded, OfSlope, Base):
 
     __tablename__ = "delivery"
     __table_args__ = (unique("delivery", "key"), Index(None, "outcome", "slope_id"))
+    reach = Reach.OWN_ANCHOR
     label = Text("Entry from a phone", "スマートフォンからの送信")
     fields = (
         Column("by", Text("Sent by", "送信者")),

@@ -1,6 +1,7 @@
 """What an import that is still open has done: the records that it changed, and the verdicts that move."""
 
 import hashlib
+from collections.abc import Set
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -87,7 +88,7 @@ def fingerprint(loading: Loading, answers: list[Any]) -> str:
     return hashlib.sha256(repr((sorted(marks), counts, answers)).encode()).hexdigest()
 
 
-def _states(session: Session, slope_ids: set[int]) -> list[tuple[tuple[int, int], str, str | None, tuple[str, Any]]]:
+def _states(session: Session, slope_ids: Set[int]) -> list[tuple[tuple[int, int], str, str | None, tuple[str, Any]]]:
     found: list[Any] = []
     for some in batches(sorted(slope_ids)):
         slopes = session.execute(select(Slope.id, Slope.code, Slope.verdict, Slope.rating).where(Slope.id.in_(some)))

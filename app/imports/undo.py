@@ -21,7 +21,7 @@ from app.register.lookup import batches
 from rules.text import Refusal, Text, sentences
 
 # For data that is stored in bulk, without history. A hook is given the undo's changes and the id of the change set that
-# is taken back, before any record is. It removes that change set's rows and adds their slopes to `changes.touched`, or
+# is taken back, before any record is. It removes that change set's rows and calls `changes.touch` on their slopes, or
 # raises a Refusal that names what stands in the way.
 UNDO_HOOKS: list[Callable[[Changes, int], None]] = []
 _NAMED = 10

@@ -1,6 +1,6 @@
 """What a batch of slopes' inspections saw, as the rules take it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -30,7 +30,9 @@ class Inspected:
     covered_days: list[tuple[int, date]] = field(default_factory=list)  # incomplete, but accepted for the whole slope
 
 
-def read_inspections(session: Session, slope_ids: Sequence[int]) -> Inspected:
+def read_inspections(
+    session: Session, slope_ids: Sequence[int], anchor_ids: Collection[int] | None = None
+) -> Inspected:
     """An approved inspection under revision counts as signed and, until the revision is returned, for its bad news."""
     keys = ("id", "slope_id", "inspected_on", "kind", "state", "covers_slope", "edition", "as_signed", *OBSERVED)
     query = select(*(getattr(Inspection, key) for key in keys)).where(Inspection.slope_id.in_(slope_ids))
@@ -51,13 +53,13 @@ def read_inspections(session: Session, slope_ids: Sequence[int]) -> Inspected:
             found.thorough_days.append((row.slope_id, day))
         if heading["covers_slope"] and state == "approved":
             found.covered_days.append((row.slope_id, day))
-    seen = alike_in_slopes(session, Sighting, ("inspection_id", "marks", "load_kn"), slope_ids, "anchor_id")
-    for anchor_ids, (key, marks, load_kn) in seen:
+    seen = alike_in_slopes(session, Sighting, ("inspection_id", "marks", "load_kn"), slope_ids, "anchor_id", anchor_ids)
+    for alike, (key, marks, load_kn) in seen:
         if key in inspections:  # which are scoped
             day, thorough, doubted, edition = inspections[key]
-            found.sightings.append((anchor_ids, evidence.Sighting(day, thorough, marks, edition)))
+            found.sightings.append((alike, evidence.Sighting(day, thorough, marks, edition)))
             if load_kn is not None:
-                found.loads += [(each, evidence.Load(day, load_kn, doubted=doubted)) for each in anchor_ids]
+                found.loads += [(each, evidence.Load(day, load_kn, doubted=doubted)) for each in alike]
     if revised:
         for sighting in session.scalars(select(Sighting).where(Sighting.inspection_id.in_(revised))):
             _add_revised(found, sighting, *revised[sighting.inspection_id])

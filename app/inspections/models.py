@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Recorded, unique
+from app.core.records import Base, OfSlope, Reach, Recorded, unique
 from app.register.models import Anchor, Slope
 from importers.columns import Column
 from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS
@@ -41,6 +41,7 @@ class Inspection(Recorded, OfSlope, Base):
         Index(None, "state", "inspected_on"),
         Index(None, "inspected_on"),
     )
+    reach = Reach.ALL_IF_CHANGED
     label = Text("Inspection", "点検")
     fields = (
         *INSPECTIONS.pick("inspected_on", "kind"),
@@ -83,6 +84,7 @@ class Sighting(Recorded, OfSlope, Base):
 
     __tablename__ = "sighting"
     __table_args__ = (unique("sighting", "inspection_id", "anchor_id"),)
+    reach = Reach.OWN_ANCHOR
     label = Text("Inspection of an anchor", "アンカーの点検結果")
     fields = (*INSPECTIONS.pick("seen", "load_kn", "note"), Column("marks", Text("Findings", "変状")), _AS_SIGNED)
 
@@ -110,6 +112,7 @@ class Decision(Recorded, OfSlope, Base):
     """An approval, a return, or the opening of a new revision."""
 
     __tablename__ = "decision"
+    reach = Reach.NO_ANCHOR
     label = Text("Decision on an inspection", "点検の承認・差戻し")
     fields = (
         Column("state", Text("State", "状態"), "choice", choices=STATES),

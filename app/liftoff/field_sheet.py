@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from flask import render_template
 
-from app.assessment.packs import pack_for
 from app.liftoff.lockoffs import lockoff_in_force, lockoffs_of
 from app.liftoff.results import Result, latest_residuals, subject_of
 from app.register.models import Anchor, Slope
+from app.register.packs import pack_for
 from app.web.context import db
 from rules.liftoff.field import FieldPlan, plan_test, spare_warning
 from rules.liftoff.outcomes import ASSUMED_LENGTH, Subject

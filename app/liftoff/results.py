@@ -1,6 +1,6 @@
 """Lift-off results, derived from the stored tests, the register and the office's rules. Nothing here writes."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -166,13 +166,13 @@ def subject_of(anchor: Anchor, lockoff_kn: Decimal | None) -> Subject:
 
 
 def results_of(
-    session: Session, slope_ids: Sequence[int], anchor_id: int | None = None, curves: bool = False
+    session: Session, slope_ids: Sequence[int], anchor_ids: Collection[int] | None = None, curves: bool = False
 ) -> list[Result]:
     """Every test on a batch of slopes, oldest first, retired anchors' too. `curves` loads the readings with them."""
     query = select(LiftoffTest, Slope.office_id).join(LiftoffTest.anchor).join(Anchor.slope)
     query = query.options(selectinload(LiftoffTest.anchor), *[undefer(LiftoffTest.readings)] * curves)
     query = query.where(LiftoffTest.slope_id.in_(slope_ids)).order_by(LiftoffTest.tested_on, LiftoffTest.id)
-    tests = session.execute(query if anchor_id is None else query.where(LiftoffTest.anchor_id == anchor_id)).all()
+    tests = session.execute(query if anchor_ids is None else query.where(LiftoffTest.anchor_id.in_(anchor_ids))).all()
     if not tests:
         return []
     by_office, lockoffs = packs(session), lockoffs_of(session, slope_ids)
@@ -194,7 +194,7 @@ def _result(test: LiftoffTest, lockoffs: Sequence[Lockoff], pack: Pack) -> Resul
 
 
 def results_of_anchor(session: Session, anchor: Anchor, curves: bool = False) -> list[Result]:
-    return results_of(session, [anchor.slope_id], anchor.id, curves)
+    return results_of(session, [anchor.slope_id], [anchor.id], curves)
 
 
 def result_of(session: Session, test: LiftoffTest) -> Result:

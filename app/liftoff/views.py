@@ -5,7 +5,6 @@ from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, url_for
 
-from app.assessment.packs import pack_for
 from app.assessment.service import assess_slope
 from app.assessment.survey_plan import current_plan
 from app.attachments.views import attach_uploads
@@ -16,6 +15,7 @@ from app.liftoff.models import LiftoffTest
 from app.liftoff.results import BASES, Result, result_of, results_of, results_of_anchor, standing, versions_of
 from app.register.lookup import anchors_of
 from app.register.models import Anchor
+from app.register.packs import pack_for
 from app.register.pages import found_slope
 from app.slopes.face import LAYERS, Layer
 from app.web import slots

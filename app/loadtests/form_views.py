@@ -6,7 +6,6 @@ from typing import Any
 
 from flask import Blueprint, abort, redirect, request, url_for
 
-from app.assessment.packs import pack_for
 from app.calculations.form import InputForm, spell
 from app.core.history import Changes, changing
 from app.inspections.models import REASON
@@ -15,6 +14,7 @@ from app.loadtests.models import LoadTest
 from app.loadtests.service import as_readings, decide, record_test
 from app.loadtests.views import address
 from app.register.models import Anchor
+from app.register.packs import pack_for
 from app.register.pages import anchor_url
 from app.web.access import allow
 from app.web.context import db, found

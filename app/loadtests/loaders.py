@@ -9,11 +9,11 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.assessment.packs import packs
 from app.loadtests.columns import HEADING, LOAD_TESTS, READING
 from app.loadtests.models import LoadTest
 from app.loadtests.service import as_readings, check_test, correct_test, question_test
 from app.register.models import Anchor, Slope
+from app.register.packs import packs
 from app.register.tables import Loading
 from importers.rows import Row, TableRows
 from rules.calculation import InputRefusal

@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Recorded, unique
+from app.core.records import Base, OfSlope, Reach, Recorded, unique
 from app.loadtests.columns import DECISION, HEADING, KIND, TESTED_ON
 from app.register.models import Anchor
 from importers.columns import Column
@@ -17,6 +17,7 @@ class LoadTest(Recorded, OfSlope, Base):
 
     __tablename__ = "load_test"
     __table_args__ = (unique("load_test", "anchor_id", "tested_on", "test"),)
+    reach = Reach.OWN_ANCHOR
     label = Text("Load test", "施工時試験")
     fields = (TESTED_ON, KIND, *HEADING, Column("readings", Text("Readings", "測定値")), DECISION)
 

@@ -1,6 +1,6 @@
 """Stored tests with their verdicts, and those that still call for action."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,9 +72,12 @@ def judged_tests(session: Session, *which: Any) -> list[Judged]:
     return judged
 
 
-def load_test_concerns(session: Session, slope_ids: Sequence[int]) -> Iterator[tuple[int, Concern]]:
+def load_test_concerns(
+    session: Session, slope_ids: Sequence[int], anchor_ids: Collection[int] | None
+) -> Iterator[tuple[int, Concern]]:
     message = Text("{kind}: {verdict}. {reason}", "{kind}が{verdict}です。{reason}")
-    for each in judged_tests(session, LoadTest.slope_id.in_(slope_ids)):
+    some = [] if anchor_ids is None else [LoadTest.anchor_id.in_(anchor_ids)]
+    for each in judged_tests(session, LoadTest.slope_id.in_(slope_ids), *some):
         if each.open:
             test, verdict, reason = each.test, VERDICTS[each.trial.verdict], each.trial.values["reasons"][0]
             said, path = message.format(kind=KINDS[test.test], verdict=verdict, reason=reason), f"/load-tests/{test.id}"

@@ -6,7 +6,6 @@ from typing import Any
 
 from flask import Blueprint, Flask, abort, redirect, render_template, url_for
 
-from app.assessment.packs import pack_for
 from app.attachments.views import attach_uploads
 from app.calculations.prefill import LENGTH_ASSUMED
 from app.calculations.sheets import Given, Sheet, input_grid, input_words
@@ -14,6 +13,7 @@ from app.loadtests.models import LoadTest
 from app.loadtests.results import Judged, conditions_of, free_length_of, judged_tests
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
+from app.register.packs import pack_for
 from app.register.pages import found_slope
 from app.web import slots
 from app.web.access import allow

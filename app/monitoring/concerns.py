@@ -29,16 +29,14 @@ _RISE_YEARS = 10
 
 
 class LoadReview(NamedTuple):
-    """The concerns and the days go with the ids of their slopes."""
-
-    concerns: list[tuple[int, Concern]]
+    concerns: list[tuple[int, Concern]]  # with the ids of their slopes
     forecasts: list[dict[str, Any]]  # rows of the `forecast` table
-    silent_days: list[tuple[int, date]]  # on which cells that are still heard will count as silent
+    silent_days: dict[int, date]  # by anchor id: when each cell that is still heard will count as silent
 
 
 def review_loads(session: Session, evidence: Evidence) -> LoadReview:
     query = select(StepReview.anchor_id, StepReview.step_on).where(StepReview.slope_id.in_(evidence.slopes))
-    reviewed, found = set(map(tuple, session.execute(query))), LoadReview([], [], [])
+    reviewed, found = set(map(tuple, session.execute(query))), LoadReview([], [], {})
     for record in (each for each in measured_records(session, evidence) if not each.anchor.slope.retired_on):
         anchor, forecast = record.anchor, forecast_of(record)
         signs, silent_on = _signs(record, forecast, reviewed)
@@ -48,7 +46,7 @@ def review_loads(session: Session, evidence: Evidence) -> LoadReview:
         )
         if not anchor.retired_on:
             found.forecasts.append(_row(record, forecast))
-            found.silent_days.extend((anchor.slope_id, day) for day in filter(None, [silent_on]))
+            found.silent_days.update({anchor.id: silent_on} if silent_on else {})
     return found
 
 

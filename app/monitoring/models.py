@@ -5,7 +5,7 @@ import sqlalchemy as sa
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import STARTS_EMPTY, Base, OfSlope, Recorded
+from app.core.records import STARTS_EMPTY, Base, OfSlope, Reach, Recorded
 from app.register.models import Anchor
 from importers.columns import Column
 from importers.readings import CHANNELS
@@ -94,6 +94,7 @@ class Channel(Recorded, OfAnchor, Base):
     """Which column of a logger's files is this anchor's, and how its values become loads."""
 
     __tablename__ = "logger_channel"
+    reach = Reach.NO_ANCHOR
     label = Text("Logger channel", "ロガーのチャンネル")
     fields = CHANNELS.columns[2:]
 
@@ -113,6 +114,7 @@ class CellFault(Recorded, OfAnchor, Base):
     """Days on which the cell's values count for nothing."""
 
     __tablename__ = "cell_fault"
+    reach = Reach.OWN_ANCHOR
     label = Text("Load-cell fault", "荷重計の故障")
     fields = (
         Column("first_on", Text("Faulty from", "故障の開始日"), "date", required=True, past=True),
@@ -146,6 +148,7 @@ class StepReview(Recorded, OfAnchor, Base):
     """An engineer has looked into the sudden step of one day, which ends its alert."""
 
     __tablename__ = "step_review"
+    reach = Reach.OWN_ANCHOR
     label = Text("Review of a sudden step", "荷重の急変の確認")
     fields = (
         Column("step_on", Text("Day of the step", "急変した日"), "date", required=True, past=True),

@@ -135,9 +135,9 @@ def measured_records(session: Session, evidence: Evidence) -> Iterator[Record]:
 
 
 def read_records(session: Session, anchor_ids: Set[int], evidence: Evidence) -> Iterator[Record]:
-    """A few at a time, since ten years of a cell are half a megabyte."""
+    """Of those whose results are not known. A few at a time, since ten years of a cell are half a megabyte."""
     query = select(Anchor, Digest.days).outerjoin(Digest, Digest.anchor_id == Anchor.id).order_by(Anchor.id)
-    for batch in batches(sorted(anchor_ids), 100):
+    for batch in batches(sorted(anchor_ids - evidence.known.keys()), 100):
         for anchor, days in session.execute(query.where(Anchor.id.in_(batch)).options(joinedload(Anchor.slope))).all():
             events = [each for each in evidence.events[anchor.id] if getattr(each, "source", None) != "load_cell"]
             yield Record(

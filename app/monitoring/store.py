@@ -53,7 +53,7 @@ def merge(changes: Changes, ids: tuple[int, int], new: Array, origin: str | None
             Delivery(slope_id=slope_id, anchor_id=anchor_id, change_set_id=changes.id, origin=origin, **span, **counts)
         )
         _digest(session, ids, first, written)
-        changes.touched.add(slope_id)
+        changes.touch(slope_id, [anchor_id])
     return merged
 
 
@@ -82,7 +82,7 @@ def take_back(changes: Changes, delivery: Delivery) -> None:
     session.execute(READING.insert().from_select(READING.c.keys(), earlier))
     session.execute(REPLACED.delete().where(replaced))
     _digest(session, (delivery.slope_id, delivery.anchor_id), first)
-    changes.touched.add(delivery.slope_id)
+    changes.touch(delivery.slope_id, [delivery.anchor_id])
     session.delete(delivery)
 
 

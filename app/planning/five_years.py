@@ -10,10 +10,10 @@ from sqlalchemy.orm import Session
 from app.accounts.models import Office
 from app.assessment.models import Assignment, Task
 from app.assessment.owners import APPLIES, THOROUGH
-from app.assessment.packs import packs
 from app.core import clock
 from app.planning.tasks import slope_conditions
 from app.register.models import Route, Slope
+from app.register.packs import packs
 from rules.maintenance.levelling import YEARS, Course, Need, level
 from rules.maintenance.scales import Condition
 from rules.maintenance.schedule import SlopeFacts

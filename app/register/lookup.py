@@ -54,13 +54,22 @@ def rows_of_slopes(session: Session, model: Any, keys: Iterable[str], ids: Seque
 
 
 def alike_in_slopes(
-    session: Session, model: Any, keys: Iterable[str], ids: Sequence[int], listed: str = "id"
+    session: Session,
+    model: Any,
+    keys: Iterable[str],
+    ids: Sequence[int],
+    listed: str = "id",
+    only: Collection[int] | None = None,
 ) -> list[tuple[list[int], tuple[Any, ...]]]:
-    """Each distinct row once, after the `listed` ids of the records that share it. As unscoped as `rows_of_slopes`."""
+    """Each distinct row once, after the `listed` ids of the records that share it, or `only` those with these ids.
+
+    As unscoped as `rows_of_slopes`.
+    """
     columns = model.__table__.c
     shared = [columns[key] for key in keys]
     query = select(func.aggregate_strings(cast(columns[listed], String), ","), *shared).group_by(*shared)
-    rows = session.connection().execute(query.where(columns.slope_id.in_(ids), columns.voided == false())).all()
+    wanted = columns.slope_id.in_(ids) if only is None else columns[listed].in_(only)
+    rows = session.connection().execute(query.where(wanted, columns.voided == false())).all()
     return [(list(map(int, row[0].split(","))), row[1:]) for row in rows]
 
 

@@ -83,6 +83,7 @@ def _edit(form: Form, title: Text, save: Callable[..., Any], link: Any, back: st
         before = getattr(form.record, "takeover_on", None)
         saved = save(changes, form.record, form.values)
         if getattr(saved, "takeover_on", None) != before:
-            changes.touched.update(db().scalars(select(Slope.id).where(link == saved.id)))
+            for slope_id in db().scalars(select(Slope.id).where(link == saved.id)):
+                changes.touch(slope_id, ())
 
     return redirect(back) if form.save(title, write) else form.page(title, back)

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
-from app.assessment.cache import refresh_aged
+from app.assessment.cache import refresh_waiting
 from app.core import clock
 from app.core.database import karte_of
 from app.core.job_locks import job_lock
@@ -26,7 +26,7 @@ def sweep(session: Session, as_of: date | None = None, digests: bool = True) -> 
     options = read_options(karte_of(session).settings)
     with job_lock(karte_of(session), "sweep"):
         session.expire_all()
-        refresh_aged(session)
+        refresh_waiting(session)
         today = as_of or clock.today()
         if as_of is None:
             forget_premature(session, today)

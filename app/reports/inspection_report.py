@@ -10,7 +10,6 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.assessment import approval
-from app.assessment.packs import pack_for
 from app.assessment.service import Assessment
 from app.attachments.service import attachments_of
 from app.core import clock
@@ -21,6 +20,7 @@ from app.inspections.models import HEADING, REASON, STATES, Decision, Inspection
 from app.inspections.service import sightings_of
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
+from app.register.packs import pack_for
 from app.reports import face, wording
 from app.reports.wording import centred, lines, rating_cell, verdict_cell
 from app.slopes.face import draw_plan

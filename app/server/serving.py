@@ -78,7 +78,7 @@ def _room_for_connections() -> int:
 
 
 def _open(settings: Settings) -> tuple[Karte, list[Text]]:
-    karte = open_karte(settings)
+    karte = open_karte(settings, serving=True)
     with karte.session() as session:
         token = first_start_token(session)
     invitation = Text(

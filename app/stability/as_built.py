@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from sqlalchemy.orm import Session
 
-from app.assessment.packs import pack_for
 from app.calculations.wording import step_figure
 from app.liftoff.lockoffs import lockoff_in_force, lockoffs_of
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
+from app.register.packs import pack_for
 from app.stability.columns import DESIGN
 from app.stability.service import designs_of
 from importers.tables import ANCHORS

@@ -4,9 +4,9 @@ from typing import Any
 
 from flask import Blueprint, redirect, render_template, url_for
 
-from app.assessment.packs import pack_for
 from app.calculations.wording import publications
 from app.register.models import Anchor, Slope
+from app.register.packs import pack_for
 from app.register.pages import found_slope
 from app.stability import columns, service
 from app.stability.as_built import TITLES, audit_slope, remark_on

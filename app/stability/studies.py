@@ -71,7 +71,8 @@ def study_sections(session: Session, sections: Sequence[Section], evidence: Evid
     anchors = session.scalars(select(Anchor).where(Anchor.slope_id.in_(slopes)))
     for anchor in sorted(anchors, key=lambda each: natural_order(each.number)):
         if not anchor.installed_on or anchor.installed_on <= clock.today():
-            standing = _standing(anchor, evidence, severed.get(anchor.id))
+            known = evidence.known.get(anchor.id)
+            standing = (known and known.standing) or _standing(anchor, evidence, severed.get(anchor.id))
             slope = slopes[anchor.slope_id]
             members[slope.id].append(_member(anchor, slope, standing, evidence.packs[slope.id]))
     rows: dict[int, dict[int, Placement]] = defaultdict(dict)

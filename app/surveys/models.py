@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import BigInteger, ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Recorded, unique
+from app.core.records import Base, OfSlope, Reach, Recorded, unique
 from app.register.models import Anchor, Slope
 from app.surveys import columns
 from importers.columns import Column
@@ -75,6 +75,7 @@ class Examination(Recorded, OfSlope, Base):
     """What was seen with the cap off, or behind the head. A blank was not looked at."""
 
     __tablename__ = "examination"
+    reach = Reach.OWN_ANCHOR
     label = Text("Examination of a head", "頭部の調査結果")
     fields = (Column("kind", Text("Kind", "調査の種類"), "choice", choices=SURVEYS), *columns.EXAMINATION)
 

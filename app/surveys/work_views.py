@@ -8,7 +8,6 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from sqlalchemy import select
 from sqlalchemy.orm import contains_eager
 
-from app.assessment.packs import pack_for
 from app.attachments.views import attach_uploads
 from app.core import clock
 from app.core.history import Changes
@@ -18,6 +17,7 @@ from app.liftoff.results import latest_residuals
 from app.register.filters import slope_query
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
+from app.register.packs import pack_for
 from app.register.pages import anchor_url, found_slope
 from app.surveys import countermeasures
 from app.surveys.columns import BUILDING, COMPLETION, KINDS, NEW_LOCKOFF, PLANNING, RELOCKING

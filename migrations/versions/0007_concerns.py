@@ -74,6 +74,14 @@ def upgrade() -> None:
         sa.Column("cause", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("change_set_id", sa.Integer(), nullable=True),
     )
+    op.create_table(
+        "anchor_result",
+        sa.Column("anchor_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("slope_id", sa.Integer(), nullable=False),
+        sa.Column("document", sa.JSON(), nullable=False),
+        sa.PrimaryKeyConstraint("anchor_id", name=op.f("pk_anchor_result")),
+    )
+    _index("anchor_result", "slope_id")
     decisions = _table(
         "concern_decision",
         sa.Column("key", sa.String(), nullable=False),

@@ -13,6 +13,7 @@ from rules.maintenance.schedule import Due
 from rules.pack import Pack
 from rules.text import Text, sentences
 
+_UPKEEP = ("durability", "repair")
 _MADE_UP = Text("Anchors added on {day} make up for it.", "{day} の増し打ちで補強済みです。")
 _UNSETTLED = Text("The survey concluded on {day} did not settle this.", "{day} の調査結論では判断されていません。")
 _RETIRED = Text(
@@ -103,8 +104,12 @@ def _after_work(concern: Concern, now: Circumstances) -> Concern | None:
         return concern
     if concern.anchor_id and _completed(_works_on(concern, now, ["replace"]), date.min):
         return None
-    if CAUSES[concern.cause].cured_by_work and _completed(_works_on(concern, now), concern.last_seen):
-        return None
+    if CAUSES[concern.cause].cured_by_work:
+        # Upkeep that was done during a survey is not the measure that its conclusion then calls for.
+        works = _works_on(concern, now)
+        works = [work for work in works if work.kind not in _UPKEEP or (work.completed_on or date.min) >= concern.since]
+        if _completed(works, concern.last_seen):
+            return None
     if concern.weak and (day := _completed(_works_on(concern, now, ["add"]), concern.since)):
         message = sentences([concern.message, _MADE_UP.format(day=day)])
         return concern._replace(cause="made_up", message=message, alert=False)

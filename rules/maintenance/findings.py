@@ -135,6 +135,11 @@ def items_to_ask(head_protection: str | None, open_codes: Container[str]) -> lis
     return [item for item in ITEMS if item in applicable_items(head_protection) or item.code in open_codes]
 
 
+def found_pattern(code: str) -> tuple[int, tuple[str, ...]]:
+    """Where an item stands in packed marks, from 0, and the characters that mean it was found."""
+    return list(_ADDED_IN).index(code), tuple(character for mark, character in _CHARACTERS.items() if mark.found)
+
+
 def pack_marks(marks: Mapping[str, Mark]) -> str:
     """The stored form of one anchor's marks. An item that is left out was not looked at."""
     packed = "".join(_CHARACTERS[marks.get(code, Mark.UNCHECKED)] for code in _ADDED_IN)

@@ -16,7 +16,16 @@ from tests.support.doors import words
 from tests.support.freezing import RELEASES
 
 FROZEN = pytest.mark.parametrize("release", sorted(RELEASES.iterdir()), ids=lambda folder: folder.name)
-DERIVED_TABLES = {"alembic_version", "fact", "task", "alert", "forecast", "concern", "condition_change"}
+DERIVED_TABLES = {
+    "alembic_version",
+    "fact",
+    "task",
+    "alert",
+    "forecast",
+    "anchor_result",
+    "concern",
+    "condition_change",
+}
 DERIVED_COLUMNS = {
     "slope": {"verdict", "rating", "urgency", "anchor_count", "flagged_count", "alert_count", "next_kind", "next_due"}
     | {"condition", "reassess_on"},

@@ -2,7 +2,7 @@
 
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import count
 from random import Random
@@ -10,7 +10,7 @@ from random import Random
 from sqlalchemy import select
 
 from app.assessment.approval import approve, send_back
-from app.assessment.cache import refresh_aged, refresh_everything
+from app.assessment.cache import refresh_everything, refresh_waiting
 from app.assessment.models import Concern
 from app.assessment.packs import adopt_pack, drop_packs
 from app.assessment.service import assess_slope
@@ -56,7 +56,7 @@ class Effect:
 class Office:
     def __init__(self, make, travel, seed):
         self.make, self.session, self.travel, self.chance = make, make.session, travel, Random(seed)
-        self.numbers, self.batches, self.lockoffs, self.tests = count(1), [], {}, {}
+        self.numbers, self.batches, self.lockoffs, self.relocked, self.tests = count(1), [], {}, {}, {}
         travel(datetime(2026, 1, 10, 10))
         self.slope = make.slope(rows=2, columns=3)
         make.inspection(self.slope, clock.today())
@@ -66,7 +66,7 @@ class Office:
 
     def next_operation(self):
         self.travel(datetime.combine(clock.today() + timedelta(self.chance.choice([1, 1, 3, 20])), time(10)))
-        refresh_aged(self.session)
+        refresh_waiting(self.session)
         names = [name for name in dir(self) if name.startswith("do_")]
         return getattr(self, self.chance.choice([*names, "do_inspect", "do_test", "do_test", "do_repair"]))
 
@@ -120,6 +120,7 @@ class Office:
         if self.batches:
             undo_batch(self.session, self.batches.pop())
             return Effect(may_end=None)
+        return None
 
     def do_approve(self):
         if inspection := self._inspection("submitted"):
@@ -128,12 +129,14 @@ class Office:
                 approve(changes, inspection, grade)
             ends = {"diagnosis_urgent", "diagnosis_action"} if grade else set()
             return Effect(may_end=None if inspection.revision > 1 else ends)
+        return None
 
     def do_revise(self):
         """An inspector takes every finding out of an approved inspection, and may add one."""
         if inspection := self._inspection("approved"):
             self._revise(inspection, self.chance.choice([None, "head_ejected"]))
             return Effect()
+        return None
 
     def do_revise_and_return(self):
         if inspection := self._inspection("approved"):
@@ -142,6 +145,7 @@ class Office:
             with self.make.changing() as changes:
                 send_back(changes, inspection, "Attach the photos")
             return Effect(restores=signed)
+        return None
 
     def do_test(self):
         anchor, load = self.anchor(), self.chance.choice([0, 0, 150, 300, 390, 390, 390, 508])
@@ -187,7 +191,10 @@ class Office:
         members = [each.anchor for each in progress_of(self.session, survey).members]
         said = {each.number: self.chance.choice(["watch", "measures", "undecided"]) for each in members}
         condition.conclude(self.make, survey, self.chance.choice(["watch", "measures"]), said)
-        needing = {each.id: "action" for each in members if said[each.number] == "measures" and not each.retired_on}
+        untreated = [
+            each for each in members if not each.retired_on and self.relocked.get(each.id, date.min) < survey.started_on
+        ]
+        needing = {each.id: "action" for each in untreated if said[each.number] == "measures"}
         return Effect(needing, SURVEY_CAUSES, {each.id for each in members if said[each.number] != "undecided"})
 
     def do_decide(self):
@@ -197,6 +204,7 @@ class Office:
             cause, anchor_id, review_on = concern.cause, concern.anchor_id, clock.today() + timedelta(10)
             condition.close(self.make, self.slope, name, "watch", self.chance.choice([None, review_on]))
             return Effect(may_end={cause}, on={anchor_id})
+        return None
 
     def do_repair(self):
         anchor, kind = self.anchor(), self.chance.choice(["durability", "repair", "retension", "unload"])
@@ -210,6 +218,7 @@ class Office:
         self.lockoffs[anchor.id] = 45 if is_slip else 400
         asked = self._work(kind, anchor, lockoff_kn=Decimal(self.lockoffs[anchor.id]))
         self.tests.pop(anchor.id, None)
+        self.relocked[anchor.id] = clock.today()
         ends = LOAD_CAUSES | FACTOR_CAUSES | {"measures", "lockoff", "step", "rising"}
         return Effect({anchor.id: "action"} if is_slip else {}, ends, {anchor.id}, questions=asked if is_slip else None)
 
@@ -228,6 +237,7 @@ class Office:
             anchor = self.anchor()
             condition.edit(self.make, self.slope, anchor.number, retired_on=clock.today())
             return Effect(bookkeeping=True)
+        return None
 
     def do_renumber(self):
         condition.edit(self.make, self.slope, self.anchor().number, anchor=f"N{next(self.numbers)}")

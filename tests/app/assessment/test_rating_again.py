@@ -10,6 +10,7 @@ from sqlalchemy import text
 
 from app.assessment import cache
 from app.assessment.documents import status
+from app.assessment.pipeline import reassess
 from app.core.database import open_karte
 from app.core.history import lock
 from rules.maintenance.findings import ITEMS
@@ -104,17 +105,17 @@ def test_another_release_rates_everything_again_on_opening(make, karte, session)
 
 
 def test_of_workers_that_start_at_once_only_one_rates_again(make, karte, session, monkeypatch):
-    def lock_when_all_have_looked(worker):
+    def lock_when_all_have_looked(worker, *slopes):
         if not worker.info.get("waited"):
             worker.info["waited"] = True
             all_looked.wait(60)
-        lock(worker)
+        lock(worker, *slopes)
 
     slope, all_looked, rated = make.slope(), Barrier(3), []
     session.execute(text("UPDATE fact SET value = 'older' WHERE key = 'assessed_with'"))
     session.commit()
     monkeypatch.setattr(cache, "lock", lock_when_all_have_looked)
-    monkeypatch.setattr(cache, "reassess", lambda _, slope_ids, change_set_id: rated.extend(slope_ids))
+    monkeypatch.setattr(cache, "reassess", lambda *given: rated.extend(given[1]) or reassess(*given))
     with ThreadPoolExecutor(3) as workers:
         list(workers.map(lambda _: open_karte(karte.settings).engine.dispose(), range(3)))
     assert rated == [slope.id]

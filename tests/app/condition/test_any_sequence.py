@@ -14,6 +14,7 @@ from app.assessment.cache import refresh_everything
 from app.assessment.documents import status
 from app.assessment.models import Concern, Task
 from app.core import clock
+from app.monitoring.models import Forecast
 from app.register.lookup import anchors_of
 from app.reminders.matters import Matters
 from rules.condition import causes
@@ -35,15 +36,16 @@ def rank(level):
 def look(office):
     session, slope = office.session, office.slope
     session.expire_all()
-    keys = ("key", "cause", "anchor_id", "level", "since", "due", "step", "task_key")
+    keys = ("key", "cause", "anchor_id", "level", "since", "due", "step", "task_key", "message")
     concerns = session.execute(select(*(getattr(Concern, key) for key in keys)).where(Concern.is_open))
     anchors = anchors_of(session, slope, retired=True)
     return SimpleNamespace(
         condition=slope.condition,
         anchors={anchor.id: anchor.condition for anchor in anchors},
-        serving={anchor.id: anchor.number for anchor in anchors if not anchor.retired_on},
         concerns={row.key: row for row in concerns},
         tasks=dict(session.execute(select(Task.key, Task.due)).all()),
+        forecasts=set(session.execute(select(Forecast.anchor_id, Forecast.status, Forecast.measured_kn))),
+        ratings={anchor.id: (anchor.verdict, anchor.rating) for anchor in anchors},
         share=safety(office.make, slope).share,
     )
 
@@ -85,7 +87,7 @@ def nothing_dangles(office, after):
     for key, concern in after.concerns.items():
         if Condition(concern.level).calls_for_action:
             assert concern.step and after.tasks[concern.task_key] <= concern.due, f"rule 6: {key} has no step"
-            assert True or any(key in subject for subject in told), f"rule 6: {key} is not in the reminders"
+            assert any(subject.endswith(f"|{key}") for subject in told), f"rule 6: {key} is not in the reminders"
 
 
 def every_answer_agrees(office, after):
@@ -116,9 +118,6 @@ def walk(make, travel, seed, steps=STEPS):
         except AssertionError as failure:
             failure.add_note(f"After {', '.join(done)}")
             raise
-    stored = look(office)
-    refresh_everything(office.session)
-    assert vars(look(office)) == vars(stored), "rule 8: what is stored is not what the facts give"
 
 
 def check(office, effect, before, after):
@@ -131,6 +130,9 @@ def check(office, effect, before, after):
     nothing_dangles(office, after)
     assert effect.questions is None or effect.questions, "rule 7"
     every_answer_agrees(office, after)
+    if office.chance.random() < 0.3:
+        refresh_everything(office.session)
+        assert vars(look(office)) == vars(after), "rule 8: what is stored is not what the facts give"
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("CONDITION_SEEDS", "6"))))

@@ -1,4 +1,4 @@
-"""Ways in which a slope in danger could be shown as sound. Each must raise a concern that stays until it is answered."""
+"""Ways in which a slope in danger could be shown as sound. Each raises a concern that stays until it is answered."""
 
 from datetime import date, timedelta
 from decimal import Decimal

@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 import pytest
 from sqlalchemy import select
 
-from app.assessment.cache import refresh_aged
+from app.assessment.cache import refresh_waiting
 from app.assessment.decisions import decide, withdraw_decision
 from app.assessment.models import ConditionChange
 from app.core.actors import Actor
@@ -52,7 +52,7 @@ def test_a_decision_lapses_on_its_review_date(make, slope, session, travel):
     close(make, slope, "rating_i 1-1", "watch", review_on)
     for moment, condition in ((datetime(2027, 1, 31, 23), "watch"), (datetime(2027, 2, 1, 0), "urgent")):
         travel(moment)
-        refresh_aged(session)
+        refresh_waiting(session)
         assert slope.condition == condition
     assert (concerns(make, slope)["rating_i 1-1"].due, slope.reassess_on) == (review_on + timedelta(7), None)
 
@@ -134,7 +134,7 @@ def test_records_from_before_the_takeover_give_one_review(make, slope, session):
     make.inspection(slope, date(1998, 7, 1), "emergency", ground_movement=True)
     with make.changing() as changes:
         changes.update(slope.office, takeover_on=LATER)
-        changes.touched.add(slope.id)
+        changes.touch(slope.id, ())
     ((name, review),) = concerns(make, slope).items()
     assert (name, review.due, make.anchor(slope, "1-1").condition) == ("takeover", LATER + timedelta(90), "action")
     assert "Anchor rated I" in review.message.en and "Ground movement" in review.message.en

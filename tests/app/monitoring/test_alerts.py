@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from sqlalchemy import select
 
-from app.assessment.cache import refresh_aged
+from app.assessment.cache import refresh_waiting
 from app.assessment.models import Alert, Task
 from app.assessment.service import assess_slope
 from app.monitoring.faults import review_step, save_fault
@@ -118,10 +118,10 @@ def test_a_faulty_cell_is_out_of_the_ratings_for_its_days_only(session, make, an
 def test_a_logger_falls_silent_with_no_change_to_the_data(session, make, anchor, travel):
     log(make, anchor, [390] * 10)
     travel(datetime(2027, 1, 2))
-    refresh_aged(session)
+    refresh_waiting(session)
     assert signs(session) == []
     travel(datetime(2027, 1, 3))
-    refresh_aged(session)
+    refresh_waiting(session)
     assert signs(session) == ["silent"]
     log(make, anchor, [390], last=datetime(2027, 1, 3))
     assert signs(session) == []

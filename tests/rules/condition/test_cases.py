@@ -100,8 +100,13 @@ def test_a_lift_off_grade(grade):
 
 @pytest.mark.parametrize(
     ("grades", "level", "due"),
-    [("road:IV", "urgent", 7), ("rail:AA", "urgent", 1), ("road:III rail:A1 rail:A2", "action", 90)]
-    + [("road:II rail:B rail:C", "watch", None), ("road:I rail:S", None, None)],
+    [
+        ("road:IV", "urgent", 7),
+        ("rail:AA", "urgent", 1),
+        ("road:III rail:A1 rail:A2", "action", 90),
+        ("road:II rail:B rail:C", "watch", None),
+        ("road:I rail:S", None, None),
+    ],
 )
 def test_a_diagnosis(grades, level, due):
     for grade in grades.split():
