@@ -42,7 +42,7 @@ def _inspected(*conditions: ColumnElement[bool]) -> ColumnElement[bool]:
 _SEEN = (
     select(Sighting.id)
     .join(Inspection, Inspection.id == Sighting.inspection_id)
-    .where(Sighting.anchor_id == Anchor.id, SEEN, _COUNTS)
+    .where(Sighting.anchor_id == Anchor.id, Sighting.slope_id == Callout.slope_id, SEEN, _COUNTS)
     .correlate(Callout, Anchor)
     .exists()
 )
@@ -56,36 +56,44 @@ _SEEN_EARLIER = (
 )
 # Bookkeeping neither reopens a call-out nor finishes one, so history says when an anchor was added or retired.
 _HISTORY = Base.metadata.tables[Change.__tablename__]
-_ON_ANCHOR, _ON_RESULT = _HISTORY.alias().c, _HISTORY.alias().c
-_ANCHORS_CHANGES = select(_ON_ANCHOR.id).where(_ON_ANCHOR.table_name == "anchor", _ON_ANCHOR.record_id == Anchor.id)
+_CHANGE = _HISTORY.alias().c
+
+
+def _last_change(model: Any, *conditions: ColumnElement[bool]) -> Any:
+    """Its place in history. Asked for a record at a time: as a join, both engines would scan the history."""
+    own = and_(_CHANGE.table_name == model.__tablename__, _CHANGE.record_id == model.id)
+    return select(func.max(_CHANGE.id)).where(own, *conditions).correlate(model).scalar_subquery()
+
+
 _FIRST_RESULT = (
-    select(func.min(_ON_RESULT.id))
-    .where(_ON_RESULT.table_name == "inspection", _ON_RESULT.record_id == Inspection.id, _COUNTS)
+    select(func.min(_last_change(Inspection, _CHANGE.before.is_(None))))
+    .select_from(Inspection)
+    .where(_COUNTS)
     .correlate(Callout)
     .scalar_subquery()
-)
-_ADDED_SINCE = (
-    _ANCHORS_CHANGES.where(_ON_ANCHOR.before.is_(None), _ON_ANCHOR.id > _FIRST_RESULT)
-    .correlate(Callout, Anchor)
-    .exists()
 )
 _LAST_SIGHTED = (
-    select(func.max(_ON_RESULT.id))
-    .where(_ON_RESULT.table_name == "sighting", _ON_RESULT.record_id == Sighting.id)
-    .where(_ON_RESULT.after["seen"].as_boolean(), Sighting.inspection_id == Inspection.id, _COUNTS)
+    select(func.max(_last_change(Sighting, _CHANGE.after["seen"].as_boolean())))
+    .select_from(Inspection)
+    .join(Sighting, Sighting.inspection_id == Inspection.id)
+    .where(_COUNTS, Sighting.slope_id == Callout.slope_id)
     .correlate(Callout)
     .scalar_subquery()
 )
-_RETIRED_SINCE = (
-    _ANCHORS_CHANGES.where(_ON_ANCHOR.id > func.coalesce(_LAST_SIGHTED, _FIRST_RESULT))
-    .where(_ON_ANCHOR.before["retired_on"].as_string().is_(None))
-    .where(_ON_ANCHOR.after["retired_on"].as_string().is_not(None))
-    .correlate(Callout, Anchor)
-    .exists()
+_ADDED = _last_change(Anchor, _CHANGE.before.is_(None))
+_RETIRED = _last_change(
+    Anchor, _CHANGE.before["retired_on"].as_string().is_(None), _CHANGE.after["retired_on"].as_string().is_not(None)
+)
+# A retired anchor is let off once the inspection has gone on without it.
+_AWAITED = case(
+    (_ADDED > _FIRST_RESULT, False),
+    (Anchor.retired_on.is_(None), True),
+    (_RETIRED > _FIRST_RESULT, func.coalesce(_LAST_SIGHTED, 0) < _RETIRED),
+    else_=False,
 )
 _UNSEEN = (
     select(Anchor.id)
-    .where(Anchor.slope_id == Callout.slope_id, ~_SEEN, or_(Anchor.retired_on.is_(None), _RETIRED_SINCE), ~_ADDED_SINCE)
+    .where(Anchor.slope_id == Callout.slope_id, ~_SEEN, _AWAITED)
     .where(or_(Anchor.installed_on.is_(None), Anchor.installed_on <= Callout.counts_from, _SEEN_EARLIER))
     .correlate(Callout)
 )
