@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, and_, case, func, or_, select
+from sqlalchemy import ColumnElement, and_, case, func, or_, select, text
 from sqlalchemy.orm import Session
 
 from app.core.models import Change
@@ -115,6 +115,12 @@ WORST_FIRST: tuple[Any, ...] = (
     case((Slope.important.is_(True), 0), (Slope.important.is_(None), 1), else_=2),
 )
 STRONGEST_FIRST = case({intensity: -rank for rank, intensity in enumerate(SCALE, 1)}, value=Callout.intensity, else_=0)
+
+
+def without_jit(session: Session) -> None:
+    """Before asking for many stages. PostgreSQL would spend seconds compiling a query that runs in a tenth of one."""
+    if session.get_bind().dialect.name == "postgresql":
+        session.execute(text("SET LOCAL jit = off"))
 
 
 def _borrow_history(session: Session, slope_ids: Sequence[int]) -> None:

@@ -92,6 +92,7 @@ def checklists(emergency_id: int) -> Response:
     from app.emergencies.checklists import checklist_archive
 
     event, part = found_event(emergency_id), min(max(request.args.get("part", 1, type=int), 1), 10_000)
+    progress.without_jit(db())
     query = _of(event, Slope).where(STAGE.in_(UNFINISHED)).order_by(*_PRIORITY)
     skipped = (part - 1) * PER_ARCHIVE
     if not (slopes := db().scalars(query.offset(skipped).limit(PER_ARCHIVE)).all()):
@@ -111,6 +112,7 @@ def ticked(name: str) -> set[int]:
 
 
 def _board(event: Emergency, form: Form) -> Any:
+    progress.without_jit(db())
     columns = {
         "stage": STAGE,
         "unseen": progress.UNSEEN_COUNT,
@@ -157,6 +159,7 @@ def _filters(*more: str) -> dict[str, Any]:
 
 
 def _counts(shown: Sequence[Emergency]) -> defaultdict[int, Counter[str]]:
+    progress.without_jit(db())
     query = select(Callout.emergency_id, STAGE.label("stage")).join(Callout.slope)
     stages = query.where(Callout.emergency_id.in_([event.id for event in shown])).subquery()
     counts: defaultdict[int, Counter[str]] = defaultdict(Counter)
