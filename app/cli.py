@@ -12,7 +12,7 @@ from app.core.settings import Settings
 from rules.text import Refusal, Text, language
 
 
-class Karte(click.Group):
+class KarteGroup(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         from app.core.terminal import print_json, tell
 
@@ -39,7 +39,7 @@ def build() -> click.Group:
         "Anchor Karte：グラウンドアンカーの台帳・評価・点検予定を管理します。",
     )
     commands = [command for module in feature_modules("commands") for command in module.COMMANDS]
-    group = Karte("karte", commands, help=str(about), context_settings={"help_option_names": ["-h", "--help"]})
+    group = KarteGroup("karte", commands, help=str(about), context_settings={"help_option_names": ["-h", "--help"]})
     return click.version_option(package_name="anchor-karte")(group)
 
 

@@ -3,13 +3,13 @@
 import os
 
 from app.core.collector import relax_collector
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.settings import Settings
 from app.server.application import create_app
 from app.server.scheduling import start_jobs
 
 relax_collector()  # opening may rate everything again
-_karte = open_karte(Settings(), serving=True)
+_karte = open_installation(Settings(), serving=True)
 application = create_app(_karte)
 start_jobs(_karte)
 relax_collector()

@@ -127,7 +127,7 @@ def register(folder: Path, slopes: int) -> None:
 def checklist(folder: Path, slopes: int) -> None:
     """Upload, preview, confirmation and the page of verdicts, through the web app, beside a full register."""
     from app.accounts.service import add_user
-    from app.core.database import open_karte
+    from app.core.database import open_installation
     from app.core.history import changing
     from app.core.settings import Settings
     from app.imports import preview_views
@@ -135,7 +135,7 @@ def checklist(folder: Path, slopes: int) -> None:
     from app.server.application import create_app
     from rules.text import verbatim
 
-    karte = open_karte(Settings({"KARTE_INSTANCE": str(folder)}))
+    karte = open_installation(Settings({"KARTE_INSTANCE": str(folder)}))
     every = "\n".join(",".join(map(str, row)) for row in anchor_rows(slopes)).encode()
     with karte.session() as session:
         import_files(session, [("slopes", slopes_file(slopes)), ("anchors", every)])

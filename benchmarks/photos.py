@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 from PIL import Image
 
 from app.attachments.service import attach, receive
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.history import changing
 from app.core.settings import Settings
 from app.inspections.models import Inspection
@@ -43,7 +43,7 @@ def measured(work: str) -> Iterator[None]:
 
 
 def measure(folder: Path) -> None:
-    karte = open_karte(Settings({"KARTE_INSTANCE": str(folder / "instance")}))
+    karte = open_installation(Settings({"KARTE_INSTANCE": str(folder / "instance")}))
     large, photo = ((folder / name).read_bytes() for name in ("large.png", "photo.jpg"))
     with karte.session() as session:
         with measured("eight PNGs of 119 megapixels at once"), ThreadPoolExecutor(8) as users:

@@ -22,7 +22,7 @@ import numpy as np
 
 from app.accounts.service import add_user
 from app.core import clock
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.history import changing
 from app.core.settings import Settings
 from app.server.application import create_app
@@ -99,7 +99,7 @@ def run_import(instance: Path, *files: Path) -> tuple[dict[str, int], float, flo
 
 
 def time_chart(instance: Path) -> bool:
-    karte = open_karte(Settings({"KARTE_INSTANCE": str(instance)}))
+    karte = open_installation(Settings({"KARTE_INSTANCE": str(instance)}))
     with karte.session() as session, changing(session, verbatim("Benchmark")) as changes:
         add_user(changes, "bench@example.jp", "admin", "benchmark password", [], "Benchmark")
     app = create_app(karte)

@@ -19,7 +19,7 @@ from app.accounts.models import Office
 from app.accounts.service import add_user
 from app.assessment.models import Task
 from app.core import clock
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.history import changing
 from app.core.settings import Settings
 from app.emergencies.service import declare
@@ -120,7 +120,7 @@ def levelling_gap(slopes: int, rounds: int = 30) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        karte = open_karte(Settings({"KARTE_INSTANCE": folder}))
+        karte = open_installation(Settings({"KARTE_INSTANCE": folder}))
         with karte.session() as session:
             invent(session, int(sys.argv[1]) if sys.argv[1:] else 30_000)
             report("first sweep", lambda: sweep(session))

@@ -10,9 +10,9 @@ from sqlalchemy.orm import Session
 
 from app.accounts.models import Token, User
 from app.core import clock
-from app.core.database import karte_of
+from app.core.database import installation_of
 from app.core.history import Changes
-from app.core.models import Fact
+from app.core.models import AppMetadata
 from rules.text import Refusal, Text
 
 MIN_PASSWORD, MAX_PASSWORD = 8, 200
@@ -64,7 +64,7 @@ def issue_reset(changes: Changes, user: User, lifetime: timedelta = RESET_LIFETI
     _require_enabled(user)
     secret = secrets.token_urlsafe(32)
     changes.update(user, reset_digest=digest(secret), reset_until=clock.now() + lifetime)
-    return f"{karte_of(changes.session).settings.base_url}/reset/{secret}"
+    return f"{installation_of(changes.session).settings.base_url}/reset/{secret}"
 
 
 def cancel_reset(changes: Changes, user: User) -> None:
@@ -94,13 +94,13 @@ def user_of_token(session: Session, secret: str) -> User | None:
 
 def issue_first_start(session: Session) -> str:
     secret = secrets.token_urlsafe(32)
-    session.merge(Fact(key=_FIRST_START, value=digest(secret)))
+    session.merge(AppMetadata(key=_FIRST_START, value=digest(secret)))
     session.commit()
     return secret
 
 
 def is_first_start(session: Session, secret: str) -> bool:
-    fact = session.get(Fact, _FIRST_START)
+    fact = session.get(AppMetadata, _FIRST_START)
     return fact is not None and secrets.compare_digest(fact.value, digest(secret))
 
 

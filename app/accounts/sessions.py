@@ -9,7 +9,7 @@ from app.accounts.models import User
 from app.accounts.service import actor_for
 from app.accounts.throttle import client_of
 from app.core.actors import Actor
-from app.web.context import karte
+from app.web.context import installation
 from rules.text import Refusal, Text
 
 
@@ -32,7 +32,7 @@ def stay_signed_in(user: User) -> None:
 
 def load(identity: str) -> SignedIn | None:
     user_id, _, key = identity.partition(":")
-    with karte().session() as lookup:
+    with installation().session() as lookup:
         user = lookup.get(User, int(user_id))
         if user is None or user.disabled or user.session_key != key:
             return None

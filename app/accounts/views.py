@@ -9,7 +9,7 @@ from app.accounts import credentials, service, sessions, throttle
 from app.accounts.models import EMAIL, USER_NAME, User
 from app.core.history import Changes
 from app.web.access import allow, local_path, public
-from app.web.context import db, karte
+from app.web.context import db, installation
 from app.web.forms import Form
 from rules.text import Text
 
@@ -55,7 +55,7 @@ def first_start(token: str) -> Any:
         password = sessions.new_password()
         return service.add_user(changes, form.values["email"], "admin", password, name=form.values["name"])
 
-    g.db = karte().session(request=True)
+    g.db = installation().session(request=True)
     if not service.is_first_start_token(db(), token):
         abort(404)
     form, title = Form((EMAIL, USER_NAME)), Text("Create the administrator", "管理者の登録")
@@ -73,10 +73,10 @@ def reset(token: str) -> Any:
         credentials.set_password(changes, holder, sessions.new_password())
         throttle.forgive(db(), holder)
 
-    with karte().session() as lookup:
+    with installation().session() as lookup:
         if not (user := credentials.user_of_reset(lookup, token)):
             return _spent_link()
-        g.db = karte().session(service.actor_for(lookup, user), request=True)  # history names the link's holder
+        g.db = installation().session(service.actor_for(lookup, user), request=True)  # history names the link's holder
     form, title = Form(()), Text("Set the password", "パスワードの設定")
     if form.save(title, write):
         sessions.sign_in(db().get_one(User, user.id))

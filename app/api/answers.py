@@ -9,7 +9,7 @@ from flask import Response
 from werkzeug.exceptions import HTTPException
 
 from app.core.locks import Busy
-from app.core.records import stored
+from app.core.records import to_json
 from app.web.errors import explained
 from rules.text import Refusal, Text, sentences
 
@@ -87,4 +87,4 @@ def answer_error(error: HTTPException | Refusal) -> Response:
 def _spelled(value: Any) -> Any:
     if isinstance(value, datetime):
         return f"{value.isoformat()}+09:00"
-    return str(value) if isinstance(value, Text) else stored(value)
+    return str(value) if isinstance(value, Text) else to_json(value)

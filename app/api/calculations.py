@@ -8,7 +8,7 @@ from app.api.operations import BY_SLOPE, Operation, Query
 from app.api.reading import read_body
 from app.api.shapes import FLAG, TEXT, list_of, nullable, of_inputs, record, ref
 from app.calculations.documents import result_document
-from app.core.records import stored
+from app.core.records import to_json
 from app.register.lookup import known_slope
 from app.register.packs import pack_for
 from app.web.context import db
@@ -59,7 +59,7 @@ def operations() -> list[Operation]:
                 partial(calculate, each),
                 ref("Calculated"),
                 (BY_SLOPE,),
-                {**of_inputs(each.inputs), "examples": [stored(each.example)]},
+                {**of_inputs(each.inputs), "examples": [to_json(each.example)]},
             )
             for name, each in calculations().items()
         ),

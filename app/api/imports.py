@@ -12,7 +12,7 @@ from app.api.operations import Operation, Query
 from app.api.reading import check_names, read_body, read_json_value
 from app.api.shapes import INTEGER, TEXT, Schema, closed, list_of, nullable, of_columns, record, ref
 from app.attachments.service import shown_name
-from app.imports.service import Options, Result, import_files, import_rows
+from app.imports.service import ImportOptions, ImportResult, import_files, import_rows
 from app.inspections.models import REASON
 from app.register.tables import TABLE_KINDS, TableKind
 from app.web.context import db
@@ -61,11 +61,11 @@ def post_rows(kind: TableKind, query: Query) -> dict[str, Any]:
     return _answered(import_rows(db(), kind, _read_rows(kind.table, read_body()), _options(query), what), "field")
 
 
-def _options(query: Query) -> Options:
-    return Options(dry_run=query.get("dry_run", False), reason=query.get("reason"))
+def _options(query: Query) -> ImportOptions:
+    return ImportOptions(dry_run=query.get("dry_run", False), reason=query.get("reason"))
 
 
-def _answered(result: Result, place: str) -> dict[str, Any]:
+def _answered(result: ImportResult, place: str) -> dict[str, Any]:
     """`place` is the name under which a problem's cell goes."""
     document = result.as_json()
     problems = [

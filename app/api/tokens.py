@@ -8,7 +8,7 @@ from flask.sessions import SecureCookieSessionInterface
 from app.accounts.credentials import user_of_token
 from app.accounts.service import actor_for
 from app.accounts.sessions import SignedIn
-from app.web.context import karte
+from app.web.context import installation
 
 ROOT = "/api/"
 
@@ -23,6 +23,6 @@ def bearer(request: Request) -> SignedIn | None:
     scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
     if not request.path.startswith(ROOT) or scheme.lower() != "bearer":
         return None
-    with karte().session() as lookup:
+    with installation().session() as lookup:
         user = user_of_token(lookup, secret.strip())
         return SignedIn(str(user.id), actor_for(lookup, user)) if user else None

@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 from app.assessment.models import ANCHOR_RESULT
 from app.core import clock
 from app.core.bulk import batches, insert_columns
-from app.core.records import stored
+from app.core.records import to_json
 from rules.condition.concerns import Concern
 from rules.design.members import Standing
 from rules.maintenance.rating import Finding, Judgement, Onsets, Trigger
@@ -75,7 +75,7 @@ def _to_json(result: AnchorResult) -> Any:
         "standing": result.standing and result.standing._asdict(),
         "silent_on": result.silent_on,
     }
-    return stored(document)
+    return to_json(document)
 
 
 def _from_json(slope_id: int, document: Mapping[str, Any]) -> AnchorResult:

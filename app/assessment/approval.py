@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from app.assessment.documents import anchor_status, slope_status
 from app.assessment.service import assess_slope
 from app.core.history import Changes
-from app.core.records import stored
+from app.core.records import to_json
 from app.diagnoses.service import diagnose_at_approval
 from app.inspections.models import Decision, Inspection
 from app.inspections.service import decide
@@ -37,7 +37,7 @@ def approve(
         raise Refusal(message, "reason")
     accept_revision(changes, inspection)
     changes.update(inspection, state="approved", covers_slope=covers_slope or None)
-    signed = stored(as_of_inspection(changes.session, inspection))
+    signed = to_json(as_of_inspection(changes.session, inspection))
     decide(changes, inspection, "approved", reason, owner_grade=owner_grade, signed=signed)
     diagnose_at_approval(changes, inspection, owner_grade, reason)
 
@@ -68,10 +68,10 @@ def decisions_on(session: Session, inspection: Inspection) -> list[Decision]:
 
 
 def result_of(session: Session, inspection: Inspection) -> dict[str, Any]:
-    """What was signed, if the inspection is approved; otherwise what would be. Both as `stored` gives them."""
+    """What was signed, if the inspection is approved; otherwise what would be. Both as `to_json` gives them."""
     if inspection.state == "approved" and (last := decisions_on(session, inspection)[-1:]) and last[0].signed:
         return last[0].signed
-    result: dict[str, Any] = stored(as_of_inspection(session, inspection))
+    result: dict[str, Any] = to_json(as_of_inspection(session, inspection))
     return result
 
 

@@ -22,7 +22,7 @@ from app.core.bulk import batches
 from app.core.features import ROOT
 from app.core.history import Changes
 from app.core.locks import Busy, lock
-from app.core.models import Fact
+from app.core.models import AppMetadata
 from app.core.records import Base
 from app.core.scope import unscoped
 from app.register.models import Slope
@@ -102,12 +102,12 @@ def _leave_waiting(session: Session, reached: Reached) -> None:
 
 def _leave_all_waiting(session: Session) -> None:
     _leave_waiting(session, dict.fromkeys(session.scalars(select(Slope.id))))
-    session.merge(Fact(key=_ASSESSED_WITH, value=_fingerprint()))
+    session.merge(AppMetadata(key=_ASSESSED_WITH, value=_fingerprint()))
     session.commit()
 
 
 def _is_stale(session: Session) -> bool:
-    return session.scalar(select(Fact.value).where(Fact.key == _ASSESSED_WITH)) != _fingerprint()
+    return session.scalar(select(AppMetadata.value).where(AppMetadata.key == _ASSESSED_WITH)) != _fingerprint()
 
 
 @cache

@@ -21,10 +21,10 @@ from app.emergencies.progress import emergency_tasks
 from app.field.evidence import held_entry_concerns, read_held_entries
 from app.inspections.evidence import read_inspections
 from app.liftoff.concerns import correction_concerns, liftoff_concerns, tested_loads
-from app.liftoff.results import Result, latest_residuals, results_of
+from app.liftoff.results import LiftoffResult, latest_residuals, results_of
 from app.loadtests.results import load_test_concerns
 from app.monitoring.concerns import review_loads
-from app.monitoring.records import failure_events, logged_loads, read_faults, without_faulty
+from app.monitoring.load_history import failure_events, logged_loads, read_faults, without_faulty
 from app.register.lookup import rows_of_slopes
 from app.register.models import Anchor
 from app.register.packs import packs
@@ -41,7 +41,7 @@ _FEW_SLOPES, _FEW_ANCHORS = 20, 1000
 class _Start(NamedTuple):
     """What an assessment has before it gathers."""
 
-    tests: Sequence[Result]
+    tests: Sequence[LiftoffResult]
     known: Mapping[int, AnchorResult]
     anchor_ids: Collection[int] | None  # the others, if they are few
 

@@ -7,7 +7,7 @@ from typing import IO, Literal
 
 from sqlalchemy.orm import Session
 
-from app.core.database import karte_of
+from app.core.database import installation_of
 from app.core.files import intact_path, write_whole
 from app.core.outages import LostFile
 from rules.text import Refusal, Text
@@ -68,4 +68,4 @@ def _make_copies(session: Session, digest: str, file: IO[bytes], largest: Size) 
 
 
 def _copy_path(session: Session, digest: str, size: Size) -> Path:
-    return karte_of(session).settings.instance / "cache" / size / f"{digest}.jpg"
+    return installation_of(session).settings.instance / "cache" / size / f"{digest}.jpg"

@@ -9,7 +9,7 @@ from flask import Blueprint, abort, flash, render_template, request, url_for
 from sqlalchemy import select
 
 from app.audit import queries
-from app.audit.wording import Entry, Names, entry_of, own_name, titled
+from app.audit.wording import HistoryEntry, RecordNames, entry_of, own_name, titled
 from app.core.models import ChangeSet
 from app.core.records import OfSlope, Recorded
 from app.register.models import Slope
@@ -80,9 +80,11 @@ def _sets_page(title: Text, search: queries.Search) -> str:
     )
 
 
-def _entries(search: queries.Search, sets: Sequence[ChangeSet], limit: int, after: int = 0) -> dict[int, list[Entry]]:
+def _entries(
+    search: queries.Search, sets: Sequence[ChangeSet], limit: int, after: int = 0
+) -> dict[int, list[HistoryEntry]]:
     changes = queries.changes_in(db(), search, [each.id for each in sets], limit, after)
-    names = Names(db(), [change for some in changes.values() for change in some])
+    names = RecordNames(db(), [change for some in changes.values() for change in some])
     return {each.id: [entry_of(change, names) for change in changes[each.id]] for each in sets}
 
 

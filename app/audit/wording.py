@@ -39,13 +39,13 @@ _ADDED, _CHANGED = Text("added", "追加"), Text("changed", "変更")
 _VOIDED, _RESTORED = Text("voided", "取消"), Text("restored", "復元")
 
 
-class Line(NamedTuple):
+class ValueChange(NamedTuple):
     label: Text
     before: str | None  # None on a new record
     after: str
 
 
-class Entry(NamedTuple):
+class HistoryEntry(NamedTuple):
     id: int
     table: str
     record_id: int
@@ -54,7 +54,7 @@ class Entry(NamedTuple):
     slope: Any
     action: Text
     created: bool
-    lines: list[Line]
+    lines: list[ValueChange]
     origin: str | None
 
     @property
@@ -62,7 +62,7 @@ class Entry(NamedTuple):
         return titled(self.label, self.name)
 
 
-class Names:
+class RecordNames:
     """The records that some changes mention, loaded a table at a time."""
 
     def __init__(self, session: Session, changes: Iterable[Any]) -> None:
@@ -96,9 +96,9 @@ def own_name(record: Any) -> str:
     return str(next(filter(None, (getattr(record, key, None) for key in ("title", "number", "email", "name"))), ""))
 
 
-def entry_of(change: Any, names: Names) -> Entry:
+def entry_of(change: Any, names: RecordNames) -> HistoryEntry:
     voided, created = change.after.get("voided"), change.before is None
-    return Entry(
+    return HistoryEntry(
         change.id,
         change.table_name,
         change.record_id,
@@ -112,7 +112,7 @@ def entry_of(change: Any, names: Names) -> Entry:
     )
 
 
-def _lines(change: Any, names: Names) -> Iterator[Line]:
+def _lines(change: Any, names: RecordNames) -> Iterator[ValueChange]:
     table, model = change.table_name, model_of(change.table_name)
     columns = {column.key: column for column in model.fields}
     for key, after in change.after.items():
@@ -125,20 +125,20 @@ def _lines(change: Any, names: Names) -> Iterator[Line]:
         if (table, key) == ("sighting", "marks"):
             yield from _marks(before, after)
         elif key in model.secrets:
-            yield Line(column.header if column else verbatim(key), None, str(Text("(not shown)", "（非表示）")))
+            yield ValueChange(column.header if column else verbatim(key), None, str(Text("(not shown)", "（非表示）")))
         else:
             shown = [names.of((target, each)) if target and each else _shown(column, each) for each in (before, after)]
             label = column.header if column else model_of(target).label if target else _COMMON.get(key, verbatim(key))
-            yield Line(label, None if change.before is None else shown[0], shown[1])
+            yield ValueChange(label, None if change.before is None else shown[0], shown[1])
 
 
-def _marks(before: str | None, after: str) -> Iterator[Line]:
+def _marks(before: str | None, after: str) -> Iterator[ValueChange]:
     """Of a new sighting, the findings; of a corrected one, each mark that changed."""
     old, new = unpack_marks(before or ""), unpack_marks(after)
     for item in ITEMS:
         was, now = old[item.code], new[item.code]
         if now.found if before is None else was is not now:
-            yield Line(item.name, None if before is None else str(MARK_LABELS[was]), str(MARK_LABELS[Mark(now)]))
+            yield ValueChange(item.name, None if before is None else str(MARK_LABELS[was]), str(MARK_LABELS[Mark(now)]))
 
 
 def _shown(column: Column | None, value: Any) -> str:

@@ -30,28 +30,28 @@ def _flag(name: str, about: Text) -> Any:
 )
 @json_option
 def backup(file: Path, force: bool, skip_damaged: bool, as_json: bool) -> None:
-    from app.backup.log import Made, note_manual
+    from app.backup.log import BackupRecord, note_manual
     from app.backup.restoring import holds_data
     from app.backup.saving import back_up
-    from app.core.database import existing_database, karte_of
+    from app.core.database import existing_database, installation_of
 
     existing_database(Settings())
     with opened() as session:
-        karte, has_data = karte_of(session), holds_data(session.connection())
+        installation, has_data = installation_of(session), holds_data(session.connection())
         session.rollback()
         empty = Text(
             "The installation in {path} holds no data. Check KARTE_INSTANCE and KARTE_DATABASE_URL.",
             "{path} の環境にはデータがありません。KARTE_INSTANCE と KARTE_DATABASE_URL を確認してください。",
-        ).format(path=str(karte.settings.instance))
+        ).format(path=str(installation.settings.instance))
         if force and not has_data and file.is_file():
             kept = Text(
                 "{file} was not replaced by an empty backup.", "{file} を空のバックアップで置き換えることはしません。"
             )
             raise Refusal(sentences([empty, kept.format(file=str(file))]))
-        manifest = back_up(karte, file, replace=force, skip_damaged=skip_damaged)
+        manifest = back_up(installation, file, replace=force, skip_damaged=skip_damaged)
     if has_data:
         with suppress(OSError):  # a backup matters most when the data's disk is full
-            note_manual(karte.settings, Made.of(file, manifest))
+            note_manual(installation.settings, BackupRecord.of(file, manifest))
     else:
         tell(empty)
     done = Text(
@@ -82,7 +82,7 @@ def backup(file: Path, force: bool, skip_damaged: bool, as_json: bool) -> None:
 @json_option
 def restore(file: Path, force: bool, dry_run: bool, files_only: bool, as_json: bool) -> None:
     from app.backup import restoring
-    from app.core.database import karte_of
+    from app.core.database import installation_of
 
     if files_only and not dry_run:
         placed = restoring.restore_files(Settings(), file)
@@ -97,7 +97,7 @@ def restore(file: Path, force: bool, dry_run: bool, files_only: bool, as_json: b
         )
     else:
         with opened() as session:
-            manifest, kept = restoring.restore(karte_of(session), file, replace=force)
+            manifest, kept = restoring.restore(installation_of(session), file, replace=force)
         done = Text(
             "Restored {rows} rows and {files} files, as of {made_at}.",
             "{made_at} 時点のデータ {rows} 行とファイル {files} 件を復元しました。",

@@ -9,7 +9,7 @@ from typing import Any
 
 from app.backup.archive import Manifest
 from app.core.files import write_whole
-from app.core.records import stored
+from app.core.records import to_json
 from app.core.settings import Settings
 from rules.text import Text
 
@@ -19,7 +19,7 @@ _UNREADABLE = (OSError, ValueError, KeyError, TypeError)
 
 
 @dataclass(frozen=True)
-class Made:
+class BackupRecord:
     """One archive."""
 
     path: str
@@ -28,7 +28,7 @@ class Made:
     missing: list[str]  # the attachments that were lost or damaged by then
 
     @classmethod
-    def of(cls, path: Path, manifest: Manifest) -> "Made":
+    def of(cls, path: Path, manifest: Manifest) -> "BackupRecord":
         return cls(
             str(path.absolute()), datetime.fromisoformat(manifest.made_at), path.stat().st_size, manifest.missing
         )
@@ -44,7 +44,7 @@ class Made:
 
 @dataclass
 class NightlyLog:
-    made: list[Made] = field(default_factory=list)  # oldest first
+    made: list[BackupRecord] = field(default_factory=list)  # oldest first
     writing: str | None = None  # the archive under way, or the one that a crash interrupted
     tried_at: datetime | None = None
     failure: Text | None = None  # of the last try
@@ -66,19 +66,21 @@ def write_log(settings: Settings, log: NightlyLog) -> None:
     _write(settings.instance / _NIGHTLY, asdict(log))
 
 
-def note_manual(settings: Settings, made: Made) -> None:
+def note_manual(settings: Settings, made: BackupRecord) -> None:
     _write(settings.instance / _MANUAL, asdict(made))
 
 
-def last_manual(settings: Settings) -> Made | None:
+def last_manual(settings: Settings) -> BackupRecord | None:
     try:
         return _made(_read(settings.instance / _MANUAL))
     except _UNREADABLE:
         return None
 
 
-def _made(read: dict[str, Any]) -> Made:
-    return Made(str(read["path"]), datetime.fromisoformat(read["made_at"]), int(read["size"]), list(read["missing"]))
+def _made(read: dict[str, Any]) -> BackupRecord:
+    return BackupRecord(
+        str(read["path"]), datetime.fromisoformat(read["made_at"]), int(read["size"]), list(read["missing"])
+    )
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -89,4 +91,4 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 def _write(path: Path, content: dict[str, Any]) -> None:
-    write_whole(path, json.dumps({"version": _VERSION, **stored(content)}, indent=1).encode())
+    write_whole(path, json.dumps({"version": _VERSION, **to_json(content)}, indent=1).encode())

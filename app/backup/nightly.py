@@ -8,12 +8,12 @@ from itertools import count
 from pathlib import Path
 
 from app.backup.archive import verified
-from app.backup.log import Made, NightlyLog, read_log, write_log
+from app.backup.log import BackupRecord, NightlyLog, read_log, write_log
 from app.backup.policy import Policy
 from app.backup.restoring import holds_data
 from app.backup.saving import back_up, remove_drafts
 from app.core import clock
-from app.core.database import Karte
+from app.core.database import Installation
 from app.core.job_locks import JobRunning, job_lock
 from app.core.outages import outage_of
 from rules.text import Refusal, Text
@@ -26,22 +26,22 @@ _INTERRUPTED = Text(
 )
 
 
-def back_up_if_due(karte: Karte, policy: Policy, tell: Callable[[Text], bool]) -> None:
+def back_up_if_due(installation: Installation, policy: Policy, tell: Callable[[Text], bool]) -> None:
     """A missed night is made up for at once. `tell` informs the administrators, and says whether it could."""
-    log = read_log(karte.settings)
+    log = read_log(installation.settings)
     if not (log.writing or log.untold or _is_due(log, policy)):
         return
-    with suppress(JobRunning), job_lock(karte, "backup", wait_s=0):
-        log = read_log(karte.settings)
+    with suppress(JobRunning), job_lock(installation, "backup", wait_s=0):
+        log = read_log(installation.settings)
         if log.writing:
             remove_drafts(Path(log.writing))
             log.writing, log.failure = None, _INTERRUPTED
             log.untold = log.untold or _INTERRUPTED
-        elif _is_due(log, policy) and _holds_data(karte):
-            _attempt(karte, policy, log)
+        elif _is_due(log, policy) and _holds_data(installation):
+            _attempt(installation, policy, log)
         if log.untold and tell(log.untold):
             log.untold = None
-        write_log(karte.settings, log)
+        write_log(installation.settings, log)
 
 
 def _is_due(log: NightlyLog, policy: Policy) -> bool:
@@ -52,20 +52,20 @@ def _is_due(log: NightlyLog, policy: Policy) -> bool:
     return not (log.made and policy.last_due(now) <= log.made[-1].made_at <= now)
 
 
-def _holds_data(karte: Karte) -> bool:
+def _holds_data(installation: Installation) -> bool:
     """Backups of an emptied database must not push the good ones out."""
-    with karte.engine.connect() as connection:
+    with installation.engine.connect() as connection:
         return holds_data(connection)
 
 
-def _attempt(karte: Karte, policy: Policy, log: NightlyLog) -> None:
+def _attempt(installation: Installation, policy: Policy, log: NightlyLog) -> None:
     failed_tonight = bool(log.failure and log.tried_at and log.tried_at >= policy.last_due(clock.now()))
     log.tried_at = clock.now()
     try:
         path = _free_name(policy.folder)
         log.writing = str(path)
-        write_log(karte.settings, log)
-        made = _verified_backup(karte, path)
+        write_log(installation.settings, log)
+        made = _verified_backup(installation, path)
     except Exception as error:  # whatever it was, the administrators must hear of it
         _log.error("The nightly backup failed: %s", error, exc_info=not isinstance(error, Refusal))
         log.failure = _failure(error)
@@ -92,12 +92,12 @@ def _free_name(folder: Path) -> Path:
     return next(path for path in paths if not path.exists())
 
 
-def _verified_backup(karte: Karte, path: Path) -> Made:
+def _verified_backup(installation: Installation, path: Path) -> BackupRecord:
     """It is read back in full before any older one is deleted for it."""
-    back_up(karte, path, skip_damaged=True)
+    back_up(installation, path, skip_damaged=True)
     try:
         with verified(path) as (_, manifest):
-            return Made.of(path, manifest)
+            return BackupRecord.of(path, manifest)
     except Refusal:
         path.unlink(missing_ok=True)
         raise

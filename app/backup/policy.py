@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from app.backup.log import Made
+from app.backup.log import BackupRecord
 from app.core.settings import Settings
 from rules.text import Refusal, Text
 
@@ -23,7 +23,7 @@ class Policy:
         today = now.replace(hour=self.hour, minute=0, second=0, microsecond=0)
         return today if today <= now else today - timedelta(days=1)
 
-    def expired(self, made: Sequence[Made]) -> list[Made]:
+    def expired(self, made: Sequence[BackupRecord]) -> list[BackupRecord]:
         """Of archives given oldest first, those to delete. They are counted, so a wrong clock cannot age them."""
         kept = list(made[-self.nights :])
         first_of_month = {(each.made_at.year, each.made_at.month): each for each in reversed(made)}

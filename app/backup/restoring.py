@@ -13,7 +13,7 @@ from app.backup import rows
 from app.backup.archive import UNREADABLE, Manifest, damaged, file_member, table_member, verified
 from app.backup.saving import back_up
 from app.core import clock, schema
-from app.core.database import ON_OPEN, Karte, existing_database
+from app.core.database import ON_OPEN, Installation, existing_database
 from app.core.files import FOLDER, is_intact, write_whole
 from app.core.models import ChangeSet
 from app.core.records import Base, Recorded
@@ -34,17 +34,17 @@ def check(path: Path) -> Manifest:
         return manifest
 
 
-def restore(karte: Karte, path: Path, *, replace: bool = False) -> tuple[Manifest, Path | None]:
+def restore(installation: Installation, path: Path, *, replace: bool = False) -> tuple[Manifest, Path | None]:
     """Also gives the backup of the data that was replaced, if there was any."""
     with verified(path) as (archive, manifest):
         schema.refuse_newer(manifest.schema)
         try:
-            with schema.reshaping(karte.engine) as connection:
-                kept = _make_room(karte, connection, replace)
+            with schema.reshaping(installation.engine) as connection:
+                kept = _make_room(installation, connection, replace)
                 schema.migrate(connection, manifest.schema)
                 _fill(connection, archive, manifest)
                 schema.migrate(connection, schema.revisions()[-1])
-                _place_files(karte.settings.instance / FOLDER, archive, manifest)
+                _place_files(installation.settings.instance / FOLDER, archive, manifest)
         except (OSError, SQLAlchemyError) as error:
             message = Text(
                 "The backup could not be restored: {cause}. The database is as it was.",
@@ -53,8 +53,8 @@ def restore(karte: Karte, path: Path, *, replace: bool = False) -> tuple[Manifes
             raise Refusal(message.format(cause=str(getattr(error, "orig", error)).strip())) from error
         except UNREADABLE as error:
             raise damaged(path, str(error)) from error
-    karte.engine.dispose()
-    with karte.session() as session:
+    installation.engine.dispose()
+    with installation.session() as session:
         for hook in ON_OPEN:
             hook(session)
     return manifest, kept
@@ -67,7 +67,7 @@ def restore_files(settings: Settings, path: Path) -> int:
         return _place_files(settings.instance / FOLDER, archive, manifest)
 
 
-def _make_room(karte: Karte, connection: Connection, replace: bool) -> Path | None:
+def _make_room(installation: Installation, connection: Connection, replace: bool) -> Path | None:
     """Only our own tables are dropped. From here on nobody else writes, so no late change is lost unseen."""
     names = [connection.dialect.identifier_preparer.quote(name) for name in (*Base.metadata.tables, "alembic_version")]
     postgresql = connection.dialect.name == "postgresql"
@@ -77,9 +77,9 @@ def _make_room(karte: Karte, connection: Connection, replace: bool) -> Path | No
     if holds_data(connection):
         if not replace:
             raise Refusal(_OCCUPIED)
-        stem = karte.settings.instance / f"before-restore-{clock.now():%Y%m%d-%H%M%S}"
+        stem = installation.settings.instance / f"before-restore-{clock.now():%Y%m%d-%H%M%S}"
         kept = next(path for number in count(1) if not (path := Path(f"{stem}-{number}.zip")).exists())
-        back_up(karte, kept, skip_damaged=True)
+        back_up(installation, kept, skip_damaged=True)
     for dropped in [", ".join(names)] if postgresql else names:
         connection.exec_driver_sql(f"DROP TABLE {dropped}")
     return kept

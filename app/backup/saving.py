@@ -16,25 +16,25 @@ from sqlalchemy.exc import DBAPIError
 from app.backup import rows
 from app.backup.archive import DIGEST, FORMAT, Manifest, file_member, table_member
 from app.core import clock
-from app.core.database import Karte
+from app.core.database import Installation
 from app.core.files import FOLDER, is_intact
 from app.core.records import Base
 from app.core.schema import revision_of
 from rules.text import Refusal, Text
 
 
-def back_up(karte: Karte, path: Path, *, replace: bool = False, skip_damaged: bool = False) -> Manifest:
+def back_up(installation: Installation, path: Path, *, replace: bool = False, skip_damaged: bool = False) -> Manifest:
     """The archive appears complete or not at all, and only its owner can read it."""
-    _check_target(karte, path, replace)
+    _check_target(installation, path, replace)
     try:
         with _whole(path) as archive:
-            with _snapshot(karte.engine) as connection:
+            with _snapshot(installation.engine) as connection:
                 schema, named = revision_of(connection) or "", _named_files(connection)
                 tables = {name: _add_table(archive, connection, table) for name, table in Base.metadata.tables.items()}
-            files = _add_files(archive, karte.settings.instance / FOLDER)
+            files = _add_files(archive, installation.settings.instance / FOLDER)
             manifest = Manifest(FORMAT, schema, clock.now().isoformat(), tables, files, sorted(named - set(files)))
             if manifest.missing and not skip_damaged:
-                raise _lost(karte, manifest.missing)
+                raise _lost(installation, manifest.missing)
             manifest.write(archive)
     except (OSError, DBAPIError) as error:
         message = Text(
@@ -55,11 +55,15 @@ def remove_drafts(path: Path) -> None:
             draft.unlink()
 
 
-def _check_target(karte: Karte, path: Path, replace: bool) -> None:
+def _check_target(installation: Installation, path: Path, replace: bool) -> None:
     if not path.exists():
         return
-    own = karte.settings.instance in path.resolve().parents and path.suffix != ".zip"
-    if own or not path.is_file() or (karte.engine.url.database and path.resolve() == Path(karte.engine.url.database)):
+    own = installation.settings.instance in path.resolve().parents and path.suffix != ".zip"
+    if (
+        own
+        or not path.is_file()
+        or (installation.engine.url.database and path.resolve() == Path(installation.engine.url.database))
+    ):
         message = Text(
             "{path} is not a file that a backup may replace. Give another name.",
             "{path} はバックアップで置き換えられません。別のファイル名を指定してください。",
@@ -121,12 +125,12 @@ def _add_files(archive: ZipFile, folder: Path) -> list[str]:
     return added
 
 
-def _lost(karte: Karte, digests: list[str]) -> Refusal:
+def _lost(installation: Installation, digests: list[str]) -> Refusal:
     message = Text(
         "No backup was made: {count} attached files are missing or damaged, such as {path}. Copy them back from an "
         "earlier backup, or give --skip-damaged to back up everything else.",
         "添付ファイル {count} 件が見つからないか壊れているため、バックアップを作成しませんでした（{path} など）。"
         "以前のバックアップから戻すか、--skip-damaged を付けて残りをバックアップしてください。",
     )
-    path = karte.settings.instance / FOLDER / digests[0][:2] / digests[0]
+    path = installation.settings.instance / FOLDER / digests[0][:2] / digests[0]
     return Refusal(message.format(count=len(digests), path=str(path)))

@@ -27,7 +27,7 @@ karte calc --reference > docs/calculation-inputs.md
 """
 
 
-class Entry(NamedTuple):
+class ReferenceEntry(NamedTuple):
     place: str
     declared: Input
 
@@ -62,9 +62,9 @@ def span(declared: Input) -> Text | None:
     return Text("at most {high}", "{high} 以下").format(high=high) if high else None
 
 
-def entries(inputs: Sequence[Input], prefix: str = "") -> Iterator[Entry]:
+def entries(inputs: Sequence[Input], prefix: str = "") -> Iterator[ReferenceEntry]:
     for each in inputs:
-        yield Entry(prefix + each.key, each)
+        yield ReferenceEntry(prefix + each.key, each)
         if not each.positional:
             yield from entries(each.fields, f"{prefix}{each.key}{'[]' if each.kind == 'rows' else ''}.")
 

@@ -63,12 +63,12 @@ def _panel(slope: Slope, anchor: Anchor | None = None) -> str | None:
     return render_template("calculations/panel.html", slope=slope, latest=latest) if latest else None
 
 
-def _moments(anchor: Anchor) -> Iterator[slots.Moment]:
+def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
     for saved in db().scalars(select(SavedCalculation).where(SavedCalculation.anchor_id == anchor.id)):
         title = Text("Calculation sheet: {title}", "計算書：{title}").format(title=saved.title)
         parts = [saved.passed is not None and CHECKS[saved.passed], saved.purpose, saved.saved_by]
         url = url_for("saved_calculations.sheet", saved_calculation_id=saved.id)
-        yield slots.Moment(saved.saved_on, title, verbatim("{parts}").format(parts=[*filter(None, parts)]), url)
+        yield slots.TimelineEntry(saved.saved_on, title, verbatim("{parts}").format(parts=[*filter(None, parts)]), url)
 
 
 slots.SLOPE_PANELS.append(slots.Panel(80, _panel))

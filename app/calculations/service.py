@@ -6,10 +6,10 @@ from sqlalchemy.orm import Session
 
 from app.calculations.models import SavedCalculation
 from app.calculations.prefill import prefill
-from app.calculations.sheets import Sheet, calculate, freeze
+from app.calculations.sheets import CalculationSheet, calculate, freeze
 from app.core import clock
 from app.core.history import Changes
-from app.core.records import stored
+from app.core.records import to_json
 from app.core.scope import actor_of
 from app.register.lookup import anchors_of, known_slope, no_such_anchor
 from app.register.models import Anchor, Slope
@@ -34,7 +34,7 @@ def subject_named(session: Session, code: str, number: str | None) -> Subject:
     return Subject(slope, anchors[identifier(number)])
 
 
-def sheet_for(session: Session, calculation: Calculation, given: Any, subject: Subject | None) -> Sheet:
+def sheet_for(session: Session, calculation: Calculation, given: Any, subject: Subject | None) -> CalculationSheet:
     """Under the rule pack of the slope's office, or else of the actor's only office."""
     offices = [subject.slope.office_id] if subject else actor_of(session).offices or ()
     sheet = calculate(calculation, given, packs(session)[offices[0] if len(offices) == 1 else None])
@@ -58,6 +58,6 @@ def save_calculation(
         passed=sheet.result.passed,
         saved_on=clock.today(),
         saved_by=actor_of(changes.session).name,
-        given=stored(given),
+        given=to_json(given),
         sheet=freeze(sheet),
     )

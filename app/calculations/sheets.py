@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any
 
-from app.core.records import stored
+from app.core.records import to_json
 from rules.calculation import Calculation, Grid, Input, Plot, Result, Series, Step, check_inputs
 from rules.pack import Pack
 from rules.text import Text, plain, verbatim
 
 
 @dataclass(frozen=True)
-class Given:
+class ShownInput:
     """One input, as the sheet shows it."""
 
     label: Text
@@ -22,17 +22,17 @@ class Given:
 
 
 @dataclass
-class Sheet:
+class CalculationSheet:
     title: Text
     source: Text
     pack: str
     result: Result
-    given: list[Given] = field(default_factory=list)
+    given: list[ShownInput] = field(default_factory=list)
     tables: list[Grid] = field(default_factory=list)  # of the inputs that are rows
 
 
-def calculate(calculation: Calculation, given: Any, pack: Pack) -> Sheet:
-    sheet = Sheet(calculation.title, calculation.source, pack.title, calculation.run(given, pack))
+def calculate(calculation: Calculation, given: Any, pack: Pack) -> CalculationSheet:
+    sheet = CalculationSheet(calculation.title, calculation.source, pack.title, calculation.run(given, pack))
     _list(sheet, calculation.inputs, check_inputs(calculation.inputs, given), given, None)
     return sheet
 
@@ -66,17 +66,17 @@ def freeze(value: Any) -> Any:
         return {each.name: freeze(getattr(value, each.name)) for each in fields(Result) if each.name != "values"}
     if is_dataclass(value) and not isinstance(value, Text):
         return {each.name: freeze(getattr(value, each.name)) for each in fields(value)}
-    return [freeze(item) for item in value] if isinstance(value, list | tuple) else stored(value)
+    return [freeze(item) for item in value] if isinstance(value, list | tuple) else to_json(value)
 
 
-def thaw(document: Mapping[str, Any]) -> Sheet:
+def thaw(document: Mapping[str, Any]) -> CalculationSheet:
     sheet = _with_texts(document)
     result = sheet["result"]
     result["steps"] = [Step(**each) for each in result["steps"]]
     result["grids"] = [Grid(**each) for each in result["grids"]]
     result["plots"] = [Plot(**each | {"series": [Series(**s) for s in each["series"]]}) for each in result["plots"]]
-    given, tables = [Given(**each) for each in sheet["given"]], [Grid(**each) for each in sheet["tables"]]
-    return Sheet(sheet["title"], sheet["source"], sheet["pack"], Result(**result), given, tables)
+    given, tables = [ShownInput(**each) for each in sheet["given"]], [Grid(**each) for each in sheet["tables"]]
+    return CalculationSheet(sheet["title"], sheet["source"], sheet["pack"], Result(**result), given, tables)
 
 
 def _with_texts(value: Any) -> Any:
@@ -90,7 +90,9 @@ def _cell(declared: Input, value: Any) -> Text | str | None:
     return words.en if words and words.en == words.ja else words
 
 
-def _list(sheet: Sheet, inputs: Sequence[Input], checked: Mapping[str, Any], given: Any, within: Text | None) -> None:
+def _list(
+    sheet: CalculationSheet, inputs: Sequence[Input], checked: Mapping[str, Any], given: Any, within: Text | None
+) -> None:
     for each in inputs:
         value, sent = checked[each.key], (given or {}).get(each.key)
         label = verbatim("{within} / {label}").format(within=within, label=each.label) if within else each.label
@@ -100,9 +102,9 @@ def _list(sheet: Sheet, inputs: Sequence[Input], checked: Mapping[str, Any], giv
             _list(sheet, each.fields, value, sent, label)
         elif each.positional:
             points = " ".join(f"({', '.join(map(plain, row.values()))})" for row in value)
-            sheet.given.append(Given(label, each.symbol, verbatim(points), each.fields[0].unit, sent is None))
+            sheet.given.append(ShownInput(label, each.symbol, verbatim(points), each.fields[0].unit, sent is None))
         elif each.kind != "rows":
-            sheet.given.append(Given(label, each.symbol, input_words(each, value), each.unit, sent is None))
+            sheet.given.append(ShownInput(label, each.symbol, input_words(each, value), each.unit, sent is None))
         elif any(inner.kind in ("rows", "group", "numbers") for inner in each.fields):
             for number, row in enumerate(value, 1):
                 named = verbatim("{label} {number}").format(label=label, number=number)

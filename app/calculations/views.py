@@ -14,7 +14,7 @@ from app.calculations.prefill import Prefill, prefill
 from app.calculations.reference import entries, span
 from app.calculations.service import Subject, save_calculation, sheet_for, subject_named
 from app.calculations.sheets import input_header, input_words
-from app.core.records import stored
+from app.core.records import to_json
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found
@@ -79,7 +79,7 @@ def form(name: str) -> tuple[str, int]:
         inputs=inputs,
         filled=filled,
         sheet=sheet,
-        given=json.dumps(stored(given)),
+        given=json.dumps(to_json(given)),
         **_about(subject, fault),
     )
     return page, 422 if fault or inputs.faulty or inputs.error else 200
@@ -109,7 +109,7 @@ def reference(name: str) -> str:
         calculation=calculation,
         entries=list(entries(calculation.inputs)),
         sheet=sheet_for(db(), calculation, calculation.example, None),
-        example=json.dumps(stored(calculation.example), ensure_ascii=False),
+        example=json.dumps(to_json(calculation.example), ensure_ascii=False),
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from flask import Blueprint, redirect, request, url_for
 
 from app.assessment.service import assess_slope
-from app.checklists.lines import PER_PAGE, Line, carried, line_of, sent_lines
+from app.checklists.lines import PER_PAGE, ChecklistLine, carried, line_of, sent_lines
 from app.core import clock
 from app.core.history import Changes
 from app.inspections.models import HEADING, REASON, Inspection
@@ -98,7 +98,7 @@ def _checklist(form: Form, slope: Slope, inspection: Inspection | None, title: T
     return form.page(title, back, "checklists/form.html", marks=MARK_LABELS, judgements=judgements, **paging)
 
 
-def _refuse_faulty(form: Form, lines: list[Line]) -> None:
+def _refuse_faulty(form: Form, lines: list[ChecklistLine]) -> None:
     if faulty := [line.anchor.number for line in lines if line.errors]:
         message = Text(
             "Nothing was saved. Mend the entries of: {numbers}.",
@@ -107,7 +107,7 @@ def _refuse_faulty(form: Form, lines: list[Line]) -> None:
         form.refuse(Refusal(message.format(numbers=faulty)))
 
 
-def _refuse_overlap(known: Inspection, lines: list[Line]) -> None:
+def _refuse_overlap(known: Inspection, lines: list[ChecklistLine]) -> None:
     """Two people may share one inspection, but a new form does not overwrite what the other entered."""
     stored = sightings_of(db(), known)
     if both := [line.anchor.number for line in lines if line.entry and line.anchor.id in stored]:

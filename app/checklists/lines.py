@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from app.core import clock
 from app.inspections.models import Sighting
-from app.inspections.service import Entry
+from app.inspections.service import AnchorEntry
 from app.register.models import Anchor
 from app.web.forms import hidden_json, spelled
 from importers.tables import INSPECTIONS
@@ -20,7 +20,7 @@ PER_PAGE = 200
 _VALUES = ("load_kn", "note")
 
 
-class Sent(NamedTuple):
+class SubmittedLine(NamedTuple):
     """A line as the browser sent it."""
 
     shown: str  # what the form first showed in it
@@ -28,7 +28,7 @@ class Sent(NamedTuple):
 
 
 @dataclass
-class Line:
+class ChecklistLine:
     """One anchor's fields, as text by key."""
 
     anchor: Anchor
@@ -36,7 +36,7 @@ class Line:
     typed: dict[str, str]
     errors: list[Text] = field(default_factory=list)
     clash: bool = False  # someone else changed this line too
-    entry: Entry | None = None  # None where the user left the line as it was
+    entry: AnchorEntry | None = None  # None where the user left the line as it was
 
     def __post_init__(self) -> None:
         self.was = self.shown = "|".join(self.typed.values())  # as stored now, and as the user first saw it
@@ -46,7 +46,9 @@ class Line:
         return bool(self.entry or self.errors)
 
 
-def line_of(anchor: Anchor, stored: Sighting | None, open_findings: Iterable[str], sent: Sent | None) -> Line:
+def line_of(
+    anchor: Anchor, stored: Sighting | None, open_findings: Iterable[str], sent: SubmittedLine | None
+) -> ChecklistLine:
     seen = bool(stored and stored.seen)
     marks = (
         unpack_marks(stored.marks) if stored and seen else dict.fromkeys((item.code for item in ITEMS), Mark.NOT_FOUND)
@@ -55,7 +57,7 @@ def line_of(anchor: Anchor, stored: Sighting | None, open_findings: Iterable[str
         anchor.head_protection, {*open_findings, *(code for code, mark in marks.items() if mark.found)}
     )
     values = {key: spelled(getattr(stored, key, None)) for key in _VALUES}
-    line = Line(
+    line = ChecklistLine(
         anchor,
         items,
         {"seen": "yes" if seen else "", **{item.code: marks[item.code].value for item in items}, **values},
@@ -69,7 +71,7 @@ def line_of(anchor: Anchor, stored: Sighting | None, open_findings: Iterable[str
     return line
 
 
-def _read(line: Line, typed: dict[str, str]) -> None:
+def _read(line: ChecklistLine, typed: dict[str, str]) -> None:
     line.typed, values = typed, {}
     for key, text in typed.items():
         try:
@@ -78,10 +80,10 @@ def _read(line: Line, typed: dict[str, str]) -> None:
             line.errors.append(refusal.text)
     if not line.errors:
         marks = {item.code: values[item.code] or Mark.UNCHECKED for item in line.items}
-        line.entry = Entry(line.anchor.id, bool(values["seen"]), marks, {key: values[key] for key in _VALUES})
+        line.entry = AnchorEntry(line.anchor.id, bool(values["seen"]), marks, {key: values[key] for key in _VALUES})
 
 
-def carried(lines: Iterable[Line]) -> str:
+def carried(lines: Iterable[ChecklistLine]) -> str:
     """The edited lines of other pages, for one hidden field. Lines that are alike, as most are, stand once."""
     alike = defaultdict(list)
     for line in lines:
@@ -90,11 +92,11 @@ def carried(lines: Iterable[Line]) -> str:
     return json.dumps([[ids, shown, dict(typed)] for (shown, typed), ids in alike.items()], ensure_ascii=False)
 
 
-def sent_lines(fields: Mapping[str, str]) -> dict[str, Sent]:
+def sent_lines(fields: Mapping[str, str]) -> dict[str, SubmittedLine]:
     """By the anchor's id, as text: the lines carried from other pages, and those of the page that was sent."""
     try:
         sent = {
-            str(key): Sent(str(shown), {name: str(text) for name, text in typed.items()})
+            str(key): SubmittedLine(str(shown), {name: str(text) for name, text in typed.items()})
             for ids, shown, typed in hidden_json(fields.get("_carried", "[]"))
             for key in ids
         }
@@ -108,4 +110,4 @@ def sent_lines(fields: Mapping[str, str]) -> dict[str, Sent]:
     for name, text in fields.items():
         key, _, column = name.partition("-")
         on_page[key][column] = text
-    return sent | {key: Sent(typed["was"], typed) for key, typed in on_page.items() if "was" in typed}
+    return sent | {key: SubmittedLine(typed["was"], typed) for key, typed in on_page.items() if "was" in typed}

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Dialect, Table, func, select
 from sqlalchemy.orm import Session
 
 from app.core.guard import before_write
-from app.core.records import Base, stored
+from app.core.records import Base, to_json
 
 T = TypeVar("T")
 Columns = Mapping[str, Sequence[Any]]
@@ -76,7 +76,7 @@ def json_members(columns: Columns) -> Iterator[str]:
     """Each row as the members of a JSON object, each after a comma, without its nulls."""
 
     def member(key: str) -> Callable[[Any], str]:
-        return lambda value: "" if value is None else f',"{key}":{_encode(stored(value))}'
+        return lambda value: "" if value is None else f',"{key}":{_encode(to_json(value))}'
 
     return map("".join, zip(*(_converted(column, member(key)) for key, column in columns.items()), strict=True))
 

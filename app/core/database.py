@@ -35,7 +35,7 @@ event.listen(ScopedSession, "after_transaction_end", history.end_transaction)
 
 
 @dataclass(frozen=True)
-class Karte:
+class Installation:
     settings: Settings
     engine: Engine
     queues: locks.Queues = field(default_factory=locks.Queues, compare=False)
@@ -49,12 +49,12 @@ class Karte:
         return ScopedSession(self.engine, info=info, expire_on_commit=False)
 
 
-def karte_of(session: Session) -> Karte:
-    karte: Karte = session.info["karte"]
-    return karte
+def installation_of(session: Session) -> Installation:
+    installation: Installation = session.info["karte"]
+    return installation
 
 
-def open_karte(settings: Settings, *, lightly: bool = False, serving: bool = False) -> Karte:
+def open_installation(settings: Settings, *, lightly: bool = False, serving: bool = False) -> Installation:
     """`lightly` loads only what an assessment needs, which is quicker. The first write loads the rest.
 
     With `serving` it does not wait for every slope to be assessed after an upgrade, since a job will do that.
@@ -65,15 +65,15 @@ def open_karte(settings: Settings, *, lightly: bool = False, serving: bool = Fal
         load_features()
     with _opening():
         settings.instance.mkdir(mode=0o700, parents=True, exist_ok=True)
-        karte = Karte(settings, connect(settings.database_url))
-        with karte.engine.connect() as connection:
+        installation = Installation(settings, connect(settings.database_url))
+        with installation.engine.connect() as connection:
             requirements.check_database(connection)
-        upgrade(karte.engine, settings.instance)
-    with karte.session() as session:
+        upgrade(installation.engine, settings.instance)
+    with installation.session() as session:
         session.info["serving"] = serving
         for hook in ON_OPEN:
             hook(session)
-    return karte
+    return installation
 
 
 class NoInstallation(Refusal):

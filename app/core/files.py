@@ -10,7 +10,7 @@ from typing import IO
 
 from sqlalchemy.orm import Session
 
-from app.core.database import karte_of
+from app.core.database import installation_of
 from app.core.outages import LostFile
 
 FOLDER = "files"
@@ -30,7 +30,7 @@ def keep_file(session: Session, content: bytes | IO[bytes]) -> str:
 
 
 def file_path(session: Session, digest: str) -> Path:
-    return karte_of(session).settings.instance / FOLDER / digest[:2] / digest
+    return installation_of(session).settings.instance / FOLDER / digest[:2] / digest
 
 
 def intact_path(session: Session, digest: str) -> Path:

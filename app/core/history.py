@@ -16,7 +16,7 @@ from app.core.guard import recording
 from app.core.locks import COMMON, NO_OFFICE, Busy, claim, collision, holds
 from app.core.locks import lock as lock
 from app.core.models import Change, ChangeSet
-from app.core.records import Base, OfOffice, OfSlope, Reach, Recorded, stored
+from app.core.records import Base, OfOffice, OfSlope, Reach, Recorded, to_json
 from app.core.sandbox import history_table, sandbox
 from app.core.scope import actor_of
 from rules.text import Refusal, Text
@@ -35,7 +35,7 @@ class Question(NamedTuple):
     anchor_id: int | None = None  # tells the rows of one record apart
 
 
-class Gone(Refusal):
+class RecordGone(Refusal):
     """A record that was found before the lock is voided or out of reach, so its pages cannot be shown either."""
 
     def __init__(self, label: Text) -> None:
@@ -192,7 +192,7 @@ class Changes:
         self, model: type[Recorded], entries: Sequence[tuple[int, Values, Values | None, Values, str | None]]
     ) -> None:
         def shown(values: Values) -> dict[str, Any]:
-            return {key: "•" if key in model.secrets else stored(value) for key, value in values.items()}
+            return {key: "•" if key in model.secrets else to_json(value) for key, value in values.items()}
 
         rows: list[dict[str, Any]] = [
             {
@@ -282,7 +282,7 @@ def _find_again(session: Session, found: Mapping[type[Recorded], set[int]]) -> N
     for model, ids in found.items():
         for some in batches(ids, 5000):
             if len(session.scalars(select(model.id).where(model.id.in_(some))).all()) < len(some):
-                raise Gone(model.label)
+                raise RecordGone(model.label)
 
 
 def _open(session: Session, what: Text, kind: str, reason: str | None) -> Changes:
@@ -294,7 +294,7 @@ def _open(session: Session, what: Text, kind: str, reason: str | None) -> Change
 
 
 def differences(current: Values, values: Values) -> dict[str, Any]:
-    return {key: new for key, new in values.items() if new != current[key] and stored(new) != stored(current[key])}
+    return {key: new for key, new in values.items() if new != current[key] and to_json(new) != to_json(current[key])}
 
 
 def _given(values: Values) -> Values:

@@ -8,7 +8,7 @@ from typing import Literal
 from sqlalchemy import text
 from sqlalchemy.exc import OperationalError
 
-from app.core.database import Karte
+from app.core.database import Installation
 from rules.text import Refusal, Text
 
 Job = Literal["sweep", "backup"]
@@ -26,9 +26,9 @@ class JobRunning(Refusal):
 
 
 @contextmanager
-def job_lock(karte: Karte, job: Job, wait_s: float = 600) -> Iterator[None]:
-    if karte.engine.dialect.name == "postgresql":
-        with karte.engine.connect() as connection:
+def job_lock(installation: Installation, job: Job, wait_s: float = 600) -> Iterator[None]:
+    if installation.engine.dialect.name == "postgresql":
+        with installation.engine.connect() as connection:
             try:
                 connection.execute(text(f"SET LOCAL lock_timeout = {max(int(wait_s * 1000), 1)}"))
                 connection.execute(text("SET LOCAL idle_in_transaction_session_timeout = 0"))
@@ -40,7 +40,7 @@ def job_lock(karte: Karte, job: Job, wait_s: float = 600) -> Iterator[None]:
             yield
         return
     # An empty database is a file lock that works on Windows too.
-    with closing(sqlite3.connect(f"{karte.engine.url.database}-{job}", timeout=wait_s)) as file:
+    with closing(sqlite3.connect(f"{installation.engine.url.database}-{job}", timeout=wait_s)) as file:
         try:
             file.execute("BEGIN EXCLUSIVE")
         except sqlite3.OperationalError as error:

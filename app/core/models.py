@@ -40,7 +40,7 @@ class Change(OfSlope, Base):
     change_set: Mapped[ChangeSet] = relationship(lazy="joined", innerjoin=True)
 
 
-class Fact(Base):
+class AppMetadata(Base):
     __tablename__ = "fact"
 
     key: Mapped[str] = mapped_column(primary_key=True)

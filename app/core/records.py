@@ -22,7 +22,7 @@ def _decimal(number: float) -> Decimal:
     return Decimal(repr(number))
 
 
-class Exact(TypeDecorator[Decimal]):
+class ExactDecimal(TypeDecorator[Decimal]):
     """A Decimal kept as a double, which gives back any figure of up to 15 digits exactly on both engines."""
 
     impl = Double
@@ -35,14 +35,14 @@ class Exact(TypeDecorator[Decimal]):
         return None if value is None else _decimal(value)
 
 
-class Words(TypeDecorator[Text]):
+class BilingualText(TypeDecorator[Text]):
     """A Text, in both its languages."""
 
     impl = JSON(none_as_null=True)
     cache_ok = True
 
     def process_bind_param(self, value: Text | None, dialect: Any) -> Any:
-        return stored(value)
+        return to_json(value)
 
     def process_result_value(self, value: Any, dialect: Any) -> Text | None:
         return None if value is None else Text(**value)
@@ -59,9 +59,9 @@ class Base(DeclarativeBase):
         }
     )
     type_annotation_map: ClassVar[dict[Any, Any]] = {
-        Decimal: Exact,
+        Decimal: ExactDecimal,
         float: Double,
-        Text: Words,
+        Text: BilingualText,
         dict[str, Any]: JSON(none_as_null=True),
         list[Any]: JSON(none_as_null=True),
     }
@@ -109,7 +109,7 @@ def unique(table: str, *columns: str) -> Index:
     return Index(f"uq_{table}_{'_'.join(columns)}", *columns, unique=True, **where)  # type: ignore[arg-type]
 
 
-def stored(value: Any) -> Any:
+def to_json(value: Any) -> Any:
     """A value as JSON holds it."""
     if value is None or isinstance(value, str | int | float):
         return value
@@ -120,18 +120,18 @@ def stored(value: Any) -> Any:
     if isinstance(value, Text):
         return {"en": value.en, "ja": value.ja}
     if isinstance(value, Mapping):
-        return {key: stored(item) for key, item in value.items()}
-    return [stored(item) for item in value]
+        return {key: to_json(item) for key, item in value.items()}
+    return [to_json(item) for item in value]
 
 
-def revived(table: str, key: str, value: Any) -> Any:
-    """The reverse of `stored`, for a column's value."""
+def from_json(table: str, key: str, value: Any) -> Any:
+    """The reverse of `to_json`, for a column's value."""
     kind = Base.metadata.tables[table].c[key].type
     if value is None or isinstance(kind, JSON):
         return value
-    if isinstance(kind, Exact):
+    if isinstance(kind, ExactDecimal):
         return _decimal(float(value))
-    if isinstance(kind, Words):
+    if isinstance(kind, BilingualText):
         return Text(**value)
     return kind.python_type.fromisoformat(value) if kind.python_type in (date, datetime) else value
 

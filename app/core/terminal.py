@@ -47,15 +47,15 @@ class Day(click.ParamType):  # type: ignore[type-arg, unused-ignore]
 
 @contextmanager
 def opened(*, lightly: bool = False) -> Iterator["Session"]:
-    """A session on the installation that the environment names. For `lightly`, see `open_karte`."""
-    from app.core.database import open_karte
+    """A session on the installation that the environment names. For `lightly`, see `open_installation`."""
+    from app.core.database import open_installation
 
-    karte = open_karte(Settings().with_noted_address(), lightly=lightly)
+    installation = open_installation(Settings().with_noted_address(), lightly=lightly)
     try:
-        with karte.session() as session:
+        with installation.session() as session:
             yield session
     finally:
-        karte.engine.dispose()
+        installation.engine.dispose()
 
 
 def print_json(document: Any) -> None:

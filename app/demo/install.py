@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from app.accounts.offices import offices
 from app.accounts.service import add_user
 from app.core.actors import ROLES
-from app.core.database import Karte, open_karte
+from app.core.database import Installation, open_installation
 from app.core.features import feature_modules
 from app.core.history import changing
 from app.core.settings import Settings
@@ -18,7 +18,7 @@ from app.demo.slopes import invent_slopes
 from rules.text import Text
 
 
-def open_demo(settings: Settings) -> tuple[Karte, list[Text]]:
+def open_demo(settings: Settings) -> tuple[Installation, list[Text]]:
     """The demo never touches the real database, mail server or feed. Gives it with the ways to sign in."""
     folder = settings.instance / "demo"
     kept = {name: settings.get(name) for name in ("KARTE_LANG", "LANG", "KARTE_BASE_URL", "KARTE_TILE_URL")}
@@ -31,8 +31,8 @@ def open_demo(settings: Settings) -> tuple[Karte, list[Text]]:
         "データはすべて架空のものです。engineer@example.jp、パスワード {password} でログインしてください。\n"
         "（admin@・inspector@・viewer@example.jp も同じパスワードです）",
     )
-    karte = open_karte(Settings({**kept, "KARTE_INSTANCE": str(folder)}))
-    return karte, [ways_in.format(password=(folder / "password").read_text())]
+    installation = open_installation(Settings({**kept, "KARTE_INSTANCE": str(folder)}))
+    return installation, [ways_in.format(password=(folder / "password").read_text())]
 
 
 def populate(session: Session, password: str) -> None:
@@ -50,10 +50,10 @@ def _create(folder: Path, environment: dict[str, str]) -> None:
     """Built aside and moved into place, so that an interrupted start leaves no half demo."""
     draft = folder.with_name("demo.part")
     shutil.rmtree(draft, ignore_errors=True)
-    karte = open_karte(Settings({**environment, "KARTE_INSTANCE": str(draft)}))
+    installation = open_installation(Settings({**environment, "KARTE_INSTANCE": str(draft)}))
     password = secrets.token_hex(5)
-    with karte.session() as session:
+    with installation.session() as session:
         populate(session, password)
-    karte.engine.dispose()
+    installation.engine.dispose()
     (draft / "password").write_text(password)
     draft.rename(folder)

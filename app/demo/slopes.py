@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from app.assessment.approval import approve, send_back
 from app.core import clock
 from app.core.history import Changes, changing
-from app.inspections.service import Entry, record_inspection
+from app.inspections.service import AnchorEntry, record_inspection
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.service import save_slope
@@ -48,7 +48,7 @@ _PLACES = (
 
 
 @dataclass(frozen=True)
-class Story:
+class DemoScenario:
     """What a slope is there to show."""
 
     age: int = 0  # years since completion; 0 leaves it to chance
@@ -62,7 +62,7 @@ class Story:
 
 
 _STORIES = {
-    1: Story(
+    1: DemoScenario(
         24,
         12,
         {
@@ -76,29 +76,29 @@ _STORIES = {
         {"important": True},
         "submitted",
     ),
-    2: Story(21, 60, {"2-3": ("cap_damaged", "plate_lifted"), "3-6": ("cap_oil_leak",)}),
-    3: Story(19, 420, {"2-4": ("cap_damaged", "cap_deteriorated")}),
-    4: Story(16, 300),
-    5: Story(9, 250, cells=("1-2", "2-4", "3-6", "4-3")),
-    6: Story(12, 200, cells=("1-3", "2-5", "3-2")),
-    7: Story(22, 330),
-    8: Story(2, 280),
-    9: Story(14, 500, cells=("1-1", "2-2", "3-3")),
-    11: Story(30, 1950),
-    12: Story(1, None),
-    13: Story(18, 25, seen=0.4, state="submitted"),
-    14: Story(26, 35, moved=True),
-    15: Story(17, 20, {"1-2": ("plate_stained",)}, state="returned"),
-    16: Story(33, 700, slope={"corrosive_ground": True}),
-    19: Story(28, 130, {"1-4": ("concrete_cracked!",), "2-2": ("concrete_leak",)}),
-    22: Story(38, None, slope={"completed_on": None, "important": None, "municipality_code": None}),
-    26: Story(15, 410, slope={"important": True}),
-    27: Story(20, 1790),
-    31: Story(23, 1760, {"1-1": ("cap_oil_leak",)}),
-    36: Story(11, 320, slope={"important": True}),
-    38: Story(25, 45, {"3-4": ("cap_bolts", "cap_oil_leak", "plate_stained")}, state="submitted"),
-    44: Story(13, 1400, slope={"interval_years": 4}),
-    50: Story(40, 1500, slope={"note": "線路の付け替えに伴い廃止（架空）。"}),
+    2: DemoScenario(21, 60, {"2-3": ("cap_damaged", "plate_lifted"), "3-6": ("cap_oil_leak",)}),
+    3: DemoScenario(19, 420, {"2-4": ("cap_damaged", "cap_deteriorated")}),
+    4: DemoScenario(16, 300),
+    5: DemoScenario(9, 250, cells=("1-2", "2-4", "3-6", "4-3")),
+    6: DemoScenario(12, 200, cells=("1-3", "2-5", "3-2")),
+    7: DemoScenario(22, 330),
+    8: DemoScenario(2, 280),
+    9: DemoScenario(14, 500, cells=("1-1", "2-2", "3-3")),
+    11: DemoScenario(30, 1950),
+    12: DemoScenario(1, None),
+    13: DemoScenario(18, 25, seen=0.4, state="submitted"),
+    14: DemoScenario(26, 35, moved=True),
+    15: DemoScenario(17, 20, {"1-2": ("plate_stained",)}, state="returned"),
+    16: DemoScenario(33, 700, slope={"corrosive_ground": True}),
+    19: DemoScenario(28, 130, {"1-4": ("concrete_cracked!",), "2-2": ("concrete_leak",)}),
+    22: DemoScenario(38, None, slope={"completed_on": None, "important": None, "municipality_code": None}),
+    26: DemoScenario(15, 410, slope={"important": True}),
+    27: DemoScenario(20, 1790),
+    31: DemoScenario(23, 1760, {"1-1": ("cap_oil_leak",)}),
+    36: DemoScenario(11, 320, slope={"important": True}),
+    38: DemoScenario(25, 45, {"3-4": ("cap_bolts", "cap_oil_leak", "plate_stained")}, state="submitted"),
+    44: DemoScenario(13, 1400, slope={"interval_years": 4}),
+    50: DemoScenario(40, 1500, slope={"note": "線路の付け替えに伴い廃止（架空）。"}),
 }
 
 
@@ -106,14 +106,14 @@ def invent_slopes(session: Session) -> None:
     with changing(session, Text("Make the demo's invented data", "デモ用の架空データを作成")) as changes:
         for number in range(1, 51):
             chance = Random(number)
-            story = _STORIES.get(number, Story())
+            story = _STORIES.get(number, DemoScenario())
             slope = _slope(changes, number, story, chance)
             changes.create_many(Anchor, [(row, None) for row in _anchors(slope, number, story, chance)])
             _inspect(changes, slope, story, chance)
         changes.update(slope, retired_on=clock.today() - timedelta(400))
 
 
-def _slope(changes: Changes, number: int, story: Story, chance: Random) -> Slope:
+def _slope(changes: Changes, number: int, story: DemoScenario, chance: Random) -> Slope:
     line, place = divmod(number - 1, len(_PLACES))
     office, route, network, start, end, municipality = _ROUTES[line]
     along = (place + chance.uniform(0, 0.6)) / len(_PLACES)
@@ -141,7 +141,7 @@ def _slope(changes: Changes, number: int, story: Story, chance: Random) -> Slope
     return save_slope(changes, None, values | story.slope)
 
 
-def _anchors(slope: Slope, number: int, story: Story, chance: Random) -> Iterator[dict[str, Any]]:
+def _anchors(slope: Slope, number: int, story: DemoScenario, chance: Random) -> Iterator[dict[str, Any]]:
     rows, columns = (
         (5, 12) if number == 1 else (4, 8) if number in _STORIES else (chance.randint(2, 4), chance.randint(5, 10))
     )
@@ -181,7 +181,7 @@ def _anchors(slope: Slope, number: int, story: Story, chance: Random) -> Iterato
             }
 
 
-def _days(slope: Slope, story: Story, chance: Random) -> list[date]:
+def _days(slope: Slope, story: DemoScenario, chance: Random) -> list[date]:
     if story.days_ago is None or slope.completed_on is None:
         return []
     latest = clock.today() - timedelta(story.days_ago or chance.randint(100, 1500))
@@ -189,16 +189,17 @@ def _days(slope: Slope, story: Story, chance: Random) -> list[date]:
     return [slope.completed_on, *(day for day in earlier if day > slope.completed_on), latest]
 
 
-def _inspect(changes: Changes, slope: Slope, story: Story, chance: Random) -> None:
+def _inspect(changes: Changes, slope: Slope, story: DemoScenario, chance: Random) -> None:
     anchors, days = anchors_of(changes.session, slope), _days(slope, story, chance)
     found = story.found
-    if story == Story() and chance.random() < 0.35:
+    if story == DemoScenario() and chance.random() < 0.35:
         found = {chance.choice(anchors).number: (chance.choice(["cap_oil_leak", "plate_stained", "cap_damaged"]),)}
     for day in days:
         latest = day == days[-1]
         seen = anchors[: round(len(anchors) * story.seen)] if latest else anchors
         entries = [
-            Entry(anchor.id, True, _marks(anchor, found.get(anchor.number, ()) if latest else ())) for anchor in seen
+            AnchorEntry(anchor.id, True, _marks(anchor, found.get(anchor.number, ()) if latest else ()))
+            for anchor in seen
         ]
         heading = {
             "inspector": "点検班A",

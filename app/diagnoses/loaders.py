@@ -13,7 +13,7 @@ from app.diagnoses.models import Diagnosis
 from app.diagnoses.service import diagnoses_of, save_diagnosis
 from app.register.lookup import batches
 from app.register.models import Slope
-from app.register.tables import Loading
+from app.register.tables import ImportContext
 from importers.rows import Row, TableRows
 from rules.maintenance.sampling import natural_order
 from rules.text import Text
@@ -24,7 +24,7 @@ _SAME_DAY = Text(
 )
 
 
-def load_diagnoses(loading: Loading, rows: TableRows) -> None:
+def load_diagnoses(loading: ImportContext, rows: TableRows) -> None:
     """A diagnosis is known by its slope and day."""
     days: dict[int, dict[date, list[Row]]] = defaultdict(lambda: defaultdict(list))
     for row in rows.rows:
@@ -45,7 +45,7 @@ def export_diagnoses(session: Session, slope_ids: Sequence[int]) -> Iterator[dic
         yield {"slope": codes[each.slope_id], **each.as_row()}
 
 
-def _load_day(loading: Loading, rows: TableRows, slope: Slope, lines: list[Row], stored: list[Diagnosis]) -> None:
+def _load_day(loading: ImportContext, rows: TableRows, slope: Slope, lines: list[Row], stored: list[Diagnosis]) -> None:
     """Two approvals on one day leave two diagnoses, so a row first takes the one that it repeats, then the latest."""
     others, changed, day = list(stored), [], list(stored)
     for row in lines:

@@ -8,7 +8,7 @@ from app.accounts.service import user_by_email
 from app.core import clock
 from app.core.history import changing
 from app.emergencies import service
-from app.inspections.service import Entry, record_inspection
+from app.inspections.service import AnchorEntry, record_inspection
 from app.planning.tasks import assign
 from app.register.lookup import anchors_of, known_slope
 from rules.maintenance.findings import Mark, applicable_items
@@ -26,7 +26,9 @@ def populate(session: Session) -> None:
         for number, share, moved in ((35, 1, False), (37, 1, True), (36, 0.5, False)):
             anchors = anchors_of(session, slopes[number])
             entries = [
-                Entry(anchor.id, True, {item.code: Mark.NOT_FOUND for item in applicable_items(anchor.head_protection)})
+                AnchorEntry(
+                    anchor.id, True, {item.code: Mark.NOT_FOUND for item in applicable_items(anchor.head_protection)}
+                )
                 for anchor in anchors[: round(len(anchors) * share)]
             ]
             heading = {"inspector": "点検班B", "ground_movement": moved, "seepage": moved, "nearby_damage": False}

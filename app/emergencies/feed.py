@@ -11,13 +11,13 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from app.core import clock
-from app.core.database import karte_of
+from app.core.database import installation_of
 from app.core.history import changing, lock
 from app.core.settings import Settings
 from app.core.tls import client_context
 from app.emergencies.models import Fetch
 from app.emergencies.telegrams import load_telegram
-from app.register.tables import Loading
+from app.register.tables import ImportContext
 from importers.telegram import MAX_BYTES, earthquake_links
 from rules.text import Refusal, Text
 
@@ -29,7 +29,7 @@ _FORGET = timedelta(30)  # well after a telegram has left the long feed
 _TIMEOUT_S = 20
 
 
-class Polled(NamedTuple):
+class PollResult(NamedTuple):
     notes: list[Text]
     errors: list[Text]
 
@@ -45,15 +45,15 @@ def feeds(settings: Settings) -> dict[str, timedelta]:
     return {settings.get(name): pause for name, pause in reversed(_FEEDS.items()) if settings.get(name)}
 
 
-def poll(session: Session) -> Polled:
-    polled = Polled([], [])
-    for url, pause in feeds(karte_of(session).settings).items():
+def poll(session: Session) -> PollResult:
+    polled = PollResult([], [])
+    for url, pause in feeds(installation_of(session).settings).items():
         if feed := _claim(session, url, pause):
             _poll_feed(session, feed, polled)
     return polled
 
 
-def _poll_feed(session: Session, feed: Fetch, polled: Polled) -> None:
+def _poll_feed(session: Session, feed: Fetch, polled: PollResult) -> None:
     try:
         data, modified = _get(feed.url, feed.modified)
         listed = earthquake_links(data) if data is not None else []
@@ -69,7 +69,9 @@ def _poll_feed(session: Session, feed: Fetch, polled: Polled) -> None:
     _note(session, feed, links, None if stray else modified)  # with no date, the next poll finds the fault again
     if stray:
         polled.errors.append(_record(session, feed, stray))
-    waiting = select(Fetch.url).where(Fetch.read_at.is_(None), Fetch.url.not_in(feeds(karte_of(session).settings)))
+    waiting = select(Fetch.url).where(
+        Fetch.read_at.is_(None), Fetch.url.not_in(feeds(installation_of(session).settings))
+    )
     for url in session.scalars(waiting.order_by(Fetch.url)).all():
         if _origin(url) == _origin(feed.url) and (entry := _claim(session, url, _RETRY)) and not entry.read_at:
             _poll_telegram(session, entry, polled)
@@ -85,7 +87,7 @@ def _note(session: Session, feed: Fetch, links: list[str], modified: str | None)
     session.commit()
 
 
-def _poll_telegram(session: Session, entry: Fetch, polled: Polled) -> None:
+def _poll_telegram(session: Session, entry: Fetch, polled: PollResult) -> None:
     """A fault of the network is tried again, for a week. A telegram that arrives but cannot be read is not."""
     try:
         data, _ = _get(entry.url)
@@ -97,7 +99,7 @@ def _poll_telegram(session: Session, entry: Fetch, polled: Polled) -> None:
     error = None
     try:
         with changing(session, Text("Earthquake telegram from the feed", "気象庁の地震情報を自動取得")) as changes:
-            loading = Loading(changes)
+            loading = ImportContext(changes)
             load_telegram(loading, entry.url.rpartition("/")[2], data or b"")
         polled.notes.extend([*loading.notes, *(problem.message for problem in loading.problems)])
     except Refusal as refusal:

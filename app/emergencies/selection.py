@@ -16,24 +16,24 @@ from importers.values import Context, read_value
 from rules.text import Refusal, Text
 
 
-class Selection(NamedTuple):
+class SlopeSelection(NamedTuple):
     """Rows of a few of each slope's columns, worst first."""
 
     inside: list[Any]
     unplaced: list[Any]  # they lack the kilopost or the position that would tell
 
 
-def select_slopes(session: Session, filters: Mapping[str, str]) -> Selection:
+def select_slopes(session: Session, filters: Mapping[str, str]) -> SlopeSelection:
     ranges = [*_kiloposts(filters), *_area(filters.get("bounds", ""))]
     columns = (Slope.id, Slope.code, Slope.name, Slope.kilopost, Slope.important, Slope.verdict, Slope.rating)
     slopes = slope_query({key: filters.get(key, "") for key in ("q", "office", "route")})
     query = slopes.with_only_columns(*columns).order_by(*WORST_FIRST, Slope.code)
     inside = session.execute(query.where(*(within for _, within in ranges))).all()
     if not ranges:
-        return Selection(list(inside), [])
+        return SlopeSelection(list(inside), [])
     query = query.where(*(or_(column.is_(None), within) for column, within in ranges))
     unplaced = session.execute(query.where(or_(*(column.is_(None) for column, _ in ranges)))).all()
-    return Selection(list(inside), list(unplaced))
+    return SlopeSelection(list(inside), list(unplaced))
 
 
 def _kiloposts(filters: Mapping[str, str]) -> list[tuple[Any, ColumnElement[bool]]]:

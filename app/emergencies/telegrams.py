@@ -16,7 +16,7 @@ from app.emergencies.progress import STAGE
 from app.emergencies.service import call_out, callouts_of
 from app.register.models import Slope
 from app.register.packs import packs
-from app.register.tables import Loading
+from app.register.tables import ImportContext
 from importers.rows import Problem
 from importers.telegram import EARTHQUAKE_REPORT, Telegram, read_telegram
 from rules.shaking import SCALE, Shaking, intensity_name, reaches, stronger
@@ -29,7 +29,7 @@ _SLOPES = select(Slope.id, Slope.code, Slope.name, Slope.office_id, Slope.munici
 
 
 @dataclass
-class Judged:
+class OfficeShaking:
     """One office's slopes under one report."""
 
     threshold: str
@@ -41,7 +41,7 @@ class Judged:
         return {key: intensity for key, intensity in self.felt.items() if reaches(intensity, self.threshold)}
 
 
-def load_telegram(loading: Loading, name: str, data: bytes) -> None:
+def load_telegram(loading: ImportContext, name: str, data: bytes) -> None:
     telegram = read_telegram(data)
     if reason := _why_nothing(telegram):
         loading.notes.append(_nothing(name, reason))
@@ -149,7 +149,7 @@ class _Applying:
         least = min(self.thresholds, key=SCALE.index)
         return words.format(threshold=intensity_name(least), most=intensity_name(str(self.strongest)))
 
-    def _report(self, office_id: int | None, slopes: list[Any], judged: Judged) -> None:
+    def _report(self, office_id: int | None, slopes: list[Any], judged: OfficeShaking) -> None:
         shaken, known = judged.shaken, [self.callouts[slope.id] for slope in slopes if slope.id in self.callouts]
         unjudged = judged.unjudged if reaches(self.strongest, judged.threshold) else []
         if not (shaken or unjudged or known or office_id in self.bulletins):
@@ -206,8 +206,8 @@ def _order(report: Bulletin | Telegram) -> tuple[Any, ...]:
     return report.issued_at, report.serial, report.cancelled
 
 
-def _judge(slopes: Iterable[Any], shaking: Shaking, threshold: str) -> Judged:
-    judged = Judged(threshold)
+def _judge(slopes: Iterable[Any], shaking: Shaking, threshold: str) -> OfficeShaking:
+    judged = OfficeShaking(threshold)
     for slope in slopes:
         try:
             if intensity := shaking.at(slope.municipality_code, slope.latitude, threshold):

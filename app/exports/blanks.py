@@ -3,7 +3,7 @@
 from typing import Any
 
 from app.exports.tables import add_header_sheet, words_of
-from app.exports.workbook import Book, Styled
+from app.exports.workbook import Styled, WorkbookBuilder
 from importers.columns import Column, Table
 from rules.text import Text, plain, sentences
 
@@ -38,7 +38,7 @@ _FORMS = {
 
 
 def template_workbook(table: Table) -> bytes:
-    book = Book(Text("{title}: template", "{title} 様式").format(title=table.title))
+    book = WorkbookBuilder(Text("{title}: template", "{title} 様式").format(title=table.title))
     guide = book.sheet(GUIDE)
     guide.title(Text("How to fill in: {title}", "{title}の記入要領").format(title=table.title))
     guide.paragraph(_HOW)

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session, joinedload
 
 from app.core import clock
-from app.core.records import stored
+from app.core.records import to_json
 from app.exports.selection import RETIRED
 from app.register.lookup import batches
 from app.register.models import Slope
@@ -25,7 +25,7 @@ def geojson_chunks(session: Session, slope_ids: Sequence[int]) -> Iterator[bytes
         query = select(Slope).where(Slope.id.in_(batch)).options(joinedload(Slope.office), joinedload(Slope.route))
         slopes = {slope.id: slope for slope in session.scalars(query)}
         for key in filter(slopes.__contains__, batch):
-            yield (separator + json.dumps(stored(_feature(slopes[key])), ensure_ascii=False)).encode()
+            yield (separator + json.dumps(to_json(_feature(slopes[key])), ensure_ascii=False)).encode()
             separator = ",\n"
     yield b"\n]}\n"
 

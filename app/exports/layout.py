@@ -38,11 +38,11 @@ class Box(NamedTuple):
 
 
 @dataclass
-class Line:
+class LayoutRow:
     boxes: Sequence[Box]
     height: float
     keep_with_next: bool = False
-    header: Sequence["Line"] = field(default_factory=tuple)  # comes again where this line opens a page
+    header: Sequence["LayoutRow"] = field(default_factory=tuple)  # comes again where this line opens a page
     new_page: bool = False
 
 
@@ -54,7 +54,7 @@ def edges(width: float, shares: Sequence[float]) -> list[tuple[int, int]]:
     return list(pairwise(cuts))
 
 
-def lines_of(boxes: Sequence[Box], least: float = 0, **options: Any) -> list[Line]:
+def lines_of(boxes: Sequence[Box], least: float = 0, **options: Any) -> list[LayoutRow]:
     """One line as tall as its text needs, or several where the text is too long for one row."""
     texts = [
         wrapped(shown(box.content.value, box.content.places), box.right - box.left, box.content.size) for box in boxes
@@ -67,7 +67,7 @@ def lines_of(boxes: Sequence[Box], least: float = 0, **options: Any) -> list[Lin
     for start in range(0, max(map(len, texts)), most):
         parts = [(box, text[start : start + most], len(text)) for box, text in zip(boxes, texts, strict=True)]
         height = max(height_of(len(part), box.content.size) for box, part, _ in parts)
-        lines.append(Line([_holding(*part) for part in parts], max(height, least), **options))
+        lines.append(LayoutRow([_holding(*part) for part in parts], max(height, least), **options))
     return lines
 
 
@@ -78,7 +78,7 @@ def _holding(box: Box, part: Sequence[str], total: int) -> Box:
     return box._replace(content=replace(box.content, value="".join(part).rstrip()))
 
 
-def draw(sheet: Any, lines: Sequence[Line], page_height: float) -> None:
+def draw(sheet: Any, lines: Sequence[LayoutRow], page_height: float) -> None:
     cuts = sorted({edge for line in lines for box in line.boxes for edge in (box.left, box.right)})
     columns = {edge: place + 1 for place, edge in enumerate(cuts)}
     for left, right in pairwise(cuts):
@@ -109,8 +109,8 @@ def place_box(sheet: Any, cells: CellRange, content: Styled, boxed: bool = True)
             sheet.cell(row, column).border = BOX
 
 
-def _pages(lines: Sequence[Line], page_height: float) -> Iterator[list[Line]]:
-    page: list[Line] = []
+def _pages(lines: Sequence[LayoutRow], page_height: float) -> Iterator[list[LayoutRow]]:
+    page: list[LayoutRow] = []
     used = 0.0
     for group in _groups(lines, page_height):
         needed = sum(line.height for line in group)
@@ -123,9 +123,9 @@ def _pages(lines: Sequence[Line], page_height: float) -> Iterator[list[Line]]:
     yield page
 
 
-def _groups(lines: Sequence[Line], page_height: float) -> Iterator[list[Line]]:
+def _groups(lines: Sequence[LayoutRow], page_height: float) -> Iterator[list[LayoutRow]]:
     """Runs of lines that stay on one page, as far as a page can hold them."""
-    group: list[Line] = []
+    group: list[LayoutRow] = []
     for line in lines:
         if group and (
             line.new_page or not group[-1].keep_with_next or sum(each.height for each in (*group, line)) > page_height

@@ -9,14 +9,16 @@ from sqlalchemy.orm import Session
 from app.attachments.models import Attachment
 from app.attachments.photos import photo_copy
 from app.core.outages import LostFile
-from app.exports.workbook import Sheet, Styled
+from app.exports.workbook import SheetBuilder, Styled
 from rules.maintenance.findings import FINDING_NAMES
 from rules.text import Text
 
 TITLE = Text("Photos", "写真")
 
 
-def add_photos(sheet: Sheet, session: Session, attachments: Sequence[Attachment], most: int | None = None) -> None:
+def add_photos(
+    sheet: SheetBuilder, session: Session, attachments: Sequence[Attachment], most: int | None = None
+) -> None:
     """The first `most` photos. What is left out or cannot be read is said, never dropped in silence."""
     photos = [each for each in attachments if each.is_photo]
     with ThreadPoolExecutor(2) as threads:  # the copies are made at upload, but a restore brings none

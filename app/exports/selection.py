@@ -24,7 +24,7 @@ RETIRED = Text("Retired", "廃止")
 _SLOPES_AT_ONCE = 100
 
 
-class Selection(NamedTuple):
+class ExportSelection(NamedTuple):
     title: Text
     columns: Sequence[Column]
     rows: Iterator[dict[str, Any]]
@@ -41,13 +41,13 @@ def slopes_in_order(session: Session, query: Select[Any] | None = None) -> list[
     return [row.id for row in sorted(rows, key=lambda row: natural_order(row.code))]
 
 
-def whole(session: Session, kind: TableKind, slope_ids: Sequence[int]) -> Selection:
+def whole(session: Session, kind: TableKind, slope_ids: Sequence[int]) -> ExportSelection:
     rows = (row for batch in batches(slope_ids, _SLOPES_AT_ONCE) for row in kind.export(session, batch))
     marks = [EXPORT_MARK] * (EXPORT_MARK.key in columns_of(kind.table))
-    return Selection(kind.table.title, (*kind.table.columns, *marks), rows)
+    return ExportSelection(kind.table.title, (*kind.table.columns, *marks), rows)
 
 
-def listed(session: Session, kind: TableKind, filters: Filters) -> Selection:
+def listed(session: Session, kind: TableKind, filters: Filters) -> ExportSelection:
     """What the table's list shows under these filters, with the list's derived columns for reference."""
     if (shown := _LISTS.get(kind.table.name)) is None:
         return whole(session, kind, slopes_in_order(session, slope_query(filters)))
@@ -62,7 +62,7 @@ def listed(session: Session, kind: TableKind, filters: Filters) -> Selection:
         for row in selection.rows
         if (values := derived.get(tuple(row[key] for key in shown.identity))) is not None
     )
-    return Selection(selection.title, (*selection.columns, *shown.reference), rows)
+    return ExportSelection(selection.title, (*selection.columns, *shown.reference), rows)
 
 
 class _List(NamedTuple):

@@ -12,7 +12,7 @@ from app.exports.blanks import template_workbook
 from app.exports.checklist import checklist_workbook
 from app.exports.downloads import download
 from app.exports.geojson import geojson_chunks
-from app.exports.selection import ALL_TABLES, Selection, listed, slopes_in_order, table_kinds, whole
+from app.exports.selection import ALL_TABLES, ExportSelection, listed, slopes_in_order, table_kinds, whole
 from app.exports.tables import FORMATS, write_table, write_tables
 from app.register.filters import slope_query
 from app.register.pages import found_slope
@@ -99,7 +99,7 @@ def checklist(code: str) -> Response:
     return download(checklist_workbook(db(), slope, day, kind), name)
 
 
-def _table_file(select: Callable[..., Selection], slope_ids: Callable[[], list[int]]) -> Response:
+def _table_file(select: Callable[..., ExportSelection], slope_ids: Callable[[], list[int]]) -> Response:
     kind, suffix = _kind(), request.args.get("format", "xlsx")
     if suffix == "geojson" and kind.table is SLOPES:
         return _sent(lambda file: file.writelines(geojson_chunks(db(), slope_ids())), SLOPES.title, suffix)

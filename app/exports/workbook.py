@@ -27,11 +27,11 @@ from openpyxl.utils.indexed_list import IndexedList
 
 from app.exports.cells import Styled, Tone, shown, styled
 from app.exports.charts import Series, bar_chart, scatter_chart
-from app.exports.layout import Box, Drawing, Line, draw, edges, lines_of
+from app.exports.layout import Box, Drawing, LayoutRow, draw, edges, lines_of
 from app.exports.paper import room, set_up, text_width
 from rules.text import Text
 
-__all__ = ["NOTICE", "Book", "Series", "Sheet", "Styled", "Tone"]
+__all__ = ["NOTICE", "Series", "SheetBuilder", "Styled", "Tone", "WorkbookBuilder"]
 
 NOTICE = Text(
     "Anchor Karte supports the engineer's judgement and does not replace it. "
@@ -44,20 +44,20 @@ _RESERVED = ("history", "履歴")  # Excel keeps the name for its own tracking o
 _TALLEST = 400  # points; Excel's limit for a row is 409
 
 
-class Book:
+class WorkbookBuilder:
     def __init__(self, title: Text | str, footer: Text | str = "") -> None:
         """The title and the footer stand at the foot of every page."""
         self.workbook = new_workbook(title)
         self._footer = f"{title}  {footer}"
-        self._sheets: list[tuple[Any, Sheet]] = []
+        self._sheets: list[tuple[Any, SheetBuilder]] = []
         self._data: Any = None
 
-    def sheet(self, name: Text | str, landscape: bool = False) -> "Sheet":
+    def sheet(self, name: Text | str, landscape: bool = False) -> "SheetBuilder":
         """A new sheet, which starts a new page."""
         worksheet = self.workbook.create_sheet(sheet_name(name), len(self._sheets))
         worksheet.sheet_view.showGridLines = False
         set_up(worksheet, landscape, self._footer)
-        self._sheets.append((worksheet, Sheet(self, landscape)))
+        self._sheets.append((worksheet, SheetBuilder(self, landscape)))
         return self._sheets[-1][1]
 
     def chart_data(self) -> Any:
@@ -73,11 +73,11 @@ class Book:
         return saved(self.workbook)
 
 
-class Sheet:
-    def __init__(self, book: Book, landscape: bool) -> None:
+class SheetBuilder:
+    def __init__(self, book: WorkbookBuilder, landscape: bool) -> None:
         self._book = book
         self.width, self.height = room(landscape)
-        self.lines: list[Line] = []
+        self.lines: list[LayoutRow] = []
 
     def title(self, text: Any, subtitle: Any = None) -> None:
         self._across(Styled(text, bold=True, align="center", size=15), keep_with_next=True)
@@ -95,7 +95,7 @@ class Sheet:
         self.gap(6)
 
     def heading(self, text: Any) -> None:
-        self.lines.append(Line((), 8, keep_with_next=True))
+        self.lines.append(LayoutRow((), 8, keep_with_next=True))
         self._across(Styled(text, bold=True, size=11), keep_with_next=True)
 
     def paragraph(self, text: Any, tone: Tone = "plain", bold: bool = False, keep_with_next: bool = False) -> None:
@@ -154,7 +154,7 @@ class Sheet:
                 Box(left, right, Styled(None), captioned, _picture(source, right - left - 12, height - 8))
                 for (left, right), (source, _) in placed
             ]
-            self.lines.append(Line(frames, height, keep_with_next=captioned))
+            self.lines.append(LayoutRow(frames, height, keep_with_next=captioned))
             if captioned:
                 self.lines += lines_of([Box(*span, styled(caption)) for span, (_, caption) in placed])
 
@@ -171,7 +171,7 @@ class Sheet:
         """Boxes at the right for names or seals. `names` fills them from the left."""
         spans = edges(self.width, [max(self.width - 105 * len(roles), 5), *[105] * len(roles)])[1:]
         signed = [*names, *[None] * (len(roles) - len(names))]
-        self.lines.append(Line((), 10, keep_with_next=True))
+        self.lines.append(LayoutRow((), 10, keep_with_next=True))
         labels = [Styled(role, "label", align="center") for role in roles]
         self.lines += lines_of(_boxes(spans, labels), keep_with_next=True)
         self.lines += lines_of(_boxes(spans, [Styled(name, align="center") for name in signed]), 48)
@@ -184,10 +184,10 @@ class Sheet:
         self.footnote(NOTICE)
 
     def gap(self, height: float = 8) -> None:
-        self.lines.append(Line((), height))
+        self.lines.append(LayoutRow((), height))
 
     def new_page(self) -> None:
-        self.lines.append(Line((), 1, keep_with_next=True, new_page=True))
+        self.lines.append(LayoutRow((), 1, keep_with_next=True, new_page=True))
 
     def _across(self, content: Styled, boxed: bool = False, **options: Any) -> None:
         self.lines += lines_of([Box(0, int(self.width), content, boxed)], **options)
@@ -195,7 +195,7 @@ class Sheet:
     def _chart(self, chart: Any, height: float) -> None:
         height = min(height, _TALLEST)
         drawing = Drawing(chart, self.width - 20, height - 8)
-        self.lines.append(Line([Box(0, int(self.width), Styled(None), False, drawing)], height))
+        self.lines.append(LayoutRow([Box(0, int(self.width), Styled(None), False, drawing)], height))
 
 
 def new_workbook(title: Text | str) -> Workbook:

@@ -13,9 +13,9 @@ from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.core.history import Changes
-from app.core.records import stored
+from app.core.records import to_json
 from app.inspections.models import Inspection, Sighting
-from app.inspections.service import Entry, record_inspection
+from app.inspections.service import AnchorEntry, record_inspection
 from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS
 from importers.values import Context, read_value, show_value
 from rules.maintenance.findings import (
@@ -45,7 +45,7 @@ def read_entry(fields: Mapping[str, str], of_anchor: bool) -> Said:
         return {key: read_field(fields, key) for key in _SLOPE_KEYS}
     marks = {item.code: read_field(fields, item.code) or Mark.UNCHECKED for item in ITEMS}
     seen = bool(read_field(fields, "seen")) or any(mark.found for mark in marks.values())
-    values = {key: stored(read_field(fields, key)) for key in ("load_kn", "note", "edition")}
+    values = {key: to_json(read_field(fields, key)) for key in ("load_kn", "note", "edition")}
     return {"seen": seen, "marks": pack_marks(marks if seen else {}), **values}
 
 
@@ -55,7 +55,7 @@ def recorded_entry(session: Session, inspection: Inspection, anchor_id: int | No
         said = {key: getattr(inspection, key) for key in _SLOPE_KEYS}
         return said if any(value is not None for value in said.values()) else None
     sighting = session.scalar(select(Sighting).filter_by(inspection_id=inspection.id, anchor_id=anchor_id))
-    return {key: stored(getattr(sighting, key)) for key in _ANCHOR_KEYS} if sighting else None
+    return {key: to_json(getattr(sighting, key)) for key in _ANCHOR_KEYS} if sighting else None
 
 
 def write_entry(changes: Changes, inspection: Inspection, anchor_id: int | None, said: Said) -> None:
@@ -63,7 +63,7 @@ def write_entry(changes: Changes, inspection: Inspection, anchor_id: int | None,
     if anchor_id is not None:
         load = None if said["load_kn"] is None else Decimal(str(said["load_kn"]))
         values, edition = {"load_kn": load, "note": said["note"]}, said.get("edition") or FIRST_EDITION
-        entries = [Entry(anchor_id, said["seen"], unpack_marks(said["marks"]), values, edition=edition)]
+        entries = [AnchorEntry(anchor_id, said["seen"], unpack_marks(said["marks"]), values, edition=edition)]
     heading = {} if entries else said
     record_inspection(changes, inspection.slope_id, inspection.inspected_on, inspection.kind, heading, entries)
 

@@ -10,7 +10,7 @@ from app.register.lookup import anchors_of
 from app.register.pages import anchor_url, found_slope, slope_url
 from app.web import slots
 from app.web.access import allow
-from app.web.context import db, karte
+from app.web.context import db, installation
 from rules.text import Text
 
 blueprint = Blueprint("labels", __name__)
@@ -28,7 +28,7 @@ def sheet(code: str) -> str:
 
     slope, only = found_slope(code), request.args.get("anchor")
     numbers = [only] if only else [None, *(anchor.number for anchor in anchors_of(db(), slope))]
-    site = karte().settings.base_url
+    site = installation().settings.base_url
     site = request.host_url.rstrip("/") if _is_local(site) else site
     # Level Q survives a quarter of the label being scratched or muddy. A fixed mask keeps hundreds of labels quick.
     codes = [segno.make_qr(site + url_for("labels.follow", code=slope.code, a=each), "Q", mask=2) for each in numbers]

@@ -40,7 +40,7 @@ def deliver(changes: Changes, slope: Slope, fields: Mapping[str, str], photo: Up
 def settle(changes: Changes, delivery: Delivery, outcome: str, shown: str | None) -> None:
     """Decide a held entry. `shown` is the mark of the recorded entry that the user compared it with."""
     recorded = recorded_entry(changes.session, delivery.inspection, delivery.anchor_id)
-    if delivery.outcome != "held" or delivery.entry is None or shown != mark_of(recorded):
+    if delivery.outcome != "held" or delivery.entry is None or shown != entry_hash(recorded):
         message = Text(
             "Someone has changed or settled this meanwhile. Look at it again.",
             "その間に、他の人が変更または確認を済ませています。最新の内容をご確認ください。",
@@ -52,16 +52,16 @@ def settle(changes: Changes, delivery: Delivery, outcome: str, shown: str | None
     changes.update(delivery, outcome=outcome)
 
 
-def mark_of(said: Said | None) -> str:
+def entry_hash(said: Said | None) -> str:
     said = said and {key: value for key, value in said.items() if key != "edition"}  # which is no part of what was seen
     return hashlib.sha256(json.dumps(said, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def _enter(changes: Changes, inspection: Inspection, anchor_id: int | None, entry: Said, base: str | None) -> str:
     recorded = recorded_entry(changes.session, inspection, anchor_id)
-    if mark_of(recorded) == mark_of(entry):
+    if entry_hash(recorded) == entry_hash(entry):
         return "saved"
-    if inspection.state == "approved" or (recorded is not None and mark_of(recorded) != base):
+    if inspection.state == "approved" or (recorded is not None and entry_hash(recorded) != base):
         return "held"
     write_entry(changes, inspection, anchor_id, entry)
     return "saved"

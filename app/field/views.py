@@ -117,7 +117,7 @@ def deliver(code: str) -> Any:
         return {"busy": str(busy)}
     except Refusal as refusal:
         return {"refused": str(refusal)}, 422
-    reply: dict[str, Any] = {"key": request.form["key"], "base": service.mark_of(delivery.entry), "held": None}
+    reply: dict[str, Any] = {"key": request.form["key"], "base": service.entry_hash(delivery.entry), "held": None}
     reply["warnings"] = [str(question.text) for question in changes.take_questions()]
     if delivery.outcome == "held" and delivery.inspection:
         reply["held"] = {
@@ -154,7 +154,7 @@ def _held_panel(inspection: Inspection) -> str | None:
     deliveries = db().scalars(held().where(Delivery.inspection_id == inspection.id)).all()
     pairs = [(each, recorded_entry(db(), inspection, each.anchor_id)) for each in deliveries]
     choices = {key: OUTCOMES[key] for key in _CHOICES}
-    words = {"described": described, "mark_of": service.mark_of, "choices": choices}
+    words = {"described": described, "entry_hash": service.entry_hash, "choices": choices}
     return render_template("field/held.html", inspection=inspection, pairs=pairs, **words) if pairs else None
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from app.backup.log import Made, last_manual, read_log
+from app.backup.log import BackupRecord, last_manual, read_log
 from app.backup.policy import Policy, read_policy
 from app.core import clock
 from app.core.settings import Settings
-from app.health.results import Result, Status, size_in_words
+from app.health.results import CheckResult, Status, size_in_words
 from app.health.storage import folder_result
 from rules.text import Text, sentences
 
@@ -22,11 +22,11 @@ _KEEP_RUNNING = Text(
 )
 
 
-def backups(settings: Settings) -> Iterator[Result]:
+def backups(settings: Settings) -> Iterator[CheckResult]:
     policy, log = read_policy(settings), read_log(settings)
     last = max(filter(None, [*log.made[-1:], last_manual(settings)]), key=lambda each: each.made_at, default=None)
     if failure := nightly_failure(settings):
-        yield Result("backup", "error", failure)
+        yield CheckResult("backup", "error", failure)
     yield _age(last, policy)
     if policy:
         size = last.size if last else 0
@@ -47,11 +47,11 @@ def is_overdue(settings: Settings) -> bool:
     return bool(made and read_policy(settings)) and clock.now() - made[-1].made_at > _NIGHTLY_AGE
 
 
-def _age(last: Made | None, policy: Policy | None) -> Result:
+def _age(last: BackupRecord | None, policy: Policy | None) -> CheckResult:
     cure = _KEEP_RUNNING if policy else _TURN_ON
     if last is None:
         none = Text("No backup has been made.", "バックアップがまだ作成されていません。")
-        return Result("backup", "warning", sentences([none, cure]), {"made_at": None})
+        return CheckResult("backup", "warning", sentences([none, cure]), {"made_at": None})
     age = clock.now() - last.made_at
     hours = int(age.total_seconds() // 3600)
     found = Text(
@@ -61,7 +61,7 @@ def _age(last: Made | None, policy: Policy | None) -> Result:
     details = {"made_at": last.made_at, "age_hours": hours, "file": last.path}
     grave: Status = "error" if policy else "warning"
     if age > (_NIGHTLY_AGE if policy else _MANUAL_AGE):
-        return Result(
+        return CheckResult(
             "backup", grave, sentences([found, Text("That is too old.", "古くなっています。"), cure]), details
         )
     if not last.is_there:
@@ -70,5 +70,5 @@ def _age(last: Made | None, policy: Policy | None) -> Result:
             "このファイルは見つからないか、変更されています。意図して移動したのでなければ `karte backup` を"
             "実行してください。",
         )
-        return Result("backup", "warning", sentences([found, gone]), details)
-    return Result("backup", "ok", found, details)
+        return CheckResult("backup", "warning", sentences([found, gone]), details)
+    return CheckResult("backup", "ok", found, details)

@@ -11,25 +11,25 @@ from app.core.outages import outage_of
 from app.core.settings import Settings
 from app.health import storage
 from app.health.backups import backups
-from app.health.results import Result
+from app.health.results import CheckResult
 from app.reminders.options import read_options
 from app.reminders.smtp import try_server
 from rules.text import Refusal, Text, verbatim
 
 
-def check_installation(settings: Settings) -> list[Result]:
+def check_installation(settings: Settings) -> list[CheckResult]:
     try:
         engine = existing_database(settings)
     except NoInstallation as refusal:
-        return [Result("database", "error", refusal.text)]
+        return [CheckResult("database", "error", refusal.text)]
     except Refusal as refusal:
         untested = Text(
             "Not tested, since the database cannot be opened.", "データベースを開けないため、確認していません。"
         )
         return [
-            Result("database", "error", refusal.text),
+            CheckResult("database", "error", refusal.text),
             *_guarded("disk", lambda: storage.disks(settings, None)),
-            Result("attachments", "warning", untested),
+            CheckResult("attachments", "warning", untested),
             *_guarded("mail", lambda: _mail(settings, thorough=True)),
             *_guarded("backup", lambda: backups(settings)),
         ]
@@ -39,10 +39,10 @@ def check_installation(settings: Settings) -> list[Result]:
         engine.dispose()
 
 
-def run_checks(settings: Settings, engine: Engine, *, thorough: bool) -> list[Result]:
+def run_checks(settings: Settings, engine: Engine, *, thorough: bool) -> list[CheckResult]:
     """Unless `thorough`, it leaves out what may take minutes: checksums, the database's pages and the mail server."""
 
-    def connected(check: Callable[[Connection], Iterable[Result]]) -> Iterator[Result]:
+    def connected(check: Callable[[Connection], Iterable[CheckResult]]) -> Iterator[CheckResult]:
         with engine.connect() as connection:
             yield from check(connection)
 
@@ -56,23 +56,23 @@ def run_checks(settings: Settings, engine: Engine, *, thorough: bool) -> list[Re
     ]
 
 
-def _guarded(check: str, run: Callable[[], Iterable[Result]]) -> Iterator[Result]:
+def _guarded(check: str, run: Callable[[], Iterable[CheckResult]]) -> Iterator[CheckResult]:
     try:
         yield from run()
     except Refusal as refusal:
-        yield Result(check, "error", refusal.text)
+        yield CheckResult(check, "error", refusal.text)
     except (OSError, DBAPIError) as error:
         outage = outage_of(error)
-        yield Result(check, "error", outage.in_full if outage else verbatim(str(getattr(error, "orig", error))))
+        yield CheckResult(check, "error", outage.in_full if outage else verbatim(str(getattr(error, "orig", error))))
 
 
-def _mail(settings: Settings, thorough: bool) -> Iterator[Result]:
+def _mail(settings: Settings, thorough: bool) -> Iterator[CheckResult]:
     if (server := read_options(settings).server) is None:
         message = Text(
             "No mail server is set, so notices appear in the inbox only. KARTE_SMTP_URL names one.",
             "メールサーバーは未設定で、お知らせはアプリ内にのみ表示されます。使う場合は KARTE_SMTP_URL を設定します。",
         )
-        yield Result("mail", "ok", message, {"server": None})
+        yield CheckResult("mail", "ok", message, {"server": None})
         return
     if thorough:
         try_server(server)
@@ -83,7 +83,7 @@ def _mail(settings: Settings, thorough: bool) -> Iterator[Result]:
             "{server} が設定されています。接続の確認は `karte check` で行えます。",
         )
     details = {"server": server.shown}
-    yield Result("mail", "ok", message.format(server=server.shown, sender=server.sender.addr_spec), details)
+    yield CheckResult("mail", "ok", message.format(server=server.shown, sender=server.sender.addr_spec), details)
     if urlsplit(settings.base_url).hostname in ("127.0.0.1", "localhost", "::1", "::"):
         message = Text(
             "Links in mail lead to {url}, which opens only on the server itself. Set KARTE_BASE_URL to the address "
@@ -91,4 +91,4 @@ def _mail(settings: Settings, thorough: bool) -> Iterator[Result]:
             "メール内のリンク先が {url} のため、サーバー以外の端末からは開けません。利用者が使うアドレスを "
             "KARTE_BASE_URL に設定してください。",
         )
-        yield Result("mail", "warning", message.format(url=settings.base_url))
+        yield CheckResult("mail", "warning", message.format(url=settings.base_url))

@@ -10,7 +10,7 @@ from app.accounts.models import User
 from app.backup.nightly import back_up_if_due
 from app.backup.policy import read_policy
 from app.core import clock
-from app.core.database import Karte
+from app.core.database import Installation
 from app.reminders.smtp import Undelivered, Unreachable, read_server, send
 from rules.text import Text
 
@@ -22,20 +22,20 @@ _BODY = Text(
 )
 
 
-def schedule(scheduler: Any, karte: Karte) -> None:
-    if policy := read_policy(karte.settings):
-        job = partial(back_up_if_due, karte, policy, partial(mail_administrators, karte))
+def schedule(scheduler: Any, installation: Installation) -> None:
+    if policy := read_policy(installation.settings):
+        job = partial(back_up_if_due, installation, policy, partial(mail_administrators, installation))
         options = {"next_run_time": clock.now(), "misfire_grace_time": None, "coalesce": True}
         scheduler.add_job(job, "interval", minutes=_EVERY_MINUTES, id="backup", name="backup", **options)
 
 
-def mail_administrators(karte: Karte, trouble: Text) -> bool:
+def mail_administrators(installation: Installation, trouble: Text) -> bool:
     """False where it should be tried again, since nobody got it. Their home page says it in any case."""
-    if (server := read_server(karte.settings)) is None:
+    if (server := read_server(installation.settings)) is None:
         return True
-    with karte.session() as session:
+    with installation.session() as session:
         users = session.scalars(select(User).filter_by(role="admin", disabled=False).order_by(User.id)).all()
-    body, sent = _BODY.format(trouble=trouble, url=karte.settings.base_url), 0
+    body, sent = _BODY.format(trouble=trouble, url=installation.settings.base_url), 0
     for user in users:
         try:
             identity = f"{user.email} {clock.today()} {trouble.en}"

@@ -22,14 +22,14 @@ CHECKS = {
 
 
 @dataclass(frozen=True)
-class Result:
+class CheckResult:
     check: str  # a key of CHECKS
     status: Status
     message: Text  # what was found and, unless all is well, what to do
     details: dict[str, Any] = field(default_factory=dict)
 
 
-def worst(results: Iterable[Result]) -> Status:
+def worst(results: Iterable[CheckResult]) -> Status:
     return max((each.status for each in results), key=list(STATUSES).index, default="ok")
 
 

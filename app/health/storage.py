@@ -12,7 +12,7 @@ from app.core.outages import outage_of
 from app.core.requirements import check_database
 from app.core.schema import refuse_newer, revision_of, revisions
 from app.core.settings import Settings
-from app.health.results import Result, Status, size_in_words
+from app.health.results import CheckResult, Status, size_in_words
 from rules.text import Text
 
 # One upload of the largest size, and a margin in which to notice.
@@ -20,7 +20,7 @@ _LEAST_FREE, _LOW_FREE = 200 * 10**6, 10**9
 _NAMED = 10
 
 
-def database(connection: Connection, thorough: bool) -> Iterator[Result]:
+def database(connection: Connection, thorough: bool) -> Iterator[CheckResult]:
     found, schema = check_database(connection), revision_of(connection)
     refuse_newer(schema)
     details = {"version": found, "encoding": "UTF-8", "schema": schema}
@@ -30,27 +30,27 @@ def database(connection: Connection, thorough: bool) -> Iterator[Result]:
                 "The database is read-only, as a standby is. Name the primary in KARTE_DATABASE_URL.",
                 "データベースが読み取り専用です（待機系など）。KARTE_DATABASE_URL に稼働系を指定してください。",
             )
-            yield Result("database", "error", message, details)
+            yield CheckResult("database", "error", message, details)
             return
     elif thorough and (fault := connection.exec_driver_sql("PRAGMA integrity_check(1)").scalar()) != "ok":
         message = Text(
             "The database is damaged ({fault}). Stop the server, and restore the last backup into an empty folder.",
             "データベースが壊れています（{fault}）。サーバーを停止し、最新のバックアップを空のフォルダーに復元してください。",
         )
-        yield Result("database", "error", message.format(fault=" ".join(str(fault).split())), details)
+        yield CheckResult("database", "error", message.format(fault=" ".join(str(fault).split())), details)
         return
     if schema != revisions()[-1]:
         message = Text(
             "{found}, UTF-8, at an earlier release's schema {schema}. The next start or command upgrades it.",
             "{found}、UTF-8。以前の版の形式（{schema}）です。次の起動時またはコマンド実行時に更新されます。",
         )
-        yield Result("database", "warning", message.format(found=found, schema=schema), details)
+        yield CheckResult("database", "warning", message.format(found=found, schema=schema), details)
     else:
         message = Text("{found}, UTF-8, schema {schema}.", "{found}、UTF-8、形式 {schema}。")
-        yield Result("database", "ok", message.format(found=found, schema=schema), details)
+        yield CheckResult("database", "ok", message.format(found=found, schema=schema), details)
 
 
-def disks(settings: Settings, sqlite_file: str | None) -> Iterator[Result]:
+def disks(settings: Settings, sqlite_file: str | None) -> Iterator[CheckResult]:
     """Each folder that the server writes to. Of several sound ones on one disk, only the first is reported."""
     files = settings.instance / FOLDER
     folders = [settings.instance, *([files] if files.exists() or files.is_symlink() else [])]
@@ -67,7 +67,7 @@ def disks(settings: Settings, sqlite_file: str | None) -> Iterator[Result]:
             yield result
 
 
-def folder_result(check: str, folder: Path, least: int, low: int) -> Result:
+def folder_result(check: str, folder: Path, least: int, low: int) -> CheckResult:
     """Whether a file can be written there, and how much room is left."""
     try:
         with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
@@ -77,7 +77,7 @@ def folder_result(check: str, folder: Path, least: int, low: int) -> Result:
         outage = outage_of(error)
         message = Text("Nothing can be written to {path}. {cause}", "{path} に書き込めません。{cause}")
         cause = outage.cause if outage else str(error)
-        return Result(check, "error", message.format(path=str(folder), cause=cause), {"path": str(folder)})
+        return CheckResult(check, "error", message.format(path=str(folder), cause=cause), {"path": str(folder)})
     status: Status = "error" if free < least else "warning" if free < low else "ok"
     if status == "ok":
         message = Text("{path} has {free} free.", "{path} の空き容量は {free} です。")
@@ -87,10 +87,10 @@ def folder_result(check: str, folder: Path, least: int, low: int) -> Result:
             "{path} の空き容量が {free} しかありません。{low} 以上を確保してください。",
         )
     message = message.format(path=str(folder), free=size_in_words(free), low=size_in_words(low))
-    return Result(check, status, message, {"path": str(folder), "free_bytes": free})
+    return CheckResult(check, status, message, {"path": str(folder), "free_bytes": free})
 
 
-def attachments(connection: Connection, settings: Settings, thorough: bool) -> Iterator[Result]:
+def attachments(connection: Connection, settings: Settings, thorough: bool) -> Iterator[CheckResult]:
     """Unless `thorough`, it sees only that each file is there."""
     names, lost = _named_files(connection), []
     connection.rollback()  # reading the files may take long
@@ -108,7 +108,9 @@ def attachments(connection: Connection, settings: Settings, thorough: bool) -> I
             "取り込みしてください。",
         )
         shown = [each["name"] for each in lost[:_NAMED]] + ["…"] * (len(lost) > _NAMED)
-        yield Result("attachments", "error", message.format(count=len(lost), total=len(names), names=shown), details)
+        yield CheckResult(
+            "attachments", "error", message.format(count=len(lost), total=len(names), names=shown), details
+        )
         return
     if thorough:
         message = Text(
@@ -119,7 +121,7 @@ def attachments(connection: Connection, settings: Settings, thorough: bool) -> I
             "All {total} files are there. `karte check` also tests their content.",
             "欠落はありません（全 {total} 件）。内容の検証は `karte check` で行えます。",
         )
-    yield Result("attachments", "ok", message.format(total=len(names)), details)
+    yield CheckResult("attachments", "ok", message.format(total=len(names)), details)
 
 
 def _fault(path: Path, thorough: bool) -> str | None:

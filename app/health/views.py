@@ -9,7 +9,7 @@ from app.health.checks import run_checks
 from app.health.results import CHECKS, STATUSES, size_in_words, worst
 from app.web import slots
 from app.web.access import allow
-from app.web.context import actor, karte
+from app.web.context import actor, installation
 from rules.text import Text
 
 blueprint = Blueprint("health", __name__)
@@ -21,8 +21,8 @@ slots.HOME_NOTICES.append(slots.Panel(1, lambda: _trouble()))
 @blueprint.get("/admin/health")
 @allow("admin")
 def page() -> str:
-    settings = karte().settings
-    results = run_checks(settings, karte().engine, thorough=False)
+    settings = installation().settings
+    results = run_checks(settings, installation().engine, thorough=False)
     return render_template(
         "health/page.html",
         title=_TITLE,
@@ -39,7 +39,7 @@ def page() -> str:
 def _trouble() -> str | None:
     if not actor().may("admin"):
         return None
-    settings = karte().settings
+    settings = installation().settings
     if nightly_failure(settings) or is_overdue(settings):
         trouble = Text("The nightly backup is not being made.", "自動バックアップを作成できていません。")
     elif any(each.missing for each in read_log(settings).made[-1:]):

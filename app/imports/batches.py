@@ -8,10 +8,10 @@ from sqlalchemy.orm import Session
 from app.core.actors import Role
 from app.core.files import keep_file
 from app.core.models import ChangeSet
-from app.core.records import Base, stored
+from app.core.records import Base, to_json
 from app.core.scope import actor_of
 from app.imports.models import Batch, BatchFile, BatchSlope
-from app.register.tables import Loading
+from app.register.tables import ImportContext
 from importers.rows import Problem
 from rules.text import Text
 
@@ -19,13 +19,13 @@ _WARNINGS_KEPT = 200
 
 
 def record_batch(
-    loading: Loading, role: Role, files: Sequence[tuple[str, bytes]] = (), preview: str | None = None
+    loading: ImportContext, role: Role, files: Sequence[tuple[str, bytes]] = (), preview: str | None = None
 ) -> int | None:
     """Call it last within `changing`, so that the import can be found and undone. None where nothing changed."""
     changes, session = loading.changes, loading.session
     if not (changes.count or changes.touched):
         return None
-    warnings = [stored([each.message, each.file, each.sheet, each.cell]) for each in loading.problems[:_WARNINGS_KEPT]]
+    warnings = [to_json([each.message, each.file, each.sheet, each.cell]) for each in loading.problems[:_WARNINGS_KEPT]]
     counts = {"created": loading.created, "updated": loading.updated, "unchanged": loading.unchanged}
     kept = [BatchFile(name=name, sha256=keep_file(session, data), size=len(data)) for name, data in files]
     session.add(Batch(id=changes.id, role=role, warnings=warnings, preview=preview, files=kept, **counts))

@@ -16,7 +16,7 @@ from importers.sheets import MAX_BYTES
 from rules.text import Refusal, Text
 
 if TYPE_CHECKING:
-    from app.imports.service import Options, Progress, Result
+    from app.imports.service import ImportOptions, ImportResult, Progress
 
 _LARGE_BYTES = 200_000  # from here on, the terminal shows a progress bar
 
@@ -117,12 +117,12 @@ def _mapping(*names: str, form: str, about: Text) -> Callable[[Any], Any]:
 )
 @json_option
 def import_(files: tuple[Path, ...], as_json: bool, **given: Any) -> None:
-    from app.imports.service import Options, import_files
+    from app.imports.service import ImportOptions, import_files
 
     given["columns"] = {name: IGNORE if key in ("", "-") else key for name, key in given["columns"].items()}
     given["reason"] = re.sub("[\x00\ud800-\udfff]", "", given["reason"] or "").strip()[:2000] or None
     gc.set_threshold(200_000)  # rows hold no cycles, and looking for some takes a quarter of a large import's time
-    options = Options(**given, explain=given["dry_run"] and not as_json)
+    options = ImportOptions(**given, explain=given["dry_run"] and not as_json)
     contents = [(path.name, _content(path)) for path in files]
     with opened() as session, _bar(sum(len(data) for _, data in contents)) as progress:
         _check_names(options)
@@ -191,7 +191,7 @@ def _content(path: Path) -> bytes:
         raise Refusal(message.format(file=path.name, cause=error.strerror)) from error
 
 
-def _check_names(options: "Options") -> None:
+def _check_names(options: "ImportOptions") -> None:
     from app.register.tables import TABLE_KINDS
     from importers.names import columns_of
     from importers.tables import widest
@@ -221,7 +221,7 @@ def _bar(size: int) -> Iterator["Progress"]:
         bar.update(100 - bar.pos, "")
 
 
-def _print_outcome(result: "Result", dry_run: bool) -> None:
+def _print_outcome(result: "ImportResult", dry_run: bool) -> None:
     from rules.maintenance.scales import VERDICT_LABELS, Verdict
     from rules.text import language
 

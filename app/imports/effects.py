@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from app.audit.wording import Names, entry_of
+from app.audit.wording import RecordNames, entry_of
 from app.core.history import Changes
 from app.core.models import Change
 from app.core.records import Base, model_of
 from app.core.sandbox import real_table
 from app.register.lookup import batches
 from app.register.models import Anchor, Slope
-from app.register.tables import Loading
+from app.register.tables import ImportContext
 from rules.maintenance.sampling import natural_order
 from rules.maintenance.scales import Verdict
 from rules.text import LANGUAGES, Text, speaking
@@ -24,7 +24,7 @@ SHOWN = 300  # of each list
 _NEW_SHOWN = 50
 
 
-class Move(NamedTuple):
+class VerdictChange(NamedTuple):
     slope: str
     anchor: str | None  # None for the slope itself
     verdict_before: str
@@ -47,7 +47,7 @@ class Tally(NamedTuple):
 class Effects:
     tallies: list[Tally]
     entries: dict[str, list[dict[str, Any]]]  # by language; changed records come before new ones
-    moves: list[Move]  # slopes, then anchors, the worst first
+    moves: list[VerdictChange]  # slopes, then anchors, the worst first
     moved_slopes: int
     moved_anchors: int
 
@@ -57,7 +57,7 @@ def effects_of(changes: Changes) -> Effects:
     before = {key: state for key, _, _, state in _states(session, changes.touched)}
     changes.settle()
     moves = [
-        Move(code, number, *before[key], *state)
+        VerdictChange(code, number, *before[key], *state)
         for key, code, number, state in _states(session, changes.touched)
         if before.get(key, state) != state
     ]
@@ -74,7 +74,7 @@ def tallies(session: Session, change_set_id: int) -> list[Tally]:
     return [Tally(model_of(table).label, count - updated, updated) for table, count, updated in rows]
 
 
-def fingerprint(loading: Loading, answers: list[Any]) -> str:
+def fingerprint(loading: ImportContext, answers: list[Any]) -> str:
     """It differs once anyone has changed a slope that the files name, or the import would do something else."""
     session = loading.session
     marks: list[str] = []
@@ -110,7 +110,7 @@ def _entries(changes: Changes) -> dict[str, list[dict[str, Any]]]:
         *changes.session.scalars(query.where(Change.before.is_not(None)).limit(SHOWN)),
         *changes.session.scalars(query.where(Change.before.is_(None)).limit(_NEW_SHOWN)),
     ]
-    names, worded = Names(changes.session, found), {}
+    names, worded = RecordNames(changes.session, found), {}
     for language in LANGUAGES:
         with speaking(language):
             worded[str(language)] = [

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.core.actors import Role
-from app.register.tables import FILE_KINDS, SHEET_KINDS, TABLE_KINDS, Loading, Prepared, TableKind
+from app.register.tables import FILE_KINDS, SHEET_KINDS, TABLE_KINDS, ImportContext, Prepared, TableKind
 from importers.answers import IGNORE, Answers
 from importers.files import check_size, read_sheets
 from importers.forms import Form
@@ -26,13 +26,13 @@ _TICK = 2000  # rows
 
 
 @dataclass
-class Step:
+class ImportStep:
     order: int
     title: Text
     role: Role
     file: str
     sheet: str | None
-    load: Callable[[Loading], None]
+    load: Callable[[ImportContext], None]
     form: Form | None = None
     rows: TableRows | None = None
     prepare: Callable[[Session], Prepared] | None = None
@@ -41,9 +41,9 @@ class Step:
     slopes: set[int] = field(default_factory=set)  # those that it named
 
 
-def table_step(kind: TableKind, rows: TableRows, form: Form | None = None) -> Step:
+def table_step(kind: TableKind, rows: TableRows, form: Form | None = None) -> ImportStep:
     load, prepare = partial(_call, kind.load, rows), kind.prepare and partial(_call, kind.prepare, rows)
-    return Step(
+    return ImportStep(
         kind.order,
         kind.table.title,
         kind.role,
@@ -63,7 +63,7 @@ class Intake:
         tables = [kind.table for kind in sorted(TABLE_KINDS.values(), key=lambda kind: kind.order)]
         self.recogniser = Recogniser(tables, clock.today(), problems, recall)
         self.problems, self.advance = problems, advance
-        self.steps: list[Step] = []
+        self.steps: list[ImportStep] = []
         self.forms: list[Form] = []
         self.sheet_names: set[str] = set()
         self.total = self.done = 0
@@ -76,7 +76,7 @@ class Intake:
             check_size(len(data))
             if kind := next((kind for kind in FILE_KINDS if not answers.table and kind.recognises(data)), None):
                 load = partial(_call, kind.load, name, data)
-                self.steps.append(Step(_AFTER_TABLES + 1, kind.title, kind.role, name, None, load))
+                self.steps.append(ImportStep(_AFTER_TABLES + 1, kind.title, kind.role, name, None, load))
                 return
             sheets = self._shown(name, read_sheets(data), only)
             found = [self._sheet(name, sheet, answers, by_sheet, alone=len(sheets) == 1) for sheet in sheets]
@@ -106,7 +106,9 @@ class Intake:
         if special := next((kind for kind in SHEET_KINDS if not answers.table and kind.recognises(sheet)), None):
             load = partial(_call, special.load, name, sheet)
             prepare = special.prepare and partial(_call, special.prepare, name, sheet)
-            self.steps.append(Step(_AFTER_TABLES, special.title, special.role, name, sheet.name, load, prepare=prepare))
+            self.steps.append(
+                ImportStep(_AFTER_TABLES, special.title, special.role, name, sheet.name, load, prepare=prepare)
+            )
             self.total += sheet.height
             self.forms.append(Form(form_id, name, sheet.name, (1, 1), "", [], answers, questions=sheet.questions))
             self.forms[-1].title = special.title
@@ -128,7 +130,7 @@ class Intake:
 
 
 def _call(work: Callable[..., T], *arguments: object) -> T:
-    """`work` with its last argument, the Loading or the Session, put first."""
+    """`work` with its last argument, the ImportContext or the Session, put first."""
     return work(arguments[-1], *arguments[:-1])
 
 

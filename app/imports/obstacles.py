@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Select, Table, and_, false, func, or_, select
 from sqlalchemy.orm import Session
 
-from app.audit.wording import Names
+from app.audit.wording import RecordNames
 from app.core.models import Change, ChangeSet
 from app.core.records import Base, model_of
 from app.imports.batches import find_batch
@@ -133,7 +133,7 @@ def _worded(session: Session, change_set: ChangeSet, table: str, record_id: int)
     what = change_set.what
     if change_set.kind == "import":  # its files' names are for those who may open it
         what = Text("import {number}", "取込 {number}").format(number=change_set.id)
-    name = Names(session, [Change(table_name=table, record_id=record_id, after={})]).of((table, record_id))
+    name = RecordNames(session, [Change(table_name=table, record_id=record_id, after={})]).of((table, record_id))
     text = Text("{at} {who}, {what}, on {label} {name}", "{at} {who} による{what}（{label} {name}）")
     facts = {"at": f"{change_set.at:%Y-%m-%d %H:%M}", "who": change_set.user_name, "label": model_of(table).label}
     return Obstacle(change_set.id, text.format(what=what, name=name, **facts), is_batch)

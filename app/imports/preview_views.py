@@ -10,12 +10,12 @@ from app.attachments.service import shown_name
 from app.core.locks import Busy
 from app.imports import questions, runs
 from app.imports.batches import visible
-from app.imports.effects import Move
+from app.imports.effects import VerdictChange
 from app.imports.models import Batch
 from app.imports.previews import Preview, new_preview, own_preview
 from app.register.tables import TABLE_KINDS
 from app.web.access import allow
-from app.web.context import actor, db, karte
+from app.web.context import actor, db, installation
 from importers.answers import CHOICES
 from importers.rows import SEVERITIES, Problem
 from rules.text import Refusal, Text
@@ -34,8 +34,8 @@ def upload() -> Any:
         flash(str(message.format(most=_MAX_FILES)), "danger")
         return redirect(url_for("imports.batches"))
     files = [(shown_name(file.filename or ""), file.read()) for file in chosen]
-    preview = new_preview(karte().settings, actor(), files)
-    return _after(runs.start(karte(), actor(), preview), preview)
+    preview = new_preview(installation().settings, actor(), files)
+    return _after(runs.start(installation(), actor(), preview), preview)
 
 
 @blueprint.get("/previews/<token>")
@@ -74,7 +74,7 @@ def check(token: str) -> Any:
             flash(str(refusal), "danger")
             return _after(None, preview)
         answers = {key: given for key, given in said.items() if given}
-    return _after(runs.start(karte(), actor(), preview, answers=answers), preview)
+    return _after(runs.start(installation(), actor(), preview, answers=answers), preview)
 
 
 @blueprint.post("/previews/<token>/confirm")
@@ -100,7 +100,7 @@ def confirm(token: str) -> Any:
         return _after(None, preview)
     # The page's own fingerprint, since another tab may have changed the answers.
     expected = request.form.get("fingerprint") or "none"
-    return _after(runs.start(karte(), actor(), preview, expected=expected, reason=reason or None), preview)
+    return _after(runs.start(installation(), actor(), preview, expected=expected, reason=reason or None), preview)
 
 
 @blueprint.post("/previews/<token>/discard")
@@ -126,7 +126,7 @@ def marked(token: str) -> Any:
 
 
 def _found(token: str) -> Preview:
-    return own_preview(karte().settings, actor(), token) or abort(404)
+    return own_preview(installation().settings, actor(), token) or abort(404)
 
 
 def _waiting(token: str) -> Preview:
@@ -163,7 +163,7 @@ def _page(preview: Preview, outcome: dict[str, Any]) -> str:
         problems=problems,
         notes=[Text(**note) for note in outcome["notes"]],
         markable=[(index, name) for index, name in enumerate(preview.names) if name in at_fault],
-        moves=[Move(*move) for move in effects["moves"]] if effects else [],
+        moves=[VerdictChange(*move) for move in effects["moves"]] if effects else [],
         tallies=[(Text(**label), *counts) for label, *counts in effects["tallies"]] if effects else [],
         forms=[questions.asked(form) for form in outcome["forms"]],
         tables=sorted(TABLE_KINDS.values(), key=lambda kind: kind.order),

@@ -18,7 +18,7 @@ from typing import Any
 from app.core import clock
 from app.core.actors import Actor
 from app.core.files import write_whole
-from app.core.records import stored
+from app.core.records import to_json
 from app.core.settings import Settings
 from app.imports.service import Files, distinct
 
@@ -53,7 +53,7 @@ class Preview:
             return {}
 
     def write(self, name: str, document: dict[str, Any]) -> None:
-        write_whole(self.folder / f"{name}.json", json.dumps(stored(document)).encode())
+        write_whole(self.folder / f"{name}.json", json.dumps(to_json(document)).encode())
 
     @property
     def is_running(self) -> bool:
@@ -76,7 +76,7 @@ class Preview:
         (self.folder / "progress.json").unlink(missing_ok=True)
         return True
 
-    def show_life(self) -> None:
+    def heartbeat(self) -> None:
         with suppress(OSError):
             os.utime(self.folder / "running")
 

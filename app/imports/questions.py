@@ -47,7 +47,7 @@ _UNITS = (
 )
 
 
-class Word(NamedTuple):
+class UnknownWord(NamedTuple):
     name: str  # as in `Answers.words`
     column: Text
     written: str
@@ -119,7 +119,7 @@ def answered(form: Mapping[str, Any], fields: Mapping[str, str], prefix: str) ->
     return given.over(Answers(table=table, header_rows=rows if keeps_header else None))
 
 
-def _words(form: Mapping[str, Any], columns: Mapping[str, Column]) -> list[Word]:
+def _words(form: Mapping[str, Any], columns: Mapping[str, Column]) -> list[UnknownWord]:
     """An office's own words: those that were answered, and those that are still to be."""
     by_scope = {word_scope(column): column for column in columns.values()}
     words = []
@@ -130,7 +130,7 @@ def _words(form: Mapping[str, Any], columns: Mapping[str, Column]) -> list[Word]
         scope, _, written = name.partition(":")
         if column := by_scope.get(scope):
             words.append(
-                Word(
+                UnknownWord(
                     name,
                     Text("Findings", "変状") if scope == "mark" else column.name,
                     written,

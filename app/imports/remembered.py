@@ -15,7 +15,7 @@ from importers.rows import Problem
 from rules.text import Text
 
 
-class Memory:
+class RememberedAnswers:
     def __init__(self, session: Session) -> None:
         self.session = session
         self.by_office: dict[tuple[str, int | None], dict[str, Any]] = {}

@@ -7,11 +7,11 @@ from threading import Thread
 from typing import Any
 
 from app.core.actors import Actor
-from app.core.database import Karte
+from app.core.database import Installation
 from app.core.locks import Busy
 from app.core.outages import outage_of
 from app.imports.previews import Preview
-from app.imports.service import Options, Result, import_files
+from app.imports.service import ImportOptions, ImportResult, import_files
 from importers.answers import Answers
 from rules.text import Text
 
@@ -20,7 +20,7 @@ _NO_REASON_YET = "…"  # lets a preview show the correction for which confirmin
 
 
 def start(
-    karte: Karte,
+    installation: Installation,
     actor: Actor,
     preview: Preview,
     *,
@@ -34,15 +34,15 @@ def start(
     if answers is not None:
         preview.write("answers", answers)
     forms = {key: Answers.revived(given) for key, given in preview.read("answers").items()}
-    options = Options(reason=reason, forms=forms, expected=expected, preview=preview.token)
-    run = Thread(target=_Run(karte, actor, preview, options).watch, daemon=True)
+    options = ImportOptions(reason=reason, forms=forms, expected=expected, preview=preview.token)
+    run = Thread(target=_Run(installation, actor, preview, options).watch, daemon=True)
     run.start()
     return run
 
 
 class _Run:
-    def __init__(self, karte: Karte, actor: Actor, preview: Preview, options: Options) -> None:
-        self.karte, self.actor, self.preview, self.options = karte, actor, preview, options
+    def __init__(self, installation: Installation, actor: Actor, preview: Preview, options: ImportOptions) -> None:
+        self.installation, self.actor, self.preview, self.options = installation, actor, preview, options
         self.progress: dict[str, Any] = {}
 
     def watch(self) -> None:
@@ -51,7 +51,7 @@ class _Run:
         work.start()
         work.join(_PULSE_S)
         while work.is_alive():
-            self.preview.show_life()
+            self.preview.heartbeat()
             if self.progress != written:
                 with suppress(OSError):
                     self.preview.write("progress", written := self.progress)
@@ -81,15 +81,15 @@ class _Run:
         check = replace(self.options, dry_run=True, explain=True, expected=None, reason=_NO_REASON_YET)
         return {**_document(self._import(check)), "stale": stale, "reason": self.options.reason}
 
-    def _import(self, options: Options) -> Result:
-        with self.karte.session(self.actor) as session:
+    def _import(self, options: ImportOptions) -> ImportResult:
+        with self.installation.session(self.actor) as session:
             return import_files(session, self.preview.files(), options, self._tell)
 
     def _tell(self, stage: Text, share: float) -> None:
         self.progress = {"stage": stage, "percent": int(share * 100)}
 
 
-def _document(result: Result) -> dict[str, Any]:
+def _document(result: ImportResult) -> dict[str, Any]:
     forms = [{**vars(form), "answers": form.answers.given()} for form in result.forms]
     effects = vars(result.effects) if result.effects else None
     problems = [asdict(problem) for problem in result.problems]

@@ -16,11 +16,11 @@ from app.core.locks import Busy, one_of
 from app.core.scope import actor_of
 from app.imports.batches import record_batch
 from app.imports.effects import Effects, effects_of, fingerprint
-from app.imports.intake import Intake, Step, table_step
-from app.imports.remembered import Memory
+from app.imports.intake import ImportStep, Intake, table_step
+from app.imports.remembered import RememberedAnswers
 from app.imports.spool import Spool
 from app.register.lookup import ids_of_codes
-from app.register.tables import Loading, TableKind
+from app.register.tables import ImportContext, TableKind
 from importers.answers import Answers
 from importers.forms import Form
 from importers.rows import Problem, Problems, TableRows, TooManyErrors
@@ -40,7 +40,7 @@ _LARGE_AT_ONCE, _SMALL_AT_ONCE = (2, "large files"), (4, "small files")
 
 
 @dataclass(frozen=True)
-class Options(Answers):
+class ImportOptions(Answers):
     """The answers hold for every sheet that has none of its own."""
 
     dry_run: bool = False
@@ -53,7 +53,7 @@ class Options(Answers):
 
 
 @dataclass
-class Result:
+class ImportResult:
     batch: int | None = None
     created: int = 0
     updated: int = 0
@@ -81,15 +81,20 @@ class _RollBack(Exception):
 
 
 def import_files(
-    session: Session, files: Files, options: Options | None = None, progress: Progress = lambda stage, share: None
-) -> Result:
+    session: Session, files: Files, options: ImportOptions | None = None, progress: Progress = lambda stage, share: None
+) -> ImportResult:
     """All files in one transaction. Bad input raises nothing: the result is then `refused`, and nothing changed.
 
     It raises `Busy` where it does not get its turn.
     """
-    options, files, problems, memory = options or Options(), distinct(files), Problems(), Memory(session)
+    options, files, problems, memory = (
+        options or ImportOptions(),
+        distinct(files),
+        Problems(),
+        RememberedAnswers(session),
+    )
     intake = Intake(problems, memory.recall, lambda share: progress(_READING, 0.15 + 0.4 * share))
-    result, names = Result(problems=problems, forms=intake.forms), [name for name, _ in files]
+    result, names = ImportResult(problems=problems, forms=intake.forms), [name for name, _ in files]
     what = Text("Import of {names}", "取込：{names}").format(names=names[:3] + ["…"] * (len(names) > 3))
     is_large = sum(len(data) for _, data in files) > LARGE_BYTES
     with suppress(_RollBack, TooManyErrors), Spool() as spool, ExitStack() as working:
@@ -114,15 +119,15 @@ def import_files(
     return result
 
 
-def import_rows(session: Session, kind: TableKind, rows: TableRows, options: Options, what: Text) -> Result:
+def import_rows(session: Session, kind: TableKind, rows: TableRows, options: ImportOptions, what: Text) -> ImportResult:
     """One table's rows that came in no file, taken as `import_files` takes a sheet's."""
-    result = Result()
+    result = ImportResult()
     with suppress(_RollBack, TooManyErrors), ExitStack() as working:
         if options.dry_run:
             working.enter_context(one_of(*_SMALL_AT_ONCE, session))
         work = _Import(session, [table_step(kind, rows)], options, result, lambda stage, share: None)
         work.read()
-        work.write(what, (), Memory(session))
+        work.write(what, (), RememberedAnswers(session))
     return result
 
 
@@ -142,7 +147,12 @@ class _Import:
     """All that is slow and writes nothing happens in `read`, before `write` takes the lock."""
 
     def __init__(
-        self, session: Session, steps: Sequence[Step], options: Options, result: Result, progress: Progress
+        self,
+        session: Session,
+        steps: Sequence[ImportStep],
+        options: ImportOptions,
+        result: ImportResult,
+        progress: Progress,
     ) -> None:
         self.session, self.options, self.result, self.progress = session, options, result, progress
         self.steps = sorted(steps, key=lambda step: step.order)
@@ -170,7 +180,7 @@ class _Import:
                 continue
             self.codes = None if codes is None or self.codes is None else self.codes | codes
 
-    def _read(self, step: Step, spool: Spool | None) -> set[str] | None:
+    def _read(self, step: ImportStep, spool: Spool | None) -> set[str] | None:
         rows, codes = step.rows, None
         if rows and step.needs_rows and spool:
             rows.rows = spool.hold(rows.rows)
@@ -184,7 +194,7 @@ class _Import:
             codes |= {row.values.get("slope") or "" for row in rows.left_out}
         return codes
 
-    def _refuse(self, step: Step, message: Text) -> None:
+    def _refuse(self, step: ImportStep, message: Text) -> None:
         self.result.problems.append(Problem("error", message, step.file, step.sheet))
         self.steps = [each for each in self.steps if each is not step]
 
@@ -194,7 +204,7 @@ class _Import:
             return
         steps = [replace(step, slopes=set()) for step in self.steps if step.order <= planning[0].order]
         with suppress(TooManyErrors), changing(self.session, what, keep=False, slopes=self._slope_ids()) as changes:
-            loading = Loading(changes, Problems(), prepared=dict(self.prepared), is_rehearsal=True)
+            loading = ImportContext(changes, Problems(), prepared=dict(self.prepared), is_rehearsal=True)
             _load_all(loading, steps)
             if not any(problem.severity == "error" for problem in loading.problems):
                 self.prepared |= loading.prepared
@@ -202,7 +212,7 @@ class _Import:
     def _slope_ids(self) -> list[int] | None:
         return None if self.codes is None else ids_of_codes(self.session, self.codes)
 
-    def write(self, what: Text, files: Files, memory: Memory) -> None:
+    def write(self, what: Text, files: Files, memory: RememberedAnswers) -> None:
         try:
             self._write(what, files, memory)
         except Busy:
@@ -211,13 +221,13 @@ class _Import:
             self.result.created = self.result.updated = self.result.unchanged = 0
             self.result.problems.append(Problem("error", refusal.text))
 
-    def _write(self, what: Text, files: Files, memory: Memory) -> None:
+    def _write(self, what: Text, files: Files, memory: RememberedAnswers) -> None:
         options, result, steps = self.options, self.result, self.steps
         slopes = self._slope_ids()
         writing = changing(self.session, what, kind="import", reason=options.reason, keep=self.keeps, slopes=slopes)
         self.progress(_WAITING, 0.55)
         with writing as changes:
-            loading = Loading(changes, result.problems, result.notes, prepared=self.prepared)
+            loading = ImportContext(changes, result.problems, result.notes, prepared=self.prepared)
             self.progress(_LOADING, 0.55)
             _load_all(loading, steps, memory)
             result.needs_reason = loading.needs_reason
@@ -252,13 +262,13 @@ def _ticker(total: int, problems: Problems, progress: Progress) -> Callable[[int
     return tick
 
 
-def _load_all(loading: Loading, steps: Sequence[Step], memory: Memory | None = None) -> None:
+def _load_all(loading: ImportContext, steps: Sequence[ImportStep], memory: RememberedAnswers | None = None) -> None:
     for index, step in enumerate(steps):
         loading.more_of_kind = any(step.order == later.order for later in steps[index + 1 :])
         _load(loading, step, memory)
 
 
-def _load(loading: Loading, step: Step, memory: Memory | None) -> None:
+def _load(loading: ImportContext, step: ImportStep, memory: RememberedAnswers | None) -> None:
     earlier, loading.named = loading.named, step.slopes
     try:
         step.load(loading)
@@ -272,7 +282,7 @@ def _load(loading: Loading, step: Step, memory: Memory | None) -> None:
     loading.next_table()
 
 
-def _empty(steps: Sequence[Step], problems: Sequence[Problem]) -> list[Problem]:
+def _empty(steps: Sequence[ImportStep], problems: Sequence[Problem]) -> list[Problem]:
     """A table with no rows is in order beside one that has some, as in a template that is partly filled in."""
     spoken_for = {step.file for step in steps if not step.form or step.form.rows}
     spoken_for |= {problem.file for problem in problems if problem.severity == "error"}
@@ -283,7 +293,7 @@ def _empty(steps: Sequence[Step], problems: Sequence[Problem]) -> list[Problem]:
     return [Problem("error", message, step.file, step.sheet) for step in steps if step.file not in spoken_for]
 
 
-def _unused(options: Options, intake: Intake) -> list[Text]:
+def _unused(options: ImportOptions, intake: Intake) -> list[Text]:
     """An option that bears on nothing was probably mistyped."""
     no_sheet = Text(
         "No file has a sheet “{name}”. Check --sheet.", "シート「{name}」がありません。--sheet を確認してください。"

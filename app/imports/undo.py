@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from app.core.actors import Actor
 from app.core.history import Changes, changing
 from app.core.models import Change
-from app.core.records import Base, model_of, revived
+from app.core.records import Base, from_json, model_of
 from app.core.scope import actor_of
 from app.imports.batches import find_batch
 from app.imports.models import Batch, BatchSlope
@@ -28,7 +28,7 @@ _NAMED = 10
 
 
 @dataclass
-class Undone:
+class UndoResult:
     batch: int
     removed: int = 0
     restored: int = 0
@@ -40,7 +40,7 @@ def may_undo(actor: Actor, batch: Batch) -> bool:
     return actor.may(batch.role) and actor.may("inspector" if is_own else "engineer")  # type: ignore[arg-type]
 
 
-def undo_batch(session: Session, number: int) -> Undone:
+def undo_batch(session: Session, number: int) -> UndoResult:
     """All of it, or a Refusal that names the later changes in the way."""
     what = Text("Undo of import {number}", "取込 {number} の取消").format(number=number)
     slopes, common = _reach(session, _undoable(session, number).id)
@@ -88,8 +88,8 @@ def _undoable(session: Session, number: int) -> Batch:
     raise Refusal(message.format(number=number))
 
 
-def _replay(changes: Changes, change_set_id: int) -> Undone:
-    history, undone = Base.metadata.tables[Change.__tablename__].c, Undone(change_set_id)
+def _replay(changes: Changes, change_set_id: int) -> UndoResult:
+    history, undone = Base.metadata.tables[Change.__tablename__].c, UndoResult(change_set_id)
     query = select(history.table_name, history.record_id, history.before).where(history.change_set_id == change_set_id)
     earlier: dict[str, dict[int, dict[str, Any]]] = defaultdict(dict)
     for table, record_id, before in changes.session.connection().execute(query.order_by(history.id.desc())):
@@ -113,7 +113,7 @@ def _restore(changes: Changes, name: str, records: dict[int, dict[str, Any]]) ->
     for some in batches(records, 5000):
         current = changes.session.connection().execute(query.where(table.c.id.in_(some))).mappings().all()
         rows = [
-            (row, {key: revived(name, key, old) for key, old in records[row["id"]].items()}, None) for row in current
+            (row, {key: from_json(name, key, old) for key, old in records[row["id"]].items()}, None) for row in current
         ]
         try:
             count += changes.update_many(model_of(name), rows)  # type: ignore[arg-type]

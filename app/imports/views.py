@@ -16,7 +16,7 @@ from app.imports.undo import may_undo, undo_batch
 from app.register.models import Slope
 from app.web import slots
 from app.web.access import allow
-from app.web.context import actor, db, karte
+from app.web.context import actor, db, installation
 from app.web.listing import Listing
 from importers.rows import SEVERITIES
 from rules.text import Refusal, Text
@@ -33,7 +33,7 @@ def batches() -> str:
     return render_template(
         "imports/batches.html",
         listing=Listing(visible(db()), {"number": (Batch.id,)}, "-number", per_page=20),
-        previews=open_previews(karte().settings, actor()),
+        previews=open_previews(installation().settings, actor()),
     )
 
 

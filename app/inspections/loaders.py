@@ -11,9 +11,9 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.inspections.models import HEADING, Inspection, Sighting
-from app.inspections.service import Entry, find_inspection, record_inspection, sightings_of
+from app.inspections.service import AnchorEntry, find_inspection, record_inspection, sightings_of
 from app.register.models import Anchor, Slope
-from app.register.tables import Loading
+from app.register.tables import ImportContext
 from importers.rows import Row, TableRows
 from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS
 from rules.maintenance.findings import ITEMS, Mark, applicable_items, edition_of, pack_marks, unpack_marks
@@ -23,15 +23,17 @@ from rules.text import Refusal, Text
 _HELD = ("slope", "inspected_on", "load_kn", "note", *(column.key for column in HEADING))
 
 
-class Line(NamedTuple):
+class ImportedEntry(NamedTuple):
     rows: TableRows
     row: Row  # less its marks, which the entry has
-    entry: Entry
+    entry: AnchorEntry
 
 
-def load_inspections(loading: Loading, rows: TableRows) -> None:
+def load_inspections(loading: ImportContext, rows: TableRows) -> None:
     """Several checklists may share one inspection, so all are read before any is recorded."""
-    inspections: dict[tuple[int, date, str], list[Line]] = loading.held.setdefault(INSPECTIONS, defaultdict(list))
+    inspections: dict[tuple[int, date, str], list[ImportedEntry]] = loading.held.setdefault(
+        INSPECTIONS, defaultdict(list)
+    )
     codes, shared = [item.code for item in ITEMS if item.code in rows.keys], {}
     edition = edition_of(codes)
     for row in rows.rows:
@@ -42,7 +44,7 @@ def load_inspections(loading: Loading, rows: TableRows) -> None:
                     shared[said] = {code: mark or Mark.NOT_FOUND for code, mark in zip(codes, said, strict=True)}
                 held = {key: value for key in _HELD if (value := row.values.get(key)) is not None}
                 entry = _entry(rows, row, ids[1], shared[said], row.values.get("edition") or edition)
-                inspections[identity].append(Line(rows, Row(row.number, held), entry))
+                inspections[identity].append(ImportedEntry(rows, Row(row.number, held), entry))
     if not loading.more_of_kind:
         _record_all(loading, loading.held.pop(INSPECTIONS))
 
@@ -79,7 +81,7 @@ def _carrier(session: Session, inspection: Inspection) -> list[Any]:
     return [(number, False, pack_marks({}), None, None) for number in session.scalars(first)]
 
 
-def _record_all(loading: Loading, inspections: dict[tuple[int, date, str], list[Line]]) -> None:
+def _record_all(loading: ImportContext, inspections: dict[tuple[int, date, str], list[ImportedEntry]]) -> None:
     uncovered: dict[int, tuple[TableRows, set[str]]] = {}
     for slope_id, identities in groupby(sorted(inspections), key=lambda identity: identity[0]):
         query = select(Anchor).where(Anchor.slope_id == slope_id)
@@ -106,9 +108,9 @@ def _record_all(loading: Loading, inspections: dict[tuple[int, date, str], list[
 
 
 def _record(
-    loading: Loading,
+    loading: ImportContext,
     identity: tuple[int, date, str],
-    lines: Sequence[Line],
+    lines: Sequence[ImportedEntry],
     heading: dict[str, Any],
     anchors: Mapping[int, Anchor],
 ) -> None:
@@ -146,7 +148,7 @@ def _record(
     return loading.count(outcome.created, outcome.updated, outcome.unchanged)
 
 
-def _put_questions(loading: Loading, lines: Sequence[Line]) -> None:
+def _put_questions(loading: ImportContext, lines: Sequence[ImportedEntry]) -> None:
     """Each at its anchor's line, which may be in any of the inspection's checklists."""
     for text, key, anchor_id in loading.changes.take_questions():
         rows, row, _ = next((line for line in lines if line.entry.anchor_id == anchor_id), lines[0])
@@ -159,14 +161,14 @@ def _evidence(sighting: Sighting) -> set[str]:
     return {*sighting.found, *severe, *["load_kn"] * (sighting.load_kn is not None)}
 
 
-def _entry(rows: TableRows, row: Row, anchor_id: int, marks: Mapping[str, Mark], edition: int) -> Entry:
+def _entry(rows: TableRows, row: Row, anchor_id: int, marks: Mapping[str, Mark], edition: int) -> AnchorEntry:
     measured: dict[str, Any] = {key: row.values[key] for key in ("load_kn", "note") if key in row.values}
-    return Entry(anchor_id, row.values.get("seen", True), marks, measured, rows.origin(row), edition)
+    return AnchorEntry(anchor_id, row.values.get("seen", True), marks, measured, rows.origin(row), edition)
 
 
-def _merged(loading: Loading, lines: Sequence[Line]) -> list[Line]:
+def _merged(loading: ImportContext, lines: Sequence[ImportedEntry]) -> list[ImportedEntry]:
     """One line for each anchor. Where two checklists both speak of it, they must agree."""
-    by_anchor: dict[int, Line] = {}
+    by_anchor: dict[int, ImportedEntry] = {}
     for line in lines:
         earlier = by_anchor.setdefault(line.entry.anchor_id, line)
         if earlier is not line and loading.agrees(line.rows, _said(line), [(earlier.rows, _said(earlier))]):
@@ -179,12 +181,12 @@ def _merged(loading: Loading, lines: Sequence[Line]) -> list[Line]:
     return list(by_anchor.values())
 
 
-def _said(line: Line) -> Row:
+def _said(line: ImportedEntry) -> Row:
     values = {key: value for key, value in line.entry.values.items() if value is not None}
     return Row(line.row.number, {**values, **(line.entry.marks if line.entry.looked else {})})
 
 
-def _heading(lines: Sequence[Line]) -> dict[str, Any]:
+def _heading(lines: Sequence[ImportedEntry]) -> dict[str, Any]:
     """Whatever any row observed was observed."""
     heading: dict[str, Any] = {}
     given = {key for keys in {line.rows.keys for line in lines} for key in keys}
@@ -194,7 +196,7 @@ def _heading(lines: Sequence[Line]) -> dict[str, Any]:
     return heading
 
 
-def _tell_unseen(loading: Loading, lines: Sequence[Line]) -> None:
+def _tell_unseen(loading: ImportContext, lines: Sequence[ImportedEntry]) -> None:
     if unseen := [line for line in lines if line.entry.seen is None and not line.entry.looked]:
         message = Text(
             "{count} of {total} anchors of {code} are not marked as seen, so they keep their earlier state.",

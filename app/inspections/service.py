@@ -20,7 +20,7 @@ from rules.text import Refusal, Text
 
 
 @dataclass(frozen=True)
-class Entry:
+class AnchorEntry:
     """What is said of one anchor. Items and values that it leaves out keep what the inspection had."""
 
     anchor_id: int
@@ -39,7 +39,7 @@ class Entry:
         return self.looked or any(value is not None for value in self.values.values())
 
 
-class Outcome(NamedTuple):
+class SaveResult(NamedTuple):
     inspection: Inspection | None  # None where there was nothing to record
     created: int = 0
     updated: int = 0
@@ -62,21 +62,21 @@ def record_inspection(
     inspected_on: date,
     kind: str,
     heading: Mapping[str, Any],
-    entries: Sequence[Entry],
+    entries: Sequence[AnchorEntry],
     origin: str | None = None,
-) -> Outcome:
+) -> SaveResult:
     """Create the inspection or add to it. Changing an approved one takes the change set's reason."""
     inspection = find_inspection(changes.session, slope_id, inspected_on, kind)
     observed = any(value is True for value in heading.values())
     if inspection is None and not observed and not any(entry.says_something for entry in entries):
-        return Outcome(None, unchanged=len(entries))
+        return SaveResult(None, unchanged=len(entries))
     if inspection is None:
         identity = {"slope_id": slope_id, "inspected_on": inspected_on, "kind": kind}
         edition = min((entry.edition for entry in entries if entry.looked), default=CURRENT_EDITION)
         inspection = changes.create(Inspection, origin, **identity, **heading, edition=edition)
         created, _, written = _write_entries(changes, inspection, entries)
         question_inspection(changes, inspection, written)
-        return Outcome(inspection, max(created, 1), 0, len(entries) - created)
+        return SaveResult(inspection, max(created, 1), 0, len(entries) - created)
     before = signed.heading_of(inspection)
     headed = changes.update(inspection, origin, **heading)
     created, updated, written = _write_entries(changes, inspection, entries)
@@ -86,7 +86,7 @@ def record_inspection(
         resubmit(changes, inspection)
         question_inspection(changes, inspection, written)
     updated = max(updated, headed and not created)
-    return Outcome(inspection, created, updated, max(len(entries) - created - updated, 0))
+    return SaveResult(inspection, created, updated, max(len(entries) - created - updated, 0))
 
 
 def resubmit(changes: Changes, inspection: Inspection) -> None:
@@ -136,7 +136,9 @@ def _was_signed(inspection: Inspection) -> bool:
     return inspection.state == "approved" or inspection.as_signed is not None
 
 
-def _write_entries(changes: Changes, inspection: Inspection, entries: Sequence[Entry]) -> tuple[int, int, Written]:
+def _write_entries(
+    changes: Changes, inspection: Inspection, entries: Sequence[AnchorEntry]
+) -> tuple[int, int, Written]:
     stored = sightings_of(changes.session, inspection)
     seen = {anchor_id for anchor_id, sighting in stored.items() if sighting.seen}
     editions = [entry.edition for entry in entries if entry.looked and entry.anchor_id not in seen]
@@ -160,7 +162,7 @@ def _write_entries(changes: Changes, inspection: Inspection, entries: Sequence[E
     return len(new), updated, written
 
 
-def _columns(entry: Entry, stored: Sighting | None) -> dict[str, Any]:
+def _columns(entry: AnchorEntry, stored: Sighting | None) -> dict[str, Any]:
     if entry.looked:
         before = unpack_marks(stored.marks) if stored else {}
         return {"seen": True, "marks": pack_marks({**before, **entry.marks}), **entry.values}

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, and_, case, func, or_, select
 
 from app.core.history import Changes, differences
-from app.core.records import stored
+from app.core.records import to_json
 from app.core.scope import actor_of
 from app.inspections.evidence import signed_load
 from app.inspections.models import COVERS, HEADING, Inspection, Sighting
@@ -77,8 +77,8 @@ def keep_heading(changes: Changes, inspection: Inspection, before: Mapping[str, 
 
 def kept_sighting(changes: Changes, sighting: Sighting | None, values: Mapping[str, Any]) -> dict[str, Any] | None:
     """Its `as_signed` once it has taken these values. An engineer's own edits are signed as they are made."""
-    before = {key: stored(getattr(sighting, key, blank)) for key, blank in UNSEEN.items()}
-    after = before | stored(values)
+    before = {key: to_json(getattr(sighting, key, blank)) for key, blank in UNSEEN.items()}
+    after = before | to_json(values)
     signed = dict((sighting and sighting.as_signed) or before)
     if _by_engineer(changes) and (own := differences(before, after)):
         edited = differences(unpack_marks(before["marks"]), unpack_marks(after["marks"]))

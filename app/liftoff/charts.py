@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from app.liftoff.results import Result
+from app.liftoff.results import LiftoffResult
 from rules.liftoff.curves import loading_branches, oriented
 from rules.liftoff.plots import AXES, LINE_NAMES, line_ends
 from rules.text import Text
@@ -29,7 +29,7 @@ class Trace(NamedTuple):
     numbers: list[int] | None = None  # of the readings, counted from 1
 
 
-def traces(result: Result) -> Iterator[Trace]:
+def traces(result: LiftoffResult) -> Iterator[Trace]:
     points = oriented(result.test.readings or ())
     rising = {index for branch in loading_branches(points) for index in branch}
     for name, style, wanted in (
@@ -62,7 +62,7 @@ def traces(result: Result) -> Iterator[Trace]:
         yield Trace(name, "level", [(travel, float(lockoff)) for travel in across])
 
 
-def figure(result: Result) -> dict[str, Any]:
+def figure(result: LiftoffResult) -> dict[str, Any]:
     """For the `chart` macro."""
     x_axis, y_axis = ({"title": {"text": str(name)}, "rangemode": "tozero"} for name in AXES)
     layout = {"xaxis": x_axis, "yaxis": y_axis, "hovermode": "closest", "colorway": ["#14588c", "#2b7552", "#b36b00"]}

@@ -6,7 +6,7 @@ from datetime import date
 
 from sqlalchemy.orm import Session
 
-from app.liftoff.results import Result, standing, versions_of
+from app.liftoff.results import LiftoffResult, standing, versions_of
 from rules.condition.anchors import Graded, cause_of_grade, from_grades
 from rules.condition.causes import level_of
 from rules.condition.concerns import Concern
@@ -22,12 +22,12 @@ _PROPOSED = Text(
 )
 
 
-def tested_loads(tests: Sequence[Result]) -> list[tuple[int, Load]]:
+def tested_loads(tests: Sequence[LiftoffResult]) -> list[tuple[int, Load]]:
     """By anchor id."""
     return [(result.anchor.id, load) for result in tests if (load := result.load)]
 
 
-def liftoff_concerns(tests: Sequence[Result]) -> Iterator[tuple[int, Concern]]:
+def liftoff_concerns(tests: Sequence[LiftoffResult]) -> Iterator[tuple[int, Concern]]:
     grades = defaultdict(list)
     for result in tests:
         if result.grade and not result.superseded_on:
@@ -44,7 +44,7 @@ def liftoff_concerns(tests: Sequence[Result]) -> Iterator[tuple[int, Concern]]:
             yield result.test.slope_id, concern._replace(path=f"/liftoff/{result.test.id}")
 
 
-def correction_concerns(session: Session, tests: Sequence[Result]) -> Iterator[tuple[int, Concern]]:
+def correction_concerns(session: Session, tests: Sequence[LiftoffResult]) -> Iterator[tuple[int, Concern]]:
     """A proposal that does not count yet is still as pressing as its own grade."""
     for result in tests:
         test = result.test
@@ -63,7 +63,7 @@ def correction_concerns(session: Session, tests: Sequence[Result]) -> Iterator[t
         )
 
 
-def _needs_reading(result: Result) -> bool:
+def _needs_reading(result: LiftoffResult) -> bool:
     """A head that did not lift is no bad news, and a missing design or lock-off load is a concern of its own."""
     limits = result.subject.limits
     return result.outcome == "unclear" or bool(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from flask import render_template
 
 from app.liftoff.lockoffs import lockoff_in_force, lockoffs_of
-from app.liftoff.results import Result, latest_residuals, subject_of
+from app.liftoff.results import LiftoffResult, latest_residuals, subject_of
 from app.register.models import Anchor, Slope
 from app.register.packs import pack_for
 from app.web.context import db
@@ -15,10 +15,10 @@ from rules.liftoff.outcomes import ASSUMED_LENGTH, Subject
 from rules.text import Text
 
 
-class Entry(NamedTuple):
+class FieldSheetRow(NamedTuple):
     anchor: Anchor
     subject: Subject
-    last: Result | None
+    last: LiftoffResult | None
     plan: FieldPlan
     warnings: list[Text]
 
@@ -32,5 +32,5 @@ def field_sheet(slope: Slope, anchors: Sequence[Anchor], choices: Sequence[Ancho
         plan = plan_test(subject, last.reading.load_kn if last else None, pack)
         spare = spare_warning(anchor.tendon, anchor.spare_length_mm, anchor.fixing, pack)
         warnings = [*plan.warnings, *filter(None, [spare]), *[ASSUMED_LENGTH] * subject.length_assumed]
-        entries.append(Entry(anchor, subject, last, plan, warnings))
+        entries.append(FieldSheetRow(anchor, subject, last, plan, warnings))
     return render_template("liftoff/field_sheet.html", slope=slope, entries=entries, choices=choices, pack=pack)

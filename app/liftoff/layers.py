@@ -9,8 +9,8 @@ from flask import render_template
 from markupsafe import Markup
 
 from app.assessment.service import Assessment
-from app.liftoff.results import Result, results_of, standing
-from app.slopes.face import Drawing, Face, Look
+from app.liftoff.results import LiftoffResult, results_of, standing
+from app.slopes.face import Drawing, Face, MarkerStyle
 from app.web.context import db
 from rules.liftoff.contours import Contours, Spot, contours
 from rules.liftoff.grades import GRADES, SCALE, Grade, provenance
@@ -18,8 +18,8 @@ from rules.text import Text, sentences
 
 LEVELS = (20, 40, 60, 80, 100, 120)  # per cent of the lock-off load
 _ARROWS = {"high": "↑", "low": "↓", None: ""}
-_UNGRADED = Look("unknown", "?", Text("Tested, but no grade", "試験済み・判定なし"))
-_SHADING = Look("sampled", "≈", Text("Shading and dashes: interpolated", "網掛け・破線：補間による推定"))
+_UNGRADED = MarkerStyle("unknown", "?", Text("Tested, but no grade", "試験済み・判定なし"))
+_SHADING = MarkerStyle("sampled", "≈", Text("Shading and dashes: interpolated", "網掛け・破線：補間による推定"))
 _UNTESTED = Text(
     "A small mark has no test since its last lock-off.", "小さい丸は、最後の定着以降に試験のないアンカーです。"
 )
@@ -38,10 +38,10 @@ _NO_CONTOURS = Text(
 )
 _NOTABLE = Decimal("0.1")  # of the lock-off load
 _CHANGES = (
-    Look("warn", "−", Text("Fell by 10 % of the lock-off load or more", "定着時緊張力の 10% 以上の低下")),
-    Look("sampled", "±", Text("Changed less", "10% 未満の変化")),
-    Look("watch", "+", Text("Rose by 10 % or more", "10% 以上の増加")),
-    Look("unknown", "?", Text("Nothing to compare with", "比較できる値なし")),
+    MarkerStyle("warn", "−", Text("Fell by 10 % of the lock-off load or more", "定着時緊張力の 10% 以上の低下")),
+    MarkerStyle("sampled", "±", Text("Changed less", "10% 未満の変化")),
+    MarkerStyle("watch", "+", Text("Rose by 10 % or more", "10% 以上の増加")),
+    MarkerStyle("unknown", "?", Text("Nothing to compare with", "比較できる値なし")),
 )
 
 
@@ -91,7 +91,7 @@ def draw_change(assessment: Assessment, face: Face) -> Drawing:
     return Drawing({key: _change(own) for key, own in history.items()}, _CHANGES, note=sentences([note, _UNTESTED]))
 
 
-def _on_face(results: Mapping[int, Result], face: Face) -> dict[int, Result]:
+def _on_face(results: Mapping[int, LiftoffResult], face: Face) -> dict[int, LiftoffResult]:
     return {key: result for key, result in results.items() if key in face.points}
 
 
@@ -111,18 +111,18 @@ def _labels(drawn: Contours | None, face: Face) -> dict[float, tuple[float, floa
     return labels
 
 
-def _graded(grade: Grade) -> Look:
+def _graded(grade: Grade) -> MarkerStyle:
     meaning = Text("{label}: {advice}", "{label}：{advice}").format(label=grade.label, advice=grade.advice)
-    return Look(tone(grade), grade.letter + _ARROWS[grade.side], meaning)
+    return MarkerStyle(tone(grade), grade.letter + _ARROWS[grade.side], meaning)
 
 
-def _look(result: Result) -> Look:
+def _look(result: LiftoffResult) -> MarkerStyle:
     meaning = Text("{scale} {grade}: {load}, {day}", "{scale} {grade}：{load}（{day}）")
     meaning = meaning.format(scale=SCALE, grade=result.grade_words, load=result.reading.words, day=result.tested_on)
     return (_graded(result.grade) if result.grade else _UNGRADED)._replace(meaning=meaning)
 
 
-def _change(results: list[Result]) -> Look:
+def _change(results: list[LiftoffResult]) -> MarkerStyle:
     *earlier, now = results
     before = next((result for result in reversed(earlier) if result.residual_kn is not None), None)
     if before is None or before.residual_kn is None or now.residual_kn is None:
@@ -133,6 +133,6 @@ def _change(results: list[Result]) -> Look:
     meaning = meaning.format(
         before=before.reading.words, first=before.tested_on, now=now.reading.words, last=now.tested_on
     )
-    return Look(
+    return MarkerStyle(
         _CHANGES[1 if not notable else 0 if change < 0 else 2].style, f"{round(change):+}".replace("-", "−"), meaning
     )

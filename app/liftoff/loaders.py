@@ -13,10 +13,10 @@ from sqlalchemy.orm import Session, undefer
 from app.liftoff import service, signed
 from app.liftoff.columns import CORRECTION, LIFTOFF
 from app.liftoff.models import LiftoffTest
-from app.liftoff.results import FACTS, Result, facts_of, results_of
+from app.liftoff.results import FACTS, LiftoffResult, facts_of, results_of
 from app.register.lookup import batches
 from app.register.models import Anchor, Slope
-from app.register.tables import Loading, Prepared
+from app.register.tables import ImportContext, Prepared
 from importers.rows import Row, TableRows
 from rules.maintenance.sampling import natural_order
 from rules.text import Refusal, Text, sentences
@@ -48,7 +48,7 @@ def prepare_tests(session: Session, rows: TableRows) -> Prepared:
     return Prepared(service.fits_of(curves.values()))
 
 
-def load_tests(loading: Loading, rows: TableRows) -> None:
+def load_tests(loading: ImportContext, rows: TableRows) -> None:
     if not _has_measures(rows.keys):
         message = Text(
             "A lift-off table needs the columns Load (or Pressure and Ram area) and Displacement, or Residual load.",
@@ -84,7 +84,7 @@ def _has_measures(keys: Sequence[str]) -> bool:
 
 
 def _load_slopes(
-    loading: Loading, rows: TableRows, tests: dict[tuple[int, date], list[Row]], slope_ids: Sequence[int]
+    loading: ImportContext, rows: TableRows, tests: dict[tuple[int, date], list[Row]], slope_ids: Sequence[int]
 ) -> None:
     session, saved = loading.session, {}
     anchors = {anchor.id: anchor for anchor in session.scalars(select(Anchor).where(Anchor.slope_id.in_(slope_ids)))}
@@ -111,7 +111,7 @@ def _load_slopes(
 
 
 def _load_test(
-    loading: Loading, rows: TableRows, anchor: Anchor, test: LiftoffTest | None, lines: Sequence[Row]
+    loading: ImportContext, rows: TableRows, anchor: Anchor, test: LiftoffTest | None, lines: Sequence[Row]
 ) -> LiftoffTest:
     values = {key: _once(lines, key) for key in ("tested_on", *_ONCE) if key in rows.keys}
     if set(_READING) & set(rows.keys):
@@ -180,7 +180,7 @@ def _readings(lines: Sequence[Row]) -> list[list[float]]:
     return readings
 
 
-def _doubts(result: Result) -> Text | None:
+def _doubts(result: LiftoffResult) -> Text | None:
     doubts = result.cautions
     if result.outcome == "unclear" and result.basis == "fit":
         ask = Text("An engineer should read it on the test's page.", "試験のページで技術者が判読してください。")

@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session, selectinload, undefer
 
-from app.core.records import revived
+from app.core.records import from_json
 from app.liftoff.lockoffs import lockoff_in_force, lockoffs_of
 from app.liftoff.models import LiftoffTest
 from app.register.models import Anchor, Slope
@@ -34,7 +34,7 @@ _REPORTED_TOLERANCE = Decimal("0.05")
 
 
 @dataclass(frozen=True)
-class Result:
+class LiftoffResult:
     """One test. An engineer's correction wins over the automatic fit, and a clear fit over a reported value."""
 
     test: LiftoffTest
@@ -167,7 +167,7 @@ def subject_of(anchor: Anchor, lockoff_kn: Decimal | None) -> Subject:
 
 def results_of(
     session: Session, slope_ids: Sequence[int], anchor_ids: Collection[int] | None = None, curves: bool = False
-) -> list[Result]:
+) -> list[LiftoffResult]:
     """Every test on a batch of slopes, oldest first, retired anchors' too. `curves` loads the readings with them."""
     query = select(LiftoffTest, Slope.office_id).join(LiftoffTest.anchor).join(Anchor.slope)
     query = query.options(selectinload(LiftoffTest.anchor), *[undefer(LiftoffTest.readings)] * curves)
@@ -179,25 +179,25 @@ def results_of(
     return [_result(test, lockoffs[test.anchor_id], by_office[office_id]) for test, office_id in tests]
 
 
-def _result(test: LiftoffTest, lockoffs: Sequence[Lockoff], pack: Pack) -> Result:
+def _result(test: LiftoffTest, lockoffs: Sequence[Lockoff], pack: Pack) -> LiftoffResult:
     """A test comes before that day's work, unless it is marked as after it or cannot have come before."""
     day, anchor = test.tested_on, test.anchor
     ends = [lockoff for lockoff in lockoffs if lockoff.on >= day]
-    before = Result(
+    before = LiftoffResult(
         test, subject_of(anchor, lockoff_in_force(anchor, lockoffs, day)), pack, ends[0].on if ends else None
     )
     work = max((lockoff for lockoff in ends if lockoff.on == day), default=None)
     if work and (test.after_work or (before.load and contradicts_work(before.load, work, pack))):
         superseded_on = next((lockoff.on for lockoff in ends if lockoff.on > day), None)
-        return Result(test, subject_of(anchor, work.load_kn), pack, superseded_on, after_work=True)
+        return LiftoffResult(test, subject_of(anchor, work.load_kn), pack, superseded_on, after_work=True)
     return before
 
 
-def results_of_anchor(session: Session, anchor: Anchor, curves: bool = False) -> list[Result]:
+def results_of_anchor(session: Session, anchor: Anchor, curves: bool = False) -> list[LiftoffResult]:
     return results_of(session, [anchor.slope_id], [anchor.id], curves)
 
 
-def result_of(session: Session, test: LiftoffTest) -> Result:
+def result_of(session: Session, test: LiftoffTest) -> LiftoffResult:
     return next(result for result in results_of_anchor(session, test.anchor) if result.test is test)
 
 
@@ -205,28 +205,28 @@ def facts_of(test: LiftoffTest, version: str | None = None) -> dict[str, Any]:
     """As the row has them or, while a correction is pending, of the version "signed" or "proposed"."""
     if not (version and test.pending):
         return {key: getattr(test, key) for key in FACTS}
-    return {key: revived(test.__tablename__, key, test.pending[version][key]) for key in FACTS}
+    return {key: from_json(test.__tablename__, key, test.pending[version][key]) for key in FACTS}
 
 
-def result_with(session: Session, result: Result, facts: Mapping[str, Any]) -> Result:
+def result_with(session: Session, result: LiftoffResult, facts: Mapping[str, Any]) -> LiftoffResult:
     """The result that the test would have with these facts. Nothing is stored."""
     anchor = result.anchor
     return _result(LiftoffTest(anchor=anchor, **facts), lockoffs_of(session, [anchor.slope_id])[anchor.id], result.pack)
 
 
-def versions_of(session: Session, result: Result) -> list[Result]:
+def versions_of(session: Session, result: LiftoffResult) -> list[LiftoffResult]:
     """Of a test with a pending correction: the result as signed, and as proposed."""
     return [result_with(session, result, facts_of(result.test, version)) for version in ("signed", "proposed")]
 
 
-def latest_residuals(session: Session, slope_ids: Sequence[int]) -> dict[int, Result]:
+def latest_residuals(session: Session, slope_ids: Sequence[int]) -> dict[int, LiftoffResult]:
     """The result that stands for each anchor in service, by its id."""
     return standing(results_of(session, slope_ids))
 
 
-def standing(results: Iterable[Result], retired: bool = False) -> dict[int, Result]:
+def standing(results: Iterable[LiftoffResult], retired: bool = False) -> dict[int, LiftoffResult]:
     """The latest since the last lock-off. One without an exact grade cannot soften a call for measures."""
-    latest: dict[int, Result] = {}
+    latest: dict[int, LiftoffResult] = {}
     for result in results:
         if result.superseded_on or (result.anchor.retired_on and not retired):
             continue
@@ -237,5 +237,5 @@ def standing(results: Iterable[Result], retired: bool = False) -> dict[int, Resu
     return latest
 
 
-def _is_milder(result: Result, than: Result) -> bool:
+def _is_milder(result: LiftoffResult, than: LiftoffResult) -> bool:
     return result.grade is None or (than.grade is not None and result.grade.rank > than.grade.rank)

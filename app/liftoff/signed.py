@@ -11,10 +11,10 @@ from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.core.history import Changes, differences
-from app.core.records import Base, stored
+from app.core.records import Base, to_json
 from app.core.scope import actor_of
 from app.liftoff.models import LiftoffTest
-from app.liftoff.results import FACTS, Result, facts_of, result_of, result_with
+from app.liftoff.results import FACTS, LiftoffResult, facts_of, result_of, result_with
 from rules.text import Refusal, Text
 
 
@@ -59,7 +59,7 @@ def propose(changes: Changes, test: LiftoffTest, proposed: Mapping[str, Any], or
     worse = _is_plainly_worse(result_with(session, result, signed), result_with(session, result, proposed))
     since = test.pending["on"] if test.pending else clock.today()  # proposing again does not move the deadline
     asked = {"reason": changes.reason, "by": actor_of(session).name, "on": since, "counts": worse}
-    pending = stored({"signed": signed, "proposed": proposed, **asked})
+    pending = to_json({"signed": signed, "proposed": proposed, **asked})
     changes.update(test, origin, **(proposed if worse else signed), pending=pending)
 
 
@@ -73,7 +73,7 @@ def check_settled(test: LiftoffTest) -> None:
         raise Refusal(message.format(number=test.anchor.number))
 
 
-def _is_plainly_worse(signed: Result, proposed: Result) -> bool:
+def _is_plainly_worse(signed: LiftoffResult, proposed: LiftoffResult) -> bool:
     """Further from sound on the same side. Another date or side could end a finding while it adds one."""
     then, now = signed.grade, proposed.grade
     if changed_facts(facts_of(signed.test), facts_of(proposed.test)) & {"tested_on", "after_work"}:

@@ -12,7 +12,7 @@ from app.liftoff import charts, layers
 from app.liftoff.field_sheet import field_sheet
 from app.liftoff.lockoffs import lockoff_in_force, lockoffs_of
 from app.liftoff.models import LiftoffTest
-from app.liftoff.results import BASES, Result, result_of, results_of, results_of_anchor, standing, versions_of
+from app.liftoff.results import BASES, LiftoffResult, result_of, results_of, results_of_anchor, standing, versions_of
 from app.register.lookup import anchors_of
 from app.register.models import Anchor
 from app.register.packs import pack_for
@@ -77,7 +77,7 @@ def attach(liftoff_test_id: int) -> Any:
 
 
 @once_a_request
-def _of_anchor(anchor: Anchor) -> list[Result]:
+def _of_anchor(anchor: Anchor) -> list[LiftoffResult]:
     return results_of_anchor(db(), anchor)
 
 
@@ -91,12 +91,12 @@ def _anchor_panel(anchor: Anchor) -> str | None:
     )
 
 
-def _moments(anchor: Anchor) -> Iterator[slots.Moment]:
+def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
     for result in _of_anchor(anchor):
         detail = Text("{load}; {scale} {grade}", "{load}、{scale} {grade}")
         detail = detail.format(load=result.reading.words, scale=SCALE, grade=result.grade_words)
         url = url_for("liftoff.test", liftoff_test_id=result.test.id)
-        yield slots.Moment(result.tested_on, _TITLE, detail if result.grade else result.reading.words, url)
+        yield slots.TimelineEntry(result.tested_on, _TITLE, detail if result.grade else result.reading.words, url)
 
 
 LAYERS["tension"] = Layer(30, Text("Tension", "残存引張り力"), layers.draw_tension)

@@ -14,7 +14,7 @@ from app.loadtests.models import LoadTest
 from app.loadtests.service import as_readings, check_test, correct_test, question_test
 from app.register.models import Anchor, Slope
 from app.register.packs import packs
-from app.register.tables import Loading
+from app.register.tables import ImportContext
 from importers.rows import Row, TableRows
 from rules.calculation import InputRefusal
 from rules.loadtests.verdicts import KINDS, VERDICTS
@@ -24,7 +24,7 @@ from rules.text import Refusal, Text
 Tests = dict[tuple[int, date, str], list[Row]]  # by anchor id, day and kind
 
 
-def load_tests(loading: Loading, rows: TableRows) -> None:
+def load_tests(loading: ImportContext, rows: TableRows) -> None:
     by_slope: dict[int, Tests] = defaultdict(lambda: defaultdict(list))
     for row in rows.rows:
         if ids := loading.anchor_ids(rows, row):
@@ -50,7 +50,7 @@ def export_tests(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[st
             yield {key: row.get(key) for key in LOAD_TESTS.by_key}
 
 
-def _load_slope(loading: Loading, rows: TableRows, slope_id: int, tests: Tests) -> Iterator[str]:
+def _load_slope(loading: ImportContext, rows: TableRows, slope_id: int, tests: Tests) -> Iterator[str]:
     """Gives the verdict of each test that was taken."""
     session, new = loading.session, []
     pack = packs(session)[session.scalar(select(Slope.office_id).where(Slope.id == slope_id))]
@@ -96,7 +96,7 @@ def _times(readings: Sequence[dict[str, float]]) -> list[tuple[float, float]]:
     return [(each["load_kn"], each["minutes"]) for each in readings]
 
 
-def _heading(loading: Loading, rows: TableRows, lines: Sequence[Row]) -> dict[str, Any]:
+def _heading(loading: ImportContext, rows: TableRows, lines: Sequence[Row]) -> dict[str, Any]:
     heading: dict[str, Any] = {}
     for column in (each for each in HEADING if each.key in rows.keys):
         said = [row for row in lines if row.values[column.key] is not None]
@@ -116,7 +116,7 @@ def _heading(loading: Loading, rows: TableRows, lines: Sequence[Row]) -> dict[st
     return heading
 
 
-def _report(loading: Loading, rows: TableRows, lines: Sequence[Row], refusal: Refusal) -> None:
+def _report(loading: ImportContext, rows: TableRows, lines: Sequence[Row], refusal: Refusal) -> None:
     """At the cell of the reading at fault, or else on the test's first row."""
     match = re.fullmatch(r"readings\[([0-9]+)\]\.(\w+)", refusal.field or "")
     row, key = (lines[int(match[1]) - 1], match[2]) if match else (lines[0], refusal.field or "")

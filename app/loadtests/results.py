@@ -20,7 +20,7 @@ from rules.text import Refusal, Text
 
 
 @dataclass
-class Judged:
+class JudgedLoadTest:
     test: LoadTest
     trial: Trial
     pack: Pack
@@ -55,13 +55,15 @@ def free_length_of(anchor: Anchor) -> tuple[Any, bool]:
     return stretching_length_m(anchor.tendon_free_length_m, anchor.free_length_m, anchor.body_length_m, anchor.method)
 
 
-def judged_tests(session: Session, *which: Any) -> list[Judged]:
+def judged_tests(session: Session, *which: Any) -> list[JudgedLoadTest]:
     """Newest first. `which` must take all of an anchor's tests or none, as a later one bears on an earlier."""
     query = select(LoadTest, Slope.office_id).join(LoadTest.anchor).join(Anchor.slope).where(*which)
     newest_first = query.options(selectinload(LoadTest.anchor)).order_by(LoadTest.tested_on.desc(), LoadTest.id.desc())
     rows = session.execute(newest_first).all()
     by_office = packs(session) if rows else {}
-    judged = [Judged(test, _trial(test, by_office[office_id]), by_office[office_id]) for test, office_id in rows]
+    judged = [
+        JudgedLoadTest(test, _trial(test, by_office[office_id]), by_office[office_id]) for test, office_id in rows
+    ]
     last_passed: dict[tuple[int, str], Any] = {}
     for each in judged:
         purpose = (each.test.anchor_id, "proof" if each.test.test in PROOF_KINDS else each.test.test)

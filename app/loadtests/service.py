@@ -7,7 +7,7 @@ from sqlalchemy import select
 
 from app.core import clock
 from app.core.history import Changes, differences
-from app.core.records import stored
+from app.core.records import to_json
 from app.core.scope import actor_of
 from app.loadtests.columns import HEADING
 from app.loadtests.models import LoadTest
@@ -59,7 +59,7 @@ def question_test(
 
 
 def as_readings(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, float]]:
-    return [{key: stored(value) for key, value in row.items() if value is not None} for row in rows]
+    return [{key: to_json(value) for key, value in row.items() if value is not None} for row in rows]
 
 
 def record_test(

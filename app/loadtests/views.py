@@ -8,9 +8,9 @@ from flask import Blueprint, Flask, abort, redirect, render_template, url_for
 
 from app.attachments.views import attach_uploads
 from app.calculations.prefill import LENGTH_ASSUMED
-from app.calculations.sheets import Given, Sheet, input_grid, input_words
+from app.calculations.sheets import CalculationSheet, ShownInput, input_grid, input_words
 from app.loadtests.models import LoadTest
-from app.loadtests.results import Judged, conditions_of, free_length_of, judged_tests
+from app.loadtests.results import JudgedLoadTest, conditions_of, free_length_of, judged_tests
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.packs import pack_for
@@ -67,7 +67,7 @@ def attach(load_test_id: int) -> Any:
     return redirect(address(shown))
 
 
-def found_judged(load_test_id: int) -> Judged:
+def found_judged(load_test_id: int) -> JudgedLoadTest:
     tests = judged_tests(db(), LoadTest.anchor_id == found(LoadTest, load_test_id).anchor_id)
     return next((each for each in tests if each.test.id == load_test_id), None) or abort(404)
 
@@ -76,12 +76,12 @@ def address(shown: LoadTest) -> str:
     return url_for("loadtests.test", load_test_id=shown.id)
 
 
-def _worst_first(judged: Judged) -> Any:
+def _worst_first(judged: JudgedLoadTest) -> Any:
     rank = list(VERDICTS).index(judged.trial.verdict)
     return not judged.open, rank, natural_order(judged.test.anchor.number), judged.test.tested_on
 
 
-def _sheet(judged: Judged) -> Sheet:
+def _sheet(judged: JudgedLoadTest) -> CalculationSheet:
     shown, calculation = judged.test, BY_KIND[judged.test.test]
     conditions = conditions_of(shown, shown.anchor)
     figures = (conditions.tendon.area_mm2, conditions.tendon.modulus_kn_mm2, conditions.tendon.yield_kn)
@@ -89,29 +89,29 @@ def _sheet(judged: Judged) -> Sheet:
     values["tendon"] = shown.test_tendon or shown.anchor.tendon
     *single, readings = calculation.inputs
     given = [
-        Given(each.label, each.symbol, input_words(each, values[each.key]), each.unit, False)
+        ShownInput(each.label, each.symbol, input_words(each, values[each.key]), each.unit, False)
         for each in single
         if values[each.key] is not None
     ]
     if not shown.test_free_length_m and free_length_of(shown.anchor)[1]:
         judged.trial.notes.append(LENGTH_ASSUMED)
     tables = [input_grid(readings, shown.rows)]
-    return Sheet(calculation.title, calculation.source, judged.pack.title, judged.trial, given, tables)
+    return CalculationSheet(calculation.title, calculation.source, judged.pack.title, judged.trial, given, tables)
 
 
 @once_a_request
-def _of_anchor(anchor: Anchor) -> list[Judged]:
+def _of_anchor(anchor: Anchor) -> list[JudgedLoadTest]:
     return judged_tests(db(), LoadTest.anchor_id == anchor.id)
 
 
-def _moments(anchor: Anchor) -> Iterator[slots.Moment]:
+def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
     for each in _of_anchor(anchor):
         kind, url = KINDS[each.test.test], address(each.test)
         title = Text("{kind}: {verdict}", "{kind}：{verdict}").format(kind=kind, verdict=VERDICTS[each.trial.verdict])
-        yield slots.Moment(each.test.tested_on, title, each.trial.reasons, url)
+        yield slots.TimelineEntry(each.test.tested_on, title, each.trial.reasons, url)
         if each.test.decided_on and (words := each.test.decision):
             title = Text("{kind}: the engineer's decision", "{kind}への責任技術者の判断").format(kind=kind)
-            yield slots.Moment(each.test.decided_on, title, Text(words, words), url)
+            yield slots.TimelineEntry(each.test.decided_on, title, Text(words, words), url)
 
 
 def _anchor_panel(anchor: Anchor) -> str:

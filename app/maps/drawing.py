@@ -48,7 +48,7 @@ class Tiles(NamedTuple):
         return f"{parts.scheme}://{parts.netloc}" if parts.netloc else "'self'"
 
 
-class Drawn(NamedTuple):
+class MapEmbed(NamedTuple):
     element_id: str
     script: Markup
 
@@ -67,13 +67,13 @@ def tile_layers(settings: Settings) -> list[Tiles]:
     ]
 
 
-def draw_map(layers: list[Tiles]) -> Drawn:
+def draw_map(layers: list[Tiles]) -> MapEmbed:
     """folium's script alone: its page would load libraries from CDNs. map.js then adds the slopes."""
     return _draw(tuple(layers), language.get())
 
 
 @lru_cache(maxsize=8)
-def _draw(layers: tuple[Tiles, ...], wanted: Language) -> Drawn:
+def _draw(layers: tuple[Tiles, ...], wanted: Language) -> MapEmbed:
     import folium
     from folium.plugins import MarkerCluster
 
@@ -88,4 +88,4 @@ def _draw(layers: tuple[Tiles, ...], wanted: Language) -> Drawn:
     page = drawn.get_root()
     page.render()
     script = f"{page.script.render()}\nshowSlopes({drawn.get_name()}, {clusters.get_name()});"  # type: ignore[attr-defined]
-    return Drawn(drawn.get_name(), Markup(script))
+    return MapEmbed(drawn.get_name(), Markup(script))

@@ -12,7 +12,7 @@ from app.register.models import PRESSING, Slope
 from app.register.pages import found_slope
 from app.web import slots
 from app.web.access import allow
-from app.web.context import db, karte
+from app.web.context import db, installation
 from app.web.headers import allow_images_from, script_nonce
 from rules.maintenance.scales import VERDICT_LABELS, VERDICT_SHAPES, Verdict
 from rules.text import Text
@@ -39,7 +39,7 @@ def slopes() -> str:
     look = case((acting, order["act"]), else_=case(order, value=Slope.verdict))
     state = look + case((Slope.next_due < clock.today(), 1), else_=0)
     points, unplaced = _points(state)
-    layers = tile_layers(karte().settings)
+    layers = tile_layers(installation().settings)
     for tiles in layers:
         allow_images_from(tiles.origin)
     looks = [{"style": style, "sign": sign, "label": str(label)} for style, sign, label in _LOOKS.values()]

@@ -6,9 +6,9 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 
 from app.core import clock
 from app.core.history import Changes, changing
+from app.monitoring.channel_mappings import file_logger
 from app.monitoring.channels import channels_of, known_channel, save_channel
 from app.monitoring.models import Channel
-from app.monitoring.taps import file_logger
 from app.register.lookup import anchors_of, no_such_anchor
 from app.register.models import Anchor, Slope
 from app.register.pages import found_slope

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session, joinedload
 from app.core.history import Changes
 from app.monitoring.models import Channel
 from app.register.models import Anchor
-from app.register.tables import Loading
+from app.register.tables import ImportContext
 from importers.rows import TableRows
 from rules.maintenance.sampling import natural_order
 from rules.text import Refusal, Text
@@ -53,7 +53,7 @@ def save_channel(
     return changes.update(channel, origin, anchor_id=anchor.id, **values)
 
 
-def load_channels(loading: Loading, rows: TableRows) -> None:
+def load_channels(loading: ImportContext, rows: TableRows) -> None:
     for row in rows.rows:
         values = row.values
         ids = loading.anchor_ids(rows, row)

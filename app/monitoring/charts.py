@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.monitoring import store, traces
 from app.monitoring.forecasts import AnchorForecast
-from app.monitoring.records import Record
+from app.monitoring.load_history import LoadHistory
 from app.monitoring.traces import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, Part
 from rules.forecast.cell import unpack_days, within
 from rules.forecast.curve import YEAR, Array
@@ -23,12 +23,12 @@ _MOST_READINGS = 10_000  # a longer span is drawn from the digest
 _LOWER = Text("Lower limit", "下限値")
 
 
-class Span(NamedTuple):
+class DateRange(NamedTuple):
     first: date
     last: date
 
 
-def record_chart(session: Session, record: Record, span: Span) -> Part:
+def history_chart(session: Session, record: LoadHistory, span: DateRange) -> Part:
     """Load above and temperature below, on the grade bands of each lock-off."""
     loads, levels = _readings(session, record, span)
     faulty, heard = within(day_of(loads["second"]), record.faults), levels["second"]
@@ -58,7 +58,7 @@ def record_chart(session: Session, record: Record, span: Span) -> Part:
     return {"data": data, "layout": layout}
 
 
-def forecast_chart(record: Record, forecast: AnchorForecast) -> Part:
+def forecast_chart(record: LoadHistory, forecast: AnchorForecast) -> Part:
     trend, outlook, start = forecast.trend, forecast.trend.outlook, forecast.trend.locked_off_on
     assert trend.curve and start
     points = [(day, load) for day, load in _points(forecast) if day > start]
@@ -83,7 +83,7 @@ def forecast_chart(record: Record, forecast: AnchorForecast) -> Part:
     return {"data": data, "layout": traces.frame()}
 
 
-def scenario_chart(record: Record, forecast: AnchorForecast, comparison: Comparison, start: date) -> Part:
+def scenario_chart(record: LoadHistory, forecast: AnchorForecast, comparison: Comparison, start: date) -> Part:
     data = traces.marks(_measured(record, forecast), _points(forecast), "circle", GREY, 4)
     styles = {"leave": (INK, "solid"), "retension": (ORANGE, "dash"), "springs": (GREEN, "dashdot")}
     for key, future in comparison.futures.items():
@@ -94,7 +94,7 @@ def scenario_chart(record: Record, forecast: AnchorForecast, comparison: Compari
     return {"data": data, "layout": traces.frame()}
 
 
-def _readings(session: Session, record: Record, span: Span) -> tuple[Array, Array]:
+def _readings(session: Session, record: LoadHistory, span: DateRange) -> tuple[Array, Array]:
     """READING entries: those that hold the extremes, and those for levels. Both are all of them in a short span."""
     days = unpack_days(record.digest, ())
     days = days[within(days["day"], [span])]
@@ -108,7 +108,7 @@ def _readings(session: Session, record: Record, span: Span) -> tuple[Array, Arra
     return np.sort(ends, order="second"), levels
 
 
-def _events(record: Record, span: Span) -> list[Part]:
+def _events(record: LoadHistory, span: DateRange) -> list[Part]:
     def drawn(name: Text, points: list[tuple[date, Any]], symbol: str, colour: str) -> list[Part]:
         inside = [point for point in points if span.first.toordinal() <= point[0].toordinal() <= span.last.toordinal()]
         return traces.marks(name, inside[-200:], symbol, colour)
@@ -129,7 +129,7 @@ def _events(record: Record, span: Span) -> list[Part]:
     ]
 
 
-def _load_range(record: Record, data: list[Part]) -> tuple[float, float]:
+def _load_range(record: LoadHistory, data: list[Part]) -> tuple[float, float]:
     """Grade A's whole band stays in view, so that noise does not look like a trend."""
     loads = [load for trace in data for load in trace["y"] if load is not None]
     loads += [float(each) for each in (record.low_kn, record.lockoff_kn, record.anchor.design_load_kn) if each]
@@ -138,7 +138,7 @@ def _load_range(record: Record, data: list[Part]) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def _bands(record: Record, ends: list[str], shown: tuple[float, float]) -> list[Part]:
+def _bands(record: LoadHistory, ends: list[str], shown: tuple[float, float]) -> list[Part]:
     starts = [(ends[0], record.anchor.lockoff_load_kn), *((str(each.on), each.load_kn) for each in record.lockoffs)]
     starts = [start for at, start in enumerate(starts) if at == 0 or start[1] != starts[at - 1][1]]
     shapes = []
@@ -156,7 +156,7 @@ def _points(forecast: AnchorForecast) -> list[tuple[date, float]]:
     return [(date.fromordinal(round(day)), load) for day, load in (part.mean(axis=0) for part in parts)]
 
 
-def _measured(record: Record, forecast: AnchorForecast) -> Text:
+def _measured(record: LoadHistory, forecast: AnchorForecast) -> Text:
     if forecast.basis == "liftoff":
         return Text("Lift-off test", "リフトオフ試験")
     if record.cell and record.cell.effect:

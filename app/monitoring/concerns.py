@@ -11,8 +11,8 @@ from sqlalchemy.orm import Session
 from app.assessment.evidence import Evidence
 from app.core import clock
 from app.monitoring.forecasts import UNMEASURED, AnchorForecast, forecast_of
+from app.monitoring.load_history import LoadHistory, measured_histories
 from app.monitoring.models import StepReview
-from app.monitoring.records import Record, measured_records
 from rules.condition.anchors import cause_of_grade, works_for_load
 from rules.condition.concerns import Concern
 from rules.dates import add_years
@@ -37,7 +37,7 @@ class LoadReview(NamedTuple):
 def review_loads(session: Session, evidence: Evidence) -> LoadReview:
     query = select(StepReview.anchor_id, StepReview.step_on).where(StepReview.slope_id.in_(evidence.slopes))
     reviewed, found = set(map(tuple, session.execute(query))), LoadReview([], [], {})
-    for record in (each for each in measured_records(session, evidence) if not each.anchor.slope.retired_on):
+    for record in (each for each in measured_histories(session, evidence) if not each.anchor.slope.retired_on):
         anchor, forecast = record.anchor, forecast_of(record)
         signs, silent_on = _signs(record, forecast, reviewed)
         place: dict[str, Any] = {"anchor_id": anchor.id, "path": f"/anchors/{anchor.id}/monitoring", "alert": True}
@@ -50,7 +50,9 @@ def review_loads(session: Session, evidence: Evidence) -> LoadReview:
     return found
 
 
-def _signs(record: Record, forecast: AnchorForecast | None, reviewed: Set[Any]) -> tuple[list[Concern], date | None]:
+def _signs(
+    record: LoadHistory, forecast: AnchorForecast | None, reviewed: Set[Any]
+) -> tuple[list[Concern], date | None]:
     """With the day on which the cell will count as silent, if that is still to come."""
     if (cell := record.cell) is None:
         return [], None
@@ -69,7 +71,7 @@ def _signs(record: Record, forecast: AnchorForecast | None, reviewed: Set[Any]) 
     return [*signs, Concern(f"silent:{cell.last_on}", "silent", silent_on, message.format(day=cell.last_on))], None
 
 
-def _crossed(record: Record, cell: "Cell") -> Iterator[Concern]:
+def _crossed(record: LoadHistory, cell: "Cell") -> Iterator[Concern]:
     """The load is graded as a lift-off test's would be."""
     from rules.forecast.signs import beyond_since
 
@@ -99,7 +101,7 @@ def _crossed(record: Record, cell: "Cell") -> Iterator[Concern]:
     )
 
 
-def _steps(record: Record, reviewed: Set[Any]) -> Iterator[Concern]:
+def _steps(record: LoadHistory, reviewed: Set[Any]) -> Iterator[Concern]:
     """Until an engineer has reviewed it, or the anchor has been locked off again."""
     since = record.lockoffs[-1].on if record.lockoffs else date.min
     found = [jump for jump in record.jumps if jump.on > since]
@@ -119,7 +121,7 @@ def _steps(record: Record, reviewed: Set[Any]) -> Iterator[Concern]:
         yield Concern(f"step:{jump.on}", "step", jump.on, words)
 
 
-def _rising(record: Record, cell: "Cell", forecast: AnchorForecast | None) -> Iterator[Concern]:
+def _rising(record: LoadHistory, cell: "Cell", forecast: AnchorForecast | None) -> Iterator[Concern]:
     from rules.forecast.signs import rise
 
     outlook = forecast.trend.outlook if forecast else None
@@ -139,7 +141,7 @@ def _rising(record: Record, cell: "Cell", forecast: AnchorForecast | None) -> It
     yield Concern("rising", "rising", cell.last_on, message.format(how=how), basis=basis, ongoing=True)
 
 
-def _row(record: Record, forecast: AnchorForecast | None) -> dict[str, Any]:
+def _row(record: LoadHistory, forecast: AnchorForecast | None) -> dict[str, Any]:
     outlook = forecast.trend.outlook if forecast else UNMEASURED
     return {
         **outlook._asdict(),

@@ -47,7 +47,7 @@ def _relaxing(changes: Changes, anchors: dict[str, Anchor]) -> None:
     day, target = clock.today() - timedelta(worked), anchors["4-3"]
     values = {"kind": "retension", "planned_on": day - timedelta(60), "due_on": day, "description": "再緊張（架空）"}
     measure = countermeasures.plan(changes, target.slope, None, values, [target.id])
-    done = {target.id: countermeasures.Done(lockoff_kn=Decimal(400))}
+    done = {target.id: countermeasures.AnchorCompletion(lockoff_kn=Decimal(400))}
     countermeasures.complete(changes, measure, {"completed_on": day}, done)
     tests = {"4-3": {1200: 309}, "2-4": {2200: 337, 700: 327}, "2-7": {2900: 349, 2200: 339, 1400: 333, 300: 327}}
     for number, results in tests.items():

@@ -7,7 +7,7 @@ from sqlalchemy import select
 
 from app.core.history import Changes
 from app.core.scope import actor_of
-from app.monitoring.lookup import record_of
+from app.monitoring.lookup import load_history_of
 from app.monitoring.models import CellFault, StepReview
 from app.register.models import Anchor
 from rules.text import Refusal, Text
@@ -26,7 +26,7 @@ def save_fault(changes: Changes, anchor: Anchor, fault: CellFault | None, values
 def review_step(changes: Changes, anchor: Anchor, values: Mapping[str, Any]) -> None:
     """Only a step that has happened: a review cannot silence one in advance."""
     actor_of(changes.session).require("engineer")
-    if values["step_on"] not in [jump.on for jump in record_of(changes.session, anchor).jumps]:
+    if values["step_on"] not in [jump.on for jump in load_history_of(changes.session, anchor).jumps]:
         raise Refusal(Text("There was no sudden step on this day.", "この日に荷重の急変はありません。"), "step_on")
     same = select(StepReview).where(StepReview.anchor_id == anchor.id, StepReview.step_on == values["step_on"])
     if review := changes.session.scalar(same):

@@ -10,7 +10,7 @@ from app.core import clock
 from app.exports.downloads import download
 from app.monitoring import outlooks
 from app.monitoring.forecasts import forecast_of
-from app.monitoring.lookup import record_of
+from app.monitoring.lookup import load_history_of
 from app.monitoring.models import Forecast
 from app.register.models import Anchor, Slope
 from app.web import slots
@@ -73,7 +73,7 @@ def scenarios(anchor_id: int) -> tuple[str, int]:
     from rules.forecast.scenarios import SCENARIOS
 
     anchor = found(Anchor, anchor_id)
-    record = record_of(db(), anchor)
+    record = load_history_of(db(), anchor)
     forecast = forecast_of(record)
     usual = {"on": date(clock.today().year + 1, 4, 1), "load_kn": record.lockoff_kn, "years": 30}
     form, result, obstacle = _asked(Form(_WORK, initial=usual)), None, obstacle_to_study(record, forecast)

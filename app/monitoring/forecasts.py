@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from app.monitoring.records import Record
+from app.monitoring.load_history import LoadHistory
 from rules.forecast.outlook import Outlook
 from rules.maintenance.evidence import Load
 from rules.text import Text
@@ -24,7 +24,7 @@ class AnchorForecast(NamedTuple):
     points: dict[int, float]  # what was measured on that basis, by ordinal, under every lock-off
 
 
-def forecast_of(record: Record) -> AnchorForecast | None:
+def forecast_of(record: LoadHistory) -> AnchorForecast | None:
     """None where nothing has been measured since the last re-tensioning.
 
     A cell and a jack never quite agree, so their values are not mixed in one fit. A cell that reads far
@@ -50,7 +50,7 @@ def forecast_of(record: Record) -> AnchorForecast | None:
     return tried[0] if tried else None
 
 
-def latest_load(record: Record) -> Load | None:
+def latest_load(record: LoadHistory) -> Load | None:
     """Of several on the last day, the farthest from the lock-off load."""
     if record.lower_load:
         return record.lower_load
@@ -59,7 +59,7 @@ def latest_load(record: Record) -> Load | None:
     return max(loads, key=lambda load: (load.on, abs(load.load_kn - (record.lockoff_kn or 0))), default=None)
 
 
-def _cell_points(record: Record) -> dict[int, float]:
+def _cell_points(record: LoadHistory) -> dict[int, float]:
     """Values read at inspections have no temperature, so they are used only where the logger's are not corrected."""
     if record.cell is None:
         return _points(record, "inspection")
@@ -67,5 +67,5 @@ def _cell_points(record: Record) -> dict[int, float]:
     return logged if record.cell.effect else _points(record, "inspection") | logged
 
 
-def _points(record: Record, source: str) -> dict[int, float]:
+def _points(record: LoadHistory, source: str) -> dict[int, float]:
     return {load.on.toordinal(): float(load.load_kn) for load in record.loads if load.source == source}

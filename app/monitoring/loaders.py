@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from app.core import clock
 from app.monitoring.readings import write
 from app.register.models import Anchor
-from app.register.tables import Loading, Prepared
+from app.register.tables import ImportContext, Prepared
 from importers.rows import Problem, Row, TableRows
 from importers.series import Series
 from rules.forecast.moments import second_of
@@ -46,7 +46,7 @@ def prepare_readings(session: Session, rows: TableRows) -> Prepared:
     return Prepared({id(rows): gathered}, {code for code, _ in gathered.series})
 
 
-def load_readings(loading: Loading, rows: TableRows) -> None:
+def load_readings(loading: ImportContext, rows: TableRows) -> None:
     gathered: _Gathered = loading.prepared.pop(id(rows))
     loading.problems.extend(gathered.problems)
     placed = ((loading.anchor_ids(rows, row), series) for row, series in gathered.series.values())
@@ -77,7 +77,7 @@ def report_stop(report: Report, number: int) -> None:
 
 
 def keep(
-    loading: Loading, collected: Mapping[int, Series], report: Report, file: str, temperatures: bool | set[int]
+    loading: ImportContext, collected: Mapping[int, Series], report: Report, file: str, temperatures: bool | set[int]
 ) -> None:
     """Write each anchor's series. `temperatures` says whether, or for which anchors, the file has such a column."""
     asked: set[Text] = set()

@@ -7,11 +7,11 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.core import clock
+from app.monitoring.channel_mappings import ChannelMapping, HeaderFault, mappings_of, slope_named_by
 from app.monitoring.loaders import MOST_PROBLEMS, Level, keep, problem_of, report_stop
-from app.monitoring.taps import HeaderFault, Tap, slope_named_by, taps_of
 from app.register.lookup import known_slope
 from app.register.models import Anchor, Slope
-from app.register.tables import Loading, Prepared
+from app.register.tables import ImportContext, Prepared
 from importers.loggers import LoggerSheet, cell_at, logger_sheet, reading_in
 from importers.rows import Problem
 from importers.series import Series
@@ -39,7 +39,7 @@ def prepare_logger_sheet(session: Session, file: str, sheet: Sheet) -> Prepared:
     return Prepared({id(sheet): reader}, set(session.scalars(anchors)) if not reader.stopped else None)
 
 
-def load_logger_sheet(loading: Loading, file: str, sheet: Sheet) -> None:
+def load_logger_sheet(loading: ImportContext, file: str, sheet: Sheet) -> None:
     reader = loading.prepared.pop(id(sheet), None)
     try:
         if reader is None or not reader.is_current():
@@ -62,7 +62,7 @@ class _Reader:
         self.stopped = False  # at a question, or at too many errors
         today = clock.today()
         self.collected: defaultdict[int, Series] = defaultdict(lambda: Series(today))
-        self.taps: dict[str | None, list[Tap]] = {}  # by the slope that rows name
+        self.taps: dict[str | None, list[ChannelMapping]] = {}  # by the slope that rows name
         self.code = found.slope
         self.width = max(len(cells) for _, cells in found.header[found.toa5 :])
 
@@ -74,7 +74,7 @@ class _Reader:
         self.problem(level, message, number, self.found.time_place)
 
     @property
-    def all_taps(self) -> list[Tap]:
+    def all_taps(self) -> list[ChannelMapping]:
         return [tap for taps in self.taps.values() for tap in taps]
 
     def is_current(self) -> bool:
@@ -101,7 +101,7 @@ class _Reader:
             )
             raise Refusal(message)
 
-    def store(self, loading: Loading) -> None:
+    def store(self, loading: ImportContext) -> None:
         self._tell(loading.notes, taps := self.all_taps)
         keep(loading, self.collected, self.report, self.file, {tap.anchor_id for tap in taps if tap.temperature})
 
@@ -159,7 +159,7 @@ class _Reader:
             return False
         return True
 
-    def _take(self, tap: Tap, number: int, second: int, cells: list[Any]) -> bool:
+    def _take(self, tap: ChannelMapping, number: int, second: int, cells: list[Any]) -> bool:
         """False where the row's time is at fault, which need not be said for every channel."""
         place, temperature = tap.load.place, None
         try:
@@ -177,18 +177,18 @@ class _Reader:
             return not timed
         return True
 
-    def _resolve(self) -> list[Tap]:
+    def _resolve(self) -> list[ChannelMapping]:
         self.taps[self.code] = self._taps_for(self.code)
         return self.taps[self.code]
 
-    def _taps_for(self, code: str | None) -> list[Tap]:
+    def _taps_for(self, code: str | None) -> list[ChannelMapping]:
         session, found = self.session, self.found
         slope = known_slope(session, code) if code else slope_named_by(session, self.file, found)
-        if not (taps := taps_of(session, self.file, found, slope)):
+        if not (taps := mappings_of(session, self.file, found, slope)):
             raise Refusal(_unmapped(found, named=slope is not None))
         return taps
 
-    def _tell(self, notes: list[Text], taps: list[Tap]) -> None:
+    def _tell(self, notes: list[Text], taps: list[ChannelMapping]) -> None:
         """Where each column went, so that the preview can be checked."""
         anchors = {tap.anchor_id: self.session.get_one(Anchor, tap.anchor_id) for tap in taps}
         went = [

@@ -8,22 +8,22 @@ from sqlalchemy.orm import Session
 
 from app.assessment.pipeline import gather_records
 from app.monitoring.forecasts import forecast_of
-from app.monitoring.records import Record, measured_records, read_records
+from app.monitoring.load_history import LoadHistory, measured_histories, read_load_histories
 from app.register.models import Anchor, Slope
 
 
-def records_of(session: Session, slope_ids: Sequence[int]) -> Iterator[Record]:
+def load_histories_of(session: Session, slope_ids: Sequence[int]) -> Iterator[LoadHistory]:
     """Of the anchors in service that have a measured load."""
-    records = measured_records(session, gather_records(session, slope_ids))
+    records = measured_histories(session, gather_records(session, slope_ids))
     return (record for record in records if record.anchor.retired_on is None)
 
 
-def record_of(session: Session, anchor: Anchor) -> Record:
-    return next(read_records(session, {anchor.id}, gather_records(session, [anchor.slope_id])))
+def load_history_of(session: Session, anchor: Anchor) -> LoadHistory:
+    return next(read_load_histories(session, {anchor.id}, gather_records(session, [anchor.slope_id])))
 
 
 def forecast_loads(session: Session, slope: Slope, on: date) -> dict[int, Decimal]:
     """The expected load in kN on that day, by anchor id. An anchor whose record supports no forecast is left out."""
-    forecasts = {record.anchor.id: forecast_of(record) for record in records_of(session, [slope.id])}
+    forecasts = {record.anchor.id: forecast_of(record) for record in load_histories_of(session, [slope.id])}
     loads = {key: forecast.trend.load_on(on) for key, forecast in forecasts.items() if forecast}
     return {key: Decimal(f"{load:.1f}") for key, load in loads.items() if load is not None}

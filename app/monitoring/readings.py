@@ -15,7 +15,7 @@ from rules.maintenance.sampling import natural_order
 from rules.text import Refusal, Text
 
 if TYPE_CHECKING:
-    from app.monitoring.store import Merged
+    from app.monitoring.store import MergeResult
 
 MOST_PER_PAGE = 10_000
 
@@ -26,10 +26,12 @@ class Reading(NamedTuple):
     temperature_c: float | None
 
 
-def write(changes: Changes, ids: tuple[int, int], entries: Any, origin: str | None, temperatures: bool) -> "Merged":
-    from app.monitoring.store import Merged, merge
+def write(
+    changes: Changes, ids: tuple[int, int], entries: Any, origin: str | None, temperatures: bool
+) -> "MergeResult":
+    from app.monitoring.store import MergeResult, merge
 
-    return merge(changes, ids, entries, origin, temperatures) if len(entries) else Merged(0, 0, 0)
+    return merge(changes, ids, entries, origin, temperatures) if len(entries) else MergeResult(0, 0, 0)
 
 
 def export_readings(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from app.liftoff.results import subject_of
 from app.monitoring.forecasts import AnchorForecast
-from app.monitoring.records import Record
+from app.monitoring.load_history import LoadHistory
 from rules.dates import add_years
 from rules.forecast.relaxation import GroundFit, Stage
 from rules.forecast.scenarios import Comparison, compare, fit_record
@@ -19,7 +19,7 @@ from rules.text import Refusal, Text
 _BUNDLE = 3
 
 
-class Study(NamedTuple):
+class RetensioningStudy(NamedTuple):
     start: date  # hour 0
     tendon_kn_per_mm: float
     assumed_length: bool
@@ -30,7 +30,7 @@ class Study(NamedTuple):
         return self.start + timedelta(hours=hours)
 
 
-def obstacle_to_study(record: Record, forecast: AnchorForecast | None) -> Text | None:
+def obstacle_to_study(record: LoadHistory, forecast: AnchorForecast | None) -> Text | None:
     anchor = record.anchor
     if not (record.built_on and anchor.lockoff_load_kn and subject_of(anchor, None).stretch_mm_kn):
         return Text(
@@ -53,7 +53,9 @@ def obstacle_to_study(record: Record, forecast: AnchorForecast | None) -> Text |
     return None
 
 
-def study(record: Record, forecast: AnchorForecast | None, on: date, load_kn: Decimal, years: int) -> Study:
+def study(
+    record: LoadHistory, forecast: AnchorForecast | None, on: date, load_kn: Decimal, years: int
+) -> RetensioningStudy:
     """Re-tensioning to `load_kn` on a day, followed for `years`. What cannot be studied is a Refusal."""
     if obstacle := obstacle_to_study(record, forecast):
         raise Refusal(obstacle)
@@ -70,10 +72,12 @@ def study(record: Record, forecast: AnchorForecast | None, on: date, load_kn: De
     fit = fit_record(tendon, past, 24 * (ordinals - start.toordinal()), loads, forecast.trend.curve, record.pack)
     bore = _BUNDLE * sqrt(4 * float(record.anchor.strength.area_mm2 or 0) / pi)
     work, end = Stage(hours(on), float(load_kn)), hours(add_years(on, years))
-    return Study(start, tendon, subject.length_assumed, fit, compare(tendon, fit, past, work, end, bore, record.pack))
+    return RetensioningStudy(
+        start, tendon, subject.length_assumed, fit, compare(tendon, fit, past, work, end, bore, record.pack)
+    )
 
 
-def _check_work(record: Record, on: date, load_kn: Decimal) -> None:
+def _check_work(record: LoadHistory, on: date, load_kn: Decimal) -> None:
     if record.locked_off_on and on <= record.locked_off_on:
         early = Text(
             "Give a day after the last lock-off, {day}.", "最後の定着（{day}）より後の日付を指定してください。"

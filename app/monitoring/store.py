@@ -21,14 +21,16 @@ _AT_ONCE = 20_000
 _ALL_TIME = (-(2**62), 2**62)
 
 
-class Merged(NamedTuple):
+class MergeResult(NamedTuple):
     created: int
     updated: int
     unchanged: int
     reloaded: int = 0  # the updated whose load differs
 
 
-def merge(changes: Changes, ids: tuple[int, int], new: Array, origin: str | None, temperatures: bool = True) -> Merged:
+def merge(
+    changes: Changes, ids: tuple[int, int], new: Array, origin: str | None, temperatures: bool = True
+) -> MergeResult:
     """Add READING entries, one a moment and in order, to the anchor that the slope and anchor `ids` name.
 
     A known moment takes the new values. Without `temperatures` it keeps its own.
@@ -42,7 +44,7 @@ def merge(changes: Changes, ids: tuple[int, int], new: Array, origin: str | None
     reloaded = new["load"][here] != old["load"]
     differs = reloaded | ~np.isclose(new["temperature"][here], old["temperature"], 0, 0, equal_nan=True)
     written = np.delete(new, here[~differs])
-    merged = Merged(len(new) - len(here), int(differs.sum()), int((~differs).sum()), int(reloaded.sum()))
+    merged = MergeResult(len(new) - len(here), int(differs.sum()), int((~differs).sum()), int(reloaded.sum()))
     if len(written):
         _set_aside(changes, anchor_id, old[differs])
         _insert(session, READING, ((anchor_id, *values, changes.id) for values in _rows(written)))

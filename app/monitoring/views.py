@@ -12,14 +12,14 @@ from app.assessment.service import Assessment
 from app.core import clock
 from app.monitoring.channels import channels_of
 from app.monitoring.forecasts import BASES, UNMEASURED, forecast_of
-from app.monitoring.lookup import record_of
+from app.monitoring.load_history import LoadHistory
+from app.monitoring.lookup import load_history_of
 from app.monitoring.models import CellFault, Delivery, Forecast, StepReview
 from app.monitoring.outlooks import WORKS
-from app.monitoring.records import Record
 from app.register.lookup import anchors_of
 from app.register.models import Anchor
 from app.register.pages import found_slope
-from app.slopes.face import LAYERS, Drawing, Face, Layer, Look
+from app.slopes.face import LAYERS, Drawing, Face, Layer, MarkerStyle
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found
@@ -38,12 +38,12 @@ _SPANS = {
     "7": Text("A week", "1週間"),
 }
 _LOOKS = {
-    "reached": Look("bad", "!", Text("Limit reached", "限界値に到達済み")),
-    "5": Look("warn", "≤5", Text("Within 5 years", "5年以内に到達")),
-    "10": Look("watch", "≤10", Text("Within 10 years", "10年以内に到達")),
-    "maybe": Look("watch", "10?", Text("Possibly within 10 years", "10年以内に到達の可能性あり")),
-    "later": Look("good", ">10", Text("Not within 10 years", "10年以内には到達しない見込み")),
-    "unknown": Look("unknown", "?", Text("No forecast", "予測できない")),
+    "reached": MarkerStyle("bad", "!", Text("Limit reached", "限界値に到達済み")),
+    "5": MarkerStyle("warn", "≤5", Text("Within 5 years", "5年以内に到達")),
+    "10": MarkerStyle("watch", "≤10", Text("Within 10 years", "10年以内に到達")),
+    "maybe": MarkerStyle("watch", "10?", Text("Possibly within 10 years", "10年以内に到達の可能性あり")),
+    "later": MarkerStyle("good", ">10", Text("Not within 10 years", "10年以内には到達しない見込み")),
+    "unknown": MarkerStyle("unknown", "?", Text("No forecast", "予測できない")),
 }
 
 
@@ -51,7 +51,7 @@ def monitoring_url(anchor_id: int) -> str:
     return url_for("monitoring.anchor", anchor_id=anchor_id)
 
 
-def look_of(forecast: Forecast) -> Look:
+def look_of(forecast: Forecast) -> MarkerStyle:
     if forecast.status in UNFORECAST:
         return _LOOKS["unknown"]
     due, today = forecast.due or date.max, clock.today()
@@ -71,7 +71,7 @@ def anchor(anchor_id: int) -> tuple[str, int]:
     from app.monitoring import charts
 
     shown = found(Anchor, anchor_id)
-    record = record_of(db(), shown)
+    record = load_history_of(db(), shown)
     forecast, whole = forecast_of(record), _whole_span(record)
     span, fault = _chosen_span(whole) if whole else (None, None)
     page = render_template(
@@ -84,7 +84,7 @@ def anchor(anchor_id: int) -> tuple[str, int]:
         span=span,
         span_fault=fault,
         spans=_SPANS,
-        chart=span and charts.record_chart(db(), record, charts.Span(*span)),
+        chart=span and charts.history_chart(db(), record, charts.DateRange(*span)),
         forecast_chart=forecast and forecast.trend.curve and charts.forecast_chart(record, forecast),
         provenance=grade_bands(record.limits, record.pack) and provenance(record.pack),
         reviews={each.step_on: each for each in _of(StepReview, shown)},
@@ -127,7 +127,7 @@ def _alerts(slope_id: int) -> dict[int | None, list[Alert]]:
     return found
 
 
-def _whole_span(record: Record) -> tuple[date, date] | None:
+def _whole_span(record: LoadHistory) -> tuple[date, date] | None:
     from rules.forecast.cell import unpack_days
 
     logged = unpack_days(record.digest, ())["day"]
@@ -161,16 +161,16 @@ def _anchor_panel(anchor: Anchor) -> str | None:
     return render_template("monitoring/panel.html", anchor=anchor, forecast=forecast, faults=faults)
 
 
-def _moments(anchor: Anchor) -> Iterator[slots.Moment]:
+def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
     url = monitoring_url(anchor.id)
     for fault in _of(CellFault, anchor):
         reason = verbatim(fault.reason)
-        yield slots.Moment(fault.first_on, Text("Load cell faulty", "荷重計の故障"), reason, url)
+        yield slots.TimelineEntry(fault.first_on, Text("Load cell faulty", "荷重計の故障"), reason, url)
         if fault.last_on:
-            yield slots.Moment(fault.last_on, Text("Load cell back in use", "荷重計の復旧"), None, url)
+            yield slots.TimelineEntry(fault.last_on, Text("Load cell back in use", "荷重計の復旧"), None, url)
     for review in _of(StepReview, anchor):
         note = verbatim(review.note)
-        yield slots.Moment(review.step_on, Text("Sudden step in load", "荷重の急変"), note, url)
+        yield slots.TimelineEntry(review.step_on, Text("Sudden step in load", "荷重の急変"), note, url)
 
 
 def _draw_outlook(assessment: Assessment, face: Face) -> Drawing:

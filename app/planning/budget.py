@@ -2,7 +2,7 @@
 
 from app.core import clock
 from app.exports.conditions import condition_cell
-from app.exports.workbook import Book, Series, Sheet
+from app.exports.workbook import Series, SheetBuilder, WorkbookBuilder
 from app.planning.five_years import METHOD, FiveYears
 from rules.text import Text
 
@@ -13,13 +13,13 @@ _YEAR, _ANCHORS = Text("Fiscal year", "年度"), Text("Anchors", "点検本数")
 
 
 def budget_workbook(plan: FiveYears, yen_per_anchor: int | None) -> bytes:
-    book = Book(TITLE, str(clock.today()))
+    book = WorkbookBuilder(TITLE, str(clock.today()))
     _totals(book.sheet(Text("Totals", "年度別")), plan, yen_per_anchor)
     _slopes(book.sheet(Text("Slopes", "のり面別"), landscape=True), plan)
     return book.to_bytes()
 
 
-def _totals(sheet: Sheet, plan: FiveYears, yen: int | None) -> None:
+def _totals(sheet: SheetBuilder, plan: FiveYears, yen: int | None) -> None:
     names = [FISCAL.format(year=year.year) for year in plan.years]
     sheet.title(TITLE, Text("{first} to {last}", "{first}〜{last}").format(first=names[0], last=names[-1]))
     offices = sorted({line.slope.office or "—" for line in plan.lines})
@@ -46,7 +46,7 @@ def _totals(sheet: Sheet, plan: FiveYears, yen: int | None) -> None:
     sheet.notice()
 
 
-def _slopes(sheet: Sheet, plan: FiveYears) -> None:
+def _slopes(sheet: SheetBuilder, plan: FiveYears) -> None:
     sheet.heading(Text("Anchors to inspect, by slope", "のり面別の点検本数"))
     header = [
         Text("Slope", "のり面番号"),

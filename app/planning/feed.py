@@ -13,7 +13,7 @@ from app.accounts.credentials import digest
 from app.accounts.models import User
 from app.assessment.models import Assignment, Task
 from app.core import clock
-from app.core.database import karte_of
+from app.core.database import installation_of
 from app.core.history import lock
 from app.core.scope import actor_of
 from app.planning.models import CalendarFeed
@@ -49,7 +49,7 @@ def calendar(session: Session) -> bytes:
     """The actor's tasks as all-day events. An inspector's are those assigned to them."""
     from icalendar import Calendar
 
-    actor, base_url = actor_of(session), karte_of(session).settings.base_url
+    actor, base_url = actor_of(session), installation_of(session).settings.base_url
     query = task_query({"who": "me"} if actor.role == "inspector" else {}, actor.user_id)
     day = func.coalesce(Assignment.planned_on, Task.due)
     # Those to come go first, so that a backlog cannot crowd them out.

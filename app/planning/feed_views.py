@@ -9,7 +9,7 @@ from app.planning import feed
 from app.planning.models import CalendarFeed
 from app.web import slots
 from app.web.access import allow, public
-from app.web.context import actor, db, karte
+from app.web.context import actor, db, installation
 from rules.text import Text, speaking
 
 blueprint = Blueprint("calendar_feed", __name__)
@@ -21,7 +21,7 @@ slots.ACCOUNT.append(slots.Link(40, Text("Calendar feed", "カレンダー連携
 def settings() -> Any:
     user_id, address = actor().user_id or abort(403), None
     if request.method == "POST":
-        address = karte().settings.base_url + url_for("calendar_feed.calendar", token=feed.issue(db(), user_id))
+        address = installation().settings.base_url + url_for("calendar_feed.calendar", token=feed.issue(db(), user_id))
     page = render_template("planning/feed.html", feed=db().get(CalendarFeed, user_id), address=address)
     return page, {"Cache-Control": "no-store"}
 
@@ -38,8 +38,8 @@ def revoke() -> Any:
 @public
 def calendar(token: str) -> Response:
     """Calendar programs cannot sign in, so the secret in the address stands for the user."""
-    with karte().session() as lookup:
+    with installation().session() as lookup:
         user = feed.holder(lookup, token) or abort(404)
         reader = actor_for(lookup, user)
-    with karte().session(reader) as session, speaking("en" if user.language == "en" else "ja"):
+    with installation().session(reader) as session, speaking("en" if user.language == "en" else "ja"):
         return Response(feed.calendar(session), mimetype="text/calendar")

@@ -27,7 +27,7 @@ METHOD = Text(
 )
 
 
-class Line(NamedTuple):
+class SlopeCourse(NamedTuple):
     slope: Any  # a row of the slope's and its task's columns
     course: Course
 
@@ -54,7 +54,7 @@ class Year(NamedTuple):
 class FiveYears:
     start: int
     years: list[Year]
-    lines: list[Line]
+    lines: list[SlopeCourse]
 
     @property
     def summary(self) -> Text:
@@ -118,5 +118,5 @@ def five_years(session: Session, start: int, filters: Mapping[str, str]) -> Five
         )
         for place in range(YEARS)
     ]
-    lines = [Line(*pair) for pair in zip(rows, levelled.courses, strict=True)]
+    lines = [SlopeCourse(*pair) for pair in zip(rows, levelled.courses, strict=True)]
     return FiveYears(start, years, sorted(lines, key=lambda line: line.course.places[:1] or (YEARS,)))

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from app.register.tables import Loading
+from app.register.tables import ImportContext
 from importers.positions import KEYS
 from importers.rows import Row, TableRows
 from importers.tables import ANCHORS, EXPORT_MARK, OF_THE_SLOPE, SLOPES
@@ -15,7 +15,7 @@ _DIFFERS = Text(
 )
 
 
-def parted(loading: Loading, rows: TableRows) -> tuple[TableRows, TableRows]:
+def split_combined(loading: ImportContext, rows: TableRows) -> tuple[TableRows, TableRows]:
     """The sheet as a table of slopes and one of anchors. A slope's blank clears nothing."""
     keys = [column.key for column in OF_THE_SLOPE if column.key in rows.keys]
     slopes: dict[str, Row] = {}

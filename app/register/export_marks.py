@@ -13,10 +13,10 @@ from sqlalchemy.orm import Session
 
 from app.accounts.models import Office
 from app.core.bulk import batches
-from app.core.models import Change, Fact
-from app.core.records import Base, revived
+from app.core.models import AppMetadata, Change
+from app.core.records import Base, from_json
 from app.register.models import Anchor, Route, Slope, with_periods
-from app.register.tables import Loading
+from app.register.tables import ImportContext
 from importers.rows import Row, TableRows
 from importers.tables import EXPORT_MARK
 from importers.values import show_value
@@ -47,14 +47,14 @@ _RECODED = Text(
 
 def mark_prefix(session: Session, model: Model) -> str:
     """A mark is this, the record's id, a dot and its version. The letters keep Excel from taking it for a number."""
-    tag = session.scalar(select(Fact.value).where(Fact.key == "installation"))
+    tag = session.scalar(select(AppMetadata.value).where(AppMetadata.key == "installation"))
     return f"k{tag}.{model.__tablename__[0]}"
 
 
 class OwnEdits:
     """Cuts a table's rows down to what their user has edited since they were exported."""
 
-    def __init__(self, loading: Loading, rows: TableRows, model: Model) -> None:
+    def __init__(self, loading: ImportContext, rows: TableRows, model: Model) -> None:
         self.loading, self.rows, self.model, self.session = loading, rows, model, loading.session
         self.key, self.stored_as = ("slope", "code") if model is Slope else ("anchor", "number")
         self.kept = 0
@@ -75,7 +75,7 @@ class OwnEdits:
             if record_id in now and 0 <= (since := now[record_id]["version"] - version) <= len(history[record_id]):
                 then = dict(now[record_id])
                 for before in history[record_id][:since]:
-                    then |= {key: revived(self.model.__tablename__, key, old) for key, old in before.items()}
+                    then |= {key: from_json(self.model.__tablename__, key, old) for key, old in before.items()}
                 merged.append(self._merged(row, with_periods(then), with_periods(now[record_id])))
             else:
                 merged.append(row)

@@ -10,14 +10,14 @@ from sqlalchemy.orm import Session, joinedload
 from app.core.history import Drafts
 from app.core.records import Base
 from app.core.scope import unscoped
-from app.register.combined import parted
+from app.register.combined import split_combined
 from app.register.export_marks import OwnEdits, marked
 from app.register.lookup import batches
 from app.register.models import Anchor, Slope, with_periods, with_precisions
 from app.register.packs import packs
 from app.register.plausibility import ANCHOR_FACTS, SLOPE_FACTS, question_anchor
 from app.register.service import Places, code_taken, slope_columns
-from app.register.tables import Loading
+from app.register.tables import ImportContext
 from importers.rows import Row, TableRows
 from importers.tables import ANCHORS, ANCHORS_WITH_SLOPES
 from importers.values import likeness
@@ -37,7 +37,7 @@ _ALIKE = Text(
 )
 
 
-def load_slopes(loading: Loading, rows: TableRows) -> None:
+def load_slopes(loading: ImportContext, rows: TableRows) -> None:
     session, places = loading.session, Places(loading.changes)
     every = [getattr(Slope, column.key) for column in Slope.__table__.c]
     own = {row.code: row._asdict() for row in session.execute(select(*every))}
@@ -76,9 +76,9 @@ def load_slopes(loading: Loading, rows: TableRows) -> None:
     loading.count(len(new), updated, len(known) - updated)
 
 
-def load_anchors(loading: Loading, rows: TableRows) -> None:
+def load_anchors(loading: ImportContext, rows: TableRows) -> None:
     if rows.table is ANCHORS_WITH_SLOPES:
-        slopes, rows = parted(loading, rows)
+        slopes, rows = split_combined(loading, rows)
         load_slopes(loading, slopes)
         loading.next_table()
     if loading.is_rehearsal:
@@ -98,14 +98,14 @@ def load_anchors(loading: Loading, rows: TableRows) -> None:
 class _Plan:
     """A long table of anchors, checked against the register and made ready to write before the lock is taken."""
 
-    def __init__(self, loading: Loading, rows: TableRows) -> None:
+    def __init__(self, loading: ImportContext, rows: TableRows) -> None:
         earlier = len(loading.problems)
         self.parts = list(_parts(loading, rows))
         self.problems = loading.problems[earlier:]
         codes = (select(Slope.code).where(Slope.id.in_(some)) for some in batches(loading.named))
         self.basis = _basis(loading.session, [code for query in codes for code in loading.session.scalars(query)])
 
-    def slope_ids_now(self, loading: Loading) -> dict[int, int] | None:
+    def slope_ids_now(self, loading: ImportContext) -> dict[int, int] | None:
         """By the ids that the slopes had in the plan. None where anything that it rests on has changed since."""
         now = _basis(loading.session, self.basis)
         if any(code not in now or now[code][1] != facts for code, (_, facts) in self.basis.items()):
@@ -127,7 +127,7 @@ def _basis(session: Session, codes: Iterable[str]) -> dict[str, tuple[int, Any]]
     return basis
 
 
-def _parts(loading: Loading, rows: TableRows) -> Iterator[tuple[Drafts, list[Any]]]:
+def _parts(loading: ImportContext, rows: TableRows) -> Iterator[tuple[Drafts, list[Any]]]:
     """The new anchors and the known ones, some thousands of rows at a time. It writes nothing."""
     remaining, edits = iter(rows.rows), OwnEdits(loading, rows, Anchor)
     spellings: dict[int, dict[str, str]] = {}  # of the numbers on each slope that gains an anchor
@@ -156,7 +156,7 @@ def export_anchors(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[
 
 
 def _part(
-    loading: Loading, rows: TableRows, placed: list[tuple[int, Row]], spellings: dict[int, dict[str, str]]
+    loading: ImportContext, rows: TableRows, placed: list[tuple[int, Row]], spellings: dict[int, dict[str, str]]
 ) -> tuple[Drafts, list[Any]]:
     stored = _stored_anchors(loading, rows, placed)
     ids = batches({slope_id for slope_id, _ in placed})
@@ -184,7 +184,9 @@ def _part(
     return Drafts(loading.session, Anchor, new), known
 
 
-def _stored_anchors(loading: Loading, rows: TableRows, placed: list[tuple[int, Row]]) -> dict[Any, dict[str, Any]]:
+def _stored_anchors(
+    loading: ImportContext, rows: TableRows, placed: list[tuple[int, Row]]
+) -> dict[Any, dict[str, Any]]:
     """Only the anchors and the columns at hand, since the file's slopes may come in any order."""
     numbers = loading.anchors_of({slope_id for slope_id, _ in placed})
     ids = filter(None, (numbers[slope_id].get(row.values["anchor"]) for slope_id, row in placed))
@@ -201,7 +203,7 @@ def _is_like_a_caption(row: Row) -> bool:
     return (is_alone and not row.values["slope"].isascii()) or not any(map(str.isalnum, row.values["slope"]))
 
 
-def _agrees(loading: Loading, rows: TableRows, row: Row, identity: Hashable) -> bool:
+def _agrees(loading: ImportContext, rows: TableRows, row: Row, identity: Hashable) -> bool:
     earlier = loading.held.setdefault(rows.table, {}).setdefault(identity, [])
     agrees = loading.agrees(rows, row, earlier)
     earlier.append((rows, row))

@@ -23,12 +23,12 @@ from rules.text import Refusal, Text, sentences
 class Prepared:
     """What a kind works out from a file before the lock is taken, since it is slow and writes nothing."""
 
-    work: dict[Hashable, Any] = field(default_factory=dict)  # its loader finds this in `Loading.prepared`
+    work: dict[Hashable, Any] = field(default_factory=dict)  # its loader finds this in `ImportContext.prepared`
     slopes: set[str] | None = None  # the codes of all the slopes that it will load into, if it can tell
 
 
 @dataclass
-class Loading:
+class ImportContext:
     """One import, across all its files. A loader reports every problem and goes on; any error rolls all back."""
 
     changes: Changes
@@ -194,7 +194,7 @@ class TableKind:
     order: int  # tables load in this order, whatever the order of their files
     table: Table
     role: Role  # the least that may import it
-    load: Callable[[Loading, TableRows], None]
+    load: Callable[[ImportContext, TableRows], None]
     export: Callable[[Session, Sequence[int]], Iterable[dict[str, Any]]]  # rows by key, for a batch of slope ids
     prepare: Callable[[Session, TableRows], Prepared] | None = None
     needs_rows: bool = True  # False where `prepare` takes all that it needs from them, as they are read
@@ -208,7 +208,7 @@ class FileKind:
     title: Text
     role: Role
     recognises: Callable[[bytes], bool]
-    load: Callable[[Loading, str, bytes], None]  # given the file's name and content
+    load: Callable[[ImportContext, str, bytes], None]  # given the file's name and content
 
 
 @dataclass(frozen=True)
@@ -219,7 +219,7 @@ class SheetKind:
     title: Text
     role: Role
     recognises: Callable[[Sheet], bool]
-    load: Callable[[Loading, str, Sheet], None]  # given the file's name
+    load: Callable[[ImportContext, str, Sheet], None]  # given the file's name
     prepare: Callable[[Session, str, Sheet], Prepared] | None = None
 
 

@@ -19,7 +19,7 @@ from app.reminders.smtp import send
 from app.reminders.sweep import last_sweep, sweep
 from app.web import slots
 from app.web.access import allow
-from app.web.context import actor, db, karte
+from app.web.context import actor, db, installation
 from rules.text import Refusal, Text
 
 blueprint = Blueprint("reminders_admin", __name__)
@@ -34,13 +34,13 @@ _STALE = timedelta(hours=26)  # a daily cron job, and some slack
 @allow("admin")
 def page() -> str:
     mails = select(Mail).options(joinedload(Mail.user)).order_by(Mail.tried_at.desc(), Mail.id.desc())
-    urls, last = list(feeds(karte().settings)), last_sweep(db())
+    urls, last = list(feeds(installation().settings)), last_sweep(db())
     faulty = select(Fetch).where(Fetch.error.is_not(None), Fetch.url.not_in(urls)).order_by(Fetch.tried_at.desc())
     uncoded = select(func.count(Slope.id)).where(Slope.municipality_code.is_(None), Slope.retired_on.is_(None))
     return render_template(
         "reminders/admin.html",
-        options=read_options(karte().settings),
-        base_url=karte().settings.base_url,
+        options=read_options(installation().settings),
+        base_url=installation().settings.base_url,
         last=last,
         stale=_is_stale(last),
         failures=db().scalars(mails.where(Mail.error.is_not(None)).limit(100)).all(),
@@ -54,7 +54,7 @@ def page() -> str:
 @blueprint.post("/admin/reminders/sweep")
 @allow("admin")
 def sweep_now() -> Any:
-    with karte().session() as session:
+    with installation().session() as session:
         sweep(session)
     flash(str(Text("The sweep has run.", "通知処理を実行しました。")), "success")
     return redirect(url_for("reminders_admin.page"))
@@ -68,9 +68,9 @@ def test_mail() -> Any:
         "Mail works. Check that this link opens: {url}", "メールの設定は正常です。次のリンクも確認してください：{url}"
     )
     try:
-        if (server := read_options(karte().settings).server) is None:
+        if (server := read_options(installation().settings).server) is None:
             raise Refusal(Text("Set KARTE_SMTP_URL first.", "先に KARTE_SMTP_URL を設定してください。"))
-        link = karte().settings.base_url + url_for("reminders.inbox")
+        link = installation().settings.base_url + url_for("reminders.inbox")
         send(server, user.email, str(subject), f"{body.format(url=link)}\n", secrets.token_hex())
     except Refusal as refusal:
         flash(str(refusal), "danger")

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session, contains_eager
 
 from app.accounts.models import User
 from app.core import clock
-from app.core.database import karte_of
+from app.core.database import installation_of
 from app.register.models import Slope
 from app.reminders import letters
 from app.reminders.models import Mail, Notice
@@ -21,19 +21,19 @@ _UNMAILED = (Notice.mailed.is_(False), Notice.settled_on.is_(None))
 
 
 @dataclass
-class Delivered:
+class DeliveryResult:
     sent: int = 0
     failures: list[tuple[str, Text]] = field(default_factory=list)  # the address, and why
 
 
-def deliver(session: Session, server: Server, today: date, digests: bool) -> Delivered:
+def deliver(session: Session, server: Server, today: date, digests: bool) -> DeliveryResult:
     """A digest takes urgent notices with it. Where there is to be none, they go by themselves.
 
     Call it with the sweep's lock held, after the notices have been raised.
     """
     had = set(session.scalars(select(Mail.account_id).where(Mail.digest_of == today)))
     waiting = select(Notice.account_id).where(*_UNMAILED)
-    delivered, down = Delivered(), None
+    delivered, down = DeliveryResult(), None
     for user in session.scalars(select(User).where(User.id.in_(waiting)).order_by(User.id)).all():
         digest_of = today if digests and user.id not in had else None
         wanted = (Notice.account_id == user.id, *_UNMAILED, *([] if digest_of else [Notice.urgent.is_(True)]))
@@ -70,7 +70,7 @@ def _compose(
     listed = [(notice, group) for notice, group in session.execute(query.execution_options(populate_existing=True))]
     with speaking("en" if user.language == "en" else "ja"):
         subject = str(letters.subject(counts, digest_of))
-        body = letters.body(listed, counts, today, karte_of(session).settings.base_url)
+        body = letters.body(listed, counts, today, installation_of(session).settings.base_url)
     return (
         subject,
         body,

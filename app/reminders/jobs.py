@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import func, select
 
 from app.core import clock
-from app.core.database import Karte
+from app.core.database import Installation
 from app.core.models import ChangeSet
 from app.reminders.options import read_options
 from app.reminders.sweep import send_urgent, sweep
@@ -15,9 +15,9 @@ SWEEP_MINUTES = 10
 _WATCH_S = 2
 
 
-class Watch:
-    def __init__(self, karte: Karte) -> None:
-        self._karte, self._digest_hour = karte, read_options(karte.settings).digest_hour
+class UrgentWatch:
+    def __init__(self, installation: Installation) -> None:
+        self._karte, self._digest_hour = installation, read_options(installation.settings).digest_hour
         self._started = False
         self._seen = self._latest()
 
@@ -41,8 +41,8 @@ class Watch:
             return last, session.scalar(select(func.count(ChangeSet.id)).where(ChangeSet.id > last - 10_000)) or 0
 
 
-def schedule(scheduler: Any, karte: Karte) -> None:
-    watch = Watch(karte)
+def schedule(scheduler: Any, installation: Installation) -> None:
+    watch = UrgentWatch(installation)
     # A look that waits for the mail server makes the next ones skip, which deserves no warning.
     logging.getLogger("apscheduler.scheduler").setLevel(logging.ERROR)
     options = {"trigger": "interval", "misfire_grace_time": None, "coalesce": True}

@@ -14,7 +14,7 @@ from app.assessment.models import Concern
 from app.core import clock
 from app.register.lookup import batches
 from app.reminders import summary
-from app.reminders.matters import CONCERNS, URGENT, Matter, Matters
+from app.reminders.items import CONCERNS, URGENT, ReminderItem, ReminderItems
 from app.reminders.models import OVERDUE, SUMMARY, Notice
 
 _WEEK = timedelta(7)
@@ -27,14 +27,14 @@ def raise_notices(session: Session, today: date, leads: Sequence[int], urgent_on
     urgent_only = urgent_only and inherited is None
     of_tasks = (Notice.settled_on.is_(None), Notice.kind.not_in(CONCERNS))
     furthest = session.scalar(select(func.max(Notice.due)).where(*of_tasks)) or today
-    matters, raised = Matters(session, max(today + timedelta(leads[-1]), furthest), urgent_only), 0
+    matters, raised = ReminderItems(session, max(today + timedelta(leads[-1]), furthest), urgent_only), 0
     for user in session.scalars(select(User)).all():
         own = list(matters.of(actor := actor_for(session, user), today)) if is_reminded(user) else []
         inbox = _Inbox(session, user.id, today, urgent_only)
         inbox.tell_concerns([each for each in own if each.kind in CONCERNS], inherited or ())
         inbox.tell_tasks([each for each in own if each.kind not in CONCERNS], leads)
         if inherited is not None and is_reminded(user) and (actor.may("engineer") or inbox.has_inherited):
-            inbox.tell_summary(summary.matter_for(session, actor))
+            inbox.tell_summary(summary.item_for(session, actor))
         raised += inbox.save()
         session.commit()
     if inherited is not None:
@@ -54,7 +54,7 @@ def forget_premature(session: Session, today: date) -> None:
     session.commit()
 
 
-def lead_reached(matter: Matter, today: date, leads: Sequence[int]) -> int | None:
+def lead_reached(matter: ReminderItem, today: date, leads: Sequence[int]) -> int | None:
     """The shortest lead time that has been reached. After a gap, the ones that were missed are not made up."""
     if matter.due is None:
         return 0
@@ -79,7 +79,7 @@ class _Inbox:
         self._told: dict[tuple[Any, ...], date] = {}  # when a concern last gave a task's due date
         self.has_inherited = False
 
-    def tell_concerns(self, matters: Sequence[Matter], inherited: Collection[tuple[int, str]]) -> None:
+    def tell_concerns(self, matters: Sequence[ReminderItem], inherited: Collection[tuple[int, str]]) -> None:
         """Each once, and once more to whoever is then made its owner. Those `inherited` go in the summary."""
         notices = [self._unclaimed.pop((matter.slope_id, matter.subject), None) for matter in matters]
         strays = defaultdict(list)
@@ -100,7 +100,7 @@ class _Inbox:
             place = (matter.slope_id, matter.task, matter.due)
             self._told[place] = max(day, self._told.get(place, day))
 
-    def tell_tasks(self, matters: Sequence[Matter], leads: Sequence[int]) -> None:
+    def tell_tasks(self, matters: Sequence[ReminderItem], leads: Sequence[int]) -> None:
         """A concern that gave the task's due date counts as the reminder for that lead time, or that week."""
         for matter in matters:
             notice = self._unclaimed.pop((matter.slope_id, matter.subject), None)
@@ -114,7 +114,7 @@ class _Inbox:
             elif not self._urgent_only and self._is_time(lead, notice.lead, notice.raised_on):
                 self._raise(matter, notice, lead)
 
-    def tell_summary(self, matter: Matter | None) -> None:
+    def tell_summary(self, matter: ReminderItem | None) -> None:
         had = select(Notice.id).where(Notice.account_id == self._user_id, Notice.kind == SUMMARY)
         if matter and not self._session.scalar(had):  # from a sweep that was cut short
             self._raise(matter, None, 0, urgent=True)
@@ -129,7 +129,7 @@ class _Inbox:
             self._session.execute(update(Notice).where(Notice.id.in_(batch)).values(settled_on=clock.today()))
         return self._raised
 
-    def _raise(self, matter: Matter, notice: Any, lead: int, **flags: bool) -> None:
+    def _raise(self, matter: ReminderItem, notice: Any, lead: int, **flags: bool) -> None:
         fresh = {"raised_on": self._today, "raised_at": clock.now(), "read": False, "mailed": False, "settled_on": None}
         values = {**fresh, **_wording(matter, lead), "summarised": False, **flags}
         if notice is None:
@@ -151,5 +151,5 @@ class _Inbox:
         return last_lead is None or lead < last_lead or (lead == OVERDUE and self._today - last_on >= _WEEK)
 
 
-def _wording(matter: Matter, lead: int) -> dict[str, Any]:
+def _wording(matter: ReminderItem, lead: int) -> dict[str, Any]:
     return {"subject": matter.subject, "message": matter.message, "path": matter.path, "due": matter.due, "lead": lead}

@@ -9,13 +9,13 @@ from rules.text import Refusal, Text
 
 
 @dataclass(frozen=True)
-class Options:
+class ReminderOptions:
     leads: tuple[int, ...]  # days, shortest first
     digest_hour: int
     server: Server | None
 
 
-def read_options(settings: Settings) -> Options:
+def read_options(settings: Settings) -> ReminderOptions:
     leads = re.split(r"[,\s]+", settings.get("KARTE_REMIND_DAYS", "90,30,7").strip(","))
     if not all(re.fullmatch("[0-9]{1,3}", lead) for lead in leads):
         message = Text(
@@ -28,4 +28,4 @@ def read_options(settings: Settings) -> Options:
             "KARTE_DIGEST_HOUR must be from 0 to 23.", "KARTE_DIGEST_HOUR には 0〜23 の時を指定してください。"
         )
         raise Refusal(message, "KARTE_DIGEST_HOUR")
-    return Options(tuple(sorted(set(map(int, leads)))), int(hour), read_server(settings))
+    return ReminderOptions(tuple(sorted(set(map(int, leads)))), int(hour), read_server(settings))

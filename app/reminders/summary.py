@@ -11,9 +11,9 @@ from sqlalchemy.orm import Session
 
 from app.assessment.models import Concern
 from app.core.actors import Actor
-from app.core.models import Fact
+from app.core.models import AppMetadata
 from app.register.models import Slope
-from app.reminders.matters import TOLD, Matter, subject_of
+from app.reminders.items import TOLD, ReminderItem, subject_of
 from app.reminders.models import SUMMARY, Notice
 from rules.maintenance.scales import CONDITION_LABELS
 from rules.text import Text
@@ -29,16 +29,16 @@ _MESSAGE = Text(
 
 def note_inherited(session: Session) -> None:
     """Call it once the slopes have been assessed."""
-    unfilled = (Fact.key == _NOTE, Fact.value == "")
-    if session.scalar(select(Fact.key).where(*unfilled)):
+    unfilled = (AppMetadata.key == _NOTE, AppMetadata.value == "")
+    if session.scalar(select(AppMetadata.key).where(*unfilled)):
         subjects = [(each.slope_id, subject_of(each)) for each in session.scalars(select(Concern).where(TOLD))]
-        session.execute(update(Fact).where(*unfilled).values(value=json.dumps(subjects)))
+        session.execute(update(AppMetadata).where(*unfilled).values(value=json.dumps(subjects)))
         session.commit()
 
 
 def begin(session: Session) -> set[tuple[int, str]] | None:
     """The slopes and subjects that the summary covers, if it is still to be raised."""
-    if not (noted := session.scalar(select(Fact.value).where(Fact.key == _NOTE))):
+    if not (noted := session.scalar(select(AppMetadata.value).where(AppMetadata.key == _NOTE))):
         return None
     # The summary takes the place of the earlier release's notices of I ratings and alerts.
     earlier = Notice.kind.in_(("rating", "alert")) & ~Notice.subject.startswith("concern:")
@@ -47,11 +47,11 @@ def begin(session: Session) -> set[tuple[int, str]] | None:
 
 
 def end(session: Session) -> None:
-    session.execute(delete(Fact).where(Fact.key == _NOTE))
+    session.execute(delete(AppMetadata).where(AppMetadata.key == _NOTE))
     session.commit()
 
 
-def matter_for(session: Session, actor: Actor) -> Matter | None:
+def item_for(session: Session, actor: Actor) -> ReminderItem | None:
     """None for a user with no slope. A notice needs one, so it is filed under the most pressing."""
     own = [Slope.retired_on.is_(None), *([] if actor.offices is None else [Slope.office_id.in_(actor.offices)])]
     if not (first := session.scalar(select(Slope.id).where(*own).order_by(Slope.urgency, Slope.id).limit(1))):
@@ -59,4 +59,4 @@ def matter_for(session: Session, actor: Actor) -> Matter | None:
     counts = dict(session.execute(select(Slope.condition, func.count()).where(*own).group_by(Slope.condition)).all())
     counted = Text("{label} {count}", "{label} {count} か所")
     parts = [counted.format(label=label, count=counts.get(key, 0)) for key, label in CONDITION_LABELS.items()]
-    return Matter(first, SUMMARY, SUMMARY, _MESSAGE.format(counts=parts), "/slopes")
+    return ReminderItem(first, SUMMARY, SUMMARY, _MESSAGE.format(counts=parts), "/slopes")

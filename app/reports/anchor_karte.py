@@ -12,14 +12,14 @@ from app.assessment.service import Assessment, assess_slope
 from app.attachments.models import Attachment
 from app.core import clock
 from app.exports.photos import add_photos
-from app.exports.workbook import Book, Sheet
+from app.exports.workbook import SheetBuilder, WorkbookBuilder
 from app.inspections.models import Sighting
 from app.inspections.signed import counted
-from app.liftoff.results import Result, results_of
-from app.monitoring.lookup import records_of
+from app.liftoff.results import LiftoffResult, results_of
+from app.monitoring.lookup import load_histories_of
 from app.register.models import Anchor, Slope
 from app.reports import liftoffs, load_tests, loads, wording, works
-from app.reports.wording import Due, Moment, centred, joined, lines
+from app.reports.wording import Due, TimelineRow, centred, joined, lines
 from importers.tables import ANCHORS, NOTE
 from rules.maintenance.reasons import explain
 from rules.maintenance.scales import KIND_LABELS, Kind
@@ -36,11 +36,11 @@ def anchor_kartes(session: Session, slope: Slope, anchors: Sequence[Anchor]) -> 
         raise Refusal(
             Text("Slope {code} has no anchors.", "のり面 {code} にはアンカーがありません。").format(code=slope.code)
         )
-    book, assessment = Book(TITLE, slope.title), assess_slope(session, slope)
+    book, assessment = WorkbookBuilder(TITLE, slope.title), assess_slope(session, slope)
     results, alerts = results_of(session, [slope.id]), wording.open_alerts(session, slope)
     tasks = wording.open_tasks(session, slope)
     lives = _by_anchor(_moments(session, slope, anchors, results))
-    records = {record.anchor.id: record for record in records_of(session, [slope.id])}
+    records = {record.anchor.id: record for record in load_histories_of(session, [slope.id])}
     forecasts = loads.forecasts_of(session, slope)
     query = (
         select(Attachment).where(Attachment.slope_id == slope.id).order_by(Attachment.dated_on.desc(), Attachment.id)
@@ -67,7 +67,9 @@ def _by_anchor(records: Iterable[Any]) -> defaultdict[int, list[Any]]:
     return found
 
 
-def _state(sheet: Sheet, anchor: Anchor, assessment: Assessment, alerts: Sequence[Alert], tasks: Sequence[Due]) -> None:
+def _state(
+    sheet: SheetBuilder, anchor: Anchor, assessment: Assessment, alerts: Sequence[Alert], tasks: Sequence[Due]
+) -> None:
     slope, judged = anchor.slope, assessment.judgements[anchor.id]
     sheet.title_to_sign(
         TITLE,
@@ -82,7 +84,7 @@ def _state(sheet: Sheet, anchor: Anchor, assessment: Assessment, alerts: Sequenc
     sheet.paragraph(explain(judged, assessment.pack))
 
 
-def _as_built(sheet: Sheet, anchor: Anchor) -> None:
+def _as_built(sheet: SheetBuilder, anchor: Anchor) -> None:
     values = anchor.as_row()
     filled = {key: joined([value]) for key, value in anchor.implied().items()}
     sheet.heading(Text("As built", "諸元"))
@@ -95,7 +97,7 @@ def _as_built(sheet: Sheet, anchor: Anchor) -> None:
         sheet.footnote(source)
 
 
-def _life(sheet: Sheet, moments: Sequence[Moment]) -> None:
+def _life(sheet: SheetBuilder, moments: Sequence[TimelineRow]) -> None:
     sheet.heading(Text("Timeline", "経歴"))
     if not moments:
         sheet.paragraph(Text("Nothing is recorded yet.", "記録はまだありません。"))
@@ -104,7 +106,9 @@ def _life(sheet: Sheet, moments: Sequence[Moment]) -> None:
     sheet.table((wording.DATE, Text("What", "事項"), Text("Result", "内容")), rows, (70, 130, 320))
 
 
-def _moments(session: Session, slope: Slope, anchors: Sequence[Anchor], results: Sequence[Result]) -> Iterator[Moment]:
+def _moments(
+    session: Session, slope: Slope, anchors: Sequence[Anchor], results: Sequence[LiftoffResult]
+) -> Iterator[TimelineRow]:
     """In the order in which they would happen within one day."""
     yield from _built(anchors)
     yield from load_tests.moments(session, slope)
@@ -112,17 +116,17 @@ def _moments(session: Session, slope: Slope, anchors: Sequence[Anchor], results:
     yield from liftoffs.moments(results)
     yield from loads.moments(session, slope)
     yield from works.moments(session, slope)
-    yield from (Moment(each.id, each.retired_on, Text("Retired", "廃止")) for each in anchors if each.retired_on)
+    yield from (TimelineRow(each.id, each.retired_on, Text("Retired", "廃止")) for each in anchors if each.retired_on)
 
 
-def _built(anchors: Sequence[Anchor]) -> Iterator[Moment]:
+def _built(anchors: Sequence[Anchor]) -> Iterator[TimelineRow]:
     for anchor in anchors:
         if day := anchor.installed or anchor.slope.completed:
             locked = Text("Locked off at {load} kN", "定着時緊張力 {load} kN").format(load=anchor.lockoff_load_kn)
-            yield Moment(anchor.id, day, Text("Installed", "施工"), locked if anchor.lockoff_load_kn else None)
+            yield TimelineRow(anchor.id, day, Text("Installed", "施工"), locked if anchor.lockoff_load_kn else None)
 
 
-def _inspected(session: Session, anchors: Sequence[Anchor]) -> Iterator[Moment]:
+def _inspected(session: Session, anchors: Sequence[Anchor]) -> Iterator[TimelineRow]:
     heads = {anchor.id: anchor.head_protection for anchor in anchors}
     query = select(Sighting).join(Sighting.inspection).options(contains_eager(Sighting.inspection))
     own = Sighting.anchor_id == anchors[0].id if len(anchors) == 1 else Sighting.slope_id == anchors[0].slope_id
@@ -132,4 +136,6 @@ def _inspected(session: Session, anchors: Sequence[Anchor]) -> Iterator[Moment]:
         what = what.format(kind=KIND_LABELS[Kind(inspection.kind)], state=inspection.state_words)
         read = None if load is None else Text("Load cell {load} kN", "荷重計 {load} kN").format(load=load)
         seen = wording.seen_words(sighting, heads.get(sighting.anchor_id))
-        yield Moment(sighting.anchor_id, inspection.inspected_on, what, lines([joined([seen, read]), sighting.note]))
+        yield TimelineRow(
+            sighting.anchor_id, inspection.inspected_on, what, lines([joined([seen, read]), sighting.note])
+        )

@@ -51,9 +51,9 @@ def export(
     output: Path | None,
     as_json: bool,
 ) -> None:
-    from app.reports.orders import Order, check, rows_of, write
+    from app.reports.export_requests import ExportRequest, check, rows_of, write
 
-    order = Order(name, slope, anchor, day, kind, template, output)
+    order = ExportRequest(name, slope, anchor, day, kind, template, output)
     with opened() as session:
         check(order, as_json)
         if output is None:

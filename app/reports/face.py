@@ -6,14 +6,16 @@ from functools import partial
 from typing import Any
 
 from app.assessment.service import Assessment
-from app.exports.layout import Box, Line, lines_of
+from app.exports.layout import Box, LayoutRow, lines_of
 from app.exports.paper import room, text_width
-from app.exports.workbook import Book, Sheet, Styled, Tone
-from app.slopes.face import MARGIN, PITCH_X, Drawing, Face, Look, draw_marked
+from app.exports.workbook import SheetBuilder, Styled, Tone, WorkbookBuilder
+from app.slopes.face import MARGIN, PITCH_X, Drawing, Face, MarkerStyle, draw_marked
 from rules.text import Text
 
 TITLE = Text("Slope face", "のり面展開図")
-PASSED_OVER = Look("", "—", Text("Not fully seen this time; no findings before", "今回は未確認（前回まで変状なし）"))
+PASSED_OVER = MarkerStyle(
+    "", "—", Text("Not fully seen this time; no findings before", "今回は未確認（前回まで変状なし）")
+)
 _LABEL, _NARROWEST, _WIDEST, _SIZE = 40, 30, 60, 7.5  # points
 _TONES: dict[str, Tone] = {
     "rating-I": "bad",
@@ -29,7 +31,13 @@ _TONES: dict[str, Tone] = {
 Placed = tuple[float, Any]  # an anchor, and how many places from the left it stands
 
 
-def add_ratings(book: Book, sheet: Sheet, assessment: Assessment, mark: Look, marked: Collection[int | None]) -> None:
+def add_ratings(
+    book: WorkbookBuilder,
+    sheet: SheetBuilder,
+    assessment: Assessment,
+    mark: MarkerStyle,
+    marked: Collection[int | None],
+) -> None:
     """On this portrait sheet if it fits, or else on a landscape one of its own. The anchors `marked` take the mark."""
     if assessment.anchors:
         sheet = sheet if fits_upright(assessment) else book.sheet(TITLE, landscape=True)
@@ -43,7 +51,7 @@ def fits_upright(assessment: Assessment) -> bool:
     return _span(_rows(face)) * _least_pitch(face) <= room(landscape=False)[0] - _LABEL
 
 
-def draw_face(sheet: Sheet, assessment: Assessment, layer: Callable[[Assessment, Face], Drawing]) -> None:
+def draw_face(sheet: SheetBuilder, assessment: Assessment, layer: Callable[[Assessment, Face], Drawing]) -> None:
     """A face too wide for the page goes on in strips, from left to right."""
     face = Face(assessment.anchors)
     drawing, rows, space = layer(assessment, face), _rows(face), int(sheet.width) - _LABEL
@@ -91,18 +99,18 @@ def _across(span: float, space: int, pitch: int) -> int:
     return int(-(-span // strips))
 
 
-def _row(name: Text | str, anchors: list[Placed], pitch: int, looks: Mapping[int, Look]) -> list[Line]:
+def _row(name: Text | str, anchors: list[Placed], pitch: int, looks: Mapping[int, MarkerStyle]) -> list[LayoutRow]:
     boxes = [Box(0, _LABEL, Styled(name, align="center", size=_SIZE), boxed=False)]
     for place, anchor in anchors:
         left = max(_LABEL + round(place * pitch / 5) * 5, boxes[-1].right)
-        look = looks.get(anchor.id, Look("", "", TITLE))
+        look = looks.get(anchor.id, MarkerStyle("", "", TITLE))
         words = f"{_sign(look) or ' '}\n{anchor.number}"
         content = Styled(words, _TONES.get(look.style, "plain"), look.ringed, "center", size=_SIZE)
         boxes.append(Box(left, left + pitch, content))
     return lines_of(boxes, keep_with_next=True)
 
 
-def _loose(sheet: Sheet, face: Face, pitch: int, looks: Mapping[int, Look]) -> None:
+def _loose(sheet: SheetBuilder, face: Face, pitch: int, looks: Mapping[int, MarkerStyle]) -> None:
     loose, across = set(face.loose), (int(sheet.width) - _LABEL) // pitch
     anchors = [anchor for anchor in face.anchors if anchor.id in loose]
     if anchors:
@@ -112,7 +120,7 @@ def _loose(sheet: Sheet, face: Face, pitch: int, looks: Mapping[int, Look]) -> N
         sheet.lines += _row("", list(enumerate(anchors[start : start + across])), pitch, looks)
 
 
-def _legend(sheet: Sheet, drawing: Drawing) -> None:
+def _legend(sheet: SheetBuilder, drawing: Drawing) -> None:
     half = int(sheet.width) // 10 * 5
     sheet.lines[-1].keep_with_next = True
     for start in range(0, len(drawing.legend), 2):
@@ -124,5 +132,5 @@ def _legend(sheet: Sheet, drawing: Drawing) -> None:
         sheet.lines += lines_of(boxes, keep_with_next=start + 2 < len(drawing.legend))
 
 
-def _sign(look: Look) -> str:
+def _sign(look: MarkerStyle) -> str:
     return f"{'▲' if look.ringed else ''}{look.sign}"

@@ -15,7 +15,7 @@ from app.attachments.service import attachments_of
 from app.core import clock
 from app.diagnoses.columns import GRADES
 from app.exports import photos
-from app.exports.workbook import Book, Sheet, Styled
+from app.exports.workbook import SheetBuilder, Styled, WorkbookBuilder
 from app.inspections.models import HEADING, REASON, STATES, Decision, Inspection, Sighting
 from app.inspections.service import sightings_of
 from app.register.lookup import anchors_of
@@ -44,7 +44,7 @@ class _Signed(NamedTuple):
     load_cell: bool | None
 
 
-class _Line(NamedTuple):
+class _AnchorLine(NamedTuple):
     number: str
     sighting: Sighting | None
     head_protection: str | None
@@ -83,7 +83,7 @@ def inspection_report(session: Session, inspection: Inspection) -> bytes:
     anchors |= {signed_as[each.id]: each for each in every if each.id in signed_as}
     assessment = _assessment(session, inspection, result, anchors)
     rows = _lines(result, anchors, sightings_of(session, inspection))
-    book = Book(TITLE, f"{inspection.inspected_on}  {slope.title}")
+    book = WorkbookBuilder(TITLE, f"{inspection.inspected_on}  {slope.title}")
     sheet = book.sheet(Text("Result", "点検結果"))
     decisions = approval.decisions_on(session, inspection)
     _heading(sheet, inspection, result, decisions[-1] if inspection.state == "approved" else None)
@@ -123,16 +123,20 @@ def _assessment(
     return Assessment(slope.id, slope.code, condition, False, pack, placed, (), judgements, ())
 
 
-def _lines(result: Mapping[str, Any], anchors: Mapping[str, Anchor], sightings: Mapping[int, Sighting]) -> list[_Line]:
+def _lines(
+    result: Mapping[str, Any], anchors: Mapping[str, Anchor], sightings: Mapping[int, Sighting]
+) -> list[_AnchorLine]:
     statuses = {status["anchor"]: status for status in result["anchors"]}
     seen = {number: sightings[anchor.id] for number, anchor in anchors.items() if anchor.id in sightings}
     return [
-        _Line(number, seen.get(number), getattr(anchors.get(number), "head_protection", None), statuses.get(number))
+        _AnchorLine(
+            number, seen.get(number), getattr(anchors.get(number), "head_protection", None), statuses.get(number)
+        )
         for number in sorted({*statuses, *seen}, key=natural_order)
     ]
 
 
-def _heading(sheet: Sheet, inspection: Inspection, result: Mapping[str, Any], signed: Decision | None) -> None:
+def _heading(sheet: SheetBuilder, inspection: Inspection, result: Mapping[str, Any], signed: Decision | None) -> None:
     state = Text("{state}, revision {number}", "{state}（第{number}版）")
     sheet.title_to_sign(TITLE, inspection.slope.title, (None, None, signed and f"{signed.by}\n{signed.at.date()}"))
     if signed is None:
@@ -173,7 +177,11 @@ def _decided(decision: Decision) -> Text:
 
 
 def _answer(
-    sheet: Sheet, inspection: Inspection, result: Mapping[str, Any], assessment: Assessment, rows: Sequence[_Line]
+    sheet: SheetBuilder,
+    inspection: Inspection,
+    result: Mapping[str, Any],
+    assessment: Assessment,
+    rows: Sequence[_AnchorLine],
 ) -> None:
     sheet.heading(Text("The slope on the day of the inspection", "点検日時点の判定"))
     dues = [(due["kind"], date.fromisoformat(due["due"]), Text(**due["why"])) for due in result["due"]]
@@ -189,7 +197,7 @@ def _answer(
     wording.dues(sheet, dues)
 
 
-def _unseen(serving: Sequence[_Line]) -> Text | None:
+def _unseen(serving: Sequence[_AnchorLine]) -> Text | None:
     count = sum(not (row.sighting and row.sighting.seen) for row in serving)
     message = Text(
         "This inspection did not see {count} of the {total} anchors.",
@@ -228,7 +236,7 @@ def _coverage(inspection: Inspection, full: int, total: int) -> Text | None:
     return message.format(count=total - full, total=total, effect=accepted if inspection.covers_slope else unmoved)
 
 
-def _reasons(sheet: Sheet, result: Mapping[str, Any]) -> None:
+def _reasons(sheet: SheetBuilder, result: Mapping[str, Any]) -> None:
     groups = defaultdict(list)
     for each in result["anchors"]:
         if each["verdict"] != Verdict.CLEAR:
@@ -237,7 +245,7 @@ def _reasons(sheet: Sheet, result: Mapping[str, Any]) -> None:
     wording.reasons_table(sheet, groups)
 
 
-def _each_anchor(sheet: Sheet, rows: Sequence[_Line]) -> None:
+def _each_anchor(sheet: SheetBuilder, rows: Sequence[_AnchorLine]) -> None:
     load = INSPECTIONS.by_key["load_kn"].header
     header = (wording.ANCHOR, Text("Seen this time", "今回の記録"), load, NOTE.label, wording.VERDICT, wording.RATING)
     notes = {row.number: row.sighting.note for row in rows if row.sighting and row.sighting.note}
@@ -262,7 +270,7 @@ def _each_anchor(sheet: Sheet, rows: Sequence[_Line]) -> None:
         sheet.table((wording.ANCHOR, NOTE.label), [(centred(number), note) for number, note in long.items()], (65, 455))
 
 
-def _plan(sheet: Sheet, assessment: Assessment, signed_pack: str) -> None:
+def _plan(sheet: SheetBuilder, assessment: Assessment, signed_pack: str) -> None:
     plan = assessment.plan()
     sheet.heading(Text("Health-survey sample", "健全性調査の対象"))
     changed = Text(

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from app.exports.workbook import Sheet, Styled, Tone
-from app.liftoff.results import BASES, Result, standing
+from app.exports.workbook import SheetBuilder, Styled, Tone
+from app.liftoff.results import BASES, LiftoffResult, standing
 from app.reports import wording
-from app.reports.wording import Moment, centred, lines
+from app.reports.wording import TimelineRow, centred, lines
 from rules.liftoff.grades import SCALE, provenance
 from rules.maintenance.sampling import SURVEYS, natural_order
 from rules.text import Text
@@ -14,7 +14,7 @@ from rules.text import Text
 _RESIDUAL = Text("Residual load", "残存引張り力")
 
 
-def grade_cell(result: Result | None) -> Styled:
+def grade_cell(result: LiftoffResult | None) -> Styled:
     if result is None:
         return centred(None)
     tone: Tone = "unknown"
@@ -23,7 +23,7 @@ def grade_cell(result: Result | None) -> Styled:
     return Styled(result.grade_words, "plain" if result.superseded_on else tone, align="center")
 
 
-def add_tests(sheet: Sheet, results: Sequence[Result]) -> None:
+def add_tests(sheet: SheetBuilder, results: Sequence[LiftoffResult]) -> None:
     if not results:
         return
     header = (
@@ -40,14 +40,14 @@ def add_tests(sheet: Sheet, results: Sequence[Result]) -> None:
     add_provenance(sheet, results)
 
 
-def add_standing(sheet: Sheet, results: Sequence[Result]) -> None:
+def add_standing(sheet: SheetBuilder, results: Sequence[LiftoffResult]) -> None:
     """Of one anchor: the result that counts today."""
     for result in standing(results).values():
         dated = Text("{load} ({day})", "{load}（{day}）").format(load=result.reading.words, day=result.tested_on)
         sheet.facts([(_RESIDUAL, dated), (SCALE, grade_cell(result))])
 
 
-def add_provenance(sheet: Sheet, results: Sequence[Result]) -> None:
+def add_provenance(sheet: SheetBuilder, results: Sequence[LiftoffResult]) -> None:
     if results:
         scale = Text(
             "A is the best grade and E the worst. {source}",
@@ -56,14 +56,14 @@ def add_provenance(sheet: Sheet, results: Sequence[Result]) -> None:
         sheet.footnote(scale.format(source=provenance(results[0].pack)))
 
 
-def moments(results: Sequence[Result]) -> Iterator[Moment]:
+def moments(results: Sequence[LiftoffResult]) -> Iterator[TimelineRow]:
     for result in results:
         found = Text("Residual load: {load}; grade: {grade}", "残存引張り力：{load}、判定：{grade}")
         said = lines([found.format(load=result.reading.words, grade=result.grade_words), _remarks(result)])
-        yield Moment(result.anchor.id, result.tested_on, SURVEYS["liftoff"], said)
+        yield TimelineRow(result.anchor.id, result.tested_on, SURVEYS["liftoff"], said)
 
 
-def _row(result: Result) -> list[Any]:
+def _row(result: LiftoffResult) -> list[Any]:
     share = result.ratio_to_lockoff
     return [
         centred(result.tested_on),
@@ -75,7 +75,7 @@ def _row(result: Result) -> list[Any]:
     ]
 
 
-def _remarks(result: Result) -> str:
+def _remarks(result: LiftoffResult) -> str:
     relocked = Text("Before the new lock-off of {day}.", "{day} の再定着より前の値です。").format(
         day=result.superseded_on
     )

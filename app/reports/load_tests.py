@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from sqlalchemy.orm import Session
 
-from app.exports.workbook import Sheet, Styled, Tone
+from app.exports.workbook import SheetBuilder, Styled, Tone
 from app.loadtests.models import LoadTest
-from app.loadtests.results import Judged, judged_tests
+from app.loadtests.results import JudgedLoadTest, judged_tests
 from app.register.models import Slope
 from app.reports import wording
-from app.reports.wording import Moment, centred, lines
+from app.reports.wording import TimelineRow, centred, lines
 from rules.loadtests.verdicts import KINDS, VERDICTS
 from rules.maintenance.sampling import natural_order
 from rules.text import Text
@@ -18,7 +18,7 @@ from rules.text import Text
 _TONES: dict[str, Tone] = {"pass": "good", "fail": "bad", "doubtful": "warn", "extend": "warn"}
 
 
-def add_tests(sheet: Sheet, session: Session, slope: Slope) -> None:
+def add_tests(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
     """Every anchor has one, so those of one day, kind and outcome share a row."""
     numbers = defaultdict(list)
     for each in reversed(judged_tests(session, LoadTest.slope_id == slope.id)):
@@ -40,13 +40,13 @@ def add_tests(sheet: Sheet, session: Session, slope: Slope) -> None:
         sheet.table(header, rows, (70, 80, 115, 70, 185))
 
 
-def moments(session: Session, slope: Slope) -> Iterator[Moment]:
+def moments(session: Session, slope: Slope) -> Iterator[TimelineRow]:
     for each in reversed(judged_tests(session, LoadTest.slope_id == slope.id)):
         said = lines([VERDICTS[each.trial.verdict], _remarks(each)])
-        yield Moment(each.test.anchor_id, each.test.tested_on, KINDS[each.test.test], said)
+        yield TimelineRow(each.test.anchor_id, each.test.tested_on, KINDS[each.test.test], said)
 
 
-def _remarks(judged: Judged) -> str:
+def _remarks(judged: JudgedLoadTest) -> str:
     test = judged.test
     decided = Text("The engineer's decision of {day}: {words}", "責任技術者の判断（{day}）：{words}")
     retested = judged.superseded and Text("A later test was passed.", "その後の試験で合格しています。")

@@ -6,13 +6,13 @@ from datetime import date
 from sqlalchemy import select
 from sqlalchemy.orm import Session, joinedload
 
-from app.exports.workbook import Series, Sheet, Styled
+from app.exports.workbook import Series, SheetBuilder, Styled
 from app.monitoring.forecasts import BASES
+from app.monitoring.load_history import LoadHistory
 from app.monitoring.models import CellFault, Forecast
-from app.monitoring.records import Record
 from app.register.models import Slope
 from app.reports import wording
-from app.reports.wording import Moment, centred, lines
+from app.reports.wording import TimelineRow, centred, lines
 from rules.forecast.outlook import UNFORECAST
 from rules.maintenance.sampling import natural_order
 from rules.text import Text
@@ -27,7 +27,7 @@ def forecasts_of(session: Session, slope: Slope) -> dict[int, Forecast]:
     return {forecast.anchor_id: forecast for forecast in session.scalars(query)}
 
 
-def add_forecasts(sheet: Sheet, session: Session, slope: Slope) -> None:
+def add_forecasts(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
     """An anchor that has only been tested once or twice has nothing to add here."""
     shown = [
         each
@@ -56,7 +56,7 @@ def add_forecasts(sheet: Sheet, session: Session, slope: Slope) -> None:
         sheet.table(header, rows, (65, 80, 70, 55, 250))
 
 
-def add_chart(sheet: Sheet, record: Record | None, forecast: Forecast | None) -> None:
+def add_chart(sheet: SheetBuilder, record: LoadHistory | None, forecast: Forecast | None) -> None:
     measured = _measured(record) if record else []
     days = sorted({day for series in measured for day, _ in series.points})
     if record is None or len(days) < 2:
@@ -68,13 +68,13 @@ def add_chart(sheet: Sheet, record: Record | None, forecast: Forecast | None) ->
         sheet.footnote(forecast.outlook.words)
 
 
-def moments(session: Session, slope: Slope) -> Iterator[Moment]:
+def moments(session: Session, slope: Slope) -> Iterator[TimelineRow]:
     for fault in session.scalars(select(CellFault).where(CellFault.slope_id == slope.id)):
         until = Text("Its values until {day} do not count.", "{day} までの計測値は判定に使いません。").format(
             day=fault.last_on
         )
         since = Text("Its values since then do not count.", "この日以降の計測値は判定に使いません。")
-        yield Moment(
+        yield TimelineRow(
             fault.anchor_id, fault.first_on, CellFault.label, lines([fault.reason, until if fault.last_on else since])
         )
 
@@ -88,7 +88,7 @@ def extremes(points: Sequence[tuple[date, float]], runs: int = _RUNS) -> list[tu
     return sorted(kept)
 
 
-def _measured(record: Record) -> list[Series]:
+def _measured(record: LoadHistory) -> list[Series]:
     daily = [
         (date.fromordinal(int(day["day"])), float(day["median"])) for day in (record.cell.days if record.cell else ())
     ]
@@ -105,7 +105,7 @@ def _measured(record: Record) -> list[Series]:
     ]
 
 
-def _lockoff_steps(record: Record, first: date, last: date) -> list[tuple[date, object]]:
+def _lockoff_steps(record: LoadHistory, first: date, last: date) -> list[tuple[date, object]]:
     steps: list[tuple[date, object]] = []
     since, load = first, record.anchor.lockoff_load_kn
     for lockoff in record.lockoffs:

@@ -15,11 +15,11 @@ from app.core import clock
 from app.diagnoses.columns import DIAGNOSES, GRADES
 from app.diagnoses.service import diagnoses_of
 from app.exports.photos import add_photos
-from app.exports.workbook import Book, Sheet, Styled
+from app.exports.workbook import SheetBuilder, Styled, WorkbookBuilder
 from app.inspections.models import Decision, Inspection, Sighting
 from app.inspections.signed import counted, has_observed
 from app.liftoff.lockoffs import lockoffs_of
-from app.liftoff.results import Result, results_of, standing
+from app.liftoff.results import LiftoffResult, results_of, standing
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.reports import face, liftoffs, load_tests, loads, wording, works
@@ -46,7 +46,7 @@ _AS_BUILT = ANCHORS.pick(
 
 
 def slope_karte(session: Session, slope: Slope) -> bytes:
-    book, assessment = Book(TITLE, slope.title), assess_slope(session, slope)
+    book, assessment = WorkbookBuilder(TITLE, slope.title), assess_slope(session, slope)
     sheet = book.sheet(Text("Summary", "概要"))
     alerts = wording.open_alerts(session, slope)
     alerted = {alert.anchor_id for alert in alerts}
@@ -72,7 +72,9 @@ def slope_karte(session: Session, slope: Slope) -> bytes:
     return book.to_bytes()
 
 
-def _summary(sheet: Sheet, session: Session, slope: Slope, assessment: Assessment, alerts: Sequence[Alert]) -> None:
+def _summary(
+    sheet: SheetBuilder, session: Session, slope: Slope, assessment: Assessment, alerts: Sequence[Alert]
+) -> None:
     sheet.title_to_sign(TITLE, slope.title)
     printed = [(wording.RULES, assessment.pack.title), (wording.PRINTED_ON, clock.today())]
     sheet.facts([*wording.place_of(slope), *wording.facts_of(_REGISTER, slope.as_row()), *printed])
@@ -91,7 +93,7 @@ def _summary(sheet: Sheet, session: Session, slope: Slope, assessment: Assessmen
     wording.dues(sheet, tasks, clock.today())
 
 
-def _findings(sheet: Sheet, assessment: Assessment) -> None:
+def _findings(sheet: SheetBuilder, assessment: Assessment) -> None:
     """Anchors with the same reasons share a row, as when a site condition rates them all."""
     groups: dict[Any, list[str]] = defaultdict(list)
     for anchor, judged in assessment.in_order():
@@ -101,10 +103,10 @@ def _findings(sheet: Sheet, assessment: Assessment) -> None:
 
 
 def _anchor_table(
-    sheet: Sheet,
+    sheet: SheetBuilder,
     anchors: Sequence[Anchor],
     assessment: Assessment,
-    tests: Mapping[int, Result],
+    tests: Mapping[int, LiftoffResult],
     lockoffs: Mapping[int, Sequence[Lockoff]],
     alerted: Collection[int | None],
 ) -> None:
@@ -131,7 +133,7 @@ def _anchor_table(
 
 
 def _anchor_row(
-    anchor: Anchor, judged: Judgement, test: Result | None, lockoffs: Sequence[Lockoff], alerted: bool
+    anchor: Anchor, judged: Judgement, test: LiftoffResult | None, lockoffs: Sequence[Lockoff], alerted: bool
 ) -> list[Any]:
     values = anchor.as_row() | ({"lockoff_load_kn": f"{plain(lockoffs[-1].load_kn)} *"} if lockoffs else {})
     retired = Styled(Text("Retired {day}", "{day} 廃止").format(day=anchor.retired_on), "muted", align="center")
@@ -148,14 +150,14 @@ def _anchor_row(
     return [replace(cell, size=8) for cell in cells]
 
 
-def _diagnoses(sheet: Sheet, session: Session, slope: Slope) -> None:
+def _diagnoses(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
     if diagnoses := diagnoses_of(session, [slope.id]):
         rows = [[centred(each.diagnosed_on), each.grade_label, each.reason, each.engineer] for each in diagnoses]
         sheet.heading(Text("The engineer's diagnoses", "技術者の診断"))
         sheet.table([column.label for column in DIAGNOSES.columns[1:]], rows, (70, 150, 220, 80))
 
 
-def _inspections(sheet: Sheet, session: Session, slope: Slope) -> None:
+def _inspections(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
     sheet.heading(Text("Inspections", "点検の履歴"))
     query = select(Inspection).where(Inspection.slope_id == slope.id).order_by(Inspection.inspected_on, Inspection.id)
     if not (inspections := session.scalars(query).all()):

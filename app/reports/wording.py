@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from app.assessment.models import Alert, Task
 from app.assessment.service import Assessment
 from app.exports.cells import Align
-from app.exports.workbook import Sheet, Styled, Tone
+from app.exports.workbook import SheetBuilder, Styled, Tone
 from app.inspections.models import Sighting
 from app.register.models import Slope
 from app.slopes.advice import Reservation, reservation
@@ -36,7 +36,7 @@ _RATING_TONES: dict[str, Tone] = {"I": "bad", "II": "caution", "III": "warn"}
 Due = tuple[str, date, Text]  # its kind, its day and why
 
 
-class Moment(NamedTuple):
+class TimelineRow(NamedTuple):
     """A line of an anchor's timeline."""
 
     anchor_id: int
@@ -113,7 +113,7 @@ def place_of(slope: Slope) -> list[tuple[Text, Any]]:
 
 
 def answer(
-    sheet: Sheet,
+    sheet: SheetBuilder,
     verdict: Verdict,
     rating: Rating | None,
     alerts: Sequence[Alert] = (),
@@ -139,26 +139,26 @@ def rated(verdict: Verdict, rating: str | None) -> Text:
     return both.format(verdict=_shaped(verdict), rating=rating) if rating else _shaped(verdict)
 
 
-def retired(sheet: Sheet, day: date, verdict: Verdict, rating: Rating | None) -> None:
+def retired(sheet: SheetBuilder, day: date, verdict: Verdict, rating: Rating | None) -> None:
     """In place of the answer."""
     note = Text("Retired on {day}. Its last verdict: {verdict}.", "{day} に廃止済みです。最後の判定：{verdict}")
     sheet.paragraph(Styled(note.format(day=day, verdict=rated(verdict, rating)), "muted", True, size=11))
 
 
-def remarks(sheet: Sheet, heading: Text, text: str | None) -> None:
+def remarks(sheet: SheetBuilder, heading: Text, text: str | None) -> None:
     if text:
         sheet.heading(heading)
         sheet.paragraph(text)
 
 
-def verdict_counts(sheet: Sheet, assessment: Assessment) -> None:
+def verdict_counts(sheet: SheetBuilder, assessment: Assessment) -> None:
     counts = Counter(judgement.verdict for _, judgement in assessment.in_order())
     header = [Text("In service", "供用中の本数"), *(_shaped(verdict) for verdict in Verdict)]
     row = [centred(count) for count in (counts.total(), *(counts[verdict] for verdict in Verdict))]
     sheet.table(header, [row], [1] * len(header))
 
 
-def reasons_table(sheet: Sheet, numbers: Mapping[tuple[Verdict, Rating | None, Text], Sequence[str]]) -> None:
+def reasons_table(sheet: SheetBuilder, numbers: Mapping[tuple[Verdict, Rating | None, Text], Sequence[str]]) -> None:
     """Anchor numbers by verdict, rating and reasons, the worst first."""
     ordered = sorted(numbers, key=lambda key: (list(Verdict).index(key[0]), key[1] or ""))
     rows = [
@@ -170,7 +170,7 @@ def reasons_table(sheet: Sheet, numbers: Mapping[tuple[Verdict, Rating | None, T
     sheet.table((ANCHOR, VERDICT, RATING, REASONS), rows, (85, 90, 40, 305))
 
 
-def dues(sheet: Sheet, entries: Iterable[Due], today: date | None = None) -> None:
+def dues(sheet: SheetBuilder, entries: Iterable[Due], today: date | None = None) -> None:
     """With `today`, the late ones say so."""
     late = Text("{day}\nOverdue", "{day}\n期限超過")
     rows = [

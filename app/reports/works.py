@@ -6,10 +6,10 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session, joinedload
 
-from app.exports.workbook import Sheet, Styled, Tone
+from app.exports.workbook import SheetBuilder, Styled, Tone
 from app.register.models import Slope
 from app.reports import wording
-from app.reports.wording import Moment, centred, joined, lines
+from app.reports.wording import TimelineRow, centred, joined, lines
 from app.surveys.columns import CONCLUSIONS, OBSERVATIONS, STARTED_ON, SURVEYOR, VERDICT
 from app.surveys.lookup import Work, surveys_of, works_of
 from app.surveys.models import Countermeasure, Examination, Survey, SurveyAnchor, Treatment
@@ -21,14 +21,14 @@ from rules.text import Text
 _TONES: dict[str | None, Tone] = {"sound": "good", "watch": "warn", "measures": "bad"}
 
 
-def add_surveys(sheet: Sheet, session: Session, slope: Slope) -> None:
+def add_surveys(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
     if surveys := surveys_of(session, [slope.id]):
         header = [column.label for column in (STARTED_ON, SURVEYOR, *VERDICT[:3])]
         sheet.heading(Survey.label)
         sheet.table(header, [_survey_row(session, survey) for survey in surveys], (70, 75, 75, 70, 230))
 
 
-def add_countermeasures(sheet: Sheet, session: Session, slope: Slope) -> None:
+def add_countermeasures(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
     if works := works_of(session, [slope.id]):
         header = (
             Text("Completed on", "完了日"),
@@ -40,19 +40,19 @@ def add_countermeasures(sheet: Sheet, session: Session, slope: Slope) -> None:
         sheet.table(header, map(_work_row, works), (75, 80, 140, 225))
 
 
-def moments(session: Session, slope: Slope) -> Iterator[Moment]:
+def moments(session: Session, slope: Slope) -> Iterator[TimelineRow]:
     for seen in session.scalars(select(Examination).where(Examination.slope_id == slope.id)):
-        yield Moment(seen.anchor_id, seen.examined_on, SURVEYS[seen.kind], lines([_observed(seen), seen.note]))
+        yield TimelineRow(seen.anchor_id, seen.examined_on, SURVEYS[seen.kind], lines([_observed(seen), seen.note]))
     members = select(SurveyAnchor).options(joinedload(SurveyAnchor.survey)).where(SurveyAnchor.slope_id == slope.id)
     for member in session.scalars(members):
         if member.conclusion and (day := member.survey.concluded_on):
             said = lines([CONCLUSIONS[member.conclusion], member.comment])
-            yield Moment(member.anchor_id, day, Text("Conclusion of the survey", "健全性調査の結論"), said)
+            yield TimelineRow(member.anchor_id, day, Text("Conclusion of the survey", "健全性調査の結論"), said)
     for measure, treatments in works_of(session, [slope.id]):
         planned = Text("{work} (planned, not done)", "{work}（予定・未完了）").format(work=measure.title)
         day, what = (measure.completed_on, measure.title) if measure.completed_on else (measure.due_on, planned)
         for each in treatments:
-            yield Moment(each.anchor_id, day, what, lines([measure.description, *_effects(each)]))
+            yield TimelineRow(each.anchor_id, day, what, lines([measure.description, *_effects(each)]))
 
 
 def _survey_row(session: Session, survey: Survey) -> list[Any]:

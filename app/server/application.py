@@ -10,7 +10,7 @@ from flask import Flask
 from flask_wtf import CSRFProtect
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from app.core.database import Karte
+from app.core.database import Installation
 from app.core.features import feature_modules
 from app.web import access, context, errors, headers, language, templating
 from rules.text import Refusal, Text
@@ -27,15 +27,15 @@ _MEDIA_TYPES = {
 }
 
 
-def create_app(karte: Karte) -> Flask:
+def create_app(installation: Installation) -> Flask:
     for suffix, kind in _MEDIA_TYPES.items():
         mimetypes.add_type(kind, suffix)
     app = Flask("app", static_folder=None, static_url_path="/static", template_folder=None)
     app.config.update(
-        SECRET_KEY=_secret_key(karte.settings.instance),
+        SECRET_KEY=_secret_key(installation.settings.instance),
         SESSION_COOKIE_NAME="karte",
         SESSION_COOKIE_SAMESITE="Lax",
-        SESSION_COOKIE_SECURE=karte.settings.base_url.startswith("https://"),
+        SESSION_COOKIE_SECURE=installation.settings.base_url.startswith("https://"),
         PERMANENT_SESSION_LIFETIME=timedelta(days=7),
         WTF_CSRF_TIME_LIMIT=None,  # a long inspection form must not expire before its session does
         MAX_CONTENT_LENGTH=MAX_UPLOAD_BYTES,
@@ -43,9 +43,9 @@ def create_app(karte: Karte) -> Flask:
         MAX_FORM_PARTS=50_000,
         SEND_FILE_MAX_AGE_DEFAULT=3600,
     )
-    if proxies := _proxies(karte.settings.get("KARTE_PROXIES", "0")):
+    if proxies := _proxies(installation.settings.get("KARTE_PROXIES", "0")):
         app.wsgi_app = ProxyFix(app.wsgi_app, x_for=proxies, x_proto=0)  # type: ignore[method-assign]
-    context.setup(app, karte)
+    context.setup(app, installation)
     for part in (language, access, headers, templating, errors):
         part.setup(app)
     CSRFProtect(app)

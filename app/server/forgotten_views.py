@@ -11,11 +11,11 @@ from app.accounts.credentials import issue_reset
 from app.accounts.models import EMAIL
 from app.accounts.service import user_by_email
 from app.core import clock
-from app.core.database import Karte
+from app.core.database import Installation
 from app.core.history import changing
 from app.reminders import smtp
 from app.web.access import public
-from app.web.context import db, karte
+from app.web.context import db, installation
 from app.web.forms import Form
 from rules.text import Text
 
@@ -36,7 +36,7 @@ _BODY = Text(
 @blueprint.route("/forgot", methods=["GET", "POST"])
 @public
 def ask() -> Any:
-    server, form = smtp.read_server(karte().settings), Form((EMAIL,))
+    server, form = smtp.read_server(installation().settings), Form((EMAIL,))
     if server is None:
         cure = Text(
             "Ask your administrator for a password link.", "管理者にパスワード設定リンクの発行を依頼してください。"
@@ -45,7 +45,7 @@ def ask() -> Any:
     if not form.valid():
         return form.page(_TITLE, "/login", submit=Text("Mail me a link", "設定リンクをメールで受け取る"))
     if user_by_email(db(), form.values["email"]):
-        POST_ROOM.submit(_mail_link, karte(), server, form.values["email"])
+        POST_ROOM.submit(_mail_link, installation(), server, form.values["email"])
     cure = Text(
         "If this address has an account, a link is on its way. If none comes, ask your administrator.",
         "登録済みのアドレスであれば、設定リンクを送りました。届かない場合は管理者にご相談ください。",
@@ -53,7 +53,7 @@ def ask() -> Any:
     return render_template("web/error.html", title=_TITLE, cure=cure)
 
 
-def _mail_link(installation: Karte, server: smtp.Server, email: str) -> None:
+def _mail_link(installation: Installation, server: smtp.Server, email: str) -> None:
     try:
         what = Text("Mail a password link", "パスワード設定リンクのメール送信")
         with installation.session() as session, changing(session, what) as changes:

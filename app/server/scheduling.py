@@ -6,7 +6,7 @@ from typing import Any
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from app.core.database import Karte
+from app.core.database import Installation
 from app.core.features import feature_modules
 from app.core.outages import outage_of
 
@@ -31,11 +31,11 @@ class _OutageFilter(logging.Filter):
 _OUTAGES = _OutageFilter()
 
 
-def start_jobs(karte: Karte) -> Any:
+def start_jobs(installation: Installation) -> Any:
     """Gives the running scheduler."""
     logging.getLogger("apscheduler.executors.default").addFilter(_OUTAGES)
     scheduler = BackgroundScheduler(timezone="Asia/Tokyo")
     for module in feature_modules("jobs"):
-        module.schedule(scheduler, karte)
+        module.schedule(scheduler, installation)
     scheduler.start()
     return scheduler

@@ -8,7 +8,7 @@ from waitress import create_server
 
 from app.accounts.service import first_start_token
 from app.core.collector import relax_collector
-from app.core.database import Karte, open_karte
+from app.core.database import Installation, open_installation
 from app.core.settings import Settings
 from app.core.terminal import print_json, tell
 from app.server.application import create_app
@@ -24,8 +24,8 @@ def serve(host: str, port: int, demo: bool, as_json: bool) -> None:
     address = f"http://{'127.0.0.1' if host == '0.0.0.0' else f'[{host}]' if ':' in host else host}:{port}"
     settings = settings.but(KARTE_BASE_URL=settings.get("KARTE_BASE_URL", address))
     settings = settings.but(KARTE_THREADS=settings.get("KARTE_THREADS", _THREADS))
-    karte, ways_in = _open_demo(settings) if demo else _open(settings)
-    app = create_app(karte)
+    installation, ways_in = _open_demo(settings) if demo else _open(settings)
+    app = create_app(installation)
     try:
         server = create_server(
             app,
@@ -46,9 +46,9 @@ def serve(host: str, port: int, demo: bool, as_json: bool) -> None:
         )
         raise Refusal(message.format(address=address, cause=str(error))) from error
     answer_uploads_in_app(server)
-    karte.settings.note_address(settings.base_url)
+    installation.settings.note_address(settings.base_url)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    scheduler = start_jobs(karte)
+    scheduler = start_jobs(installation)
     relax_collector()
     lines = [
         Text("Anchor Karte is running at {url}", "Anchor Karte を起動しました：{url}").format(url=address),
@@ -57,7 +57,7 @@ def serve(host: str, port: int, demo: bool, as_json: bool) -> None:
     for line in lines:
         (tell if as_json else click.echo)(str(line))
     if as_json:
-        print_json({"url": address, "instance": str(karte.settings.instance)})
+        print_json({"url": address, "instance": str(installation.settings.instance)})
     try:
         server.run()
     finally:
@@ -77,18 +77,18 @@ def _room_for_connections() -> int:
     return min(soft // 2, 1000) if soft >= 0 else 1000
 
 
-def _open(settings: Settings) -> tuple[Karte, list[Text]]:
-    karte = open_karte(settings, serving=True)
-    with karte.session() as session:
+def _open(settings: Settings) -> tuple[Installation, list[Text]]:
+    installation = open_installation(settings, serving=True)
+    with installation.session() as session:
         token = first_start_token(session)
     invitation = Text(
         "Create the administrator with this one-time link: {url}",
         "次のリンク（1回限り有効）から管理者を登録してください：{url}",
     )
-    return karte, [invitation.format(url=f"{settings.base_url}/setup/{token}")] if token else []
+    return installation, [invitation.format(url=f"{settings.base_url}/setup/{token}")] if token else []
 
 
-def _open_demo(settings: Settings) -> tuple[Karte, list[Text]]:
+def _open_demo(settings: Settings) -> tuple[Installation, list[Text]]:
     from app.demo.install import open_demo
 
     return open_demo(settings)

@@ -52,7 +52,7 @@ class Face:
         self.height = max((y for _, y in self.points.values()), default=0) + 42
 
 
-class Look(NamedTuple):
+class MarkerStyle(NamedTuple):
     style: str  # a colour class of karte.css, or "" for a plain mark
     sign: str | Text  # up to four characters inside the mark
     meaning: Text
@@ -61,8 +61,8 @@ class Look(NamedTuple):
 
 @dataclass(frozen=True)
 class Drawing:
-    looks: Mapping[int, Look]  # by anchor id; one that is left out is plain
-    legend: Sequence[Look]
+    looks: Mapping[int, MarkerStyle]  # by anchor id; one that is left out is plain
+    legend: Sequence[MarkerStyle]
     under: Markup | str = ""  # SVG beneath the anchors, in the face's coordinates
     note: Text | None = None
 
@@ -73,7 +73,7 @@ class Layer(NamedTuple):
     draw: Callable[[Assessment, Face], Drawing]
 
 
-def _rated(rating: Rating, ringed: bool = False) -> Look:
+def _rated(rating: Rating, ringed: bool = False) -> MarkerStyle:
     meaning = Text("Rating {rating}: {meaning}", "評価{rating}：{meaning}").format(
         rating=rating, meaning=RATING_MEANINGS[rating]
     )
@@ -81,15 +81,15 @@ def _rated(rating: Rating, ringed: bool = False) -> Look:
         meaning = Text("{verdict}. {meaning}", "{verdict}・{meaning}").format(
             verdict=VERDICT_LABELS[Verdict.SURVEY], meaning=meaning
         )
-    return Look(f"rating-{rating}", rating.value, meaning, ringed)
+    return MarkerStyle(f"rating-{rating}", rating.value, meaning, ringed)
 
 
-ALERTED = Look("bad", "■", Text("Act on measurements", "計測で要対応"))
-_CLEAR = Look("verdict-clear", "✓", VERDICT_LABELS[Verdict.CLEAR])
-_UNSEEN = Look("verdict-not_inspected", "?", VERDICT_LABELS[Verdict.NOT_INSPECTED])
+ALERTED = MarkerStyle("bad", "■", Text("Act on measurements", "計測で要対応"))
+_CLEAR = MarkerStyle("verdict-clear", "✓", VERDICT_LABELS[Verdict.CLEAR])
+_UNSEEN = MarkerStyle("verdict-not_inspected", "?", VERDICT_LABELS[Verdict.NOT_INSPECTED])
 
 
-def look_of(judgement: Judgement) -> Look:
+def look_of(judgement: Judgement) -> MarkerStyle:
     if judgement.rating:
         return _rated(judgement.rating, judgement.verdict is Verdict.SURVEY)
     return _CLEAR if judgement.verdict is Verdict.CLEAR else _UNSEEN
@@ -97,11 +97,11 @@ def look_of(judgement: Judgement) -> Look:
 
 def draw_ratings(assessment: Assessment, face: Face) -> Drawing:
     looks = {anchor.id: look_of(assessment.judgements[anchor.id]) for anchor in face.anchors}
-    flagged = Look("", "", VERDICT_LABELS[Verdict.SURVEY], ringed=True)
+    flagged = MarkerStyle("", "", VERDICT_LABELS[Verdict.SURVEY], ringed=True)
     return Drawing(looks, [*(_rated(rating) for rating in Rating), _CLEAR, _UNSEEN, flagged])
 
 
-def draw_marked(mark: Look, marked: Collection[int | None], assessment: Assessment, face: Face) -> Drawing:
+def draw_marked(mark: MarkerStyle, marked: Collection[int | None], assessment: Assessment, face: Face) -> Drawing:
     """A rating stays beside the mark; a tick gives way to it."""
     drawing = draw_ratings(assessment, face)
     changed = {
@@ -127,11 +127,14 @@ def draw_sample(assessment: Assessment, face: Face) -> Drawing:
 def draw_plan(plan: Plan, face: Face) -> Drawing:
     opened = {*plan.samples["liftoff"].anchors, *plan.samples["behind_head"].anchors}
     parts = (
-        (plan.flagged, Look("bad", Text("F", "要"), Text("Flagged: every survey", "要調査：すべての調査"), True)),
-        (plan.neighbours, Look("warn", Text("N", "周"), Text("Neighbour: every survey", "周囲：すべての調査"))),
+        (
+            plan.flagged,
+            MarkerStyle("bad", Text("F", "要"), Text("Flagged: every survey", "要調査：すべての調査"), True),
+        ),
+        (plan.neighbours, MarkerStyle("warn", Text("N", "周"), Text("Neighbour: every survey", "周囲：すべての調査"))),
         (
             opened,
-            Look(
+            MarkerStyle(
                 "watch",
                 Text("L", "リ"),
                 Text("Sampled for lift-off or behind the head", "抽出：リフトオフ試験・頭部背面調査も実施"),
@@ -139,7 +142,7 @@ def draw_plan(plan: Plan, face: Face) -> Drawing:
         ),
         (
             plan.samples["exposure"].anchors,
-            Look("sampled", Text("E", "露"), Text("Sampled for head exposure", "抽出：頭部露出調査")),
+            MarkerStyle("sampled", Text("E", "露"), Text("Sampled for head exposure", "抽出：頭部露出調査")),
         ),
     )
     by_number = {number: look for numbers, look in reversed(parts) for number in numbers}

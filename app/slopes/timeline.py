@@ -12,44 +12,44 @@ from app.inspections.signed import counted
 from app.register.models import Anchor
 from app.web import slots
 from app.web.context import db
-from app.web.slots import Moment
+from app.web.slots import TimelineEntry
 from importers.tables import ANCHORS
 from rules.maintenance.findings import FINDING_NAMES, Mark
 from rules.maintenance.scales import KIND_LABELS, Kind
 from rules.text import Text, verbatim
 
 
-def life_of(anchor: Anchor) -> list[Moment]:
+def life_of(anchor: Anchor) -> list[TimelineEntry]:
     moments = [moment for source in (_built, _changed, _inspected, *slots.TIMELINE) for moment in source(anchor)]
     return sorted(moments, key=lambda moment: moment.on)[::-1]
 
 
-def _built(anchor: Anchor) -> Iterator[Moment]:
+def _built(anchor: Anchor) -> Iterator[TimelineEntry]:
     if day := anchor.installed or anchor.slope.completed:
         locked = Text("Locked off at {load} kN", "定着時緊張力 {load} kN").format(load=anchor.lockoff_load_kn)
-        yield Moment(day, Text("Installed", "施工"), locked if anchor.lockoff_load_kn else None)
+        yield TimelineEntry(day, Text("Installed", "施工"), locked if anchor.lockoff_load_kn else None)
     if anchor.retired_on:
-        yield Moment(anchor.retired_on, Text("Retired", "廃止"))
+        yield TimelineEntry(anchor.retired_on, Text("Retired", "廃止"))
 
 
-def _changed(anchor: Anchor) -> Iterator[Moment]:
+def _changed(anchor: Anchor) -> Iterator[TimelineEntry]:
     query = select(Change).where(Change.table_name == "anchor", Change.record_id == anchor.id).order_by(Change.id)
     for change in db().scalars(query):
         created = change.before is None
         title = Text("Entered in the register", "台帳に登録") if created else Text("Register corrected", "台帳を修正")
         names = [] if created else [ANCHORS.by_key[key].name for key in change.after if key in ANCHORS.by_key]
         source = change.origin and Text("from {origin}", "取込元：{origin}").format(origin=change.origin)
-        yield Moment(change.change_set.at.date(), title, _joined([*names, change.change_set.user_name, source]))
+        yield TimelineEntry(change.change_set.at.date(), title, _joined([*names, change.change_set.user_name, source]))
 
 
-def _inspected(anchor: Anchor) -> Iterator[Moment]:
+def _inspected(anchor: Anchor) -> Iterator[TimelineEntry]:
     query = select(Sighting).join(Sighting.inspection).options(contains_eager(Sighting.inspection))
     for sighting in db().scalars(query.where(Sighting.anchor_id == anchor.id)):
         inspection = sighting.inspection
         title = Text("{kind} ({state})", "{kind}（{state}）")
         title = title.format(kind=KIND_LABELS[Kind(inspection.kind)], state=inspection.state_words)
         url = url_for("checklists.inspection", inspection_id=inspection.id)
-        yield Moment(inspection.inspected_on, title, _joined(_seen(counted(sighting), anchor)), url)
+        yield TimelineEntry(inspection.inspected_on, title, _joined(_seen(counted(sighting), anchor)), url)
 
 
 def _seen(sighting: Sighting, anchor: Anchor) -> list[Text | str | None]:

@@ -10,7 +10,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.register.models import Anchor, Slope
-from app.register.tables import Loading
+from app.register.tables import ImportContext
 from app.stability import service
 from app.stability.columns import DESIGN, SECTION_ROWS, SECTIONS, SLICES
 from app.stability.models import AnchorDesign, Section, SectionRow
@@ -21,7 +21,7 @@ from rules.maintenance.sampling import natural_order
 from rules.text import Refusal, Text
 
 
-def load_sections(loading: Loading, rows: TableRows) -> None:
+def load_sections(loading: ImportContext, rows: TableRows) -> None:
     for row in rows.rows:
         slope_id, name = loading.slope_id(rows, row), row.values["section"]
         if slope_id and loading.is_first(rows, row, "section", slope_id, name):
@@ -30,7 +30,7 @@ def load_sections(loading: Loading, rows: TableRows) -> None:
                 service.save_section(loading.changes, slope_id, known, row.values, rows.origin(row))
 
 
-def load_slices(loading: Loading, rows: TableRows) -> None:
+def load_slices(loading: ImportContext, rows: TableRows) -> None:
     """A section's slices are replaced as a whole, so that none of an older cut stays behind."""
     sections: dict[tuple[int, str], dict[int, Row]] = defaultdict(dict)
     for row in rows.rows:
@@ -54,7 +54,7 @@ def load_slices(loading: Loading, rows: TableRows) -> None:
             )
 
 
-def load_rows(loading: Loading, rows: TableRows) -> None:
+def load_rows(loading: ImportContext, rows: TableRows) -> None:
     for row in rows.rows:
         slope_id, name, number = loading.slope_id(rows, row), row.values["section"], row.values["row"]
         if not (slope_id and loading.is_first(rows, row, "row", slope_id, name, number)):
@@ -70,7 +70,7 @@ def load_rows(loading: Loading, rows: TableRows) -> None:
             loading.error(rows, row, "section", message.format(code=row.values["slope"], name=name))
 
 
-def load_design(loading: Loading, rows: TableRows) -> None:
+def load_design(loading: ImportContext, rows: TableRows) -> None:
     slopes: dict[int, list[tuple[int, Row]]] = defaultdict(list)
     for row in rows.rows:
         if (ids := loading.anchor_ids(rows, row)) and loading.is_first(rows, row, "anchor", ids):
@@ -85,7 +85,7 @@ def load_design(loading: Loading, rows: TableRows) -> None:
 
 
 @contextmanager
-def _saving(loading: Loading, rows: TableRows, row: Row, known: object) -> Iterator[None]:
+def _saving(loading: ImportContext, rows: TableRows, row: Row, known: object) -> Iterator[None]:
     before = loading.changes.count
     try:
         yield

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from sqlalchemy.orm import Session
 
 from app.assessment.evidence import Evidence
-from app.liftoff.results import Result, standing, subject_of
+from app.liftoff.results import LiftoffResult, standing, subject_of
 from app.surveys.evidence import read_examinations
 from app.surveys.lookup import Work, named
 from app.surveys.models import Countermeasure, Treatment
@@ -46,7 +46,7 @@ def examination_concerns(session: Session, slope_ids: Sequence[int]) -> Iterator
 
 
 def conclusion_concerns(
-    conclusions: Mapping[int, Mapping[int | None, Conclusion]], tests: Sequence[Result]
+    conclusions: Mapping[int, Mapping[int | None, Conclusion]], tests: Sequence[LiftoffResult]
 ) -> Iterator[tuple[int, Concern]]:
     """While an anchor's load is out of grade A, only work on its load answers a call for measures."""
     sides = {key: each.grade.side for key, each in standing(tests, retired=True).items() if each.grade}
@@ -60,7 +60,7 @@ def conclusion_concerns(
 
 
 def lockoff_concerns(
-    evidence: Evidence, works: Sequence[Work], tests: Sequence[Result]
+    evidence: Evidence, works: Sequence[Work], tests: Sequence[LiftoffResult]
 ) -> Iterator[tuple[int, Concern]]:
     """A new lock-off ends the old results, so it must not hide a load that is itself too high or too low."""
     graded = {key for key, result in standing(tests, retired=True).items() if result.grade}

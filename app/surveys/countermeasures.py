@@ -34,7 +34,7 @@ _WITHOUT_ANCHORS = ("durability", "add")  # these may be for the slope as a whol
 _VISIBLE = {item.code for item in ITEMS}
 
 
-class Done(NamedTuple):
+class AnchorCompletion(NamedTuple):
     """What was done to one anchor. With a `number` a new anchor is registered, and `lockoff_kn` is that one's."""
 
     closes: Collection[str] = ()
@@ -88,7 +88,7 @@ def complete(
     changes: Changes,
     measure: Countermeasure,
     values: Mapping[str, Any],
-    done: Mapping[int, Done],
+    done: Mapping[int, AnchorCompletion],
     *,
     reported: bool = False,
 ) -> None:
@@ -102,7 +102,7 @@ def complete(
     treatments = work_of(changes.session, measure).treatments
     question_day(changes, measure.slope, day, "completed_on", [each.anchor for each in treatments])
     for treatment in treatments:
-        anchor, did = treatment.anchor, done.get(treatment.anchor_id, Done())
+        anchor, did = treatment.anchor, done.get(treatment.anchor_id, AnchorCompletion())
         if measure.kind == "replace" or (measure.kind == "add" and did.number):
             changes.update(treatment, new_anchor_id=_build(changes, measure, anchor, did, values, reported).id)
             continue
@@ -146,7 +146,7 @@ def _require_planned(measure: Countermeasure) -> None:
         )
 
 
-def _closed(anchor: Anchor, did: Done, findings: list[Finding], day: date) -> list[str]:
+def _closed(anchor: Anchor, did: AnchorCompletion, findings: list[Finding], day: date) -> list[str]:
     closed = [finding for finding in findings if finding.code in did.closes]
     if later := next((finding for finding in closed if finding.on > day), None):
         message = Text(
@@ -159,7 +159,7 @@ def _closed(anchor: Anchor, did: Done, findings: list[Finding], day: date) -> li
     return [finding.code for finding in closed]
 
 
-def _lockoff(changes: Changes, anchor: Anchor, did: Done, day: date) -> Decimal:
+def _lockoff(changes: Changes, anchor: Anchor, did: AnchorCompletion, day: date) -> Decimal:
     key, limit = f"lockoff_kn_{anchor.id}", anchor.strength.test_limit_kn
     if not did.lockoff_kn:
         raise Refusal(Text("Give the load at which it was locked off.", "定着時緊張力を記入してください。"), key)
@@ -192,7 +192,12 @@ def _lockoff_before(session: Session, anchor: Anchor, day: date) -> Decimal | No
 
 
 def _build(
-    changes: Changes, measure: Countermeasure, old: Anchor, did: Done, values: Mapping[str, Any], reported: bool
+    changes: Changes,
+    measure: Countermeasure,
+    old: Anchor,
+    did: AnchorCompletion,
+    values: Mapping[str, Any],
+    reported: bool,
 ) -> Anchor:
     key, replacing = f"number_{old.id}", measure.kind == "replace"
     if not did.number:

@@ -12,14 +12,14 @@ from app.assessment.approval import approve
 from app.core import clock
 from app.core.history import Changes, changing
 from app.core.scope import actor_of
-from app.inspections.service import Entry, record_inspection
+from app.inspections.service import AnchorEntry, record_inspection
 from app.liftoff.results import subject_of
 from app.liftoff.service import correct_points, save_test
 from app.register.lookup import anchors_of, known_slope
 from app.register.models import Anchor, Slope
 from app.surveys import countermeasures, service
 from app.surveys.columns import OBSERVATIONS
-from app.surveys.countermeasures import Done
+from app.surveys.countermeasures import AnchorCompletion
 from app.surveys.models import Survey
 from app.surveys.progress import progress_of
 from rules.liftoff.invented import Rig
@@ -102,8 +102,15 @@ def _carried_through(changes: Changes, slope: Slope) -> None:
         changes, survey, verdict, {each.anchor.id: said.get(each.anchor.number, ("sound", None)) for each in members}
     )
     for kind, numbers, due, yen, words, done in (
-        ("retension", ["2-5"], 300, 280_000, "くさびを交換して再緊張", Done(lockoff_kn=Decimal(390))),
-        ("replace", ["2-4"], 200, 1_650_000, "既設を除荷し、同じ位置に打ち替え", Done((), Decimal(400), "2-4R")),
+        ("retension", ["2-5"], 300, 280_000, "くさびを交換して再緊張", AnchorCompletion(lockoff_kn=Decimal(390))),
+        (
+            "replace",
+            ["2-4"],
+            200,
+            1_650_000,
+            "既設を除荷し、同じ位置に打ち替え",
+            AnchorCompletion((), Decimal(400), "2-4R"),
+        ),
         ("durability", ["1-4", "2-3", "3-4"], -45, 240_000, "キャップの交換と防錆油の入替え", None),
     ):
         values = {
@@ -120,7 +127,7 @@ def _carried_through(changes: Changes, slope: Slope) -> None:
             countermeasures.complete(changes, measure, completion, dict.fromkeys(ids, done))
     _test(changes, anchors["2-5"], 120, 372)
     new = _anchors(changes, slope)["2-4R"]
-    entry = Entry(new.id, True, {item.code: Mark.NOT_FOUND for item in applicable_items(new.head_protection)})
+    entry = AnchorEntry(new.id, True, {item.code: Mark.NOT_FOUND for item in applicable_items(new.head_protection)})
     if first := record_inspection(changes, slope.id, _ago(212), "initial", {}, [entry]).inspection:
         approve(changes, first)
 

@@ -7,7 +7,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.register.models import Anchor, Slope
-from app.register.tables import Loading
+from app.register.tables import ImportContext
 from app.surveys.columns import EXAMINATION
 from app.surveys.examinations import examination_on, save_examination
 from app.surveys.models import Examination
@@ -15,7 +15,7 @@ from importers.rows import TableRows
 from rules.maintenance.sampling import natural_order
 
 
-def load_examinations(loading: Loading, rows: TableRows) -> None:
+def load_examinations(loading: ImportContext, rows: TableRows) -> None:
     """An examination is known by its anchor, day and part."""
     for row in rows.rows:
         day, part = row.values["examined_on"], row.values["part"]

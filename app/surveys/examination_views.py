@@ -85,11 +85,11 @@ def _survey_url(seen: Examination) -> str | None:
     return url_for("surveys.survey", survey_id=seen.survey_id) if seen.survey_id else None
 
 
-def _moments(anchor: Anchor) -> Iterator[slots.Moment]:
+def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
     for seen in db().scalars(select(Examination).filter_by(anchor_id=anchor.id)):
         detail = verbatim("{parts}").format(parts=[seen.summary, *filter(None, [seen.note])])
         own = url_for("examinations.edit", examination_id=seen.id) if actor().may("inspector") else None
-        yield slots.Moment(seen.examined_on, SURVEYS[seen.kind], detail, _survey_url(seen) or own)
+        yield slots.TimelineEntry(seen.examined_on, SURVEYS[seen.kind], detail, _survey_url(seen) or own)
 
 
 slots.ANCHOR_ACTIONS.append(

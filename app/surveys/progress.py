@@ -10,8 +10,8 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.assessment.service import assess_slope
-from app.core.records import stored
-from app.liftoff.results import Result, results_of
+from app.core.records import to_json
+from app.liftoff.results import LiftoffResult, results_of
 from app.register.lookup import anchors_of
 from app.register.models import Anchor
 from app.surveys.lookup import named
@@ -26,13 +26,13 @@ CORE = ("flagged", "neighbour")  # the roles that every kind of survey must take
 
 
 @dataclass(frozen=True)
-class Member:
+class SampleAnchor:
     """An anchor of the sample, or one that was tested during the survey without being in it."""
 
     anchor: Anchor
     line: SurveyAnchor | None
     judgement: Judgement | None  # as it stands today
-    results: list[Result]
+    results: list[LiftoffResult]
     examinations: dict[str, Examination]
 
     @property
@@ -45,7 +45,7 @@ class Member:
         return self.judgement is not None and self.judgement.verdict is Verdict.SURVEY
 
     @property
-    def result(self) -> Result | None:
+    def result(self) -> LiftoffResult | None:
         """The last test that could be read, or else the last."""
         return max(reversed(self.results), key=lambda result: result.outcome != "unclear", default=None)
 
@@ -94,7 +94,7 @@ class Count(NamedTuple):
 class Progress:
     survey: Survey
     pack: Pack
-    members: list[Member]
+    members: list[SampleAnchor]
     left_out: list[Anchor]  # flagged today, and not in the survey
     late: list[Examination]  # dated within the survey, but entered after its conclusion
 
@@ -110,7 +110,7 @@ class Progress:
         }
 
     @property
-    def results(self) -> list[Result]:
+    def results(self) -> list[LiftoffResult]:
         return [result for member in self.members for result in member.results]
 
     @property
@@ -144,7 +144,7 @@ class Progress:
     def signature(self) -> dict[str, Any]:
         """The lift-off results, as a conclusion keeps them."""
         return {
-            str(result.test.id): stored(
+            str(result.test.id): to_json(
                 {"anchor": result.anchor.number, "load": result.reading.words, "grade": result.grade_words}
             )
             for result in self.results
@@ -217,7 +217,9 @@ def progress_of(session: Session, survey: Survey, curves: bool = False) -> Progr
     for anchor in anchors_of(session, survey.slope, retired=True):
         judgement = assessment.judgements.get(anchor.id)
         if anchor.id in lines or anchor.id in results:
-            members.append(Member(anchor, lines.get(anchor.id), judgement, results[anchor.id], examinations[anchor.id]))
+            members.append(
+                SampleAnchor(anchor, lines.get(anchor.id), judgement, results[anchor.id], examinations[anchor.id])
+            )
         elif judgement and judgement.verdict is Verdict.SURVEY and not (anchor.retired_on or survey.concluded_on):
             left_out.append(anchor)
     return Progress(survey, assessment.pack, members, left_out, late)

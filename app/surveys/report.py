@@ -6,13 +6,13 @@ from typing import Any, Literal
 from sqlalchemy.orm import Session
 
 from app.exports.photos import add_photos
-from app.exports.workbook import Book, Series, Sheet, Styled, Tone
+from app.exports.workbook import Series, SheetBuilder, Styled, Tone, WorkbookBuilder
 from app.liftoff.charts import traces
-from app.liftoff.results import BASES, Result
+from app.liftoff.results import BASES, LiftoffResult
 from app.surveys.columns import CONCLUSIONS, OBSERVATIONS, ROLES, STARTED_ON, SURVEYOR, VERDICT
 from app.surveys.lookup import Work, photos_of, works_of
 from app.surveys.models import Countermeasure, Survey
-from app.surveys.progress import Member, Progress, progress_of
+from app.surveys.progress import Progress, SampleAnchor, progress_of
 from rules.liftoff.grades import SCALE, provenance
 from rules.liftoff.outcomes import ASSUMED_LENGTH, OUTCOMES
 from rules.liftoff.plots import AXES
@@ -27,7 +27,7 @@ _MOST_DRAWN = 300  # points of one series
 
 
 def survey_report(session: Session, survey: Survey) -> bytes:
-    progress, book = progress_of(session, survey, curves=True), Book(TITLE, survey.slope.title)
+    progress, book = progress_of(session, survey, curves=True), WorkbookBuilder(TITLE, survey.slope.title)
     sheet = book.sheet(Text("Conclusion", "総括"))
     _conclusion(sheet, progress)
     _anchors(sheet, progress)
@@ -42,7 +42,7 @@ def survey_report(session: Session, survey: Survey) -> bytes:
     return book.to_bytes()
 
 
-def _conclusion(sheet: Sheet, progress: Progress) -> None:
+def _conclusion(sheet: SheetBuilder, progress: Progress) -> None:
     survey, slope = progress.survey, progress.survey.slope
     sheet.title(TITLE, slope.title)
     sheet.signatures()
@@ -79,7 +79,7 @@ def _conclusion(sheet: Sheet, progress: Progress) -> None:
         sheet.facts([(VERDICT[3].label, survey.shortfall_reason)], across=1)
 
 
-def _anchors(sheet: Sheet, progress: Progress) -> None:
+def _anchors(sheet: SheetBuilder, progress: Progress) -> None:
     header = (
         _ANCHOR,
         Text("Chosen as", "区分"),
@@ -104,7 +104,7 @@ def _anchors(sheet: Sheet, progress: Progress) -> None:
         )
 
 
-def _cell(member: Member, kind: str) -> Any:
+def _cell(member: SampleAnchor, kind: str) -> Any:
     if kind == "liftoff" and (result := member.result):
         return Styled(f"{result.reading.words}  {result.grade_words}", _tone(result))
     if seen := member.examinations.get(kind):
@@ -112,13 +112,13 @@ def _cell(member: Member, kind: str) -> Any:
     return Styled(Text("Not done", "未実施"), "unknown") if member.planned(kind) else "—"
 
 
-def _tone(result: Result) -> Tone:
+def _tone(result: LiftoffResult) -> Tone:
     if result.grade is None:
         return "unknown"
     return "bad" if result.calls_for_measures else "good" if result.grade.action == "sound" else "warn"
 
 
-def _works(sheet: Sheet, works: Sequence[Work]) -> None:
+def _works(sheet: SheetBuilder, works: Sequence[Work]) -> None:
     if works:
         keys = ("kind", "description", "due_on", "completed_on")
         columns = {column.key: column for column in Countermeasure.fields}
@@ -134,7 +134,7 @@ def _works(sheet: Sheet, works: Sequence[Work]) -> None:
         sheet.table((_ANCHOR, *(columns[key].label for key in keys)), rows, (100, 80, 210, 70, 70))
 
 
-def _examinations(sheet: Sheet, members: Sequence[Member]) -> None:
+def _examinations(sheet: SheetBuilder, members: Sequence[SampleAnchor]) -> None:
     header = (_ANCHOR, Text("Day", "調査日"), *(column.label for column in OBSERVATIONS), Text("Note", "備考"))
     for kind, label in SURVEYS.items():
         rows = [
@@ -158,7 +158,7 @@ def _observed(column: Any, state: str | None) -> Styled:
     return Styled(column.choices[state], "plain" if state == next(iter(column.choices)) else "warn")
 
 
-def _tests(sheet: Sheet, progress: Progress) -> None:
+def _tests(sheet: SheetBuilder, progress: Progress) -> None:
     """Two curves to a page, each under its figures."""
     sheet.heading(SURVEYS["liftoff"])
     sheet.paragraph(Styled(provenance(progress.pack), size=8))
@@ -185,7 +185,7 @@ def _tests(sheet: Sheet, progress: Progress) -> None:
             line.keep_with_next = True
 
 
-def _figures(result: Result) -> list[tuple[Text, Any]]:
+def _figures(result: LiftoffResult) -> list[tuple[Text, Any]]:
     shares = [None if share is None else f"{share:.0%}" for share in (result.ratio_to_lockoff, result.ratio_to_design)]
     lengths = " / ".join(
         "—" if length is None else f"{length:.1f} m" for length in (result.apparent_length_m, result.subject.length_m)
@@ -200,7 +200,7 @@ def _figures(result: Result) -> list[tuple[Text, Any]]:
     ]
 
 
-def _remarks(result: Result) -> list[Text]:
+def _remarks(result: LiftoffResult) -> list[Text]:
     said = Text("{basis}: {why} {grading}", "{basis}：{why} {grading}")
     remarks = [said.format(basis=BASES[result.basis], why=result.reading.why, grading=result.grading.why)]
     if result.basis != "fit" and result.automatic:

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from app.assessment.service import assess_slope
 from app.core import clock
 from app.core.history import Changes
-from app.core.records import stored
+from app.core.records import to_json
 from app.core.scope import actor_of
 from app.liftoff.models import LiftoffTest
 from app.register.lookup import anchors_of
@@ -20,7 +20,7 @@ from app.surveys.decisions import record_conclusion, withdraw_conclusion
 from app.surveys.examinations import CONCLUDED, gather, save_examination
 from app.surveys.lookup import surveys_of
 from app.surveys.models import Countermeasure, Examination, Survey, SurveyAnchor
-from app.surveys.progress import CORE, Member, Progress, lines_of, progress_of
+from app.surveys.progress import CORE, Progress, SampleAnchor, lines_of, progress_of
 from rules.maintenance.sampling import SURVEYS
 from rules.text import Refusal, Text
 
@@ -125,7 +125,7 @@ def conclude(
     for member in progress.members:
         _check_anchor(member, *anchors.get(member.anchor.id, (None, None)))
     _check_slope(progress, verdict, {key: conclusion for key, (conclusion, _) in anchors.items()})
-    signed = {"pack": progress.pack.title, "results": progress.signature(), "shortfalls": stored(progress.shortfalls)}
+    signed = {"pack": progress.pack.title, "results": progress.signature(), "shortfalls": to_json(progress.shortfalls)}
     for member in progress.members:
         line = member.line or _add_line(changes, survey, member.anchor.id, "added", ["liftoff"])
         conclusion, comment = anchors[member.anchor.id]
@@ -180,7 +180,7 @@ def _check_start(session: Session, slope_id: int, started_on: date) -> None:
         raise Refusal(message.format(day=last), "started_on")
 
 
-def _check_anchor(member: Member, conclusion: str | None, comment: str | None) -> None:
+def _check_anchor(member: SampleAnchor, conclusion: str | None, comment: str | None) -> None:
     key, number = member.anchor.id, member.anchor.number
     if conclusion is None:
         message = Text("Choose a conclusion for anchor {number}.", "アンカー {number} の結論を選んでください。")

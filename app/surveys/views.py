@@ -15,11 +15,11 @@ from app.register.filters import slope_query
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.pages import found_slope
-from app.slopes.face import Drawing, Face, Look
+from app.slopes.face import Drawing, Face, MarkerStyle
 from app.surveys import columns
 from app.surveys.lookup import photos_of, survey_task, surveys_of, unplanned, works_of
 from app.surveys.models import Survey, SurveyAnchor
-from app.surveys.progress import Member, progress_of
+from app.surveys.progress import SampleAnchor, progress_of
 from app.surveys.service import likely_start
 from app.web import slots
 from app.web.access import allow
@@ -33,12 +33,12 @@ blueprint.add_app_template_global(lambda: columns, "survey_words")
 blueprint.add_app_template_global(lambda: SURVEYS, "survey_kinds")
 _SORTS = {"date": (Survey.started_on, Survey.id), "slope": (Slope.code, Survey.started_on, Survey.id)}
 _STAGES = (
-    Look("", "…", Text("Not begun", "未実施")),
-    Look("sampled", "◐", Text("Partly done", "一部実施")),
-    Look("unknown", "●", Text("Done, not yet concluded", "実施済み・結論前")),
+    MarkerStyle("", "…", Text("Not begun", "未実施")),
+    MarkerStyle("sampled", "◐", Text("Partly done", "一部実施")),
+    MarkerStyle("unknown", "●", Text("Done, not yet concluded", "実施済み・結論前")),
 )
-_FLAGGED = Look("", "", columns.ROLES["flagged"], ringed=True)
-_CONCLUDED = {key: Look(*columns.CONCLUSION_MARKS[key], label) for key, label in columns.CONCLUSIONS.items()}
+_FLAGGED = MarkerStyle("", "", columns.ROLES["flagged"], ringed=True)
+_CONCLUDED = {key: MarkerStyle(*columns.CONCLUSION_MARKS[key], label) for key, label in columns.CONCLUSIONS.items()}
 
 
 @blueprint.get("/surveys")
@@ -112,7 +112,7 @@ def attach(survey_id: int) -> Any:
     return redirect(url_for("surveys.survey", survey_id=survey_id, _anchor="photos"))
 
 
-def _look(member: Member, shown: Survey) -> Look:
+def _look(member: SampleAnchor, shown: Survey) -> MarkerStyle:
     if shown.concluded_on:
         look = _CONCLUDED[(member.line and member.line.conclusion) or "undecided"]
     else:
@@ -134,7 +134,7 @@ def _notice(slope: Slope) -> str | None:
     return None
 
 
-def _moments(anchor: Anchor) -> Iterator[slots.Moment]:
+def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
     for line in db().scalars(
         select(SurveyAnchor).filter_by(anchor_id=anchor.id).options(joinedload(SurveyAnchor.survey))
     ):
@@ -143,7 +143,7 @@ def _moments(anchor: Anchor) -> Iterator[slots.Moment]:
                 what=columns.CONCLUSIONS[line.conclusion]
             )
             detail = verbatim("{comment}").format(comment=line.comment or "")
-            yield slots.Moment(
+            yield slots.TimelineEntry(
                 day, title, detail if line.comment else None, url_for("surveys.survey", survey_id=line.survey_id)
             )
 

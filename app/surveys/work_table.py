@@ -15,10 +15,10 @@ from app.core import clock
 from app.register.lookup import anchors_of, no_such_anchor
 from app.register.models import Slope
 from app.register.plausibility import question_day
-from app.register.tables import Loading
+from app.register.tables import ImportContext
 from app.surveys import countermeasures
 from app.surveys.columns import BUILDING, COUNTERMEASURES, RELOCKING
-from app.surveys.countermeasures import Done
+from app.surveys.countermeasures import AnchorCompletion
 from app.surveys.lookup import Work, works_of
 from app.surveys.models import Countermeasure, Treatment
 from app.surveys.work_rows import WorkRow, anchor_ids, closed_codes, closed_names, match
@@ -72,7 +72,7 @@ _CLOSES_NOTHING = Text(
 )
 
 
-def load_countermeasures(loading: Loading, rows: TableRows) -> None:
+def load_countermeasures(loading: ImportContext, rows: TableRows) -> None:
     by_slope = defaultdict(list)
     for row in rows.rows:
         if not (slope_id := loading.slope_id(rows, row)):
@@ -108,7 +108,7 @@ def export_countermeasures(session: Session, slope_ids: Sequence[int]) -> Iterat
 
 
 class _SlopeLoader:
-    def __init__(self, loading: Loading, rows: TableRows, slope: Slope) -> None:
+    def __init__(self, loading: ImportContext, rows: TableRows, slope: Slope) -> None:
         self.loading, self.changes, self.rows, self.slope = loading, loading.changes, rows, slope
 
     def load(self, pending: list[Row]) -> None:
@@ -212,7 +212,7 @@ class _SlopeLoader:
             elif new and line["lockoff_kn"] not in (None, new.lockoff_load_kn):
                 self.loading.warn(self.rows, line.row, "lockoff_kn", _IN_REGISTER.format(number=new.number))
 
-    def _complete(self, measure: Countermeasure, day: Any, done: dict[int, Done]) -> None:
+    def _complete(self, measure: Countermeasure, day: Any, done: dict[int, AnchorCompletion]) -> None:
         values = {"completed_on": day, "contractor": measure.contractor}
         countermeasures.complete(self.changes, measure, values, done, reported=True)
         names_nothing = measure.kind == "repair" and not all(each.closes for each in done.values())
@@ -241,7 +241,7 @@ class _SlopeLoader:
                 self.loading.warn(self.rows, first.row, key, summed)
         return values
 
-    def _done(self, lines: list[WorkRow], stored: dict[int, Done]) -> dict[int, Done]:
+    def _done(self, lines: list[WorkRow], stored: dict[int, AnchorCompletion]) -> dict[int, AnchorCompletion]:
         """By anchor id. A column that the file lacks keeps what is stored."""
         done = {}
         for line in lines:
@@ -252,7 +252,7 @@ class _SlopeLoader:
                     self.loading.warn(self.rows, line.row, key, ignored)
             if not line.anchor or not applying:
                 continue
-            did, given = stored.get(line.anchor.id, Done([])), applying.intersection(self.rows.keys)
+            did, given = stored.get(line.anchor.id, AnchorCompletion([])), applying.intersection(self.rows.keys)
             try:
                 did = did._replace(closes=closed_codes(line["closes"])) if "closes" in given else did
             except Refusal as refusal:
@@ -278,8 +278,8 @@ def _applying(line: WorkRow) -> set[str]:
     return {"cost_yen", "closes", *["lockoff_kn"] * (line["kind"] in RELOCKING)}
 
 
-def _as_done(treatment: Treatment) -> Done:
-    return Done(closed_codes(";".join(treatment.closes or ())), treatment.lockoff_kn)
+def _as_done(treatment: Treatment) -> AnchorCompletion:
+    return AnchorCompletion(closed_codes(";".join(treatment.closes or ())), treatment.lockoff_kn)
 
 
 def _grouped(lines: Iterable[WorkRow], key: Callable[[WorkRow], Hashable]) -> list[list[WorkRow]]:

@@ -112,7 +112,9 @@ def complete(countermeasure_id: int) -> Any:
 
     def write(changes: Changes) -> None:
         done = {
-            key: countermeasures.Done(codes, **{column.key: form.values[f"{column.key}_{key}"] for column in asked})
+            key: countermeasures.AnchorCompletion(
+                codes, **{column.key: form.values[f"{column.key}_{key}"] for column in asked}
+            )
             for key, codes in closes.items()
         }
         countermeasures.complete(changes, measure, {each.key: form.values[each.key] for each in COMPLETION}, done)
@@ -185,7 +187,7 @@ def _spare_warnings(work: Work) -> dict[int, Text | None]:
     return {each.id: spare_warning(each.tendon, each.spare_length_mm, each.fixing, pack) for each in anchors}
 
 
-def _moments(anchor: Anchor) -> Iterator[slots.Moment]:
+def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
     for measure, treatments in works_of(db(), [anchor.slope_id]):
         url = url_for("countermeasures.page", countermeasure_id=measure.id)
         for each in treatments:
@@ -196,7 +198,7 @@ def _moments(anchor: Anchor) -> Iterator[slots.Moment]:
                     else Text("{kind} (planned)", "{kind}（予定）").format(kind=measure.title)
                 )
                 detail = verbatim("{parts}").format(parts=[*each.effects, *filter(None, [measure.description])])
-                yield slots.Moment(measure.completed_on or measure.due_on, title, detail, url)
+                yield slots.TimelineEntry(measure.completed_on or measure.due_on, title, detail, url)
             elif each.new_anchor_id == anchor.id and measure.completed_on:
                 title = Text("{kind} for anchor {number}", "アンカー {number} の{kind}として新設")
                 title = title.format(kind=measure.title, number=each.anchor.number)
@@ -204,7 +206,7 @@ def _moments(anchor: Anchor) -> Iterator[slots.Moment]:
                     "The earlier history is on that anchor's page.",
                     "それまでの経歴は、元のアンカーのページにあります。",
                 )
-                yield slots.Moment(measure.completed_on, title, detail, anchor_url(each.anchor_id))
+                yield slots.TimelineEntry(measure.completed_on, title, detail, anchor_url(each.anchor_id))
 
 
 def _plan_url(anchor: Anchor) -> str | None:

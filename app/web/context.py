@@ -12,20 +12,20 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import Session
 
 from app.core.actors import NOBODY, Actor
-from app.core.database import Karte
+from app.core.database import Installation
 
 T = TypeVar("T")
 K = TypeVar("K")
 MAX_ID = 2**31 - 1
 
 
-def setup(app: Flask, installation: Karte) -> None:
+def setup(app: Flask, installation: Installation) -> None:
     app.extensions["karte"] = installation
     app.teardown_appcontext(_close)
 
 
-def karte() -> Karte:
-    installation: Karte = current_app.extensions["karte"]
+def installation() -> Installation:
+    installation: Installation = current_app.extensions["karte"]
     return installation
 
 
@@ -37,7 +37,7 @@ def actor() -> Actor:
 def db() -> Session:
     """Scoped to the signed-in user's offices."""
     if "db" not in g:
-        g.db = karte().session(actor(), request=True)
+        g.db = installation().session(actor(), request=True)
     session: Session = g.db
     return session
 

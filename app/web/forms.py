@@ -9,7 +9,7 @@ from typing import Any
 from flask import flash, render_template, request
 
 from app.core import clock
-from app.core.history import Changes, Gone, Question, changing
+from app.core.history import Changes, Question, RecordGone, changing
 from app.core.locks import Busy
 from app.core.records import Recorded
 from app.web.context import db
@@ -76,7 +76,7 @@ class Form:
                 self._check_questions(changes)
         except _Unconfirmed:
             return False
-        except Gone as gone:
+        except RecordGone as gone:
             gone.typed = [(each.label, self._as_read(each)) for each in self.columns if self.typed[each.key]]
             raise
         except Refusal as refusal:

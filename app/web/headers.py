@@ -4,7 +4,7 @@ import secrets
 
 from flask import Flask, Response, g, request
 
-from app.web.context import karte
+from app.web.context import installation
 
 
 def setup(app: Flask) -> None:
@@ -36,7 +36,7 @@ def _secure(response: Response) -> Response:
     }
     if response.headers.get("Content-Disposition", "").startswith("attachment"):
         headers["Content-Security-Policy"] += "; sandbox allow-downloads"  # should a browser show it after all
-    if karte().settings.base_url.startswith("https://") or request.is_secure:
+    if installation().settings.base_url.startswith("https://") or request.is_secure:
         headers["Strict-Transport-Security"] = "max-age=31536000"
     for name, value in headers.items():
         response.headers.setdefault(name, value)

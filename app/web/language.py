@@ -2,7 +2,7 @@
 
 from flask import Flask, g, request
 
-from app.web.context import karte
+from app.web.context import installation
 from rules.text import LANGUAGES, language
 
 COOKIE = "karte_language"
@@ -16,7 +16,9 @@ def setup(app: Flask) -> None:
 def _choose() -> None:
     asked = [request.cookies.get(COOKIE), *(tag[:2].lower() for tag, weight in request.accept_languages if weight)]
     g.language_before = language.get()
-    language.set(next((known for tag in asked for known in LANGUAGES if known == tag), karte().settings.language))
+    language.set(
+        next((known for tag in asked for known in LANGUAGES if known == tag), installation().settings.language)
+    )
 
 
 def _restore(_: BaseException | None) -> None:

@@ -23,7 +23,7 @@ class Panel(NamedTuple):
     render: Callable[..., str | None]  # given the page's record, if it has one; gives a rendered template
 
 
-class Moment(NamedTuple):
+class TimelineEntry(NamedTuple):
     """An entry of an anchor's timeline."""
 
     on: date
@@ -46,7 +46,7 @@ SLOPE_NOTICES: list[Panel] = []  # above the face: only what the reader must kno
 SLOPE_PANELS: list[Panel] = []
 ANCHOR_ACTIONS: list[Link] = []
 ANCHOR_PANELS: list[Panel] = []
-TIMELINE: list[Callable[[Any], Iterable[Moment]]] = []  # given the anchor
+TIMELINE: list[Callable[[Any], Iterable[TimelineEntry]]] = []  # given the anchor
 INSPECTION_ACTIONS: list[Link] = []
 INSPECTION_PANELS: list[Panel] = []
 PLAN_ACTIONS: list[Link] = []  # on a slope's survey plan

@@ -16,7 +16,7 @@ from app.accounts.service import actor_for
 from app.backup.restoring import restore
 from app.backup.saving import back_up
 from app.core.actors import Role
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.history import changing
 from app.field.models import Delivery
 from app.imports import runs
@@ -238,7 +238,9 @@ def test_every_route_answers_only_whom_it_should(app, karte, make, session):
 def test_every_page_answers_on_postgresql(app, karte, make, session, postgres, tmp_path):
     walk = Walk(app, karte, make, session)
     back_up(karte, tmp_path / "demo.zip")
-    moved = app.extensions["karte"] = open_karte(karte.settings.but(KARTE_DATABASE_URL=postgres.url(postgres.create())))
+    moved = app.extensions["karte"] = open_installation(
+        karte.settings.but(KARTE_DATABASE_URL=postgres.url(postgres.create()))
+    )
     restore(moved, tmp_path / "demo.zip")
     for rule in (rule for rule in app.url_map.iter_rules() if "GET" in rule.methods):
         person = walk.admin if role_of(app, rule.endpoint) == "admin" else walk.engineer

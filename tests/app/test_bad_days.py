@@ -18,7 +18,7 @@ from waitress.buffers import OverflowableBuffer
 
 from app.accounts.credentials import issue_token
 from app.core import requirements
-from app.core.database import connect, open_karte
+from app.core.database import connect, open_installation
 from app.core.outages import outage_of
 from app.core.settings import Settings
 from app.imports import runs
@@ -142,7 +142,7 @@ def test_a_postgresql_database_that_is_not_utf8_is_refused_untouched(postgres, t
     postgres.execute(f"CREATE DATABASE {(name := next(postgres.names))} TEMPLATE template0 ENCODING '{encoding}'")
     settings = Settings({"KARTE_INSTANCE": str(tmp_path), "KARTE_DATABASE_URL": postgres.url(name)})
     with pytest.raises(Refusal, match=f"encoding is {encoding}.*createdb"):
-        open_karte(settings)
+        open_installation(settings)
     with (engine := connect(settings.database_url)).connect() as connection:
         assert connection.scalar(text("SELECT to_regclass('slope')")) is None
     engine.dispose()
@@ -159,7 +159,7 @@ def test_postgresql_is_spoken_to_in_utf8_whatever_the_environment_says(postgres,
 def test_too_old_a_database_is_refused_at_start(karte, monkeypatch):
     monkeypatch.setitem(requirements.OLDEST, karte.engine.name, (99, 1))
     with pytest.raises(Refusal, match=r"too old: \w+ 99\.1 or later"):
-        open_karte(karte.settings)
+        open_installation(karte.settings)
 
 
 def test_sqlite_before_3_30_sorts_blanks_without_the_words_that_it_lacks(monkeypatch):

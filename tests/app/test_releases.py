@@ -8,7 +8,7 @@ from zipfile import ZipFile
 import pytest
 from sqlalchemy import func, select
 
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.records import Base
 from app.core.schema import revisions
 from app.core.settings import Settings
@@ -59,7 +59,7 @@ def test_the_latest_schema_is_frozen():
 def test_its_database_keeps_every_value(release, tmp_path):
     with thawed(release, tmp_path / "karte.sqlite") as old:
         stored = {query: set(old.execute(query)) for query in facts_in(old).values()}
-    open_karte(Settings({"KARTE_INSTANCE": str(tmp_path)})).engine.dispose()
+    open_installation(Settings({"KARTE_INSTANCE": str(tmp_path)})).engine.dispose()
     with closing(sqlite3.connect(tmp_path / "karte.sqlite")) as new:
         assert [query for query, rows in stored.items() if set(new.execute(query)) != rows] == []
     assert sum(map(len, stored.values())) > 10_000

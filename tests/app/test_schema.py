@@ -3,7 +3,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import text
 
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.records import Base
 from rules.text import Refusal
 
@@ -17,4 +17,4 @@ def test_a_database_newer_than_the_code_is_refused(karte):
     with karte.engine.begin() as connection:
         connection.execute(text("UPDATE alembic_version SET version_num = '9999'"))
     with pytest.raises(Refusal, match=r"9999.* newer than this program"):
-        open_karte(karte.settings)
+        open_installation(karte.settings)

@@ -9,7 +9,7 @@ from app.assessment.approval import approve, result_of
 from app.core import clock
 from app.emergencies.service import declare
 from app.field.service import deliver
-from app.imports.service import Options, import_files
+from app.imports.service import ImportOptions, import_files
 from app.imports.undo import undo_batch
 from app.register.service import save_anchor
 from app.reports.inspection_report import inspection_report
@@ -38,7 +38,7 @@ def checklist(session):
     def importing(*numbers, reason=None, **cells):
         rows = [["S-1", number, str(DAY), "periodic", *cells.values()] for number in numbers]
         content = text([["slope", "anchor", "inspected_on", "kind", *cells], *rows])
-        result = import_files(session, [("a.csv", content)], Options(reason=reason))
+        result = import_files(session, [("a.csv", content)], ImportOptions(reason=reason))
         result.said = " ".join(str(each.message) for each in result.problems)
         return result
 

@@ -9,7 +9,7 @@ import pytest
 from sqlalchemy import text
 
 from app.core import schema
-from app.core.database import open_karte
+from app.core.database import open_installation
 from rules.text import Refusal
 
 NEXT = """
@@ -51,7 +51,7 @@ def test_of_workers_starting_at_once_one_upgrades_after_copying_a_sqlite_file(ka
     before = state(karte)
     release()
     with ThreadPoolExecutor(3) as workers:
-        list(workers.map(lambda _: open_karte(karte.settings).engine.dispose(), range(3)))
+        list(workers.map(lambda _: open_installation(karte.settings).engine.dispose(), range(3)))
     assert state(karte) == ("9000", "S-1", 6)
     copies = list(karte.settings.instance.glob("before-upgrade-*"))
     assert len(copies) == (engine_name == "sqlite")
@@ -67,7 +67,7 @@ def test_an_upgrade_that_fails_or_breaks_references_changes_nothing(karte, relea
     before = state(karte)
     release(f"op.execute({fault!r})")
     with pytest.raises(Refusal, match=r"absent|anchor"):
-        open_karte(karte.settings)
+        open_installation(karte.settings)
     assert state(karte) == before
 
 
@@ -77,7 +77,7 @@ def test_nothing_is_upgraded_without_its_copy(karte, release):
     release()
     (karte.settings.instance / f"before-upgrade-{before[0]}-20261221-100000.part").mkdir()
     with pytest.raises(Refusal, match="could not be copied"):
-        open_karte(karte.settings)
+        open_installation(karte.settings)
     assert state(karte) == before
 
 

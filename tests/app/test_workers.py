@@ -17,7 +17,7 @@ from app.accounts.credentials import issue_token
 from app.accounts.service import disable
 from app.backup.restoring import check
 from app.backup.saving import back_up
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.models import Change
 from app.core.settings import Settings
 from tests.support import ROOT
@@ -48,7 +48,7 @@ def served(postgres, tmp_path):
         port = listener.getsockname()[1]
     try:
         assert send(port, "/healthz").status == 200
-        karte = open_karte(Settings(settings))
+        karte = open_installation(Settings(settings))
         yield port, karte
         karte.engine.dispose()
     finally:

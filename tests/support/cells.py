@@ -10,7 +10,7 @@ from app.assessment.models import Alert
 from app.core import clock
 from app.liftoff.service import save_test
 from app.monitoring.readings import write
-from app.surveys.countermeasures import Done, complete, plan
+from app.surveys.countermeasures import AnchorCompletion, complete, plan
 from importers.series import Series
 from rules.forecast.moments import second_of
 
@@ -47,4 +47,4 @@ def retension(make, anchor, day, load):
     with make.changing() as changes:
         values = {"kind": "retension", "planned_on": day, "due_on": day}
         measure = plan(changes, anchor.slope, None, values, [anchor.id])
-        complete(changes, measure, {"completed_on": day}, {anchor.id: Done(lockoff_kn=Decimal(load))})
+        complete(changes, measure, {"completed_on": day}, {anchor.id: AnchorCompletion(lockoff_kn=Decimal(load))})

@@ -11,7 +11,7 @@ import pytest
 from sqlalchemy import event
 
 from app.core import database
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.settings import Settings
 from app.demo.install import open_demo
 from tests.support import ROOT, lacking
@@ -88,14 +88,16 @@ def postgres():
 @pytest.fixture(scope="session")
 def sqlite_template(tmp_path_factory):
     folder = tmp_path_factory.mktemp("template")
-    open_karte(Settings({"KARTE_INSTANCE": str(folder)})).engine.dispose()
+    open_installation(Settings({"KARTE_INSTANCE": str(folder)})).engine.dispose()
     return folder
 
 
 @pytest.fixture(scope="session")
 def postgres_template(postgres, tmp_path_factory):
     name, folder = postgres.create(), tmp_path_factory.mktemp("template")
-    open_karte(Settings({"KARTE_INSTANCE": str(folder), "KARTE_DATABASE_URL": postgres.url(name)})).engine.dispose()
+    open_installation(
+        Settings({"KARTE_INSTANCE": str(folder), "KARTE_DATABASE_URL": postgres.url(name)})
+    ).engine.dispose()
     return name
 
 
@@ -129,7 +131,7 @@ def karte(request, engine_name, environment, tmp_path):
     else:
         template = "demo_template" if request.node.get_closest_marker("demo") else "sqlite_template"
         shutil.copytree(request.getfixturevalue(template), tmp_path / "instance")
-    opened = open_karte(Settings(settings))
+    opened = open_installation(Settings(settings))
     yield opened
     opened.engine.dispose()
 

@@ -20,12 +20,12 @@ from app.emergencies.service import declare
 from app.imports.service import import_files
 from app.imports.undo import undo_batch
 from app.inspections.models import Inspection
-from app.inspections.service import Entry, record_inspection, sightings_of
+from app.inspections.service import AnchorEntry, record_inspection, sightings_of
 from app.liftoff.service import save_test
 from app.monitoring.channels import channels_of, save_channel
 from app.register.lookup import anchors_of
 from app.surveys import countermeasures
-from app.surveys.countermeasures import Done
+from app.surveys.countermeasures import AnchorCompletion
 from app.surveys.progress import progress_of
 from app.surveys.service import survey_under_way
 from rules.maintenance.findings import ITEMS, Mark
@@ -284,7 +284,9 @@ class Office:
             dict.fromkeys((item.code for item in ITEMS), Mark.NOT_FOUND),
             sightings_of(self.session, inspection),
         )
-        entries = [Entry(key, True, clean | ({code: Mark.FOUND} if code and key == min(ids) else {})) for key in ids]
+        entries = [
+            AnchorEntry(key, True, clean | ({code: Mark.FOUND} if code and key == min(ids) else {})) for key in ids
+        ]
         place = self.slope.id, inspection.inspected_on, inspection.kind
         with self.as_inspector(), self.make.changing("A slip of the pen") as changes:
             record_inspection(changes, *place, {"ground_movement": False, "inspector": "B"}, entries)
@@ -294,5 +296,7 @@ class Office:
         with self.make.changing() as changes:
             values = {"kind": kind, "due_on": clock.today()}
             measure = countermeasures.plan(changes, self.slope, None, values, [anchor.id])
-            countermeasures.complete(changes, measure, {"completed_on": clock.today()}, {anchor.id: Done(**done)})
+            countermeasures.complete(
+                changes, measure, {"completed_on": clock.today()}, {anchor.id: AnchorCompletion(**done)}
+            )
         return changes.questions

@@ -10,7 +10,7 @@ from werkzeug.security import generate_password_hash
 from app.accounts.models import Membership, User
 from app.accounts.offices import office_named, offices
 from app.core.history import changing
-from app.inspections.service import Entry, record_inspection
+from app.inspections.service import AnchorEntry, record_inspection
 from app.register.lookup import anchors_of
 from app.register.service import save_anchor, save_slope
 from rules.maintenance.findings import ITEMS, Mark
@@ -61,7 +61,7 @@ class Maker:
                 marks[code.rstrip("!")] = Mark.SEVERE if code.endswith("!") else Mark.FOUND
             load = {"load_kn": Decimal(loads[anchor.number])} if anchor.number in (loads or {}) else {}
             if only is None or anchor.number in only:
-                entries.append(Entry(anchor.id, True, marks, load))
+                entries.append(AnchorEntry(anchor.id, True, marks, load))
         with self.changing() as changes:
             return record_inspection(changes, slope.id, on, kind, heading, entries).inspection
 

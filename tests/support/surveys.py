@@ -35,7 +35,7 @@ def work(make, slope, kind, numbers, on=None, **done):
         measure = countermeasures.plan(changes, slope, None, {"kind": kind, "due_on": date(2027, 3, 1)}, ids)
         if on:
             countermeasures.complete(
-                changes, measure, {"completed_on": on}, dict.fromkeys(ids, countermeasures.Done(**done))
+                changes, measure, {"completed_on": on}, dict.fromkeys(ids, countermeasures.AnchorCompletion(**done))
             )
     return measure
 

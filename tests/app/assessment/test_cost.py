@@ -7,7 +7,7 @@ from sqlalchemy import select, text
 
 from app.assessment import cache, cohorts
 from app.assessment.packs import adopt_pack
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.history import changing
 from app.core.locks import Busy
 from app.monitoring import concerns
@@ -111,7 +111,7 @@ def test_after_an_upgrade_a_server_leaves_the_less_urgent_to_its_sweep(make, kar
     session.execute(text("UPDATE fact SET value = 'older' WHERE key = 'assessed_with'"))
     session.commit()
     monkeypatch.setattr(cache, "_SLOPES_A_TURN", 1)
-    open_karte(karte.settings, serving=True).engine.dispose()
+    open_installation(karte.settings, serving=True).engine.dispose()
     waiting = select(Slope.code).where(Slope.reassess_on.is_not(None)).order_by(Slope.code)
     assert session.scalars(waiting).all() == ["S-0", "S-1"]
     sweep(session)

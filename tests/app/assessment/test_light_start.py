@@ -16,10 +16,10 @@ pytestmark = pytest.mark.demo
 KARTE = "from app.cli import main; main()"
 MODULES = """
 import json, sys
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.settings import Settings
 
-open_karte(Settings(), lightly=True)
+open_installation(Settings(), lightly=True)
 print(json.dumps(list(sys.modules)))
 """
 

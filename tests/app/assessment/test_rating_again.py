@@ -11,7 +11,7 @@ from sqlalchemy import text
 from app.assessment import cache
 from app.assessment.documents import status
 from app.assessment.pipeline import reassess
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.history import lock
 from rules.maintenance.findings import ITEMS
 from tests.support.doors import words
@@ -99,7 +99,7 @@ def test_another_release_rates_everything_again_on_opening(make, karte, session)
     session.execute(text("UPDATE slope SET verdict = 'clear'"))
     session.execute(text("UPDATE fact SET value = 'older' WHERE key = 'assessed_with'"))
     session.commit()
-    open_karte(karte.settings).engine.dispose()
+    open_installation(karte.settings).engine.dispose()
     session.expire_all()
     assert slope.verdict == "not_inspected"
 
@@ -117,5 +117,5 @@ def test_of_workers_that_start_at_once_only_one_rates_again(make, karte, session
     monkeypatch.setattr(cache, "lock", lock_when_all_have_looked)
     monkeypatch.setattr(cache, "reassess", lambda *given: rated.extend(given[1]) or reassess(*given))
     with ThreadPoolExecutor(3) as workers:
-        list(workers.map(lambda _: open_karte(karte.settings).engine.dispose(), range(3)))
+        list(workers.map(lambda _: open_installation(karte.settings).engine.dispose(), range(3)))
     assert rated == [slope.id]

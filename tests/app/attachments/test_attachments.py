@@ -12,7 +12,7 @@ from sqlalchemy import select
 from app.attachments import shrinking
 from app.attachments.models import Attachment
 from app.attachments.service import attachments_of
-from app.core.database import karte_of
+from app.core.database import installation_of
 from app.core.files import file_path
 from app.surveys.service import open_survey
 from tests.support.doors import words
@@ -105,7 +105,7 @@ def test_a_lost_file_is_said_to_be_lost_and_attaching_it_again_restores_it(make,
     send(engineer, "/slopes/S-1/attachments", ("a.jpg", photo()))
     (attached,) = attachments_of(session, slope)
     mishap(file_path(session, attached.sha256))
-    shutil.rmtree(karte_of(session).settings.instance / "cache")
+    shutil.rmtree(installation_of(session).settings.instance / "cache")
     for path in (f"/attachments/{attached.id}", f"/attachments/{attached.id}/small.jpg"):
         assert "missing from the data folder, or is damaged" in words(engineer.page(path, 422))
     send(engineer, "/slopes/S-1/attachments", ("a.jpg", photo()))

@@ -8,7 +8,7 @@ from sqlalchemy import select, text
 from app.backup import rows
 from app.backup.restoring import restore
 from app.backup.saving import back_up
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.files import file_path
 from app.core.records import Base
 from app.core.settings import Settings
@@ -58,7 +58,7 @@ def empty(request, tmp_path, sqlite_template):
             settings["KARTE_DATABASE_URL"] = server.url(server.create())
         else:
             shutil.copytree(sqlite_template, settings["KARTE_INSTANCE"])
-        opened.append(open_karte(Settings(settings)))
+        opened.append(open_installation(Settings(settings)))
         return opened[-1]
 
     yield install

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from app.inspections.service import Entry, record_inspection
+from app.inspections.service import AnchorEntry, record_inspection
 from rules.maintenance.findings import Mark
 from rules.text import Refusal
 from tests.support.doors import words
@@ -54,7 +54,7 @@ def test_an_approved_inspection_changes_only_as_a_revision_with_a_reason(make, s
 
     assert engineer.submit(f"{path}/edit", finding).status_code == 422
     with pytest.raises(Refusal, match="approved and locked"), make.changing() as changes:
-        entries = [Entry(anchor.id, True, {"cap_bolts": Mark.FOUND})]
+        entries = [AnchorEntry(anchor.id, True, {"cap_bolts": Mark.FOUND})]
         record_inspection(changes, slope.id, inspection.inspected_on, "periodic", {}, entries)
     assert state()[0] == "clear"
 

@@ -30,7 +30,7 @@ STEPS = """
 import json, os, sys
 from click.testing import CliRunner
 from app.cli import build
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.history import changing
 from app.core.settings import Settings
 from rules.maintenance.findings import CURRENT_EDITION
@@ -44,7 +44,8 @@ def command(arguments):
 def phone(fields):
     from app.field.service import deliver
     from app.register.models import Slope
-    with open_karte(Settings(os.environ)).session() as session, changing(session, Text("Test", "テスト")) as changes:
+    karte = open_installation(Settings(os.environ))
+    with karte.session() as session, changing(session, Text("Test", "テスト")) as changes:
         return deliver(changes, session.query(Slope).filter_by(code=fields["slope"]).one(), fields, None).outcome
 
 assert CURRENT_EDITION == 2

@@ -8,7 +8,7 @@ import pytest
 from app.accounts.credentials import issue_token
 from app.accounts.service import actor_for
 from app.core.history import changing
-from app.imports.service import Options, import_files
+from app.imports.service import ImportOptions, import_files
 from app.imports.undo import undo_batch
 from app.inspections.models import Inspection
 from app.inspections.service import withdraw
@@ -88,7 +88,7 @@ def test_a_finding_that_an_inspector_removes_never_leaves(
     if door == "form":
         revise(inspector, {"1-1": {"head_ejected": "no"}})
     elif door == "file":
-        import_files(as_inspector, checklist(), Options(**WHY))
+        import_files(as_inspector, checklist(), ImportOptions(**WHY))
     elif door == "phone":
         inspector.post("/field/slopes/S-1/deliveries", data={"key": token_hex(16), **WALK, "seen": "yes", **CLEAN})
         form = inspector.page(PATH).select_one("#held form")
@@ -170,9 +170,9 @@ def test_an_engineers_edit_counts_at_once_and_approves_no_other(approved, revise
 
 
 def test_an_inspector_can_undo_a_revision_but_nothing_that_was_signed(as_inspector, engineer, state):
-    first = import_files(as_inspector, checklist(head_ejected="yes"), Options())
+    first = import_files(as_inspector, checklist(head_ejected="yes"), ImportOptions())
     engineer.submit(f"{PATH}/approve")
-    signed, second = state(), import_files(as_inspector, checklist(), Options(**WHY))
+    signed, second = state(), import_files(as_inspector, checklist(), ImportOptions(**WHY))
     with pytest.raises(Refusal, match="Engineer"), changing(as_inspector, Text("Test", "テスト"), **WHY) as changes:
         withdraw(changes, as_inspector.get(Inspection, 1))
     undo_batch(as_inspector, second.batch)

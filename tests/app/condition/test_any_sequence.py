@@ -16,7 +16,7 @@ from app.assessment.models import Concern, Task
 from app.core import clock
 from app.monitoring.models import Forecast
 from app.register.lookup import anchors_of
-from app.reminders.matters import Matters
+from app.reminders.items import ReminderItems
 from rules.condition import causes
 from rules.design import safety as safety_rules
 from rules.design.members import sample
@@ -82,7 +82,9 @@ def bookkeeping_improves_nothing(before, after):
 def nothing_dangles(office, after):
     told = {
         matter.subject
-        for matter in Matters(office.session, clock.today(), False).of(office.session.info["actor"], clock.today())
+        for matter in ReminderItems(office.session, clock.today(), False).of(
+            office.session.info["actor"], clock.today()
+        )
     }
     for key, concern in after.concerns.items():
         if Condition(concern.level).calls_for_action:

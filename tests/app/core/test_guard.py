@@ -6,7 +6,7 @@ from sqlalchemy import delete, insert, select, update
 from app.core.bulk import insert_columns
 from app.core.guard import UnrecordedWrite
 from app.core.locks import lock
-from app.core.models import Fact
+from app.core.models import AppMetadata
 from app.register.models import Anchor
 
 NEW = {"slope_id": 1, "number": "9-9"}
@@ -53,7 +53,7 @@ def test_a_value_set_directly_does_not_ride_along_with_a_recorded_one(make):
 
 
 def test_waiting_for_the_lock_never_drops_an_earlier_write_silently(session):
-    session.add(Fact(key="earlier", value="x"))
+    session.add(AppMetadata(key="earlier", value="x"))
     session.flush()
     with pytest.raises(RuntimeError, match="before writing"):
         lock(session)

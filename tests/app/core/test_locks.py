@@ -21,7 +21,7 @@ from app.imports.service import import_files
 from app.imports.undo import undo_batch
 from app.register.models import Anchor, Slope
 from app.register.service import save_anchor, save_slope
-from app.reminders.jobs import Watch
+from app.reminders.jobs import UrgentWatch
 from rules.text import Refusal, verbatim
 from tests.conftest import START
 from tests.support.doors import fields_of, soup
@@ -151,7 +151,7 @@ def test_two_offices_cannot_take_one_code_or_declare_one_event_twice(offices, ma
 
 @on_postgresql
 def test_urgent_mail_notices_a_write_that_commits_after_a_later_one(offices, karte, monkeypatch):
-    looks, watch = [], Watch(karte)
+    looks, watch = [], UrgentWatch(karte)
     monkeypatch.setattr("app.reminders.jobs.send_urgent", looks.append)
     with holding(karte, slopes=[offices[0].id]) as first:
         first.update(first.session.get_one(Slope, offices[0].id), name="Slow")

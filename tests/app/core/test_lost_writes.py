@@ -12,7 +12,7 @@ from app.accounts.offices import office_named
 from app.accounts.service import actor_for
 from app.backup.restoring import restore
 from app.backup.saving import back_up
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.models import ChangeSet
 from app.core.records import Base, Recorded, model_of
 from app.imports.service import import_files
@@ -177,7 +177,7 @@ def test_no_form_of_the_demo_writes_to_a_record_that_went_while_it_waited(
     if engine == "postgresql":
         postgres = request.getfixturevalue("postgres")
         back_up(karte, tmp_path / "demo.zip")
-        karte = app.extensions["karte"] = open_karte(
+        karte = app.extensions["karte"] = open_installation(
             karte.settings.but(KARTE_DATABASE_URL=postgres.url(postgres.create()))
         )
         request.addfinalizer(karte.engine.dispose)

@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.settings import Settings
-from app.imports.service import Options, import_files
+from app.imports.service import ImportOptions, import_files
 from app.reminders.sweep import sweep
 from tests.support import lacking
 from tests.support.records import Maker
@@ -36,7 +36,7 @@ def pooled(postgres, tmp_path):
             while pooler.poll() is None and not (postgres.folder / ".s.PGSQL.6432").exists():
                 time.sleep(0.02)
             url = f"{postgres.url(postgres.create())}&port=6432"
-            karte = open_karte(Settings({"KARTE_INSTANCE": str(tmp_path), "KARTE_DATABASE_URL": url}))
+            karte = open_installation(Settings({"KARTE_INSTANCE": str(tmp_path), "KARTE_DATABASE_URL": url}))
             yield karte
             karte.engine.dispose()
         finally:
@@ -47,7 +47,7 @@ def test_the_schema_is_made_and_previews_imports_and_sweeps_run(pooled):
     def add(number):
         files = [("a", f"slope,anchor,note\nS-1,9-{number},New\n".encode())]
         with pooled.session() as own:
-            preview = import_files(own, files, Options(dry_run=True, explain=True))
+            preview = import_files(own, files, ImportOptions(dry_run=True, explain=True))
             return preview.created, import_files(own, files).created
 
     with pooled.session() as session:

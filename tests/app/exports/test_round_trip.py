@@ -8,11 +8,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from app.core import clock
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.settings import Settings
 from app.exports.selection import slopes_in_order, table_kinds, whole
 from app.exports.tables import FORMATS, table_bytes
-from app.imports.service import Options, import_files
+from app.imports.service import ImportOptions, import_files
 from app.register.tables import TABLE_KINDS
 from importers.tables import SLOPES
 from importers.values import Context, read_value
@@ -57,14 +57,14 @@ def files_of(tables, suffix, language):
 
 
 def imported(session, files):
-    result = import_files(session, files, Options()).as_json()
+    result = import_files(session, files, ImportOptions()).as_json()
     assert [problem for problem in result["problems"] if problem["severity"] == "error"] == []
     return result
 
 
 @pytest.fixture
 def empty(tmp_path):
-    other = open_karte(Settings({"KARTE_INSTANCE": str(tmp_path / "other")}))
+    other = open_installation(Settings({"KARTE_INSTANCE": str(tmp_path / "other")}))
     with other.session() as session:
         yield session
     other.engine.dispose()

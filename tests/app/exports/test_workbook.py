@@ -13,12 +13,12 @@ from PIL import Image
 
 from app.exports.cells import font
 from app.exports.paper import column_width, height_of, room, wrapped
-from app.exports.workbook import NOTICE, Book, Series, Styled, new_workbook
+from app.exports.workbook import NOTICE, Series, Styled, WorkbookBuilder, new_workbook
 from tests.support.printouts import formulas_in, opened, rows_of, text_of, through_libreoffice
 
 
 def built(fill, landscape=False, footer=""):
-    book = Book("Title", footer)
+    book = WorkbookBuilder("Title", footer)
     fill(book.sheet("Sheet", landscape))
     return opened(book.to_bytes())
 
@@ -163,7 +163,7 @@ def test_a_long_date_axis_has_its_ticks_at_new_year(first, last):
 
 
 def test_users_text_cannot_spoil_a_sheet_name_or_the_footer():
-    book = Book("Title", "A&P " + "長" * 200)
+    book = WorkbookBuilder("Title", "A&P " + "長" * 200)
     for name in ("a/b[1]", "a:b*1", "'" * 3, "x" * 60, "x" * 61, "History"):
         book.sheet(name).paragraph("text")
     workbook = opened(book.to_bytes())

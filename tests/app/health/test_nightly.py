@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.backup import nightly, rows
-from app.backup.log import Made
+from app.backup.log import BackupRecord
 from app.backup.policy import Policy, read_policy
 from app.backup.restoring import check
 from app.core.files import file_path
@@ -183,7 +183,7 @@ def test_the_servers_scheduler_makes_it_at_start(karte, make, folder, monkeypatc
 
 
 def archives(days):
-    return [Made(str(place), START + timedelta(day), 1, []) for place, day in enumerate(days)]
+    return [BackupRecord(str(place), START + timedelta(day), 1, []) for place, day in enumerate(days)]
 
 
 def test_the_latest_nights_and_the_first_of_each_month_are_kept():

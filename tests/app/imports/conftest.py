@@ -4,7 +4,7 @@ from sqlalchemy import select
 from app.accounts.service import actor_for
 from app.core.records import Base
 from app.imports import preview_views
-from app.imports.service import Options, import_files
+from app.imports.service import ImportOptions, import_files
 
 
 @pytest.fixture(autouse=True)
@@ -20,7 +20,7 @@ def load(karte, session):
     def importing(*contents, user=None, **options):
         files = [(str(number), content) for number, content in enumerate(contents, 1)]
         with karte.session(*([actor_for(session, user)] if user else [])) as own:
-            result = import_files(own, files, Options(**options))
+            result = import_files(own, files, ImportOptions(**options))
         session.rollback()
         result.errors = {
             (each.file, each.cell): str(each.message) for each in result.problems if each.severity == "error"

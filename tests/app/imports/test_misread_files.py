@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from sqlalchemy import select
 
-from app.imports.service import Options, import_files
+from app.imports.service import ImportOptions, import_files
 from app.monitoring.readings import readings_of
 from app.register.models import Anchor, Slope
 from tests.support.workbooks import DATA
@@ -19,7 +19,9 @@ pytestmark = pytest.mark.one_engine
 @pytest.fixture
 def send(session):
     def files(*names, **options):
-        result = import_files(session, [(name, (FOLDER / name).read_bytes()) for name in names], Options(**options))
+        result = import_files(
+            session, [(name, (FOLDER / name).read_bytes()) for name in names], ImportOptions(**options)
+        )
         result.said = " ".join(problem.message.en for problem in result.problems)
         return result
 

@@ -10,7 +10,7 @@ from sqlalchemy import select, update
 
 from app.accounts.models import Office
 from app.core.history import changing
-from app.core.models import Fact
+from app.core.models import AppMetadata
 from app.imports.undo import undo_batch
 from app.register.models import Anchor, Slope
 from rules.text import Refusal, Text
@@ -163,7 +163,7 @@ def test_exported_slopes_bring_back_no_old_office_or_code(session, load, exporte
 def test_in_another_installation_an_export_is_an_ordinary_file(session, load, exported, edit):
     rows = exported("anchors")
     edit(Anchor, "1-1", design_load_kn=500)
-    session.connection().execute(update(Fact).where(Fact.key == "installation").values(value="0123abcd"))
+    session.connection().execute(update(AppMetadata).where(AppMetadata.key == "installation").values(value="0123abcd"))
     session.commit()
     assert (load(saved(rows)).said, anchors(session)[0][1]) == ("", 450)
 

@@ -13,7 +13,7 @@ from app.core.history import changing
 from app.core.locks import Busy
 from app.core.models import Change, ChangeSet
 from app.imports import service, spool
-from app.imports.service import Options, import_files
+from app.imports.service import ImportOptions, import_files
 from app.imports.undo import undo_batch
 from app.liftoff import service as liftoff
 from app.monitoring import logger_files
@@ -122,7 +122,7 @@ def test_uploads_queue_without_a_connection(make, karte, session):
                 go.wait()
 
         with karte.session() as own:
-            return import_files(own, [("a", PATROL.encode())], Options(dry_run=True), pause).created
+            return import_files(own, [("a", PATROL.encode())], ImportOptions(dry_run=True), pause).created
 
     with ThreadPoolExecutor(55) as pool:
         results = pool.map(preview, range(55))

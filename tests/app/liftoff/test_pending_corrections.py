@@ -7,7 +7,7 @@ import pytest
 from sqlalchemy import select
 
 from app.accounts.service import actor_for
-from app.imports.service import Options, import_files
+from app.imports.service import ImportOptions, import_files
 from app.imports.undo import undo_batch
 from app.liftoff.service import correct_value
 from app.surveys import service as surveys
@@ -67,7 +67,7 @@ def as_inspector(karte, make, session, slope):
 
 def imported(session, load, **options):
     content = f"slope,anchor,tested_on,residual_kn\nS-1,1-1,2026-11-02,{load}\n".encode()
-    return import_files(session, [("tests.csv", content)], Options(**options))
+    return import_files(session, [("tests.csv", content)], ImportOptions(**options))
 
 
 def test_good_news_needs_a_reason_and_waits_for_the_engineer(web, signed, residual):
@@ -174,7 +174,7 @@ def test_an_inspector_cannot_undo_the_examinations_of_a_concluded_survey(make, s
     with make.changing() as changes:
         survey = surveys.open_survey(changes, slope, date(2026, 11, 1))
     content = b"slope,anchor,examined_on,part,corrosion\nS-1,1-1,2026-11-02,exposure,broken\n"
-    batch = import_files(as_inspector, [("heads.csv", content)], Options()).batch
+    batch = import_files(as_inspector, [("heads.csv", content)], ImportOptions()).batch
     with make.changing() as changes:
         anchors = {each.anchor.id: ("watch", "Seen") for each in progress_of(session, survey).members}
         verdict = {"concluded_on": date(2026, 11, 20), "conclusion": "watch", "shortfall_reason": "Enough"}

@@ -6,7 +6,7 @@ import pytest
 from openpyxl import Workbook
 
 from app.accounts.service import actor_for
-from app.imports.service import Options, import_files
+from app.imports.service import ImportOptions, import_files
 from app.imports.undo import undo_batch
 from app.monitoring.readings import readings_of
 from rules.text import Refusal
@@ -35,7 +35,7 @@ def slope(make):
 def send(session, slope):
     def files(*contents, name="log.csv", **options):
         encoded = [(name, each.encode() if isinstance(each, str) else each) for each in contents]
-        return import_files(session, encoded, Options(**options))
+        return import_files(session, encoded, ImportOptions(**options))
 
     return files
 

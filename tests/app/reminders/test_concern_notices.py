@@ -8,7 +8,7 @@ from sqlalchemy import select, text
 
 from app.accounts.models import User
 from app.assessment.decisions import concerns_of, decide
-from app.core.database import open_karte
+from app.core.database import open_installation
 from app.core.settings import Settings
 from app.planning.tasks import assign
 from app.register.lookup import known_slope
@@ -157,7 +157,7 @@ def check_the_summary(session, post):
 def test_an_upgrade_sends_one_summary_and_what_arises_afterwards_as_usual(tmp_path, environment, post):
     with thawed(RELEASES / "0001", tmp_path / "karte.sqlite"):
         settings = Settings({"KARTE_INSTANCE": str(tmp_path), **environment})
-    karte = open_karte(settings)
+    karte = open_installation(settings)
     with karte.session() as session:
         check_the_summary(session, post)
     karte.engine.dispose()

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import pytest
 
 from app.core.job_locks import job_lock
-from app.core.models import Fact
+from app.core.models import AppMetadata
 from tests.support import ROOT, free_port
 
 PATIENCE_S = 120
@@ -67,7 +67,7 @@ def test_the_running_server_sweeps_and_mails_a_new_i_rating_at_once(make, start,
     make.inspection(slope, found={"1-1": ["head_ejected"]})
     assert post.arrived.wait(PATIENCE_S)
     assert "Anchor 1-1 is rated I" in post.take()[user.email]
-    assert session.get(Fact, "last_sweep")
+    assert session.get(AppMetadata, "last_sweep")
 
 
 @pytest.mark.one_engine

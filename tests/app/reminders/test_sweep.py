@@ -5,7 +5,7 @@ import pytest
 from app.emergencies.service import declare
 from app.planning.tasks import assign
 from app.reminders import letters
-from app.reminders.jobs import Watch
+from app.reminders.jobs import UrgentWatch
 from app.reminders.sweep import sweep
 from tests.support import SAMPLES
 from tests.support.doors import words
@@ -151,7 +151,7 @@ def test_the_assignee_is_reminded_of_the_planned_date(slope, make, on):
 
 
 def test_the_server_sends_urgent_concerns_and_emergencies_at_once_and_the_rest_by_day(slope, make, karte, post, travel):
-    watch, inspector = Watch(karte), make.user("inspector")
+    watch, inspector = UrgentWatch(karte), make.user("inspector")
     watch.sweep()
     travel(datetime(2026, 12, 22, 2))
     make.inspection(slope, kind="patrol", found={"1-1": ["head_ejected"]}, nearby_damage=True)

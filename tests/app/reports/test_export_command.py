@@ -6,8 +6,8 @@ from decimal import Decimal
 import pytest
 
 from app.register.tables import TABLE_KINDS
-from app.reports import orders
-from app.reports.orders import WORKBOOKS
+from app.reports import export_requests
+from app.reports.export_requests import WORKBOOKS
 from rules.text import Refusal, verbatim
 from tests.support.printouts import opened, rows_of, text_of
 
@@ -101,5 +101,5 @@ def test_json_rows_are_let_go_as_they_are_written_and_a_failure_leaves_one_docum
             yield row
         raise Refusal(verbatim(f"{sum(each() is not None for each in made)} held"))
 
-    monkeypatch.setattr(orders, "rows_of", rows)
+    monkeypatch.setattr(export_requests, "rows_of", rows)
     assert run("export", "anchors", "--json", exits=1).json["problems"][0]["message"] == "1 held"

@@ -43,7 +43,7 @@ def test_lost_tension_raises_an_alert_and_retensioning_ends_it(sectioned, lift, 
     with make.changing() as changes:
         planned = {"kind": "retension", "planned_on": clock.today(), "due_on": clock.today()}
         measure = countermeasures.plan(changes, slope, None, planned, ids)
-        done = dict.fromkeys(ids, countermeasures.Done(lockoff_kn=Decimal(450)))
+        done = dict.fromkeys(ids, countermeasures.AnchorCompletion(lockoff_kn=Decimal(450)))
         countermeasures.complete(changes, measure, {"completed_on": clock.today()}, done)
     assert not alerts(session) and not client.page("/").select("#stability")
     assert factors(client.page("/slopes/S-1/stability"))["measured"] == "1.361"

@@ -35,7 +35,7 @@ class HeaderFault(Refusal):
 
 
 @dataclass(frozen=True)
-class Tap:
+class ChannelMapping:
     anchor_id: int
     load: Field
     temperature: Field | None = None
@@ -68,7 +68,7 @@ def slope_named_by(session: Session, file: str, found: LoggerSheet) -> Slope | N
     return next((slopes[name] for name in names if name in slopes), None)
 
 
-def taps_of(session: Session, file: str, found: LoggerSheet, slope: Slope | None) -> list[Tap]:
+def mappings_of(session: Session, file: str, found: LoggerSheet, slope: Slope | None) -> list[ChannelMapping]:
     taps = list(_remembered(session, file, found, slope))
     taken = {field for tap in taps for field in (tap.load, tap.temperature)}
     if not found.toa5:
@@ -87,7 +87,7 @@ def taps_of(session: Session, file: str, found: LoggerSheet, slope: Slope | None
     return taps
 
 
-def _remembered(session: Session, file: str, found: LoggerSheet, slope: Slope | None) -> Iterator[Tap]:
+def _remembered(session: Session, file: str, found: LoggerSheet, slope: Slope | None) -> Iterator[ChannelMapping]:
     """A channel with no logger's name serves only files that name its slope: every logger has a CH1."""
 
     def serves(channel: Channel) -> bool:
@@ -120,13 +120,13 @@ def _called(found: LoggerSheet, name: str | None) -> list[Field]:
     return [field for field in found.fields if name in (field.name, *field.aliases)]
 
 
-def _is_warmth(unit: str) -> bool:
+def _is_temperature_unit(unit: str) -> bool:
     return fold(unit) in ("°f", "degf") or bool(unit and unit_factor(unit, "°C"))  # the sheet's lines come in °C
 
 
-def _calibrated(channel: Channel, field: Field, found: LoggerSheet) -> Tap:
+def _calibrated(channel: Channel, field: Field, found: LoggerSheet) -> ChannelMapping:
     temperature = next(iter(_called(found, channel.temperature_channel)), None)
-    if temperature and temperature.unit and not temperature.noted and not _is_warmth(temperature.unit):
+    if temperature and temperature.unit and not temperature.noted and not _is_temperature_unit(temperature.unit):
         message = Text(
             "{name} is in {unit}, but a temperature must be in °C. Correct the logger channel.",
             "{name} の単位は {unit} ですが、温度は °C である必要があります。ロガーのチャンネルの設定を直してください。",
@@ -134,7 +134,9 @@ def _calibrated(channel: Channel, field: Field, found: LoggerSheet) -> Tap:
         raise HeaderFault(message.format(name=temperature.name, unit=temperature.unit), temperature.place)
     factor = _to_kn(field) if channel.factor is None else float(channel.factor)
     gap_value = None if channel.gap_value is None else float(channel.gap_value)
-    return Tap(channel.anchor_id, field, temperature, factor, float(channel.zero or 0), gap_value, drifts=True)
+    return ChannelMapping(
+        channel.anchor_id, field, temperature, factor, float(channel.zero or 0), gap_value, drifts=True
+    )
 
 
 def _to_kn(field: Field) -> float:
@@ -147,7 +149,7 @@ def _to_kn(field: Field) -> float:
     raise HeaderFault(message.format(name=field.name, unit=field.unit), field.place)
 
 
-def _by_header(session: Session, fields: list[Field], slope: Slope | None) -> list[Tap]:
+def _by_header(session: Session, fields: list[Field], slope: Slope | None) -> list[ChannelMapping]:
     """`1-3`, `1-3 荷重` or `S-001/1-3` is a load, `1-3 温度` its temperature, and `温度` everyone's."""
     registers: dict[int, dict[str, Anchor]] = {}
 
@@ -168,13 +170,16 @@ def _by_header(session: Session, fields: list[Field], slope: Slope | None) -> li
         except Refusal as refusal:
             if field.header != "":
                 raise HeaderFault(refusal.text, field.place) from refusal
-        if _WARMTH.search(field.name) or _is_warmth(field.unit):
+        if _WARMTH.search(field.name) or _is_temperature_unit(field.unit):
             name = _WARMTH.sub("", field.name)
             if (anchor := anchor_named(name, field)) or not name:
                 temperatures[anchor and anchor.id] = field
         elif anchor := anchor_named(field.name, field) or anchor_named(_FORCE.sub("", field.name), field):
             loads.append((anchor.id, field))
-    return [Tap(key, field, temperatures.get(key) or temperatures.get(None), _to_kn(field)) for key, field in loads]
+    return [
+        ChannelMapping(key, field, temperatures.get(key) or temperatures.get(None), _to_kn(field))
+        for key, field in loads
+    ]
 
 
 def _readings_of(session: Session, name: str, slope: Slope | None) -> Iterator[tuple[Slope, str]]:

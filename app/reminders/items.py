@@ -25,7 +25,7 @@ TOLD = Concern.is_open & or_(
 )
 
 
-class Matter(NamedTuple):
+class ReminderItem(NamedTuple):
     slope_id: int
     subject: str  # the same for as long as it is the same matter
     kind: str
@@ -37,16 +37,16 @@ class Matter(NamedTuple):
     task: str | None = None  # the key of the task that it is, or that carries its next step
 
 
-class Matters:
+class ReminderItems:
     """Every office's. Tasks due after `until` are left out, unless they are emergencies or have a planned date."""
 
     def __init__(self, session: Session, until: date, urgent_only: bool) -> None:
-        self._by_office: defaultdict[int | None, list[Matter]] = defaultdict(list)
+        self._by_office: defaultdict[int | None, list[ReminderItem]] = defaultdict(list)
         found = [*_concerns(session, urgent_only), *_tasks(session, until, urgent_only)]
         for office_id, matter in found:
             self._by_office[office_id].append(matter)
 
-    def of(self, actor: Actor, today: date) -> Iterator[Matter]:
+    def of(self, actor: Actor, today: date) -> Iterator[ReminderItem]:
         """An engineer's are their offices', an inspector's those assigned to them. Concerns come before their tasks."""
         for office_id in list(self._by_office) if actor.offices is None else actor.offices:
             for matter in self._by_office[office_id]:
@@ -55,7 +55,7 @@ class Matters:
                     yield _as_planned(matter, today) if own else matter
 
 
-def _as_planned(matter: Matter, today: date) -> Matter:
+def _as_planned(matter: ReminderItem, today: date) -> ReminderItem:
     """Whoever will do the work is reminded of its planned date, while that is still ahead and comes first."""
     day, due = matter.planned_on, matter.due
     if not day or not due or not today <= day < due or matter.kind in URGENT:
@@ -64,23 +64,23 @@ def _as_planned(matter: Matter, today: date) -> Matter:
     return matter._replace(subject=f"{matter.subject}:{day}", due=day, task=None, message=message.format(due=due))
 
 
-def _tasks(session: Session, until: date, urgent_only: bool) -> Iterator[tuple[int | None, Matter]]:
+def _tasks(session: Session, until: date, urgent_only: bool) -> Iterator[tuple[int | None, ReminderItem]]:
     columns = (Task.slope_id, Task.key, Task.kind, Task.why, Task.path, Task.due)
     query = select(Slope.office_id, *columns, Assignment.account_id, Assignment.planned_on).select_from(Task)
     wanted: Any = Task.kind == "emergency"
     wanted = wanted if urgent_only else or_(wanted, Task.due <= until, Assignment.planned_on.is_not(None))
     for row in session.execute(query.join(Task.slope).outerjoin(Assignment, APPLIES).where(wanted)):
-        yield row.office_id, Matter(row.slope_id, f"task:{row.key}:{row.due}", *row[3:], task=row.key)
+        yield row.office_id, ReminderItem(row.slope_id, f"task:{row.key}:{row.due}", *row[3:], task=row.key)
 
 
-def _concerns(session: Session, urgent_only: bool) -> Iterator[tuple[int | None, Matter]]:
+def _concerns(session: Session, urgent_only: bool) -> Iterator[tuple[int | None, ReminderItem]]:
     message = Text("{words} Next: {step} (owner: {owner}).", "{words}　次の対応：{step}（担当：{owner}）")
     query = concern_query().add_columns(Slope.office_id).join(Concern.slope).order_by(Concern.id)
     for concern, assignment, office_id in session.execute(
         query.where(Concern.level == Condition.URGENT if urgent_only else TOLD)
     ):
         level = Condition(concern.level)
-        matter = Matter(
+        matter = ReminderItem(
             concern.slope_id,
             subject_of(concern),
             level.value if level.calls_for_action else "alert",

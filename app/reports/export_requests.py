@@ -39,7 +39,7 @@ WORKBOOKS = {
 }
 
 
-class Order(NamedTuple):
+class ExportRequest(NamedTuple):
     name: str
     slope: str | None
     anchor: str | None
@@ -53,18 +53,18 @@ class Order(NamedTuple):
         return self.output.suffix.lower().removeprefix(".") if self.output else ""
 
 
-def check(order: Order, as_json: bool) -> None:
+def check(order: ExportRequest, as_json: bool) -> None:
     if fault := _wrong_name(order) or _wrong_options(order) or _wrong_output(order, as_json):
         raise UsageError(str(fault))
 
 
-def rows_of(session: Session, order: Order) -> Iterator[dict[str, Any]]:
+def rows_of(session: Session, order: ExportRequest) -> Iterator[dict[str, Any]]:
     for row in whole(session, TABLE_KINDS[order.name], _slope_ids(session, order)).rows:
         row.pop(EXPORT_MARK.key, None)  # only a file comes back
         yield row
 
 
-def write(session: Session, order: Order, path: Path) -> None:
+def write(session: Session, order: ExportRequest, path: Path) -> None:
     """The file appears complete or not at all, so a refusal leaves an earlier one as it was."""
     part = path.with_name(f".karte-{secrets.token_hex(4)}.part")
     try:
@@ -82,7 +82,7 @@ def write(session: Session, order: Order, path: Path) -> None:
             part.unlink()
 
 
-def _write(file: IO[bytes], session: Session, order: Order) -> None:
+def _write(file: IO[bytes], session: Session, order: ExportRequest) -> None:
     if order.name in WORKBOOKS:
         file.write(_workbook(session, order))
     elif order.template:
@@ -96,7 +96,7 @@ def _write(file: IO[bytes], session: Session, order: Order) -> None:
         write_table(file, *whole(session, TABLE_KINDS[order.name], _slope_ids(session, order)), order.suffix)
 
 
-def _workbook(session: Session, order: Order) -> bytes:
+def _workbook(session: Session, order: ExportRequest) -> bytes:
     slope = known_slope(session, order.slope or "")
     kind = order.kind and read_value(INSPECTIONS.by_key["kind"], order.kind, Context(clock.today()))
     if order.name == "checklist":
@@ -126,11 +126,11 @@ def _survey(session: Session, slope: Slope, started_on: date | None) -> Survey:
     raise Refusal(message.format(code=slope.code, days=[each.started_on for each in surveys] or Text("none", "なし")))
 
 
-def _slope_ids(session: Session, order: Order) -> list[int]:
+def _slope_ids(session: Session, order: ExportRequest) -> list[int]:
     return slopes_in_order(session) if order.slope is None else [known_slope(session, order.slope).id]
 
 
-def _wrong_name(order: Order) -> Text | None:
+def _wrong_name(order: ExportRequest) -> Text | None:
     names = [*(kind.table.name for kind in table_kinds()), "all", *WORKBOOKS]
     message = Text(
         "There is no “{name}” to export. Choose from: {names}.",
@@ -139,7 +139,7 @@ def _wrong_name(order: Order) -> Text | None:
     return None if order.name in names else message.format(name=order.name, names=names)
 
 
-def _wrong_options(order: Order) -> Text | None:
+def _wrong_options(order: ExportRequest) -> Text | None:
     if order.name in WORKBOOKS and order.slope is None:
         return Text("{name} needs --slope CODE.", "{name} には --slope でのり面番号を指定してください。").format(
             name=order.name
@@ -154,7 +154,7 @@ def _wrong_options(order: Order) -> Text | None:
     return message.format(options=extra) if extra else None
 
 
-def _wrong_output(order: Order, as_json: bool) -> Text | None:
+def _wrong_output(order: ExportRequest, as_json: bool) -> Text | None:
     has_rows = order.name in TABLE_KINDS and not order.template
     if order.output is None:
         if has_rows:

@@ -27,7 +27,7 @@ Faults = Sequence[tuple[date, date | None]]
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class LoadHistory:
     anchor: Anchor
     pack: Pack
     events: Sequence[Event]  # from everything but the cell's own readings
@@ -124,23 +124,23 @@ def without_faulty(loads: Iterable[tuple[int, Load]], faults: Mapping[int, Fault
 
 def logged_loads(session: Session, evidence: Evidence) -> list[tuple[int, Load]]:
     """The loggers' days that bear on a rating, by anchor id."""
-    records = read_records(session, _logged(session, evidence), evidence)
+    records = read_load_histories(session, _logged(session, evidence), evidence)
     return [(record.anchor.id, load) for record in records for load in record.logged_loads]
 
 
-def measured_records(session: Session, evidence: Evidence) -> Iterator[Record]:
+def measured_histories(session: Session, evidence: Evidence) -> Iterator[LoadHistory]:
     """Of every anchor that has a measured load, the retired too."""
     measured = {key for key, own in evidence.events.items() if any(isinstance(event, Load) for event in own)}
-    return read_records(session, measured | _logged(session, evidence), evidence)
+    return read_load_histories(session, measured | _logged(session, evidence), evidence)
 
 
-def read_records(session: Session, anchor_ids: Set[int], evidence: Evidence) -> Iterator[Record]:
+def read_load_histories(session: Session, anchor_ids: Set[int], evidence: Evidence) -> Iterator[LoadHistory]:
     """Of those whose results are not known. A few at a time, since ten years of a cell are half a megabyte."""
     query = select(Anchor, Digest.days).outerjoin(Digest, Digest.anchor_id == Anchor.id).order_by(Anchor.id)
     for batch in batches(sorted(anchor_ids - evidence.known.keys()), 100):
         for anchor, days in session.execute(query.where(Anchor.id.in_(batch)).options(joinedload(Anchor.slope))).all():
             events = [each for each in evidence.events[anchor.id] if getattr(each, "source", None) != "load_cell"]
-            yield Record(
+            yield LoadHistory(
                 anchor, evidence.packs[anchor.slope_id], events, days or b"", evidence.faults.get(anchor.id, ())
             )
 
