@@ -145,13 +145,14 @@ class InputRefusal(Refusal):
     """It keeps the cure apart, for a form or a file that has its own way to name the place."""
 
     cure: Text
+    label: Text | None
 
 
 def refuse(place: str, cure: Text, label: Text | None = None) -> Refusal:
     """A refusal that names the input at fault."""
     name = Text("{label} ({place})", "{label}（{place}）").format(label=label, place=place) if label else place
     refusal = InputRefusal(Text("{name}: {cure}", "{name}：{cure}").format(name=name, cure=cure), place)
-    refusal.cure = cure
+    refusal.cure, refusal.label = cure, label
     return refusal
 
 

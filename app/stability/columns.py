@@ -1,4 +1,4 @@
-"""The columns of the `sections`, `slices`, `section_rows` and `design` tables."""
+"""The columns of the `sections`, `section_layers`, `slices`, `section_rows` and `design` tables."""
 
 from dataclasses import replace
 from typing import Any
@@ -9,6 +9,8 @@ from rules.calculation import Input
 from rules.design import bond, plate, slices, ssl
 from rules.design.holding import EFFECTS
 from rules.design.members import ASSUMPTIONS
+from rules.stability import inputs
+from rules.stability.model import METHODS
 from rules.text import Text
 
 MOST_POINTS = 200
@@ -23,7 +25,7 @@ def _column(declared: Input, **changed: Any) -> Column:
     return replace(Column(declared.key, declared.label, kind, **same), **changed)  # type: ignore[arg-type]
 
 
-def _line(key: str, label: Text, hint: Text) -> Column:
+def _line(key: str, label: Text, hint: Text | None) -> Column:
     return Column(key, label, length=8000, hint=hint)
 
 
@@ -110,7 +112,81 @@ TYPED_SLICES = Column(
         "端から順に1スライス1行で、W(kN/m)・α(°)・l(m)・c(kPa)・φ(°)・u(kPa) を記入します（Excel から貼付可）。",
     ),
 )
-SECTIONS = Table("sections", Text("Cross-sections", "安定計算の断面"), (SLOPE, *CONDITIONS, *SHAPE, *SOIL, NOTE))
+
+
+def _optional(declared: Input, hint: Text | None = None) -> Column:
+    reach = {"low": -FAR_M, "high": FAR_M} if declared.high == inputs.FAR_M else {}
+    return _column(declared, hint=hint, **reach)
+
+
+ANALYSIS = (
+    Column(
+        "method",
+        Text("Method", "計算方法"),
+        "choice",
+        # Spencer's has no solution on some surfaces, and a watched factor must always have one. The sheet shows it.
+        choices={key: label for key, label in METHODS.items() if key != "spencer"},
+        synonyms={"簡便法": "ordinary", "フェレニウス法": "ordinary", "ビショップ法": "bishop", "ヤンブ法": "janbu"},
+        hint=Text("Blank takes the ordinary method.", "空欄の場合は簡便法です。"),
+    ),
+    _optional(inputs.CRACK_DEPTH),
+    _optional(inputs.CRACK_WATER),
+    _line(
+        "surcharges",
+        inputs.SURCHARGES.label,
+        Text(
+            "A strip a line: from x, to x, and the load in kPa.",
+            "1 区間 1 行で、始点 x・終点 x・荷重（kPa）を記入します。",
+        ),
+    ),
+)
+LOAD_CASES = (
+    _line(
+        "high_water_line",
+        Text("High water line", "高水位時の地下水位線"),
+        Text("Blank for no high-water case.", "高水位時を照査しない場合は空欄にします。"),
+    ),
+    _column(
+        slices.TARGET,
+        key="high_water_target",
+        label=Text("Target at high water", "高水位時の計画安全率"),
+        hint=Text("Blank takes the normal one.", "空欄の場合は常時と同じです。"),
+    ),
+    _optional(inputs.KH, Text("Blank for no earthquake case.", "地震時を照査しない場合は空欄にします。")),
+    _column(
+        slices.TARGET,
+        key="seismic_target",
+        label=Text("Target in an earthquake", "地震時の計画安全率"),
+        hint=Text("Blank takes the rule pack's.", "空欄の場合はルールパックの値を使います。"),
+    ),
+)
+SEARCH = (
+    _optional(
+        inputs.BASE,
+        Text("Blank is the slope's height under its foot.", "空欄の場合は、最低点からのり高の分だけ下です。"),
+    ),
+    _optional(inputs.LEAST_DEPTH, Text("Blank means 1 m.", "空欄の場合は 1 m です。")),
+    *map(_optional, inputs.RANGES),
+)
+SECTIONS = Table(
+    "sections",
+    Text("Cross-sections", "安定計算の断面"),
+    (SLOPE, *CONDITIONS, *SHAPE, *SOIL, NOTE, *ANALYSIS, *LOAD_CASES, *SEARCH),
+)
+
+MOST_LAYERS = 8
+LAYER_FIELDS = (*SOIL[:4], _line("top_line", Text("Top of the layer", "地層の上面"), SHAPE[0].hint))
+STORED_LAYERS = Column("layers", Text("Lower layers", "第2層以下の地層"), length=70_000)
+LAYERS = Table(
+    "section_layers",
+    Text("Lower layers of a section", "断面の地層"),
+    (
+        SLOPE,
+        SECTION,
+        Column("layer", Text("Layer", "地層番号"), "integer", required=True, low=2, high=MOST_LAYERS),
+        *(replace(each, required=each.key != "saturated_kn_m3") for each in LAYER_FIELDS),
+    ),
+)
 
 _SLICE = Column("slice", Text("Slice", "スライス番号"), "integer", low=1, high=MOST_SLICES, aliases=("スライスNo",))
 _WEIGHT = _column(slices.SLICE_INPUTS[0], key="weight", required=True, aliases=("重量",))

@@ -32,6 +32,8 @@ def stability(
     from app.register.lookup import batches, slope_ids
     from app.stability import documents, trials, wording
     from app.stability.lookup import studies_of
+    from app.stability.searches import search_waiting
+    from rules.stability.sections import LOAD_CASES
 
     if (retension or lose) and slope is None:
         raise click.UsageError(str(Text("A trial needs --slope.", "試算には --slope を指定してください。")))
@@ -40,6 +42,7 @@ def stability(
             str(Text("--load needs --retension.", "--load は --retension と一緒に指定してください。"))
         )
     with opened() as session:
+        search_waiting(session, slope_ids(session, slope))
         studies = [each for batch in batches(slope_ids(session, slope)) for each in studies_of(session, batch)]
         sections = [
             documents.section_document(session, each, trials.trial_of(each, retension, lose, load)) for each in studies
@@ -56,6 +59,28 @@ def stability(
                 (Text("Loads", "荷重の条件"), Text("Factor", "安全率"), Text("Result", "判定")),
                 [(name, wording.factor_of(case["factor"]), wording.STATES[case["state"]][2]) for name, case in cases],
             )
+            if each["surfaces"]:
+                print_table(
+                    (
+                        Text("Load case", "荷重条件"),
+                        Text("Loads", "アンカーの荷重"),
+                        Text("Target", "計画安全率"),
+                        Text("Engineer's surface", "登録したすべり面"),
+                        Text("Critical circle", "臨界円"),
+                    ),
+                    [
+                        (
+                            LOAD_CASES[row["load_case"]],
+                            wording.cases(study.safety)[row["loads"]],
+                            row["target"],
+                            *(
+                                "—" if factor is None else wording.factor_of(factor)
+                                for factor in (row["factor"], row["critical"]["factor"])
+                            ),
+                        )
+                        for row in each["surfaces"]
+                    ],
+                )
             for line in (*each["notes"], each["standby"]["summary"]):
                 click.echo(f"* {line}")
     return None if sections else click.echo(_NO_SECTION)

@@ -5,12 +5,13 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from app.register.models import Anchor, Slope
-from app.stability import premises, trials, wording
+from app.stability import premises, surfaces, trials, wording
 from app.stability.as_built import Remark, audit_slope
 from app.stability.studies import Study
 from rules.design.arrival import StandbyCheck, check_standby
 from rules.design.safety import Safety
 from rules.design.sheet import settled
+from rules.stability.spread import spread_of
 from rules.text import sentences
 
 
@@ -22,9 +23,13 @@ def section_document(session: Session, study: Study, trial: trials.Trial) -> dic
         "summary": sentences([wording.headline(study), wording.cause(study)]),
     }
     if (safety := study.safety) is None:
-        return head | dict.fromkeys(("target", "required_restraint_kn_per_m", "cases", "retension", "standby"))
+        return head | dict.fromkeys(
+            ("target", "required_restraint_kn_per_m", "cases", "retension", "standby", "method", "surfaces", "range")
+        )
     forecast = safety.ahead(trials.forecasts(session, study.section.slope, safety.pack))
     remedy, outcomes = safety.remedy(), trials.outcomes(safety, forecast, trial)
+    comparisons, spread = surfaces.compare(study, outcomes, forecast, list(study.cases)), spread_of(safety)
+    drawn = surfaces.pick(comparisons, "normal", "measured")
     body = {
         "target": safety.target,
         "required_restraint_kn_per_m": safety.restraint_needed,
@@ -35,15 +40,27 @@ def section_document(session: Session, study: Study, trial: trials.Trial) -> dic
         "retension": remedy and {"anchors": [each.number for each in remedy.members], "factor": remedy.outcome.factor},
         "standby": _standby(check_standby(safety, trial.changed)),
         "anchors": _anchors(safety),
+        "method": safety.mass.method,
+        "surfaces": [each.as_json() for each in comparisons],
+        "range": spread
+        and {
+            "low": spread.low,
+            "high": spread.high,
+            "share_below": spread.share_below,
+            "tests": [each.number for each in spread.tests],
+        },
         "notes": [
             *premises.left_out(safety),
             *premises.assumptions(safety),
             premises.forecast_basis(forecast),
-            *premises.method(study),
+            *premises.method(study, safety),
             *([premises.trial_extent(trial.changed)] if trial.changed else []),
             *trial.notes,
+            *(surfaces.search_notes(drawn) if drawn else [surfaces.NOT_SEARCHED]),
+            *surfaces.spread_words(safety, spread),
         ],
     }
+    head["summary"] = sentences([wording.headline(study), wording.cause(study), *surfaces.warnings(comparisons)])
     return head | dict(settled(body))
 
 

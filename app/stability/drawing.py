@@ -6,12 +6,15 @@ from math import ceil, dist, floor, log10
 from statistics import fmean
 from typing import NamedTuple
 
-from rules.design.geometry import Line, Point
+from app.stability.surfaces import Comparison
+from rules.design.geometry import Arc, Line, Point
 from rules.design.holding import Path
 from rules.design.mass import Mass
 from rules.design.members import Member
 from rules.design.safety import Loads, Safety
 from rules.design.sheet import short
+from rules.stability.drawing import arc, band_of, bands, layer_tops, outline
+from rules.stability.model import Circle, SlopeModel
 
 WIDTH, _MOST_HEIGHT = 720, 430
 _LEFT, _BELOW, _ABOVE = 44, 26, 8
@@ -29,13 +32,21 @@ class Tie(NamedTuple):
 
 
 class Picture:
-    def __init__(self, safety: Safety, loads: Loads) -> None:
+    """With a comparison it also has the critical circle and the others tried. `only_critical` shows that one's mass."""
+
+    def __init__(
+        self, safety: Safety, loads: Loads, comparison: Comparison | None = None, only_critical: bool = False
+    ) -> None:
         mass = self.mass = safety.mass
+        found = comparison.critical.found if comparison else None
+        worst = comparison.scenario.on(found.best.circle) if comparison and found and found.best else None
         base = [(x, mass.slip.y(x)) for left, right in sorted(mass.edges) for x in (left, (left + right) / 2)]
         base.append((mass.span[1], mass.slip.y(mass.span[1])))
         rows = _rows(safety)
         reaches = {row: _reach(member, path, mass.typed) for row, (member, path) in rows.items()}
-        self._frame([*base, *(point for reach in reaches.values() for point in reach)])
+        self._frame(
+            [*base, *(outline(worst) if worst else []), *(point for reach in reaches.values() for point in reach)]
+        )
         ground = _between(mass.ground, self.left, self.right)
         top = _between(mass.ground, *mass.span)
         self.ground, self.slip = (
@@ -47,9 +58,21 @@ class Picture:
         self.water = self.points(_between(mass.water, self.left, self.right)) if mass.water else ""
         self.cuts = [self.points([(x, mass.slip.y(x)), (x, mass.ground.y(x))]) for x, _ in sorted(mass.edges)[1:]]
         self.numbers = [self.at((x, mass.slip.y(x))) for x in (fmean(edge) for edge in mass.edges) if mass.typed]
+        self._strata(mass.analysis.model if mass.analysis else None)
+        self.critical = self.points(outline(worst)) if worst else ""
+        self.bands = bands(found.best.factor) if found and found.best else []
+        tried = sorted(found.trials, key=lambda each: -each.factor) if found and not only_critical else []
+        self.trials = [(self.points(arc(*each[:3], 16)), band_of(self.bands, each.factor).colour) for each in tried]
+        if worst and only_critical and isinstance(worst.surface, Circle):
+            circle = Arc(worst.surface[:2], worst.surface.radius)
+            (left, _), (right, _) = worst.ends
+            self.body = self.points([*_between(mass.ground, left, right), *reversed(outline(worst))])
+            edges = [(x, circle.y(x)) for x in worst.slices.left[1:].tolist()]
+            self.cuts = [self.points([(x, y), (x, mass.ground.y(x))]) for x, y in edges]
         held = defaultdict(list)
         for each in safety.holds:
             held[each.member.row].append(loads[each.member.id])
+        self.names_only = only_critical  # what a row holds on that circle is in the sheet's table
         self.ties = [
             Tie(
                 row,
@@ -60,6 +83,16 @@ class Picture:
             )
             for row, reach in reaches.items()
         ]
+
+    def _strata(self, model: SlopeModel | None) -> None:
+        """Each lower layer is shaded from its top down, so the deeper ones come out darker."""
+        tops = [_between(Line(top), self.left, self.right) for top in layer_tops(model)] if model else []
+        tops = [[(x, max(y, self.bottom)) for x, y in top] for top in tops]
+        self.layers = [self.points([(top[0][0], self.bottom), *top, (top[-1][0], self.bottom)]) for top in tops]
+        strips = (
+            [(max(each.from_x, self.left), min(each.to_x, self.right)) for each in model.surcharges] if model else []
+        )
+        self.loaded = [self.points(_between(self.mass.ground, *strip)) for strip in strips]
 
     def _frame(self, shown: list[Point]) -> None:
         left, right = self.mass.span

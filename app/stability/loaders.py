@@ -1,7 +1,7 @@
-"""The `sections`, `slices`, `section_rows` and `design` tables, in and out."""
+"""The `sections`, `section_layers`, `slices`, `section_rows` and `design` tables, in and out."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
@@ -13,8 +13,9 @@ from app.register.models import Anchor, Slope
 from app.register.tables import ImportContext
 from app.stability import service
 from app.stability.columns import DESIGN, SECTION_ROWS, SECTIONS, SLICES
+from app.stability.design import layer_place, read_layers
 from app.stability.models import AnchorDesign, Section, SectionRow
-from app.stability.shapes import LINES, spell_entries
+from app.stability.shapes import LISTS, spell_entries, tidied_layers
 from importers.columns import Table
 from importers.rows import Row, TableRows
 from rules.maintenance.sampling import natural_order
@@ -32,12 +33,7 @@ def load_sections(loading: ImportContext, rows: TableRows) -> None:
 
 def load_slices(loading: ImportContext, rows: TableRows) -> None:
     """A section's slices are replaced as a whole, so that none of an older cut stays behind."""
-    sections: dict[tuple[int, str], dict[int, Row]] = defaultdict(dict)
-    for row in rows.rows:
-        slope_id, name, number = loading.slope_id(rows, row), row.values["section"], row.values["slice"]
-        if slope_id and loading.is_first(rows, row, "slice", slope_id, name, number):
-            sections[slope_id, name][number] = row
-    for (slope_id, name), numbered in sections.items():
+    for (slope_id, name), numbered in _by_section(loading, rows, "slice").items():
         known, first = service.section_named(loading.session, slope_id, name), numbered[min(numbered)]
         with _saving(loading, rows, first, known):
             if gap := next((at for at in range(1, max(numbered)) if at not in numbered), None):
@@ -59,15 +55,48 @@ def load_rows(loading: ImportContext, rows: TableRows) -> None:
         slope_id, name, number = loading.slope_id(rows, row), row.values["section"], row.values["row"]
         if not (slope_id and loading.is_first(rows, row, "row", slope_id, name, number)):
             continue
-        if section := service.section_named(loading.session, slope_id, name):
+        if section := _known_section(loading, rows, row, slope_id):
             with _saving(loading, rows, row, service.rows_of(loading.session, section).get(number)):
                 service.save_row(loading.changes, section, number, row.values, rows.origin(row))
-        else:
-            message = Text(
-                "Slope {code} has no section {name}. Correct the name, or import the section with this file.",
-                "のり面 {code} に断面 {name} はありません。名前を直すか、断面の表も一緒に取り込んでください。",
+
+
+def load_layers(loading: ImportContext, rows: TableRows) -> None:
+    """A section's lower layers are replaced as a whole, since each is checked against the one above."""
+    for (slope_id, name), numbered in _by_section(loading, rows, "layer").items():
+        first = numbered[min(numbered)]
+        if (section := _known_section(loading, rows, first, slope_id)) is None:
+            continue
+        with _saving(loading, rows, first, section, numbered):
+            if gap := next((at for at in range(2, max(numbered)) if at not in numbered), None):
+                message = Text(
+                    "Section {name} lacks layer {gap}. Give all its lower layers, numbered from 2.",
+                    "断面 {name} の第 {gap} 層がありません。"
+                    "第2層以下のすべての地層を、2 からの連番で記入してください。",
+                )
+                raise Refusal(message.format(name=name, gap=gap), "layer")
+            layers = tidied_layers([numbered[at].values for at in sorted(numbered)])
+            service.save_section(
+                loading.changes, slope_id, section, {"section": name, "layers": layers}, rows.origin(first)
             )
-            loading.error(rows, row, "section", message.format(code=row.values["slope"], name=name))
+
+
+def _by_section(loading: ImportContext, rows: TableRows, key: str) -> dict[tuple[int, str], dict[int, Row]]:
+    sections: dict[tuple[int, str], dict[int, Row]] = defaultdict(dict)
+    for row in rows.rows:
+        slope_id, name, number = loading.slope_id(rows, row), row.values["section"], row.values[key]
+        if slope_id and loading.is_first(rows, row, key, slope_id, name, number):
+            sections[slope_id, name][number] = row
+    return sections
+
+
+def _known_section(loading: ImportContext, rows: TableRows, row: Row, slope_id: int) -> Section | None:
+    if (section := service.section_named(loading.session, slope_id, row.values["section"])) is None:
+        message = Text(
+            "Slope {code} has no section {name}. Correct the name, or import the section with this file.",
+            "のり面 {code} に断面 {name} はありません。名前を直すか、断面の表も一緒に取り込んでください。",
+        )
+        loading.error(rows, row, "section", message.format(code=row.values["slope"], name=row.values["section"]))
+    return section
 
 
 def load_design(loading: ImportContext, rows: TableRows) -> None:
@@ -85,14 +114,17 @@ def load_design(loading: ImportContext, rows: TableRows) -> None:
 
 
 @contextmanager
-def _saving(loading: ImportContext, rows: TableRows, row: Row, known: object) -> Iterator[None]:
+def _saving(
+    loading: ImportContext, rows: TableRows, row: Row, known: object, layers: Mapping[int, Row] | None = None
+) -> Iterator[None]:
     before = loading.changes.count
     try:
         yield
     except Refusal as refusal:
-        loading.error(
-            rows, row, refusal.field if refusal.field in rows.keys else rows.table.columns[1].key, refusal.text
-        )
+        key = refusal.field
+        if layers and (place := layer_place(key)):
+            row, key = layers[place[0]], place[1]
+        loading.error(rows, row, key if key in rows.keys else rows.table.columns[1].key, refusal.text)
     else:
         changed = loading.changes.count > before
         loading.count(changed and not known, changed and bool(known), not changed)
@@ -101,7 +133,17 @@ def _saving(loading: ImportContext, rows: TableRows, row: Row, known: object) ->
 def export_sections(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:
     for code, name, section in _sections(session, slope_ids):
         row = _row(SECTIONS, section, slope=code, section=name)
-        yield row | {key: row[key] and row[key].replace(" ", ", ").replace("\n", "; ") for key in LINES}
+        yield row | {key: _in_one_cell(row[key]) for key in LISTS}
+
+
+def export_layers(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:
+    for code, name, section in _sections(session, slope_ids):
+        for at, layer in enumerate(read_layers(section.layers), 2):
+            yield {"slope": code, "section": name, "layer": at, **layer, "top_line": _in_one_cell(layer["top_line"])}
+
+
+def _in_one_cell(stored: str | None) -> str | None:
+    return stored and stored.replace(" ", ", ").replace("\n", "; ")
 
 
 def export_slices(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:

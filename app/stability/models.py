@@ -1,4 +1,5 @@
 from decimal import Decimal
+from typing import Any
 
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -16,7 +17,12 @@ class Section(Recorded, OfSlope, Base):
     __tablename__ = "section"
     __table_args__ = (unique("section", "slope_id", "name"),)
     label = Text("Cross-section", "安定計算の断面")
-    fields = (Column("name", columns.SECTION.label), *columns.SECTIONS.columns[2:], columns.TYPED_SLICES)
+    fields = (
+        Column("name", columns.SECTION.label),
+        *columns.SECTIONS.columns[2:],
+        columns.TYPED_SLICES,
+        columns.STORED_LAYERS,
+    )
 
     name: Mapped[str]
     target: Mapped[Decimal | None]
@@ -38,8 +44,32 @@ class Section(Recorded, OfSlope, Base):
     slice_count: Mapped[int | None]
     slices: Mapped[str | None]
     note: Mapped[str | None]
+    method: Mapped[str | None]
+    layers: Mapped[str | None]
+    surcharges: Mapped[str | None]
+    high_water_line: Mapped[str | None]
+    crack_depth_m: Mapped[Decimal | None]
+    crack_water_m: Mapped[Decimal | None]
+    high_water_target: Mapped[Decimal | None]
+    kh: Mapped[Decimal | None]
+    seismic_target: Mapped[Decimal | None]
+    base_y: Mapped[Decimal | None]
+    least_depth_m: Mapped[Decimal | None]
+    exit_from_x: Mapped[Decimal | None]
+    exit_to_x: Mapped[Decimal | None]
+    entry_from_x: Mapped[Decimal | None]
+    entry_to_x: Mapped[Decimal | None]
 
     slope: Mapped[Slope] = relationship()
+
+
+class SectionSearch(OfSlope, Base):
+    """The last search for a section's critical circles. It is derived, and says itself whether it still holds."""
+
+    __tablename__ = "section_search"
+
+    section_id: Mapped[int] = mapped_column(ForeignKey("section.id"), primary_key=True)
+    cases: Mapped[dict[str, Any]]  # a rules.stability.sections.Searched for each load case
 
 
 class SectionRow(Recorded, OfSlope, Base):

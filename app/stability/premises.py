@@ -12,6 +12,8 @@ from rules.design.members import Member
 from rules.design.safety import Forecast, Loads, Safety
 from rules.design.sheet import short
 from rules.design.standby import paper
+from rules.stability.model import METHODS
+from rules.stability.sections import LOAD_CASES
 from rules.text import Text, sentences, verbatim
 
 NO_FORECAST = Text(
@@ -20,7 +22,7 @@ NO_FORECAST = Text(
 )
 
 
-def assumptions(safety: Safety) -> list[Text]:
+def assumptions(safety: Safety, own_surface: bool = True) -> list[Text]:
     """All that today's factor rests on besides measurement."""
     standings = [each.member.standing for each in safety.holds]
     counts, days = Counter(each.basis for each in standings), sorted(each.on for each in standings if each.on)
@@ -48,7 +50,7 @@ def assumptions(safety: Safety) -> list[Text]:
         and Text("The oldest of these records is of {day}.", "このうち最も古い記録は {day} のものです。").format(
             day=days[0]
         ),
-        safety.unmeasured and _unmeasured(safety),
+        safety.unmeasured and _unmeasured(safety, own_surface),
         capped
         and Text(
             "Load above the design load is not counted ({numbers}). A rising load can mean that the slope is moving.",
@@ -58,7 +60,7 @@ def assumptions(safety: Safety) -> list[Text]:
     return [each for each in said if isinstance(each, Text)]
 
 
-def _unmeasured(safety: Safety) -> Text:
+def _unmeasured(safety: Safety, own_surface: bool) -> Text:
     if safety.assumption == "zero":
         words = Text("The {count} unmeasured are taken at 0 kN.", "未計測の {count} 本は 0 kN と仮定しています。")
     elif not safety.shares:
@@ -77,23 +79,27 @@ def _unmeasured(safety: Safety) -> Text:
         "それらが 0 kN なら安全率は {low}、定着時緊張力のままなら {high} です。",
     ).format(low=factor_of(safety.span[0]), high=factor_of(safety.span[1]))
     figures = {"count": len(safety.unmeasured), "share": f"{safety.share * 100:.1f}", "sample": len(safety.shares)}
-    return sentences([words.format(rule=rule, **figures), span])
+    return sentences([words.format(rule=rule, **figures), *[span] * own_surface])
 
 
-def method(study: Study) -> list[Text]:
-    """What holds for every case."""
-    section, said = study.section, []
-    if study.safety:
-        words = Text(
-            "Ordinary method of {count} slices, on this one slip surface, without earthquake. Anchors give: {effects}.",
-            "簡便法（{count} スライス）で、登録したすべり面だけを常時の条件で計算しています。"
-            "アンカーの機能：{effects}。",
+def method(study: Study, safety: Safety, load_case: str = "normal", critical: bool = False) -> list[Text]:
+    """What holds for every set of loads. `safety` is that of the load case."""
+    section, mass = study.section, safety.mass
+    words = Text(
+        "{method}, {surface}. Load case: {case}. Anchors add to the resistance, and give: {effects}.",
+        "{method}で、{surface}を{case}の条件で計算しています。アンカー力は抵抗力に加えます。アンカーの機能：{effects}。",
+    )
+    own = Text("on the engineer's surface in {count} slices", "登録したすべり面（{count} スライス）")
+    surface = Text("on the critical circle", "臨界円") if critical else own.format(count=len(mass.slices))
+    effects = dict.fromkeys(EFFECTS["both" if each.clamping else "restraint"] for each in safety.holding.placed)
+    said = [
+        words.format(
+            method=METHODS[mass.method], surface=surface, case=LOAD_CASES[load_case], effects=list(effects) or "—"
         )
-        effects = dict.fromkeys(EFFECTS["both" if each.clamping else "restraint"] for each in study.safety.holds)
-        said += [
-            words.format(count=len(study.safety.mass.slices), effects=list(effects) or "—"),
-            *study.safety.mass.notes,
-        ]
+    ]
+    said += mass.notes
+    if section.surcharges and not critical and not mass.beyond_slices:
+        said.append(Text("A slice's weight W includes its surcharge.", "スライス重量 W は上載荷重を含みます。"))
     if section.first_column is not None or section.last_column is not None:
         first, last = ("…" if each is None else each for each in (section.first_column, section.last_column))
         said.append(
@@ -122,10 +128,11 @@ def forecast_basis(forecast: Forecast | None) -> Text:
     ).format(own=forecast.own, share=f"{forecast.share * 100:.1f}")
 
 
-def left_out(safety: Safety) -> list[Text]:
+def left_out(safety: Safety, own_surface: bool = True) -> list[Text]:
+    """An anchor that misses the engineer's surface may hold another, so that is said only of its own."""
     lacking = Text("Left out, for want of {why}: {numbers}.", "{why}が未登録のため計算に含めていません：{numbers}")
     idle = Text("Holding nothing, since {why}: {numbers}.", "抑止力に見込んでいません（{why}）：{numbers}")
-    return [*_grouped(safety.holding.unknown, lacking), *_grouped(safety.holding.idle, idle)]
+    return [*_grouped(safety.holding.unknown, lacking), *_grouped(safety.holding.idle * own_surface, idle)]
 
 
 def _grouped(reasons: Iterable[tuple[Member, Text]], words: Text) -> list[Text]:

@@ -4,29 +4,59 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 from app.calculations.pasted import read_rows, spell_cell
-from app.stability.columns import FAR_M, MOST_POINTS, MOST_SLICES, SECTIONS, SHAPE, SOIL, TYPED_SLICES
-from rules.calculation import Input, check_inputs
+from app.stability import design
+from app.stability.columns import (
+    ANALYSIS,
+    FAR_M,
+    LAYERS,
+    LOAD_CASES,
+    MOST_POINTS,
+    MOST_SLICES,
+    SEARCH,
+    SECTIONS,
+    SHAPE,
+    SOIL,
+    STORED_LAYERS,
+    TYPED_SLICES,
+)
+from rules.calculation import Input, InputRefusal, check_inputs
 from rules.design.geometry import Arc, Line
-from rules.design.mass import Mass, Soil, cut, lay_out
+from rules.design.mass import Mass, lay_out
 from rules.design.sheet import floats
 from rules.design.slices import SLICES, Slice
 from rules.pack import Pack
+from rules.stability.checks import Named, check_runs_one_way
+from rules.stability.inputs import SURCHARGES, top_label
+from rules.stability.sections import LoadCase
 from rules.text import Refusal, Text, verbatim
 
-LINES = ("ground_line", "water_line", "slip_line")
+LINES = ("ground_line", "water_line", "slip_line", "high_water_line")
+LISTS = (*LINES, "surcharges")
 _CIRCLE = ("centre_x_m", "centre_y_m", "radius_m")
-_USUAL_COUNT = 30
 _POINT = tuple(Input(axis, verbatim(axis), unit="m", low=-FAR_M, high=FAR_M) for axis in "xy")
 
 
 def tidied(values: Mapping[str, Any]) -> dict[str, Any]:
     """The values with their lines and slices checked, and spelled as they are stored."""
-    typed = {key: values[key] for key in (*LINES, TYPED_SLICES.key) if values.get(key)}
+    typed = {key: values[key] for key in (*LISTS, TYPED_SLICES.key) if values.get(key)}
     return {**values, **{key: spell_entries(_read(key, text)) or None for key, text in typed.items()}}
+
+
+def tidied_layers(layers: Sequence[Mapping[str, Any]]) -> str | None:
+    """The second layer and those below it, checked and spelled as they are stored."""
+    tidy = []
+    for number, layer in enumerate(layers, 2):
+        if missing := next(
+            (each for each in LAYERS.columns[3:] if each.required and layer.get(each.key) is None), None
+        ):
+            message = Text("Layer {number} needs this: {name}.", "第 {number} 層の「{name}」が未記入です。")
+            raise Refusal(message.format(number=number, name=missing.label), f"layer{number}-{missing.key}")
+        top = spell_entries(_read(f"layer{number}-top_line", layer["top_line"], top_label(number)))
+        tidy.append({"saturated_kn_m3": None, **layer, "top_line": top})
+    return design.spell_layers(tidy)
 
 
 def spell_entries(entries: Sequence[Sequence[Any]]) -> str:
@@ -34,8 +64,17 @@ def spell_entries(entries: Sequence[Sequence[Any]]) -> str:
 
 
 def mass_of(values: Mapping[str, Any], pack: Pack) -> Mass | None:
-    """From stored values. None where the section has no shape yet; a Refusal where its shape closes no mass."""
-    drawn = [column for column in SHAPE if values.get(column.key) is not None]
+    return shape_of(values, pack)[0]
+
+
+def shape_of(values: Mapping[str, Any], pack: Pack) -> tuple[Mass | None, dict[str, LoadCase]]:
+    """From stored values. No mass where the section has no shape yet; a Refusal where its shape closes none.
+
+    Typed slices have no load cases.
+    """
+    cut_only = (*SHAPE, STORED_LAYERS, *ANALYSIS, *LOAD_CASES, *SEARCH) if values.get("slices") else SHAPE
+    given = [column for column in cut_only if values.get(column.key) is not None]
+    drawn = [column for column in given if (column.key, values[column.key]) != ("method", "ordinary")]
     if values.get("slices") and drawn:
         message = Text(
             "A section has either typed slices or lines to cut them from. Clear the slices or this: {name}.",
@@ -43,11 +82,13 @@ def mass_of(values: Mapping[str, Any], pack: Pack) -> Mass | None:
         )
         raise Refusal(message.format(name=drawn[0].label), drawn[0].key)
     if values.get("slices"):
-        return lay_out([Slice(*entry) for entry in _stored(values["slices"])], floats(values.get("unit_weight_kn_m3")))
-    return _cut(floats(values), pack) if drawn else None
+        typed = [Slice(*entry) for entry in design.entries_of(values["slices"])]
+        return lay_out(typed, floats(values.get("unit_weight_kn_m3"))), {}
+    cases = _cut(floats(values), pack) if drawn else {}
+    return cases["normal"].mass if cases else None, cases
 
 
-def _cut(values: Mapping[str, Any], pack: Pack) -> Mass:
+def _cut(values: Mapping[str, Any], pack: Pack) -> dict[str, LoadCase]:
     circular = any(values.get(key) is not None for key in _CIRCLE)
     if circular and values.get("slip_line"):
         raise Refusal(
@@ -66,13 +107,9 @@ def _cut(values: Mapping[str, Any], pack: Pack) -> Mass:
                 else SECTIONS.by_key[key].label
             )
             raise Refusal(message.format(name=name), key)
-    lines = {key: Line([(x, y) for x, y in _stored(values[key])]) for key in LINES if values.get(key)}
-    slip = Arc((values["centre_x_m"], values["centre_y_m"]), values["radius_m"]) if circular else lines["slip_line"]
-    weight, count = values["unit_weight_kn_m3"], values.get("slice_count") or _USUAL_COUNT
-    soil = Soil(weight, values.get("saturated_kn_m3") or weight, values["cohesion_kpa"], values["friction_deg"])
-    return cut(
-        lines["ground_line"], slip, lines.get("water_line"), soil, count, float(pack.number("stability.water_kn_m3"))
-    )
+    if circular:
+        return design.load_cases(values, Arc((values["centre_x_m"], values["centre_y_m"]), values["radius_m"]), pack)
+    return design.load_cases(values, Line(design.points_of(values["slip_line"])), pack)
 
 
 def check_size(mass: Mass) -> None:
@@ -87,15 +124,10 @@ def check_size(mass: Mass) -> None:
         raise Refusal(message, "ground_line") from refusal
 
 
-def _stored(text: str) -> list[list[float]]:
-    return [[float(word) for word in line.split()] for line in text.split("\n")]
-
-
-def _read(key: str, text: str) -> list[list[Any]]:
+def _read(key: str, text: str, label: Text | None = None) -> list[list[Any]]:
     """In a workbook's cell, semicolons may stand for the ends of lines."""
-    declared = (
-        SLICES if key == SLICES.key else replace(SLICES, key=key, label=SECTIONS.by_key[key].label, fields=_POINT)
-    )
+    declared = {each.key: each for each in (SLICES, SURCHARGES)}.get(key)
+    declared = declared or replace(SLICES, key=key, label=label or SECTIONS.by_key[key].label, fields=_POINT)
     most = MOST_SLICES if key == SLICES.key else MOST_POINTS
     lines = [line for line in re.split("[;\n]", unicodedata.normalize("NFKC", text).replace("、", ",")) if line.strip()]
     try:
@@ -104,8 +136,11 @@ def _read(key: str, text: str) -> list[list[Any]]:
         raise Refusal(refusal.text, key) from refusal
     if len(rows) > most:
         raise Refusal(Text("Give at most {most} lines.", "{most} 行以内にしてください。").format(most=most), key)
-    if key in LINES:
-        _check_line(key, [row["x"] for row in rows])
+    if declared.fields is _POINT:
+        try:
+            check_runs_one_way(Named(key, declared.label, tuple((float(row["x"]), float(row["y"])) for row in rows)))
+        except InputRefusal as refusal:
+            raise design.in_words(refusal) from refusal
     return [list(row.values()) for row in rows]
 
 
@@ -115,16 +150,3 @@ def _tabbed(line: str) -> str:
         return line
     cells = re.sub(r"\s*,\s+|\s+,", " ", line).split()
     return "\t".join(cells if len(cells) > 1 else line.split(","))
-
-
-def _check_line(key: str, distances: Sequence[Any]) -> None:
-    steps = [after - before for before, after in pairwise(distances)]
-    if not any(steps):
-        raise Refusal(Text("A line needs two points at different x.", "x の異なる点が2点以上必要です。"), key)
-    onward = next(filter(None, steps))
-    if turn := next((at for at, step in enumerate(steps, 2) if step * onward < 0), None):
-        message = Text(
-            "Point {at} turns back. List the points in order from one end.",
-            "{at} 点目で x が逆戻りしています。端から順に並べてください。",
-        )
-        raise Refusal(message.format(at=turn), key)

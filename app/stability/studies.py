@@ -1,9 +1,10 @@
-"""Each section with the register's anchors and what has been measured on them. Nothing here is stored."""
+"""Each section with the register's anchors and what has been measured on them. Nothing here writes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from sqlalchemy import select
@@ -12,8 +13,9 @@ from sqlalchemy.orm import Session, joinedload
 from app.assessment.evidence import Evidence
 from app.core import clock
 from app.register.models import Anchor, Slope
-from app.stability.models import Section, SectionRow
-from app.stability.service import shape_of
+from app.stability.models import Section, SectionRow, SectionSearch
+from app.stability.service import values_of
+from app.stability.shapes import shape_of
 from app.surveys.evidence import read_examinations
 from rules.condition.anchors import from_examinations
 from rules.design.holding import Arrangement, Placement, hold
@@ -25,6 +27,7 @@ from rules.maintenance.loads import is_standby
 from rules.maintenance.rating import judge_anchor
 from rules.maintenance.sampling import natural_order
 from rules.pack import Pack
+from rules.stability.sections import LoadCase, Scenario, Searched, scenario_of
 from rules.tendons import spare_range_mm, stretching_length_m
 from rules.text import Refusal, Text
 
@@ -37,6 +40,20 @@ class Study:
     members: Sequence[Member]  # all of the slope's
     safety: Safety | None  # None until the section has slices or lines that close a mass
     fault: Text | None = None
+    cases: Mapping[str, LoadCase] = field(default_factory=dict)  # none for typed slices
+    searched: Mapping[str, Searched] = field(default_factory=dict)  # as last stored, by load case
+
+    @cached_property
+    def watched(self) -> dict[str, Scenario]:
+        """Each load case on today's loads. A standby design, which is meant to be slack, is taken at its design loads.
+
+        There are none while the section is short of its target only for want of the register's figures.
+        """
+        safety = self.safety
+        if safety is None or (self.state == "unknown" and safety.today.lacking_kn_per_m):
+            return {}
+        loads = "designed" if safety.is_standby_design else "measured"
+        return {key: scenario_of(safety, case, loads) for key, case in self.cases.items()}
 
     @property
     def state(self) -> State:
@@ -79,7 +96,11 @@ def study_sections(session: Session, sections: Sequence[Section], evidence: Evid
     for row in session.scalars(select(SectionRow).where(SectionRow.slope_id.in_(slopes))):
         rows[row.section_id][row.row] = Placement(*(floats(getattr(row, key)) for key in Placement._fields))
     found = [_study(each, rows[each.id], members[each.slope_id], evidence.packs[each.slope_id]) for each in sections]
-    return sorted(found, key=_order)
+    searches = select(SectionSearch.section_id, SectionSearch.cases).where(SectionSearch.slope_id.in_(slopes))
+    searched = {
+        key: {case: Searched(**each) for case, each in cases.items()} for key, cases in session.execute(searches)
+    }
+    return sorted((replace(each, searched=searched.get(each.section.id, {})) for each in found), key=_order)
 
 
 def _order(study: Study) -> tuple[Any, ...]:
@@ -89,7 +110,7 @@ def _order(study: Study) -> tuple[Any, ...]:
 
 def _study(section: Section, rows: dict[int, Placement], members: list[Member], pack: Pack) -> Study:
     try:
-        mass = shape_of(section, pack)
+        mass, cases = shape_of(values_of(section), pack)
     except Refusal as refusal:  # every write to the slope comes through here, and must not be stopped by a section
         return Study(section, members, None, refusal.text)
     if mass is None:
@@ -101,7 +122,7 @@ def _study(section: Section, rows: dict[int, Placement], members: list[Member], 
     safety = Safety(
         mass, hold(mass, arrangement, members), target, section.unmeasured or "mean", pack, clock.today(), members
     )
-    return Study(section, members, safety)
+    return Study(section, members, safety, cases=cases)
 
 
 def _facts(anchor: Anchor) -> AnchorFacts:

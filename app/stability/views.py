@@ -1,6 +1,5 @@
-"""A slope's safety factor: its page, its sheets, and what the slope and home pages say of it."""
+"""A slope's safety factor: its page, and what the slope and home pages say of it."""
 
-import json
 from itertools import groupby
 from typing import Any
 
@@ -9,22 +8,24 @@ from sqlalchemy import select
 from sqlalchemy.orm import contains_eager
 
 from app.assessment.models import Alert
-from app.calculations.sheets import calculate
 from app.register.models import Slope
 from app.register.pages import found_slope
-from app.stability import columns, premises, trials, wording
+from app.stability import premises, surfaces, trials, wording
+from app.stability.concerns import shortfalls
 from app.stability.drawing import Picture
 from app.stability.hooks import ALERT_KEY
-from app.stability.lookup import studies_of, study_of
+from app.stability.lookup import studies_of
 from app.stability.models import Section
 from app.stability.studies import Study
+from app.surveys.service import survey_under_way
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found, once_a_request
 from rules.design.arrival import check_standby
 from rules.design.members import BASES, BREAKAGES
 from rules.design.safety import Safety
-from rules.design.slices import SLOPE_STABILITY
+from rules.stability.sections import LOAD_CASES
+from rules.stability.spread import spread_of
 from rules.text import Refusal, Text
 
 blueprint = Blueprint("stability", __name__)
@@ -49,7 +50,7 @@ def slope(code: str) -> tuple[str, int]:
     study = next((each for each in studies if asked in (None, each.section.id)), None)
     if asked is not None and study is None:
         abort(404)
-    details = _details(study, study.safety) if study and study.safety else {}
+    details = _page_details(study, study.safety) if study and study.safety else {}
     page = render_template("stability/slope.html", slope=subject, studies=studies, study=study, **details)
     return page, 422 if details.get("fault") else 200
 
@@ -60,29 +61,8 @@ def section(section_id: int) -> Any:
     return redirect(section_url(found(Section, section_id)))
 
 
-@blueprint.get("/sections/<int:section_id>/sheet")
-@allow("viewer")
-def sheet(section_id: int) -> Any:
-    subject = found(Section, section_id)
-    study = study_of(db(), subject)
-    if study.safety is None:
-        return redirect(section_url(subject))
-    details, case = _details(study, study.safety), request.args.get("case", "measured")
-    if (outcome := details["outcomes"].get(case)) is None:
-        return redirect(section_url(subject))
-    given: dict[str, Any] = study.safety.as_input(outcome.loads) | ({"anchors": []} if case == "bare" else {})
-    return render_template(
-        "stability/sheet.html",
-        **details | {"picture": Picture(study.safety, outcome.loads)},
-        study=study,
-        case=case,
-        conditions=[each for each in (*columns.SHAPE, *columns.SOIL) if getattr(subject, each.key) is not None],
-        sheet=calculate(SLOPE_STABILITY, given, study.safety.pack),
-        given=json.dumps(given),
-    )
-
-
-def _details(study: Study, safety: Safety) -> dict[str, Any]:
+def details_of(study: Study, safety: Safety) -> dict[str, Any]:
+    """What both the page and a sheet show."""
     trial, fault = _trial(study)
     forecast = safety.ahead(trials.forecasts(db(), study.section.slope, safety.pack))
     holds = sorted(safety.holds, key=lambda each: (each.member.row, each.member.column or 0))
@@ -96,11 +76,29 @@ def _details(study: Study, safety: Safety) -> dict[str, Any]:
         "asked": {key: request.args.getlist(key) for key in ("retension", "lose", "load")},
         "remedy": safety.remedy(),
         "standby": check_standby(safety, trial.changed),
-        "picture": Picture(safety, safety.today.loads),
         "rows": [(row, list(own)) for row, own in groupby(holds, lambda each: each.member.row)],
         "bases": BASES,
         "breakages": BREAKAGES,
         "premises": premises,
+        "surfaces": surfaces,
+        "load_cases": LOAD_CASES,
+    }
+
+
+def _page_details(study: Study, safety: Safety) -> dict[str, Any]:
+    """One load case is shown in full, which keeps the searches few."""
+    details, asked = details_of(study, safety), request.args.get("load_case", "normal")
+    load_case = asked if asked in study.cases else "normal"
+    comparisons = surfaces.compare(study, details["outcomes"], details["forecast"], [load_case])
+    drawn = surfaces.pick(comparisons, load_case, "measured")
+    return details | {
+        "load_case": load_case,
+        "comparisons": comparisons,
+        "drawn": drawn,
+        "tried": surfaces.pick(comparisons, load_case, "trial"),
+        "picture": Picture(drawn.scenario.safety if drawn else safety, safety.today.loads, drawn),
+        "spread": spread_of(safety),
+        "surveying": survey_under_way(db(), study.section.slope) is not None,
     }
 
 
@@ -120,7 +118,7 @@ def _notice(subject: Slope) -> str | None:
 
 def _panel(subject: Slope) -> str | None:
     checked = [(each, each.safety and check_standby(each.safety, {})) for each in _serving(subject)]
-    return render_template("stability/panel.html", checked=checked) if checked else None
+    return render_template("stability/panel.html", checked=checked, shortfalls=shortfalls) if checked else None
 
 
 @once_a_request

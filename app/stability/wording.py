@@ -46,6 +46,12 @@ def headline(study: Study) -> Text:
             "断面 {name} の安全率は {factor} で、計画安全率 {target} を満たしています。",
         ),
     }[study.state]
+    if study.state == "meets" and study.cases:  # other surfaces are searched too, and may not
+        words = Text(
+            "On the engineer's surface, the safety factor of section {name} is {factor}, "
+            "and meets its target of {target}.",
+            "断面 {name} の登録したすべり面の安全率は {factor} で、計画安全率 {target} を満たしています。",
+        )
     return words.format(name=study.section.name, factor=factor_of(safety.today.factor), target=target_of(safety))
 
 

@@ -100,6 +100,21 @@ def adjust(changes: Changes, survey: Survey, heading: Mapping[str, Any], sample:
     gather(changes, survey)
 
 
+def plan_liftoff(changes: Changes, slope: Slope, anchor_ids: Collection[int]) -> Survey:
+    """In the survey under way, or in one that is opened for them. What is planned already stays."""
+    if not anchor_ids or not set(anchor_ids) <= {anchor.id for anchor in anchors_of(changes.session, slope)}:
+        message = Text(
+            "These anchors are not all in service on this slope. Open the page again.",
+            "こののり面で供用中でないアンカーが含まれています。ページを開き直してください。",
+        )
+        raise Refusal(message)
+    survey = survey_under_way(changes.session, slope) or open_survey(changes, slope, clock.today())
+    lines = lines_of(changes.session, survey)
+    sample = {key: {kind for kind in SURVEYS if getattr(line, kind)} for key, line in lines.items()}
+    adjust(changes, survey, {}, sample | {key: {*sample.get(key, ()), "liftoff"} for key in anchor_ids})
+    return survey
+
+
 def examine(changes: Changes, survey: Survey, anchor: Anchor, kind: str, values: Mapping[str, Any]) -> Examination:
     """An anchor outside the sample joins it."""
     session = _opened(changes, survey)

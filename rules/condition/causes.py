@@ -28,6 +28,14 @@ STEPS = {
         "前回の調査で未決の事項について、再調査・対策工の計画・終了のいずれかを判断する",
     ),
     "review": Text("Review the records, and decide what to do", "記録を確認し、対応を決める"),
+    "review_section": Text(
+        "Check the section's layers and load cases, then correct it, plan a countermeasure or close the concern",
+        "断面の地層と荷重条件を確認し、断面の修正・対策工の計画・懸念事項の終了のいずれかを判断する",
+    ),
+    "search": Text(
+        "Wait for the search, which runs by itself. If this stays, tell the administrator",
+        "探索は自動で行われます。この表示が続く場合は管理者に連絡する",
+    ),
     "complete_register": Text("Enter the missing figures in the register", "不足している値を台帳に登録する"),
     "check_logger": Text("Check the logger, or import its latest file", "ロガーを点検するか、最新のファイルを取り込む"),
     "inspect": Text("Inspect every item of every anchor", "全数・全項目の点検を行う"),
@@ -81,6 +89,11 @@ CAUSES = {
     "seepage": Cause(Text("Seepage", "湧水"), "investigate", ANY_WORK, surveyed=True),
     "failing_factor": Cause(Text("Safety factor critically low", "安全率の著しい不足"), "secure", RESTORING),
     "low_factor": Cause(Text("Safety factor under its target", "安全率不足"), "plan_work", RESTORING),
+    "other_surface": Cause(
+        Text("Another surface or load case falls short", "別のすべり面・荷重条件で安全率不足"),
+        "review_section",
+        RESTORING,
+    ),
     "standby": Cause(Text("Standby check not met", "待受けアンカーの照査不適合"), "plan_work", RESTORING),
     "rising": Cause(Text("Rising load", "荷重増加"), "investigate", (*RELIEVING, "add")),
     "step": Cause(Text("Sudden step in load", "荷重の急変"), "investigate", (*RESTORING, "unload")),
@@ -101,6 +114,7 @@ CAUSES = {
     "emergency": Cause(Text("Emergency inspection to be done", "異常時点検が未了"), "emergency"),
     "silent": Cause(Text("Instrument silent", "計測途絶"), "check_logger"),
     "ungraded": Cause(Text("Test without a grade", "判定できていない試験"), "review"),
+    "unsearched": Cause(Text("Critical circle not yet searched", "臨界円が未探索"), "search"),
     "unsure_factor": Cause(Text("Safety factor in doubt", "安全率が不明"), "complete_register"),
 }
 

@@ -91,6 +91,7 @@ class Holding:
     unknown: list[tuple[Member, Text]] = field(default_factory=list)  # left out, and for want of what
     unknown_at_most: float = 0  # kN/m that those could add
     paths: dict[int, Path] = field(default_factory=dict)  # by anchor id
+    placed: list[Hold] = field(default_factory=list)  # with those that miss this surface, and may hold another
     retired: list[Member] = field(default_factory=list)  # those that would hold if they were in service
 
 
@@ -161,12 +162,13 @@ def _add(
         )
         return holding.unknown.append((member, Text("{missing}", "{missing}").format(missing=missing)))
     path = holding.paths[member.id] = (_through_slice if mass.typed else _from_head)(mass, placement, member)
+    angle = path.angle_deg if placement.angle_deg is None else placement.angle_deg
+    holding.placed.append(Hold(member, design, spacing, places, angle, path.friction_deg, effect == "both"))
     if path.crossing is None:
         return holding.idle.append((member, _MISSES))
     if not mass.typed and exact(member.free_length_m or 0) < exact(dist(path.head, path.crossing)):
         return holding.idle.append((member, _SHORT))
-    angle = path.angle_deg if placement.angle_deg is None else placement.angle_deg
-    return holding.holds.append(Hold(member, design, spacing, places, angle, path.friction_deg, effect == "both"))
+    return holding.holds.append(holding.placed[-1])
 
 
 def _direction(mass: Mass, inclination_deg: float) -> Point:
@@ -186,7 +188,7 @@ def _from_head(mass: Mass, placement: Placement, member: Member) -> Path:
     if crossing is None:
         return Path(head, direction, None)
     angle = inclination + mass.uphill * mass.slip.rise_deg(crossing[0])
-    return Path(head, direction, crossing if angle > 0 else None, angle, mass.slices[0].friction_deg)
+    return Path(head, direction, crossing if angle > 0 else None, angle, mass.slice_at(crossing[0]).friction_deg)
 
 
 def _through_slice(mass: Mass, placement: Placement, member: Member) -> Path:

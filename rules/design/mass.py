@@ -2,16 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
 from functools import cached_property
 from itertools import pairwise
 from math import atan2, cos, degrees, radians, sin
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from rules.design.geometry import CLOSING_M as CLOSING_M
 from rules.design.geometry import Arc, Line, Point
 from rules.design.slices import NOT_SLIDING, Slice, is_driven
 from rules.stability.model import Circle, Layer, SlopeModel
 from rules.text import Refusal, Text
+
+if TYPE_CHECKING:
+    from rules.stability.analysis import Analysis
 
 _NARROWEST_M = 0.005
 _DRAWN_KN_M3 = 18
@@ -40,14 +44,29 @@ class Mass:
     uphill: int = 1  # the sign of x into the hill
     typed: bool = False  # then the lines are only a picture of the slices
     notes: tuple[Text, ...] = ()
+    method: str = "ordinary"
+    analysis: "Analysis | None" = dataclass_field(default=None, compare=False, repr=False)  # of a mass that was cut
+
+    @cached_property
+    def beyond_slices(self) -> "Analysis | None":
+        """The analysis, where another method or a horizontal load takes more than `slices` hold."""
+        plain = self.analysis is None or (self.method == "ordinary" and not self.analysis.slices.horizontal.any())
+        return None if plain else self.analysis
 
     @cached_property
     def driving(self) -> float:
-        return sum(each.driving for each in self.slices)
+        return self.beyond_slices.driving if self.beyond_slices else sum(each.driving for each in self.slices)
 
     @cached_property
     def resisting(self) -> float:
+        if self.beyond_slices:
+            return (self.beyond_slices.answer(self.method).factor or 0) * self.driving
         return sum(each.resisting for each in self.slices)
+
+    def slice_at(self, x: float) -> Slice:
+        """At an edge, the one on the right."""
+        ordered = sorted(zip(self.edges, self.slices, strict=True), reverse=True)
+        return next((each for (left, _), each in ordered if left <= x), ordered[-1][1])
 
     @cached_property
     def span(self) -> tuple[float, float]:
@@ -69,7 +88,7 @@ def cut(ground: Line, slip: Line | Arc, water: Line | None, soil: Soil, count: i
     return cut_model(model, slip, count)
 
 
-def cut_model(model: SlopeModel, slip: Line | Arc, count: int) -> Mass:
+def cut_model(model: SlopeModel, slip: Line | Arc, count: int, method: str = "ordinary") -> Mass:
     """As `cut`, through any layers and under any loads. Beyond the ends of the water line the ground is dry."""
     # NumPy is slow to load, and most commands meet no section.
     from rules.stability.analysis import analyse
@@ -104,6 +123,8 @@ def cut_model(model: SlopeModel, slip: Line | Arc, count: int) -> Mass:
             ),
             field,
         )
+    if method != "ordinary" and (reason := analysis.answer(method).reason):
+        raise Refusal(reason, "method")
     if water is None:
         notes.append(
             Text(
@@ -118,7 +139,7 @@ def cut_model(model: SlopeModel, slip: Line | Arc, count: int) -> Mass:
                 "地表面より高い水位は、地表面の高さとして扱っています。",
             )
         )
-    return Mass(slices[::-uphill], edges[::-uphill], ground, slip, water, uphill, notes=tuple(notes))
+    return Mass(slices[::-uphill], edges[::-uphill], ground, slip, water, uphill, False, tuple(notes), method, analysis)
 
 
 def lay_out(slices: Sequence[Slice], unit_weight_kn_m3: float | None = None) -> Mass:

@@ -14,9 +14,11 @@ from rules.design.mass import Mass
 from rules.design.members import Member, Standing, assumed_share, load_today, loads_ahead, sample
 from rules.design.sheet import exact
 from rules.pack import Pack
+from rules.stability.model import Tieback
 
 Loads = Mapping[int, float]  # kN by anchor id
 State = Literal["below", "unknown", "meets"]
+_ITERATED = ("bishop", "janbu")
 
 
 class Outcome(NamedTuple):
@@ -126,8 +128,27 @@ class Safety:
         low, high = sorted(self.factor(self._loads(share)) for share in (0, 1))
         return low, high
 
+    @property
+    def is_standby_design(self) -> bool:
+        """Only where the design loads would reach the target."""
+        built = [each.member for each in self.holds if not each.member.added]
+        return bool(built) and all(member.standby for member in built) and not self.designed.lacking_kn_per_m
+
     def held(self, loads: Loads) -> float:
+        """In Bishop's and Janbu's methods an anchor's worth depends on the factor, so it is found from that."""
+        if self.mass.method in _ITERATED and self.mass.analysis:
+            factor = self.mass.analysis.held_by(list(self.pulls(loads).values())).answer(self.mass.method).factor
+            return 0 if factor is None else factor * self.mass.driving - self.mass.resisting
         return sum(each.resistance(loads[each.member.id]) for each in self.holds)
+
+    def pulls(self, loads: Loads) -> dict[tuple[Any, ...], tuple[Tieback, float]]:
+        """The anchors that act alike, each group as one force and its β. A key starts with the group's row."""
+        forces: dict[tuple[Any, ...], float] = defaultdict(float)
+        for each in self.holds:
+            path = self.holding.paths[each.member.id]
+            key = each.member.row, path.head, path.crossing, each.clamping, each.angle_deg
+            forces[key] += each.credited_kn(loads[each.member.id]) * each.per_metre
+        return {key: (Tieback(key[1], key[2], forces[key], 0, key[3]), key[4]) for key in sorted(forces)}
 
     def factor(self, loads: Loads) -> float:
         return self.mass.factor(self.held(loads))
@@ -159,6 +180,8 @@ class Safety:
             if lacking > 0 and gain > 0:
                 chosen.append(each)
                 lacking -= gain
+                if self.mass.method in _ITERATED:
+                    lacking = self.trying({one.member.id: one.design_kn for one in chosen}).lacking_kn_per_m
         if not chosen:
             return None
         return Remedy(

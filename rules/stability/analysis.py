@@ -1,7 +1,9 @@
 """One slip surface worked through: its mass, its slices, the anchors that cross it and each method's answer."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from math import dist, radians
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ from rules.design.geometry import CLOSING_M, Point
 from rules.stability.checks import metres
 from rules.stability.masses import Cutting, Masses, burial, find_masses
 from rules.stability.methods import Solution, Terms, is_driven, janbu_correction, sliding_force, solve, terms
-from rules.stability.model import Circle, Points, SlopeModel
+from rules.stability.model import Circle, Points, SlopeModel, Tieback
 from rules.stability.profile import Profile
 from rules.stability.slicing import Crossing, Slices, anchored, cross, cut_slices
 from rules.stability.surfaces import Surfaces, surfaces_of
@@ -93,6 +95,21 @@ class Analysis:
 
     def terms(self, method: str) -> Terms:
         return terms(self.slices, method, self.model.anchor_force, self._solve(method))
+
+    def held_by(self, anchors: Sequence[tuple[Tieback, float]]) -> "Analysis":
+        """With anchors whose crossings are known: each ends on the surface, and comes with its β in degrees."""
+        ties, edges = tuple(tie for tie, _ in anchors), self.slices.left[1:]
+        crossings = [
+            Crossing(
+                *map(
+                    np.array,
+                    ([0], [np.searchsorted(edges, tie.tip[0], "right")], [dist(*tie[:2])], [1.0], [radians(angle)]),
+                )
+            )
+            for tie, angle in anchors
+        ]
+        model, slices = replace(self.model, anchors=ties), anchored(self.slices, ties, crossings)
+        return replace(self, model=model, slices=slices, crossings=crossings)
 
     def _solve(self, method: str) -> Solution:
         return solve(self.slices, method, self.model.anchor_force)

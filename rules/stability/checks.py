@@ -34,25 +34,34 @@ def metres(value: float) -> str:
     return f"{round(value, 3) + 0:.3f}".rstrip("0").rstrip(".")
 
 
+_TURNS_BACK = Text(
+    "turns back. List the points in order from one end.", "で逆戻りしています。端から順に並べてください。"
+)
+
+
+def check_runs_one_way(line: Named) -> None:
+    steps = [after[0] - before[0] for before, after in pairwise(line.points)]
+    if not any(abs(step) > 1e-6 for step in steps):
+        cure = Text("A line needs two points at different x.", "x の異なる点が2点以上必要です。")
+        raise refuse(line.key, cure, line.label)
+    onward = next(filter(None, steps))
+    if turn := next((at for at, step in enumerate(steps, 2) if step * onward < 0), None):
+        raise line.refusal(turn, _TURNS_BACK)
+
+
 def check_line(line: Named) -> None:
     points = line.points
     if len(points) > MOST_POINTS:
         cure = Text("Give at most {most} points.", "{most} 点以内にしてください。").format(most=MOST_POINTS)
         raise refuse(line.key, cure, line.label)
-    steps = [(after[0] - before[0], after[1] - before[1]) for before, after in pairwise(points)]
-    if not any(abs(dx) > 1e-6 for dx, _ in steps):
-        raise refuse(
-            line.key, Text("A line needs two points at different x.", "x の異なる点が2点以上必要です。"), line.label
-        )
-    onward = next(dx for dx, _ in steps if dx)
-    moves = [(at, dx, dy) for at, (dx, dy) in enumerate(steps, 2) if dx or dy]
-    for (_, before_x, before_y), (at, dx, dy) in pairwise([(1, onward, 0.0), *moves]):
-        if dx * onward < 0 or (not dx and not before_x and dy * before_y < 0):
-            cure = Text(
-                "turns back. List the points in order from one end.", "で逆戻りしています。端から順に並べてください。"
-            )
-            raise line.refusal(at, cure)
-        if max(abs(points[at - 1][axis] - points[0][axis]) for axis in (0, 1)) > _LONGEST_M:
+    check_runs_one_way(line)
+    climbing = 0.0
+    for at, (before, point) in enumerate(pairwise(points), 2):
+        rise = point[1] - before[1]
+        if point[0] == before[0] and rise * climbing < 0:
+            raise line.refusal(at, _TURNS_BACK)
+        climbing = (rise or climbing) if point[0] == before[0] else 0
+        if max(abs(point[axis] - points[0][axis]) for axis in (0, 1)) > _LONGEST_M:
             cure = Text(
                 "is more than {most} m from the first. Check that the line is in metres.",
                 "が 1 点目から {most} m 以上離れています。座標の単位が m か確認してください。",
@@ -90,7 +99,7 @@ def check_order(ground: Line, tops: Sequence[Named]) -> None:
 
 
 _CROSSED = Text(
-    "is by a place where “{lower}” runs {excess} m above “{upper}”. List layers from the top down; "
+    "is where the lines cross: “{lower}” runs {excess} m above “{upper}”. List layers from the top down; "
     "where one thins out, give both lines the same points.",
     "の付近で、「{lower}」が「{upper}」より {excess} m 高くなっています。地層は上から順に並べ、"
     "層がなくなる区間は両方の線に同じ点を記入してください。",
@@ -107,8 +116,8 @@ def _excess(ground: Line, above: Line, below: Line, x: float) -> float:
     return max((min(height(below, at), ground.y(at)) - height(above, at) for at in sides), default=0)
 
 
-def check_base(model: SlopeModel, ground: Named, key: str, label: Text) -> None:
-    if model.base_y is not None and model.base_y >= (top := max(y for _, y in ground.points)):
+def check_base(model: SlopeModel, key: str, label: Text) -> None:
+    if model.base_y is not None and model.base_y >= (top := max(y for _, y in model.ground)):
         cure = Text(
             "It is above all the ground, whose top is at y = {top} m. Give a lower level.",
             "地表面の最高点（y = {top} m）より高くなっています。低い標高を記入してください。",
@@ -120,3 +129,14 @@ def check_crack(model: SlopeModel, key: str, label: Text) -> None:
     if model.crack_water_m > model.crack_depth_m:
         cure = Text("It is deeper than the crack, which is {depth} m.", "亀裂の深さ（{depth} m）を超えています。")
         raise refuse(key, cure.format(depth=metres(model.crack_depth_m)), label)
+
+
+def check_surcharges(model: SlopeModel, key: str, label: Text) -> None:
+    left, right = Line(model.ground).span
+    for at, strip in enumerate(model.surcharges, 1):
+        if min(strip.to_x, right) <= max(strip.from_x, left):
+            cure = Text(
+                "Strip {at} covers none of the ground, which runs from x = {left} to {right} m.",
+                "{at} 番目の載荷範囲が、地表面線（x = {left}〜{right} m）にかかっていません。",
+            )
+            raise refuse(f"{key}[{at}].from_x", cure.format(at=at, left=metres(left), right=metres(right)), label)

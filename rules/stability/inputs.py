@@ -1,6 +1,6 @@
 """The inputs of `slope-analysis`, and the model that they describe."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import dist
 from typing import Any
@@ -10,7 +10,16 @@ from rules.design.geometry import Line, Point
 from rules.design.holding import EFFECTS
 from rules.design.sheet import Given
 from rules.design.slices import ROW_NUMBER, SLICE_INPUTS, SPACING, TARGET
-from rules.stability.checks import MOST_LAYERS, Named, check_base, check_crack, check_line, check_order, metres
+from rules.stability.checks import (
+    MOST_LAYERS,
+    Named,
+    check_base,
+    check_crack,
+    check_line,
+    check_order,
+    check_surcharges,
+    metres,
+)
 from rules.stability.model import (
     ANCHOR_FORCES,
     METHODS,
@@ -22,6 +31,7 @@ from rules.stability.model import (
     SlopeModel,
     Surcharge,
     Tieback,
+    rightward,
 )
 from rules.text import Text, verbatim
 
@@ -178,10 +188,11 @@ def model_of(given: Given) -> SlopeModel:
         ),
         water.points or None,
         anchors=tuple(_anchor(at, row, surface) for at, row in enumerate(given["anchors"] or (), 1)),
-        surcharges=tuple(_surcharge(at, row, surface) for at, row in enumerate(given["surcharges"] or (), 1)),
+        surcharges=tuple(Surcharge(min(a, b), max(a, b), q) for a, b, q in map(dict.values, given["surcharges"] or ())),
         **{key: given[key] for key in _SAME},
     )
-    check_base(model, ground, BASE.key, BASE.label)
+    check_base(model, BASE.key, BASE.label)
+    check_surcharges(model, SURCHARGES.key, SURCHARGES.label)
     check_crack(model, CRACK_WATER.key, CRACK_WATER.label)
     return model
 
@@ -189,17 +200,38 @@ def model_of(given: Given) -> SlopeModel:
 _SAME = ("base_y", "kh", "crack_depth_m", "crack_water_m", "anchor_force", "water_above_ground", "water_kn_m3")
 
 
-def input_of(model: SlopeModel) -> Given:
-    """The reverse of `model_of`, but for the anchors, whose spacing a model does not keep."""
-    soils = [{key: value for key, value in each._asdict().items() if value is not None} for each in model.layers]
-    given = {
+def input_of(model: SlopeModel, limits: Limits, rows: Sequence[int | None]) -> Given:
+    """The reverse of `model_of`. Short lines are continued level, and each anchor stands for a metre of its row."""
+
+    def whole(points: Points | None) -> Points | None:
+        if points is None:
+            return None
+        (left, right), own = Line(model.ground).span, rightward(points)
+        return (*[(left, own[0][1])] * (left < own[0][0]), *own, *[(right, own[-1][1])] * (right > own[-1][0]))
+
+    anchors = [
+        {
+            "head": [round(each, 3) for each in tie.head],
+            "tip": tie.tip,
+            "load_kn": round(tie.kn_per_m, 3),
+            "spacing_m": 1,
+            "body_length_m": tie.body_length_m or None,
+            "effect": "both" if tie.clamping else "restraint",
+            "row": row,
+        }
+        for row, tie in zip(rows, model.anchors, strict=True)
+    ]
+    ends = [end for span in (limits.exit_x, limits.entry_x) for end in span or (None, None)]
+    return {
         "ground": model.ground,
-        "soils": soils,
-        "water": model.water,
+        "soils": [each._replace(top=whole(each.top))._asdict() for each in model.layers],
+        "water": whole(model.water),
+        "anchors": anchors or None,
         "surcharges": [each._asdict() for each in model.surcharges] or None,
+        LEAST_DEPTH.key: limits.least_depth_m,
+        **{each.key: end for each, end in zip(RANGES, ends, strict=True)},
         **{key: getattr(model, key) for key in _SAME},
     }
-    return {key: value for key, value in given.items() if value is not None}
 
 
 def named(declared: Input, rows: Sequence[Given] | None) -> Named:
@@ -245,7 +277,7 @@ def surface_of(given: Given) -> Circle | Points | None:
     return Circle(*given["circle"]) if given["circle"] else None
 
 
-def limits_of(given: Given, span: tuple[float, float]) -> Limits:
+def limits_of(given: Mapping[str, Any], span: tuple[float, float]) -> Limits:
     """A range with one end given runs on to the ground's end; with both, they may come in either order."""
     ranges: list[tuple[float, float] | None] = []
     for first, last in (RANGES[:2], RANGES[2:]):
@@ -302,15 +334,3 @@ _HEAD_OFF_GROUND = Text(
 )
 _TIP_IN_AIR = Text("It must lie in the ground, away from the head.", "先端は、頭部から離れた地中の点にしてください。")
 _LONG_BODY = Text("It is longer than the anchor, which is {length} m.", "アンカー全長（{length} m）を超えています。")
-
-
-def _surcharge(at: int, row: Given, ground: Line) -> Surcharge:
-    low, high = sorted((row["from_x"], row["to_x"]))
-    if min(high, ground.span[1]) <= max(low, ground.span[0]):
-        cure = Text(
-            "The strip covers none of the ground, which runs from x = {left} to {right} m.",
-            "載荷範囲が地表面線（x = {left}〜{right} m）にかかっていません。",
-        )
-        left, right = map(metres, ground.span)
-        raise refuse(f"surcharges[{at}].from_x", cure.format(left=left, right=right), SURCHARGES.label)
-    return Surcharge(low, high, row["load_kpa"])

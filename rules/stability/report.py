@@ -51,7 +51,17 @@ def formulas(analysis: Analysis, method: str) -> tuple[str, str]:
     return resisting, driving
 
 
-def write_factor(sheet: Sheet, analysis: Analysis, method: str, answer: Answer, target: float) -> None:
+def write_surface(sheet: Sheet, analysis: Analysis, method: str, target: float, rows: Sequence[int | None]) -> None:
+    """The five methods, the anchors by their `rows`, and the working of one method."""
+    answers = {each: analysis.answer(each) for each in METHODS}
+    sheet.result.grids.append(_methods_grid(answers, analysis.janbu_correction))
+    if analysis.model.anchors:
+        sheet.result.grids.append(_anchors_grid(analysis, rows))
+    if answers[method].factor is not None:
+        _write_factor(sheet, analysis, method, answers[method], target)
+
+
+def _write_factor(sheet: Sheet, analysis: Analysis, method: str, answer: Answer, target: float) -> None:
     terms, (resisting, driving) = analysis.terms(method), formulas(analysis, method)
     source = manual("eq. 11.4") if method == "ordinary" else METHODS[method]
     if method == "spencer":
@@ -130,7 +140,7 @@ def _explain(sheet: Sheet, analysis: Analysis, driving: str) -> None:
         sheet.note(words, left=f"{analysis.ends[0][0]:.2f}", right=f"{analysis.ends[1][0]:.2f}")
 
 
-def methods_grid(answers: dict[str, Answer], correction: float) -> Grid:
+def _methods_grid(answers: dict[str, Answer], correction: float) -> Grid:
     def remark(method: str, answer: Answer) -> Text | str:
         if answer.factor is None or answer.reason:
             return answer.reason or ""
@@ -164,7 +174,7 @@ def held_by(analysis: Analysis) -> list[dict[str, float | int | None]]:
     return rows
 
 
-def anchors_grid(analysis: Analysis, numbers: Sequence[int]) -> Grid:
+def _anchors_grid(analysis: Analysis, numbers: Sequence[int | None]) -> Grid:
     header = (
         Text("Row", "段"),
         Text("Slice", "スライス"),

@@ -142,17 +142,12 @@ def _search(sheet: Sheet, found: Search) -> Given:
 
 
 def _details(sheet: Sheet, analysis: Analysis, given: Given, answers: dict[str, Answer], target: float) -> Given:
-    method, correction = given["method"], analysis.janbu_correction
-    sheet.result.grids.append(report.methods_grid(answers, correction))
-    if analysis.model.anchors:
-        numbers = [at if row["row"] is None else row["row"] for at, row in enumerate(given["anchors"], 1)]
-        sheet.result.grids.append(report.anchors_grid(analysis, numbers))
-    if answers[method].factor is not None:
-        report.write_factor(sheet, analysis, method, answers[method], target)
+    rows = [at if row["row"] is None else row["row"] for at, row in enumerate(given["anchors"] or (), 1)]
+    report.write_surface(sheet, analysis, given["method"], target, rows)
     return {
         "ends": [list(point) for point in analysis.ends],
         "factors": {each: answer.factor for each, answer in answers.items()},
-        "janbu_correction": correction,
+        "janbu_correction": analysis.janbu_correction,
         "spencer_angle_deg": None if answers["spencer"].factor is None else answers["spencer"].theta_deg,
         "driving_kn_per_m": analysis.driving,
         "anchors": report.held_by(analysis),

@@ -166,7 +166,7 @@ def test_a_section_is_drawn_placed_and_removed_through_its_forms(make, web, sess
 
 
 BAD_SECTIONS = [
-    ({"ground_line": "0 0\n5 5\n4 6"}, "ground_line", "Point 3 turns back"),
+    ({"ground_line": "0 0\n5 5\n4 6"}, "ground_line", "Ground line: Point 3 (4, 6) turns back"),
     ({"ground_line": "0 0"}, "ground_line", "two points"),
     ({"ground_line": "0 0\n5"}, "ground_line", "[2].y"),
     ({"ground_line": "0 0\n5 high"}, "ground_line", "[2].y"),

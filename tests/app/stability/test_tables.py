@@ -10,6 +10,8 @@ FILES = {
     "S-1,typed,2,400,30,10,5,25,0\nS-1,typed,1,600,30,10,5,25,0\n",
     "section_rows": "のり面番号,断面名,段,頭部の位置 x,貫くスライスの番号\n"
     "S-1,cut,1,7,\nS-1,cut,2,3,\nS-1,typed,1,,1\nS-1,typed,2,,2\n",
+    "section_layers": "のり面番号,断面名,地層番号,単位体積重量,粘着力,内部摩擦角,地層の上面\n"
+    'S-1,cut,3,22,200,40,"-5, -4; 30, -4"\nS-1,cut,2,20,30,30,"-5, -2; 30, -1.5"\n',
     "design": "のり面番号,アンカー番号,支圧体の形式,一軸圧縮強度(MPa),支圧板の板厚\n"
     "S-1,1-1,70M,8,32\nS-1,1-2,摩擦型,,\n",
 }
@@ -48,7 +50,7 @@ def test_sections_are_imported_in_any_order_and_undone(load, run):
 @pytest.mark.parametrize("suffix", ["xlsx", "csv"])
 def test_each_export_imports_again_unchanged(load, run, tmp_path, suffix):
     load(*FILES.values())
-    for table, count in zip(FILES, (2, 1, 4, 2), strict=True):
+    for table, count in zip(FILES, (2, 1, 4, 1, 2), strict=True):
         run("export", table, "-o", path := tmp_path / f"{table}.{suffix}")
         again = run("import", path, "--json").json
         assert [again[key] for key in ("created", "updated", "unchanged", "problems")] == [0, 0, count, []]
@@ -84,3 +86,19 @@ def test_a_bad_row_is_refused_at_its_cell(load, run):
         [problem] = load(text, exits=1)["problems"]
         assert problem["cell"] == cell and said in problem["message"], text
     assert designed(run) == before
+
+
+@pytest.mark.one_engine
+@pytest.mark.parametrize(
+    ("rows", "cell", "said"),
+    [
+        ('S-1,cut,2,20,30,30,"-5,-2;30,-2"\nS-1,cut,3,20,30,30,"-5,-4;12,1;30,-4"', "G3", "Point 2 (12, 1)"),
+        ('S-1,cut,2,20,30,30,"-5,-2;9,-2;8,-3"', "G2", "Point 3 (8, -3)"),
+        ('S-1,cut,3,20,30,30,"-5,-2;30,-2"', "C2", "lacks layer 2"),
+        ('S-1,typed,2,20,30,30,"-5,-2;30,-2"', "B2", "either typed slices or lines"),
+    ],
+)
+def test_a_bad_layer_is_refused_at_its_cell(load, rows, cell, said):
+    load(*FILES.values())
+    [problem] = load(f"{FILES['section_layers'].splitlines()[0]}\n{rows}\n", exits=1)["problems"]
+    assert problem["cell"] == cell and said in problem["message"]

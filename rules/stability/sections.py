@@ -1,0 +1,153 @@
+"""A stored section beyond its one surface: its load cases, and its critical circle under the register's anchors."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from rules.design.mass import Mass
+from rules.design.members import load_today
+from rules.design.safety import Loads, Outcome, Safety, State
+from rules.design.sheet import exact
+from rules.stability.model import Circle, Limits, SlopeModel, Tieback
+from rules.text import Refusal, Text
+
+if TYPE_CHECKING:  # NumPy is slow to load, and most commands meet no section
+    from rules.stability.analysis import Analysis
+    from rules.stability.search import Search
+
+LOAD_CASES = {
+    "normal": Text("Normal", "常時"),
+    "high_water": Text("High water", "高水位時"),
+    "earthquake": Text("Earthquake", "地震時"),
+}
+_EDITION = 1  # of the search. Raising it has every stored one made again.
+_SAME_LOAD = 0.02  # a load cell's daily drift does not move the critical circle
+_WORSE_BY = 0.01
+
+
+class LoadCase(NamedTuple):
+    model: SlopeModel  # with no anchors
+    mass: Mass  # on the engineer's surface
+    target: float
+    limits: Limits
+
+
+class Critical(NamedTuple):
+    factor: float | None  # None where no circle within the limits has one
+    state: State
+    worse: bool  # than the engineer's surface
+    found: "Search"
+
+
+class Searched(NamedTuple):
+    """What is kept of a search, with enough of its inputs to tell whether it still holds."""
+
+    key: str  # of all its inputs but the anchors' loads
+    forces: list[float]
+    circle: list[float] | None
+    factor: float | None
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One load case with one set of anchor loads, on the engineer's surface and on any other."""
+
+    case: LoadCase
+    safety: Safety  # of that load case
+    own: Outcome
+    rows: Mapping[tuple[int | None, Tieback], float]  # kN/m, by the row and the place of its anchors
+    assumed: bool  # the loads rest on too few measurements to show that a target is met
+
+    @property
+    def model(self) -> SlopeModel:
+        return replace(
+            self.case.model, anchors=tuple(tie._replace(kn_per_m=force) for (_, tie), force in self.rows.items())
+        )
+
+    def critical(self) -> Critical:
+        found = _search(self.model, self.case.mass.method, self.case.limits)
+        if found.best is None:
+            return Critical(None, "unknown", False, found)
+        factor, left_out = found.best.factor, bool(self.rows and self.safety.holding.unknown)
+        if self.is_short(factor):
+            return Critical(factor, "unknown" if left_out else "below", self.is_worse(factor), found)
+        unsure = self.assumed or "ground" in found.limits_reached
+        return Critical(factor, "unknown" if unsure else "meets", self.is_worse(factor), found)
+
+    def is_short(self, factor: float) -> bool:
+        return exact(factor) < exact(self.case.target)
+
+    def is_worse(self, factor: float) -> bool:
+        return factor < self.own.factor - _WORSE_BY or (self.is_short(factor) and not self.is_short(self.own.factor))
+
+    def on(self, circle: Circle) -> "Analysis":
+        from rules.stability.analysis import analyse
+        from rules.stability.masses import Cutting
+        from rules.stability.search import SLICES
+
+        return analyse(self.model, circle, Cutting(SLICES))
+
+    def search(self) -> Searched:
+        best = self.critical().found.best
+        return Searched(
+            self._key, list(self.rows.values()), list(best.circle) if best else None, best.factor if best else None
+        )
+
+    def factor_on(self, searched: Searched | None) -> float | None:
+        """On the circle that an earlier search found. However stale that is, the critical factor is no higher."""
+        try:
+            circle = searched and searched.circle
+            return self.on(Circle(*circle)).answer(self.case.mass.method).factor if circle else None
+        except Refusal:
+            return None
+
+    def is_settled_by(self, searched: Searched | None) -> bool:
+        """Whether the search had these loads, or found so much to spare that these cannot fall short.
+
+        A passive anchor only adds to a resistance, so no factor falls by more than the share of load that any row lost.
+        """
+        if searched is None or searched.key != self._key:
+            return False
+        pairs = list(zip(self.rows.values(), searched.forces, strict=True))
+        if all(abs(now - then) <= _SAME_LOAD * then for now, then in pairs):
+            return True
+        kept = min([1, *(now / then for now, then in pairs if then)])
+        return searched.factor is not None and not self.is_short(kept * searched.factor)
+
+    @property
+    def _key(self) -> str:
+        inputs = _EDITION, self.case.model, self.case.mass.method, self.case.limits, list(self.rows)
+        return hashlib.sha256(repr(inputs).encode()).hexdigest()
+
+
+def scenario_of(safety: Safety, case: LoadCase, name: str, loads: Loads | None = None, share: float = 1) -> Scenario:
+    """`name` is bare, designed, or that of a set of `loads`, which by default are today's.
+
+    An anchor that misses the engineer's surface may hold another. It is taken at `share` of today's load.
+    """
+    own = safety if case.mass is safety.mass else replace(safety, mass=case.mass, target=case.target)
+    if name == "bare":
+        return Scenario(case, own, own.bare, {}, False)
+    changed = {key for key, load in (loads or {}).items() if name == "trial" and load != own.today.loads[key]}
+    outcome = own.designed if name == "designed" else own.outcome(loads or own.today.loads, own.unsure - changed)
+    rows: dict[tuple[int | None, Tieback], float] = defaultdict(float)
+    for hold in safety.holding.placed:
+        member, path = hold.member, safety.holding.paths[hold.member.id]
+        usual = hold.design_kn if name == "designed" else share * load_today(member, safety.share)
+        body, (x, y), (along, up) = member.body_length_m or 0, path.head, path.direction
+        length = (member.free_length_m or 0) + body
+        tie = Tieback(path.head, (round(x + length * along, 3), round(y + length * up, 3)), 0, body, hold.clamping)
+        if tie.tip != tie.head:
+            rows[member.row, tie] += hold.credited_kn(outcome.loads.get(member.id, usual)) * hold.per_metre
+    assumed = name != "designed" and bool(rows) and not (own.holds and own.sampled)
+    return Scenario(case, own, outcome, dict(sorted(rows.items())), assumed)
+
+
+@lru_cache(maxsize=256)
+def _search(*inputs: Any) -> "Search":
+    from rules.stability.search import search
+
+    return search(*inputs)

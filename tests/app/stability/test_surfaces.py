@@ -1,0 +1,277 @@
+"""Other surfaces and load cases of a section: their figures, their one concern, and searching outside the lock."""
+
+from decimal import Decimal
+from io import BytesIO
+
+import pytest
+from sqlalchemy import delete, select
+
+from app.assessment.cache import refresh_everything
+from app.assessment.decisions import decide
+from app.assessment.models import Concern, ConditionChange
+from app.core.locks import Busy
+from app.stability import searches, service
+from app.stability.lookup import study_of
+from app.stability.models import SectionSearch
+from app.surveys.models import SurveyAnchor
+from rules.maintenance.scales import Condition
+from rules.stability import sections
+from rules.stability.calculations import SLOPE_ANALYSIS
+from tests.support.doors import fields_of, soup, words
+
+GROUND = [[-25, 0], [0, 0], [10, 10], [45, 10]]
+ROCK = "22 - 300 40; -25 -1; 0 -0.5; 45 9"
+SEAM = "18 - 5 10; -25 -2; 45 -2\n22 - 300 40; -25 -5; 45 -5"
+SECTION = {
+    "section": "A",
+    "spacing_m": 3,
+    "effect": "both",
+    "ground_line": "; ".join(f"{x} {y}" for x, y in GROUND),
+    "centre_x_m": 0,
+    "centre_y_m": 15,
+    "radius_m": 15,
+    "unit_weight_kn_m3": 19,
+    "cohesion_kpa": 10,
+    "friction_deg": 27,
+    "layers": ROCK,
+}
+HEALTHY = {"1-1": 390, "1-2": 380, "2-1": 370}
+
+
+@pytest.fixture
+def save(make, lift):
+    """The first call makes a slope that is inspected and sampled. Later ones change its section."""
+    slope, made = make.slope(columns=6), []
+    make.inspection(slope)
+    lift(slope, HEALTHY, days_ago=60)
+
+    def saved(**changed):
+        values = {"section": "A", **changed} if made else SECTION | changed
+        exactly = {key: Decimal(str(each)) if isinstance(each, int | float) else each for key, each in values.items()}
+        with make.changing() as changes:
+            made.append(service.save_section(changes, slope.id, made[0] if made else None, exactly))
+            for row, x in ((1, 6), (2, 2)):
+                service.save_row(changes, made[0], row, {"head_x_m": Decimal(x)})
+        return made[0]
+
+    return saved
+
+
+@pytest.fixture
+def concerns(session):
+    def listed():
+        session.expire_all()
+        return {each.cause: each for each in session.scalars(select(Concern)) if each.is_open}
+
+    return listed
+
+
+def document(run):
+    return run("stability", "--json").json["sections"][0]
+
+
+def compared(run):
+    return {(each["load_case"], each["loads"]): each for each in document(run)["surfaces"]}
+
+
+def test_a_seam_behind_the_anchors_raises_one_review_that_an_engineer_can_close(save, concerns, run, make):
+    section = save()
+    assert concerns() == {} and section.slope.condition == "sound"
+    save(layers=SEAM, kh=0.1)
+    [(cause, review)] = concerns().items()
+    found = compared(run)["normal", "measured"]
+    assert (found["state"], found["critical"]["state"], found["critical"]["worse"]) == ("meets", "below", True)
+    assert (cause, review.level) == ("other_surface", "action") and review.due
+    assert f"(Normal): the factor on the critical circle is {found['critical']['factor']:.5f}"[:-2] in review.message.en
+    assert "(Earthquake)" in review.message.en
+    with make.changing() as changes:
+        decide(changes, section.slope_id, review.key, Condition.SOUND, "The seam ends short of this slope.")
+    save(note="Checked")
+    assert concerns() == {}
+    save(high_water_line="-25 0; 0 0; 10 6; 45 7")
+    assert "(High water)" in concerns()["other_surface"].message.en
+
+
+@pytest.mark.one_engine
+def test_another_load_case_under_its_target_is_a_review_and_no_low_factor(save, concerns, run):
+    save(kh=0.25, seismic_target=1.5)
+    assert list(concerns()) == ["other_surface"] and document(run)["state"] == "meets"
+    assert "(Earthquake): the factor on the engineer's surface" in concerns()["other_surface"].message.en
+
+
+@pytest.mark.one_engine
+@pytest.mark.parametrize("method", ["ordinary", "modified-fellenius", "bishop", "janbu"])
+def test_a_section_agrees_with_the_calculation_and_with_its_sheets(save, run, web, method):
+    high = [[-25, 0], [0, 0], [10, 6], [45, 7]]
+    loads = {"kh": 0.15, "crack_depth_m": 1, "crack_water_m": 0.5}
+    typed = {"surcharges": "10 20 10", "high_water_line": "; ".join(f"{x} {y}" for x, y in high)}
+    section = save(method=method, layers="20 - 12 32; -25 3; 45 3\n" + ROCK.replace("45 9", "45 2"), **loads, **typed)
+    soils = [(19, 10, 27), (20, 12, 32, [[-25, 3], [45, 3]]), (22, 300, 40, [[-25, -1], [0, -0.5], [45, 2]])]
+    given = loads | {
+        "ground": GROUND,
+        "soils": [
+            dict(zip(("unit_weight_kn_m3", "cohesion_kpa", "friction_deg", "top"), each, strict=False))
+            for each in soils
+        ],
+        "surcharges": [{"from_x": 10, "to_x": 20, "load_kpa": 10}],
+        "anchors": [
+            {"head": [x, x], "tip": [x + 10.806, x - 3.933], "load_kn": 450, "spacing_m": 3, "body_length_m": 1.5}
+            for x in (6, 2)
+        ],
+        "method": method,
+        "water_kn_m3": 9.8,
+    }
+    found, viewer = compared(run), web("viewer", "North")
+    for load_case, own in {"normal": {"kh": 0}, "high_water": {"kh": 0, "water": high}, "earthquake": {}}.items():
+        row = found[load_case, "designed"]
+        assert row["factor"] == pytest.approx(
+            SLOPE_ANALYSIS.run(given | own | {"circle": [0, 15, 15]}).values["factor"], rel=0.003
+        )
+        assert row["critical"]["factor"] == pytest.approx(SLOPE_ANALYSIS.run(given | own).values["factor"], rel=0.001)
+    for surface, factor in (("own", row["factor"]), ("critical", row["critical"]["factor"])):
+        page = viewer.page(f"/sections/{section.id}/sheet?case=designed&load_case=earthquake&surface={surface}")
+        slices = [
+            [float(cell.text) for cell in each.select("td")]
+            for each in page.select(".sheet-grid")[-1].select("tbody tr")
+        ]
+        assert sum(each[-1] for each in slices) / sum(each[-2] for each in slices) == pytest.approx(factor, rel=2e-4)
+        assert f"{factor:.6f}"[:5] in words(page.select_one("#answer"))
+        form = page.select_one("form[action*=slope-analysis]")
+        again = soup(viewer.post(form["action"], data=fields_of(form)))
+        assert f"{factor:.6f}"[:3] in words(again.select_one("#answer"))
+
+
+@pytest.mark.one_engine
+def test_the_remedy_by_bishops_method_is_the_fewest_that_reach_the_target(save, session, lift):
+    section = save(method="bishop")
+    lift(section.slope, {"1-1": 200, "1-2": 220, "2-1": 180})
+    today, designed = (getattr(study_of(session, section).safety, each).factor for each in ("today", "designed"))
+    safety = study_of(session, save(target=round((today + designed) / 2, 2))).safety
+    remedy = safety.remedy()
+    assert remedy.outcome.factor >= safety.target > safety.trying({each.id: 450 for each in remedy.members[:-1]}).factor
+
+
+def test_no_search_runs_under_the_lock(save, session, monkeypatch):
+    locked, search = [], sections._search
+    monkeypatch.setattr(sections, "_search", lambda *inputs: locked.append("locked" in session.info) or search(*inputs))
+    save(kh=0.1)
+    assert locked == [False, False]
+
+
+def test_a_search_that_is_missing_or_stale_never_reads_as_sound(save, concerns, session, run, lift, monkeypatch):
+    def busy(*_, **__):
+        raise Busy
+
+    section = save(target=1.4)
+    session.execute(delete(SectionSearch))
+    session.commit()
+    refresh_everything(session)
+    assert concerns()["unsearched"].level == section.slope.condition == "unknown"
+    run("stability")
+    assert concerns() == {}
+    with monkeypatch.context() as patched:
+        patched.setattr(searches, "lock", busy)
+        save(layers=SEAM)
+        assert "unsearched" in concerns()
+    searches.search_waiting(session)
+    assert list(concerns()) == ["other_surface"]
+    with monkeypatch.context() as patched:
+        patched.setattr(searches, "lock", busy)
+        lift(section.slope, {"1-1": 350})
+        assert {"other_surface", "unsearched"} <= concerns().keys()
+
+
+@pytest.mark.one_engine
+def test_a_small_change_of_load_needs_no_search_and_leaves_no_event(save, session, lift):
+    section = save()
+    before = session.scalars(select(SectionSearch.cases)).one(), session.scalars(select(ConditionChange.id)).all()
+    lift(section.slope, {"1-1": 340})
+    assert (
+        session.scalars(select(SectionSearch.cases)).one(),
+        session.scalars(select(ConditionChange.id)).all(),
+    ) == before
+
+
+@pytest.mark.one_engine
+def test_limits_that_leave_no_circle_are_reviewed_and_short_lines_are_named(save, concerns, run, web):
+    save(least_depth_m=100)
+    assert "No circle" in concerns()["other_surface"].message.en
+    assert "No solution" in words(web("viewer", "North").page("/slopes/S-1/stability").select_one("#surfaces"))
+    save(least_depth_m=None, water_line="-1 -1; 20 2")
+    said = words(web("viewer", "North").page("/slopes/S-1/stability").select_one("#search"))
+    assert "Water line: Point 1 (-1, -1) stops short" in said and concerns() == {}
+
+
+@pytest.mark.one_engine
+def test_the_page_shows_both_surfaces_and_a_trial_on_each(save, web):
+    save(layers=SEAM, kh=0.1)
+    viewer = web("viewer", "North")
+    page = viewer.page("/slopes/S-1/stability?load_case=earthquake&lose=1-1")
+    assert "another surface is worse" in words(page.select_one("#shortfalls"))
+    shown = [each["data-compared"] for each in page.select("[data-compared]")]
+    assert shown == ["normal measured", *(f"earthquake {each}" for each in ("bare", "designed", "measured", "trial"))]
+    assert len({each["stroke"] for each in page.select(".section-view .tried")}) > 2
+    assert "On its critical circle (Earthquake)" in words(page.select_one("#tried"))
+    assert all(viewer.page(link["href"]).select(".sheet-grid") for link in page.select("#surfaces td a"))
+
+
+def test_the_tests_that_narrow_the_range_join_a_survey_once(save, run, web, session):
+    save()
+    found, engineer = document(run), web("engineer", "North")
+    spread = found["range"]
+    assert spread["low"] < found["cases"]["measured"]["factor"] < spread["high"] and document(run)["range"] == spread
+    assert len(spread["tests"]) == 3 and not set(spread["tests"]) & set(HEALTHY)
+    form = engineer.page("/slopes/S-1/stability").select_one("#spread form")
+    chosen = [each["value"] for each in form.select("[name=anchor]")]
+    lines = []
+    for _ in range(2):
+        assert engineer.post(form["action"], data={"anchor": chosen}).location.startswith("/surveys/")
+        session.expire_all()
+        lines.append(
+            {each.anchor.number: (each.liftoff, each.exposure) for each in session.scalars(select(SurveyAnchor))}
+        )
+    assert lines[0] == lines[1] and all(lines[0][number][0] for number in spread["tests"])
+    assert any(exposure for _, exposure in lines[0].values())
+    assert "not all in service" in engineer.post(form["action"], data={"anchor": "999"}, follow_redirects=True).text
+
+
+@pytest.mark.one_engine
+@pytest.mark.parametrize(
+    ("changed", "field", "said"),
+    [
+        ({"layer4-unit_weight_kn_m3": "20"}, "layer4-cohesion_kpa", "Layer 3 needs this"),
+        ({"layer2-top_line": "5 -3\n45 9"}, "layer2-top_line", "Top of soil 2: Point 1 (5, -3) stops short"),
+        ({"high_water_line": "-25 0\n5 4"}, "high_water_line", "stops short"),
+        ({"high_water_line": "-25 0\n5 4\n4 4"}, "high_water_line", "High water line: Point 3 (4, 4) turns back"),
+        ({"base_y": "1"}, "radius_m", "below the base"),
+        ({"crack_water_m": "1"}, "crack_water_m", "deeper than the crack"),
+        ({"surcharges": "50 60 10"}, "surcharges", "covers none of the ground"),
+        ({"entry_from_x": "80"}, "entry_from_x", "off the ground line"),
+        (
+            {"method": "bishop", "slip_line": "0 0\n15 10", "centre_x_m": "", "centre_y_m": "", "radius_m": ""},
+            "method",
+            "needs a circle",
+        ),
+    ],
+)
+def test_the_form_names_the_line_and_the_point(save, web, changed, field, said):
+    section, engineer = save(), web("engineer", "North")
+    page = engineer.page(path := f"/sections/{section.id}/edit")
+    response = engineer.post(path, data=fields_of(page.select_one("#section")) | changed)
+    assert response.status_code == 422 and said in words(soup(response).select_one(f"#about-{field}"))
+
+
+@pytest.mark.one_engine
+def test_a_file_that_holds_no_lines_is_answered_in_words(make, web):
+    make.slope()
+    response = web("engineer", "North").post("/slopes/S-1/section-lines", data={"file": (BytesIO(b"a,b,c\n"), "a.csv")})
+    assert response.status_code == 422 and "No line was found" in response.json["fault"]
+
+
+@pytest.mark.demo
+def test_in_the_demo_a_slope_meets_its_target_on_one_surface_and_misses_it_on_another(run):
+    [section] = run("stability", "--slope", "D-026", "--json").json["sections"]
+    critical = next(each["critical"] for each in section["surfaces"] if each["loads"] == "measured")
+    assert (section["state"], critical["state"]) == ("meets", "below")
+    [slope] = run("status", "--slope", "D-026", "--json").json["slopes"]
+    assert [each["cause"] for each in slope["concerns"]] == ["other_surface"]
