@@ -11,6 +11,7 @@ from app.core.history import Changes
 from app.web.access import allow, local_path, public
 from app.web.context import db, installation
 from app.web.forms import Form
+from app.web.resending import repeatable
 from rules.text import Text
 
 blueprint = Blueprint("accounts", __name__)
@@ -24,6 +25,7 @@ def setup(app: Flask) -> None:
 
 @blueprint.route("/login", methods=["GET", "POST"])
 @public
+@repeatable
 def login() -> Any:
     if request.method != "POST":
         return _login_page()
@@ -40,6 +42,7 @@ def login() -> Any:
 
 @blueprint.post("/logout")
 @allow("viewer")
+@repeatable
 def logout() -> Any:
     logout_user()
     session.clear()

@@ -32,6 +32,7 @@ event.listen(ScopedSession, "do_orm_execute", scope.limit)
 event.listen(ScopedSession, "before_flush", guard.before_flush)
 event.listen(ScopedSession, "loaded_as_persistent", history.note_found)
 event.listen(ScopedSession, "after_transaction_end", history.end_transaction)
+event.listen(ScopedSession, "after_commit", lambda session: session.info.update(committed=True))
 
 
 @dataclass(frozen=True)

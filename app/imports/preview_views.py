@@ -16,6 +16,7 @@ from app.imports.previews import Preview, new_preview, own_preview
 from app.register.tables import TABLE_KINDS
 from app.web.access import allow
 from app.web.context import actor, db, installation
+from app.web.resending import repeatable
 from importers.answers import CHOICES
 from importers.rows import SEVERITIES, Problem
 from rules.text import Refusal, Text
@@ -27,6 +28,7 @@ _MAX_FILES = 500
 
 @blueprint.post("")
 @allow("inspector")
+@repeatable
 def upload() -> Any:
     chosen = [file for file in request.files.getlist("files") if file.filename]
     if not 0 < len(chosen) <= _MAX_FILES:
@@ -65,6 +67,7 @@ def progress(token: str) -> Any:
 
 @blueprint.post("/previews/<token>/check")
 @allow("inspector")
+@repeatable
 def check(token: str) -> Any:
     preview, answers = _waiting(token), None
     if "forms" in request.form and (forms := preview.read("outcome").get("forms")):
@@ -79,6 +82,7 @@ def check(token: str) -> Any:
 
 @blueprint.post("/previews/<token>/confirm")
 @allow("inspector")
+@repeatable
 def confirm(token: str) -> Any:
     preview = _found(token)
     outcome, reason = preview.read("outcome"), request.form.get("reason", "").replace("\0", "").strip()[:2000]

@@ -12,7 +12,7 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 
 from app.core.database import Installation
 from app.core.features import feature_modules
-from app.web import access, context, errors, headers, language, templating
+from app.web import access, context, errors, headers, language, resending, templating
 from rules.text import Refusal, Text
 
 MAX_UPLOAD_BYTES = 200 * 1024 * 1024
@@ -46,7 +46,7 @@ def create_app(installation: Installation) -> Flask:
     if proxies := _proxies(installation.settings.get("KARTE_PROXIES", "0")):
         app.wsgi_app = ProxyFix(app.wsgi_app, x_for=proxies, x_proto=0)  # type: ignore[method-assign]
     context.setup(app, installation)
-    for part in (language, access, headers, templating, errors):
+    for part in (language, templating, resending, access, headers, errors):
         part.setup(app)
     CSRFProtect(app)
     for module in feature_modules("views"):

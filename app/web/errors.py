@@ -14,6 +14,7 @@ from rules.text import Refusal, Text, sentences
 
 # By the start of a path: what answers its errors in place of a page.
 OTHER_FORMS: dict[str, Callable[[HTTPException | Refusal], Any]] = {}
+PASSWORD_FIELDS = frozenset({"password", "again", "current"})
 _UNREAD = (
     Text("The request could not be understood", "リクエストを処理できません"),
     Text("Go back, load the page again and retry.", "前のページに戻り、再読み込みしてからやり直してください。"),
@@ -127,7 +128,7 @@ def _typed() -> list[tuple[str, str]] | None:
     try:
         if request.method != "POST" or any(file.filename for file in request.files.values()):
             return None
-        return None if {"password", "current"} & request.form.keys() else list(request.form.items(multi=True))
+        return None if PASSWORD_FIELDS & request.form.keys() else list(request.form.items(multi=True))
     except (HTTPException, OSError):
         return None
 

@@ -28,6 +28,7 @@ from app.planning import feed
 from app.register.models import Anchor, Route, Slope
 from app.server.application import create_app
 from app.web.access import PUBLIC, allow, public, role_of
+from app.web.sent_forms import HeldForm, HeldForms
 from rules.text import Text
 from tests.support.doors import Visitor, fields_of, soup
 from tests.support.pictures import attach
@@ -42,6 +43,7 @@ OPEN_TO_ALL = {
 POSTS = {
     "viewer": (
         "account.", "accounts.logout", "api.calculate_", "calculations.form", "calendar_feed.", "reminders.mark_read",
+        "held_forms.",
     ),
     "inspector": (
         "api.import_files", "api.post_inspections", "api.post_liftoff", "api.post_readings", "checklist_form.",
@@ -58,6 +60,7 @@ OF_NO_OFFICE = ("calculations.",)
 # Records that are one user's own, and so absent for their colleagues too.
 PERSONAL = (
     "account.revoke",
+    "held_forms.",
     *(f"previews.{each}" for each in ("show", "progress", "check", "confirm", "discard", "marked")),
 )
 # What a route needs in its query in order to answer, or to answer quickly.
@@ -91,7 +94,10 @@ def more_records(walker, session, owner):
         batch = import_files(own, [("patrol.csv", PATROL)]).batch
     preview = new_preview(walker.karte.settings, uploader, [("next.csv", PATROL.replace(b"-01,", b"-02,"))])
     runs.start(walker.karte, uploader, preview).join()
+    held = HeldForm("key", "/account", "signed_out", None, [], [])
+    HeldForms(walker.karte.settings.instance, owner.user.id).hold(held, [])
     return {
+        "held_forms.": {"token": held.token},
         "imports.": {"batch_id": batch},  # an inspector may not take back an engineer's
         "previews.": {"token": preview.token},
         "account.revoke": {"token_id": tokens_of(session, owner.user)[0].id},
@@ -156,7 +162,7 @@ class Walk:
             if not refused or rule.endpoint == "accounts.first_start":
                 form = soup(response).select("main form[method=post]") if len(rule.methods) > 3 else None
                 fields = {**(fields_of(form[-1]) if form else {}), "reason": "A reason", "note": "A note"}
-                return path, {name: value for name, value in fields.items() if name != "csrf_token"}
+                return path, {name: value for name, value in fields.items() if name not in ("csrf_token", "_form")}
         raise LookupError(f"{path} answers {response.status_code}; see QUERIES and more_records")
 
     def visit(self, rule, role, person, method, path, form):

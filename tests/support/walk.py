@@ -34,7 +34,10 @@ class Walker:
     def __init__(self, app, karte, make):
         self.app, self.karte, self.make = app, karte, make
         self.saved, self.written = sqlite3.connect(":memory:"), False
-        self.previews = karte.settings.instance / "previews"
+        self.folders = {
+            "/previews/": karte.settings.instance / "previews",
+            "/unsent/": karte.settings.instance / "forms",
+        }
         event.listen(karte.engine, "commit", lambda _: setattr(self, "written", True))
 
     def person(self, role, side, *offices):
@@ -50,7 +53,9 @@ class Walker:
     def freeze(self):
         self._copy(lambda database: database.backup(self.saved))
         self.written = False
-        shutil.copytree(self.previews, self.previews.with_name("saved"))
+        for folder in self.folders.values():
+            folder.mkdir(exist_ok=True)
+            shutil.copytree(folder, folder.with_suffix(".saved"))
 
     def call(self, person, method, path, **options):
         """The response gains `changed`: the tables and slopes in which the call wrote history."""
@@ -64,9 +69,10 @@ class Walker:
             self._copy(lambda database: response.changed.extend(database.execute(query, (last,))))
             self._copy(self.saved.backup)
             self.written = False
-        if method == "POST" and "/previews/" in path:
-            shutil.rmtree(self.previews)
-            shutil.copytree(self.previews.with_name("saved"), self.previews)
+        for part, folder in self.folders.items():
+            if method == "POST" and part in path:
+                shutil.rmtree(folder)
+                shutil.copytree(folder.with_suffix(".saved"), folder)
         return response
 
     def _copy(self, action):
