@@ -144,10 +144,11 @@ def check_the_summary(session, post):
     counts = dict(session.execute(text("SELECT condition, count(*) FROM slope GROUP BY 1")).all())
     assert f"Urgent {counts['urgent']}, Action needed {counts['action']}," in summary
     assert re.search(r"\[▲ Action needed\] D-007 .*\n(.*\n)*Section No.12: safety factor 1.138", summary)
-    assert "== Overdue" not in summary and "== Coming up" not in summary
+    reminders = re.split("== (?:Overdue|Coming up)", summary, maxsplit=1)[1]
+    assert re.findall(r"\] (D-\d+)", reminders) == ["D-010"]
     listed = select(Notice).where(Notice.account_id == 4, ~Notice.summarised, Notice.settled_on.is_(None))
     fresh = [each.kind for each in session.scalars(listed) if each.id not in reminded or each.kind == "rating"]
-    assert sorted(fresh) == ["summary", "urgent"]
+    assert sorted(fresh) == ["summary", "survey", "urgent"]  # the last two are of D-010
     assert sweep(session)["notices"] == 0 and post.take() == {}
     make.inspection(known_slope(session, "D-007"), TODAY, "patrol", ground_movement=True)
     send_urgent(session)

@@ -59,14 +59,14 @@ def test_users_can_write_during_a_sweep(karte, make):
 
 
 @pytest.mark.one_engine
-def test_the_running_server_sweeps_and_mails_a_new_i_rating_at_once(make, start, post, session):
+def test_the_running_server_sweeps_and_mails_an_urgent_concern_at_once(make, start, post, session):
     slope, user = make.slope("S-1"), make.user("engineer")
     start("serve", "--port", str(free_port()))
     assert post.arrived.wait(PATIENCE_S)
     assert "Initial inspection" in post.take()[user.email]
     make.inspection(slope, found={"1-1": ["head_ejected"]})
     assert post.arrived.wait(PATIENCE_S)
-    assert "Anchor 1-1 is rated I" in post.take()[user.email]
+    assert "Anchor 1-1: One I finding" in post.take()[user.email]
     assert session.get(AppMetadata, "last_sweep")
 
 
