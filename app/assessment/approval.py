@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from app.assessment.documents import anchor_status, slope_status
 from app.assessment.service import assess_slope
+from app.assessment.standing import standing_of
 from app.core.history import Changes
 from app.core.records import to_json
 from app.diagnoses.service import diagnose_at_approval
@@ -24,7 +25,7 @@ def approve(
     covers_slope: bool | None = None,
     reason: str | None = None,
 ) -> None:
-    """Lock the inspection, and keep the verdicts, reasons and pack that were signed."""
+    """Lock the inspection, and keep what was signed: the verdicts, reasons and pack, the condition and its concerns."""
     _check_undecided(inspection)
     if covers_slope and not Kind(inspection.kind).thorough:
         message = Text(
@@ -37,9 +38,11 @@ def approve(
         raise Refusal(message, "reason")
     accept_revision(changes, inspection)
     changes.update(inspection, state="approved", covers_slope=covers_slope or None)
-    signed = to_json(as_of_inspection(changes.session, inspection))
-    decide(changes, inspection, "approved", reason, owner_grade=owner_grade, signed=signed)
     diagnose_at_approval(changes, inspection, owner_grade, reason)
+    changes.settle()
+    signed = to_json(as_of_inspection(changes.session, inspection))
+    signed["standing"] = standing_of(changes.session, inspection.slope)
+    decide(changes, inspection, "approved", reason, owner_grade=owner_grade, signed=signed)
 
 
 def send_back(changes: Changes, inspection: Inspection, reason: str | None) -> None:

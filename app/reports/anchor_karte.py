@@ -7,22 +7,25 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session, contains_eager
 
-from app.assessment.models import Alert
 from app.assessment.service import Assessment, assess_slope
+from app.assessment.standing import Standing, standing_of
 from app.attachments.models import Attachment
 from app.core import clock
+from app.exports.conditions import add_anchor
 from app.exports.photos import add_photos
 from app.exports.workbook import SheetBuilder, WorkbookBuilder
 from app.inspections.models import Sighting
 from app.inspections.signed import counted
+from app.liftoff.lockoffs import lockoffs_of
 from app.liftoff.results import LiftoffResult, results_of
 from app.monitoring.lookup import load_histories_of
 from app.register.models import Anchor, Slope
 from app.reports import liftoffs, load_tests, loads, wording, works
-from app.reports.wording import Due, TimelineRow, centred, joined, lines
+from app.reports.wording import TimelineRow, centred, joined, lines
 from importers.tables import ANCHORS, NOTE
 from rules.maintenance.reasons import explain
 from rules.maintenance.scales import KIND_LABELS, Kind
+from rules.pack import Pack
 from rules.text import Refusal, Text
 
 TITLE = Text("Anchor karte", "アンカーカルテ")
@@ -37,9 +40,8 @@ def anchor_kartes(session: Session, slope: Slope, anchors: Sequence[Anchor]) -> 
             Text("Slope {code} has no anchors.", "のり面 {code} にはアンカーがありません。").format(code=slope.code)
         )
     book, assessment = WorkbookBuilder(TITLE, slope.title), assess_slope(session, slope)
-    results, alerts = results_of(session, [slope.id]), wording.open_alerts(session, slope)
-    tasks = wording.open_tasks(session, slope)
-    lives = _by_anchor(_moments(session, slope, anchors, results))
+    results, standing = results_of(session, [slope.id]), standing_of(session, slope)
+    lives = _by_anchor(_moments(session, slope, anchors, results, assessment.pack))
     records = {record.anchor.id: record for record in load_histories_of(session, [slope.id])}
     forecasts = loads.forecasts_of(session, slope)
     query = (
@@ -48,7 +50,7 @@ def anchor_kartes(session: Session, slope: Slope, anchors: Sequence[Anchor]) -> 
     files = _by_anchor(session.scalars(query))
     for anchor in anchors:
         sheet, tests = book.sheet(anchor.number), [result for result in results if result.anchor is anchor]
-        _state(sheet, anchor, assessment, [alert for alert in alerts if alert.anchor_id == anchor.id], tasks)
+        _state(sheet, anchor, assessment, standing)
         liftoffs.add_standing(sheet, tests)
         _as_built(sheet, anchor)
         wording.remarks(sheet, NOTE.label, anchor.note)
@@ -67,20 +69,17 @@ def _by_anchor(records: Iterable[Any]) -> defaultdict[int, list[Any]]:
     return found
 
 
-def _state(
-    sheet: SheetBuilder, anchor: Anchor, assessment: Assessment, alerts: Sequence[Alert], tasks: Sequence[Due]
-) -> None:
+def _state(sheet: SheetBuilder, anchor: Anchor, assessment: Assessment, standing: Standing) -> None:
     slope, judged = anchor.slope, assessment.judgements[anchor.id]
     sheet.title_to_sign(
         TITLE,
         Text("{slope}\nAnchor {number}", "{slope}\nアンカー {number}").format(slope=slope.title, number=anchor.number),
     )
+    add_anchor(sheet, anchor, standing)
+    sheet.gap()
     sheet.facts([*wording.place_of(slope), (wording.RULES, assessment.pack.title), (wording.PRINTED_ON, clock.today())])
-    sheet.heading(Text("Present state", "現在の判定"))
-    if day := anchor.retired_on or slope.retired_on:
-        wording.retired(sheet, day, judged.verdict, judged.rating)
-    else:
-        wording.answer(sheet, judged.verdict, judged.rating, alerts, tasks, clock.today())
+    verdict = Text("Verdict: {verdict}", "点検の判定：{verdict}")
+    sheet.heading(verdict.format(verdict=wording.rated(judged.verdict, judged.rating)))
     sheet.paragraph(explain(judged, assessment.pack))
 
 
@@ -107,12 +106,12 @@ def _life(sheet: SheetBuilder, moments: Sequence[TimelineRow]) -> None:
 
 
 def _moments(
-    session: Session, slope: Slope, anchors: Sequence[Anchor], results: Sequence[LiftoffResult]
+    session: Session, slope: Slope, anchors: Sequence[Anchor], results: Sequence[LiftoffResult], pack: Pack
 ) -> Iterator[TimelineRow]:
     """In the order in which they would happen within one day."""
     yield from _built(anchors)
     yield from load_tests.moments(session, slope)
-    yield from _inspected(session, anchors)
+    yield from _inspected(session, anchors, pack)
     yield from liftoffs.moments(results)
     yield from loads.moments(session, slope)
     yield from works.moments(session, slope)
@@ -126,16 +125,19 @@ def _built(anchors: Sequence[Anchor]) -> Iterator[TimelineRow]:
             yield TimelineRow(anchor.id, day, Text("Installed", "施工"), locked if anchor.lockoff_load_kn else None)
 
 
-def _inspected(session: Session, anchors: Sequence[Anchor]) -> Iterator[TimelineRow]:
-    heads = {anchor.id: anchor.head_protection for anchor in anchors}
+def _inspected(session: Session, anchors: Sequence[Anchor], pack: Pack) -> Iterator[TimelineRow]:
+    by_id, lockoffs = {anchor.id: anchor for anchor in anchors}, lockoffs_of(session, [anchors[0].slope_id])
     query = select(Sighting).join(Sighting.inspection).options(contains_eager(Sighting.inspection))
     own = Sighting.anchor_id == anchors[0].id if len(anchors) == 1 else Sighting.slope_id == anchors[0].slope_id
     for sighting in map(counted, session.scalars(query.where(own).order_by(Sighting.id))):
+        if (anchor := by_id.get(sighting.anchor_id)) is None:
+            continue
         inspection, load = sighting.inspection, sighting.load_kn
         what = Text("{kind} ({state})", "{kind}（{state}）")
         what = what.format(kind=KIND_LABELS[Kind(inspection.kind)], state=inspection.state_words)
         read = None if load is None else Text("Load cell {load} kN", "荷重計 {load} kN").format(load=load)
-        seen = wording.seen_words(sighting, heads.get(sighting.anchor_id))
+        of_load = wording.load_finding(sighting, anchor, lockoffs[anchor.id], pack)
+        seen = wording.seen_words(sighting, anchor.head_protection, [of_load] if of_load else [])
         yield TimelineRow(
             sighting.anchor_id, inspection.inspected_on, what, lines([joined([seen, read]), sighting.note])
         )

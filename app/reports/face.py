@@ -1,48 +1,58 @@
 """The slope face on paper, drawn in cells so that it needs no font of ours and stays sharp."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
-from functools import partial
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from app.assessment.service import Assessment
+from app.exports.conditions import TONES
 from app.exports.layout import Box, LayoutRow, lines_of
 from app.exports.paper import room, text_width
 from app.exports.workbook import SheetBuilder, Styled, Tone, WorkbookBuilder
-from app.slopes.face import MARGIN, PITCH_X, Drawing, Face, MarkerStyle, draw_marked
+from app.slopes.face import MARGIN, PITCH_X, Drawing, Face, MarkerStyle
+from rules.maintenance.scales import CONDITION_LABELS, CONDITION_SHAPES, RATING_MEANINGS
 from rules.text import Text
 
 TITLE = Text("Slope face", "のり面展開図")
 PASSED_OVER = MarkerStyle(
     "", "—", Text("Not fully seen this time; no findings before", "今回は未確認（前回まで変状なし）")
 )
+RETIRED = MarkerStyle("", "×", Text("Retired", "廃止"))
+LOOKS = {key: MarkerStyle(key, CONDITION_SHAPES[key], label) for key, label in CONDITION_LABELS.items()}
+_RATINGS = [
+    MarkerStyle("", key.value, Text("Anchor rating {key}: {words}", "評価{key}：{words}").format(key=key, words=words))
+    for key, words in RATING_MEANINGS.items()
+]
 _LABEL, _NARROWEST, _WIDEST, _SIZE = 40, 30, 60, 7.5  # points
 _TONES: dict[str, Tone] = {
-    "rating-I": "bad",
-    "rating-II": "caution",
-    "rating-III": "warn",
-    "verdict-clear": "good",
-    "verdict-not_inspected": "unknown",
+    **TONES,
     "bad": "bad",
     "warn": "caution",
-    "watch": "warn",
     "sampled": "picked",
 }
 Placed = tuple[float, Any]  # an anchor, and how many places from the left it stands
 
 
-def add_ratings(
+def add_conditions(
     book: WorkbookBuilder,
     sheet: SheetBuilder,
     assessment: Assessment,
-    mark: MarkerStyle,
-    marked: Collection[int | None],
+    looks: Mapping[int, MarkerStyle],
+    note: Text | None = None,
 ) -> None:
-    """On this portrait sheet if it fits, or else on a landscape one of its own. The anchors `marked` take the mark."""
-    if assessment.anchors:
-        sheet = sheet if fits_upright(assessment) else book.sheet(TITLE, landscape=True)
-        sheet.heading(TITLE)
-        draw_face(sheet, assessment, partial(draw_marked, mark, marked))
+    """On this portrait sheet if it fits, or else on a landscape one of its own. A rating stands beside each sign."""
+    if not assessment.anchors:
+        return
+    rated = {
+        key: look._replace(sign=f"{look.sign} {assessment.judgements[key].rating or ''}".strip())
+        for key, look in looks.items()
+    }
+    legend = [*LOOKS.values(), *(look for look in (PASSED_OVER, RETIRED) if look in looks.values()), *_RATINGS]
+    sheet = sheet if fits_upright(assessment) else book.sheet(TITLE, landscape=True)
+    sheet.heading(TITLE)
+    if note:
+        sheet.paragraph(Styled(note, size=8), keep_with_next=True)
+    draw_face(sheet, assessment, lambda *_: Drawing(rated, legend))
 
 
 def fits_upright(assessment: Assessment) -> bool:

@@ -1,7 +1,7 @@
-"""The inspection report. An approved inspection shows the verdicts that were signed, whatever has changed since."""
+"""The inspection report. An approved inspection shows what was signed, beside the condition that holds today."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -11,10 +11,12 @@ from sqlalchemy.orm import Session
 
 from app.assessment import approval
 from app.assessment.service import Assessment
+from app.assessment.standing import Standing, anchor_condition, standing_of
 from app.attachments.service import attachments_of
 from app.core import clock
 from app.diagnoses.columns import GRADES
 from app.exports import photos
+from app.exports.conditions import ON_PRINTING, add_slope, add_standing, numbers_cell
 from app.exports.workbook import SheetBuilder, Styled, WorkbookBuilder
 from app.inspections.models import HEADING, REASON, STATES, Decision, Inspection, Sighting
 from app.inspections.service import sightings_of
@@ -25,6 +27,7 @@ from app.reports import face, wording
 from app.reports.wording import centred, lines, rating_cell, verdict_cell
 from app.slopes.face import draw_plan
 from importers.tables import INSPECTIONS, NOTE
+from rules.maintenance.findings import LOAD_FINDINGS
 from rules.maintenance.rating import Finding, Judgement
 from rules.maintenance.sampling import PLAN_PARTS, natural_order
 from rules.maintenance.scales import KIND_LABELS, Condition, Kind, Rating, Verdict
@@ -49,6 +52,10 @@ class _AnchorLine(NamedTuple):
     sighting: Sighting | None
     head_protection: str | None
     status: Mapping[str, Any] | None  # None for an anchor that was out of service that day
+
+    @property
+    def load_findings(self) -> list[str]:
+        return [each["code"] for each in (self.status or {}).get("findings", ()) if each["code"] in LOAD_FINDINGS]
 
     @property
     def complete(self) -> bool:
@@ -86,14 +93,13 @@ def inspection_report(session: Session, inspection: Inspection) -> bytes:
     book = WorkbookBuilder(TITLE, f"{inspection.inspected_on}  {slope.title}")
     sheet = book.sheet(Text("Result", "点検結果"))
     decisions = approval.decisions_on(session, inspection)
-    _heading(sheet, inspection, result, decisions[-1] if inspection.state == "approved" else None)
+    signed, today = decisions[-1] if inspection.state == "approved" else None, standing_of(session, slope)
+    _title(sheet, inspection, signed)
+    _conditions(sheet, slope, today, result.get("standing"), signed)
+    _particulars(sheet, inspection, result, signed)
     _answer(sheet, inspection, result, assessment, rows)
     wording.remarks(sheet, REASON.label, lines(_decided(each) for each in decisions if each.reason))
-    missed = {row.number for row in rows if not row.complete}
-    unproven = {
-        each.id for each, judged in assessment.in_order() if each.number in missed and judged.verdict is Verdict.CLEAR
-    }
-    face.add_ratings(book, sheet, assessment, face.PASSED_OVER, unproven)
+    _face(book, sheet, assessment, anchors, rows, result.get("standing"), today)
     _reasons(sheet, result)
     sheet.notice()
     _each_anchor(book.sheet(Text("Each anchor", "アンカー別の結果")), rows)
@@ -136,8 +142,7 @@ def _lines(
     ]
 
 
-def _heading(sheet: SheetBuilder, inspection: Inspection, result: Mapping[str, Any], signed: Decision | None) -> None:
-    state = Text("{state}, revision {number}", "{state}（第{number}版）")
+def _title(sheet: SheetBuilder, inspection: Inspection, signed: Decision | None) -> None:
     sheet.title_to_sign(TITLE, inspection.slope.title, (None, None, signed and f"{signed.by}\n{signed.at.date()}"))
     if signed is None:
         draft = Text(
@@ -151,7 +156,69 @@ def _heading(sheet: SheetBuilder, inspection: Inspection, result: Mapping[str, A
                 "記録欄は訂正後の内容です。判定には、承認済みの第{number}版の内容が引き続き含まれています。",
             )
             sheet.paragraph(stands.format(number=inspection.as_signed["revision"]), "warn")
-        sheet.gap(4)
+
+
+def _conditions(
+    sheet: SheetBuilder, slope: Slope, today: Standing, kept: Standing | None, signed: Decision | None
+) -> None:
+    """Today's comes first, so that an old report is never taken for the present state."""
+    sheet.heading(ON_PRINTING)
+    add_slope(sheet, slope, today)
+    if signed is None:
+        return
+    day = signed.at.date()
+    if kept is None:
+        note = Text(
+            "The approval of {day} kept the verdicts below, but no condition: the one above was not signed.",
+            "{day} の承認では、下記の判定のみが記録されています。上記の状態は、承認の対象ではありません。",
+        )
+    elif kept == today:
+        note = Text("All this is as it was signed on {day}.", "上記は、{day} の承認時から変わっていません。")
+    elif kept["condition"] is None:
+        note = Text(
+            "The slope was retired already when this was signed on {day}.", "{day} の承認時には廃止済みでした。"
+        )
+    else:
+        sheet.heading(Text("Condition as signed on {day}", "承認時（{day}）の状態").format(day=day))
+        add_standing(sheet, kept, day)
+        note = Text(
+            "Things have changed since. Act on today's.",
+            "承認後に変化があります。対応は出力日時点の状態に従ってください。",
+        )
+    sheet.footnote(note.format(day=day))
+
+
+def _face(
+    book: WorkbookBuilder,
+    sheet: SheetBuilder,
+    assessment: Assessment,
+    anchors: Mapping[str, Anchor],
+    rows: Sequence[_AnchorLine],
+    kept: Standing | None,
+    today: Standing,
+) -> None:
+    missed, looks = {row.number for row in rows if not row.complete}, {}
+    for each in assessment.anchors:
+        anchor = anchors.get(each.number)
+        if anchor is None or (kept or today)["condition"] is None or (anchor.retired_on and not kept):
+            looks[each.id] = face.RETIRED
+        else:
+            condition = anchor_condition(kept or today, anchor.id)
+            unproven = condition is Condition.SOUND and each.number in missed
+            looks[each.id] = face.PASSED_OVER if unproven else face.LOOKS[condition]
+    note = Text(
+        "Colours and signs: {when}. Ratings: the day of the inspection.",
+        "色と記号は{when}の状態、評価は点検日時点のものです。",
+    )
+    when = Text("as signed", "承認時") if kept else Text("the day of printing", "出力日時点")
+    face.add_conditions(book, sheet, assessment, looks, note.format(when=when))
+
+
+def _particulars(
+    sheet: SheetBuilder, inspection: Inspection, result: Mapping[str, Any], signed: Decision | None
+) -> None:
+    sheet.heading(Text("The inspection", "点検の概要"))
+    state = Text("{state}, revision {number}", "{state}（第{number}版）")
     said = {column.key: getattr(inspection, column.key) for column in HEADING}
     sheet.facts(
         [
@@ -159,7 +226,7 @@ def _heading(sheet: SheetBuilder, inspection: Inspection, result: Mapping[str, A
             (INSPECTIONS.by_key["inspected_on"].label, inspection.inspected_on),
             (INSPECTIONS.by_key["kind"].label, KIND_LABELS[Kind(inspection.kind)]),
             *wording.facts_of(HEADING, said),
-            (Text("State", "状態"), state.format(state=STATES[inspection.state], number=inspection.revision)),
+            (Text("Approval", "承認状況"), state.format(state=STATES[inspection.state], number=inspection.revision)),
             (wording.PRINTED_ON, clock.today()),
         ]
     )
@@ -183,11 +250,11 @@ def _answer(
     assessment: Assessment,
     rows: Sequence[_AnchorLine],
 ) -> None:
-    sheet.heading(Text("The slope on the day of the inspection", "点検日時点の判定"))
+    verdict = Text("Verdict on the day of the inspection: {verdict}", "点検日時点の判定：{verdict}")
+    sheet.heading(verdict.format(verdict=wording.rated(assessment.verdict, assessment.rating)))
     dues = [(due["kind"], date.fromisoformat(due["due"]), Text(**due["why"])) for due in result["due"]]
     serving = [row for row in rows if row.status]
-    wording.answer(sheet, assessment.verdict, assessment.rating, tasks=dues, caveat=_unseen(serving))
-    for note in _since(inspection.slope, assessment):
+    for note in filter(None, (_unseen(serving), _since(inspection.slope, assessment))):
         sheet.paragraph(note, "warn")
     full = sum(row.complete for row in serving)
     if coverage := _coverage(inspection, full, len(serving)):
@@ -206,16 +273,11 @@ def _unseen(serving: Sequence[_AnchorLine]) -> Text | None:
     return message.format(count=count, total=len(serving)) if count else None
 
 
-def _since(slope: Slope, then: Assessment) -> Iterator[Text]:
-    """So that an old report, printed today, is not taken for the present state."""
-    if (slope.verdict, slope.rating) != (then.verdict, then.rating):
-        now = Text("On the day of printing the slope's verdict is: {verdict}.", "出力日時点の判定は「{verdict}」です。")
-        yield now.format(verdict=wording.rated(Verdict(slope.verdict), slope.rating))
-    if slope.alert_count:
-        yield Text(
-            "On the day of printing, measurements call for action: see the slope karte.",
-            "出力日時点で、計測・試験の結果から対応が必要な事項があります（のり面カルテを参照）。",
-        )
+def _since(slope: Slope, then: Assessment) -> Text | None:
+    if slope.retired_on or (slope.verdict, slope.rating) == (then.verdict, then.rating):
+        return None
+    now = Text("On the day of printing the slope's verdict is: {verdict}.", "出力日時点の判定は「{verdict}」です。")
+    return now.format(verdict=wording.rated(Verdict(slope.verdict), slope.rating))
 
 
 def _coverage(inspection: Inspection, full: int, total: int) -> Text | None:
@@ -253,7 +315,7 @@ def _each_anchor(sheet: SheetBuilder, rows: Sequence[_AnchorLine]) -> None:
     body = [
         (
             Styled(row.number, bold=True, align="center"),
-            wording.seen_words(row.sighting, row.head_protection),
+            wording.seen_words(row.sighting, row.head_protection, row.load_findings),
             centred(row.sighting and row.sighting.load_kn),
             Styled(
                 Text("See below", "下表に記載") if row.number in long else row.sighting and row.sighting.note, size=8
@@ -290,7 +352,7 @@ def _plan(sheet: SheetBuilder, assessment: Assessment, signed_pack: str) -> None
             (
                 label,
                 centred(len(numbers)),
-                wording.numbers_cell(numbers),
+                numbers_cell(numbers),
                 Styled(sample.arithmetic if sample else basis, size=8),
             )
         )

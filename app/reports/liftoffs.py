@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from app.exports.workbook import SheetBuilder, Styled, Tone
+from app.exports.workbook import SheetBuilder, Styled
 from app.liftoff.results import BASES, LiftoffResult, standing
 from app.reports import wording
 from app.reports.wording import TimelineRow, centred, lines
@@ -17,10 +17,7 @@ _RESIDUAL = Text("Residual load", "残存引張り力")
 def grade_cell(result: LiftoffResult | None) -> Styled:
     if result is None:
         return centred(None)
-    tone: Tone = "unknown"
-    if result.grade:
-        tone = "bad" if result.calls_for_measures else "good" if result.grade.action == "sound" else "warn"
-    return Styled(result.grade_words, "plain" if result.superseded_on else tone, align="center")
+    return Styled(result.grade_words, bold=result.calls_for_measures and not result.superseded_on, align="center")
 
 
 def add_tests(sheet: SheetBuilder, results: Sequence[LiftoffResult]) -> None:
@@ -79,6 +76,5 @@ def _remarks(result: LiftoffResult) -> str:
     relocked = Text("Before the new lock-off of {day}.", "{day} の再定着より前の値です。").format(
         day=result.superseded_on
     )
-    advice = result.grade.advice if result.grade else result.grading.why
-    lead = Text("{advice} ({basis})", "{advice}（{basis}）").format(advice=advice, basis=BASES[result.basis])
-    return lines([lead, result.superseded_on and relocked, *result.cautions])
+    ungraded = None if result.grade else result.grading.why
+    return lines([BASES[result.basis], ungraded, result.superseded_on and relocked, *result.cautions])

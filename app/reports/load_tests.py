@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from sqlalchemy.orm import Session
 
-from app.exports.workbook import SheetBuilder, Styled, Tone
+from app.exports.conditions import numbers_cell
+from app.exports.workbook import SheetBuilder, Styled
 from app.loadtests.models import LoadTest
 from app.loadtests.results import JudgedLoadTest, judged_tests
 from app.register.models import Slope
@@ -14,8 +15,6 @@ from app.reports.wording import TimelineRow, centred, lines
 from rules.loadtests.verdicts import KINDS, VERDICTS
 from rules.maintenance.sampling import natural_order
 from rules.text import Text
-
-_TONES: dict[str, Tone] = {"pass": "good", "fail": "bad", "doubtful": "warn", "extend": "warn"}
 
 
 def add_tests(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
@@ -28,14 +27,20 @@ def add_tests(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
         (
             centred(day),
             KINDS[kind],
-            wording.numbers_cell(sorted(tested, key=natural_order)),
-            Styled(VERDICTS[verdict], _TONES.get(verdict, "unknown"), align="center"),
+            numbers_cell(sorted(tested, key=natural_order)),
+            Styled(VERDICTS[verdict], bold=verdict != "pass", align="center"),
             Styled(remarks, size=8),
         )
         for (day, kind, verdict, remarks), tested in numbers.items()
     ]
     if rows:
-        header = (wording.TESTED_ON, Text("Test", "試験の種類"), wording.ANCHOR, wording.VERDICT, wording.REMARKS)
+        header = (
+            wording.TESTED_ON,
+            Text("Test", "試験の種類"),
+            wording.ANCHOR,
+            Text("Verdict", "判定"),
+            wording.REMARKS,
+        )
         sheet.heading(LoadTest.label)
         sheet.table(header, rows, (70, 80, 115, 70, 185))
 

@@ -6,6 +6,7 @@ from datetime import date
 from sqlalchemy import select
 from sqlalchemy.orm import Session, joinedload
 
+from app.exports.conditions import NONE
 from app.exports.workbook import Series, SheetBuilder, Styled
 from app.monitoring.forecasts import BASES
 from app.monitoring.load_history import LoadHistory
@@ -39,7 +40,7 @@ def add_forecasts(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
             centred(each.anchor.number),
             centred(BASES.get(each.basis or "")),
             centred(each.measured_on),
-            Styled(wording.NONE if each.measured_kn is None else each.measured_kn, align="center", places=1),
+            Styled(NONE if each.measured_kn is None else each.measured_kn, align="center", places=1),
             each.outlook.words,
         )
         for each in sorted(shown, key=lambda each: natural_order(each.anchor.number))

@@ -1,19 +1,20 @@
 """The slope karte: summary, face, anchor table and history, as things stand today."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.assessment.models import Alert
 from app.assessment.service import Assessment, assess_slope
+from app.assessment.standing import standing_of
 from app.attachments.service import attachments_of
 from app.core import clock
 from app.diagnoses.columns import DIAGNOSES, GRADES
 from app.diagnoses.service import diagnoses_of
+from app.exports.conditions import CONDITION, NONE, add_slope, condition_cell, numbers_cell
 from app.exports.photos import add_photos
 from app.exports.workbook import SheetBuilder, Styled, WorkbookBuilder
 from app.inspections.models import Decision, Inspection, Sighting
@@ -24,7 +25,6 @@ from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.reports import face, liftoffs, load_tests, loads, wording, works
 from app.reports.wording import centred, rating_cell, verdict_cell
-from app.slopes.face import ALERTED
 from importers.tables import ANCHORS, NOTE, SLOPE_OBSERVATIONS, SLOPES
 from rules.liftoff.grades import SCALE
 from rules.maintenance.evidence import Lockoff
@@ -32,7 +32,8 @@ from rules.maintenance.findings import SITE_CONDITIONS, found_in
 from rules.maintenance.rating import Judgement
 from rules.maintenance.reasons import explain
 from rules.maintenance.sampling import natural_order
-from rules.maintenance.scales import KIND_LABELS, Kind, Verdict
+from rules.maintenance.scales import KIND_LABELS, Condition, Kind, Verdict
+from rules.pack import Pack
 from rules.text import Text, plain
 
 TITLE = Text("Slope karte", "のり面カルテ")
@@ -45,24 +46,32 @@ _AS_BUILT = ANCHORS.pick(
 ) + ANCHORS.pick("inclination_deg", "head_protection")
 
 
+class _Seen(NamedTuple):
+    number: str
+    seen: bool
+    found: bool  # by eye or by its load
+
+
 def slope_karte(session: Session, slope: Slope) -> bytes:
     book, assessment = WorkbookBuilder(TITLE, slope.title), assess_slope(session, slope)
     sheet = book.sheet(Text("Summary", "概要"))
-    alerts = wording.open_alerts(session, slope)
-    alerted = {alert.anchor_id for alert in alerts}
-    _summary(sheet, session, slope, assessment, alerts)
-    face.add_ratings(book, sheet, assessment, ALERTED, alerted)
+    _summary(sheet, session, slope, assessment)
+    looks = {
+        each.id: face.RETIRED if slope.retired_on else face.LOOKS[Condition(each.condition)]
+        for each in assessment.anchors
+    }
+    face.add_conditions(book, sheet, assessment, looks)
     _findings(sheet, assessment)
     wording.remarks(sheet, NOTE.label, slope.note)
     sheet.notice()
-    results = results_of(session, [slope.id])
+    results, lockoffs = results_of(session, [slope.id]), lockoffs_of(session, [slope.id])
     if anchors := anchors_of(session, slope, retired=True):
         sheet = book.sheet(Text("Anchors", "アンカー一覧"), landscape=True)
-        _anchor_table(sheet, anchors, assessment, standing(results), lockoffs_of(session, [slope.id]), alerted)
+        _anchor_table(sheet, anchors, assessment, standing(results), lockoffs)
         liftoffs.add_provenance(sheet, results)
     sheet = book.sheet(Text("Records", "点検・対策の履歴"))
     _diagnoses(sheet, session, slope)
-    _inspections(sheet, session, slope)
+    _inspections(sheet, session, slope, lockoffs, assessment.pack)
     works.add_surveys(sheet, session, slope)
     liftoffs.add_tests(sheet, results)
     loads.add_forecasts(sheet, session, slope)
@@ -72,25 +81,19 @@ def slope_karte(session: Session, slope: Slope) -> bytes:
     return book.to_bytes()
 
 
-def _summary(
-    sheet: SheetBuilder, session: Session, slope: Slope, assessment: Assessment, alerts: Sequence[Alert]
-) -> None:
+def _summary(sheet: SheetBuilder, session: Session, slope: Slope, assessment: Assessment) -> None:
     sheet.title_to_sign(TITLE, slope.title)
+    add_slope(sheet, slope, standing_of(session, slope))
+    sheet.heading(Text("Register", "台帳"))
     printed = [(wording.RULES, assessment.pack.title), (wording.PRINTED_ON, clock.today())]
     sheet.facts([*wording.place_of(slope), *wording.facts_of(_REGISTER, slope.as_row()), *printed])
-    sheet.heading(Text("Present state", "現在の判定"))
-    tasks = wording.open_tasks(session, slope)
-    if slope.retired_on:
-        wording.retired(sheet, slope.retired_on, assessment.verdict, assessment.rating)
-    else:
-        wording.answer(sheet, assessment.verdict, assessment.rating, alerts, tasks, clock.today())
-    sheet.gap(4)
+    sheet.heading(Text("Anchors by verdict", "点検の判定別の本数"))
     wording.verdict_counts(sheet, assessment)
     undecided = select(Inspection).where(Inspection.slope_id == slope.id, Inspection.state != "approved")
     if titles := [each.title for each in session.scalars(undecided.order_by(Inspection.inspected_on))]:
         note = Text("Counted here though not approved: {titles}", "未承認の点検の結果を含みます：{titles}")
         sheet.footnote(note.format(titles=[*titles[-3:], "…"] if len(titles) > 3 else titles))
-    wording.dues(sheet, tasks, clock.today())
+    wording.dues(sheet, wording.open_tasks(session, slope), clock.today())
 
 
 def _findings(sheet: SheetBuilder, assessment: Assessment) -> None:
@@ -108,10 +111,10 @@ def _anchor_table(
     assessment: Assessment,
     tests: Mapping[int, LiftoffResult],
     lockoffs: Mapping[int, Sequence[Lockoff]],
-    alerted: Collection[int | None],
 ) -> None:
     names = (
         wording.ANCHOR,
+        CONDITION,
         *(column.header for column in _AS_BUILT),
         Text("Last full inspection", "最終点検日\n（全項目）"),
         wording.LATEST_LOAD,
@@ -120,31 +123,30 @@ def _anchor_table(
         wording.RATING,
     )
     rows = [
-        _anchor_row(
-            anchor, assessment.judgements[anchor.id], tests.get(anchor.id), lockoffs[anchor.id], anchor.id in alerted
-        )
+        _anchor_row(anchor, assessment.judgements[anchor.id], tests.get(anchor.id), lockoffs[anchor.id])
         for anchor in anchors
     ]
     sheet.heading(Text("Anchors", "アンカー一覧"))
     header = [Styled(name, "label", True, "center", size=7.5) for name in names]
-    sheet.table(header, rows, (50, 95, 50, 45, 45, 40, 40, 55, 75, 60, 45, 55, 85, 35))
+    sheet.table(header, rows, (45, 65, 80, 45, 45, 45, 40, 40, 45, 65, 60, 45, 55, 65, 35))
     if any(lockoffs[anchor.id] for anchor in anchors):
         sheet.footnote(Text("* Since re-tensioning or unloading.", "* 再緊張・緊張力緩和の後の値です。"))
 
 
 def _anchor_row(
-    anchor: Anchor, judged: Judgement, test: LiftoffResult | None, lockoffs: Sequence[Lockoff], alerted: bool
+    anchor: Anchor, judged: Judgement, test: LiftoffResult | None, lockoffs: Sequence[Lockoff]
 ) -> list[Any]:
     values = anchor.as_row() | ({"lockoff_load_kn": f"{plain(lockoffs[-1].load_kn)} *"} if lockoffs else {})
     retired = Styled(Text("Retired {day}", "{day} 廃止").format(day=anchor.retired_on), "muted", align="center")
     load = judged.load and (f"≥ {judged.load.load_kn:.0f}" if judged.load.at_least else judged.load.load_kn)
     cells = [
         Styled(anchor.number, bold=True, align="center"),
+        retired if anchor.retired_on else condition_cell(anchor.shown_condition),
         *(centred(wording.value_cell(column, values[column.key])) for column in _AS_BUILT),
         centred(judged.last_full),
-        Styled(wording.NONE if load is None else load, align="center", places=1),
+        Styled(NONE if load is None else load, align="center", places=1),
         liftoffs.grade_cell(test),
-        retired if anchor.retired_on else verdict_cell(judged.verdict, alerted),
+        centred(None) if anchor.retired_on else verdict_cell(judged.verdict),
         rating_cell(None if anchor.retired_on else judged.rating),
     ]
     return [replace(cell, size=8) for cell in cells]
@@ -157,17 +159,22 @@ def _diagnoses(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
         sheet.table([column.label for column in DIAGNOSES.columns[1:]], rows, (70, 150, 220, 80))
 
 
-def _inspections(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
+def _inspections(
+    sheet: SheetBuilder, session: Session, slope: Slope, lockoffs: Mapping[int, Sequence[Lockoff]], pack: Pack
+) -> None:
     sheet.heading(Text("Inspections", "点検の履歴"))
     query = select(Inspection).where(Inspection.slope_id == slope.id).order_by(Inspection.inspected_on, Inspection.id)
     if not (inspections := session.scalars(query).all()):
         sheet.paragraph(Text("No inspection is recorded.", "点検の記録はありません。"))
         return
     seen = defaultdict(list)
-    sightings = select(Sighting, Anchor.number).join(Sighting.anchor).where(Sighting.slope_id == slope.id)
-    for sighting, number in session.execute(sightings):
-        if (shown := counted(sighting)).seen:
-            seen[sighting.inspection_id].append((number, shown.marks))
+    sightings = select(Sighting, Anchor).join(Sighting.anchor).where(Sighting.slope_id == slope.id)
+    for sighting, anchor in session.execute(sightings):
+        shown = counted(sighting)
+        of_load = wording.load_finding(shown, anchor, lockoffs[anchor.id], pack)
+        seen[sighting.inspection_id].append(
+            _Seen(anchor.number, shown.seen, bool(of_load or (shown.seen and found_in(shown.marks))))
+        )
     decisions = session.scalars(select(Decision).where(Decision.slope_id == slope.id).order_by(Decision.id))
     last = {decision.inspection_id: decision for decision in decisions}
     header = (
@@ -177,23 +184,30 @@ def _inspections(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
         Text("Anchors seen", "確認本数"),
         Text("Found", "変状の記録"),
         Text("Approval", "承認"),
-        Text("Verdict as signed", "承認時の判定"),
+        Text("As signed", "承認時の状態・判定"),
     )
     rows = [_inspection_row(each, seen[each.id], last.get(each.id)) for each in inspections]
     sheet.table(header, rows, (70, 60, 65, 50, 105, 80, 90))
 
 
-def _inspection_row(inspection: Inspection, seen: list[tuple[str, str]], decision: Decision | None) -> list[Any]:
-    numbers = sorted((number for number, marks in seen if found_in(marks)), key=natural_order)
-    listed = wording.numbers_cell(numbers)
+def _inspection_row(inspection: Inspection, seen: list[_Seen], decision: Decision | None) -> list[Any]:
+    numbers = sorted((each.number for each in seen if each.found), key=natural_order)
+    listed = numbers_cell(numbers)
     observed = [column.label for column in SLOPE_OBSERVATIONS if has_observed(inspection, column.key)]
     signed = decision if decision and decision.signed and inspection.state == "approved" else None
     return [
         centred(inspection.inspected_on),
         KIND_LABELS[Kind(inspection.kind)],
-        inspection.inspector or wording.NONE,
-        centred(len(seen)),
+        inspection.inspector or NONE,
+        centred(sum(each.seen for each in seen)),
         replace(listed, value=wording.lines([*observed, numbers and listed.value]) or Text("None", "なし")),
         wording.lines([inspection.state_words, signed and signed.by, signed and GRADES.get(signed.owner_grade or "")]),
-        verdict_cell(signed.signed["verdict"]) if signed and signed.signed else centred(None),
+        _as_signed(signed.signed) if signed and signed.signed else centred(None),
     ]
+
+
+def _as_signed(signed: Mapping[str, Any]) -> Styled:
+    """Approvals from before there were conditions have only a verdict."""
+    verdict = Text("Verdict: {verdict}", "点検の判定：{verdict}").format(verdict=verdict_cell(signed["verdict"]).value)
+    kept = signed.get("standing")
+    return Styled(wording.lines([kept and condition_cell(kept["condition"]).value, verdict]), align="center", size=8)

@@ -1,38 +1,34 @@
 """What the kartes and the report say in the same way."""
 
-import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from itertools import groupby
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.assessment.models import Alert, Task
+from app.assessment.models import Task
 from app.assessment.service import Assessment
-from app.exports.cells import Align
-from app.exports.workbook import SheetBuilder, Styled, Tone
+from app.exports.conditions import NONE, numbers_cell
+from app.exports.workbook import SheetBuilder, Styled
 from app.inspections.models import Sighting
-from app.register.models import Slope
-from app.slopes.advice import Reservation, reservation
-from app.slopes.face import ALERTED
+from app.liftoff.lockoffs import lockoff_in_force
+from app.register.models import Anchor, Slope
 from importers.columns import Column
 from importers.values import show_value
+from rules.maintenance.evidence import AnchorFacts, Load, Lockoff
 from rules.maintenance.findings import FINDING_NAMES, Mark
-from rules.maintenance.reasons import action
-from rules.maintenance.scales import TASK_LABELS, VERDICT_LABELS, VERDICT_SHAPES, Rating, Verdict
+from rules.maintenance.loads import judge_load
+from rules.maintenance.scales import TASK_LABELS, VERDICT_LABELS, Rating, Verdict
+from rules.pack import Pack
 from rules.text import Text, verbatim
 
-ANCHOR, VERDICT, RATING = Text("Anchor", "アンカー番号"), Text("Verdict", "判定"), Text("Rating", "評価")
+ANCHOR, VERDICT, RATING = Text("Anchor", "アンカー番号"), Text("Verdict", "点検の判定"), Text("Anchor rating", "評価")
 REASONS, DATE, UNKNOWN = Text("Reasons", "理由"), Text("Date", "年月日"), Text("Unknown", "不明")
 RULES, PRINTED_ON = Text("Rule pack", "適用ルール"), Text("Printed on", "出力日")
 TESTED_ON, REMARKS = Text("Tested on", "試験日"), Text("Remarks", "摘要")
 LATEST_LOAD = Text("Latest load (kN)", "最新の荷重(kN)")
-NONE = "—"
-_VERDICT_TONES: dict[str, Tone] = {"survey": "bad", "monitor": "warn", "not_inspected": "unknown", "clear": "good"}
-_RATING_TONES: dict[str, Tone] = {"I": "bad", "II": "caution", "III": "warn"}
 Due = tuple[str, date, Text]  # its kind, its day and why
 
 
@@ -46,22 +42,18 @@ class TimelineRow(NamedTuple):
 
 
 def open_tasks(session: Session, slope: Slope) -> list[Due]:
-    query = select(Task.kind, Task.due, Task.why).where(Task.slope_id == slope.id).order_by(Task.due, Task.key)
-    return [(kind, due, why) for kind, due, why in session.execute(query)]
+    """Without the follow-ups, which are printed with their concerns."""
+    query = select(Task.kind, Task.due, Task.why).where(Task.slope_id == slope.id, Task.kind != "follow_up")
+    return [(kind, due, why) for kind, due, why in session.execute(query.order_by(Task.due, Task.key))]
 
 
-def open_alerts(session: Session, slope: Slope) -> Sequence[Alert]:
-    return session.scalars(select(Alert).where(Alert.slope_id == slope.id).order_by(Alert.id)).all()
-
-
-def verdict_cell(verdict: str, alerted: bool = False) -> Styled:
-    if alerted:
-        return Styled(f"{_shaped(verdict)}\n{ALERTED.sign} {ALERTED.meaning}", "bad", align="center")
-    return Styled(_shaped(verdict), _VERDICT_TONES[verdict], align="center")
+def verdict_cell(verdict: str) -> Styled:
+    """Verdicts and ratings are evidence. Only the condition has a colour and a shape."""
+    return Styled(VERDICT_LABELS[Verdict(verdict)], bold=verdict == Verdict.SURVEY, align="center")
 
 
 def rating_cell(rating: str | None) -> Styled:
-    return Styled(rating or NONE, _RATING_TONES.get(rating or "", "plain"), align="center")
+    return Styled(rating or NONE, bold=rating == Rating.I, align="center")
 
 
 def centred(value: Any) -> Styled:
@@ -70,20 +62,6 @@ def centred(value: Any) -> Styled:
 
 def joined(parts: Iterable[Any]) -> Text:
     return verbatim("{parts}").format(parts=[part for part in parts if part])
-
-
-def numbers_cell(numbers: Sequence[str], align: Align = "left") -> Styled:
-    """Anchor numbers in their order. Four or more in a run are given by the first and the last."""
-    parts = []
-    for _, members in groupby(enumerate(numbers), lambda pair: _run(*pair)):
-        run = [number for _, number in members]
-        parts += run if len(run) < 4 else [f"{run[0]}～{run[-1]}"]
-    return Styled(", ".join(parts) or NONE, align=align, whole_words=True)
-
-
-def _run(place: int, number: str) -> Hashable:
-    match = re.fullmatch(r"(.*?)([0-9]+)", number)
-    return (match[1], int(match[2]) - place) if match else place
 
 
 def lines(parts: Iterable[Any]) -> str:
@@ -112,37 +90,9 @@ def place_of(slope: Slope) -> list[tuple[Text, Any]]:
     ]
 
 
-def answer(
-    sheet: SheetBuilder,
-    verdict: Verdict,
-    rating: Rating | None,
-    alerts: Sequence[Alert] = (),
-    tasks: Sequence[Due] = (),
-    today: date | None = None,
-    caveat: Text | None = None,
-) -> None:
-    """The verdict and what to do. A mild one never stands alone over an alert, an open or late task, or a caveat."""
-    advice, tone = action(verdict, rating), _VERDICT_TONES[verdict]
-    held = reservation(verdict, bool(alerts), [(kind, due) for kind, due, _ in tasks], today)
-    if not held and caveat and verdict in (Verdict.CLEAR, Verdict.MONITOR):
-        held = Reservation(caveat, grave=False)
-    if held:
-        advice, tone = Text("{text}", "ただし、{text}").format(text=held.text), "bad" if held.grave else "warn"
-    said = Text("{verdict}. {advice}", "{verdict}　{advice}").format(verdict=rated(verdict, rating), advice=advice)
-    sheet.paragraph(Styled(said, tone, True, size=11))
-    for alert in alerts:
-        sheet.paragraph(f"■ {alert.message}", "bad")
-
-
 def rated(verdict: Verdict, rating: str | None) -> Text:
-    both = Text("{verdict} (rating {rating})", "{verdict}（評価{rating}）")
-    return both.format(verdict=_shaped(verdict), rating=rating) if rating else _shaped(verdict)
-
-
-def retired(sheet: SheetBuilder, day: date, verdict: Verdict, rating: Rating | None) -> None:
-    """In place of the answer."""
-    note = Text("Retired on {day}. Its last verdict: {verdict}.", "{day} に廃止済みです。最後の判定：{verdict}")
-    sheet.paragraph(Styled(note.format(day=day, verdict=rated(verdict, rating)), "muted", True, size=11))
+    both = Text("{verdict} (anchor rating {rating})", "{verdict}（アンカーの評価{rating}）")
+    return both.format(verdict=VERDICT_LABELS[verdict], rating=rating) if rating else VERDICT_LABELS[verdict]
 
 
 def remarks(sheet: SheetBuilder, heading: Text, text: str | None) -> None:
@@ -153,7 +103,7 @@ def remarks(sheet: SheetBuilder, heading: Text, text: str | None) -> None:
 
 def verdict_counts(sheet: SheetBuilder, assessment: Assessment) -> None:
     counts = Counter(judgement.verdict for _, judgement in assessment.in_order())
-    header = [Text("In service", "供用中の本数"), *(_shaped(verdict) for verdict in Verdict)]
+    header = [Text("In service", "供用中の本数"), *(VERDICT_LABELS[verdict] for verdict in Verdict)]
     row = [centred(count) for count in (counts.total(), *(counts[verdict] for verdict in Verdict))]
     sheet.table(header, [row], [1] * len(header))
 
@@ -171,36 +121,46 @@ def reasons_table(sheet: SheetBuilder, numbers: Mapping[tuple[Verdict, Rating | 
 
 
 def dues(sheet: SheetBuilder, entries: Iterable[Due], today: date | None = None) -> None:
-    """With `today`, the late ones say so."""
+    """With `today`, the late ones say so. Without it, they are those of an inspection's day."""
     late = Text("{day}\nOverdue", "{day}\n期限超過")
     rows = [
         (
             TASK_LABELS[kind],
-            Styled(late.format(day=due), "bad", align="center") if today and due < today else centred(due),
+            Styled(late.format(day=due), bold=True, align="center") if today and due < today else centred(due),
             why,
         )
         for kind, due, why in sorted(entries, key=lambda entry: entry[1])
     ]
     if rows:
-        sheet.heading(Text("What is due next", "次回の点検・調査の期限"))
+        then = Text("What was due next on the day of the inspection", "点検日時点での次回の点検・調査の期限")
+        sheet.heading(Text("What is due next", "次回の点検・調査の期限") if today else then)
         sheet.table((Text("Kind", "種別"), Text("Due", "期限"), Text("Why", "根拠")), rows, (3, 2, 10))
 
 
-def seen_words(sighting: Sighting | None, head_protection: str | None) -> Text:
-    """What one inspection recorded of one anchor."""
+def seen_words(sighting: Sighting | None, head_protection: str | None, of_load: Sequence[str] = ()) -> Text:
+    """What one inspection recorded of one anchor. `of_load` are the codes of the findings that its load gave."""
+    measured = [FINDING_NAMES[code] for code in of_load]
+    if sighting is None or sighting.load_kn is None:
+        measured = [
+            Text("{name} (measured apart)", "{name}（別途の計測による）").format(name=name) for name in measured
+        ]
     if sighting is None or not sighting.seen:
-        return Text("Not seen", "未確認")
+        return joined([Text("Not seen", "未確認"), *measured])
     severe = Text("{name} (severe)", "{name}（著しい）")
     parts = [
         severe.format(name=FINDING_NAMES[code]) if mark is Mark.SEVERE else FINDING_NAMES[code]
         for code, mark in sighting.found.items()
     ]
+    parts += measured
     if not sighting.is_complete(head_protection):
         parts.append(Text("Some items not checked", "未確認の項目あり"))
     return joined(parts or [Text("Nothing found", "変状なし")])
 
 
-def _shaped(verdict: str) -> Text:
-    return verbatim("{shape} {label}").format(
-        shape=VERDICT_SHAPES[Verdict(verdict)], label=VERDICT_LABELS[Verdict(verdict)]
-    )
+def load_finding(sighting: Sighting, anchor: Anchor, lockoffs: Sequence[Lockoff], pack: Pack) -> str | None:
+    """The code of the finding that the load read at this inspection gives, against the lock-off then in force."""
+    if sighting.load_kn is None:
+        return None
+    day = sighting.inspection.inspected_on
+    facts = AnchorFacts(None, anchor.design_load_kn, lockoff_in_force(anchor, lockoffs, day), anchor.standby)
+    return judge_load(Load(day, sighting.load_kn), facts, pack).code

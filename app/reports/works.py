@@ -6,7 +6,8 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session, joinedload
 
-from app.exports.workbook import SheetBuilder, Styled, Tone
+from app.exports.conditions import NONE, numbers_cell
+from app.exports.workbook import SheetBuilder, Styled
 from app.register.models import Slope
 from app.reports import wording
 from app.reports.wording import TimelineRow, centred, joined, lines
@@ -17,8 +18,6 @@ from app.surveys.progress import progress_of
 from rules.maintenance.findings import FINDING_NAMES
 from rules.maintenance.sampling import SURVEYS
 from rules.text import Text
-
-_TONES: dict[str | None, Tone] = {"sound": "good", "watch": "warn", "measures": "bad"}
 
 
 def add_surveys(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
@@ -59,12 +58,11 @@ def _survey_row(session: Session, survey: Survey) -> list[Any]:
     conclusion = CONCLUSIONS[survey.conclusion] if survey.conclusion else Text("Under way", "調査中")
     short = Text("Ended short of the plan: {why}", "計画に満たないまま結論：{why}").format(why=survey.shortfall_reason)
     changed = progress_of(session, survey).changed_since if survey.conclusion else None
-    tone = _TONES.get(survey.conclusion, "unknown")
     return [
         centred(survey.started_on),
-        survey.surveyor or wording.NONE,
+        survey.surveyor or NONE,
         centred(lines([survey.concluded_on, survey.concluded_by]) or None),
-        Styled(conclusion, "warn" if changed and tone == "good" else tone, align="center"),
+        Styled(conclusion, bold=survey.conclusion == "measures", align="center"),
         lines([survey.summary, survey.shortfall_reason and short, changed]),
     ]
 
@@ -74,7 +72,7 @@ def _work_row(work: Work) -> list[Any]:
     planned = Text("Not done; due\n{day}", "未完了（予定）\n{day}").format(day=measure.due_on)
     done = centred(measure.completed_on) if measure.completed_on else Styled(planned, "warn", align="center")
     by = measure.contractor and Text("Contractor: {name}", "施工者：{name}").format(name=measure.contractor)
-    return [done, measure.title, wording.numbers_cell(work.numbers), lines([measure.description, by])]
+    return [done, measure.title, numbers_cell(work.numbers), lines([measure.description, by])]
 
 
 def _observed(seen: Examination) -> Text:

@@ -5,8 +5,11 @@ from typing import Any, Literal
 
 from sqlalchemy.orm import Session
 
+from app.assessment.standing import standing_of
+from app.core import clock
+from app.exports.conditions import ON_PRINTING, add_slope, condition_cell
 from app.exports.photos import add_photos
-from app.exports.workbook import Series, SheetBuilder, Styled, Tone, WorkbookBuilder
+from app.exports.workbook import Series, SheetBuilder, Styled, WorkbookBuilder
 from app.liftoff.charts import traces
 from app.liftoff.results import BASES, LiftoffResult
 from app.surveys.columns import CONCLUSIONS, OBSERVATIONS, ROLES, STARTED_ON, SURVEYOR, VERDICT
@@ -21,7 +24,6 @@ from rules.text import Text
 
 TITLE = Text("Health survey report", "健全性調査報告書")
 _ANCHOR, _RESIDUAL = Text("Anchor", "アンカー"), Text("Residual load", "残存引張り力")
-_TONES: dict[str | None, Tone] = {"sound": "good", "watch": "warn", "measures": "bad"}
 _DRAWN: dict[str, Literal["both", "markers", "line", "dashed"]] = {"line": "dashed", "level": "dashed", "set": "line"}
 _MOST_DRAWN = 300  # points of one series
 
@@ -29,6 +31,9 @@ _MOST_DRAWN = 300  # points of one series
 def survey_report(session: Session, survey: Survey) -> bytes:
     progress, book = progress_of(session, survey, curves=True), WorkbookBuilder(TITLE, survey.slope.title)
     sheet = book.sheet(Text("Conclusion", "総括"))
+    sheet.title_to_sign(TITLE, survey.slope.title)
+    sheet.heading(ON_PRINTING)
+    add_slope(sheet, survey.slope, standing_of(session, survey.slope))
     _conclusion(sheet, progress)
     _anchors(sheet, progress)
     _works(sheet, [work for work in works_of(session, [survey.slope_id]) if work.measure.survey_id == survey.id])
@@ -44,14 +49,12 @@ def survey_report(session: Session, survey: Survey) -> bytes:
 
 def _conclusion(sheet: SheetBuilder, progress: Progress) -> None:
     survey, slope = progress.survey, progress.survey.slope
-    sheet.title(TITLE, slope.title)
-    sheet.signatures()
-    sheet.gap()
+    sheet.heading(Text("The survey's conclusion", "調査の結論"))
     if survey.conclusion:
         verdict = Text("Conclusion for the slope: {what}", "のり面の結論：{what}").format(
             what=CONCLUSIONS[survey.conclusion]
         )
-        sheet.paragraph(verdict, _TONES[survey.conclusion], bold=True)
+        sheet.paragraph(verdict, "label", bold=True)
         sheet.paragraph(survey.summary)
     else:
         draft = Text(
@@ -67,6 +70,7 @@ def _conclusion(sheet: SheetBuilder, progress: Progress) -> None:
             (Text("Route", "路線名"), slope.route and slope.route.name),
             *((column.label, getattr(survey, column.key)) for column in (STARTED_ON, SURVEYOR, VERDICT[0])),
             (Text("Concluded by", "判定者"), survey.concluded_by),
+            (Text("Printed on", "出力日"), clock.today()),
             (Text("Rule pack", "適用ルール"), (survey.signed or {}).get("pack", progress.pack.title)),
         ]
     )
@@ -86,16 +90,18 @@ def _anchors(sheet: SheetBuilder, progress: Progress) -> None:
         *SURVEYS.values(),
         Text("Conclusion", "結論"),
         Text("Comment", "所見"),
+        Text("Condition today", "出力日の状態"),
     )
     sheet.heading(Text("Each anchor", "アンカーごとの結果"))
     rows = []
     for member in progress.members:
         line = member.line if progress.survey.concluded_on else None
         word = line.conclusion if line else None
-        conclusion = Styled(CONCLUSIONS[word], _TONES.get(word, "unknown"), align="center") if word else None
+        conclusion = Styled(CONCLUSIONS[word], bold=word == "measures", align="center") if word else None
         results = [_cell(member, kind) for kind in SURVEYS]
-        rows.append((member.anchor.number, ROLES[member.role], *results, conclusion, line and line.comment))
-    sheet.table(header, rows, (48, 42, 100, 85, 100, 55, 100))
+        today = condition_cell(member.anchor.shown_condition)
+        rows.append((member.anchor.number, ROLES[member.role], *results, conclusion, line and line.comment, today))
+    sheet.table(header, rows, (45, 40, 85, 75, 85, 50, 80, 65))
     if progress.results:
         sheet.footnote(
             Text("Letters are the {scale}. {source}", "A〜E は{scale}です。{source}").format(
@@ -106,16 +112,10 @@ def _anchors(sheet: SheetBuilder, progress: Progress) -> None:
 
 def _cell(member: SampleAnchor, kind: str) -> Any:
     if kind == "liftoff" and (result := member.result):
-        return Styled(f"{result.reading.words}  {result.grade_words}", _tone(result))
+        return Styled(f"{result.reading.words}\n{result.grade_words}", bold=result.calls_for_measures)
     if seen := member.examinations.get(kind):
         return Styled(seen.summary, "warn" if seen.concerns else "plain", size=8)
     return Styled(Text("Not done", "未実施"), "unknown") if member.planned(kind) else "—"
-
-
-def _tone(result: LiftoffResult) -> Tone:
-    if result.grade is None:
-        return "unknown"
-    return "bad" if result.calls_for_measures else "good" if result.grade.action == "sound" else "warn"
 
 
 def _works(sheet: SheetBuilder, works: Sequence[Work]) -> None:
@@ -192,8 +192,8 @@ def _figures(result: LiftoffResult) -> list[tuple[Text, Any]]:
     )
     return [
         (_RESIDUAL, result.reading.words),
-        (SCALE, Styled(result.grade_words, _tone(result), bold=True)),
-        (Text("Action", "対応"), result.grade.advice if result.grade else OUTCOMES[result.outcome]),
+        (SCALE, Styled(result.grade_words, bold=True)),
+        (Text("Outcome", "試験結果"), OUTCOMES[result.outcome]),
         (Text("Of lock-off", "定着時緊張力比"), shares[0] or "—"),
         (Text("Of design", "設計アンカー力比"), shares[1] or "—"),
         (Text("Free length: apparent / register", "自由長 見かけ／台帳"), lengths),

@@ -8,6 +8,7 @@ import unicodedata
 
 import pytest
 
+from rules.maintenance.findings import SITE_CONDITIONS
 from tests.support import ROOT
 from tests.support.workbooks import DATA, SAMPLES, cells_of, public, rewritten, text, xlsx
 
@@ -38,6 +39,12 @@ def test_the_samples_give_the_expected_status_schedule_and_plan(run):
         code, expected = slope["slope"], EXPECTED[slope["slope"]]
         judged = {each["anchor"]: [each["rating"], each["verdict"]] for each in slope["anchors"]}
         assert judged == expected["rating_and_verdict"]
+        assert slope["condition"] == "urgent"
+        for each in slope["anchors"]:
+            usual = {"survey": "action", "monitor": "watch", "clear": "sound"}[each["verdict"]]
+            if usual == "watch" and all(found["code"] in SITE_CONDITIONS for found in each["findings"]):
+                usual = "sound"  # site conditions are one concern, of the slope
+            assert each["condition"] == ("urgent" if each["rating"] == "I" else usual), each
         assert expected["next"] in [{"kind": each["kind"], "due": each["due"]} for each in due if each["slope"] == code]
         if "plan" in expected:
             plan = run("plan", "--slope", code, "--json").json

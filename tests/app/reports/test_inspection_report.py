@@ -29,8 +29,8 @@ def test_it_has_findings_reasons_plan_photos_and_the_next_date(web, run, session
     assert "Ground movement | Unknown" in result
     assert "Health survey | 2027-01-03" in result
     assert "Periodic inspection | 2031-10-05" in result
-    assert "2-3 | ▲ Survey needed | II | Two II findings: Head cap: damaged" in result
-    assert "1-1 | Nothing found | 390 | ● No findings" in each
+    assert "2-3 | Survey needed | II | Two II findings: Head cap: damaged" in result
+    assert "1-1 | Nothing found | 390 | No findings" in each
     assert "2-3 | Head cap: damaged, Bearing plate: water from behind | — | See below" in each
     assert each.count("=long") == 30
     planned = {row[0]: row[1:] for row in rows_of(workbook["Survey plan"])}
@@ -52,8 +52,8 @@ def test_an_approved_report_keeps_what_was_signed_and_says_that_things_have_chan
     workbook = opened(inspection_report(session, inspection))
     result = text_of(workbook.active)
     assert workbook.sheetnames == ["Result", "Each anchor"]
-    assert "● No findings. Continue" in result
-    assert "On the day of printing the slope's verdict is: ▲ Survey needed (rating I)." in result
+    assert "Verdict on the day of the inspection: No findings" in result
+    assert "On the day of printing the slope's verdict is: Survey needed (anchor rating I)." in result
     assert "Approved by\nS-1 | karte\n2026-12-21" in result
     assert "The owner's grade | Road grade I: sound" in result
     assert "All well." in result
@@ -67,12 +67,12 @@ def test_an_approved_report_keeps_what_was_signed_and_says_that_things_have_chan
     [
         ({"only": ["1-1", "1-2"]}, "4 of 6 anchors were not fully inspected"),
         ({"only": ["1-1"]}, "2-3 | Not seen"),
-        ({"only": ["1-1"]}, "✓\n1-1 | —\n1-2"),
+        ({"only": ["1-1"]}, "●\n1-1 | —\n1-2"),
         ({"only": ["1-1"]}, "This inspection did not see 5 of the 6 anchors."),
         ({"only": ["1-1", "1-2"], "kind": "emergency"}, "This inspection did not see 4 of the 6 anchors."),
         ({"kind": "patrol"}, "adds findings but clears none"),
-        ({"kind": "patrol"}, "1-1 | Nothing found | — | ◆ Monitor | III"),
-        ({"ground_movement": True}, "Still to be done on the slope: Health survey."),
+        ({"kind": "patrol"}, "1-1 | Nothing found | — | Monitor | III"),
+        ({"ground_movement": True}, "■ Urgent. Check the site"),
         ({"ground_movement": True}, "this is the general sample only"),
     ],
 )

@@ -6,6 +6,7 @@ import pytest
 from sqlalchemy import event
 
 from app.assessment.approval import approve
+from app.exports.conditions import numbers_cell
 from app.liftoff.models import LiftoffTest
 from app.loadtests.models import LoadTest
 from app.loadtests.results import judged_tests
@@ -14,7 +15,6 @@ from app.reports.anchor_karte import anchor_kartes
 from app.reports.inspection_report import inspection_report
 from app.reports.loads import extremes, forecasts_of
 from app.reports.slope_karte import slope_karte
-from app.reports.wording import numbers_cell
 from app.surveys.models import Countermeasure, Examination, Survey, SurveyAnchor, Treatment
 from rules.loadtests.verdicts import KINDS
 from rules.text import speaking
@@ -63,17 +63,23 @@ def test_the_slope_karte_has_summary_face_anchors_and_history(web, surveyed):
     workbook = opened(visitor.get(visitor.page("/slopes/S-1").find("a", string="Slope karte (Excel)")["href"]))
     summary, anchors, history = map(text_of, workbook)
     assert formulas_in(workbook) == []
-    assert "◆ Monitor (rating II). Measurements call for action." in summary
+    assert "\n▲ Action needed. " in summary.partition("Register")[0]
+    assert "2-1 | ▲ Action needed | Lift-off grade C (low), 180 kN" in summary
+    assert "Carry out the planned countermeasure | 2027-03-01 | The office's engineers" in summary
+    assert "The engineer's diagnosis | Road grade I: sound (2021-10-05, karte)" in summary
     assert "6 | 0 | 2 | 0 | 4" in summary
     assert "Periodic inspection | 2031-10-05" in summary
     assert "not approved: Periodic inspection, 2026-10-05" in summary
-    assert "2-3 | ◆ Monitor | III | One finding, short of a survey: Head cap: oil leak" in summary
-    assert face_of(workbook["Summary"])["2-1"].value == "■II\n2-1"
-    assert face_of(workbook["Summary"])["2-3"].value == "III\n2-3"
-    assert "1-2 | SSL-P | 12.7-5 | 450 | 380 * | 10 | 1.5 | 20 | Cap | 2026-10-05 | — | — | ● No findings" in anchors
-    assert "180 | C (low) | ◆ Monitor\n■ Act on measurements | II" in anchors
+    assert "2-3 | Monitor | III | One finding, short of a survey: Head cap: oil leak" in summary
+    assert face_of(workbook["Summary"])["2-1"].value == "▲ II\n2-1"
+    assert face_of(workbook["Summary"])["2-3"].value == "◆ III\n2-3"
+    assert (
+        "1-2 | ▲ Action needed | SSL-P | 12.7-5 | 450 | 380 * | 10 | 1.5 | 20 | Cap | 2026-10-05 | — | — | No"
+        in anchors
+    )
+    assert "180 | C (low) | Monitor | II" in anchors
     assert "have not been checked against its text" in anchors
-    assert "Team A | 6 | None | Approved\nkarte\nRoad grade I: sound | ● No findings" in history
+    assert "Team A | 6 | None | Approved\nkarte\nRoad grade I: sound | ■ Urgent\nVerdict: No findings" in history
     assert "6 | 1-2, 2-3 | Awaiting approval | —" in history
     assert "Measures needed | Re-tension soon." in history
     assert "2026-11-02 | 1-2 | 180 kN | 45.0% | C (low)" in history
@@ -118,7 +124,7 @@ def test_load_tests_and_load_cells_of_the_demo_are_on_its_kartes(session, run, t
     sheet = opened(anchor_kartes(session, watched, [forecast.anchor])).active
     assert (len(sheet._charts), str(forecast.outlook.words) in text_of(sheet)) == (1, True)
     run("export", "survey-report", "--slope", "D-003", "-o", tmp_path / "survey.xlsx")
-    assert "Health survey report\nD-003" in text_of(*opened(tmp_path / "survey.xlsx"))
+    assert "Approved by\nD-003" in text_of(*opened(tmp_path / "survey.xlsx"))
 
 
 def test_a_long_record_is_thinned_without_losing_a_dip():
@@ -132,11 +138,11 @@ def test_a_long_record_is_thinned_without_losing_a_dip():
 @pytest.mark.parametrize(
     ("inspection", "said"),
     [
-        (None, "? Not inspected. Soundness is not known."),
-        ({}, "● No findings. Continue the regular inspections."),
-        ({"ground_movement": True}, "● No findings. Still to be done on the slope: Health survey."),
-        ({"on": date(2015, 1, 1)}, "● No findings. An inspection is overdue"),
-        ({"only": ["1-1"]}, "? Not inspected."),
+        (None, "? Not confirmed. Inspect every item of every anchor"),
+        ({}, "● Sound. Continue the regular inspections (due 2031-10-05;"),
+        ({"ground_movement": True}, "■ Urgent. Check the site, and decide on emergency measures"),
+        ({"on": date(2015, 1, 1)}, "● Sound. An inspection is overdue"),
+        ({"only": ["1-1"]}, "? Not confirmed."),
     ],
 )
 def test_it_never_reads_as_sound_over_something_open_or_unknown(session, make, inspection, said):
@@ -156,7 +162,6 @@ def test_a_slope_of_which_nothing_is_known_still_prints_in_japanese(session, mak
         "管理事務所 | 不明",
         "施工完了日 | 不明",
         "2020-01-01 に廃止済み",
-        "? 未点検",
         "点検の記録はありません。",
     ):
         assert said in text
