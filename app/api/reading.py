@@ -35,7 +35,9 @@ def read_query(columns: Iterable[Column]) -> dict[str, Any]:
     for key, (typed, *again) in request.args.lists():
         if again:
             raise malformed(Text("This is given twice. Keep one.", "2回指定されています。1つにしてください。"), key)
-        values[key] = read_json_value(known[key], _as_json(known[key], typed), key)
+        # In a cell the word "unknown" is a blank, but it is also a condition to filter by.
+        chosen = known[key].kind == "choice" and typed in known[key].choices
+        values[key] = typed if chosen else read_json_value(known[key], _as_json(known[key], typed), key)
     return {key: value for key, value in values.items() if value is not None}
 
 

@@ -39,9 +39,11 @@ def test_the_samples_give_the_expected_status_schedule_and_plan(run):
         code, expected = slope["slope"], EXPECTED[slope["slope"]]
         judged = {each["anchor"]: [each["rating"], each["verdict"]] for each in slope["anchors"]}
         assert judged == expected["rating_and_verdict"]
-        assert slope["condition"] == "urgent"
+        assert slope["condition"] == {"S-001": "urgent", "S-002": "urgent", "S-003": "unknown"}[code]
         for each in slope["anchors"]:
-            usual = {"survey": "action", "monitor": "watch", "clear": "sound"}[each["verdict"]]
+            usual = {"survey": "action", "monitor": "watch", "not_inspected": "unknown", "clear": "sound"}[
+                each["verdict"]
+            ]
             if usual == "watch" and all(found["code"] in SITE_CONDITIONS for found in each["findings"]):
                 usual = "sound"  # site conditions are one concern, of the slope
             assert each["condition"] == ("urgent" if each["rating"] == "I" else usual), each
