@@ -154,7 +154,7 @@ def checklist(folder: Path, slopes: int) -> None:
         previewed = time.perf_counter() - start
         seen = {"fingerprint": re.findall(r'name="fingerprint" value="(\w+)"', preview.text)[0]}
         verdicts = client.post(f"{preview.request.path}/confirm", data=seen, follow_redirects=True)
-        assert "verdict-survey" in verdicts.text
+        assert 'data-condition="urgent"' in verdicts.text
         times.append((previewed, time.perf_counter() - start, time.process_time() - cpu))
     previewed, whole, cpu = map(statistics.median, zip(*times[1:], strict=True))
     print(f"a checklist of 200 anchors, median of {len(times) - 1} after the first")

@@ -83,14 +83,8 @@ def _titled(slope: Slope, title: Text) -> Text:
 
 
 def _back(slope: Slope) -> str:
-    return url_for("slopes.slope", code=slope.code, _anchor="diagnoses")
-
-
-def _panel(slope: Slope) -> str | None:
-    diagnoses = service.diagnoses_of(db(), [slope.id])
-    return render_template("diagnoses/panel.html", diagnoses=diagnoses[::-1]) if diagnoses else None
+    return url_for("slopes.slope", code=slope.code, _anchor="timeline")
 
 
 slots.TOOLS.append(slots.Link(3, Text("Slopes by grade", "判定区分別の集計"), lambda: url_for("diagnoses.counts")))
 slots.SLOPE_ACTIONS.append(slots.Link(20, _RECORD, lambda slope: url_for("diagnoses.new", code=slope.code), "engineer"))
-slots.SLOPE_PANELS.append(slots.Panel(5, _panel))

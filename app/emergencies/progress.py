@@ -12,6 +12,7 @@ from app.core.sandbox import borrow
 from app.emergencies.models import Callout, Emergency
 from app.inspections.models import Inspection, Sighting
 from app.inspections.signed import SEEN, observed
+from app.register.filters import condition_rank
 from app.register.models import Anchor, Slope
 from app.register.packs import packs
 from rules.maintenance.scales import Verdict
@@ -32,7 +33,6 @@ _COUNTS = and_(
     Inspection.inspected_on >= Callout.counts_from,
 )
 _STANDS = or_(Inspection.state != "returned", Inspection.as_signed.is_not(None))
-_BY_VERDICT = case({verdict.value: rank for rank, verdict in enumerate(Verdict, 1)}, value=Slope.verdict)
 
 
 def _inspected(*conditions: ColumnElement[bool]) -> ColumnElement[bool]:
@@ -108,9 +108,10 @@ STAGE = case(
     (or_(Callout.started_by.is_not(None), _inspected()), "begun"),
     else_="waiting",
 )
-# The slope's state, then its importance, in which unknown comes between high and ordinary.
+# The slope's condition and findings, then its importance, in which unknown comes between high and ordinary.
 WORST_FIRST: tuple[Any, ...] = (
-    case((Slope.rating == "I", 0), (Slope.alert_count > 0, 1), else_=_BY_VERDICT),
+    condition_rank(Slope),
+    case({each.value: each.rank for each in Verdict}, value=Slope.verdict),  # every slope that waits is `unknown`
     case((Slope.rating == "II", 0), else_=1),
     case((Slope.important.is_(True), 0), (Slope.important.is_(None), 1), else_=2),
 )

@@ -10,7 +10,6 @@ from sqlalchemy import Select, case, func, select
 from sqlalchemy.orm import joinedload
 
 from app.assessment.models import Assignment, Task
-from app.assessment.pages import slope_tasks
 from app.core import clock
 from app.core.history import Changes, changing
 from app.emergencies import progress, service
@@ -33,7 +32,6 @@ from rules.text import Refusal, Text
 blueprint = Blueprint("emergencies", __name__)
 slots.TOOLS.append(slots.Link(5, Text("Emergency inspections", "異常時点検"), lambda: url_for("emergencies.events")))
 slots.HOME_NOTICES.append(slots.Panel(5, lambda: _home_panel()))
-slots.SLOPE_NOTICES.append(slots.Panel(5, lambda slope: _slope_notice(slope)))
 PER_ARCHIVE = 200
 _UNJUDGED_SHOWN = 200
 _RECENT = timedelta(7)
@@ -175,8 +173,3 @@ def _home_panel() -> str | None:
     query = service.visible().where(Emergency.id.in_(left) | (Emergency.occurred_at > clock.now() - _RECENT))
     shown = db().scalars(query.order_by(Emergency.occurred_at.desc()).limit(10)).all()
     return render_template("emergencies/home.html", events=shown, left=left) if shown else None
-
-
-def _slope_notice(slope: Slope) -> str | None:
-    tasks = [task for task in slope_tasks(slope.id) if task.kind == "emergency"]
-    return render_template("emergencies/notice.html", tasks=tasks, slope=slope) if tasks else None

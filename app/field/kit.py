@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.assessment.models import Task
 from app.assessment.service import assess_slope
+from app.assessment.steps import next_steps
 from app.attachments.service import latest_photos
 from app.core import clock
 from app.inspections.models import Inspection, Sighting
@@ -23,13 +24,14 @@ def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
     query = select(Sighting.anchor_id, Sighting.note).join(Sighting.inspection).where(Sighting.slope_id == slope.id)
     notes = dict(session.execute(query.order_by(Inspection.inspected_on)).all())
     due = session.scalars(select(Task.kind).where(Task.slope_id == slope.id)).all()
-    anchors = []
+    anchors, step = [], next_steps(session, [slope.id]).get(slope.id)
     for anchor in anchors_of(session, slope):
         judgement, photo = judgements[anchor.id], next(iter(photos.get(anchor.id, ())), None)
         findings = [finding for finding in judgement.findings if finding.code not in SITE_CONDITIONS]
         anchors.append(
             {
                 "number": anchor.number,
+                "condition": anchor.shown_condition,
                 "row": anchor.row,
                 "column": None if anchor.column is None else float(anchor.column),
                 "items": [item.code for item in items_to_ask(anchor.head_protection, {each.code for each in findings})],
@@ -44,6 +46,8 @@ def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
     return {
         "code": slope.code,
         "title": slope.title,
+        "condition": slope.shown_condition,
+        "step": step and str(step.words),
         "taken_on": clock.today().isoformat(),
         "edition": CURRENT_EDITION,
         "kind": next((kind for kind in ("emergency", "initial") if kind in due), "periodic"),

@@ -26,7 +26,7 @@ from app.web.errors import answer_as_busy
 from app.web.forms import Form
 from importers.tables import SLOPE_OBSERVATIONS
 from rules.maintenance.findings import CURRENT_EDITION, GROUPS, ITEMS, MARK_LABELS
-from rules.maintenance.scales import TASK_LABELS
+from rules.maintenance.scales import CONDITION_BADGES, TASK_LABELS
 from rules.text import Refusal, Text
 
 blueprint = Blueprint("field", __name__, url_prefix="/field")
@@ -50,6 +50,7 @@ def page() -> str:
         items=ITEMS,
         edition=CURRENT_EDITION,
         marks=MARK_LABELS,
+        condition_badges={level: str(badge) for level, badge in CONDITION_BADGES.items()},
         observations=SLOPE_OBSERVATIONS,
     )
 
@@ -91,6 +92,7 @@ def slopes() -> Any:
     return [
         {
             "title": slope.title,
+            "condition": slope.shown_condition,
             "due": f"{TASK_LABELS[slope.next_kind]} {slope.next_due}" if slope.next_kind else "",
             "kit": url_for("field.kit", code=slope.code),
         }

@@ -222,7 +222,7 @@ def _bar(size: int) -> Iterator["Progress"]:
 
 
 def _print_outcome(result: "ImportResult", dry_run: bool) -> None:
-    from rules.maintenance.scales import VERDICT_LABELS, Verdict
+    from rules.maintenance.scales import CONDITION_BADGES, VERDICT_LABELS, Condition, Verdict
     from rules.text import language
 
     for entry in result.effects.entries[language.get()] if result.effects else ():
@@ -231,7 +231,12 @@ def _print_outcome(result: "ImportResult", dry_run: bool) -> None:
     for move in result.effects.moves if result.effects else ():
         states = ((move.verdict_before, move.rating_before), (move.verdict, move.rating))
         before, after = (f"{VERDICT_LABELS[Verdict(verdict)]} {rating or ''}".strip() for verdict, rating in states)
-        click.echo(f"{move.slope} {move.anchor or ''}".strip() + f": {before} → {after}")
+        was, now = (
+            CONDITION_BADGES[Condition(each)] if each else Text("Retired", "廃止")
+            for each in (move.condition_before, move.condition)
+        )
+        condition = Text("condition: {was} → {now}", "状態：{was} → {now}").format(was=was, now=now)
+        click.echo(f"{move.slope} {move.anchor or ''}".strip() + f": {before} → {after} ({condition})")
     if dry_run:
         lead = Text("Nothing was saved. An import would give", "保存していません。取り込んだ場合")
     elif result.batch:

@@ -1,4 +1,4 @@
-"""What an import that is still open has done: the records that it changed, and the verdicts that move."""
+"""What an import that is still open has done: the records that it changed, and the conditions that move."""
 
 import hashlib
 from collections.abc import Set
@@ -17,7 +17,7 @@ from app.register.lookup import batches
 from app.register.models import Anchor, Slope
 from app.register.tables import ImportContext
 from rules.maintenance.sampling import natural_order
-from rules.maintenance.scales import Verdict
+from rules.maintenance.scales import Condition, Verdict
 from rules.text import LANGUAGES, Text, speaking
 
 SHOWN = 300  # of each list
@@ -27,14 +27,21 @@ _NEW_SHOWN = 50
 class VerdictChange(NamedTuple):
     slope: str
     anchor: str | None  # None for the slope itself
+    condition_before: str | None  # none while retired
     verdict_before: str
     rating_before: str | None
+    condition: str | None
     verdict: str
     rating: str | None
 
     @property
     def is_routine(self) -> bool:
-        return bool(self.anchor) and (self.verdict_before, self.verdict) == (Verdict.NOT_INSPECTED, Verdict.CLEAR)
+        return bool(self.anchor) and (self.verdict_before, self.condition) == (Verdict.NOT_INSPECTED, Condition.SOUND)
+
+    @property
+    def order(self) -> tuple[Any, ...]:
+        level = Condition(self.condition).rank if self.condition else len(Condition)
+        return bool(self.anchor), level, Verdict(self.verdict).rank, self.rating or "Z", self.slope
 
 
 class Tally(NamedTuple):
@@ -61,8 +68,7 @@ def effects_of(changes: Changes) -> Effects:
         for key, code, number, state in _states(session, changes.touched)
         if before.get(key, state) != state
     ]
-    order = list(Verdict)
-    moves.sort(key=lambda move: (bool(move.anchor), order.index(Verdict(move.verdict)), move.rating or "Z", move.slope))
+    moves.sort(key=lambda move: move.order)
     slopes = [move for move in moves if not move.anchor]
     shown = slopes[:SHOWN] + moves[len(slopes) : len(slopes) + SHOWN]
     return Effects(tallies(session, changes.id), _entries(changes), shown, len(slopes), len(moves) - len(slopes))
@@ -78,7 +84,7 @@ def fingerprint(loading: ImportContext, answers: list[Any]) -> str:
     """It differs once anyone has changed a slope that the files name, or the import would do something else."""
     session = loading.session
     marks: list[str] = []
-    state = (Slope.code, Slope.verdict, Slope.rating, Slope.flagged_count, Slope.alert_count, Slope.next_due)
+    state = (Slope.code, Slope.condition, Slope.verdict, Slope.rating, Slope.flagged_count, Slope.next_due)
     history = real_table(session.connection(), Base.metadata.tables[Change.__tablename__]).c
     earlier = history.slope_id == Slope.id, history.change_set_id != loading.changes.id
     last = select(history.id).where(*earlier).order_by(history.id.desc()).limit(1).scalar_subquery()
@@ -88,19 +94,19 @@ def fingerprint(loading: ImportContext, answers: list[Any]) -> str:
     return hashlib.sha256(repr((sorted(marks), counts, answers)).encode()).hexdigest()
 
 
-def _states(session: Session, slope_ids: Set[int]) -> list[tuple[tuple[int, int], str, str | None, tuple[str, Any]]]:
+def _states(session: Session, slope_ids: Set[int]) -> list[tuple[tuple[int, int], str, str | None, tuple[Any, ...]]]:
     found: list[Any] = []
     for some in batches(sorted(slope_ids)):
-        slopes = session.execute(select(Slope.id, Slope.code, Slope.verdict, Slope.rating).where(Slope.id.in_(some)))
-        codes = {}
-        for key, code, verdict, rating in slopes:
-            codes[key] = code
-            found.append(((key, 0), code, None, (verdict, rating)))
-        query = select(Anchor.slope_id, Anchor.id, Anchor.number, Anchor.verdict, Anchor.rating)
-        anchors = session.execute(query.where(Anchor.slope_id.in_(some))).all()
-        found += [
-            ((slope, key), codes[slope], number, (verdict, rating)) for slope, key, number, verdict, rating in anchors
-        ]
+        query = select(Slope.id, Slope.code, Slope.retired_on, Slope.condition, Slope.verdict, Slope.rating)
+        slopes = {row.id: row for row in session.execute(query.where(Slope.id.in_(some)))}
+        for key, code, retired, condition, *judged in slopes.values():
+            found.append(((key, 0), code, None, (None if retired else condition, *judged)))
+        state = (Anchor.retired_on, Anchor.condition, Anchor.verdict, Anchor.rating)
+        anchors = select(Anchor.slope_id, Anchor.id, Anchor.number, *state).where(Anchor.slope_id.in_(some))
+        for slope_id, key, number, retired, condition, *judged in session.execute(anchors):
+            slope = slopes[slope_id]
+            shown = None if retired or slope.retired_on else condition
+            found.append(((slope_id, key), slope.code, number, (shown, *judged)))
     return sorted(found, key=lambda each: natural_order(each[2] or "")) if len(found) < 5000 else found
 
 

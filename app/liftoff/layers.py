@@ -112,8 +112,7 @@ def _labels(drawn: Contours | None, face: Face) -> dict[float, tuple[float, floa
 
 
 def _graded(grade: Grade) -> MarkerStyle:
-    meaning = Text("{label}: {advice}", "{label}：{advice}").format(label=grade.label, advice=grade.advice)
-    return MarkerStyle(tone(grade), grade.letter + _ARROWS[grade.side], meaning)
+    return MarkerStyle(tone(grade), grade.letter + _ARROWS[grade.side], grade.label)
 
 
 def _look(result: LiftoffResult) -> MarkerStyle:

@@ -28,7 +28,7 @@ from rules.text import Text
 
 blueprint = Blueprint("liftoff", __name__)
 _WORDS = {"OUTCOMES": OUTCOMES, "BASES": BASES, "SCALE": SCALE, "ASSUMED_LENGTH": ASSUMED_LENGTH}
-blueprint.add_app_template_global(lambda: {**_WORDS, "tone": layers.tone, "provenance": provenance}, "liftoff_words")
+blueprint.add_app_template_global(lambda: {**_WORDS, "provenance": provenance}, "liftoff_words")
 _TITLE = Text("Lift-off test", "リフトオフ試験")
 
 

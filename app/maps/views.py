@@ -4,45 +4,37 @@ from typing import Any
 from flask import Blueprint, render_template, request, url_for
 from sqlalchemy import ColumnElement, Integer, String, case, cast, func, select
 
-from app.assessment.models import Alert, Task
+from app.assessment.pages import slope_tasks
 from app.core import clock
 from app.maps.drawing import draw_map, tile_layers
-from app.register.filters import slope_query
-from app.register.models import PRESSING, Slope
+from app.register.filters import condition_rank, slope_query
+from app.register.models import Slope
 from app.register.pages import found_slope
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, installation
 from app.web.headers import allow_images_from, script_nonce
-from rules.maintenance.scales import VERDICT_LABELS, VERDICT_SHAPES, Verdict
+from rules.maintenance.scales import CONDITION_LABELS, CONDITION_SHAPES, Condition
 from rules.text import Text
 
 blueprint = Blueprint("maps", __name__)
 slots.NAVIGATION.append(slots.Link(40, Text("Map", "地図"), lambda: url_for("maps.slopes")))
 
-# Worst first, as a cluster takes the look of its worst slope.
-_LOOKS = {
-    verdict.value: (f"verdict-{verdict}", VERDICT_SHAPES[verdict], VERDICT_LABELS[verdict]) for verdict in Verdict
-}
-_LOOKS = {
-    "survey": _LOOKS.pop("survey"),
-    "act": ("bad", "■", Text("Other action needed", "調査・対策などが必要")),
-    **_LOOKS,
-}
+# By rank, as a cluster takes the look of its worst slope.
+_LOOKS = [(f"condition-{level}", CONDITION_SHAPES[level], CONDITION_LABELS[level]) for level in Condition]
+_RETIRED = ("", "–", Text("Retired", "廃止"))
 
 
 @blueprint.get("/map")
 @allow("viewer")
 def slopes() -> str:
-    order = {key: 2 * index for index, key in enumerate(_LOOKS)}
-    acting = (Slope.urgency <= PRESSING) & (Slope.verdict != "survey")
-    look = case((acting, order["act"]), else_=case(order, value=Slope.verdict))
-    state = look + case((Slope.next_due < clock.today(), 1), else_=0)
+    look = case((Slope.retired_on.is_not(None), len(_LOOKS)), else_=condition_rank(Slope))
+    state = 2 * look + case((Slope.next_due < clock.today(), 1), else_=0)
     points, unplaced = _points(state)
     layers = tile_layers(installation().settings)
     for tiles in layers:
         allow_images_from(tiles.origin)
-    looks = [{"style": style, "sign": sign, "label": str(label)} for style, sign, label in _LOOKS.values()]
+    looks = [{"style": style, "sign": sign, "label": str(label)} for style, sign, label in (*_LOOKS, _RETIRED)]
     return render_template(
         "maps/map.html",
         points=points,
@@ -59,12 +51,7 @@ def slopes() -> str:
 @allow("viewer")
 def popup() -> str:
     slope = found_slope(request.args.get("slope", "").replace("\0", ""))
-    return render_template(
-        "maps/popup.html",
-        slope=slope,
-        tasks=db().scalars(select(Task).where(Task.slope_id == slope.id).order_by(Task.due).limit(4)).all(),
-        alerts=db().scalars(select(Alert).where(Alert.slope_id == slope.id).order_by(Alert.id).limit(2)).all(),
-    )
+    return render_template("maps/popup.html", slope=slope, tasks=slope_tasks(slope.id))
 
 
 def _points(state: ColumnElement[int]) -> tuple[dict[str, list[Any]], int]:

@@ -7,7 +7,8 @@ from typing import Any
 from flask import Blueprint, render_template, request, url_for
 from sqlalchemy import select
 
-from app.assessment.models import Alert
+from app.assessment.models import Concern
+from app.assessment.pages import slope_concerns
 from app.assessment.service import Assessment
 from app.core import clock
 from app.monitoring.channels import channels_of
@@ -80,7 +81,7 @@ def anchor(anchor_id: int) -> tuple[str, int]:
         record=record,
         forecast=forecast,
         outlook=forecast.trend.outlook if forecast else UNMEASURED,
-        alerts=_alerts(shown.slope_id).get(shown.id, []),
+        raised=_raised(shown.slope_id).get(shown.id, []),
         span=span,
         span_fault=fault,
         spans=_SPANS,
@@ -105,7 +106,7 @@ def of_slope(code: str) -> str:
         slope=slope,
         anchors=[each for each in anchors_of(db(), slope) if each.load_cell or each.id in forecasts],
         forecasts=forecasts,
-        alerts=_alerts(slope.id),
+        raised=_raised(slope.id),
         faulty=set(db().scalars(faulty)),
         channels=channels,
     )
@@ -119,11 +120,12 @@ def _forecasts(slope_id: int) -> dict[int, Forecast]:
     return {each.anchor_id: each for each in db().scalars(select(Forecast).where(Forecast.slope_id == slope_id))}
 
 
-def _alerts(slope_id: int) -> dict[int | None, list[Alert]]:
-    found: dict[int | None, list[Alert]] = {}
-    query = select(Alert).where(Alert.slope_id == slope_id, Alert.key.startswith("cell:"))
-    for alert in db().scalars(query.order_by(Alert.id)):
-        found.setdefault(alert.anchor_id, []).append(alert)
+def _raised(slope_id: int) -> dict[int | None, list[Concern]]:
+    """The load cells' own open concerns, by anchor id."""
+    found: dict[int | None, list[Concern]] = {}
+    for concern, _ in slope_concerns(slope_id):
+        if concern.is_open and concern.key.startswith(("cell:", "disagreement:")):
+            found.setdefault(concern.anchor_id, []).append(concern)
     return found
 
 

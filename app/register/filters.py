@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, false, or_, select
+from sqlalchemy import ColumnElement, Select, case, false, or_, select
 
 from app.core import clock
 from app.register.models import Anchor, Route, Slope
 from importers.values import identifier
 from rules.dates import fiscal_year, fiscal_year_end
+from rules.maintenance.scales import Condition
 from rules.text import Text
 
 
@@ -25,7 +26,9 @@ SLOPE_FILTERS: dict[str, SlopeFilter] = {
         Text("Due by the end of this fiscal year", "今年度末までに期限"),
         lambda: Slope.next_due <= fiscal_year_end(fiscal_year(clock.today())),
     ),
-    "alert": SlopeFilter(Text("Measurements call for action", "計測結果に要対応あり"), lambda: Slope.alert_count > 0),
+    "alert": SlopeFilter(
+        Text("A concern from a measurement or a test", "計測・試験による懸念事項あり"), lambda: Slope.alert_count > 0
+    ),
     "important": SlopeFilter(Text("Important", "重要度が高い"), lambda: Slope.important.is_(True)),
     "unplaced": SlopeFilter(Text("No position", "位置が未登録"), lambda: Slope.latitude.is_(None)),
     "retired": SlopeFilter(Text("Retired", "廃止済み"), lambda: Slope.retired_on.is_not(None)),
@@ -64,6 +67,11 @@ def anchor_query(filters: Mapping[str, str]) -> Select[Any]:
         gone = select(Slope.id).where(Slope.retired_on.is_not(None)).correlate(None)
         return query.where((Anchor.retired_on >= date.min) | Anchor.slope_id.in_(gone))  # each side has an index
     return query.where(Anchor.retired_on.is_(None), Slope.retired_on.is_(None))
+
+
+def condition_rank(model: type[Slope] | type[Anchor]) -> ColumnElement[int]:
+    """The worst has rank 0."""
+    return case({level.value: level.rank for level in Condition}, value=model.condition)
 
 
 def contains(column: Any, word: str) -> ColumnElement[bool]:

@@ -8,7 +8,7 @@ from sqlalchemy.orm import contains_eager, selectinload
 
 from app.accounts.offices import offices
 from app.register import service
-from app.register.filters import anchor_query, slope_query
+from app.register.filters import anchor_query, condition_rank, slope_query
 from app.register.models import Anchor, Route, Slope
 from app.register.pages import anchor_url, filter_choices, found_slope, slope_url
 from app.web import slots
@@ -42,6 +42,7 @@ slots.ANCHOR_ACTIONS += [
 @allow("viewer")
 def slopes() -> str:
     sorts = {
+        "condition": (Slope.urgency, Slope.code),
         "verdict": (Slope.urgency, Slope.code),
         "code": (Slope.code,),
         "name": (Slope.name, Slope.code),
@@ -59,6 +60,7 @@ def anchors() -> str:
     sorts = {
         "slope": (Slope.code, Anchor.row, Anchor.column, Anchor.id),
         "number": (Anchor.number, Anchor.slope_id, Anchor.id),
+        "condition": (condition_rank(Anchor), Anchor.slope_id, Anchor.id),
         "rating": (Anchor.rating, Anchor.slope_id, Anchor.id),
         "load": (Anchor.design_load_kn, Anchor.id),
     }

@@ -7,16 +7,20 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from markupsafe import Markup
-from sqlalchemy import select
 
-from app.assessment.models import Alert
-from app.assessment.pages import slope_alerts
 from app.assessment.service import Assessment
 from app.assessment.survey_plan import current_plan
 from app.web.context import db
 from rules.maintenance.rating import Judgement
 from rules.maintenance.sampling import Plan, natural_order
-from rules.maintenance.scales import RATING_MEANINGS, VERDICT_LABELS, Rating, Verdict
+from rules.maintenance.scales import (
+    CONDITION_LABELS,
+    CONDITION_SHAPES,
+    RATING_MEANINGS,
+    VERDICT_LABELS,
+    Rating,
+    Verdict,
+)
 from rules.text import Text
 
 PITCH_X, PITCH_Y, MARGIN = 58, 60, 76
@@ -85,6 +89,9 @@ def _rated(rating: Rating, ringed: bool = False) -> MarkerStyle:
 
 
 ALERTED = MarkerStyle("bad", "■", Text("Act on measurements", "計測で要対応"))
+_CONDITIONS = {
+    key.value: MarkerStyle(f"condition-{key}", CONDITION_SHAPES[key], label) for key, label in CONDITION_LABELS.items()
+}
 _CLEAR = MarkerStyle("verdict-clear", "✓", VERDICT_LABELS[Verdict.CLEAR])
 _UNSEEN = MarkerStyle("verdict-not_inspected", "?", VERDICT_LABELS[Verdict.NOT_INSPECTED])
 
@@ -112,12 +119,10 @@ def draw_marked(mark: MarkerStyle, marked: Collection[int | None], assessment: A
     return Drawing({**drawing.looks, **changed}, [*drawing.legend, mark]) if changed else drawing
 
 
-def _draw_overview(assessment: Assessment, face: Face) -> Drawing:
-    return draw_marked(ALERTED, {alert.anchor_id for alert in slope_alerts(assessment.slope_id)}, assessment, face)
-
-
-def alerted_anchors(slope_ids: Collection[int]) -> set[int | None]:
-    return set(db().scalars(select(Alert.anchor_id).where(Alert.slope_id.in_(slope_ids))))
+def draw_conditions(assessment: Assessment, face: Face) -> Drawing:
+    if assessment.retired:
+        return Drawing({}, [])
+    return Drawing({anchor.id: _CONDITIONS[anchor.condition] for anchor in face.anchors}, list(_CONDITIONS.values()))
 
 
 def draw_sample(assessment: Assessment, face: Face) -> Drawing:
@@ -152,6 +157,7 @@ def draw_plan(plan: Plan, face: Face) -> Drawing:
 
 # The values of `?layer=`. A feature may add its own from its `views` module.
 LAYERS = {
-    "rating": Layer(10, Text("Ratings", "評価"), _draw_overview),
+    "condition": Layer(5, Text("Condition", "状態"), draw_conditions),
+    "rating": Layer(10, Text("Ratings", "評価"), draw_ratings),
     "sample": Layer(20, Text("Survey sample", "調査対象"), draw_sample),
 }

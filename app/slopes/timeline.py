@@ -1,15 +1,21 @@
-"""An anchor's whole life, newest first."""
+"""An anchor's whole life, and a slope's conditions and diagnoses, newest first."""
 
 from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
 
 from flask import url_for
 from sqlalchemy import select
 from sqlalchemy.orm import contains_eager
 
-from app.core.models import Change
+from app.assessment.models import ConditionChange
+from app.audit.queries import Search, change_sets
+from app.core.models import Change, ChangeSet
+from app.diagnoses.models import Diagnosis
+from app.diagnoses.service import diagnoses_of
 from app.inspections.models import Sighting
 from app.inspections.signed import counted
-from app.register.models import Anchor
+from app.register.models import Anchor, Slope
 from app.web import slots
 from app.web.context import db
 from app.web.slots import TimelineEntry
@@ -17,6 +23,27 @@ from importers.tables import ANCHORS
 from rules.maintenance.findings import FINDING_NAMES, Mark
 from rules.maintenance.scales import KIND_LABELS, Kind
 from rules.text import Text, verbatim
+
+_MOST_CHANGES = 50
+
+
+class Event(NamedTuple):
+    """A diagnosis, or a change of condition with the change set that brought it, if the reader may see that."""
+
+    on: date
+    diagnosis: Diagnosis | None = None
+    change: ConditionChange | None = None
+    change_set: ChangeSet | None = None
+
+
+def events_of(slope: Slope) -> list[Event]:
+    query = select(ConditionChange).filter_by(slope_id=slope.id).order_by(ConditionChange.id.desc())
+    changes = db().scalars(query.limit(_MOST_CHANGES)).all()[::-1]
+    named = change_sets(db(), Search()).where(ChangeSet.id.in_({each.change_set_id or 0 for each in changes}))
+    sets: dict[int | None, ChangeSet] = {each.id: each for each in db().scalars(named)}
+    events = [Event(each.diagnosed_on, each) for each in diagnoses_of(db(), [slope.id])]
+    events += [Event(each.at.date(), None, each, sets.get(each.change_set_id)) for each in changes]
+    return sorted(events, key=lambda event: event.on)[::-1]
 
 
 def life_of(anchor: Anchor) -> list[TimelineEntry]:

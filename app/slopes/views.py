@@ -1,33 +1,27 @@
 from collections import Counter
-from collections.abc import Sequence
 
 from flask import Blueprint, render_template, request, url_for
-from sqlalchemy import select
 
-from app.assessment.models import Alert, Task
-from app.assessment.pages import slope_alerts, slope_tasks
+from app.assessment.pages import slope_tasks
 from app.assessment.service import assess_slope
 from app.assessment.survey_plan import current_plan
-from app.core import clock
 from app.register.lookup import anchors_of
 from app.register.models import Anchor
 from app.register.pages import found_slope, slope_url
-from app.slopes.advice import reservation
-from app.slopes.face import LAYERS, Face, alerted_anchors, draw_sample
-from app.slopes.timeline import life_of
+from app.slopes.face import LAYERS, Face, draw_sample
+from app.slopes.timeline import events_of, life_of
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found
 from importers.tables import ANCHORS, SLOPES
-from rules.maintenance.reasons import action, explain
+from rules.maintenance.reasons import explain
 from rules.maintenance.sampling import PLAN_PARTS
-from rules.maintenance.scales import Rating, Verdict
+from rules.maintenance.scales import Verdict
 from rules.maintenance.schedule import close_look_count
 from rules.text import Text
 
 blueprint = Blueprint("slopes", __name__)
 blueprint.add_app_template_global(explain)
-blueprint.add_app_template_global(alerted_anchors)
 slots.SLOPE_TABS += [
     slots.Link(10, Text("Overview", "概要"), lambda slope: slope_url(slope.code)),
     slots.Link(20, Text("Anchors", "アンカー"), lambda slope: url_for("slopes.anchors", code=slope.code)),
@@ -41,19 +35,17 @@ def slope(code: str) -> str:
     shown = found_slope(code)
     assessment = assess_slope(db(), shown)
     face, judged = Face(assessment.anchors), assessment.in_order()
-    layer = request.args["layer"] if request.args.get("layer") in LAYERS else "rating"
+    layer = request.args["layer"] if request.args.get("layer") in LAYERS else "condition"
     # An anchor whose only findings are the slope's own conditions has nothing to add to the list.
     own = [pair for pair in judged if pair[1].doubt or any(not hasattr(shown, each.code) for each in pair[1].findings)]
-    tasks, alerts = slope_tasks(shown.id), slope_alerts(shown.id)
     return render_template(
         "slopes/slope.html",
         slope=shown,
         assessment=assessment,
-        counts=Counter(judgement.verdict for _, judgement in judged),
+        counts=Counter(anchor.condition for anchor in assessment.anchors),
         troubled=sorted(own, key=lambda pair: (list(Verdict).index(pair[1].verdict), pair[1].rating or "")),
-        tasks=tasks,
-        alerts=alerts,
-        advice=_advice(assessment.verdict, assessment.rating, alerts, tasks),
+        tasks=[task for task in slope_tasks(shown.id) if task.kind != "follow_up"],
+        events=events_of(shown),
         close_look=close_look_count(len(judged), assessment.pack),
         face=face,
         layer=layer,
@@ -83,6 +75,7 @@ def plan(code: str) -> str:
         "slopes/plan.html",
         slope=shown,
         plan=current_plan(db(), assessment),
+        due=any(task.kind == "survey" for task in slope_tasks(shown.id)),
         labels=PLAN_PARTS,
         face=face,
         drawing=draw_sample(assessment, face),
@@ -95,21 +88,13 @@ def anchor(anchor_id: int) -> str:
     shown = found(Anchor, anchor_id)
     assessment = assess_slope(db(), shown.slope)
     judgement, implied = assessment.judgements[shown.id], shown.implied()
-    alerts = db().scalars(select(Alert).where(Alert.slope_id == shown.slope_id, Alert.anchor_id == shown.id)).all()
     return render_template(
         "slopes/anchor.html",
         anchor=shown,
         judgement=judgement,
         pack=assessment.pack,
-        alerts=alerts,
-        advice=_advice(judgement.verdict, judgement.rating, alerts, slope_tasks(shown.slope_id)),
         moments=life_of(shown),
         columns=ANCHORS.columns[2:-1],
         values=shown.as_row() | implied,
         from_table=any(key.startswith("tendon_") for key in implied),
     )
-
-
-def _advice(verdict: Verdict, rating: Rating | None, alerts: Sequence[Alert], tasks: Sequence[Task]) -> Text:
-    held = reservation(verdict, bool(alerts), [(task.kind, task.due) for task in tasks], clock.today())
-    return held.text if held else action(verdict, rating)

@@ -10,7 +10,6 @@ from app.stability.concerns import FACTOR_CAUSES
 from app.stability.searches import search_after_write
 from rules.text import Text
 
-ALERT_KEY = "stability:"
 SLOPE_FILTERS["below_target"] = SlopeFilter(
     Text("Below its target safety factor", "計画安全率を下回る"),
     lambda: Slope.id.in_(select(Concern.slope_id).where(Concern.cause.in_(FACTOR_CAUSES))),

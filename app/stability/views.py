@@ -1,26 +1,22 @@
-"""A slope's safety factor: its page, and what the slope and home pages say of it."""
+"""A slope's safety factor: its page, and what the slope's overview says of it."""
 
 from itertools import groupby
 from typing import Any
 
 from flask import Blueprint, Flask, abort, redirect, render_template, request, url_for
-from sqlalchemy import select
-from sqlalchemy.orm import contains_eager
 
-from app.assessment.models import Alert
 from app.register.models import Slope
 from app.register.pages import found_slope
 from app.stability import premises, surfaces, trials, wording
 from app.stability.concerns import shortfalls
 from app.stability.drawing import Picture
-from app.stability.hooks import ALERT_KEY
 from app.stability.lookup import studies_of
 from app.stability.models import Section
 from app.stability.studies import Study
 from app.surveys.service import survey_under_way
 from app.web import slots
 from app.web.access import allow
-from app.web.context import db, found, once_a_request
+from app.web.context import db, found
 from rules.design.arrival import check_standby
 from rules.design.members import BASES, BREAKAGES
 from rules.design.safety import Safety
@@ -29,7 +25,6 @@ from rules.stability.spread import spread_of
 from rules.text import Refusal, Text
 
 blueprint = Blueprint("stability", __name__)
-_ON_HOME = 3
 
 
 def setup(app: Flask) -> None:
@@ -110,31 +105,13 @@ def _trial(study: Study) -> tuple[trials.Trial, Text | None]:
         return trials.Trial(), refusal.text
 
 
-def _notice(subject: Slope) -> str | None:
-    """Also where missing data leaves a factor that is below the target in doubt."""
-    low = [each for each in _serving(subject) if each.safety and each.safety.today.lacking_kn_per_m]
-    return render_template("stability/notice.html", studies=low) if low else None
-
-
 def _panel(subject: Slope) -> str | None:
-    checked = [(each, each.safety and check_standby(each.safety, {})) for each in _serving(subject)]
+    studies = [] if subject.retired_on else studies_of(db(), [subject.id])
+    checked = [(each, each.safety and check_standby(each.safety, {})) for each in studies]
     return render_template("stability/panel.html", checked=checked, shortfalls=shortfalls) if checked else None
-
-
-@once_a_request
-def _serving(subject: Slope) -> list[Study]:
-    return [] if subject.retired_on else studies_of(db(), [subject.id])
-
-
-def _home() -> str | None:
-    query = select(Alert).join(Alert.slope).options(contains_eager(Alert.slope)).where(Alert.key.startswith(ALERT_KEY))
-    alerts = db().scalars(query.order_by(Slope.code, Alert.id).limit(_ON_HOME + 1)).all()
-    return render_template("stability/home.html", alerts=alerts[:_ON_HOME], more=alerts[_ON_HOME:]) if alerts else None
 
 
 slots.SLOPE_TABS.append(
     slots.Link(70, Text("Safety factor", "安全率"), lambda each: url_for("stability.slope", code=each.code))
 )
-slots.SLOPE_NOTICES.append(slots.Panel(20, _notice))
 slots.SLOPE_PANELS.append(slots.Panel(65, _panel))
-slots.HOME_NOTICES.append(slots.Panel(20, _home))

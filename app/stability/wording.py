@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import ceil
 
 from app.stability.studies import Study
-from rules.design.arrival import StandbyCheck
+from rules.design.arrival import StandbyCheck, check_standby
 from rules.design.safety import Safety
 from rules.design.sheet import factor_of as factor_of
 from rules.design.sheet import rounded_up, short
@@ -94,12 +94,19 @@ def _why_unknown(safety: Safety) -> Text:
             "データ不足で {count} 本を計算に含めていません。それを除いた安全率は {factor} で、計画安全率を下回ります。",
         ).format(count=len(safety.holding.unknown), factor=factor_of(safety.today.factor))
     return Text(
-        "{count} anchors have been measured in the last {years} years, and {needed} are needed. Make lift-off tests.",
+        "{count} anchors have been measured in the last {years} years, and {needed} are needed.",
         "過去 {years} 年以内の実測は {count} 本で、判定には {needed} 本以上のリフトオフ試験などが必要です。",
     ).format(count=safety.recent, needed=safety.sample_needed, years=safety.pack.whole("stability.recent_years"))
 
 
 def _why_below(safety: Safety) -> Text:
+    if safety.is_standby_design and check_standby(safety, {}).rows:
+        return Text(
+            "Standby anchors take up their load as the slope moves, reaching {designed} at their design loads. "
+            "The standby check therefore judges this section.",
+            "待受けアンカーは地山の変位に伴って荷重が増え、設計アンカー力では {designed} になります。"
+            "このため、この断面は待受け照査で判定します。",
+        ).format(designed=factor_of(safety.designed.factor))
     if not safety.holds:
         words = Text("No anchor holds this slip surface.", "このすべり面に効いているアンカーがありません。")
     elif safety.designed.lacking_kn_per_m:
@@ -150,17 +157,18 @@ def some(numbers: Sequence[str], most: int = 12) -> Text:
     )
 
 
+def standby_finding(check: StandbyCheck) -> Text:
+    if not check.rows_over:
+        return Text("On these loads no row would pass the limit.", "この荷重では、限界を超える段はありません。")
+    return Text(
+        "When the design load arrives, row {rows} would pass the limit.",
+        "設計アンカー力が作用すると、第 {rows} 段が限界を超えます。",
+    ).format(rows=check.rows_over)
+
+
 def standby_answer(check: StandbyCheck) -> Text:
     if not check.rows:
         return check.why_not or Text("", "")
-    verdict = (
-        Text(
-            "When the design load arrives, row {rows} would pass the limit.",
-            "設計アンカー力が作用すると、第 {rows} 段が限界を超えます。",
-        )
-        if check.rows_over
-        else Text("On these loads no row would pass the limit.", "この荷重では、限界を超える段はありません。")
-    )
     if check.safe_ratio is None:
         cure = Text(
             "No prestress up to the design load would make all rows safe. Replace broken anchors or add more.",
@@ -171,4 +179,4 @@ def standby_answer(check: StandbyCheck) -> Text:
             "All rows are safe if every unbroken anchor is held at {ratio} of its design load.",
             "機能しているアンカーをすべて設計アンカー力の {ratio} 倍で保持すれば、全段が安全です。",
         ).format(ratio=f"{rounded_up(check.safe_ratio, 0.001):.3f}")
-    return sentences([verdict.format(rows=check.rows_over), cure, *filter(None, [check.why_not])])
+    return sentences([standby_finding(check), cure, *filter(None, [check.why_not])])

@@ -5,13 +5,19 @@ from collections.abc import Mapping
 from sqlalchemy import select
 
 from app.assessment.decisions import concerns_of, record_decision
-from app.assessment.models import ConcernDecision
+from app.assessment.models import Concern, ConcernDecision
 from app.core.history import Changes
 from app.surveys.models import Survey
 from rules.condition.causes import CAUSES
 from rules.maintenance.scales import Condition
 
 _LEVELS = {"sound": Condition.SOUND, "watch": Condition.WATCH}
+
+
+def level_after(concern: Concern, conclusion: str | None) -> Condition | None:
+    """The level to which a conclusion on its anchor, or on the slope for one of the slope's own, lowers a concern."""
+    level = _LEVELS.get(conclusion or "")
+    return level if level and CAUSES[concern.cause].surveyed and level.rank > Condition(concern.level).rank else None
 
 
 def record_conclusion(changes: Changes, survey: Survey, anchors: Mapping[int, tuple[str, str | None]]) -> None:
@@ -21,8 +27,7 @@ def record_conclusion(changes: Changes, survey: Survey, anchors: Mapping[int, tu
     said |= {key: (conclusion, comment or survey.summary) for key, (conclusion, comment) in anchors.items()}
     for concern in concerns_of(changes.session, survey.slope_id):
         conclusion, reason = said.get(concern.anchor_id, (None, None))
-        level = _LEVELS.get(conclusion or "", Condition.URGENT)
-        if survey.concluded_on and CAUSES[concern.cause].surveyed and level.rank > Condition(concern.level).rank:
+        if survey.concluded_on and (level := level_after(concern, conclusion)):
             record_decision(changes, concern, level, reason or "", survey.concluded_on, survey_id=survey.id)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from flask import Blueprint, abort, redirect, request, url_for
 
-from app.assessment.pages import slope_tasks
+from app.assessment.pages import concerns_by_anchor, slope_tasks
 from app.core import clock
 from app.core.history import Changes
 from app.inspections.models import REASON
@@ -14,6 +14,7 @@ from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.pages import found_slope
 from app.surveys import columns, service
+from app.surveys.decisions import level_after
 from app.surveys.examination_views import save_with_photos
 from app.surveys.models import Survey
 from app.surveys.progress import lines_of, progress_of
@@ -99,7 +100,8 @@ def conclude(survey_id: int) -> Any:
 
     if form.save(title, write):
         return redirect(_page(survey))
-    return form.page(_titled(survey.slope, title), _page(survey), "surveys/conclude.html", progress=progress, own=own)
+    more = {"progress": progress, "own": own, "raised": concerns_by_anchor(survey.slope_id), "level_after": level_after}
+    return form.page(_titled(survey.slope, title), _page(survey), "surveys/conclude.html", **more)
 
 
 @blueprint.route("/surveys/<int:survey_id>/reopen", methods=["GET", "POST"])

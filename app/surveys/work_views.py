@@ -8,6 +8,8 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from sqlalchemy import select
 from sqlalchemy.orm import contains_eager
 
+from app.assessment.pages import named_group
+from app.assessment.steps import Group
 from app.attachments.views import attach_uploads
 from app.core import clock
 from app.core.history import Changes
@@ -81,7 +83,11 @@ def page(countermeasure_id: int) -> str:
 @blueprint.route("/slopes/<code:code>/countermeasures/new", methods=["GET", "POST"])
 @allow("engineer")
 def new(code: str) -> Any:
-    return _plan(found_slope(code), None, request.args.getlist("anchor", type=int))
+    """`only` names a concern, and `like` one of a group of them, whose anchors and kind of work are filled in."""
+    slope = found_slope(code)
+    if group := named_group(slope.id):
+        return _plan(slope, None, [anchor.id for anchor in group.anchors], group)
+    return _plan(slope, None, request.args.getlist("anchor", type=int))
 
 
 @blueprint.route("/countermeasures/<int:countermeasure_id>/edit", methods=["GET", "POST"])
@@ -151,13 +157,14 @@ def attach(countermeasure_id: int) -> Any:
     return redirect(url_for(".page", countermeasure_id=measure.id, _anchor="photos"))
 
 
-def _plan(slope: Slope, measure: Countermeasure | None, chosen: list[int]) -> Any:
-    form = Form(PLANNING, measure)
+def _plan(slope: Slope, measure: Countermeasure | None, chosen: list[int], answers: Group | None = None) -> Any:
+    form = Form(PLANNING, measure, {"kind": answers.work_kind} if answers else None)
+    carrier, _, survey = ((answers and answers.lead.task_key) or "").partition(":")
     chosen = request.form.getlist("anchor", type=int) if request.method == "POST" else chosen
 
     def write(changes: Changes) -> Countermeasure:
         surveys = [survey.id for survey in surveys_of(db(), [slope.id])]
-        asked = request.args.get("survey", type=int)
+        asked = int(survey) if carrier == "measures" else request.args.get("survey", type=int)
         origin = {} if measure else {"survey_id": asked if asked in surveys else None}
         return countermeasures.plan(changes, slope, measure, {**form.values, **origin}, chosen)
 

@@ -22,11 +22,11 @@ def test_each_slope_keeps_its_own_code_place_and_state(make, web):
     slope("Elsewhere", "36", "138", office="South")
     make.slope("Unplaced")
     page = web("viewer", "North").page("/map")
-    clear, unseen_and_late, survey_and_late = 8, 7, 1
+    sound, unknown_and_late, urgent_and_late = 8, 5, 1
     assert points_on(page) == [
-        ("12", 262124, 1276809, clear),
-        ("S-3", 350000, 1370000, unseen_and_late),
-        ('北,"1" 号', 430621, 1413544, survey_and_late),
+        ("12", 262124, 1276809, sound),
+        ("S-3", 350000, 1370000, unknown_and_late),
+        ('北,"1" 号', 430621, 1413544, urgent_and_late),
     ]
     assert "1 more have no position" in words(page)
 

@@ -3,11 +3,19 @@ from threading import Event
 
 from app.core.history import BEFORE_COMMIT
 from app.imports import preview_views
-from rules.maintenance.scales import VERDICT_LABELS
+from rules.maintenance.scales import CONDITION_LABELS, VERDICT_LABELS
 from tests.support.browser import PHONE
 from tests.support.workbooks import DATA, SAMPLES, text
 
 EXPECTED = json.loads((DATA / "samples" / "expected.json").read_text("utf-8"))
+CONDITIONS = {"S-001": "urgent", "S-002": "urgent", "S-003": "unknown"}
+# By rating and verdict. A lone III on S-002 is its site condition, which is a concern of the slope and of no anchor.
+_FLAGGED = {("I", "survey"): "urgent", ("II", "survey"): "action", ("III", "survey"): "action"}
+LEVELS = {
+    "S-001": {**_FLAGGED, ("II", "monitor"): "watch", ("III", "monitor"): "watch", (None, "clear"): "sound"},
+    "S-002": {**_FLAGGED, ("II", "monitor"): "watch", ("III", "monitor"): "sound"},
+    "S-003": {(None, "not_inspected"): "unknown"},
+}
 DROP = """files => {
   const dataTransfer = new DataTransfer();
   for (const [name, bytes] of files) dataTransfer.items.add(new File([Uint8Array.from(bytes)], name));
@@ -33,14 +41,21 @@ def test_the_samples_uploaded_give_the_expected_pages(browse):
     page.goto("/imports")
     drop(page, [(path.name, path.read_bytes()) for path in SAMPLES[1:]])
     assert "2 of slopes and 84 of anchors" in page.inner_text("#answer")
+    assert page.locator("#moves tbody tr").first.locator(".mark-badge").all_inner_texts() == [
+        "? Not confirmed",
+        "■ Urgent",
+    ]
     confirm(page)
+    assert page.locator("main [data-condition]").all_inner_texts() == ["■ Urgent"] * 2
     for code, expected in EXPECTED.items():
         page.goto(f"/slopes/{code}/anchors")
         shown = {}
         for row in page.locator("main tbody tr").all_inner_texts():
             rating = next((each for each in ("III", "II", "I") if f"Rating {each}" in row), None)
             shown[row.split()[0]] = [rating, next(key for key, label in VERDICT_LABELS.items() if label.en in row)]
+            assert CONDITION_LABELS[LEVELS[code][*shown[row.split()[0]]]].en in row.split("\t")[1], row
         assert shown == expected["rating_and_verdict"]
+        assert page.get_attribute("h1 [data-condition]", "data-condition") == CONDITIONS[code]
         page.goto(f"/slopes/{code}")
         assert expected["next"]["due"] in page.inner_text("main")
         if plan := expected.get("plan"):

@@ -15,6 +15,7 @@ def place(north):
 def slopes(make):
     make.inspection(make.slope("NEAR-1", **place("35.0001")), found={"1-1": ["head_ejected"]})
     make.inspection(make.slope("NEAR-2", **place("35.0002")))
+    make.inspection(make.slope("NEAR-3", **place("35.0003")), found={"1-1": ["cap_damaged"]})
     make.inspection(make.slope(MARKUP, name=MARKUP, route=MARKUP, **place(36)), date(2026, 6, 1))
     make.slope("NOWHERE")
 
@@ -23,24 +24,27 @@ def test_with_no_tile_the_map_still_clusters_filters_and_leads_to_the_slope(slop
     page = browse("viewer")
     page.goto("/map")
     expect(page.locator("#no-tiles")).to_be_visible()
-    expect(page.locator(".map .pin.verdict-survey.late")).to_have_text("▲2")
+    expect(page.locator(".map .pin.condition-urgent.late")).to_have_text("■")
+    expect(page.locator(".map .raised .pin-name")).to_have_text("NEAR-1")
+    expect(page.locator(".map .pin.condition-watch")).to_have_text("◆2")
+    page.locator(".map .pin.condition-watch").click(trial=True)
     expect(page.locator(".leaflet-control-attribution")).to_contain_text("GSI Tiles")
     expect(page.locator(".leaflet-control-layers-base label")).to_have_text(["Standard map", "Aerial photo", "Relief"])
     expect(page.get_by_text("1 more have no position")).to_be_visible()
 
-    page.select_option("[name=verdict]", "survey")
+    page.select_option("[name=condition]", "urgent")
     page.get_by_role("button", name="Filter").click()
     page.locator(".map .pin").click()
     page.locator(".leaflet-popup").get_by_text("NEAR-1").click()
     page.locator("#face a[data-anchor='1-1'] .head").click(force=True)
-    expect(page.locator("#answer")).to_contain_text("One I finding")
+    expect(page.locator("#concerns")).to_contain_text("One I finding")
 
 
 def test_a_users_text_stays_text(slopes, browse):
     page = browse("viewer")
     page.goto("/map")
-    expect(page.locator(".pin-name")).to_have_text(MARKUP)
-    page.locator(".map .pin.verdict-clear").click()
+    expect(page.locator(".pin-holder:not(.raised) .pin-name")).to_have_text(MARKUP)
+    page.locator(".map .pin.condition-sound").click()
     expect(page.locator(".leaflet-popup a").first).to_have_text(f"{MARKUP} {MARKUP}")
     assert page.locator("img[src=x]").count() == 0
 

@@ -89,6 +89,6 @@ def test_from_a_flagged_anchor_to_a_closed_task(browse, make):
     click(page, "Record completion", "button")
 
     page.goto("/slopes/S-1")
-    expect(page.locator("h1 .verdict-clear")).to_be_visible()
+    expect(page.locator("h1 .condition-sound")).to_be_visible()
     expect(page.locator("#answer li")).to_have_count(1)
     expect(page.locator("[data-task=periodic]")).to_be_visible()

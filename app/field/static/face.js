@@ -28,6 +28,7 @@ function nextAnchor(slope, left, from) {
 }
 
 async function showFace(slope) {
+  $("#condition").replaceChildren(badge(slope), " ", slope.step ?? "", element("small", {}, say("taken", slope.taken_on)));
   $("#start").hidden = Boolean(slope.walk);
   $("#walk").hidden = !slope.walk;
   if (slope.walk) await fillWalk(slope);
@@ -56,9 +57,10 @@ async function fillWalk(slope) {
   $("#left").textContent = left.length ? say("left", left.length, slope.anchors.length) : say("done", slope.anchors.length);
   const rows = [...new Set(slope.anchors.map((anchor) => anchor.row))].sort((a, b) => (a ?? Infinity) - (b ?? Infinity));
   const tile = (anchor) => {
-    const sign = SIGNS[state(anchor)] || (anchor.findings.length ? "▲" : "");
-    const link = { className: state(anchor), href: address({ slope: slope.code, anchor: anchor.number }) };
-    return element("a", { ...link, ariaLabel: `${anchor.number} ${words.states[state(anchor)]}` }, anchor.number, element("b", {}, sign));
+    const known = state(anchor) === "left" && anchor.condition !== "sound" && words.conditions[anchor.condition];
+    const sign = SIGNS[state(anchor)] || (known ? known[0] : anchor.findings.length ? "△" : "");
+    const link = { className: `${state(anchor)}${known ? ` ${anchor.condition}` : ""}`, href: address({ slope: slope.code, anchor: anchor.number }) };
+    return element("a", { ...link, ariaLabel: `${anchor.number} ${words.states[state(anchor)]} ${known || ""}`.trim() }, anchor.number, element("b", {}, sign));
   };
   const inRow = (row) => slope.anchors.filter((anchor) => anchor.row === row).sort((a, b) => a.column - b.column);
   $("#grid").replaceChildren(...rows.map((row) => element("div", { className: row === null ? "loose" : "" }, ...inRow(row).map(tile))));

@@ -5,10 +5,15 @@ async function showSlopes() {
   await listOffered();
 }
 
+// A slope that an earlier release took along has no condition.
+function badge({ condition }) {
+  return condition ? element("span", { className: `condition ${condition}` }, words.conditions[condition]) : "";
+}
+
 async function listTaken() {
   const slopes = (await store.all("slopes")).filter((slope) => slope.id === slopeId(slope.code));
   const cards = slopes.map(async (slope) => {
-    const link = element("a", { href: address({ slope: slope.code }) }, slope.title, element("small", {}, say("taken", slope.taken_on)));
+    const link = element("a", { href: address({ slope: slope.code }) }, slope.title, " ", badge(slope), element("small", {}, say("taken", slope.taken_on)));
     const disabled = (await workOn(slope)).some(isUnfinished);
     return element("li", {}, link, element("button", { disabled, onclick: () => removeSlope(slope) }, words.remove));
   });
@@ -36,7 +41,7 @@ async function listOffered() {
       target.disabled = false;
       await listTaken();
     };
-    return element("li", {}, element("span", {}, slope.title, element("small", {}, slope.due)), element("button", { onclick }, words.take));
+    return element("li", {}, element("span", {}, slope.title, " ", badge(slope), element("small", {}, slope.due)), element("button", { onclick }, words.take));
   });
   $("#offered").dataset.empty = slopes ? words.noMatch : words.noSignal;
   $("#offered").replaceChildren(...cards);

@@ -12,7 +12,10 @@ function pin(look, late, sign, name) {
     label.className = "pin-name";
     label.textContent = name;
   }
-  return L.divIcon({ html: whole, className: "pin-holder", iconSize: [28, 28], popupAnchor: [0, -12] });
+  // An urgent pin stands on a stalk, so that it covers no neighbour.
+  const raised = look === mapData.looks[0];
+  const className = `pin-holder${raised ? " raised" : ""}`;
+  return L.divIcon({ html: whole, className, iconSize: [28, 28], iconAnchor: [14, raised ? 46 : 14] });
 }
 
 function clusterIcon(cluster) {
@@ -54,9 +57,16 @@ function showSlopes(map, clusters) {
     map.fitBounds(L.latLngBounds(markers.map((marker) => marker.getLatLng())), { padding: [40, 40], maxZoom: 15, animate: false });
   }
   L.control.scale({ imperial: false }).addTo(map);
-  clusters.addLayers(markers);
-  clusters.on("click", (event) => openPopup(map, event.layer));
-  clusters.on("keypress", (event) => event.originalEvent.key === "Enter" && openPopup(map, event.layer));
+  // Urgent slopes lie above the rest, and join only each other, where their pins would overlap.
+  map.createPane("urgent").style.zIndex = 620;
+  const urgent = L.markerClusterGroup({ ...clusters.options, clusterPane: "urgent", maxClusterRadius: 24 }).addTo(map);
+  const isUrgent = (marker) => marker.options.state >> 1 === 0;
+  urgent.addLayers(markers.filter(isUrgent).map((marker) => (L.setOptions(marker, { pane: "urgent" }), marker)));
+  clusters.addLayers(markers.filter((marker) => !isUrgent(marker)));
+  for (const group of [clusters, urgent]) {
+    group.on("click", (event) => openPopup(map, event.layer));
+    group.on("keypress", (event) => event.originalEvent.key === "Enter" && openPopup(map, event.layer));
+  }
   map.eachLayer((layer) => layer.on("tileerror", () => (document.getElementById("no-tiles").hidden = false)));
 
   const area = document.getElementById("area");

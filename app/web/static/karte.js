@@ -1,4 +1,4 @@
-// Behaviour that any page may ask for by attribute: data-confirm, data-print and data-chart.
+// Behaviour that any page may ask for by attribute: data-confirm, data-print, data-print-open, data-tick-all and data-chart.
 document.addEventListener("submit", (event) => {
   const question = event.target.dataset.confirm;
   if (question && !confirm(question)) event.preventDefault();
@@ -6,6 +6,16 @@ document.addEventListener("submit", (event) => {
 
 document.addEventListener("click", (event) => {
   if (event.target.closest("[data-print]")) print();
+});
+
+addEventListener("beforeprint", () => document.querySelectorAll("[data-print-open]").forEach((fold) => (fold.open = true)));
+
+// A box with data-tick-all="NAME" ticks or clears the boxes of that name in its table.
+document.addEventListener("change", ({ target }) => {
+  if (!target.dataset.tickAll) return;
+  for (const box of target.closest("table").querySelectorAll("input[type=checkbox]")) {
+    if (box.name === target.dataset.tickAll) box.checked = target.checked;
+  }
 });
 
 const charts = document.querySelectorAll("[data-chart]");

@@ -35,7 +35,7 @@ def test_an_approval_keeps_the_grade_and_what_was_signed(make, slope, engineer, 
         changes.update(make.anchor(slope, "1-1"), lockoff_load_kn=Decimal(420), number="Renumbered")
     answer = words(engineer.page(path).select_one("#answer"))
     assert state()[0] == "monitor"
-    assert "The slope as signed ● No findings" in answer
+    assert "The anchors' verdict as signed: No findings" in answer
     assert "Road grade II: watch" in answer
     assert "Rule pack: standard 1" in answer
     assert "Renumbered Nothing found Load cell 330 kN ● No findings" in words(engineer.page(path).table)

@@ -101,10 +101,10 @@ def test_ground_movement_opens_a_survey_and_no_page_calls_the_slope_sound(web, m
     engineer.submit(NEW, HEAD | {"kind": "patrol", "ground_movement": "true"})
     assert find_inspection(session, slope.id, date(2026, 10, 5), "patrol").ground_movement
     answer = words(engineer.page("/slopes/S-1").select_one("#answer"))
-    assert "Still to be done on the slope: Health survey." in answer
+    assert "Urgent Ground movement" in answer
     assert "Health survey due 2027-01-03" in answer
-    assert "Ground movement on 2026-10-05" in words(engineer.page("/").select_one("#first"))
-    assert "Survey or inspection needed" in words(engineer.page("/slopes").table)
+    assert "Ground movement was seen on 2026-10-05" in words(engineer.page("/").select_one("#first"))
+    assert "Urgent Ground movement" in words(engineer.page("/slopes").table)
 
 
 def shown(page):

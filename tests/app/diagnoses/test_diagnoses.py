@@ -93,7 +93,7 @@ def test_the_form_records_corrects_and_withdraws(web, run, stored, tmp_path):
     engineer, path = web("engineer"), "/slopes/S-1/diagnoses/new"
     asked = engineer.submit(path, {"grade": "rail:A1", "reason": "Bulging"})
     assert "Railway grade A1" in questions_of(asked) and stored() == []
-    panel = engineer.page(confirmed(engineer, path, asked).location).select_one("#diagnoses")
+    panel = engineer.page(confirmed(engineer, path, asked).location).select_one("#timeline .diagnosis")
     assert "Railway grade A1 Stands Bulging" in words(panel)
     correct, take_back = (link["href"] for link in panel.select("a"))
     engineer.submit(correct, {"grade": "road:III"})

@@ -120,7 +120,7 @@ def test_only_a_whole_emergency_inspection_after_the_event_finishes_a_slope(web,
     declare(client)
     make.inspection(slope, TODAY, "patrol")
     assert board(client) == {"A": "Not begun"}
-    assert client.page("/slopes/A").select_one("#emergency")
+    assert client.page("/slopes/A").select_one("#concerns [data-cause=emergency]")
     make.inspection(slope, date(2026, 12, 20), "emergency", only=["1-1"])
     assert board(client) == {"A": "Begun"}
     assert "1 anchors to see" in words(client.page("/emergencies/1"))
@@ -129,7 +129,7 @@ def test_only_a_whole_emergency_inspection_after_the_event_finishes_a_slope(web,
     page = client.page("/emergencies/1")
     assert "1 of 1 slopes inspected" in words(page)
     assert "Ground movement" in words(page)
-    assert not client.page("/slopes/A").select_one("#emergency")
+    assert not client.page("/slopes/A").select_one("#concerns [data-cause=emergency]")
     with make.changing() as changes:
         send_back(changes, second, "No photographs")
     assert board(client) == {"A": "Begun"}

@@ -83,6 +83,7 @@ def test_a_dry_run_shows_old_and_new_and_saves_nothing(run, make, everything, fi
     before, path = everything(), file(text([["slope", "anchor", "lockoff_load_kn"], ["S-1", "1-1", 600]]))
     shown = run("import", path, "--dry-run").stdout
     assert "Lock-off load (kN): 400 → 600" in shown and "S-1 1-1: No findings → Monitor II" in shown
+    assert "(condition: ● Sound → ◆ Watch)" in shown
     assert [run("import", path, "--dry-run", "--json").json[key] for key in ("batch", "updated")] == [None, 1]
     assert everything() == before
 

@@ -39,7 +39,7 @@ def test_the_preview_shows_old_and_new_and_the_verdicts_that_move_then_confirms(
     assert everything() == before
     assert path in [link["href"] for link in client.page("/imports").select("main a")]
     batch = send(client, path, "#confirm")
-    assert "Imported: 0 new, 2 changed" in words(batch) and "Survey needed" in words(batch.table)
+    assert "Imported: 0 new, 2 changed" in words(batch) and "■ Urgent" in words(batch.table)
     assert client.get(batch.select_one("a[href*=original]")["href"]).data == FINDING
     assert "表 (2).xlsx 2" in words(client.page(f"/anchors/{make.anchor(slope, '1-1').id}").select_one(".origin"))
     after = everything()

@@ -40,7 +40,7 @@ def typed(pairs, form="{}\t{}"):
 def test_typed_readings_are_fitted_and_plotted(web, slope, fields):
     engineer = web("inspector")
     page = engineer.page(engineer.submit(NEW, {"anchor": "１－２", **fields}).location)
-    assert "Lift-off grade B (low) Watch" in words(page.select_one("#answer"))
+    assert "Lift-off grade B (low) 300 kN The anchor today: ◆ Watch" in words(page.select_one("#answer"))
     assert "not been checked" in words(page.select_one("#answer"))
     drawn = series(page)
     (knee,) = (each for name, each in drawn.items() if name.startswith("Residual"))

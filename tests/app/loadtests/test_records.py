@@ -60,10 +60,10 @@ def test_a_failed_test_shows_on_the_anchor_the_slope_and_the_home_page(load, web
     viewer, said = web("viewer"), "Anchor 1-2: Acceptance test: Fail. The creep coefficient is"
     karte = viewer.page(f"/anchors/{make.anchor(slope, '1-2').id}")
     assert said in words(viewer.page("/").select_one("#first"))
-    assert said in words(viewer.page("/slopes/S-1").select_one("#answer"))
-    assert said in words(karte.select_one("#answer"))
+    for page in (viewer.page("/slopes/S-1"), karte):
+        assert said.removeprefix("Anchor ").replace("1-2:", "1-2") in words(page.select_one("#concerns"))
     assert "2025-05-01 Acceptance test: Fail" in words(karte.select_one(".timeline"))
-    sheet = viewer.page(karte.select_one("#answer a")["href"])
+    sheet = viewer.page(karte.select_one("[data-evidence]")["href"])
     assert len(sheet.select("[data-chart]")) == 3 and "× NG" in words(sheet.select_one(".sheet-steps"))
     summary = viewer.page("/slopes/S-1/load-tests")
     assert "1 of 3 anchors. Passed a suitability test: 0, of 3 needed" in words(summary.select_one("#answer"))

@@ -3,6 +3,8 @@ from decimal import Decimal
 
 import pytest
 
+from app.assessment.decisions import decide
+from rules.maintenance.scales import Condition
 from tests.support.doors import words
 
 
@@ -11,14 +13,15 @@ def test_home_opens_with_what_needs_action_then_what_is_late_and_due(make, web):
     make.inspection(make.slope("ONE"), date(2026, 12, 20), found={"1-1": ["head_ejected"]})
     make.inspection(make.slope("MARCH"), date(2022, 3, 31))
     make.inspection(make.slope("APRIL"), date(2022, 4, 1))
+    make.inspection(make.slope("LATE"), date(2015, 6, 1))
     make.slope("GONE", retired_on=date(2020, 1, 1))
     page = web("viewer").page("/")
     assert {
         part: [words(cell) for cell in page.select(f"#{part} tbody th")] for part in ("first", "overdue", "this-year")
     } == {
         "first": ["ONE", "TWO"],
-        "overdue": ["TWO"],
-        "this-year": ["ONE", "MARCH"],
+        "overdue": ["LATE"],
+        "this-year": ["MARCH"],
     }
 
 
@@ -37,9 +40,9 @@ def test_an_old_clean_result_is_not_given_as_todays(make, web):
 @pytest.mark.demo
 def test_an_anchor_with_no_findings_but_a_failed_test_is_not_shown_as_sound(web):
     viewer = web("viewer")
-    assert words(viewer.page("/slopes/D-008").select_one("#face [data-anchor='3-6'] .sign")) == "■"
+    assert words(viewer.page("/slopes/D-008").select_one("#face [data-anchor='3-6'] .sign")) == "▲"
     for path in ("/slopes/D-008/anchors", "/anchors?q=D-008 3-6"):
-        assert "3-6 ● No findings ■ Act on measurements" in words(viewer.page(path).table)
+        assert "3-6 ▲ Action needed No findings" in words(viewer.page(path).table)
     assert {"D-004", "D-008"} <= {words(cell).split()[0] for cell in viewer.page("/").select("#first tbody th")}
 
 
@@ -74,15 +77,25 @@ def test_the_face_shows_every_anchor_in_a_place_of_its_own(make, web, place, pat
 @pytest.mark.parametrize(
     ("inspected", "advice"),
     [
-        ({}, "Continue the regular inspections."),
-        ({"ground_movement": True}, "Still to be done on the slope: Health survey."),
-        ({"on": date(2015, 1, 1)}, "An inspection is overdue, so the last result may no longer hold."),
+        ({}, "Continue the regular inspections"),
+        ({"ground_movement": True}, "Check the site, and decide on emergency measures and traffic control"),
+        ({"on": date(2015, 1, 1)}, "An inspection is overdue, so the last result may no longer hold"),
     ],
 )
 def test_a_clear_slope_and_its_anchors_say_what_is_outstanding(make, web, inspected, advice):
     make.inspection(slope := make.slope(), **inspected)
     viewer, paths = web("viewer"), ("/slopes/S-1", f"/anchors/{make.anchor(slope, '1-1').id}")
-    assert [words(viewer.page(path).select_one("#answer h2")) for path in paths] == [advice] * 2
+    assert [words(viewer.page(path).select_one("#answer [data-step]")) for path in paths] == [advice] * 2
+
+
+@pytest.mark.one_engine
+def test_a_sound_slope_whose_survey_is_still_open_says_so(make, web):
+    make.inspection(slope := make.slope(), found={"1-1": ["head_ejected"]})
+    with make.changing() as changes:
+        decide(changes, slope.id, f"findings:{make.anchor(slope, '1-1').id}", Condition.SOUND, "A wrong photo")
+    viewer = web("viewer")
+    assert words(viewer.page("/").select_one("#first tbody tr")).startswith("● Sound S-1 Carry out a health survey")
+    assert words(viewer.page("/slopes/S-1").select_one("#answer h2")) == "Carry out a health survey"
 
 
 @pytest.mark.one_engine

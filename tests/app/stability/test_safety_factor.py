@@ -27,16 +27,16 @@ def test_lost_tension_raises_an_alert_and_retensioning_ends_it(sectioned, lift, 
     client = web("viewer")
     page = client.page("/slopes/S-1/stability")
     assert "cannot be judged" in words(page.select_one("#answer")) and not alerts(session)
-    assert not client.page("/slopes/S-1").select("[data-stability]")
+    assert not client.page("/slopes/S-1").select("#concerns [data-cause=low_factor]")
 
     lift(slope, LOW)
     assert alerts(session) == ["Section A: safety factor 1.307, below the target of 1.35 (1.457 as designed)."]
     page = client.page("/slopes/S-1/stability")
     assert factors(page) == {"bare": "1.007", "designed": "1.457", "measured": "1.307", "forecast": "—"}
     assert "The 3 unmeasured are taken at 75.0 % of their lock-off load" in words(page.select_one("#assumptions"))
-    notice = words(client.page("/slopes/S-1").select_one("[data-stability=below]"))
+    notice = words(client.page("/slopes/S-1").select_one("#stability"))
     assert "the anchors have lost tension. 22 kN/m of restraint is lacking" in notice
-    assert "S-1" in words(client.page("/").select_one("#stability"))
+    assert "S-1" in words(client.page("/").select_one("#first"))
     assert client.page("/slopes?only=below_target").select("main tbody tr")
 
     ids = [make.anchor(slope, number).id for number in ("1-1", "1-2")]
@@ -45,8 +45,19 @@ def test_lost_tension_raises_an_alert_and_retensioning_ends_it(sectioned, lift, 
         measure = countermeasures.plan(changes, slope, None, planned, ids)
         done = dict.fromkeys(ids, countermeasures.AnchorCompletion(lockoff_kn=Decimal(450)))
         countermeasures.complete(changes, measure, {"completed_on": clock.today()}, done)
-    assert not alerts(session) and not client.page("/").select("#stability")
+    assert not alerts(session) and "safety factor" not in words(client.page("/").main)
     assert factors(client.page("/slopes/S-1/stability"))["measured"] == "1.361"
+
+
+@pytest.mark.one_engine
+def test_a_standby_design_under_its_target_is_not_told_to_restore_its_tension(sectioned, lift, make, web):
+    slope, _ = sectioned(anchor={"standby": True, "lockoff_load_kn": Decimal(320)})
+    make.inspection(slope)
+    lift(slope, dict.fromkeys(LOW, 320))
+    page = web("viewer").page("/slopes/S-1")
+    assert words(page.select_one("[data-step]")) == "Continue the regular inspections"
+    assert "The standby check therefore judges" in words(page.select_one("#stability"))
+    assert "lacking" not in words(page.main)
 
 
 def test_an_inspection_that_finds_broken_anchors_lowers_the_factor(sectioned, make, session, run):
@@ -123,7 +134,7 @@ def test_missing_data_is_named_and_never_passes(sectioned, lift, make, web, sess
         save_anchor(changes, slope, make.anchor(slope, "2-1"), {"anchor": "2-1", "inclination_deg": None})
     client = web("engineer")
     assert "for want of inclination: 2-1" in words(client.page("/slopes/S-1/stability").select_one("#answer"))
-    assert "1 anchors are left out" in words(client.page("/slopes/S-1").select_one("[data-stability=unknown]"))
+    assert "1 anchors are left out" in words(client.page("/slopes/S-1").select_one("#stability"))
     assert not client.page("/sections/1/sheet").select("main form") and not alerts(session)
 
 
@@ -237,5 +248,5 @@ def test_the_demo_has_a_slope_that_lost_tension_has_taken_below_its_target(web, 
     assert cases["designed"]["factor"] > 1.2 > cases["measured"]["factor"] > cases["forecast"]["factor"]
     assert found["standby"]["rows_over"] == [3, 4]
     client = web("viewer")
-    assert "have lost tension" in words(client.page("/slopes/D-007").select_one("[data-stability=below]"))
-    assert "D-007" in words(client.page("/").select_one("#stability"))
+    assert "have lost tension" in words(client.page("/slopes/D-007").select_one("#stability"))
+    assert "D-007" in words(client.page("/").select_one("#first"))
