@@ -20,7 +20,7 @@ from rules.forecast.invented import Site, relaxing
 from rules.forecast.moments import DAY_S, EPOCH
 from rules.liftoff.invented import Rig
 
-CELLS_EVERY, SURVEY_EVERY, SECTION_EVERY = 25, 50, 100  # slopes
+CELLS_EVERY, SURVEY_EVERY, SECTION_EVERY = 25, 50, 100  # slopes; the others are multiples of the first
 CELLS = ("1-1", "2-3", "3-5", "4-7")
 _YEARS = 5  # of daily readings
 _SECTION = {

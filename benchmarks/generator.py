@@ -26,7 +26,7 @@ from app.core.terminal import opened
 from app.inspections.models import Decision, Inspection, Sighting
 from app.register.models import Anchor, Slope
 from app.register.service import Places
-from benchmarks.extras import add_extras
+from benchmarks.extras import CELLS_EVERY, add_extras
 from rules.maintenance.findings import ITEMS, Mark, applicable_items, pack_marks
 from rules.text import verbatim
 
@@ -63,8 +63,10 @@ def generate(session: Session, slopes: int) -> None:
             ids = _create(changes, Slope, [_slope(chance, index, *routes[index // 10]) for index in indices])
             _inspect(changes, chance, _anchors(changes, chance, ids))
             _analyse(session)
-            for index, slope_id in zip(indices, ids, strict=True):
-                add_extras(changes, chance, index, slope_id)
+        for index, slope_id in zip(indices, ids, strict=True):
+            if index % CELLS_EVERY == 0:  # apart, since concluding a survey assesses all that its change set touched
+                with changing(session, _WHAT) as changes:
+                    add_extras(changes, chance, index, slope_id)
 
 
 def _analyse(session: Session) -> None:
