@@ -169,8 +169,6 @@ class Changes:
         self.session.flush()
         if not holds(self.session, self.touched):  # a slope came into being or moved after the locks were chosen
             raise Busy
-        if box := self.session.connection().info.get("sandbox"):
-            box.slopes, box.is_assessing = self.touched, True
         for hook in BEFORE_COMMIT:
             hook(self)
 

@@ -111,6 +111,12 @@ def sandbox(session: Session, slopes: Collection[int] | None) -> Iterator[Sandbo
         session.rollback()
 
 
+def narrow(session: Session, slopes: Collection[int]) -> None:
+    """Say that all which remains is to assess these slopes, so that no other's rows need be copied."""
+    if box := session.connection().info.get("sandbox"):
+        box.slopes, box.is_assessing = slopes, True
+
+
 def borrow(connection: Connection, original: Table, where: ColumnElement[bool]) -> None:
     """Call it before reading these rows of a table that STARTS_EMPTY. Outside a sandbox it does nothing."""
     if (box := connection.info.get("sandbox")) and original.info.get("sandbox"):

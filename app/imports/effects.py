@@ -12,7 +12,7 @@ from app.audit.wording import RecordNames, entry_of
 from app.core.history import Changes
 from app.core.models import Change
 from app.core.records import Base, model_of
-from app.core.sandbox import real_table
+from app.core.sandbox import narrow, real_table
 from app.register.lookup import batches
 from app.register.models import Anchor, Slope
 from app.register.tables import ImportContext
@@ -62,6 +62,7 @@ class Effects:
 def effects_of(changes: Changes) -> Effects:
     session = changes.session
     before = {key: state for key, _, _, state in _states(session, changes.touched)}
+    narrow(session, changes.touched)
     changes.settle()
     moves = [
         VerdictChange(code, number, *before[key], *state)

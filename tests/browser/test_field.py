@@ -9,9 +9,11 @@ from playwright.sync_api import expect
 from sqlalchemy import select
 
 from app.attachments.models import Attachment
+from app.core.locks import Busy
 from app.field.models import Delivery
 from tests.support.browser import PHONE, launch_options, sign_in
 from tests.support.pictures import photo
+from tests.support.turns import holding
 
 SHOT = {"name": "image.jpg", "mimeType": "image/jpeg", "buffer": photo((800, 600), "red")}
 WALKED = date(2025, 6, 1)  # the browser's clock is the real one, so a day that has surely passed
@@ -194,3 +196,17 @@ def test_a_doubted_entry_is_stored_and_its_warning_stays_until_noted(slope, brow
     assert "1-1" not in findings(run)
     page.get_by_role("button", name="Noted").click()
     expect(page.locator("#troubles li")).to_have_count(0)
+
+
+@pytest.mark.parametrize("environment", [{"KARTE_WAIT_SECONDS": "0"}])
+def test_an_entry_that_finds_the_register_busy_goes_again_by_itself(
+    switch_on, slope, make, karte, session, monkeypatch
+):
+    monkeypatch.setattr(Busy, "retry_after_s", 1)
+    sign_in(page := switch_on(), make.user("inspector"))
+    set_out(page)
+    with holding(karte), page.expect_response(lambda reply: reply.status == 503):
+        record(page, "1-1")
+    with page.expect_response(lambda reply: reply.url.endswith("/deliveries") and reply.ok, timeout=10_000):
+        expect(page.locator("#troubles li")).to_have_count(0)
+    assert session.scalars(select(Delivery.outcome)).all() == ["saved"]

@@ -171,9 +171,9 @@ def test_a_plan_made_before_the_lock_is_used_only_while_it_holds(meanwhile, make
             others[meanwhile](changes)
         usual_write(self, *arguments)
 
-    usual_write = service._Import.write
+    usual_write = service.ImportWork.write
     monkeypatch.setattr(service, "_WORTH_PLANNING", range(100))
-    monkeypatch.setattr(service._Import, "write", write)
+    monkeypatch.setattr(service.ImportWork, "write", write)
     monkeypatch.setattr(loaders, "_part", lambda *arguments: parts.append(1) or usual(*arguments))
     anchors = b"slope,anchor,tendon,design_load_kn\nS-1,1-1,12.7-5,4500\nS-1,9-1,12.7-5,300\nS-2,1,12.7-5,310\n"
     result = load(b"slope,office\nS-2,South\n", anchors)
