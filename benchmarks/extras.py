@@ -11,7 +11,7 @@ from app.core.history import Changes
 from app.liftoff.service import save_test
 from app.monitoring.store import merge
 from app.register.lookup import anchors_of
-from app.register.models import Slope
+from app.register.models import Anchor, Slope
 from app.stability.service import save_row, save_section
 from app.surveys import service as surveys
 from app.surveys.progress import progress_of
@@ -39,23 +39,26 @@ _SECTION = {
 
 
 def add_extras(changes: Changes, chance: Random, index: int, slope_id: int) -> None:
-    for every, add in ((CELLS_EVERY, _load_cells), (SURVEY_EVERY, _survey), (SECTION_EVERY, _section)):
+    for every, add in ((CELLS_EVERY, _load_cells), (SURVEY_EVERY, _survey), (SECTION_EVERY, add_section)):
         if index % every == 0:
             add(changes, chance, changes.session.get_one(Slope, slope_id))
 
 
+def add_load_cell(changes: Changes, chance: Random, anchor: Anchor, years: int = _YEARS) -> None:
+    completed_on = anchor.slope.completed_on
+    assert completed_on
+    changes.update(anchor, load_cell=True)
+    days = np.arange(-365 * years, 0) + clock.today().toordinal() + 9 / 24
+    level = relaxing(days - completed_on.toordinal(), float(anchor.lockoff_load_kn or 0), chance.uniform(3, 12))
+    readings = np.zeros(len(days), READING)
+    readings["second"] = np.round((days - EPOCH.toordinal()) * DAY_S)
+    readings["load"], readings["temperature"] = Site().measure(days, level, np.random.default_rng(anchor.id))
+    merge(changes, (anchor.slope_id, anchor.id), readings, "架空のデータ")
+
+
 def _load_cells(changes: Changes, chance: Random, slope: Slope) -> None:
-    assert slope.completed_on
-    days = np.arange(-365 * _YEARS, 0) + clock.today().toordinal() + 9 / 24
     for anchor in (each for each in anchors_of(changes.session, slope) if each.number in CELLS):
-        changes.update(anchor, load_cell=True)
-        level = relaxing(
-            days - slope.completed_on.toordinal(), float(anchor.lockoff_load_kn or 0), chance.uniform(3, 12)
-        )
-        readings = np.zeros(len(days), READING)
-        readings["second"] = np.round((days - EPOCH.toordinal()) * DAY_S)
-        readings["load"], readings["temperature"] = Site().measure(days, level, np.random.default_rng(anchor.id))
-        merge(changes, (slope.id, anchor.id), readings, "架空のデータ")
+        add_load_cell(changes, chance, anchor)
 
 
 def _survey(changes: Changes, chance: Random, slope: Slope) -> None:
@@ -72,7 +75,7 @@ def _survey(changes: Changes, chance: Random, slope: Slope) -> None:
     surveys.conclude(changes, survey, verdict, {member.anchor.id: ("watch", "架空の所見") for member in members})
 
 
-def _section(changes: Changes, chance: Random, slope: Slope) -> None:
+def add_section(changes: Changes, chance: Random, slope: Slope) -> None:
     section = save_section(changes, slope.id, None, _SECTION)
     for row, x in enumerate(("13.5", "10.3", "5.4", "2.4"), 1):
         save_row(changes, section, row, {"head_x_m": Decimal(x)})

@@ -4,12 +4,16 @@ python -m benchmarks.pages [--requests 60]
 """
 
 import argparse
+import json
 import subprocess
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from random import Random
+from secrets import token_hex
 from statistics import median, quantiles
+from threading import Event
 from typing import Any
 from urllib.parse import quote
 
@@ -22,7 +26,7 @@ from app.core.history import changing
 from app.core.terminal import opened
 from app.register.models import Slope
 from benchmarks.generator import COLUMNS, ROWS, SLOPES_AN_OFFICE, code_of
-from benchmarks.serving import KARTE, User, served
+from benchmarks.serving import KARTE, User, api_token, call_api, served
 from rules.text import verbatim
 
 PAGES = {
@@ -40,7 +44,8 @@ PAGES = {
     "schedule": "/schedule",
     "map": "/map",
 }
-PACK = b'[pack]\nname = "Stricter"\nversion = "1"\n[rating]\ncap_bolts = "II"\n[load]\nlow_ratio = 0.85\n'
+_HEAD = b'[pack]\nname = "Stricter"\nversion = "1"\n'
+PACKS = {"a rating": _HEAD + b'[rating]\ncap_bolts = "II"', "a load threshold": _HEAD + b"[load]\nlow_ratio = 0.85"}
 
 
 def seconds(work: Callable[[], Any]) -> float:
@@ -60,19 +65,46 @@ def time_page(user: User, pattern: str, slopes: int, requests: int) -> tuple[flo
     return 1000 * quantiles([seconds(partial(user.get, path)) for path in paths], n=20)[-1], size
 
 
-def time_pack_change(how_many: int | None = None) -> float:
-    """So many offices, or all, take a new pack in one transaction. They then return to the standard one, untimed."""
+def time_pack_change(pack: bytes, meanwhile: Callable[[], Any]) -> tuple[float, list[float]]:
+    """Every office takes the pack in one change set, while another thread goes on saving. Gives the time of each.
+
+    The offices then return to the standard pack, untimed.
+    """
+
+    def keep_saving() -> list[float]:
+        waits = [seconds(meanwhile)]
+        while not done.wait(0.2):
+            waits.append(seconds(meanwhile))
+        return waits
+
     relax_collector()  # as in the server
-    with opened() as session:
-        start = time.perf_counter()
+    with opened() as session, ThreadPoolExecutor(1) as threads:
+        done = Event()
+        saving, start = threads.submit(keep_saving), time.perf_counter()
+        try:
+            with changing(session, verbatim("Benchmark")) as changes:
+                for office in offices(session):
+                    adopt_pack(changes, office, pack)
+        finally:
+            taken = time.perf_counter() - start
+            done.set()
+        waits = saving.result()
         with changing(session, verbatim("Benchmark")) as changes:
-            for office in offices(session)[:how_many]:
-                adopt_pack(changes, office, PACK)
-        taken = time.perf_counter() - start
-        with changing(session, verbatim("Benchmark")) as changes:
-            for office in offices(session)[:how_many]:
+            for office in offices(session):
                 drop_packs(changes, office)
-    return taken
+    return taken, waits
+
+
+def time_pack_changes(site: str, names: Iterable[str]) -> None:
+    token = api_token("engineer")
+
+    def save() -> None:
+        rows = [{"slope": code_of(1), "note": token_hex(4)}]
+        call_api(site, token, "/slopes", json.dumps({"rows": rows}).encode())
+
+    for name in names:
+        taken, waits = time_pack_change(PACKS[name], save)
+        print(f"Every office changes {name}: {taken:.1f} s; {len(waits)} saves meanwhile, at most {max(waits):.1f} s")
 
 
 def main() -> None:
@@ -90,11 +122,10 @@ def main() -> None:
                 for user, count in ((admin, slopes), (engineer, SLOPES_AN_OFFICE))
             )
             print(f"  {name:24}{everything:6.0f}{own:6.0f}{size / 1000:8.0f} kB", flush=True)
+        time_pack_changes(site, PACKS)
     for arguments in (("--help",), ("status", "--slope", code_of(1))):
         call = partial(subprocess.run, (*KARTE, *arguments), check=True, stdout=subprocess.DEVNULL)
         print(f"karte {' '.join(arguments)}: {median(seconds(call) for _ in range(7)):.2f} s, the median of 7")
-    print(f"Rating one office's slopes again: {time_pack_change(1):.1f} s")
-    print(f"Rating everything again: {time_pack_change():.1f} s")
 
 
 if __name__ == "__main__":

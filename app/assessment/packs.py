@@ -73,6 +73,6 @@ def _where_found(session: Session, slope_ids: Sequence[int], codes: Sequence[str
     held = select(Concern.slope_id).where(Concern.key.startswith("held:"))
     reached: dict[int, Collection[int] | None] = {}
     for batch in batches(slope_ids):
-        reached |= grouped(session.connection().execute(query.where(seen.slope_id.in_(batch))).tuples())
+        reached |= grouped(session.connection().execute(query.where(seen.slope_id.in_(batch))))
         reached |= dict.fromkeys(session.scalars(held.where(Concern.slope_id.in_(batch))))
     return reached

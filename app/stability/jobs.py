@@ -7,9 +7,9 @@ from app.stability.searches import search_waiting
 _MOST_S = 40
 
 
-def schedule(scheduler: Any, karte: Installation) -> None:
+def schedule(scheduler: Any, installation: Installation) -> None:
     def run() -> None:
-        with karte.session() as session:
+        with installation.session() as session:
             search_waiting(session, seconds=_MOST_S)
 
     options = {"next_run_time": clock.now(), "misfire_grace_time": None, "coalesce": True}

@@ -4,7 +4,7 @@ from sqlalchemy import select
 from app.assessment.models import Task
 from app.inspections.models import STATES, Inspection
 from app.register.models import Slope
-from rules.maintenance.scales import Rating, Verdict
+from rules.maintenance.scales import Condition, Rating, Verdict
 
 pytestmark = pytest.mark.demo
 
@@ -17,6 +17,12 @@ def test_the_demo_shows_every_state(session):
     assert any(slope.retired_on for slope in slopes)
     assert set(session.scalars(select(Inspection.state))) == set(STATES)
     assert {"initial", "periodic", "survey"} <= set(session.scalars(select(Task.kind)))
+
+
+def test_the_demo_has_every_condition_and_most_of_it_needs_no_action(session):
+    conditions = session.scalars(select(Slope.condition).where(Slope.retired_on.is_(None))).all()
+    assert set(conditions) == set(Condition)
+    assert sum(Condition(each).calls_for_action for each in conditions) < 0.4 * len(conditions)
 
 
 def test_the_printed_password_signs_in(karte, web):

@@ -66,6 +66,40 @@ def test_its_database_keeps_every_value(release, tmp_path):
 
 
 @FROZEN
+def test_its_verdicts_ratings_and_due_dates_are_those_that_it_gave(release, tmp_path):
+    """A release stores what it derived, so the frozen database holds the right answers."""
+    same = ("SELECT id, verdict, rating FROM anchor", "SELECT id, verdict, rating, flagged_count FROM slope")
+    dues = "SELECT slope_id, key, due, opens FROM task"
+    with thawed(release, tmp_path / "karte.sqlite") as old:
+        before = {query: set(old.execute(query)) for query in (*same, dues)}
+        old.executescript("UPDATE anchor SET verdict = 'clear', rating = NULL; DELETE FROM task")
+    open_installation(Settings({"KARTE_INSTANCE": str(tmp_path)})).engine.dispose()
+    with closing(sqlite3.connect(tmp_path / "karte.sqlite")) as new:
+        assert [query for query in same if set(new.execute(query)) != before[query]] == []
+        assert before[dues] - set(new.execute(dues)) == set()
+        added = {key.partition(":")[0] for _, key, *_ in set(new.execute(dues)) - before[dues]}
+    assert added <= {"follow_up"} and len(before[dues]) > 50
+
+
+def test_the_first_releases_records_get_their_concerns(tmp_path):
+    """Here one survey has also found a broken strand and passed over it, which the first release allowed."""
+    with thawed(RELEASES / "0001", tmp_path / "karte.sqlite") as old:
+        concluded = "SELECT id FROM survey WHERE concluded_on IS NOT NULL"
+        watched = f"SELECT anchor_id FROM survey_anchor WHERE conclusion = 'watch' AND survey_id IN ({concluded})"
+        (broken,) = old.execute(watched).fetchone()
+        old.execute("UPDATE examination SET corrosion = 'broken' WHERE anchor_id = ?", [broken])
+        old.commit()
+    open_installation(Settings({"KARTE_INSTANCE": str(tmp_path)})).engine.dispose()
+    with closing(sqlite3.connect(tmp_path / "karte.sqlite")) as new:
+        conditions = dict(new.execute("SELECT code, condition FROM slope"))
+        own = "FROM concern JOIN slope ON slope.id = slope_id WHERE code = 'D-003' AND anchor_id IS NOT NULL"
+        levels = set(new.execute(f"SELECT cause, level, anchor_id = {broken} {own}"))
+    wanted = {"D-002": "urgent", "D-003": "urgent", "D-006": "action", "D-007": "action", "D-037": "urgent"}
+    assert {code: conditions[code] for code in wanted} == wanted
+    assert [each for each in levels if each[1] in ("urgent", "action")] == [("severed", "urgent", True)]
+
+
+@FROZEN
 def test_its_backup_restores_with_its_files_pack_and_workbooks(release, run, session, web, karte):
     run("restore", release / "backup.zip")
     with thawed(release) as old:

@@ -54,9 +54,12 @@ class Effect:
 
 
 class Office:
-    def __init__(self, make, travel, seed):
+    def __init__(self, make, travel, seed, habits=None):
         self.make, self.session, self.travel, self.chance = make, make.session, travel, Random(seed)
         self.numbers, self.batches, self.lockoffs, self.relocked, self.tests = count(1), [], {}, {}, {}
+        # Each office does only some kinds of thing, so that those meet each other often.
+        every = [name for name in dir(self) if name.startswith("do_")]
+        self.habits = ["do_test", "do_inspect", *(habits or self.chance.sample(every, 7))]
         travel(datetime(2026, 1, 10, 10))
         self.slope = make.slope(rows=2, columns=3)
         make.inspection(self.slope, clock.today())
@@ -67,8 +70,7 @@ class Office:
     def next_operation(self):
         self.travel(datetime.combine(clock.today() + timedelta(self.chance.choice([1, 1, 3, 20])), time(10)))
         refresh_waiting(self.session)
-        names = [name for name in dir(self) if name.startswith("do_")]
-        return getattr(self, self.chance.choice([*names, "do_inspect", "do_test", "do_test", "do_repair"]))
+        return getattr(self, self.chance.choice(self.habits))
 
     def anchor(self):
         """Half the time one that is in trouble, since that is where the faults lie."""

@@ -17,7 +17,7 @@ from app.core import clock
 from app.monitoring.models import Forecast
 from app.register.lookup import anchors_of
 from app.reminders.items import ReminderItems
-from rules.condition import causes
+from rules.condition import anchors, causes
 from rules.design import safety as safety_rules
 from rules.design.members import sample
 from rules.maintenance.scales import Condition, worst
@@ -26,7 +26,7 @@ from tests.support.condition import safety
 from tests.support.operations import Office
 
 pytestmark = pytest.mark.one_engine
-STEPS = 40
+STEPS = 30
 
 
 def rank(level):
@@ -38,14 +38,14 @@ def look(office):
     session.expire_all()
     keys = ("key", "cause", "anchor_id", "level", "since", "due", "step", "task_key", "message")
     concerns = session.execute(select(*(getattr(Concern, key) for key in keys)).where(Concern.is_open))
-    anchors = anchors_of(session, slope, retired=True)
+    every = anchors_of(session, slope, retired=True)
     return SimpleNamespace(
         condition=slope.condition,
-        anchors={anchor.id: anchor.condition for anchor in anchors},
+        anchors={anchor.id: anchor.condition for anchor in every},
         concerns={row.key: row for row in concerns},
         tasks=dict(session.execute(select(Task.key, Task.due)).all()),
         forecasts=set(session.execute(select(Forecast.anchor_id, Forecast.status, Forecast.measured_kn))),
-        ratings={anchor.id: (anchor.verdict, anchor.rating) for anchor in anchors},
+        ratings={anchor.id: (anchor.verdict, anchor.rating) for anchor in every},
         share=safety(office.make, slope).share,
     )
 
@@ -102,9 +102,9 @@ def every_answer_agrees(office, after):
         assert anchor["condition"] == (worst(own + unseen) or "sound"), "rule 8"
 
 
-def walk(make, travel, seed, steps=STEPS):
-    office, done = Office(make, travel, seed), []
-    while len(done) < steps:
+def walk(make, travel, seed, habits=None):
+    office, done = Office(make, travel, seed, habits), []
+    while len(done) < STEPS:
         operation = office.next_operation()
         before = look(office)
         try:
@@ -137,7 +137,7 @@ def check(office, effect, before, after):
         assert vars(look(office)) == vars(after), "rule 8: what is stored is not what the facts give"
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("CONDITION_SEEDS", "6"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("CONDITION_SEEDS", "10"))))
 def test_the_rules_hold_after_every_step(make, travel, seed):
     walk(make, travel, seed)
 
@@ -147,8 +147,9 @@ def ignore_examinations(patch):
 
 
 def let_any_work_cure(patch):
-    for name, cause in causes.CAUSES.items():
-        patch.setitem(causes.CAUSES, name, cause._replace(cured_by_work=True, works=causes.ANY_WORK))
+    patch.setattr(anchors, "works_for_load", lambda _: causes.ANY_WORK)
+    for name in ("rating_i", "poor_load", "severed"):
+        patch.setitem(causes.CAUSES, name, causes.CAUSES[name]._replace(cured_by_work=True, works=causes.ANY_WORK))
 
 
 def leave_the_retired_out_of_the_sample(patch):
@@ -156,14 +157,14 @@ def leave_the_retired_out_of_the_sample(patch):
 
 
 @pytest.mark.parametrize(
-    ("fault", "seed", "rule"),
+    ("fault", "habit", "rule"),
     [
-        (ignore_examinations, 0, "rule 1"),
-        (let_any_work_cure, 0, "rule 2"),
-        (leave_the_retired_out_of_the_sample, 0, "rule 5"),
+        (ignore_examinations, "do_examine", "rule 1"),
+        (let_any_work_cure, "do_repair", "rule 2"),
+        (leave_the_retired_out_of_the_sample, "do_retire", "rule 5"),
     ],
 )
-def test_the_walk_catches_a_fault_that_is_put_back(make, travel, monkeypatch, fault, seed, rule):
+def test_the_walk_catches_a_fault_that_is_put_back(make, travel, monkeypatch, fault, habit, rule):
     fault(monkeypatch)
     with pytest.raises(AssertionError, match=rule):
-        walk(make, travel, seed)
+        walk(make, travel, 1, [habit])
