@@ -21,8 +21,9 @@ from rules.maintenance.plausibility import period_start
 from rules.maintenance.rating import Judgement, judge_anchor
 from rules.maintenance.schedule import AnchorDates, Due, SlopeFacts, next_inspections, survey_due
 from rules.pack import Pack
+from rules.periods import as_known
 
-_ANCHOR = ("slope_id", "head_protection", "standby", "installed_on", "retired_on", "verdict", "rating", "condition")
+_FACTS = ("slope_id", "head_protection", "standby", "installed_on", "installed_precision", "retired_on")
 Loads = dict[int, tuple[Decimal | None, Decimal | None]]  # the design and the lock-off load, by anchor id
 
 
@@ -57,7 +58,7 @@ class JudgedSlope(NamedTuple):
 def judge_slopes(session: Session, evidence: Evidence, until: date | None = None) -> list[JudgedSlope]:
     """With `until`, as things stood at the end of that day."""
     anchors, last_day = defaultdict(list), until or date.max
-    for ids, (slope_id, *values) in alike_in_slopes(session, Anchor, _ANCHOR, list(evidence.slopes)):
+    for ids, (slope_id, *values) in alike_in_slopes(session, Anchor, (*_FACTS, *Stored._fields), list(evidence.slopes)):
         anchors[slope_id].append((ids, *values))
     measured = {key for key, events in evidence.events.items() if Load in map(type, events)}
     loads = _own_loads(session, measured - evidence.known.keys())
@@ -87,9 +88,9 @@ def _cohorts(slope: Any, anchors: list[Any], evidence: Evidence, loads: Loads, u
     last_day, pack = until or date.max, evidence.packs[slope.id]
     conditions = tuple(code for code in SITE_CONDITIONS if getattr(slope, code))
     inspected = _latest(evidence.thorough_days[slope.id], last_day) or date.min
-    for alike, head, standby, installed_on, retired_on, *stored in anchors:
+    for alike, head, standby, installed_on, precision, retired_on, *stored in anchors:
         retired = bool(retired_on and retired_on <= last_day)
-        exists_from = installed_on and period_start(installed_on)
+        exists_from = installed_on and period_start(as_known(installed_on, precision) or installed_on)
         judged = [([key], evidence.known[key].judgement) for key in alike if key in evidence.known]
         others = [key for key in alike if key not in evidence.known] if judged else alike
         for ids, history in evidence.events.shared(others, evidence.replaced):

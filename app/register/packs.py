@@ -1,6 +1,5 @@
 """Which rule pack applies to an office."""
 
-from collections import defaultdict
 from functools import lru_cache
 
 from sqlalchemy import select
@@ -12,10 +11,24 @@ from rules.pack import Pack, read_pack, standard_pack
 parsed_pack = lru_cache(maxsize=64)(read_pack)
 
 
-def packs(session: Session) -> defaultdict[int | None, Pack]:
-    """By office id."""
-    latest = dict(session.execute(select(RulePack.office_id, RulePack.source).order_by(RulePack.id)).all())
-    return defaultdict(standard_pack, {key: parsed_pack(source, adopted=True) for key, source in latest.items()})
+class OfficePacks(dict[int | None, Pack]):
+    """By office id. A pack is read when it is first asked for, since an operator may have hundreds."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._latest = dict(session.execute(select(RulePack.office_id, RulePack.id).order_by(RulePack.id)).all())
+
+    def __missing__(self, office_id: int | None) -> Pack:
+        if office_id not in self._latest:
+            return standard_pack()
+        table = RulePack.__table__.c
+        source = self._session.connection().scalar(select(table.source).where(table.id == self._latest[office_id]))
+        return self.setdefault(office_id, parsed_pack(source, adopted=True))
+
+
+def packs(session: Session) -> OfficePacks:
+    return OfficePacks(session)
 
 
 def pack_for(session: Session, slope: Slope) -> Pack:
