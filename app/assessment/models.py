@@ -65,21 +65,6 @@ class Assignment(Recorded, OfSlope, Base):
     last_inspection: Mapped[int]
 
 
-class Alert(OfSlope, Base):
-    """A result outside the visual ratings that calls for action. It is derived, like a task."""
-
-    __tablename__ = "alert"
-
-    id: Mapped[int] = mapped_column(primary_key=True)
-    key: Mapped[str]  # unique on its slope, and the same for as long as it is the same matter
-    anchor_id: Mapped[int | None]
-    raised_on: Mapped[date]
-    message: Mapped[Text]
-    path: Mapped[str | None]
-
-    slope: Mapped[Slope] = relationship()
-
-
 class ConcernDecision(Recorded, OfSlope, Base):
     """An engineer has closed a concern or set its level. The latest on a concern stands."""
 

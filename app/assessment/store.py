@@ -60,7 +60,6 @@ def store(
     ]
     replace_rows(session, "concern", slope_ids, concerns)
     replace_rows(session, "task", slope_ids, tasks)
-    _store_alerts(session, slope_ids, concerns)
     _store_anchors(session, outcomes)
 
 
@@ -98,21 +97,6 @@ def store_measured(
         connection.execute(table.delete().where(table.c.anchor_id.in_(batch)))
     if forecasts:
         insert_columns(connection, table, {key: [row[key] for row in forecasts] for key in forecasts[0]})
-
-
-def _store_alerts(session: Session, slope_ids: Sequence[int], concerns: list[dict[str, Any]]) -> None:
-    anchor = Base.metadata.tables["anchor"]
-    listed = [each for each in concerns if each["alert"] and each["level"] != Condition.SOUND]
-    query = select(anchor.c.id, anchor.c.number).where(anchor.c.id.in_({each["anchor_id"] for each in listed}))
-    numbers = dict(session.connection().execute(query).all()) if listed else {}
-    named = Text("Anchor {number}: {message}", "アンカー {number}：{message}")
-    rows = [
-        {key: each[key] for key in ("slope_id", "key", "anchor_id", "path")}
-        | {"raised_on": each["since"]}
-        | {"message": named.format(number=numbers[key], **each) if (key := each["anchor_id"]) else each["message"]}
-        for each in listed
-    ]
-    replace_rows(session, "alert", slope_ids, rows)
 
 
 def _concern(slope_id: int, state: ConcernState) -> dict[str, Any]:

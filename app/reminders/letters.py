@@ -46,7 +46,7 @@ def path_of(notice: Notice) -> str:
     return notice.path or f"/slopes/{_CODES.to_url(notice.slope.code)}"
 
 
-def condition_of(notice: Notice) -> Text:
+def _condition(notice: Notice) -> Text:
     """Its slope's, today."""
     shown = notice.slope.shown_condition
     return CONDITION_BADGES[Condition(shown)] if shown else Text("Retired", "廃止")
@@ -98,6 +98,6 @@ def _headline(notice: Notice, today: date) -> Text:
     else:
         words = Text("{slope}: {kind}, {due} (today)", "{slope}：{kind} {due}（本日）")
     slope = Text("[{condition}] {title}", "【{condition}】{title}").format(
-        condition=condition_of(notice), title=notice.slope.title
+        condition=_condition(notice), title=notice.slope.title
     )
     return words.format(slope=slope, kind=KIND_LABELS[notice.kind], due=notice.due, days=abs(left or 0))

@@ -9,7 +9,7 @@ from sqlalchemy.orm import contains_eager
 
 from app.core import clock
 from app.core.locks import lock
-from app.reminders.letters import GRAVEST_FIRST, KIND_LABELS, condition_of, path_of
+from app.reminders.letters import GRAVEST_FIRST, KIND_LABELS, path_of
 from app.reminders.models import Notice
 from app.web import slots
 from app.web.access import allow
@@ -36,7 +36,6 @@ def inbox() -> str:
         unread=_unread(),
         kinds=KIND_LABELS,
         path_of=path_of,
-        condition_of=condition_of,
         now=clock.now(),
     )
 

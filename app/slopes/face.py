@@ -1,7 +1,7 @@
 """The slope face: anchors drawn in their rows and columns, under one of several layers."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -88,7 +88,6 @@ def _rated(rating: Rating, ringed: bool = False) -> MarkerStyle:
     return MarkerStyle(f"rating-{rating}", rating.value, meaning, ringed)
 
 
-ALERTED = MarkerStyle("bad", "■", Text("Act on measurements", "計測で要対応"))
 _CONDITIONS = {
     key.value: MarkerStyle(f"condition-{key}", CONDITION_SHAPES[key], label) for key, label in CONDITION_LABELS.items()
 }
@@ -106,17 +105,6 @@ def draw_ratings(assessment: Assessment, face: Face) -> Drawing:
     looks = {anchor.id: look_of(assessment.judgements[anchor.id]) for anchor in face.anchors}
     flagged = MarkerStyle("", "", VERDICT_LABELS[Verdict.SURVEY], ringed=True)
     return Drawing(looks, [*(_rated(rating) for rating in Rating), _CLEAR, _UNSEEN, flagged])
-
-
-def draw_marked(mark: MarkerStyle, marked: Collection[int | None], assessment: Assessment, face: Face) -> Drawing:
-    """A rating stays beside the mark; a tick gives way to it."""
-    drawing = draw_ratings(assessment, face)
-    changed = {
-        key: look._replace(style=mark.style, sign=f"{mark.sign}{assessment.judgements[key].rating or ''}")
-        for key, look in drawing.looks.items()
-        if key in marked
-    }
-    return Drawing({**drawing.looks, **changed}, [*drawing.legend, mark]) if changed else drawing
 
 
 def draw_conditions(assessment: Assessment, face: Face) -> Drawing:

@@ -37,6 +37,7 @@ def upgrade() -> None:
     _index("slope", "condition", "urgency", "code", "retired_on", "voided")
     _index("slope", "reassess_on")
     _index("anchor", "condition", "slope_id")
+    op.drop_table("alert")  # it was derived, and concerns take its place
     op.drop_index("ix_forecast_silent_on", "forecast")
     with op.batch_alter_table("forecast") as forecast:
         forecast.drop_column("silent_on")

@@ -4,15 +4,13 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from math import log10
 
-from sqlalchemy import select
-
-from app.assessment.models import Alert
 from app.core import clock
 from app.liftoff.service import save_test
 from app.monitoring.readings import write
 from app.surveys.countermeasures import AnchorCompletion, complete, plan
 from importers.series import Series
 from rules.forecast.moments import second_of
+from tests.support.surveys import alerting
 
 LAST = datetime(2026, 12, 20, 9)
 
@@ -29,7 +27,7 @@ def log(make, anchor, loads, every=timedelta(days=1), last=LAST, temperatures=No
 
 def signs(session):
     """The kinds of the open cell alerts, such as "step"."""
-    return sorted(key.split(":")[2] for key in session.scalars(select(Alert.key)) if key.startswith("cell:"))
+    return sorted(each.key.split(":")[2] for each in alerting(session, "cell:"))
 
 
 def relaxing(make, anchor, loss_per_cycle_kn, months=120):

@@ -6,7 +6,7 @@ from random import Random
 
 from sqlalchemy import select
 
-from app.assessment.models import Alert, Task
+from app.assessment.models import Concern, Task
 from app.liftoff.service import save_test
 from app.surveys import countermeasures
 from rules.liftoff.invented import Rig
@@ -40,9 +40,15 @@ def work(make, slope, kind, numbers, on=None, **done):
     return measure
 
 
+def alerting(session, prefix=""):
+    """The open concerns that come from a measurement or a test, by the start of their keys."""
+    query = select(Concern).where(Concern.alert, Concern.is_open, Concern.key.startswith(prefix))
+    return session.scalars(query.order_by(Concern.id)).all()
+
+
 def alerts(session):
     session.rollback()
-    return [alert.message.en for alert in session.scalars(select(Alert))]
+    return [each.words.en for each in alerting(session)]
 
 
 def tasks(session):

@@ -52,12 +52,12 @@ def test_a_light_start_gives_the_same_answer(afresh, run, session, command):
 
 def test_after_an_upgrade_a_light_start_rates_again_with_every_feature(afresh, session):
     def derived():
-        tables = [Base.metadata.tables[name] for name in ("task", "alert", "forecast")]
+        tables = [Base.metadata.tables[name] for name in ("task", "concern", "forecast")]
         columns = [[column for column in table.c if column.name != "id"] for table in tables]
         return [set(session.execute(select(*each))) for each in columns]
 
     before = derived()
-    for name in ("task", "alert", "forecast"):
+    for name in ("task", "concern", "forecast"):
         session.execute(text(f"DELETE FROM {name}"))
     session.execute(text("UPDATE fact SET value = 'older' WHERE key = 'assessed_with'"))
     session.commit()

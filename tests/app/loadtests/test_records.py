@@ -5,11 +5,11 @@ from decimal import Decimal
 import pytest
 from sqlalchemy import select
 
-from app.assessment.models import Alert
 from app.loadtests.models import LoadTest
 from rules.loadtests.invented import jack_readings, relaxation_readings
 from tests.support import ROOT
 from tests.support.doors import soup, words
+from tests.support.surveys import alerting
 
 LOADS, STIFFNESS = (56, 180, 270, 360, 450, 562.5), 8.369
 GOOD = jack_readings(LOADS, STIFFNESS, 5)
@@ -43,7 +43,7 @@ def load(slope, run, tmp_path):
 def alerted(session):
     def messages():
         session.rollback()
-        return [str(each) for each in session.scalars(select(Alert.message).where(Alert.key.like("load_test:%")))]
+        return [str(each.words) for each in alerting(session, "load_test:")]
 
     return messages
 

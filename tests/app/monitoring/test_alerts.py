@@ -6,13 +6,14 @@ import pytest
 from sqlalchemy import select
 
 from app.assessment.cache import refresh_waiting
-from app.assessment.models import Alert, Task
+from app.assessment.models import Task
 from app.assessment.service import assess_slope
 from app.monitoring.faults import review_step, save_fault
 from app.monitoring.models import Forecast
 from rules.forecast.invented import Site
 from rules.text import Refusal
 from tests.support.cells import LAST, lift_off, log, retension, signs
+from tests.support.surveys import alerting
 
 HOUR = timedelta(hours=1)
 single = pytest.mark.one_engine
@@ -45,9 +46,9 @@ def test_the_grounds_allowable_load_is_a_threshold_too(session, make):
 
 def test_a_rupture_is_a_step_and_its_survey_stays_due_from_that_day(session, make, anchor):
     log(make, anchor, [390] * 30 + [10] * 5, last=LAST - timedelta(3))
-    keys = session.scalars(select(Alert.key)).all()
+    keys = [each.key for each in alerting(session)]
     log(make, anchor, [9, 9, 9])
-    assert signs(session) == ["load_lost", "step"] and session.scalars(select(Alert.key)).all() == keys
+    assert signs(session) == ["load_lost", "step"] and [each.key for each in alerting(session)] == keys
     assert session.scalar(select(Task.due).where(Task.kind == "survey")) == date(2026, 12, 13) + timedelta(7)
     assert findings(session, anchor, until=date(2026, 12, 12)) == []
 
@@ -65,7 +66,7 @@ def test_one_spike_is_no_rupture(session, make, anchor, every, after):
 def test_an_odd_last_value_counts_until_the_next_shows_it_to_be_a_spike(session, make, anchor):
     log(make, anchor, [390] * 40 + [0], HOUR, LAST - HOUR)
     assert findings(session, anchor) == ["load_lost"]
-    assert "whether it is a spike" in session.scalar(select(Alert).where(Alert.key.contains("step"))).message.en
+    assert "whether it is a spike" in next(each for each in alerting(session) if each.cause == "step").message.en
     log(make, anchor, [390])
     assert signs(session) == findings(session, anchor) == []
 
@@ -131,7 +132,7 @@ def test_a_logger_falls_silent_with_no_change_to_the_data(session, make, anchor,
 def test_a_cell_read_monthly_is_given_three_months(session, make, anchor):
     log(make, anchor, [390] * 10, timedelta(30), LAST - timedelta(80))
     log(make, make.anchor(anchor.slope, "1-2"), [390] * 10, timedelta(30), LAST - timedelta(100))
-    assert [alert.message.en[:11] for alert in session.scalars(select(Alert))] == ["Anchor 1-2:"]
+    assert [each.words.en[:11] for each in alerting(session)] == ["Anchor 1-2:"]
 
 
 @single

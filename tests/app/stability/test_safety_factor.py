@@ -1,21 +1,21 @@
 from decimal import Decimal
 
 import pytest
-from sqlalchemy import event, select
+from sqlalchemy import event
 
-from app.assessment.models import Alert
 from app.core import clock
 from app.register.service import save_anchor
 from app.stability import service
 from app.surveys import countermeasures
 from tests.support.doors import fields_of, soup, words
+from tests.support.surveys import alerting
 
 LOW = {"1-1": 280, "1-2": 300, "2-3": 320}
 
 
 def alerts(session):
     session.rollback()
-    return [each.message.en for each in session.scalars(select(Alert)) if each.key.startswith("stability:")]
+    return [each.words.en for each in alerting(session, "stability:")]
 
 
 def factors(page):
