@@ -96,6 +96,13 @@ class CellReader(dict[Any, Any]):
             )
             worded = message.format(refusal=refusal.text, name=name, meanings="|".join(meanings(column)))
             raise WordQuestion(worded, name) from refusal
+        except Refusal as refusal:
+            if column.kind != "time":
+                raise
+            # Offices' own forms say "morning" and the like, which is no reason to refuse what was found.
+            return None, [
+                Text("{refusal} It is left blank.", "{refusal}空欄として読み込みます。").format(refusal=refusal.text)
+            ]
 
     def _is_error(self, text: str) -> bool:
         """A workbook tells an error from a text that reads like one. CSV does not."""

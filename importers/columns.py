@@ -8,7 +8,18 @@ from typing import Literal
 from rules.text import Text
 
 ValueKind = Literal[
-    "identifier", "text", "number", "integer", "date", "datetime", "flag", "choice", "mark", "latitude", "longitude"
+    "identifier",
+    "text",
+    "number",
+    "integer",
+    "date",
+    "datetime",
+    "time",
+    "flag",
+    "choice",
+    "mark",
+    "latitude",
+    "longitude",
 ]
 
 

@@ -22,6 +22,7 @@ from importers.positions import KEYS, located
 from importers.rows import Problems, Row, TableRows
 from importers.sheets import Line, filled, letter
 from importers.surroundings import Surroundings
+from importers.tables import SLOPE_OBSERVATIONS, WHOLE_SLOPE
 from importers.values import Context, fold, is_blank
 from rules.text import Refusal, Text
 
@@ -239,8 +240,8 @@ class TableReader:
     def _closely(self, number: int, picked: Sequence[Any]) -> dict[str, Any] | None:
         """The row's values, or None where a cell is at fault."""
         self.above = [last if is_ditto(raw) else raw for raw, last in zip(picked, self.above, strict=True)]
-        values = {}
-        for reader, place, own, raw in zip(self.readers, self.layout.columns, picked, self.above, strict=True):
+        values, cells = {}, self._with_whole_slope(self.above)
+        for reader, place, own, raw in zip(self.readers, self.layout.columns, picked, cells, strict=True):
             cell = f"{letter(place)}{number}"
             try:
                 if is_ditto(own) and raw == "":
@@ -258,6 +259,14 @@ class TableReader:
             return values
         self.table.leave_out(Row(number, values | self.fixed))
         return None
+
+    def _with_whole_slope(self, cells: Sequence[Any]) -> Sequence[Any]:
+        """A checklist's row that speaks of the ground, and says nothing of an anchor, needs no anchor's number."""
+        given = [reader.column for reader, raw in zip(self.readers, cells, strict=True) if raw != ""]
+        of_anchor = any(each.kind == "mark" or each.key in ("anchor", "load_kn", "note") for each in given)
+        if of_anchor or not any(each in SLOPE_OBSERVATIONS for each in given):
+            return cells
+        return [WHOLE_SLOPE.en if key == "anchor" else raw for key, raw in zip(self.keys, cells, strict=True)]
 
     def _place(self, number: int, values: dict[str, Any]) -> bool:
         north, east = values.pop("position") if "position" in values else (values.get(key) for key in KEYS)

@@ -224,6 +224,8 @@ SLOPE_OBSERVATIONS = (
     Column("nearby_damage", Text("Damage to nearby structures", "周辺構造物の変状"), "flag"),
 )
 
+WHOLE_SLOPE = Text("The whole slope", "のり面全体")  # in place of an anchor's number, for the slope alone
+
 INSPECTIONS = Table(
     "inspections",
     Text("Inspections", "点検表"),
@@ -240,6 +242,24 @@ INSPECTIONS = Table(
             required=True,
             choices={kind.value: label for kind, label in KIND_LABELS.items()},
             synonyms={"初期": "initial", "日常": "patrol", "定期": "periodic", "異常時": "emergency"},
+        ),
+        Column(
+            "inspected_at",
+            Text("Time of inspection", "点検時刻"),
+            "time",
+            hint=Text(
+                "Needed only to tell apart two inspections of one kind on one day.",
+                "同じ日に同じ種別の点検を 2 回行った場合に記入します（例：14:30）。",
+            ),
+        ),
+        Column(
+            "event_at",
+            Text("Event occurred at", "異常事象の発生日時"),
+            "datetime",
+            hint=Text(
+                "The earthquake or rain that an emergency inspection follows.",
+                "異常時点検の対象となった地震・豪雨などです。",
+            ),
         ),
         Column("inspector", Text("Inspector", "点検者"), aliases=("点検者名",)),
         Column(

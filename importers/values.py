@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from importers.columns import Column
-from importers.dates import FISCAL, JST, read_date, read_datetime
+from importers.dates import FISCAL, JST, read_date, read_datetime, read_time_of_day
 from importers.numbers import read_degrees, read_number
 from rules.maintenance.findings import MARK_LABELS, Mark
 from rules.periods import Decade
@@ -178,6 +178,13 @@ def _date(column: Column, raw: Any, context: Context) -> date | datetime:
     return day
 
 
+def _time(column: Column, raw: Any, context: Context) -> str:
+    """As HH:MM. Of a span such as 9:00〜11:30, its start."""
+    start = re.split("[~〜～-]|から|頃|ごろ", raw)[0] if isinstance(raw, str) else raw
+    minutes = min(int(read_time_of_day(start).total_seconds()) // 60, 24 * 60 - 1)
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
 def _mark(column: Column, raw: Any, context: Context) -> Mark:
     word = fold(raw)
     for words, mark in (
@@ -247,6 +254,7 @@ _READERS: dict[str, Callable[[Column, Any, Context], Any]] = {
     "integer": _number,
     "date": _date,
     "datetime": _date,
+    "time": _time,
     "flag": _flag,
     "choice": _choice,
     "mark": _mark,

@@ -12,7 +12,8 @@ from app.core.history import Changes
 from app.core.records import to_json
 from app.diagnoses.service import diagnose_at_approval
 from app.inspections.models import Decision, Inspection
-from app.inspections.service import decide
+from app.inspections.occasions import drafted_occasion
+from app.inspections.service import decide, move
 from app.inspections.signed import accept_revision
 from rules.maintenance.scales import Kind
 from rules.text import Refusal, Text
@@ -27,6 +28,7 @@ def approve(
 ) -> None:
     """Lock the inspection, and keep what was signed: the verdicts, reasons and pack, the condition and its concerns."""
     _check_undecided(inspection)
+    move(changes, inspection, drafted_occasion(inspection))
     if covers_slope and not Kind(inspection.kind).thorough:
         message = Text(
             "Only an initial or periodic inspection can cover the slope.",

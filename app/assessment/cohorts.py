@@ -140,6 +140,8 @@ def _dues(slope: Any, cohorts: list[Cohort], added: Set[int], evidence: Evidence
         is_added = added >= set(cohort.anchor_ids) if added else False
         alike = AnchorDates(cohort.judgement.last_full, cohort.installed_on, is_added, cohort.retired)
         dates += [alike] * len(cohort.anchor_ids)
+    if not cohorts and (inspected := _latest(evidence.thorough_days[slope.id], last_day)):
+        dates = [AnchorDates(inspected)]  # with no anchor registered, the slope itself is all there is to see
     seen = evidence.observations[slope.id]
     moved = [each.on for each in seen if each.item == "ground_movement" and each.found and each.on <= last_day]
     # Retiring a flagged anchor does not close its survey: only a conclusion does.

@@ -1,16 +1,28 @@
 """The checklist as a form: every anchor of a slope, with its items."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from flask import Blueprint, redirect, request, url_for
 
+from app.assessment.approval import decisions_on
 from app.assessment.service import assess_slope
 from app.checklists.lines import PER_PAGE, ChecklistLine, carried, line_of, sent_lines
 from app.core import clock
 from app.core.history import Changes
-from app.inspections.models import HEADING, REASON, Inspection
-from app.inspections.service import find_inspection, record_inspection, sightings_of
+from app.inspections.evidence import OBSERVED
+from app.inspections.models import HEADING, OCCASION, REASON, REPLY, Inspection
+from app.inspections.occasions import Occasion, awaited_event, drafted_occasion, events_of, find_inspection, occasion_in
+from app.inspections.service import (
+    AnchorEntry,
+    add_to_inspection,
+    correct_inspection,
+    record_inspection,
+    resubmit,
+    sightings_of,
+)
 from app.register.lookup import anchors_of
 from app.register.models import Slope
 from app.register.pages import found_slope, slope_url
@@ -18,9 +30,9 @@ from app.web import slots
 from app.web.access import allow
 from app.web.context import actor, db, found
 from app.web.forms import Form
-from importers.tables import INSPECTIONS
+from importers.columns import Column
 from rules.maintenance.findings import MARK_LABELS
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, verbatim
 
 blueprint = Blueprint("checklist_form", __name__)
 slots.SLOPE_ACTIONS.append(
@@ -36,45 +48,82 @@ slots.SLOPE_ACTIONS.append(
 @blueprint.route("/slopes/<code:code>/inspect", methods=["GET", "POST"])
 @allow("inspector")
 def new(code: str) -> Any:
+    def write(changes: Changes, entries: list[AnchorEntry]) -> Inspection:
+        occasion, heading = _occasion(form), {column.key: form.values[column.key] for column in HEADING}
+        if known := find_inspection(db(), slope.id, *occasion):
+            _refuse_overlap(known, entries)
+            heading = {key: value for key, value in heading.items() if value}
+        answered = any(form.values[key] is not None for key in OBSERVED)
+        outcome = record_inspection(
+            changes, slope.id, heading=heading, entries=entries, slope_seen=answered, **occasion._asdict()
+        )
+        if outcome.inspection:
+            return outcome.inspection
+        message = Text(
+            "Tick at least one anchor as seen or, for the slope alone, answer a question about its ground.",
+            "点検したアンカーに「確認」のチェックを入れてください。"
+            "のり面だけの点検では、地山の変状・湧水・周辺構造物の変状の有無を選んでください。",
+        )
+        raise Refusal(message)
+
     slope = found_slope(code)
-    initial = {"inspected_on": clock.today(), "kind": request.args.get("kind"), "inspector": actor().name}
-    form = Form((*INSPECTIONS.pick("inspected_on", "kind"), *HEADING), initial=initial)
+    event_at = awaited_event(db(), slope.id)
+    kind = request.args.get("kind", "emergency" if event_at else None)
+    initial = {"inspected_on": clock.today(), "kind": kind, "event_at": event_at, "inspector": actor().name}
+    form = Form((*_occasion_columns(slope), *HEADING), initial=initial)
     title = Text("Inspection of {slope}", "{slope} の点検").format(slope=slope.title)
-    return _checklist(form, slope, None, title, slope_url(code))
+    return _checklist(form, slope, None, title, slope_url(code), write)
 
 
 @blueprint.route("/inspections/<int:inspection_id>/edit", methods=["GET", "POST"])
 @allow("inspector")
 def edit(inspection_id: int) -> Any:
+    def write(changes: Changes, entries: list[AnchorEntry]) -> Inspection:
+        correct_inspection(changes, inspection, _occasion(form), form.values["inspector"])
+        add_to_inspection(changes, inspection, {key: form.values[key] for key in OBSERVED}, entries)
+        if inspection.state == "returned":  # what was asked for may have been photos, which are attached already
+            resubmit(changes, inspection)
+        return inspection
+
     inspection = found(Inspection, inspection_id)
-    why = replace(REASON, label=Text("Reason for the correction", "訂正の理由"), required=True)
-    form = Form((*HEADING, why) if inspection.state == "approved" else HEADING, inspection)
+    why = {
+        "approved": [replace(REASON, label=Text("Reason for the correction", "訂正の理由"), required=True)],
+        "returned": [REPLY],
+    }.get(inspection.state, [])
+    # A page that was opened under an earlier release has no date to send.
+    occasion = _occasion_columns(inspection.slope, inspection) if "kind" in request.form or not request.form else ()
+    form = Form((*occasion, *HEADING, *why), inspection, lambda: drafted_occasion(inspection)._asdict())
     title = Text("Correct: {slope}, {title}", "修正：{slope} {title}").format(
         slope=inspection.slope.code, title=inspection.title
     )
-    return _checklist(
-        form, inspection.slope, inspection, title, url_for("checklists.inspection", inspection_id=inspection_id)
-    )
+    back = url_for("checklists.inspection", inspection_id=inspection_id)
+    return _checklist(form, inspection.slope, inspection, title, back, write)
 
 
-def _checklist(form: Form, slope: Slope, inspection: Inspection | None, title: Text, back: str) -> Any:
-    def write(changes: Changes) -> Inspection:
-        day, kind = (
-            (inspection.inspected_on, inspection.kind)
-            if inspection
-            else (form.values["inspected_on"], form.values["kind"])
-        )
-        heading = {column.key: form.values[column.key] for column in HEADING}
-        entries = [line.entry for line in lines if line.entry]
-        if inspection is None and (known := find_inspection(db(), slope.id, day, kind)):
-            _refuse_overlap(known, lines)
-            heading = {key: value for key, value in heading.items() if value and not getattr(known, key)}
-        if saved := record_inspection(changes, slope.id, day, kind, heading, entries).inspection:
-            return saved
-        raise Refusal(
-            Text("Tick at least one anchor as seen.", "点検したアンカーに「確認」のチェックを入れてください。")
-        )
+def _occasion_columns(slope: Slope, inspection: Inspection | None = None) -> tuple[Column, ...]:
+    """The event is chosen among the slope's, and asked for only where it has any."""
+    events = {str(at): title for at, title in events_of(db(), slope.id).items()}
+    if inspection and (own := drafted_occasion(inspection).event_at):
+        events.setdefault(str(own), verbatim(str(own)))
+    *others, event = OCCASION
+    return (*others, *[replace(event, label=Text("Event", "異常事象"), kind="choice", choices=events)] * bool(events))
 
+
+def _occasion(form: Form) -> Occasion:
+    if "kind" not in form.values and isinstance(form.record, Inspection):
+        return drafted_occasion(form.record)
+    event = form.values.get("event_at")
+    return occasion_in(form.values | {"event_at": event and datetime.fromisoformat(event)})
+
+
+def _checklist(
+    form: Form,
+    slope: Slope,
+    inspection: Inspection | None,
+    title: Text,
+    back: str,
+    write: Callable[[Changes, list[AnchorEntry]], Inspection],
+) -> Any:
     stored = sightings_of(db(), inspection) if inspection else {}
     anchors = [each for each in anchors_of(db(), slope, retired=True) if not each.retired_on or each.id in stored]
     judgements = assess_slope(db(), slope).judgements
@@ -88,14 +137,17 @@ def _checklist(form: Form, slope: Slope, inspection: Inspection | None, title: T
         form.errors.clear()
     else:
         _refuse_faulty(form, lines)
-        if form.save(title, write, form.values.get("reason")):
+        entries = [line.entry for line in lines if line.entry]
+        if form.save(title, lambda changes: write(changes, entries), form.values.get("reason")):
             return redirect(url_for("checklists.inspection", inspection_id=form.result.id))
         troubled = (place for place, page in enumerate(pages, 1) if any(line.errors or line.clash for line in page))
         number = next(troubled, request.form.get("_page", 1, type=int))
     number = min(max(number, 1), len(pages))
     others = [line for place, page in enumerate(pages, 1) if place != number for line in page]
     paging = {"pages": pages, "number": number, "carried": carried(others)}
-    return form.page(title, back, "checklists/form.html", marks=MARK_LABELS, judgements=judgements, **paging)
+    returned = decisions_on(db(), inspection)[-1] if inspection and inspection.state == "returned" else None
+    more = {"returned": returned, "submit": returned and Text("Save and submit again", "保存して再提出"), **paging}
+    return form.page(title, back, "checklists/form.html", marks=MARK_LABELS, judgements=judgements, **more)
 
 
 def _refuse_faulty(form: Form, lines: list[ChecklistLine]) -> None:
@@ -107,12 +159,14 @@ def _refuse_faulty(form: Form, lines: list[ChecklistLine]) -> None:
         form.refuse(Refusal(message.format(numbers=faulty)))
 
 
-def _refuse_overlap(known: Inspection, lines: list[ChecklistLine]) -> None:
+def _refuse_overlap(known: Inspection, entries: list[AnchorEntry]) -> None:
     """Two people may share one inspection, but a new form does not overwrite what the other entered."""
     stored = sightings_of(db(), known)
-    if both := [line.anchor.number for line in lines if line.entry and line.anchor.id in stored]:
+    if both := [stored[entry.anchor_id].anchor.number for entry in entries if entry.anchor_id in stored]:
         message = Text(
-            "{title} has entries for {numbers} already. Untick those here, or correct it from its own page.",
-            "{title} には {numbers} が入力済みです。入力を外すか、その点検のページから修正してください。",
+            "{title} has entries for {numbers} already. Untick those here, or correct it from its own page. "
+            "If this is a second inspection that day, give its time.",
+            "{title} には {numbers} が入力済みです。入力を外すか、その点検のページから修正してください。"
+            "同じ日の 2 回目の点検であれば、点検時刻を入力してください。",
         )
         raise Refusal(message.format(title=known.title, numbers=both))

@@ -18,6 +18,10 @@ from rules.text import Refusal, Text
 
 PER_PAGE = 200
 _VALUES = ("load_kn", "note")
+_FOUND_UNSEEN = Text(
+    "An anchor with a finding was seen. To take it back as not seen, set its findings to “no” as well.",
+    "変状が入力されているアンカーは「確認」を外せません。未確認に戻す場合は、変状も「無」に戻してください。",
+)
 
 
 class SubmittedLine(NamedTuple):
@@ -72,7 +76,7 @@ def line_of(
 
 
 def _read(line: ChecklistLine, typed: dict[str, str]) -> None:
-    line.typed, values = typed, {}
+    was_seen, line.typed, values = line.typed["seen"], typed, {}
     for key, text in typed.items():
         try:
             values[key] = read_value(INSPECTIONS.by_key[key], text, Context(clock.today()))
@@ -81,6 +85,8 @@ def _read(line: ChecklistLine, typed: dict[str, str]) -> None:
     if not line.errors:
         marks = {item.code: values[item.code] or Mark.UNCHECKED for item in line.items}
         line.entry = AnchorEntry(line.anchor.id, bool(values["seen"]), marks, {key: values[key] for key in _VALUES})
+        if was_seen and line.entry.looked and not line.entry.seen:
+            line.errors.append(_FOUND_UNSEEN)
 
 
 def carried(lines: Iterable[ChecklistLine]) -> str:

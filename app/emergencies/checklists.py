@@ -10,21 +10,12 @@ from sqlalchemy.orm import Session
 from app.core import clock
 from app.exports.checklist import checklist_workbook
 from app.register.models import Slope
-from rules.text import Refusal, Text
 
 
 def checklist_archive(session: Session, slopes: Sequence[Slope], first: int = 1) -> bytes:
-    """The files are numbered in the order given. A text file names any slope for which there is none."""
-    missing = []
+    """The files are numbered in the order given."""
     with ZipFile(file := BytesIO(), "w") as archive:
         for number, slope in enumerate(slopes, first):
             name = re.sub(r"[^\w-]+", "_", slope.title)[:60]
-            try:
-                archive.writestr(
-                    f"{number:03}_{name}.xlsx", checklist_workbook(session, slope, clock.today(), "emergency")
-                )
-            except Refusal as refusal:
-                missing.append(str(refusal))
-        if missing:
-            archive.writestr(str(Text("No checklist.txt", "点検表のないのり面.txt")), "\ufeff" + "\r\n".join(missing))
+            archive.writestr(f"{number:03}_{name}.xlsx", checklist_workbook(session, slope, clock.today(), "emergency"))
     return file.getvalue()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, and_, case, func, or_, select, text
+from sqlalchemy import ColumnElement, String, and_, case, cast, func, or_, select, text
 from sqlalchemy.orm import Session
 
 from app.core.models import Change
@@ -27,10 +27,31 @@ STAGES = {
     "dropped": Text("Withdrawn or closed", "取下げ・終了"),
 }
 UNFINISHED = ("waiting", "begun")
+_EVENT = Base.metadata.tables[Emergency.__tablename__].alias().c
+# An inspection answers for every event before it. On the event's own day, its time or its own event must show that.
+_FOLLOWS = (
+    select(_EVENT.id)
+    .where(_EVENT.id == Callout.emergency_id, Inspection.inspected_on >= func.date(_EVENT.occurred_at))
+    .where(
+        or_(
+            Inspection.inspected_on > func.date(_EVENT.occurred_at),
+            Inspection.event_at >= _EVENT.occurred_at,
+            Inspection.inspected_at >= func.substr(cast(_EVENT.occurred_at, String), 12, 5),
+        )
+    )
+    .correlate(Callout, Inspection)
+    .exists()
+)
 _COUNTS = and_(
     Inspection.slope_id == Callout.slope_id,
     Inspection.kind == "emergency",
-    Inspection.inspected_on >= Callout.counts_from,
+    case(
+        (
+            and_(Inspection.inspected_at.is_(None), Inspection.event_at.is_(None)),
+            Inspection.inspected_on >= Callout.counts_from,
+        ),
+        else_=_FOLLOWS,
+    ),
 )
 _STANDS = or_(Inspection.state != "returned", Inspection.as_signed.is_not(None))
 

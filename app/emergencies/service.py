@@ -80,7 +80,7 @@ def close(changes: Changes, event: Emergency, slope_ids: Collection[int], reason
 
 
 def _inspected_earlier_that_day(session: Session, event: Emergency) -> set[int]:
-    """Inspections have no time of day, but one that was entered before an aftershock cannot answer for it."""
+    """Even with no time or event, an inspection that was entered before an aftershock cannot answer for it."""
     query = (
         select(Inspection.slope_id)
         .join(Change, (Change.table_name == Inspection.__tablename__) & (Change.record_id == Inspection.id))

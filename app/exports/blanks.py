@@ -29,6 +29,7 @@ _FORMS = {
     "integer": Text("A whole number{span}.", "整数{span}。"),
     "date": Text("A date, such as 2026-10-05 or R8.10.5.", "日付（例：2026/10/5、令和8年10月5日、R8.10.5）。"),
     "datetime": Text("Date and time in Japan, such as 2026-10-05 09:00.", "日時（例：2026/10/5 9:00）。"),
+    "time": Text("A time of day, such as 14:30.", "時刻（例：14:30）。"),
     "latitude": Text("Degrees, such as 35.36069 or 35°21′38.5″.", "度（例：35.36069、35度21分38.5秒）。"),
     "longitude": Text("Degrees, such as 138.72736 or 138°43′38.5″.", "度（例：138.72736、138度43分38.5秒）。"),
     "choice": Text("One of: {words}.", "{words} のいずれか。"),

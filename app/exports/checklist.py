@@ -19,13 +19,14 @@ from app.exports.layout import place_box
 from app.exports.paper import column_width, height_of, set_up, wrapped
 from app.exports.tables import drop_down, words_of
 from app.exports.workbook import new_workbook, saved
+from app.inspections.occasions import awaited_event
 from app.register.models import Slope
-from importers.tables import INSPECTIONS
+from importers.tables import INSPECTIONS, WHOLE_SLOPE
 from importers.values import show_value
 from rules.maintenance.findings import FINDING_NAMES, GROUPS, ITEMS, SITE_CONDITIONS, applicable_items
 from rules.maintenance.rating import Judgement
 from rules.maintenance.scales import Kind
-from rules.text import Refusal, Text, language
+from rules.text import Text, language
 
 TITLE = Text("Ground anchor checklist", "グラウンドアンカー点検表")
 _REFERENCE = Text("Last findings (reference)", "前回の変状（参考）")
@@ -55,6 +56,8 @@ _FACTS = {
     "ground_movement": (4, 8, 11, 14),
     "seepage": (4, 15, 19, 21),
     "nearby_damage": (4, 22, 23, 23),
+    "inspected_at": (5, 1, 3, 7),
+    "event_at": (5, 8, 11, 18),
 }
 
 
@@ -62,12 +65,7 @@ def checklist_workbook(session: Session, slope: Slope, on: date | None = None, k
     """By default it is dated today, for the kind of inspection that the slope needs next."""
     on, kind = on or clock.today(), kind or _needed_kind(session, slope)
     anchors = assess_slope(session, slope).in_order()
-    if not anchors:
-        message = Text(
-            "Slope {code} has no anchors in service. Register its anchors first.",
-            "のり面 {code} には供用中のアンカーがありません。先にアンカーを登録してください。",
-        )
-        raise Refusal(message.format(code=slope.code))
+    event_at = awaited_event(session, slope.id) if kind == Kind.EMERGENCY else None
     workbook = new_workbook(TITLE)
     sheet = workbook.create_sheet(str(INSPECTIONS.title))
     set_up(sheet, landscape=True, footer=f"{slope.code}  {on}  {TITLE}")
@@ -77,11 +75,15 @@ def checklist_workbook(session: Session, slope: Slope, on: date | None = None, k
         sheet.column_dimensions[get_column_letter(column)].width = column_width(width)
     _across(sheet, 1, Styled(f"{TITLE}　{slope.title}", bold=True, size=13))
     _across(sheet, 2, Styled(_HOW, size=8))
-    _facts(sheet, {"slope": slope.code, "inspected_on": on, "kind": show_value(INSPECTIONS.by_key["kind"], kind)})
+    facts = {"slope": slope.code, "inspected_on": on, "kind": show_value(INSPECTIONS.by_key["kind"], kind)}
+    _facts(sheet, facts | ({"event_at": str(event_at).removesuffix(":00")} if event_at else {}))
     _header(sheet)
     for row, (anchor, judgement) in enumerate(anchors, _FIRST_ROW):
         _anchor_row(sheet, row, anchor, judgement)
-    last = _FIRST_ROW + len(anchors) - 1
+    if not anchors:
+        write(sheet.cell(_FIRST_ROW, 1), Styled(WHOLE_SLOPE, bold=True, size=8))
+        write(sheet.cell(_FIRST_ROW, 2), Styled(None, align="center"))
+    last = _FIRST_ROW + max(len(anchors) - 1, 0)
     drop_down(sheet, f"B{_FIRST_ROW}:B{last}", ["○"])
     marks = CellRange(None, _FIRST_ITEM, _FIRST_ROW, _LOAD - 1, last)
     drop_down(sheet, marks.coord, ["○", "◎", *words_of(INSPECTIONS.by_key[ITEMS[0].code])[2:]])
@@ -101,14 +103,16 @@ def _across(sheet: Any, row: int, content: Styled) -> None:
 
 def _facts(sheet: Any, values: dict[str, Any]) -> None:
     for key, (row, label, value, end) in _FACTS.items():
+        if key == "event_at" and key not in values:
+            continue
         column, cells = INSPECTIONS.by_key[key], CellRange(None, value, row, end, row)
         place_box(sheet, CellRange(None, label, row, value - 1, row), Styled(column.name, "label", size=8))
         place_box(sheet, cells, Styled(values.get(key)))
-        if column.kind in ("identifier", "text"):
+        if column.kind in ("identifier", "text", "time", "datetime"):
             sheet.cell(row, value).number_format = TEXT_FORMAT
         drop_down(sheet, cells.coord, words_of(column))
         sheet.row_dimensions[row].height = 26
-    for row in range(5, _GROUP_ROW):
+    for row in range(6, _GROUP_ROW):
         sheet.row_dimensions[row].height = 3
 
 

@@ -7,6 +7,7 @@ from sqlalchemy import Select, case, select
 from sqlalchemy.orm import Session
 
 from app.inspections.models import STATES, Inspection
+from app.inspections.occasions import Occasion
 from app.register.filters import anchor_query, slope_query
 from app.register.lookup import batches
 from app.register.models import PRESSING, Anchor, Slope
@@ -89,7 +90,7 @@ def _anchors(filters: Filters) -> Any:
 
 
 def _inspections(filters: Filters) -> Any:
-    columns = (Slope.id, Slope.code, Inspection.inspected_on, Inspection.kind, Inspection.state)
+    columns = (Slope.id, Slope.code, *(getattr(Inspection, key) for key in (*Occasion._fields, "state")))
     query = slope_query(filters).with_only_columns(*columns).join(Inspection, Inspection.slope_id == Slope.id)
     wanted = {key: value for key in ("kind", "state") if (value := filters.get(key, "").replace("\0", ""))}
     return query.where(*(getattr(Inspection, key) == value for key, value in wanted.items()))
@@ -109,6 +110,6 @@ _LISTS = {
     "slopes": _List(_slopes, ("slope",), (*_JUDGED, *_NEXT)),
     "anchors": _List(_anchors, ("slope", "anchor"), _JUDGED),
     "inspections": _List(
-        _inspections, ("slope", "inspected_on", "kind"), (_reference("state", Text("State", "状態"), choices=STATES),)
+        _inspections, ("slope", *Occasion._fields), (_reference("state", Text("State", "状態"), choices=STATES),)
     ),
 }

@@ -28,7 +28,7 @@ MAX_ROWS = 1_048_575  # Excel's limit, less the header
 Rows = Iterable[Mapping[str, Any]]
 
 _WIDTHS = {"text": 120, "identifier": 75, "choice": 95, "date": 70, "datetime": 120, "latitude": 70, "longitude": 70}
-_FORMATS = {"identifier": TEXT_FORMAT, "date": DATE_FORMAT, "datetime": TIME_FORMAT}
+_FORMATS = {"identifier": TEXT_FORMAT, "time": TEXT_FORMAT, "date": DATE_FORMAT, "datetime": TIME_FORMAT}
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 # What Excel reads as a number, date, time or truth value: 007, 1-3, 1e5, (3), 1月3日, H18.3, MAR-1, TRUE.
 _MANGLED = re.compile(

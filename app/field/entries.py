@@ -15,7 +15,7 @@ from app.core import clock
 from app.core.history import Changes
 from app.core.records import to_json
 from app.inspections.models import Inspection, Sighting
-from app.inspections.service import AnchorEntry, record_inspection
+from app.inspections.service import AnchorEntry, add_to_inspection
 from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS
 from importers.values import Context, read_value, show_value
 from rules.maintenance.findings import (
@@ -58,14 +58,15 @@ def recorded_entry(session: Session, inspection: Inspection, anchor_id: int | No
     return {key: to_json(getattr(sighting, key)) for key in _ANCHOR_KEYS} if sighting else None
 
 
-def write_entry(changes: Changes, inspection: Inspection, anchor_id: int | None, said: Said) -> None:
+def write_entry(changes: Changes, inspection: Inspection, anchor_id: int | None, said: Said, by: str | None) -> None:
+    """Without `by`, it stays in the name of whoever was recorded."""
     entries = []
     if anchor_id is not None:
         load = None if said["load_kn"] is None else Decimal(str(said["load_kn"]))
         values, edition = {"load_kn": load, "note": said["note"]}, said.get("edition") or FIRST_EDITION
         entries = [AnchorEntry(anchor_id, said["seen"], unpack_marks(said["marks"]), values, edition=edition)]
-    heading = {} if entries else said
-    record_inspection(changes, inspection.slope_id, inspection.inspected_on, inspection.kind, heading, entries)
+    heading = said if not entries else {"inspector": by} if by else {}
+    add_to_inspection(changes, inspection, heading, entries)
 
 
 def merged(recorded: Said, sent: Said) -> Said:

@@ -13,7 +13,7 @@ from app.core.scope import actor_of
 from app.field.entries import Said, merged, read_entry, read_field, recorded_entry, write_entry
 from app.field.models import Delivery
 from app.inspections.models import Inspection
-from app.inspections.service import find_inspection
+from app.inspections.occasions import find_inspection
 from app.register.lookup import anchors_of, no_such_anchor
 from app.register.models import Slope
 from rules.text import Refusal, Text
@@ -48,7 +48,13 @@ def settle(changes: Changes, delivery: Delivery, outcome: str, shown: str | None
         raise Refusal(message)
     if outcome != "declined":
         entry = merged(recorded, delivery.entry) if outcome == "merged" and recorded else delivery.entry
-        write_entry(changes, delivery.inspection, delivery.anchor_id, entry)
+        write_entry(
+            changes,
+            delivery.inspection,
+            delivery.anchor_id,
+            entry,
+            None if entry is not delivery.entry else delivery.by,
+        )
     changes.update(delivery, outcome=outcome)
 
 
@@ -63,7 +69,7 @@ def _enter(changes: Changes, inspection: Inspection, anchor_id: int | None, entr
         return "saved"
     if inspection.state == "approved" or (recorded is not None and entry_hash(recorded) != base):
         return "held"
-    write_entry(changes, inspection, anchor_id, entry)
+    write_entry(changes, inspection, anchor_id, entry, actor_of(changes.session).name)
     return "saved"
 
 

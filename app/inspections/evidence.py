@@ -51,7 +51,7 @@ def read_inspections(
         found.observations += [(row.slope_id, Observation(day, *each, thorough, path)) for each in answers]
         if thorough:
             found.thorough_days.append((row.slope_id, day))
-        if heading["covers_slope"] and state == "approved":
+        if heading["covers_slope"] and thorough and state == "approved":
             found.covered_days.append((row.slope_id, day))
     seen = alike_in_slopes(session, Sighting, ("inspection_id", "marks", "load_kn"), slope_ids, "anchor_id", anchor_ids)
     for alike, (key, marks, load_kn) in seen:

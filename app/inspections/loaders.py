@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import date
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -11,16 +10,20 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.inspections.models import HEADING, Inspection, Sighting
-from app.inspections.service import AnchorEntry, find_inspection, record_inspection, sightings_of
+from app.inspections.occasions import Occasion, find_inspection, occasion_in, occasion_of
+from app.inspections.service import AnchorEntry, record_inspection, sightings_of
+from app.inspections.teams import together
 from app.register.models import Anchor, Slope
 from app.register.tables import ImportContext
 from importers.rows import Row, TableRows
-from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS
+from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS, WHOLE_SLOPE
 from rules.maintenance.findings import ITEMS, Mark, applicable_items, edition_of, pack_marks, unpack_marks
 from rules.maintenance.sampling import natural_order
 from rules.text import Refusal, Text
 
-_HELD = ("slope", "inspected_on", "load_kn", "note", *(column.key for column in HEADING))
+_MEASURED = ("load_kn", "note")
+_HELD = ("slope", "inspected_on", *_MEASURED, *(column.key for column in HEADING))
+Identity = tuple[int, Occasion]  # the slope's id first
 
 
 class ImportedEntry(NamedTuple):
@@ -31,14 +34,12 @@ class ImportedEntry(NamedTuple):
 
 def load_inspections(loading: ImportContext, rows: TableRows) -> None:
     """Several checklists may share one inspection, so all are read before any is recorded."""
-    inspections: dict[tuple[int, date, str], list[ImportedEntry]] = loading.held.setdefault(
-        INSPECTIONS, defaultdict(list)
-    )
+    inspections: dict[Identity, list[ImportedEntry]] = loading.held.setdefault(INSPECTIONS, defaultdict(list))
     codes, shared = [item.code for item in ITEMS if item.code in rows.keys], {}
     edition = edition_of(codes)
     for row in rows.rows:
-        if ids := loading.anchor_ids(rows, row):
-            identity = (ids[0], row.values["inspected_on"], row.values["kind"])
+        if ids := _ids(loading, rows, row):
+            identity = (ids[0], occasion_in(row.values))
             if loading.is_first(rows, row, "anchor", identity, ids[1]):
                 if (said := tuple(map(row.values.get, codes))) not in shared:
                     shared[said] = {code: mark or Mark.NOT_FOUND for code, mark in zip(codes, said, strict=True)}
@@ -51,47 +52,64 @@ def load_inspections(loading: ImportContext, rows: TableRows) -> None:
 
 def export_inspections(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:
     inspections = select(Inspection, Slope.code).join(Inspection.slope).where(Inspection.slope_id.in_(slope_ids))
-    ordered = sorted(
-        session.execute(inspections), key=lambda row: (natural_order(row[1]), row[0].inspected_on, row[0].kind)
-    )
+    ordered = sorted(session.execute(inspections), key=lambda row: (natural_order(row[1]), occasion_of(row[0]).order))
     for start in range(0, len(ordered), 50):  # a long history is never in memory all at once
         yield from _exported(session, ordered[start : start + 50])
 
 
 def _exported(session: Session, inspections: Sequence[Any]) -> Iterator[dict[str, Any]]:
     """Each inspection comes with its slope's code."""
-    columns = (Sighting.inspection_id, Anchor.number, Sighting.seen, Sighting.marks, Sighting.load_kn, Sighting.note)
+    columns = (
+        Sighting.inspection_id,
+        Anchor.number,
+        Sighting.seen,
+        Sighting.marks,
+        Sighting.load_kn,
+        Sighting.note,
+        Sighting.inspector,
+    )
     theirs = Sighting.inspection_id.in_([inspection.id for inspection, _ in inspections])
     sightings = defaultdict(list)
     for each in session.execute(select(*columns).join(Sighting.anchor).where(theirs)):
         sightings[each.inspection_id].append(each[1:])
     for inspection, code in inspections:
-        keys = ("inspected_on", "kind", "edition", *(each.key for each in HEADING))
+        keys = (*Occasion._fields, "edition", *(each.key for each in HEADING))
         heading = {key: getattr(inspection, key) for key in keys}
-        lines = sightings[inspection.id] or _carrier(session, inspection)
-        for number, seen, marks, load_kn, note in sorted(lines, key=lambda line: natural_order(line[0])):
+        lines = sightings[inspection.id] or [(str(WHOLE_SLOPE), True, pack_marks({}), None, None, None)]
+        for number, seen, marks, load_kn, note, name in sorted(lines, key=lambda line: natural_order(line[0])):
             row = {"slope": code, "anchor": number, "seen": seen, "load_kn": load_kn, "note": note}
-            row |= heading | dict(unpack_marks(marks))
+            row |= heading | dict(unpack_marks(marks)) | ({} if name is None else {"inspector": name or None})
             yield {key: row[key] for key in INSPECTIONS.by_key}
 
 
-def _carrier(session: Session, inspection: Inspection) -> list[Any]:
-    """A row needs an anchor, so an inspection of the slope alone goes out on one that is marked as not seen."""
-    first = select(Anchor.number).where(Anchor.slope_id == inspection.slope_id).order_by(Anchor.id).limit(1)
-    return [(number, False, pack_marks({}), None, None) for number in session.scalars(first)]
+def _ids(loading: ImportContext, rows: TableRows, row: Row) -> tuple[int, int] | None:
+    """A row for the whole slope says that the slope itself was inspected. Its anchor's id is 0."""
+    if row.values["anchor"] not in (WHOLE_SLOPE.en, WHOLE_SLOPE.ja):
+        return loading.anchor_ids(rows, row)
+    marks = (row.values.get(item.code) for item in ITEMS)
+    if any(mark and mark.found for mark in marks) or any(row.values.get(key) is not None for key in _MEASURED):
+        message = Text(
+            "This row has findings, a load or a note, and so needs its anchor's number. Fill it in.",
+            "この行には変状・荷重・備考の記入があるため、アンカー番号が必要です。記入してください。",
+        )
+        loading.error(rows, row, "anchor", message)
+        return None
+    slope_id = loading.slope_id(rows, row)
+    return (slope_id, 0) if slope_id else None
 
 
-def _record_all(loading: ImportContext, inspections: dict[tuple[int, date, str], list[ImportedEntry]]) -> None:
+def _record_all(loading: ImportContext, inspections: dict[Identity, list[ImportedEntry]]) -> None:
     uncovered: dict[int, tuple[TableRows, set[str]]] = {}
-    for slope_id, identities in groupby(sorted(inspections), key=lambda identity: identity[0]):
+    ordered = sorted(inspections, key=lambda identity: (identity[0], identity[1].order))
+    for slope_id, identities in groupby(ordered, key=lambda identity: identity[0]):
         query = select(Anchor).where(Anchor.slope_id == slope_id)
         anchors = {anchor.id: anchor for anchor in loading.session.scalars(query)}
         for identity in identities:
             every = inspections.pop(identity)
-            lines = _merged(loading, every)
+            lines = _merged(loading, [line for line in every if line.entry.anchor_id])
             _tell_unseen(loading, lines)
-            _record(loading, identity, lines, _heading(every), anchors)
-            _put_questions(loading, lines)
+            _record(loading, identity, every, [line.entry for line in lines], anchors)
+            _put_questions(loading, lines or every)
             for rows, _, entry in (line for line in lines if line.entry.looked):
                 lacking = uncovered.setdefault(id(rows), (rows, set()))[1]
                 items = applicable_items(anchors[entry.anchor_id].head_protection, entry.edition)
@@ -109,15 +127,17 @@ def _record_all(loading: ImportContext, inspections: dict[tuple[int, date, str],
 
 def _record(
     loading: ImportContext,
-    identity: tuple[int, date, str],
+    identity: Identity,
     lines: Sequence[ImportedEntry],
-    heading: dict[str, Any],
+    entries: Sequence[AnchorEntry],
     anchors: Mapping[int, Anchor],
 ) -> None:
-    (rows, first, _), entries = lines[0], [line.entry for line in lines]
-    if not any(entry.says_something for entry in entries):  # an untouched checklist clears nothing
+    (rows, first, _), (slope_id, occasion), heading = lines[0], identity, _heading(lines)
+    answered = any(heading.get(column.key) is not None for column in SLOPE_OBSERVATIONS)
+    slope_seen = any(not line.entry.anchor_id and (line.entry.seen or answered) for line in lines)
+    if not slope_seen and not any(entry.says_something for entry in entries):  # an untouched checklist clears nothing
         heading = {key: value for key, value in heading.items() if value is True}
-    known = find_inspection(loading.session, *identity)
+    known = find_inspection(loading.session, slope_id, *occasion)
     was_approved = known is not None and known.state == "approved"
     stored = sightings_of(loading.session, known) if known else {}
     before = {key: _evidence(sighting) for key, sighting in stored.items()}
@@ -126,7 +146,15 @@ def _record(
     is_whole = stored.keys() <= {entry.anchor_id for entry in entries if entry.says_something or entry.seen is False}
     heading = heading | {each.key: True for each in observed if not (is_whole and heading.get(each.key) is False)}
     try:
-        outcome = record_inspection(loading.changes, *identity, heading, entries, rows.origin(first))
+        outcome = record_inspection(
+            loading.changes,
+            slope_id,
+            heading=heading,
+            entries=entries,
+            origin=rows.origin(first),
+            slope_seen=slope_seen,
+            **occasion._asdict(),
+        )
     except Refusal as refusal:
         if refusal.field == "reason":
             return loading.ask_reason(rows, first, "inspected_on", refusal.text)
@@ -141,11 +169,13 @@ def _record(
     lost = [anchors[key].number for key, sighting in stored.items() if before[key] - _evidence(sighting)]
     if names := [*sorted(lost, key=natural_order), *(each.label for each in observed if not heading[each.key])]:
         message = Text(
-            "This takes back findings or loads that the inspection has on record: {names}. Is it the latest checklist?",
-            "この点検に記録済みの変状・荷重が取り消されます：{names}。最新の点検表かどうか確認してください。",
+            "This takes back findings or loads that the inspection has on record: {names}. Is it the latest checklist? "
+            "If it is another inspection of the same day, give its time.",
+            "この点検に記録済みの変状・荷重が取り消されます：{names}。最新の点検表かどうか確認してください。"
+            "同じ日の別の点検であれば、「点検時刻」を記入してください。",
         )
         loading.question(rows, first, "inspected_on", message.format(names=names))
-    return loading.count(outcome.created, outcome.updated, outcome.unchanged)
+    return loading.count(*outcome[1:3], outcome.unchanged or not (outcome.created or outcome.updated))
 
 
 def _put_questions(loading: ImportContext, lines: Sequence[ImportedEntry]) -> None:
@@ -162,8 +192,10 @@ def _evidence(sighting: Sighting) -> set[str]:
 
 
 def _entry(rows: TableRows, row: Row, anchor_id: int, marks: Mapping[str, Mark], edition: int) -> AnchorEntry:
-    measured: dict[str, Any] = {key: row.values[key] for key in ("load_kn", "note") if key in row.values}
-    return AnchorEntry(anchor_id, row.values.get("seen", True), marks, measured, rows.origin(row), edition)
+    measured: dict[str, Any] = {key: row.values[key] for key in _MEASURED if key in row.values}
+    return AnchorEntry(
+        anchor_id, row.values.get("seen", True), marks, measured, rows.origin(row), edition, row.values.get("inspector")
+    )
 
 
 def _merged(loading: ImportContext, lines: Sequence[ImportedEntry]) -> list[ImportedEntry]:
@@ -192,7 +224,7 @@ def _heading(lines: Sequence[ImportedEntry]) -> dict[str, Any]:
     given = {key for keys in {line.rows.keys for line in lines} for key in keys}
     for key in (column.key for column in HEADING if column.key in given):
         said = list(dict.fromkeys(line.row.values[key] for line in lines if key in line.row.values))
-        heading[key] = None if not said else "、".join(sorted(said))[:200] if key == "inspector" else any(said)
+        heading[key] = None if not said else together(said) if key == "inspector" else any(said)
     return heading
 
 

@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -19,6 +20,7 @@ STATES = {
     "approved": Text("Approved", "承認済み"),
     "returned": Text("Returned", "差戻し"),
 }
+OCCASION = INSPECTIONS.pick("inspected_on", "kind", "inspected_at", "event_at")
 HEADING = (*INSPECTIONS.pick("inspector"), *SLOPE_OBSERVATIONS)  # what an inspection says once, for all its anchors
 COVERS = Column(
     "covers_slope",
@@ -31,20 +33,20 @@ COVERS = Column(
     ),
 )
 REASON = Column("reason", Text("Reason or comment", "理由・所見"), length=2000)
+REPLY = replace(REASON, label=Text("Reply to the engineer", "技術者への連絡事項"))
 _AS_SIGNED = Column("as_signed", Text("As last approved", "訂正前の承認内容"))
 
 
 class Inspection(Recorded, OfSlope, Base):
     __tablename__ = "inspection"
     __table_args__ = (
-        unique("inspection", "slope_id", "inspected_on", "kind"),
         Index(None, "state", "inspected_on"),
         Index(None, "inspected_on"),
     )
     reach = Reach.ALL_IF_CHANGED
     label = Text("Inspection", "点検")
     fields = (
-        *INSPECTIONS.pick("inspected_on", "kind"),
+        *OCCASION,
         *HEADING,
         Column("state", Text("State", "状態"), "choice", choices=STATES),
         Column("revision", Text("Revision", "版"), "integer"),
@@ -55,7 +57,9 @@ class Inspection(Recorded, OfSlope, Base):
 
     inspected_on: Mapped[date]
     kind: Mapped[str]
-    inspector: Mapped[str | None]
+    inspected_at: Mapped[str | None]  # HH:MM
+    event_at: Mapped[datetime | None]  # names its event in a way that a file can carry to another installation
+    inspector: Mapped[str | None]  # all who took part
     ground_movement: Mapped[bool | None]
     seepage: Mapped[bool | None]
     nearby_damage: Mapped[bool | None]
@@ -69,7 +73,12 @@ class Inspection(Recorded, OfSlope, Base):
 
     @property
     def title(self) -> Text:
-        return Text("{kind}, {day}", "{day} {kind}").format(kind=KIND_LABELS[Kind(self.kind)], day=self.inspected_on)
+        words = Text("{kind}, {day}", "{day} {kind}")
+        if self.event_at:
+            words = Text("{kind}, {day} (event of {event})", "{day} {kind}（{event} 発生の事象）")
+        day = f"{self.inspected_on} {self.inspected_at or ''}".strip()
+        event = self.event_at and f"{self.event_at:%m/%d %H:%M}"
+        return words.format(kind=KIND_LABELS[Kind(self.kind)], day=day, event=event)
 
     @property
     def state_words(self) -> Text:
@@ -86,7 +95,11 @@ class Sighting(Recorded, OfSlope, Base):
     __table_args__ = (unique("sighting", "inspection_id", "anchor_id"),)
     reach = Reach.OWN_ANCHOR
     label = Text("Inspection of an anchor", "アンカーの点検結果")
-    fields = (*INSPECTIONS.pick("seen", "load_kn", "note"), Column("marks", Text("Findings", "変状")), _AS_SIGNED)
+    fields = (
+        *INSPECTIONS.pick("inspector", "seen", "load_kn", "note"),
+        Column("marks", Text("Findings", "変状")),
+        _AS_SIGNED,
+    )
 
     inspection_id: Mapped[int] = mapped_column(ForeignKey("inspection.id"))
     anchor_id: Mapped[int] = mapped_column(ForeignKey("anchor.id"), index=True)
@@ -94,10 +107,15 @@ class Sighting(Recorded, OfSlope, Base):
     marks: Mapped[str]  # as rules.maintenance.findings packs them
     load_kn: Mapped[Decimal | None]
     note: Mapped[str | None]
+    inspector: Mapped[str | None]  # only where the inspection names someone else, or several: see `seen_by`
     as_signed: Mapped[dict[str, Any] | None]  # only where a revision differs from it
 
     inspection: Mapped[Inspection] = relationship()
     anchor: Mapped[Anchor] = relationship()
+
+    @property
+    def seen_by(self) -> str | None:
+        return self.inspection.inspector if self.inspector is None else self.inspector or None
 
     @property
     def found(self) -> Mapping[str, Mark]:
@@ -109,7 +127,7 @@ class Sighting(Recorded, OfSlope, Base):
 
 
 class Decision(Recorded, OfSlope, Base):
-    """An approval, a return, or the opening of a new revision."""
+    """An approval, a return, a resubmission, or the opening of a new revision."""
 
     __tablename__ = "decision"
     reach = Reach.NO_ANCHOR

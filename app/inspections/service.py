@@ -1,8 +1,9 @@
 """Recording an inspection. The form, the checklist, the phone and the API all come through here."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
@@ -11,10 +12,20 @@ from sqlalchemy.orm import Session
 from app.attachments.service import attachments_of
 from app.core import clock
 from app.core.history import Changes
+from app.core.records import model_of, to_json
 from app.core.scope import actor_of
 from app.inspections import signed
 from app.inspections.models import Decision, Inspection, Sighting
+from app.inspections.occasions import (
+    Occasion,
+    check_free,
+    drafted_occasion,
+    find_inspection,
+    occasion_of,
+    question_occasion,
+)
 from app.inspections.plausibility import Written, question_inspection
+from app.inspections.teams import credit
 from rules.maintenance.findings import CURRENT_EDITION, Mark, pack_marks, unpack_marks
 from rules.text import Refusal, Text
 
@@ -29,6 +40,7 @@ class AnchorEntry:
     values: Mapping[str, Any] = field(default_factory=dict)  # load_kn, note
     origin: str | None = None
     edition: int = CURRENT_EDITION  # of the checklist that was filled in
+    inspector: str | None = None  # by default, the heading's
 
     @property
     def looked(self) -> bool:
@@ -46,10 +58,6 @@ class SaveResult(NamedTuple):
     unchanged: int = 0
 
 
-def find_inspection(session: Session, slope_id: int, inspected_on: date, kind: str) -> Inspection | None:
-    return session.scalar(select(Inspection).filter_by(slope_id=slope_id, inspected_on=inspected_on, kind=kind))
-
-
 def sightings_of(session: Session, inspection: Inspection) -> dict[int, Sighting]:
     """By anchor id."""
     sightings = session.scalars(select(Sighting).where(Sighting.inspection_id == inspection.id))
@@ -64,44 +72,102 @@ def record_inspection(
     heading: Mapping[str, Any],
     entries: Sequence[AnchorEntry],
     origin: str | None = None,
+    *,
+    inspected_at: str | None = None,
+    event_at: datetime | None = None,
+    slope_seen: bool = False,
 ) -> SaveResult:
-    """Create the inspection or add to it. Changing an approved one takes the change set's reason."""
-    inspection = find_inspection(changes.session, slope_id, inspected_on, kind)
-    observed = any(value is True for value in heading.values())
-    if inspection is None and not observed and not any(entry.says_something for entry in entries):
+    """Create the inspection or add to it. `slope_seen` makes one though it saw no anchor and observed nothing."""
+    occasion = Occasion(inspected_on, kind, inspected_at, event_at)
+    if inspection := find_inspection(changes.session, slope_id, *occasion):
+        return add_to_inspection(changes, inspection, heading, entries, origin)
+    observed = slope_seen or any(value is True for value in heading.values())
+    if not observed and not any(entry.says_something for entry in entries):
         return SaveResult(None, unchanged=len(entries))
-    if inspection is None:
-        identity = {"slope_id": slope_id, "inspected_on": inspected_on, "kind": kind}
-        edition = min((entry.edition for entry in entries if entry.looked), default=CURRENT_EDITION)
-        inspection = changes.create(Inspection, origin, **identity, **heading, edition=edition)
-        created, _, written = _write_entries(changes, inspection, entries)
-        question_inspection(changes, inspection, written)
-        return SaveResult(inspection, max(created, 1), 0, len(entries) - created)
-    before = signed.heading_of(inspection)
-    headed = changes.update(inspection, origin, **heading)
-    created, updated, written = _write_entries(changes, inspection, entries)
+    edition = min((entry.edition for entry in entries if entry.looked), default=CURRENT_EDITION)
+    heading, names = credit(None, {}, heading, _inspectors(entries))
+    inspection = changes.create(Inspection, origin, slope_id=slope_id, **occasion._asdict(), **heading, edition=edition)
+    created, _, written = _write_entries(changes, inspection, {}, entries, names)
+    question_occasion(changes, inspection, is_new=True)
+    question_inspection(changes, inspection, written)
+    return SaveResult(inspection, max(created, 1), 0, len(entries) - created)
+
+
+def add_to_inspection(
+    changes: Changes,
+    inspection: Inspection,
+    heading: Mapping[str, Any],
+    entries: Sequence[AnchorEntry],
+    origin: str | None = None,
+) -> SaveResult:
+    """The heading's inspector is whoever made these entries. Changing an approved one takes the change set's reason."""
+    known = sightings_of(changes.session, inspection)
+    heading, names = credit(inspection, known, heading, _inspectors(entries))
+    with _amending(changes, inspection):
+        headed = changes.update(inspection, origin, **heading)
+        created, updated, written = _write_entries(changes, inspection, known, entries, names)
     if headed or created or updated:
-        if _was_signed(inspection):
-            signed.keep_heading(changes, inspection, before)
-        resubmit(changes, inspection)
         question_inspection(changes, inspection, written)
     updated = max(updated, headed and not created)
     return SaveResult(inspection, created, updated, max(len(entries) - created - updated, 0))
 
 
-def resubmit(changes: Changes, inspection: Inspection) -> None:
-    """After any change to an inspection. An approved one becomes a new revision."""
+def correct_inspection(changes: Changes, inspection: Inspection, occasion: Occasion, inspector: str | None) -> None:
+    """An inspector's new date or kind for a signed inspection waits for approval. Any other applies at once."""
+    if moved := occasion != drafted_occasion(inspection):
+        check_free(changes.session, inspection, occasion)
+    with _amending(changes, inspection):
+        changes.update(inspection, inspector=inspector)
+        waits = _was_signed(inspection) and not actor_of(changes.session).may("engineer")
+        if moved and _was_signed(inspection):
+            draft = to_json(occasion._asdict()) if waits and occasion != occasion_of(inspection) else None
+            kept = inspection.as_signed or {}
+            changes.update(inspection, as_signed={**kept, "moves_to": draft})
+        if moved and not waits:
+            move(changes, inspection, occasion)
+
+
+def move(changes: Changes, inspection: Inspection, occasion: Occasion) -> None:
+    """Its sightings and the phones' entries hang on it. Its photos and its diagnosis bear the date, and so follow."""
+    session, was, day = changes.session, inspection.inspected_on, occasion.inspected_on
+    check_free(session, inspection, occasion)
+    if not changes.update(inspection, **occasion._asdict()):
+        return
+    for attachment in attachments_of(session, inspection):
+        changes.update(attachment, dated_on=day)
+    diagnoses = select(model_of("diagnosis")).filter_by(inspection_id=inspection.id, diagnosed_on=was)
+    for diagnosis in session.scalars(diagnoses).all():
+        changes.update(diagnosis, diagnosed_on=day)
+    question_occasion(changes, inspection, is_new=False)
+    marks = {key: {"marks": sighting.marks} for key, sighting in sightings_of(session, inspection).items()}
+    question_inspection(changes, inspection, marks)
+
+
+def resubmit(changes: Changes, inspection: Inspection, reason: str | None = None) -> None:
+    """After any change to an inspection. An approved one becomes a new revision, and a returned one waits again."""
+    reason = reason or changes.reason
     if inspection.state == "approved":
-        if not changes.reason:
+        if not reason:
             message = Text(
                 "{title} is approved and locked. To correct it as a new revision, give a reason.",
                 "{title} は承認済みのため変更できません。新しい版として訂正する場合は、理由を入力してください。",
             )
             raise Refusal(message.format(title=inspection.title), "reason")
+        signed.keep_heading(changes, inspection, signed.heading_of(inspection))
         changes.update(inspection, revision=inspection.revision + 1, covers_slope=None)
-        decide(changes, inspection, "submitted", changes.reason)
-    changes.update(inspection, state="submitted")
+    if inspection.state != "submitted":
+        decide(changes, inspection, "submitted", reason)
     inspection.version += 1  # whoever has it open must look again, even if only a sighting changed
+
+
+@contextmanager
+def _amending(changes: Changes, inspection: Inspection) -> Iterator[None]:
+    before, count = signed.heading_of(inspection), changes.count
+    yield
+    if changes.count > count:
+        if _was_signed(inspection):
+            signed.keep_heading(changes, inspection, before)
+        resubmit(changes, inspection)
 
 
 def withdraw(changes: Changes, inspection: Inspection) -> None:
@@ -136,35 +202,45 @@ def _was_signed(inspection: Inspection) -> bool:
     return inspection.state == "approved" or inspection.as_signed is not None
 
 
+def _inspectors(entries: Sequence[AnchorEntry]) -> dict[int, str | None]:
+    return {entry.anchor_id: entry.inspector for entry in entries if entry.says_something}
+
+
 def _write_entries(
-    changes: Changes, inspection: Inspection, entries: Sequence[AnchorEntry]
+    changes: Changes,
+    inspection: Inspection,
+    known: Mapping[int, Sighting],
+    entries: Sequence[AnchorEntry],
+    names: Mapping[int, str | None],
 ) -> tuple[int, int, Written]:
-    stored = sightings_of(changes.session, inspection)
-    seen = {anchor_id for anchor_id, sighting in stored.items() if sighting.seen}
+    seen = {anchor_id for anchor_id, sighting in known.items() if sighting.seen}
     editions = [entry.edition for entry in entries if entry.looked and entry.anchor_id not in seen]
     if editions:  # two crews may share an inspection, one of them with an older checklist
         changes.update(inspection, edition=min(*editions, inspection.edition if seen else CURRENT_EDITION))
     new, updated, revising = [], 0, _was_signed(inspection)
     written = {}
     for entry in entries:
-        columns = _columns(entry, sighting := stored.get(entry.anchor_id))
+        columns = _columns(entry, sighting := known.get(entry.anchor_id))
         changed = {key: value for key, value in columns.items() if value != getattr(sighting, key, None)}
         if changed and (sighting or entry.says_something):
             written[entry.anchor_id] = changed
         if revising:
             columns["as_signed"] = signed.kept_sighting(changes, sighting, columns)
+        columns["inspector"] = names.get(entry.anchor_id, sighting.inspector if sighting else None)
         if sighting:
             updated += changes.update(sighting, entry.origin, **columns)
         elif entry.says_something:
             place = {"slope_id": inspection.slope_id, "inspection_id": inspection.id, "anchor_id": entry.anchor_id}
             new.append(({**place, **signed.UNSEEN, **columns}, entry.origin))
     changes.create_many(Sighting, new)
+    for key in names.keys() & known.keys():  # a team that joins leaves the others' anchors theirs
+        changes.update(known[key], inspector=names[key])
     return len(new), updated, written
 
 
-def _columns(entry: AnchorEntry, stored: Sighting | None) -> dict[str, Any]:
+def _columns(entry: AnchorEntry, known: Sighting | None) -> dict[str, Any]:
     if entry.looked:
-        before = unpack_marks(stored.marks) if stored else {}
+        before = unpack_marks(known.marks) if known else {}
         return {"seen": True, "marks": pack_marks({**before, **entry.marks}), **entry.values}
     if entry.seen is False:
         return {"seen": False, "marks": pack_marks({}), **entry.values}

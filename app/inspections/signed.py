@@ -2,6 +2,8 @@
 
 While an approved inspection is under revision, its rows hold the draft. `as_signed` holds what was signed: on the
 inspection its heading, and on each sighting that differs its own values. Approving the revision clears both.
+The date, kind, time and event are read all over, so they go the other way: the row keeps the signed ones, and the draft
+waits in `as_signed["moves_to"]`.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -13,7 +15,8 @@ from app.core.history import Changes, differences
 from app.core.records import to_json
 from app.core.scope import actor_of
 from app.inspections.evidence import signed_load
-from app.inspections.models import COVERS, HEADING, Inspection, Sighting
+from app.inspections.models import COVERS, HEADING, OCCASION, Inspection, Sighting
+from app.inspections.occasions import drafted_occasion, occasion_of
 from importers.tables import INSPECTIONS
 from importers.values import show_value
 from rules.maintenance.findings import FINDING_NAMES, MARK_LABELS, Mark, pack_marks, unpack_marks
@@ -72,7 +75,7 @@ def heading_of(inspection: Inspection) -> dict[str, Any]:
 def keep_heading(changes: Changes, inspection: Inspection, before: Mapping[str, Any]) -> None:
     """After a change to an inspection that was ever approved. `before` is its heading before the change."""
     own = differences(before, heading_of(inspection)) if _by_engineer(changes) else {}
-    changes.update(inspection, as_signed={**(inspection.as_signed or before), **own})
+    changes.update(inspection, as_signed={**before, **(inspection.as_signed or {}), **own})
 
 
 def kept_sighting(changes: Changes, sighting: Sighting | None, values: Mapping[str, Any]) -> dict[str, Any] | None:
@@ -100,7 +103,12 @@ def revision_of(inspection: Inspection, sightings: Iterable[tuple[str, Sighting]
     """How the draft differs from what stands. Each sighting comes with its anchor's number."""
     if (signed := inspection.as_signed) is None:
         return []
-    found = []
+    moved = zip(OCCASION, occasion_of(inspection), drafted_occasion(inspection), strict=True)
+    found = [
+        Difference(None, column.name, show_value(column, old), show_value(column, new), False)
+        for column, old, new in moved
+        if old != new
+    ]
     for column in _HEADING:
         old, new = signed[column.key], getattr(inspection, column.key)
         if (old or None) != (new or None):

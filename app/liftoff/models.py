@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Reach, Recorded, unique
+from app.core.records import Base, OfSlope, Reach, Recorded
 from app.liftoff.columns import CORRECTION, LIFTOFF
 from app.register.models import Anchor
 from importers.columns import Column
@@ -16,7 +16,6 @@ class LiftoffTest(Recorded, OfSlope, Base):
     """The facts of one test. Its outcome and grade are derived: see `results`."""
 
     __tablename__ = "liftoff_test"
-    __table_args__ = (unique("liftoff_test", "anchor_id", "tested_on"),)
     reach = Reach.OWN_ANCHOR
     label = Text("Lift-off test", "リフトオフ試験")
     fields = (

@@ -16,7 +16,7 @@ class LoadTest(Recorded, OfSlope, Base):
     """The facts of one test. Its verdict is derived."""
 
     __tablename__ = "load_test"
-    __table_args__ = (unique("load_test", "anchor_id", "tested_on", "test"),)
+    __table_args__ = (unique("load_test", "anchor_id", "tested_on", "test", "attempt"),)
     reach = Reach.OWN_ANCHOR
     label = Text("Load test", "施工時試験")
     fields = (TESTED_ON, KIND, *HEADING, Column("readings", Text("Readings", "測定値")), DECISION)
@@ -24,6 +24,7 @@ class LoadTest(Recorded, OfSlope, Base):
     anchor_id: Mapped[int] = mapped_column(ForeignKey("anchor.id"))
     tested_on: Mapped[date]
     test: Mapped[str]  # a key of KINDS
+    attempt: Mapped[int] = mapped_column(server_default="1")  # among the anchor's tests of this kind and day
     ground_class: Mapped[str | None]
     highest_load_kn: Mapped[Decimal | None]
     test_tendon: Mapped[str | None]

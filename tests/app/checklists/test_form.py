@@ -3,7 +3,8 @@ from datetime import date
 import pytest
 
 from app.checklists import form_views
-from app.inspections.service import find_inspection, sightings_of
+from app.inspections.occasions import find_inspection
+from app.inspections.service import sightings_of
 from tests.support.doors import soup, words
 
 NEW = "/slopes/S-1/inspect"

@@ -102,11 +102,10 @@ def test_the_worst_and_most_important_come_first_on_the_board_and_in_the_downloa
         "001_D_1.xlsx",
         "002_C2.xlsx",
         "003_C.xlsx",
+        "004_E.xlsx",
         "005_B.xlsx",
         "006_A.xlsx",
-        "No checklist.txt",
     ]
-    assert "Slope E has no anchors" in archive.read("No checklist.txt").decode()
     cells = {cell for row in load_workbook(archive.open("003_C.xlsx")).active.values for cell in row}
     assert {"C", "Emergency inspection", "1-2"} <= cells
     monkeypatch.setattr(views, "PER_ARCHIVE", 5)

@@ -35,7 +35,7 @@ def test_it_lists_the_anchors_in_service_with_their_open_findings(web, make, slo
     visitor = web("viewer")
     sheet = opened(visitor.get(visitor.page("/slopes/007").find("a", string="Checklist (Excel)")["href"])).active
     assert rows_of(sheet)[2] == ["Slope", "007", "Inspected on", "2026-12-21", "Kind", "Periodic inspection"]
-    assert rows_of(sheet)[6:] == [
+    assert rows_of(sheet)[7:] == [
         ["1-1"],
         ["1-2", "Bearing plate: turns by hand"],
         ["2-1", "Head cap: oil leak (severe)"],
@@ -54,13 +54,6 @@ def test_its_day_and_kind_can_be_chosen_and_default_to_what_is_due(web, make):
     assert "2027-01-15 | Kind | Patrol" in text_of(*opened(chosen))
     for query in ("date=2026-02-30", "kind=yearly"):
         assert visitor.get(f"/slopes/New/checklist.xlsx?{query}").status_code == 422
-
-
-def test_a_slope_with_no_anchors_has_none(web, make):
-    make.slope("Bare", rows=0)
-    visitor = web("viewer")
-    assert not visitor.page("/slopes/Bare").find("a", string="Checklist (Excel)")
-    assert "Register its anchors first" in visitor.page("/slopes/Bare/checklist.xlsx", 422).text
 
 
 @LANGUAGES
