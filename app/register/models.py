@@ -131,11 +131,6 @@ class Slope(Recorded, OfOffice, Base):
         """A retired slope has none."""
         return None if self.retired_on else self.condition
 
-    @property
-    def pressing(self) -> bool:
-        """Whether its condition calls for action, or a survey or an emergency inspection is open."""
-        return self.urgency <= PRESSING
-
     def as_row(self) -> dict[str, Any]:
         """By the keys of the `slopes` table."""
         names = {

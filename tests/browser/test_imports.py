@@ -9,7 +9,7 @@ from tests.support.workbooks import DATA, SAMPLES, text
 
 EXPECTED = json.loads((DATA / "samples" / "expected.json").read_text("utf-8"))
 CONDITIONS = {"S-001": "urgent", "S-002": "urgent", "S-003": "unknown"}
-# By rating and verdict. A lone III on S-002 is its site condition, which is a concern of the slope and of no anchor.
+# By rating and verdict. On S-002 a III is the site's, which is the slope's concern; only B4 also has one of its own.
 _FLAGGED = {("I", "survey"): "urgent", ("II", "survey"): "action", ("III", "survey"): "action"}
 LEVELS = {
     "S-001": {**_FLAGGED, ("II", "monitor"): "watch", ("III", "monitor"): "watch", (None, "clear"): "sound"},
@@ -53,7 +53,8 @@ def test_the_samples_uploaded_give_the_expected_pages(browse):
         for row in page.locator("main tbody tr").all_inner_texts():
             rating = next((each for each in ("III", "II", "I") if f"Rating {each}" in row), None)
             shown[row.split()[0]] = [rating, next(key for key, label in VERDICT_LABELS.items() if label.en in row)]
-            assert CONDITION_LABELS[LEVELS[code][*shown[row.split()[0]]]].en in row.split("\t")[1], row
+            level = "watch" if row.split()[0] == "B4" else LEVELS[code][*shown[row.split()[0]]]
+            assert CONDITION_LABELS[level].en in row.split("\t")[1], row
         assert shown == expected["rating_and_verdict"]
         assert page.get_attribute("h1 [data-condition]", "data-condition") == CONDITIONS[code]
         page.goto(f"/slopes/{code}")

@@ -57,8 +57,8 @@ def test_from_a_flagged_anchor_to_a_closed_task(browse, make):
     page.get_by_label("Reason for the correction").fill("The plate bedded in")
     click(page, "Save", "button")
     expect(page.locator("#answer")).to_contain_text("C (low)")
-    page.goto("/")
-    expect(page.get_by_role("main")).to_contain_text("Lift-off grade C (low)")
+    page.goto("/slopes/S-1")
+    expect(page.locator("#concerns")).to_contain_text("Lift-off grade C (low)")
 
     page.goto(survey)
     expect(page.locator("#answer")).to_contain_text("Everything planned is done")
