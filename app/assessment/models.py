@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, ForeignKey, Index
 from sqlalchemy.ext.hybrid import hybrid_property
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Reach, Recorded, unique
+from app.core.records import Base, OfSlope, Reach, Recorded, refers_to, unique
 from app.register.models import Anchor, Slope
 from importers.columns import Column
 from rules.condition.causes import CAUSES, STEPS
@@ -117,7 +117,7 @@ class Concern(OfSlope, Base):
     id: Mapped[int] = mapped_column(primary_key=True)
     key: Mapped[str]
     cause: Mapped[str]  # a key of CAUSES
-    anchor_id: Mapped[int | None]
+    anchor_id: Mapped[int | None] = mapped_column(info=refers_to("anchor"))
     level: Mapped[str]  # a Condition
     raised_level: Mapped[str]  # by its evidence alone
     since: Mapped[date]
@@ -126,7 +126,7 @@ class Concern(OfSlope, Base):
     alert: Mapped[bool]  # it comes from a measurement or a test
     basis: Mapped[list[Any]]
     works: Mapped[list[Any]]  # the kinds of countermeasure that address it, the most usual first
-    decision_id: Mapped[int | None]
+    decision_id: Mapped[int | None] = mapped_column(info=refers_to("concern_decision"))
     step: Mapped[str | None]  # a key of STEPS; none once it is closed
     due: Mapped[date | None]
     task_key: Mapped[str | None]  # of the task that carries the step, whose assignee owns the concern
@@ -176,14 +176,15 @@ class ConditionChange(OfSlope, Base):
     before: Mapped[str | None]  # none where the slope had not been assessed
     after: Mapped[str]
     cause: Mapped[Text]
-    change_set_id: Mapped[int | None]  # none where an upgrade or the passing of time brought it
+    # None where an upgrade or the passing of time brought it.
+    change_set_id: Mapped[int | None] = mapped_column(info=refers_to("change_set"))
 
 
 # Derived, and bare: see `anchor_results`.
 ANCHOR_RESULT = sa.Table(
     "anchor_result",
     Base.metadata,
-    sa.Column("anchor_id", sa.Integer, primary_key=True, autoincrement=False),
-    sa.Column("slope_id", sa.Integer, nullable=False, index=True),
+    sa.Column("anchor_id", sa.Integer, primary_key=True, autoincrement=False, info=refers_to("anchor")),
+    sa.Column("slope_id", sa.Integer, nullable=False, index=True, info=refers_to("slope")),
     sa.Column("document", sa.JSON, nullable=False),
 )

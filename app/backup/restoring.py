@@ -44,6 +44,7 @@ def restore(installation: Installation, path: Path, *, replace: bool = False) ->
                 schema.migrate(connection, manifest.schema)
                 _fill(connection, archive, manifest)
                 schema.migrate(connection, schema.revisions()[-1])
+                schema.constrain(connection)
                 _place_files(installation.settings.instance / FOLDER, archive, manifest)
         except (OSError, SQLAlchemyError) as error:
             message = Text(

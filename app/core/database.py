@@ -69,7 +69,7 @@ def open_installation(settings: Settings, *, lightly: bool = False, serving: boo
         installation = Installation(settings, connect(settings.database_url))
         with installation.engine.connect() as connection:
             requirements.check_database(connection)
-        upgrade(installation.engine, settings.instance)
+        upgrade(installation.engine, settings.instance, lightly=lightly)
     with installation.session() as session:
         session.info["serving"] = serving
         for hook in ON_OPEN:

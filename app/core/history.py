@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session, SessionTransaction
 
 from app.core import clock
 from app.core.bulk import batches, for_driver, insert_rows, json_members, next_ids
+from app.core.enforcement import refusal_for
 from app.core.guard import recording
 from app.core.locks import COMMON, NO_OFFICE, Busy, claim, collision, holds
 from app.core.locks import lock as lock
@@ -252,7 +253,7 @@ def changing(
             changes.settle()
             session.commit()
     except Exception as error:
-        if refusal := collision(error):
+        if refusal := refusal_for(error) or collision(error):
             raise refusal from error
         raise
     finally:

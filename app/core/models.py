@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope
+from app.core.records import Base, OfSlope, refers_to
 from rules.text import Text
 
 
@@ -17,7 +17,7 @@ class ChangeSet(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True)
     at: Mapped[datetime]
-    user_id: Mapped[int | None]
+    user_id: Mapped[int | None] = mapped_column(info=refers_to("account"))
     user_name: Mapped[str]
     kind: Mapped[str]  # edit, import or undo
     what: Mapped[Text]
@@ -30,7 +30,7 @@ class Change(OfSlope, Base):
 
     id: Mapped[int] = mapped_column(primary_key=True)
     change_set_id: Mapped[int] = mapped_column(ForeignKey("change_set.id"), index=True)
-    slope_id: Mapped[int | None] = mapped_column(index=True)  # type: ignore[assignment]
+    slope_id: Mapped[int | None] = mapped_column(index=True, info=refers_to("slope"))  # type: ignore[assignment]
     table_name: Mapped[str]
     record_id: Mapped[int]
     before: Mapped[dict[str, Any] | None]  # None where the record was created

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from enum import Enum, auto
 from functools import cache, lru_cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from sqlalchemy import JSON, Double, ForeignKey, Index, MetaData, TypeDecorator, false, text
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
@@ -76,12 +76,26 @@ class Reach(Enum):
     ALL = auto()
 
 
+class UniqueKey(NamedTuple):
+    """No two records that are not voided have the same values in `columns`. Stored repeats are kept and reported."""
+
+    columns: tuple[str, ...]
+    blank_counts: tuple[str, ...] = ()  # those in which a blank is a value too; any other blank exempts the record
+    while_blank: tuple[str, ...] = ()  # it covers only the records in which these further columns are blank
+
+
+def refers_to(table: str) -> dict[str, str]:
+    """The `info` of a column that holds ids of `table`, where a ForeignKey is too slow or stored rows may break it."""
+    return {"refers_to": table}
+
+
 class Recorded:
     """A record with a history. It is written through `Changes` only, and voided rather than deleted."""
 
     __tablename__: Any
     label: ClassVar[Text]  # what history calls such a record
-    fields: ClassVar[tuple[Column, ...]] = ()  # how history names and shows its values
+    fields: ClassVar[tuple[Column, ...]] = ()  # how history names its values, and their ranges and choices
+    unique_keys: ClassVar[tuple[UniqueKey, ...]] = ()
     reach: ClassVar[Reach] = Reach.ALL
     secrets: ClassVar[tuple[str, ...]] = ()  # history shows that these changed, and no more
     has_derived_columns: ClassVar[bool] = False  # which assessment updates under the lock, outside history

@@ -1,5 +1,6 @@
 """Brings a database to this release's schema."""
 
+import logging
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -8,7 +9,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, Engine, inspect, text
 
-from app.core import clock
+from app.core import clock, enforcement
 from rules.text import Refusal, Text
 
 MIGRATIONS = Path(str(files("migrations")))
@@ -27,11 +28,14 @@ def revision_of(connection: Connection) -> str | None:
     return revision
 
 
-def upgrade(engine: Engine, instance: Path, target: str | None = None) -> None:
-    """All or nothing. A SQLite file that has a schema is copied into `instance` first."""
+def upgrade(engine: Engine, instance: Path, target: str | None = None, *, lightly: bool = False) -> None:
+    """Runs the migrations and installs the constraints, all or nothing. A SQLite file is first copied into `instance`.
+
+    With `lightly`, a database of the right schema is not compared with the models' constraints, which are slow to load.
+    """
     target = target or revisions()[-1]
     with engine.connect() as connection:
-        if revision_of(connection) == target:
+        if revision_of(connection) == target and (lightly or enforcement.is_current(connection)):
             return
     # Several workers may start at once: one upgrades, and the others then find it done.
     with reshaping(engine) as connection:
@@ -39,7 +43,16 @@ def upgrade(engine: Engine, instance: Path, target: str | None = None) -> None:
         refuse_newer(current)
         if engine.dialect.name == "sqlite" and current not in (None, target):
             _copy(str(engine.url.database), instance / f"before-upgrade-{current}-{clock.now():%Y%m%d-%H%M%S}.sqlite")
-        migrate(connection, target)
+        if current != target:
+            migrate(connection, target)
+        if target == revisions()[-1] and (current != target or not enforcement.is_current(connection)):
+            constrain(connection)
+
+
+def constrain(connection: Connection) -> None:
+    """Installs the models' constraints, and logs the stored rows that break them."""
+    for violation in enforcement.install(connection):
+        logging.getLogger("karte.upgrade").warning("%s", violation.words)
 
 
 @contextmanager
@@ -75,9 +88,11 @@ def refuse_newer(revision: str | None) -> None:
 
 
 def migrate(connection: Connection, target: str) -> None:
+    """Migrations run without the models' constraints. Call `constrain` afterwards."""
     from alembic import command
     from alembic.config import Config
 
+    enforcement.remove(connection)
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     command.upgrade(config, target)

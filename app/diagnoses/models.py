@@ -4,7 +4,7 @@ from typing import Any
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Reach, Recorded
+from app.core.records import Base, OfSlope, Reach, Recorded, UniqueKey
 from app.diagnoses.columns import DIAGNOSES, GRADE, GRADES
 from app.register.models import Slope
 from rules.text import Text
@@ -14,6 +14,7 @@ class Diagnosis(Recorded, OfSlope, Base):
     """Of a slope's diagnoses, the latest by date and then by id stands."""
 
     __tablename__ = "diagnosis"
+    unique_keys = (UniqueKey(("inspection_id",)),)
     reach = Reach.NO_ANCHOR
     label = Text("Diagnosis", "診断")
     fields = (GRADE, *DIAGNOSES.pick("diagnosed_on", "reason", "engineer"))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, inspect, text
 
+from app.core.enforcement import violations
 from app.core.files import FOLDER, is_intact
 from app.core.outages import outage_of
 from app.core.requirements import check_database
@@ -48,6 +49,9 @@ def database(connection: Connection, thorough: bool) -> Iterator[CheckResult]:
     else:
         message = Text("{found}, UTF-8, schema {schema}.", "{found}、UTF-8、形式 {schema}。")
         yield CheckResult("database", "ok", message.format(found=found, schema=schema), details)
+    for each in violations(connection, thorough=thorough):
+        broken = {"table": each.constraint.table, "columns": each.constraint.columns, "count": len(each.ids)}
+        yield CheckResult("database", "warning", each.words, {**broken, "ids": each.ids[:1000]})
 
 
 def disks(settings: Settings, sqlite_file: str | None) -> Iterator[CheckResult]:

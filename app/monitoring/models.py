@@ -5,7 +5,7 @@ import sqlalchemy as sa
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import STARTS_EMPTY, Base, OfSlope, Reach, Recorded
+from app.core.records import STARTS_EMPTY, Base, OfSlope, Reach, Recorded, UniqueKey, refers_to
 from app.register.models import Anchor
 from importers.columns import Column
 from importers.readings import CHANNELS
@@ -17,19 +17,22 @@ from rules.text import Text
 READING = sa.Table(
     "reading",
     Base.metadata,
-    sa.Column("anchor_id", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("anchor_id", sa.Integer, primary_key=True, autoincrement=False, info=refers_to("anchor")),
     sa.Column("second", sa.BigInteger, primary_key=True),  # since 1970-01-01 00:00 on Japan's clock
     sa.Column("load_kn", sa.Double, nullable=False),
     sa.Column("temperature_c", sa.Double),
-    sa.Column("change_set_id", sa.Integer, nullable=False),
+    sa.Column("change_set_id", sa.Integer, nullable=False, info=refers_to("change_set")),
     sqlite_with_rowid=False,
     info=STARTS_EMPTY,
 )
 REPLACED = sa.Table(
     "replaced_reading",
     Base.metadata,
-    sa.Column("replaced_by", sa.Integer, primary_key=True, autoincrement=False),  # a change set
-    *(sa.Column(each.name, each.type, primary_key=each.primary_key, nullable=each.nullable) for each in READING.c),
+    sa.Column("replaced_by", sa.Integer, primary_key=True, autoincrement=False, info=refers_to("change_set")),
+    *(
+        sa.Column(each.name, each.type, primary_key=each.primary_key, nullable=each.nullable, info=each.info)
+        for each in READING.c
+    ),
     info=STARTS_EMPTY,
 )
 
@@ -97,6 +100,7 @@ class Channel(Recorded, OfAnchor, Base):
     reach = Reach.NO_ANCHOR
     label = Text("Logger channel", "ロガーのチャンネル")
     fields = CHANNELS.columns[2:]
+    unique_keys = (UniqueKey(("anchor_id", "logger", "from_on"), blank_counts=("logger", "from_on")),)
 
     channel: Mapped[str] = mapped_column(index=True)
     logger: Mapped[str | None]
@@ -148,6 +152,7 @@ class StepReview(Recorded, OfAnchor, Base):
     """An engineer has looked into the sudden step of one day, which ends its alert."""
 
     __tablename__ = "step_review"
+    unique_keys = (UniqueKey(("anchor_id", "step_on")),)
     reach = Reach.OWN_ANCHOR
     label = Text("Review of a sudden step", "荷重の急変の確認")
     fields = (

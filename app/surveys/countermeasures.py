@@ -19,17 +19,17 @@ from app.register.service import save_anchor
 from app.surveys.columns import RELOCKING
 from app.surveys.lookup import work_of
 from app.surveys.models import Countermeasure, Treatment
+from importers.tables import ANCHORS
 from rules.maintenance.findings import FINDING_NAMES, ITEMS
 from rules.maintenance.plausibility import implausible_lockoff, period_start
 from rules.maintenance.rating import Finding
 from rules.text import Refusal, Text
 
-# What a new anchor takes over from the one that it replaces or stands beside, until the register is corrected.
-_INHERITED = (
-    *("method", "tendon", "design_load_kn", "free_length_m", "tendon_free_length_m", "body_length_m"),
-    *("bore_diameter_mm", "inclination_deg", "horizontal_angle_deg", "head_protection", "ground", "bearing_structure"),
-    *("ground_allowable_kn", "tendon_area_mm2", "tendon_modulus_kn_mm2", "tendon_ultimate_kn", "tendon_yield_kn"),
-)
+# A new anchor inherits every column of the register but these from the one that it replaces or stands beside.
+_OWN_COLUMNS = {
+    *("slope", "anchor", "row", "column", "installed_on", "contractor", "lockoff_load_kn", "note", "retired_on"),
+    *("load_cell", "standby", "fixing", "spare_length_mm", "corrosion_protection"),
+}
 _WITHOUT_ANCHORS = ("durability", "add")  # these may be for the slope as a whole
 _VISIBLE = {item.code for item in ITEMS}
 
@@ -208,7 +208,7 @@ def _build(
         raise Refusal(message.format(number=old.number), key)
     built = _registered(changes, old, did.number, day) if reported else None
     if built is None:
-        new = {name: getattr(old, name) for name in _INHERITED}
+        new = {name: getattr(old, name) for name in ANCHORS.by_key if name not in _OWN_COLUMNS}
         new |= {"row": old.row, "column": old.column} if replacing else {"row": did.row, "column": did.column}
         new |= {"anchor": did.number, "installed_on": day, "contractor": values.get("contractor")}
         new["lockoff_load_kn"] = did.lockoff_kn and _lockoff(changes, old, did, day)

@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import BigInteger, ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Reach, Recorded, unique
+from app.core.records import Base, OfSlope, Reach, Recorded, UniqueKey, unique
 from app.register.models import Anchor, Slope
 from app.surveys import columns
 from importers.columns import Column
@@ -18,6 +18,7 @@ from rules.text import Text, verbatim
 class Survey(Recorded, OfSlope, Base):
     __tablename__ = "survey"
     __table_args__ = (Index(None, "concluded_on"),)
+    unique_keys = (UniqueKey(("slope_id",), while_blank=("concluded_on",)),)  # one survey under way
     label = Text("Health survey", "健全性調査")
     fields = (
         columns.STARTED_ON,
@@ -75,6 +76,7 @@ class Examination(Recorded, OfSlope, Base):
     """What was seen with the cap off, or behind the head. A blank was not looked at."""
 
     __tablename__ = "examination"
+    unique_keys = (UniqueKey(("anchor_id", "kind", "examined_on")),)
     reach = Reach.OWN_ANCHOR
     label = Text("Examination of a head", "頭部の調査結果")
     fields = (Column("kind", Text("Kind", "調査の種類"), "choice", choices=SURVEYS), *columns.EXAMINATION)

@@ -3,6 +3,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import text
 
+from app.core import enforcement
 from app.core.database import open_installation
 from app.core.records import Base
 from rules.text import Refusal
@@ -10,6 +11,7 @@ from rules.text import Refusal
 
 def test_models_and_migrations_agree(karte):
     with karte.engine.connect() as connection:
+        enforcement.remove(connection)  # these come from the models themselves: see core/test_constraints.py
         assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
 
 
