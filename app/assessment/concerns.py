@@ -100,7 +100,8 @@ def _of_slope(slope: JudgedSlope) -> Iterator[Concern | None]:
     yield slopes.from_spread(damaged, total - len(slope.added), slope.pack)
     yield slopes.from_site([code for code in SITE_CONDITIONS if getattr(register, code)], register.registered_on)
     serving = any(not cohort.retired for cohort in counted)
-    yield slopes.from_uninspected(unseen, total if serving else 0, register.registered_on)
+    since = min([register.registered_on, *(due.due for due in slope.dues if due.kind == "initial")])
+    yield slopes.from_uninspected(unseen, total if serving else 0, since)
 
 
 def _of_emergencies(dues: Mapping[str, Due]) -> Iterator[Concern]:
