@@ -10,7 +10,7 @@ from app.assessment.service import assess_slope
 from app.assessment.standing import standing_of
 from app.core.history import Changes
 from app.core.records import to_json
-from app.diagnoses.service import diagnose_at_approval
+from app.diagnoses.service import diagnose_at_approval, diagnosis_of
 from app.inspections.models import Decision, Inspection
 from app.inspections.occasions import drafted_occasion
 from app.inspections.service import decide, move
@@ -38,13 +38,14 @@ def approve(
     if covers_slope and not reason:
         message = Text("Say why this inspection covers the slope.", "のり面全体の点検とみなす理由を記入してください。")
         raise Refusal(message, "reason")
+    kept = diagnosis_of(changes.session, inspection)
     accept_revision(changes, inspection)
     changes.update(inspection, state="approved", covers_slope=covers_slope or None)
     diagnose_at_approval(changes, inspection, owner_grade, reason)
     changes.settle()
     signed = to_json(as_of_inspection(changes.session, inspection))
     signed["standing"] = standing_of(changes.session, inspection.slope)
-    decide(changes, inspection, "approved", reason, owner_grade=owner_grade, signed=signed)
+    decide(changes, inspection, "approved", reason, owner_grade=owner_grade or (kept and kept.grade), signed=signed)
 
 
 def send_back(changes: Changes, inspection: Inspection, reason: str | None) -> None:

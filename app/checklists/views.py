@@ -10,11 +10,14 @@ from sqlalchemy.orm import contains_eager
 from app.assessment import approval
 from app.attachments.service import latest_photos
 from app.attachments.views import attach_uploads
+from app.checklists.review import changed_since_decision, doubts_about
 from app.core.history import Changes
 from app.diagnoses.columns import GRADE, GRADES
 from app.diagnoses.service import diagnosis_of, withdraw_diagnosis
-from app.inspections.models import COVERS, HEADING, REASON, STATES, Inspection
-from app.inspections.service import sightings_of, withdraw
+from app.inspections.models import COVERS, DECISIONS, HEADING, REASON, REPLY, STATES, Inspection
+from app.inspections.occasions import events_of
+from app.inspections.rounds import coverage_of
+from app.inspections.service import resubmit, sightings_of, withdraw
 from app.inspections.signed import Difference, revision_of
 from app.register.filters import slope_query
 from app.register.lookup import anchors_of
@@ -28,7 +31,7 @@ from app.web.listing import Listing
 from importers.columns import Column
 from rules.maintenance.findings import ITEMS
 from rules.maintenance.scales import Verdict
-from rules.text import Text, verbatim
+from rules.text import Refusal, Text, sentences, verbatim
 
 blueprint = Blueprint("checklists", __name__)
 slots.NAVIGATION.append(slots.Link(30, Text("Inspections", "点検"), lambda: url_for("checklists.inspections")))
@@ -82,14 +85,17 @@ def inspection(inspection_id: int) -> str:
     judged = {each["anchor_id"]: each for each in result["anchors"]}
     verdicts = {key: list(Verdict).index(each["verdict"]) for key, each in judged.items()}
     lines = [(each, sightings.get(each.id)) for each in anchors if each.id in sightings or each.id in judged]
+    heads = {each.id: each.head_protection for each in anchors if each.id in judged}
     lines.sort(key=lambda line: verdicts.get(line[0].id, len(Verdict)))
     return render_template(
         "checklists/inspection.html",
         inspection=shown,
         anchors=anchors,
         lines=lines,
-        incomplete=[anchor.number for anchor, seen in lines if not (seen and seen.is_complete(anchor.head_protection))],
-        unseen=sum(not (sighting and sighting.seen) for _, sighting in lines),
+        coverage=coverage_of(db(), shown, heads, sightings).words,
+        event=shown.event_at and events_of(db(), shown.slope_id).get(shown.event_at),
+        changed=changed_since_decision(shown),
+        verbs=DECISIONS,
         result=result,
         revision=_revision(shown),
         judged=judged,
@@ -113,12 +119,34 @@ def approve(inspection_id: int) -> Any:
         "空欄の場合は、前回の承認時の診断（{grade}）がそのまま残ります。",
     ).format(grade=known and known.grade_label)
     grade = replace(GRADE, key="owner_grade", label=_OWNERS, required=False, choices=grades, synonyms={})
-    form = Form((replace(grade, hint=hint) if known else grade, COVERS, REASON), shown)
+    kept = {"owner_grade": known and known.grade, "covers_slope": (shown.as_signed or {}).get("covers_slope")}
+    form = Form((replace(grade, hint=hint) if known else grade, COVERS, REASON), shown, kept)
     lead = Text(
         "Approving locks the inspection, and keeps its verdicts and reasons as they stand now.",
         "承認すると点検は確定し、現時点の判定と理由がそのまま保存されます。",
     )
-    return _decide(form, Text("Approve", "承認"), lead, lambda changes: approval.approve(changes, shown, **form.values))
+    doubts = doubts_about(shown)
+
+    def write(changes: Changes) -> None:
+        approval.approve(changes, shown, **form.values)
+
+    return _decide(form, Text("Approve", "承認"), lead, write, warning=sentences(doubts) if doubts else None)
+
+
+@blueprint.route("/inspections/<int:inspection_id>/resubmit", methods=["GET", "POST"])
+@allow("inspector")
+def submit_again(inspection_id: int) -> Any:
+    def write(changes: Changes) -> None:
+        if shown.state != "returned":
+            raise Refusal(Text("This inspection is not returned.", "この点検は差戻し中ではありません。"))
+        resubmit(changes, shown)
+
+    form = Form((REPLY,), shown := found(Inspection, inspection_id))
+    lead = Text(
+        "The engineers are told, and see what you have changed since it was returned.",
+        "再提出すると技術者に通知され、差戻し後の変更内容が表示されます。",
+    )
+    return _decide(form, Text("Submit again", "再提出"), lead, write)
 
 
 @blueprint.route("/inspections/<int:inspection_id>/return", methods=["GET", "POST"])
@@ -154,8 +182,10 @@ def take_out(inspection_id: int) -> Any:
             withdraw_diagnosis(changes, diagnosis)
 
     lead = Text(
-        "For one entered by mistake, such as under the wrong date. Its findings stop counting; history keeps it.",
-        "日付の誤りなど、間違って登録した点検を取り消します。記録された変状は判定に含まれなくなりますが、変更履歴には残ります。",
+        "For one entered by mistake, such as on the wrong slope. Its findings stop counting; history keeps it. "
+        "A wrong date or kind needs only a correction, which keeps the photos.",
+        "のり面の取り違えなど、間違って登録した点検を取り消します。記録された変状は判定に含まれなくなりますが、"
+        "変更履歴には残ります。点検日や種別の誤りは、取り消さずに「修正」で直せます（写真も残ります）。",
     )
     after = url_for("checklists.of_slope", code=shown.slope.code)
     return _decide(form, Text("Withdraw", "取消し"), lead, write, after)
@@ -209,5 +239,10 @@ def _decide(
     back = url_for("checklists.inspection", inspection_id=shown.id)
     if form.save(title, write, form.values.get("reason")):
         return redirect(after or back)
-    more = {"inspection": shown, "revision": _revision(shown), "warning": warning}
+    more = {
+        "inspection": shown,
+        "revision": _revision(shown),
+        "warning": warning,
+        "changed": changed_since_decision(shown),
+    }
     return form.page(title, back, "checklists/decide.html", lead=lead, submit=verb, **more)

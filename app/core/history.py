@@ -73,6 +73,7 @@ class Changes:
         self.reason = reason
         self.reached: dict[int, set[int] | None] = {}  # by slope id, the anchors to assess again; None for all
         self.count = 0
+        self.models: set[type[Recorded]] = set()  # those of which single records were written
         self.questions: list[Question] = []
 
     @property
@@ -182,6 +183,7 @@ class Changes:
         claim(self.session, [COMMON])
 
     def _flush(self, record: Recorded) -> None:
+        self.models.add(type(record))
         if not isinstance(record, OfSlope | OfOffice):
             self.claim_common()
         with recording(self.session, record):

@@ -4,13 +4,13 @@ from collections.abc import Collection, Mapping
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import Select, or_, select
+from sqlalchemy import Select, func, or_, select
 from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.core.history import Changes
 from app.core.models import Change, ChangeSet
-from app.core.scope import actor_of
+from app.core.scope import actor_of, unscoped
 from app.emergencies.models import Bulletin, Callout, Emergency
 from app.inspections.models import Inspection
 from rules.text import Refusal, Text
@@ -30,14 +30,36 @@ def callouts_of(session: Session, event: Emergency) -> dict[int, Callout]:
 
 def declare(changes: Changes, values: Mapping[str, Any], slope_ids: Collection[int]) -> Emergency:
     """The same kind, time and name are the same event, so a form that is sent twice opens nothing new."""
-    if values["occurred_at"] > clock.now():
-        raise Refusal(
-            Text("This time is still to come. Check it.", "未来の日時です。確認してください。"), "occurred_at"
-        )
+    _check_past(values)
     changes.claim_common()
     event = changes.session.scalar(select(Emergency).filter_by(**values)) or changes.create(Emergency, **values)
     add_slopes(changes, event, slope_ids)
     return event
+
+
+def correct(changes: Changes, event: Emergency, values: Mapping[str, Any]) -> None:
+    """Its call-outs and the inspections that name it follow, so only someone with all its offices may."""
+    session, was = changes.session, event.occurred_at
+    _check_past(values)
+    callouts, count = callouts_of(session, event), select(func.count(Callout.id)).filter_by(emergency_id=event.id)
+    with unscoped(session):
+        if session.scalar(count) != len(callouts):
+            message = Text(
+                "Another office shares this event. Ask an administrator to correct it.",
+                "この事象は他の事務所でも使われています。修正は管理者に依頼してください。",
+            )
+            raise Refusal(message)
+    changes.update(event, **values)
+    for key in callouts:
+        changes.touch(key, ())
+    if event.occurred_at == was:
+        return
+    day, earlier = event.occurred_at.date(), _inspected_earlier_that_day(session, event)
+    for key, callout in callouts.items():
+        changes.update(callout, counts_from=day + timedelta(key in earlier))
+    for inspection in session.scalars(select(Inspection).filter_by(event_at=was)).all():
+        if inspection.slope_id in callouts:
+            changes.update(inspection, event_at=event.occurred_at)
 
 
 def add_slopes(changes: Changes, event: Emergency, slope_ids: Collection[int]) -> None:
@@ -77,6 +99,13 @@ def close(changes: Changes, event: Emergency, slope_ids: Collection[int], reason
     known = callouts_of(changes.session, event)
     for key in slope_ids:
         changes.update(known[key], state="closed", reason=reason)
+
+
+def _check_past(values: Mapping[str, Any]) -> None:
+    if values["occurred_at"] > clock.now():
+        raise Refusal(
+            Text("This time is still to come. Check it.", "未来の日時です。確認してください。"), "occurred_at"
+        )
 
 
 def _inspected_earlier_that_day(session: Session, event: Emergency) -> set[int]:

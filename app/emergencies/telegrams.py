@@ -3,14 +3,17 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import timedelta
 from functools import reduce
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.core.files import intact_path, keep_file
 from app.core.history import Changes
+from app.core.models import Change, ChangeSet
+from app.core.scope import actor_of, unscoped
 from app.emergencies.models import Bulletin, Callout, Emergency
 from app.emergencies.progress import STAGE
 from app.emergencies.service import call_out, callouts_of
@@ -22,6 +25,13 @@ from importers.telegram import EARTHQUAKE_REPORT, Telegram, read_telegram
 from rules.shaking import SCALE, Shaking, intensity_name, reaches, stronger
 from rules.text import Refusal, Text
 
+_OTHER_OFFICES = Text(
+    "This was applied to your own offices' slopes only. For the other offices, pass the telegram to their engineers "
+    "or to an administrator.",
+    "この電文は、担当する事務所ののり面にだけ適用しました。他の事務所ののり面は判定していません。"
+    "各事務所の技術者か管理者に、電文の取込を依頼してください。",
+)
+_STILL_OFFERED = timedelta(30)  # a slope that is registered so soon after a telegram is read may have been overlooked
 _NAMED = 20  # slopes named in one warning
 _SLOPES = select(Slope.id, Slope.code, Slope.name, Slope.office_id, Slope.municipality_code, Slope.latitude).where(
     Slope.retired_on.is_(None)
@@ -52,6 +62,8 @@ def load_telegram(loading: ImportContext, name: str, data: bytes) -> None:
     loading.count(tally["opened"], tally["updated"] + tally["withdrawn"], tally["unchanged"])
     loading.notes.append(applying.outcome())
     loading.problems += [Problem("warning", warning, name) for warning in _warnings(applying.unjudged)]
+    if applying.leaves_offices_out():
+        loading.problems.append(Problem("warning", _OTHER_OFFICES, name))
 
 
 def unanswered(session: Session, event: Emergency) -> list[tuple[Any, Text]]:
@@ -60,7 +72,13 @@ def unanswered(session: Session, event: Emergency) -> list[tuple[Any, Text]]:
     if not bulletins:
         return []
     called = select(Callout.slope_id).where(Callout.emergency_id == event.id)
-    slopes = _by_office(session.execute(_SLOPES.where(Slope.id.not_in(called)).order_by(Slope.code)))
+    history = select(func.max(ChangeSet.at)).select_from(Change).join(Change.change_set)
+    with unscoped(session):  # a bulletin's history belongs to no slope
+        read_at = session.scalar(
+            history.where(Change.table_name == "bulletin", Change.record_id.in_([each.id for each in bulletins]))
+        )
+    known = Slope.registered_on <= (read_at or event.occurred_at).date() + _STILL_OFFERED
+    slopes = _by_office(session.execute(_SLOPES.where(Slope.id.not_in(called), known).order_by(Slope.code)))
     reports = {
         digest: Shaking(read_telegram(intact_path(session, digest).read_bytes()).intensities)
         for digest in {bulletin.sha256 for bulletin in bulletins}
@@ -114,6 +132,16 @@ class _Applying:
                     self._withdraw(callout)
             else:
                 self._report(office_id, slopes, _judge(slopes, shaking, threshold))
+
+    def leaves_offices_out(self) -> bool:
+        """Whether an office beyond the actor's has slopes, and has not had this report."""
+        if (own := actor_of(self.session).offices) is None:
+            return False
+        with unscoped(self.session):
+            offices = set(self.session.scalars(select(Slope.office_id).filter_by(retired_on=None).distinct()))
+            had = select(Bulletin).filter_by(emergency_id=self.event.id if self.event else 0)
+            offices -= {each.office_id for each in self.session.scalars(had) if _order(each) >= _order(self.telegram)}
+        return bool(offices - set(own))
 
     def outcome(self) -> Text:
         tally = self.tally

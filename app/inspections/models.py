@@ -20,6 +20,7 @@ STATES = {
     "approved": Text("Approved", "承認済み"),
     "returned": Text("Returned", "差戻し"),
 }
+DECISIONS = {**STATES, "submitted": Text("Corrected", "訂正・再提出")}
 OCCASION = INSPECTIONS.pick("inspected_on", "kind", "inspected_at", "event_at")
 HEADING = (*INSPECTIONS.pick("inspector"), *SLOPE_OBSERVATIONS)  # what an inspection says once, for all its anchors
 COVERS = Column(

@@ -12,10 +12,11 @@ from app.assessment.models import Assignment, Concern, Task
 from app.assessment.owners import APPLIES, Owned, concern_query
 from app.core.actors import Actor
 from app.register.models import Slope
+from app.reminders.news import News, event_news, inspection_news
 from rules.maintenance.scales import Condition
 from rules.text import Text
 
-URGENT = ("urgent", "emergency")  # the kinds that go out at once
+URGENT = ("urgent", "emergency", "returned", "called_off")  # the kinds that go out at once
 CONCERNS = ("urgent", "action", "alert")
 # Any other concern waits for an inspection, which has reminders of its own.
 TOLD = Concern.is_open & or_(
@@ -45,6 +46,7 @@ class ReminderItems:
         found = [*_concerns(session, urgent_only), *_tasks(session, until, urgent_only)]
         for office_id, matter in found:
             self._by_office[office_id].append(matter)
+        self._news: list[News] = [*inspection_news(session, urgent_only), *event_news(session)]
 
     def of(self, actor: Actor, today: date) -> Iterator[ReminderItem]:
         """An engineer's are their offices', an inspector's those assigned to them. Concerns come before their tasks."""
@@ -53,6 +55,10 @@ class ReminderItems:
                 own = matter.assignee == actor.user_id
                 if own or actor.may("engineer"):
                     yield _as_planned(matter, today) if own else matter
+        for news in self._news:
+            is_theirs = actor.user_id in news.users or (news.to_engineers and actor.may("engineer"))
+            if is_theirs and (actor.offices is None or news.office_id in actor.offices):
+                yield ReminderItem(news.slope_id, news.subject, news.kind, news.message, news.path)
 
 
 def _as_planned(matter: ReminderItem, today: date) -> ReminderItem:

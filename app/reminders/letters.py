@@ -18,12 +18,16 @@ _CODES = CodeConverter(Map())  # a sweep has no request, and so no url_for
 GROUPS = {
     "urgent": Text("Urgent concerns", "至急対応の懸念事項"),
     "emergency": Text("Emergency inspections", "異常時点検"),
+    "called_off": Text("Emergency inspections called off", "異常時点検の取りやめ"),
+    "returned": Text("Inspections returned", "点検の差戻し"),
     SUMMARY: Text("Summary of conditions", "のり面の状態のまとめ"),
     "inherited": Text("Concerns in the stored records", "これまでの記録にある懸念事項"),
     "action": Text("Concerns that need action", "要対応の懸念事項"),
     "alert": Text("Measurements to check", "確認が必要な計測・試験"),
     "overdue": Text("Overdue", "期限超過"),
+    "submitted": Text("Inspections to approve", "承認待ちの点検"),
     "coming": Text("Coming up", "期限・予定日が近いもの"),
+    "approved": Text("Inspections approved", "承認された点検"),
 }
 GROUP = case(
     (Notice.summarised, "inherited"),
@@ -37,7 +41,7 @@ KIND_LABELS = {
     "urgent": Text("Urgent concern", "至急対応の懸念事項"),
     "action": Text("Concern that needs action", "要対応の懸念事項"),
     "alert": Text("Measurement", "計測結果"),
-    SUMMARY: GROUPS[SUMMARY],
+    **{key: GROUPS[key] for key in (SUMMARY, "called_off", "returned", "submitted", "approved")},
     "rating": Text("Rating I", "評価Ⅰ"),  # settled under an earlier release
 }
 

@@ -18,7 +18,9 @@ from app.diagnoses.columns import GRADES
 from app.exports import photos
 from app.exports.conditions import ON_PRINTING, add_slope, add_standing, numbers_cell
 from app.exports.workbook import SheetBuilder, Styled, WorkbookBuilder
-from app.inspections.models import HEADING, REASON, STATES, Decision, Inspection, Sighting
+from app.inspections.models import DECISIONS, HEADING, REASON, STATES, Decision, Inspection, Sighting
+from app.inspections.occasions import events_of
+from app.inspections.rounds import coverage_of
 from app.inspections.service import sightings_of
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
@@ -34,6 +36,11 @@ from rules.maintenance.scales import KIND_LABELS, Condition, Kind, Rating, Verdi
 from rules.text import Refusal, Text
 
 TITLE = Text("Inspection report", "点検報告書")
+_ADDS_ONLY = Text(
+    "This kind of inspection adds findings but clears none, and does not move the next due date. "
+    "The verdicts include earlier inspections.",
+    "この種別の点検では、過去の変状は解消せず、次回の期限も延びません。判定には以前の点検の結果を含みます。",
+)
 _LONG_NOTE = 60  # characters; a longer one gets the whole width of the page
 
 
@@ -89,15 +96,16 @@ def inspection_report(session: Session, inspection: Inspection) -> bytes:
     anchors = {each.number: each for each in every if each.id not in signed_as}
     anchors |= {signed_as[each.id]: each for each in every if each.id in signed_as}
     assessment = _assessment(session, inspection, result, anchors)
-    rows = _lines(result, anchors, sightings_of(session, inspection))
+    rows = _lines(result, anchors, sightings := sightings_of(session, inspection))
     book = WorkbookBuilder(TITLE, f"{inspection.inspected_on}  {slope.title}")
     sheet = book.sheet(Text("Result", "点検結果"))
     decisions = approval.decisions_on(session, inspection)
     signed, today = decisions[-1] if inspection.state == "approved" else None, standing_of(session, slope)
     _title(sheet, inspection, signed)
     _conditions(sheet, slope, today, result.get("standing"), signed)
-    _particulars(sheet, inspection, result, signed)
-    _answer(sheet, inspection, result, assessment, rows)
+    _particulars(session, sheet, inspection, result, signed)
+    heads = {anchors[row.number].id: row.head_protection for row in rows if row.status and row.number in anchors}
+    _answer(sheet, inspection, result, assessment, coverage_of(session, inspection, heads, sightings).words)
     wording.remarks(sheet, REASON.label, lines(_decided(each) for each in decisions if each.reason))
     _face(book, sheet, assessment, anchors, rows, result.get("standing"), today)
     _reasons(sheet, result)
@@ -215,7 +223,7 @@ def _face(
 
 
 def _particulars(
-    sheet: SheetBuilder, inspection: Inspection, result: Mapping[str, Any], signed: Decision | None
+    session: Session, sheet: SheetBuilder, inspection: Inspection, result: Mapping[str, Any], signed: Decision | None
 ) -> None:
     sheet.heading(Text("The inspection", "点検の概要"))
     state = Text("{state}, revision {number}", "{state}（第{number}版）")
@@ -230,7 +238,21 @@ def _particulars(
             (wording.PRINTED_ON, clock.today()),
         ]
     )
+    teams = defaultdict(list)
+    for sighting in sightings_of(session, inspection).values():
+        if sighting.inspector:
+            teams[sighting.inspector].append(sighting.anchor.number)
+    event = inspection.event_at and events_of(session, inspection.slope_id).get(inspection.event_at)
     more = [
+        (INSPECTIONS.by_key["inspected_at"].label, inspection.inspected_at),
+        (Text("Event", "異常事象"), event or inspection.event_at),
+        *(
+            (
+                Text("Seen by {name}", "{name} の担当").format(name=name),
+                numbers_cell(sorted(numbers, key=natural_order)),
+            )
+            for name, numbers in teams.items()
+        ),
         (wording.RULES, result["pack"]),
         (Text("The owner's grade", "管理者の判定区分"), signed and GRADES.get(signed.owner_grade or "")),
     ]
@@ -238,9 +260,8 @@ def _particulars(
 
 
 def _decided(decision: Decision) -> Text:
-    verb = Text("Corrected", "訂正") if decision.state == "submitted" else STATES[decision.state]
     said = Text("{day} {verb}, {by}: {reason}", "{day} {verb}（{by}）：{reason}")
-    return said.format(day=decision.at.date(), verb=verb, by=decision.by, reason=decision.reason)
+    return said.format(day=decision.at.date(), verb=DECISIONS[decision.state], by=decision.by, reason=decision.reason)
 
 
 def _answer(
@@ -248,29 +269,17 @@ def _answer(
     inspection: Inspection,
     result: Mapping[str, Any],
     assessment: Assessment,
-    rows: Sequence[_AnchorLine],
+    coverage: Text | None,
 ) -> None:
     verdict = Text("Verdict on the day of the inspection: {verdict}", "点検日時点の判定：{verdict}")
     sheet.heading(verdict.format(verdict=wording.rated(assessment.verdict, assessment.rating)))
     dues = [(due["kind"], date.fromisoformat(due["due"]), Text(**due["why"])) for due in result["due"]]
-    serving = [row for row in rows if row.status]
-    for note in filter(None, (_unseen(serving), _since(inspection.slope, assessment))):
+    adds_only = None if Kind(inspection.kind).thorough else _ADDS_ONLY
+    for note in filter(None, (coverage, _since(inspection.slope, assessment), adds_only)):
         sheet.paragraph(note, "warn")
-    full = sum(row.complete for row in serving)
-    if coverage := _coverage(inspection, full, len(serving)):
-        sheet.paragraph(coverage, "warn")
     sheet.gap(4)
     wording.verdict_counts(sheet, assessment)
     wording.dues(sheet, dues)
-
-
-def _unseen(serving: Sequence[_AnchorLine]) -> Text | None:
-    count = sum(not (row.sighting and row.sighting.seen) for row in serving)
-    message = Text(
-        "This inspection did not see {count} of the {total} anchors.",
-        "この点検では {total} 本のうち {count} 本が未確認です。",
-    )
-    return message.format(count=count, total=len(serving)) if count else None
 
 
 def _since(slope: Slope, then: Assessment) -> Text | None:
@@ -278,24 +287,6 @@ def _since(slope: Slope, then: Assessment) -> Text | None:
         return None
     now = Text("On the day of printing the slope's verdict is: {verdict}.", "出力日時点の判定は「{verdict}」です。")
     return now.format(verdict=wording.rated(Verdict(slope.verdict), slope.rating))
-
-
-def _coverage(inspection: Inspection, full: int, total: int) -> Text | None:
-    if not Kind(inspection.kind).thorough:
-        return Text(
-            "This kind of inspection adds findings but clears none, and does not move the next due date. "
-            "The verdicts include earlier inspections.",
-            "この種別の点検では、過去の変状は解消せず、次回の期限も延びません。判定には以前の点検の結果を含みます。",
-        )
-    if full == total:
-        return None
-    message = Text(
-        "{count} of {total} anchors were not fully inspected; what was not seen keeps its earlier state. {effect}",
-        "{total} 本のうち {count} 本は全項目の点検が済んでおらず、未確認の部分は以前の状態のままです。{effect}",
-    )
-    accepted = Text("The engineer accepted it as covering the slope.", "技術者がのり面全体の点検とみなしています。")
-    unmoved = Text("So it does not move the next due date.", "そのため、次回の期限は延びません。")
-    return message.format(count=total - full, total=total, effect=accepted if inspection.covers_slope else unmoved)
 
 
 def _reasons(sheet: SheetBuilder, result: Mapping[str, Any]) -> None:

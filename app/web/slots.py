@@ -49,6 +49,7 @@ ANCHOR_PANELS: list[Panel] = []
 TIMELINE: list[Callable[[Any], Iterable[TimelineEntry]]] = []  # given the anchor
 INSPECTION_ACTIONS: list[Link] = []
 INSPECTION_PANELS: list[Panel] = []
+APPROVAL_DOUBTS: list[Callable[[Any], Text | None]] = []  # given the inspection: why not to approve it yet
 PLAN_ACTIONS: list[Link] = []  # on a slope's survey plan
 LIST_ACTIONS: list[Link] = []  # given the list's table name; the filters are in the request's query
 RECORD_ACTIONS: list[Link] = []  # given any Recorded record, on its page

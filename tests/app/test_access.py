@@ -48,6 +48,7 @@ POSTS = {
     "inspector": (
         "api.import_files", "api.post_inspections", "api.post_liftoff", "api.post_readings", "checklist_form.",
         "api.post_examinations", "examinations.new", "examinations.edit",
+        "checklists.submit_again",
         "checklists.attach", "countermeasures.attach", "emergencies.begin", "field.deliver", "field.settle",
         "imports.undo", "previews.",
         "liftoff.attach", "liftoff_forms.edit", "liftoff_forms.new", "survey_forms.examine", "surveys.attach",

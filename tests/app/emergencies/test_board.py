@@ -14,7 +14,7 @@ from app.emergencies import declare_views, views
 from app.inspections.service import withdraw
 from app.register.service import save_anchor
 from rules.text import Text
-from tests.support.doors import words
+from tests.support.doors import soup, words
 from tests.support.surveys import tasks
 
 RAIN = {"kind": "rain", "occurred_at": "2026/12/20 18:00", "name": "<i>Storm</i>"}
@@ -238,3 +238,25 @@ def test_a_revision_finishes_or_reopens_a_slope_only_once_it_is_approved(web, ma
     inspector.submit(f"{path}/edit", {first: "", "reason": "Not seen"})
     client.submit(f"{path}/return", {"reason": "The photo shows it"})
     assert board(client) == {"A": "Inspected"}
+
+
+@pytest.mark.one_engine
+def test_a_route_that_was_chosen_but_not_applied_starts_nothing(web, make):
+    first, _, client = make.slope("A"), make.slope("B", route="Route 2"), web("engineer")
+    answer = client.submit("/emergencies/new", {**RAIN, "route": first.route_id})
+    assert "nothing is started yet" in answer.text
+    assert [words(each) for each in soup(answer).select("#inside tbody th")] == ["A"]
+    make.slope("Registered meanwhile")
+    assert client.submit("/emergencies/new", page=soup(answer)).location == "/emergencies/1"
+    assert list(board(client)) == ["A"]
+
+
+def test_an_event_is_corrected_and_its_inspections_follow(web, make, session):
+    slope, _, client = make.slope("A", 1, 1), make.slope("B", office="South"), web("engineer")
+    declare(client, occurred_at="2026-12-19 10:00")
+    client.submit("/slopes/A/inspect", {"inspected_on": "2026-12-20", f"{make.anchor(slope, '1-1').id}-seen": "yes"})
+    assert "Ask an administrator" in web("engineer", "North").submit("/emergencies/1/edit", RAIN).text
+    assert client.submit("/emergencies/1/edit", RAIN).status_code == 302
+    assert board(client) == {"B": "Not begun", "A": "Inspected"}
+    assert tasks(session)["emergency"].due == TODAY
+    assert "<i>Storm</i>, 2026-12-20 18:00" in words(client.page("/inspections/1"))

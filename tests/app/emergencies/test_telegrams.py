@@ -219,3 +219,23 @@ def test_undoing_one_offices_import_does_not_take_the_event_from_another(
     assert called() == ["A", "C"]
     run("undo", second)
     assert called() == ["A"]
+
+
+def test_an_engineer_is_told_that_other_offices_were_not_judged(make, slopes, karte, session):
+    def warnings(office):
+        with karte.session(actor_for(session, make.user("engineer", office))) as own:
+            problems = import_files(own, [("quake.xml", telegram({"19206": "6-"}))]).as_json()["problems"]
+        return [each for each in problems if "own offices' slopes only" in str(each["message"])]
+
+    make.slope("C", 1, 1, office="South", municipality_code="19206")
+    assert warnings("North")
+    assert not warnings("South")
+
+
+@pytest.mark.one_engine
+def test_a_slope_that_is_registered_long_after_is_not_offered(make, slopes, load, web, travel):
+    load(telegram({"19206": "6-"}))
+    for code, day in (("Soon", datetime(2026, 12, 28, 9)), ("Late", datetime(2029, 4, 1, 9))):
+        travel(day)
+        make.slope(code, 1, 1, municipality_code="19206")
+    assert [words(each) for each in web("viewer").page("/emergencies/1").select("#unjudged tbody th")] == ["Soon"]
