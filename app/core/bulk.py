@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Dialect, Table, func, select
 from sqlalchemy.orm import Session
 
 from app.core.guard import before_write
-from app.core.records import Base, to_json
+from app.core.records import Base, for_history
 
 T = TypeVar("T")
 Columns = Mapping[str, Sequence[Any]]
@@ -72,11 +72,11 @@ def replace_rows(session: Session, name: str, slope_ids: Sequence[int], rows: Se
         insert_columns(connection, table, {key: [row[key] for row in rows] for key in rows[0]})
 
 
-def json_members(columns: Columns) -> Iterator[str]:
+def json_members(table: str, columns: Columns) -> Iterator[str]:
     """Each row as the members of a JSON object, each after a comma, without its nulls."""
 
     def member(key: str) -> Callable[[Any], str]:
-        return lambda value: "" if value is None else f',"{key}":{_encode(to_json(value))}'
+        return lambda value: "" if value is None else f',"{key}":{_encode(for_history(table, key, value))}'
 
     return map("".join, zip(*(_converted(column, member(key)) for key, column in columns.items()), strict=True))
 

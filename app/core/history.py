@@ -17,7 +17,7 @@ from app.core.guard import recording
 from app.core.locks import COMMON, NO_OFFICE, Busy, claim, collision, holds
 from app.core.locks import lock as lock
 from app.core.models import Change, ChangeSet
-from app.core.records import Base, OfOffice, OfSlope, Reach, Recorded, to_json
+from app.core.records import Base, OfOffice, OfSlope, Reach, Recorded, for_history, to_json
 from app.core.sandbox import history_table, sandbox
 from app.core.scope import actor_of
 from rules.text import Refusal, Text
@@ -62,7 +62,7 @@ class Drafts:
         columns = {key: list(map(itemgetter(key), given)) for key in (given[0] if given else ())}
         self.owners: list[int] = columns.pop("slope_id", [])  # kept apart, as a new slope has no id yet
         self.columns = for_driver(session.get_bind().dialect, self.table, columns)
-        members = json_members(columns | {key: ["•"] * len(rows) for key in model.secrets if key in columns})
+        members = json_members(self.name, columns | {key: ["•"] * len(rows) for key in model.secrets if key in columns})
         self.members = [f"{each}}}" if self.owners else f"{{{each[1:]}}}" for each in members]  # of `after`
 
 
@@ -192,8 +192,12 @@ class Changes:
     def _log(
         self, model: type[Recorded], entries: Sequence[tuple[int, Values, Values | None, Values, str | None]]
     ) -> None:
+        name = model.__tablename__
+
         def shown(values: Values) -> dict[str, Any]:
-            return {key: "•" if key in model.secrets else to_json(value) for key, value in values.items()}
+            return {
+                key: "•" if key in model.secrets else for_history(name, key, value) for key, value in values.items()
+            }
 
         rows: list[dict[str, Any]] = [
             {

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey, Index
+from sqlalchemy import JSON, ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.core.records import Base, OfSlope, refers_to
@@ -33,8 +33,9 @@ class Change(OfSlope, Base):
     slope_id: Mapped[int | None] = mapped_column(index=True, info=refers_to("slope"))  # type: ignore[assignment]
     table_name: Mapped[str]
     record_id: Mapped[int]
-    before: Mapped[dict[str, Any] | None]  # None where the record was created
-    after: Mapped[dict[str, Any]]
+    # Values by column, whose form the schema's revision gives. `before` is None where the record was created.
+    before: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
+    after: Mapped[dict[str, Any]] = mapped_column(JSON(none_as_null=True))
     origin: Mapped[str | None]  # the file, sheet and row
 
     change_set: Mapped[ChangeSet] = relationship(lazy="joined", innerjoin=True)

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 from sqlalchemy import JSON, Double, ForeignKey, Index, MetaData, TypeDecorator, false, text
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
+from app.core.versioned import Document, Packed
 from importers.columns import Column
 from rules.text import Text
 
@@ -62,8 +63,9 @@ class Base(DeclarativeBase):
         Decimal: ExactDecimal,
         float: Double,
         Text: BilingualText,
-        dict[str, Any]: JSON(none_as_null=True),
-        list[Any]: JSON(none_as_null=True),
+        dict[str, Any]: Document(),
+        list[Any]: Document(),
+        bytes: Packed(),
     }
 
 
@@ -138,11 +140,19 @@ def to_json(value: Any) -> Any:
     return [to_json(item) for item in value]
 
 
+def for_history(table: str, key: str, value: Any) -> Any:
+    """A column's value as history holds it. A document past its first version says so, for `from_json` to read."""
+    kind = Base.metadata.tables[table].c[key].type
+    return kind.with_version(to_json(value)) if isinstance(kind, Document) and kind.upgrades else to_json(value)
+
+
 def from_json(table: str, key: str, value: Any) -> Any:
-    """The reverse of `to_json`, for a column's value."""
+    """The reverse of `to_json` and `for_history`, for a column's value."""
     kind = Base.metadata.tables[table].c[key].type
     if value is None or isinstance(kind, JSON):
         return value
+    if isinstance(kind, Document):
+        return kind.read(value)
     if isinstance(kind, ExactDecimal):
         return _decimal(float(value))
     if isinstance(kind, BilingualText):

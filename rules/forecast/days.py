@@ -7,7 +7,7 @@ from rules.forecast.moments import DAY_S, EPOCH
 
 # A temperature is NaN where none was logged.
 READING = np.dtype([("second", "<i8"), ("load", "<f8"), ("temperature", "<f8")])
-# Digests are stored in this layout: a change to it needs a migration that builds them again.
+# Digests are stored in this layout: a change to it needs a new version of the stored form.
 DAY = np.dtype(
     [
         ("day", "<i4"),  # ordinal
