@@ -210,3 +210,15 @@ def test_an_entry_that_finds_the_register_busy_goes_again_by_itself(
     with page.expect_response(lambda reply: reply.url.endswith("/deliveries") and reply.ok, timeout=10_000):
         expect(page.locator("#troubles li")).to_have_count(0)
     assert session.scalars(select(Delivery.outcome)).all() == ["saved"]
+
+
+def test_the_list_and_the_face_give_the_condition(make, browse):
+    make.inspection(make.slope(), found={"1-1": ["head_ejected"], "1-2": ["cap_damaged"]})
+    page = browse("inspector", **PHONE)
+    page.goto("/field/")
+    expect(page.locator("#offered .condition")).to_have_text("■ Urgent")
+    page.click("#offered button")
+    page.click("#taken a:has(.urgent)")
+    expect(page.locator("#condition")).to_contain_text("■ Urgent Carry out a health survey")
+    page.click("#start button")
+    expect(page.locator("#grid b")).to_have_text(["■", "◆", "", "", "", ""])

@@ -89,6 +89,11 @@ def test_from_a_flagged_anchor_to_a_closed_task(browse, make):
     click(page, "Record completion", "button")
 
     page.goto("/slopes/S-1")
+    expect(page.locator("#concerns [data-cause]")).to_contain_text(["Wear under the cap"])  # no jack removes rust
+    click(page, "Close or set level")
+    page.get_by_label("Decision").select_option("sound")
+    page.get_by_label("Reason").fill("Brushed and greased with the re-tensioning")
+    click(page, "Save", "button")
     expect(page.locator("h1 .condition-sound")).to_be_visible()
     expect(page.locator("#answer li")).to_have_count(1)
     expect(page.locator("[data-task=periodic]")).to_be_visible()
