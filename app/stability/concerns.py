@@ -16,6 +16,7 @@ from rules.text import Text, sentences
 
 FACTOR_CAUSES = ("failing_factor", "low_factor", "standby")
 UNSEARCHED = "unsearched"
+_LEFT_OUT = Text("Some anchors are left out for want of data.", "データ不足で計算に含めていないアンカーがあります。")
 _SURFACES = {
     "own": Text("the engineer's surface", "登録したすべり面"),
     "critical": Text("the critical circle", "臨界円"),
@@ -40,7 +41,8 @@ def _beyond_the_surface(studies: Sequence[Study]) -> Iterator[Concern]:
     """One review for the slope, of all that falls short on another surface or in another load case."""
     found = [(study, *each) for study in studies for each in shortfalls(study)]
     if found:
-        message = sentences([words for _, words, _ in found])
+        left_out = any(study.safety and study.safety.holding.unknown for study, _, _ in found)
+        message = sentences([*(words for _, words, _ in found), *[_LEFT_OUT] * left_out])
         basis = frozenset(f"{study.section.id}:{token}" for study, _, tokens in found for token in tokens)
         yield Concern(
             "stability-review", "other_surface", clock.today(), message, None, found[0][0].path, basis, ongoing=True
@@ -92,8 +94,5 @@ def _cause(study: Study, safety: Safety) -> tuple[str, Text] | None:
     if safety.today.state == "below":
         return cause_of_factor(safety.today.factor, safety.pack), wording.alarm(study, safety)
     if safety.today.lacking_kn_per_m:
-        doubt = Text(
-            "Some anchors are left out for want of data.", "データ不足で計算に含めていないアンカーがあります。"
-        )
-        return "unsure_factor", sentences([wording.alarm(study, safety), doubt])
+        return "unsure_factor", sentences([wording.alarm(study, safety), _LEFT_OUT])
     return None

@@ -129,10 +129,16 @@ class _Scorer:
 
     def _possible(self, circles: Circles, masses: Masses) -> Flags:
         ends = masses.surface, masses.left, masses.right
+        # The depth under the middle is quickly had, and is enough for most.
+        middle, least = (masses.left + masses.right) / 2, self.limits.least_depth_m - 1e-9
+        deep = self.profile.ground.lower_side(middle) - circles.height(masses.surface, middle) >= least
+        deep[~deep] = (
+            circles.depth(masses.surface[~deep], masses.left[~deep], masses.right[~deep], self.profile.ground) >= least
+        )
         return np.asarray(
             (burial(self.profile, circles, masses).max(axis=0) < 1e-3)
             & (circles.lowest(*ends) >= self.profile.model.floor_y - 1e-9)
-            & (circles.depth(*ends, self.profile.ground) >= self.limits.least_depth_m - 1e-9)
+            & deep
             & (masses.right - masses.left > 10 * CLEAR_M)
         )
 

@@ -68,7 +68,7 @@ class Scenario:
         )
 
     def critical(self) -> Critical:
-        found = _search(self.model, self.case.mass.method, self.case.limits)
+        found = remembered_search(self.model, self.case.mass.method, self.case.limits)
         if found.best is None:
             return Critical(None, "unknown", False, found)
         factor, left_out = found.best.factor, bool(self.rows and self.safety.holding.unknown)
@@ -147,7 +147,8 @@ def scenario_of(safety: Safety, case: LoadCase, name: str, loads: Loads | None =
 
 
 @lru_cache(maxsize=256)
-def _search(*inputs: Any) -> "Search":
+def remembered_search(*inputs: Any) -> "Search":
+    """A page asks for the same searches again with every trial."""
     from rules.stability.search import search
 
     return search(*inputs)

@@ -48,15 +48,29 @@ class Circles:
 
     def stops(self, segments: Floats) -> Floats:
         """A row for each circle: the x at which it crosses the segments, padded with infinity."""
+        circle, segment = self._near(segments)
+        x, y, dx, dy = segments[:, segment]
+        shares = self._shares(circle, x, y, dx, dy).T
+        crossed = (abs(shares - 0.5) <= 0.5 + 1e-9) & (y[:, None] + shares * dy[:, None] <= self.y[circle, None] + 1e-9)
+        circle = circle[np.nonzero(crossed)[0]]
+        place = np.arange(len(circle)) - np.searchsorted(circle, circle)
+        stops = np.full((len(self), place.max(initial=-1) + 1), np.inf)
+        stops[circle, place] = (x[:, None] + shares * dx[:, None])[crossed]
+        return stops
+
+    def _near(self, segments: Floats) -> tuple[Indexes, ...]:
+        """The pairs of a circle and a segment that may meet. On a surveyed line, most are far apart."""
         x, y, dx, dy = segments
-        shares = self._shares(x, y, dx, dy)
-        crossed = (shares >= -1e-9) & (shares <= 1 + 1e-9) & (y + shares * dy <= self.y[:, None] + 1e-9)
-        return np.hstack(tuple(np.where(crossed, x + shares * dx, np.inf)))
+        gap = (x + dx / 2 - self.x[:, None]) ** 2
+        gap += (y + dy / 2 - self.y[:, None]) ** 2
+        np.sqrt(gap, out=gap)
+        gap -= self.radius[:, None]
+        return np.nonzero(np.abs(gap, out=gap) <= np.hypot(dx, dy) / 2 + BESIDE_M)
 
     def tendon_crossings(self, head: Point, tip: Point) -> Floats:
         """A row for each circle: the shares of the way from head to tip at which that line meets it, or NaN."""
         (x, y), dx, dy = head, tip[0] - head[0], tip[1] - head[1]
-        shares = self._shares(*np.array([[x], [y], [dx], [dy]]))[:, :, 0].T
+        shares = self._shares(np.arange(len(self)), *np.array([[x], [y], [dx], [dy]])).T
         return np.where(y + shares * dy <= self.y[:, None], shares, np.nan)
 
     def bases(self, owner: Indexes, left: Floats, right: Floats, start: Floats, end: Floats, by_angle: bool) -> Bases:
@@ -95,10 +109,10 @@ class Circles:
         depths = y + (at - x) * dy / dx - self.height(owner[:, None], at)
         return np.asarray(np.where(low < high, depths, 0).max(axis=1))
 
-    def _shares(self, x: Floats, y: Floats, dx: Floats, dy: Floats) -> Floats:
-        across, up, square = x - self.x[:, None], y - self.y[:, None], dx**2 + dy**2
+    def _shares(self, circle: Indexes, x: Floats, y: Floats, dx: Floats, dy: Floats) -> Floats:
+        across, up, square = x - self.x[circle], y - self.y[circle], dx**2 + dy**2
         middle = -(across * dx + up * dy) / square
-        room = (self.radius[:, None] ** 2 - (across * dy - up * dx) ** 2 / square) / square
+        room = (self.radius[circle] ** 2 - (across * dy - up * dx) ** 2 / square) / square
         reach = np.sqrt(np.where(room >= 0, room, np.nan))
         return np.stack([middle - reach, middle + reach])
 

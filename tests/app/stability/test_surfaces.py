@@ -152,8 +152,10 @@ def test_the_remedy_by_bishops_method_is_the_fewest_that_reach_the_target(save, 
 
 
 def test_no_search_runs_under_the_lock(save, session, monkeypatch):
-    locked, search = [], sections._search
-    monkeypatch.setattr(sections, "_search", lambda *inputs: locked.append("locked" in session.info) or search(*inputs))
+    locked, search = [], sections.remembered_search
+    monkeypatch.setattr(
+        sections, "remembered_search", lambda *inputs: locked.append("locked" in session.info) or search(*inputs)
+    )
     save(kh=0.1)
     assert locked == [False, False]
 
