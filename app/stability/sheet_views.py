@@ -8,6 +8,7 @@ from flask import Blueprint, redirect, render_template, request
 from app.calculations.form import spell
 from app.calculations.sheets import CalculationSheet, calculate
 from app.stability import columns, design, surfaces
+from app.stability.concerns import shortfalls
 from app.stability.drawing import Picture
 from app.stability.lookup import study_of
 from app.stability.models import Section
@@ -62,6 +63,7 @@ def sheet(section_id: int) -> Any:
         outcome=outcome,
         answer=comparison.critical if comparison else outcome,
         comparison=comparison,
+        shortfalls=[words for words, _ in shortfalls(study)],
         conditions=[each for each in listed if getattr(subject, each.key) is not None],
         layers=design.read_layers(subject.layers),
         layer_fields=columns.LAYER_FIELDS,

@@ -206,7 +206,7 @@ def test_limits_that_leave_no_circle_are_reviewed_and_short_lines_are_named(save
 
 @pytest.mark.one_engine
 def test_the_page_shows_both_surfaces_and_a_trial_on_each(save, web):
-    save(layers=SEAM, kh=0.1)
+    section = save(layers=SEAM, kh=0.1)
     viewer = web("viewer", "North")
     page = viewer.page("/slopes/S-1/stability?load_case=earthquake&lose=1-1")
     assert "another surface is worse" in words(page.select_one("#shortfalls"))
@@ -214,6 +214,7 @@ def test_the_page_shows_both_surfaces_and_a_trial_on_each(save, web):
     assert shown == ["normal measured", *(f"earthquake {each}" for each in ("bare", "designed", "measured", "trial"))]
     assert len({each["stroke"] for each in page.select(".section-view .tried")}) > 2
     assert "On its critical circle (Earthquake)" in words(page.select_one("#tried"))
+    assert "on the critical circle is" in words(viewer.page(f"/sections/{section.id}/sheet").select_one("#elsewhere"))
     assert all(viewer.page(link["href"]).select(".sheet-grid") for link in page.select("#surfaces td a"))
 
 
