@@ -66,7 +66,10 @@ def _options(query: Query) -> ImportOptions:
 
 
 def _answered(result: ImportResult, place: str) -> dict[str, Any]:
-    """`place` is the name under which a problem's cell goes."""
+    """Returns an import's result as the API's answer, or rejects it.
+
+    `place` is the name under which a problem's cell goes.
+    """
     document = result.as_json()
     problems = [
         problem({**each, "file": each["file"] or None, "cell": None, place: each["cell"]})
@@ -104,7 +107,10 @@ def _read_rows(table: Table, body: Any) -> TableRows:
 def _read_row(
     table: Table, columns: list[Column], row: Mapping[str, Any], place: str, faults: list[Refusal]
 ) -> dict[str, Any]:
-    """A null clears a value and means “not found” for a finding, so a key that is left out must not pass for one."""
+    """Reads one row of JSON.
+
+    A null clears a value and means “not found” for a finding, so a key that is left out must not pass for one.
+    """
     values = {}
     for column in columns:
         try:

@@ -32,7 +32,7 @@ BY_SLOPE, BY_ANCHOR = replace(SLOPE, required=False), replace(ANCHOR, required=F
 
 @dataclass(frozen=True)
 class Operation:
-    """`function` is given the query's values and the path's, and returns the document."""
+    """One operation of the API. `function` is given the query's values and the path's, and returns the document."""
 
     name: str
     path: str
@@ -53,7 +53,10 @@ class Operation:
 
 
 def narrowed(rows: Rows, query: Query, between: Any, **equal: Any) -> Rows:
-    """`between` is the column that `from` and `to` bound; `equal` gives the column of each other filter."""
+    """Applies the query's filters.
+
+    `between` is the column that `from` and `to` bound; `equal` gives the column of each other filter.
+    """
     rows = rows.where(*(column == query[key] for key, column in equal.items() if key in query))
     if "from" in query:
         rows = rows.where(between >= query["from"])
@@ -61,7 +64,10 @@ def narrowed(rows: Rows, query: Query, between: Any, **equal: Any) -> Rows:
 
 
 def paged(query: Query, rows: Rows, present: Callable[[Sequence[Any]], list[Any]]) -> dict[str, Any]:
-    """`rows` is in an order that leaves no ties. `present` turns one page of it into items."""
+    """Returns one page of the rows.
+
+    `rows` is in an order that leaves no ties. `present` turns one page of it into items.
+    """
     page, per_page = query.get("page", 1), query.get("per_page", PER_PAGE)
     total = db().scalar(select(func.count()).select_from(rows.order_by(None).subquery())) or 0
     found = db().execute(rows.offset((page - 1) * per_page).limit(per_page))

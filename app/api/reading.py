@@ -28,7 +28,10 @@ _WHOLE = re.compile("-?[0-9]{1,12}")
 
 
 def read_query(columns: Iterable[Column]) -> dict[str, Any]:
-    """By key, those that were given. A mistyped filter is refused, or it would quietly match everything."""
+    """Reads the query's values that were given, by key.
+
+    A mistyped filter is refused, or it would quietly match everything.
+    """
     known = {column.key: column for column in columns}
     values = {key: read_json_value(known[key], None, key) for key in known if key not in request.args}
     check_names(request.args, known)

@@ -127,7 +127,7 @@ def plan(_: Query, code: str) -> dict[str, Any]:
 
 
 def _without_place(query: Query) -> Query:
-    """The pages name an office or a route by its id; the API by its name, as its answers do."""
+    """Drops `office` and `route`, which the API gives by name but the pages' filters take by id."""
     return {key: value for key, value in query.items() if key not in ("office", "route")}
 
 

@@ -49,12 +49,12 @@ def nullable(schema: Schema) -> Schema:
 
 
 def record(**properties: Schema) -> Schema:
-    """An object of an answer: it has all of these, and a later release may add more."""
+    """Returns the schema of an object in an answer. It has all these properties, and a later release may add more."""
     return {"type": "object", "properties": properties, "required": list(properties)}
 
 
 def closed(properties: Mapping[str, Schema], required: Iterable[str]) -> Schema:
-    """An object of a request: a name that is not known is an error."""
+    """Returns the schema of an object in a request, in which an unknown name is an error."""
     return {"type": "object", "properties": dict(properties), "required": list(required), "additionalProperties": False}
 
 
@@ -63,7 +63,7 @@ def page_of(item: Schema) -> Schema:
 
 
 def of_column(column: Column, limits: bool = False) -> Schema:
-    """`limits` are for requests."""
+    """Returns a column's schema. With `limits`, for requests, it includes the range and the length."""
     schema = dict(one_of(column.choices) if column.kind == "choice" else _BY_KIND.get(column.kind, TEXT))
     schema["description"] = f"{column.header.en} / {column.header.ja}"
     if column.kind == "datetime":

@@ -19,7 +19,7 @@ class PagesOnlySessions(SecureCookieSessionInterface):
 
 
 def bearer(request: Request) -> SignedIn | None:
-    """A token opens no page, or it could be used to issue more."""
+    """Returns the user of the request's bearer token. A token opens no page, or it could be used to issue more."""
     scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
     if not request.path.startswith(ROOT) or scheme.lower() != "bearer":
         return None

@@ -11,7 +11,10 @@ _DATE = r"(?:(?:19|20)[0-9]{2}(?:[0-9]{4}|[-_.][0-9]{1,2}[-_.][0-9]{1,2})[\s_-]+
 
 
 def anchor_named(file_name: str, slope_code: str, numbers: Collection[str]) -> str | None:
-    """The name starts with the number, perhaps after a date, the slope's code or "No.". The longest that fits wins."""
+    """Returns the anchor number that a file's name gives, if any.
+
+    The name starts with the number, perhaps after a date, the slope's code or "No.". The longest that fits wins.
+    """
     name = _plain(PurePath(file_name).stem)
     lead = re.match(rf"{_DATE}(?:{re.escape(_plain(slope_code))}[\s_-]+)?{_DATE}(?:no{_GAP})?", name)
     # A slope's code may look like the start of a number, so the whole name is tried too.

@@ -39,7 +39,7 @@ def prepare_photo(session: Session, name: str, digest: str, file: IO[bytes]) -> 
 
 
 def photo_copy(session: Session, digest: str, size: Size) -> bytes:
-    """A JPEG. It does not use the database, so any thread may call it."""
+    """Returns a smaller copy as a JPEG. It does not use the database, so any thread may call it."""
     from app.attachments.shrinking import DamagedPicture, NotAPicture
 
     with suppress(OSError):

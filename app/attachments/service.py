@@ -65,7 +65,10 @@ def attach(
     caption: str | None = None,
     dated_on: date | None = None,
 ) -> Attachment:
-    """`subject` is a slope or any record of one. The same file in the same place again adds nothing."""
+    """Attaches an upload to `subject`, which is a slope or any record of one.
+
+    Attaching the same file to the same place again adds nothing.
+    """
     table = subject.__tablename__
     place = {
         "subject": table,
@@ -82,7 +85,7 @@ def attach(
 
 
 def attachments_of(session: Session, subject: Any) -> list[Attachment]:
-    """Newest first. An anchor's include those of its inspections and surveys."""
+    """Returns the record's attachments, newest first. An anchor's include those of its inspections and surveys."""
     if subject.__tablename__ == "anchor":
         query = select(Attachment).filter_by(anchor_id=subject.id)
     else:
@@ -91,7 +94,7 @@ def attachments_of(session: Session, subject: Any) -> list[Attachment]:
 
 
 def latest_photos(session: Session, slope_id: int, before: date = date.max) -> dict[int, list[Attachment]]:
-    """By anchor id, the photos of the last day on which it was photographed."""
+    """Returns, by anchor id, the photos of the last day on which it was photographed."""
     query = select(Attachment).filter_by(slope_id=slope_id, is_photo=True).where(Attachment.dated_on < before)
     latest: dict[int, list[Attachment]] = {}
     for photo in session.scalars(query.order_by(Attachment.dated_on.desc(), Attachment.id)):
@@ -101,6 +104,6 @@ def latest_photos(session: Session, slope_id: int, before: date = date.max) -> d
 
 
 def shown_name(name: str) -> str:
-    """A file's name as given, without any folder or control character."""
+    """Returns a file's name as given, without any folder or control character."""
     name = unicodedata.normalize("NFC", re.split(r"[/\\]", name)[-1])
     return "".join(sign for sign in name if unicodedata.category(sign)[0] != "C")[-200:] or "file"

@@ -25,11 +25,11 @@ class NotAPicture(Exception):
 
 
 class DamagedPicture(Exception):
-    """Also one of too many pixels."""
+    """The picture cannot be decoded, or has too many pixels."""
 
 
 def shrunk(file: IO[bytes], edge: int) -> Image.Image:
-    """In RGB on white, with no side longer than `edge`."""
+    """Returns the picture in RGB on white, with no side longer than `edge`."""
     file.seek(0)
     try:
         with Image.open(file, formats=_FORMATS) as image:
@@ -88,7 +88,10 @@ def _can_stream(image: Image.Image) -> bool:
 
 
 def _png_bands(file: IO[bytes], image: Image.Image, rows: int) -> Iterator[Image.Image]:
-    """A PNG's row is coded against the one above, so each band is decoded under the last row of the band before."""
+    """Decodes a PNG in bands.
+
+    A PNG's row is coded against the one above, so each band is decoded under the last row of the band before.
+    """
     stride, inflate, chunks = 1 + image.width * len(image.mode), zlib.decompressobj(), _png_data(file)
     above = bytes(stride)
     for top in range(0, image.height, rows):
@@ -105,7 +108,7 @@ def _png_bands(file: IO[bytes], image: Image.Image, rows: int) -> Iterator[Image
 
 
 def _png_data(file: IO[bytes]) -> Iterator[bytes]:
-    """The compressed pixels, in pieces."""
+    """Yields the compressed pixels, in pieces."""
     file.seek(8)
     while len(header := file.read(8)) == 8:
         left, kind = struct.unpack(">I4s", header)

@@ -69,7 +69,7 @@ def remove(attachment_id: int) -> Any:
 
 
 def received() -> list[Upload]:
-    """The request's files, checked and stored. Call it before the write begins."""
+    """Checks and stores the request's files. Call it before the write begins."""
     return receive(db(), [(file.filename, file.stream) for file in request.files.getlist("files") if file.filename])
 
 

@@ -34,7 +34,10 @@ class Search(NamedTuple):
 
 
 def readable_models(session: Session) -> dict[str, Any]:
-    """By table name. What belongs to no office, and who is in which, is for administrators."""
+    """Returns the models whose history the actor may read, by table name.
+
+    Records of no office, and memberships, are for administrators only.
+    """
     models = sorted((mapper.class_ for mapper in Base.registry.mappers), key=lambda model: model.__tablename__)
     admin = actor_of(session).may("admin")
     return {
@@ -46,7 +49,7 @@ def readable_models(session: Session) -> dict[str, Any]:
 
 
 def change_sets(session: Session, search: Search) -> Select[Any]:
-    """Those that hold a change that the actor may read and the search finds."""
+    """Selects the change sets that hold a change that the actor may read and the search finds."""
     query = select(ChangeSet).execution_options(with_voided=True)
     if search.user:
         query = query.where(ChangeSet.user_name.icontains(search.user, autoescape=True))
@@ -63,7 +66,7 @@ def change_sets(session: Session, search: Search) -> Select[Any]:
 def changes_in(
     session: Session, search: Search, set_ids: Sequence[int], limit: int, after: int = 0
 ) -> dict[int, list[Any]]:
-    """By change set, its first `limit` matching changes past the id `after`."""
+    """Returns, by change set, its first `limit` matching changes past the id `after`."""
     found: dict[int, list[Any]] = defaultdict(list)
     matching = select(ChangeSet.id.label("set_id"), CHANGE).join_from(ChangeSet, CHANGE)
     matching = matching.where(CHANGE.c.id > after, *_matching(session, search)).execution_options(with_voided=True)
@@ -84,13 +87,19 @@ def _matching(session: Session, search: Search) -> list[Condition]:
 
 
 def _readable(session: Session) -> Condition:
-    """Its subqueries are on models, so the session limits them to the actor's offices."""
+    """Matches the changes that the actor may read.
+
+    Its subqueries are on models, so the session limits them to the actor's offices.
+    """
     models = [model for model in readable_models(session).values() if not issubclass(model, OfSlope | Slope)]
     return or_(CHANGE.c.slope_id.in_(select(Slope.id)), *(_of(model, true()) for model in models))
 
 
 def _concerning(session: Session, record: Recorded) -> Condition:
-    """A slope's history is all that happened on it. Another record's includes the records that hang from it."""
+    """Matches the changes that concern a record.
+
+    A slope's history is all that happened on it. Another record's includes the records that hang from it.
+    """
     if isinstance(record, Slope):
         return CHANGE.c.slope_id == record.id
     table = record.__tablename__

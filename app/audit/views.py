@@ -89,7 +89,7 @@ def _entries(
 
 
 def _record(table: str, record_id: int) -> Recorded:
-    """A voided record too: its history says who voided it and why."""
+    """Finds the record even if it is voided, since its history says who voided it and why."""
     model = queries.readable_models(db()).get(table)
     if model is None or not 0 < record_id <= MAX_ID:
         abort(404)

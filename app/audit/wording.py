@@ -88,7 +88,7 @@ class RecordNames:
 
 
 def titled(label: Text, name: str) -> str:
-    """Some names say already what they are."""
+    """Puts the label before a name, unless the name already begins with it."""
     return name if name.startswith(str(label)) else f"{label} {name}".strip()
 
 
@@ -133,7 +133,7 @@ def _lines(change: Any, names: RecordNames) -> Iterator[ValueChange]:
 
 
 def _marks(before: str | None, after: str) -> Iterator[ValueChange]:
-    """Of a new sighting, the findings; of a corrected one, each mark that changed."""
+    """Yields a new sighting's findings, or each mark of a corrected one that changed."""
     old, new = unpack_marks(before or ""), unpack_marks(after)
     for item in ITEMS:
         was, now = old[item.code], new[item.code]
@@ -160,7 +160,7 @@ def _shown(column: Column | None, value: Any) -> str:
 
 
 def _target(table: str, key: str) -> str | None:
-    """The table with a history that a column refers to."""
+    """Returns the table with a history that a column refers to."""
     column = Base.metadata.tables[table].c.get(key)
     tables = [each.column.table.name for each in column.foreign_keys] if column is not None else []
     return next((name for name in tables if hasattr(model_of(name), "label")), None)
@@ -177,7 +177,7 @@ def _mentioned(change: Any) -> Iterator[Key]:
 
 
 def _parents(record: Any) -> list[Key]:
-    """For a record with no name of its own, those that it hangs from."""
+    """Returns the records that a record belongs to, where it has no name of its own."""
     table = record.__table__
     keys = [] if own_name(record) else [key for key in table.c.keys() if key != "slope_id"]  # noqa: SIM118
     return [(target, value) for key in keys if (target := _target(table.name, key)) and (value := getattr(record, key))]

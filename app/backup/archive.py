@@ -54,7 +54,7 @@ def file_member(digest: str) -> str:
 
 @contextmanager
 def verified(path: Path) -> Iterator[tuple[ZipFile, Manifest]]:
-    """The open archive, once every table and file in it has matched its checksum."""
+    """Opens the archive, after checking every table and file in it against its checksum."""
     try:
         archive = ZipFile(path)
     except (OSError, *UNREADABLE) as error:

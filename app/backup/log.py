@@ -20,7 +20,7 @@ _UNREADABLE = (OSError, ValueError, KeyError, TypeError)
 
 @dataclass(frozen=True)
 class BackupRecord:
-    """One archive."""
+    """The log's record of one archive."""
 
     path: str
     made_at: datetime
@@ -52,7 +52,7 @@ class NightlyLog:
 
 
 def read_log(settings: Settings) -> NightlyLog:
-    """A log that is lost or unreadable is empty, so that no archive is then deleted."""
+    """Reads the nightly log. One that is lost or unreadable counts as empty, so that no archive is then deleted."""
     try:
         read = _read(settings.instance / _NIGHTLY)
         tried_at = read["tried_at"] and datetime.fromisoformat(read["tried_at"])

@@ -27,7 +27,10 @@ _INTERRUPTED = Text(
 
 
 def back_up_if_due(installation: Installation, policy: Policy, tell: Callable[[Text], bool]) -> None:
-    """A missed night is made up for at once. `tell` informs the administrators, and says whether it could."""
+    """Makes the nightly backup if it is due or was missed.
+
+    `tell` informs the administrators of a failure, and returns whether it could.
+    """
     log = read_log(installation.settings)
     if not (log.writing or log.untold or _is_due(log, policy)):
         return
@@ -45,7 +48,7 @@ def back_up_if_due(installation: Installation, policy: Policy, tell: Callable[[T
 
 
 def _is_due(log: NightlyLog, policy: Policy) -> bool:
-    """A time in the future, left by a wrong clock, counts for nothing."""
+    """Whether a backup is due. A time in the future, left by a wrong clock, is ignored."""
     now = clock.now()
     if log.failure and log.tried_at and now - RETRY < log.tried_at <= now:
         return False
@@ -53,7 +56,7 @@ def _is_due(log: NightlyLog, policy: Policy) -> bool:
 
 
 def _holds_data(installation: Installation) -> bool:
-    """Backups of an emptied database must not push the good ones out."""
+    """Whether there is anything to back up. Backups of an emptied database must not push the good ones out."""
     with installation.engine.connect() as connection:
         return holds_data(connection)
 
@@ -93,7 +96,7 @@ def _free_name(folder: Path) -> Path:
 
 
 def _verified_backup(installation: Installation, path: Path) -> BackupRecord:
-    """It is read back in full before any older one is deleted for it."""
+    """Makes a backup and reads it back in full, before any older one is deleted for it."""
     back_up(installation, path, skip_damaged=True)
     try:
         with verified(path) as (_, manifest):
@@ -104,7 +107,7 @@ def _verified_backup(installation: Installation, path: Path) -> BackupRecord:
 
 
 def _prune(policy: Policy, log: NightlyLog) -> None:
-    """Deletes only what the log names, in the present folder, and is still as it was written."""
+    """Deletes expired archives, but only those that the log names in the present folder and that are unchanged."""
     present = [each for each in log.made if Path(each.path).parent == policy.folder and each.is_there]
     for each in policy.expired(present):
         try:

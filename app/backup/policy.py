@@ -19,12 +19,15 @@ class Policy:
     months: int
 
     def last_due(self, now: datetime) -> datetime:
-        """The latest moment, up to now, at which a backup fell due."""
+        """Returns the latest moment, up to now, at which a backup fell due."""
         today = now.replace(hour=self.hour, minute=0, second=0, microsecond=0)
         return today if today <= now else today - timedelta(days=1)
 
     def expired(self, made: Sequence[BackupRecord]) -> list[BackupRecord]:
-        """Of archives given oldest first, those to delete. They are counted, so a wrong clock cannot age them."""
+        """Returns which of the archives, given oldest first, are to be deleted.
+
+        It goes by their count, so a wrong clock cannot age them.
+        """
         kept = list(made[-self.nights :])
         first_of_month = {(each.made_at.year, each.made_at.month): each for each in reversed(made)}
         kept += list(first_of_month.values())[: self.months]
@@ -34,7 +37,7 @@ class Policy:
 
 
 def read_policy(settings: Settings) -> Policy | None:
-    """None where nightly backups are off."""
+    """Reads the settings of the nightly backup, or returns None where it is off."""
     if not (named := settings.get("KARTE_BACKUP_DIR")):
         return None
     if not (folder := Path(named).expanduser()).is_absolute():

@@ -35,7 +35,7 @@ def check(path: Path) -> Manifest:
 
 
 def restore(installation: Installation, path: Path, *, replace: bool = False) -> tuple[Manifest, Path | None]:
-    """Also gives the backup of the data that was replaced, if there was any."""
+    """Restores an archive. Returns its manifest, and the backup of any data that was replaced."""
     with verified(path) as (archive, manifest):
         schema.refuse_newer(manifest.schema)
         try:
@@ -62,14 +62,17 @@ def restore(installation: Installation, path: Path, *, replace: bool = False) ->
 
 
 def restore_files(settings: Settings, path: Path) -> int:
-    """Gives the number of files that the installation lacked. The server may keep running."""
+    """Restores only the files that the installation lacks, and returns their number. The server may keep running."""
     existing_database(settings)
     with verified(path) as (archive, manifest):
         return _place_files(settings.instance / FOLDER, archive, manifest)
 
 
 def _make_room(installation: Installation, connection: Connection, replace: bool) -> Path | None:
-    """Only our own tables are dropped. From here on nobody else writes, so no late change is lost unseen."""
+    """Backs up any present data and drops our own tables.
+
+    From here on nobody else writes, so no late change is lost.
+    """
     names = [connection.dialect.identifier_preparer.quote(name) for name in (*Base.metadata.tables, "alembic_version")]
     postgresql = connection.dialect.name == "postgresql"
     if postgresql:
@@ -87,7 +90,7 @@ def _make_room(installation: Installation, connection: Connection, replace: bool
 
 
 def holds_data(connection: Connection) -> bool:
-    """What the program notes about itself on starting does not count."""
+    """Whether users have stored anything. What the program notes about itself on starting does not count."""
     models: list[Any] = [
         mapper.class_ for mapper in Base.registry.mappers if issubclass(mapper.class_, Recorded | ChangeSet)
     ]
@@ -120,7 +123,10 @@ def _fill(connection: Connection, archive: ZipFile, manifest: Manifest) -> None:
 
 
 def _place_files(folder: Path, archive: ZipFile, manifest: Manifest) -> int:
-    """A file's name is its checksum, so this can replace nothing but a damaged copy."""
+    """Writes the missing files, and returns their number.
+
+    A file's name is its checksum, so this can replace nothing but a damaged copy.
+    """
     lacking = [digest for digest in manifest.files if not is_intact(folder / digest[:2] / digest)]
     for digest in lacking:
         with archive.open(file_member(digest)) as content:

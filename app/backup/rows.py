@@ -20,7 +20,10 @@ _READERS: dict[Any, Callable[[Any], Any]] = {
 
 
 def dump(connection: sa.Connection, table: sa.Table) -> Iterator[list[bytes]]:
-    """Batches of lines, each a list of values in the order of the table's columns. JSON stays the text that it is."""
+    """Yields batches of lines, each a list of values in the order of the table's columns.
+
+    JSON stays the text that it is.
+    """
     columns = [
         sa.cast(each, sa.Text) if isinstance(_kind(each), sa.JSON) else sa.type_coerce(each, _kind(each))
         for each in table.c
@@ -32,7 +35,10 @@ def dump(connection: sa.Connection, table: sa.Table) -> Iterator[list[bytes]]:
 
 
 def load(connection: sa.Connection, table: sa.Table, names: Sequence[str], lines: Iterable[bytes]) -> int:
-    """`table` is reflected, since the archive may be of an earlier schema than the models. Gives the count."""
+    """Inserts the lines as rows, and returns their number.
+
+    `table` is reflected, since the archive may be of an earlier schema than the models.
+    """
     kinds = [table.c[name].type for name in names]
     columns = [
         sa.column(name, None if isinstance(kind, sa.JSON) else kind) for name, kind in zip(names, kinds, strict=True)

@@ -24,7 +24,7 @@ from rules.text import Refusal, Text
 
 
 def back_up(installation: Installation, path: Path, *, replace: bool = False, skip_damaged: bool = False) -> Manifest:
-    """The archive appears complete or not at all, and only its owner can read it."""
+    """Writes a backup. The archive appears complete or not at all, and only its owner can read it."""
     _check_target(installation, path, replace)
     try:
         with _whole(path) as archive:
@@ -49,7 +49,7 @@ def back_up(installation: Installation, path: Path, *, replace: bool = False, sk
 
 
 def remove_drafts(path: Path) -> None:
-    """What a killed process left of this archive."""
+    """Deletes what a killed process left of this archive."""
     with suppress(OSError):
         for draft in path.parent.glob(f".{glob.escape(path.name)}-*.part"):
             draft.unlink()
@@ -93,7 +93,7 @@ def _whole(path: Path) -> Iterator[ZipFile]:
 
 @contextmanager
 def _snapshot(engine: Engine) -> Iterator[Connection]:
-    """Every read sees the same moment, and no writer waits."""
+    """Opens a connection on which every read sees the same moment, and for which no writer waits."""
     with engine.connect() as connection:
         sqlite = engine.dialect.name == "sqlite"
         connection.exec_driver_sql("BEGIN" if sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
@@ -116,7 +116,10 @@ def _named_files(connection: Connection) -> set[str]:
 
 
 def _add_files(archive: ZipFile, folder: Path) -> list[str]:
-    """A file is kept before its record is committed, so every file that the snapshot names is there by now."""
+    """Adds the intact files, and returns their names.
+
+    A file is kept before its record is committed, so every file that the snapshot names is there by now.
+    """
     added = []
     for path in sorted(folder.glob("??/*")):
         if DIGEST.fullmatch(path.name) and path.parent.name == path.name[:2] and is_intact(path):

@@ -1,1 +1,1 @@
-"""The doors to every declared calculation: command, form, sheet and reference, and results saved to a karte."""
+"""Gives every declared calculation a command, a form, a sheet and a reference, and saves results to a karte."""

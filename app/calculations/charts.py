@@ -34,7 +34,7 @@ def chart_of(plot: Plot) -> dict[str, Any]:
 
 
 def _log_axis(plot: Plot) -> dict[str, Any]:
-    """Over a short range plotly would label 20 and 50 as 2 and 5."""
+    """Returns a logarithmic axis with explicit ticks. Over a short range plotly would label 20 and 50 as 2 and 5."""
     times = [float(x) for series in plot.series for x, _ in series.points if x > 0] or [1]
     powers = range(floor(log10(min(times))), floor(log10(max(times))) + 2)
     ticks = {"tickvals": [step * 10**power for power in powers for step in (1, 2, 5)], "tickformat": "~g"}

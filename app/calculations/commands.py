@@ -88,7 +88,7 @@ def _pack(file: str | None) -> "Pack":
 
 
 def _read(file: str, most: int) -> bytes:
-    """One byte more than `most` at the most, so that an endless input is refused quickly."""
+    """Reads at most one byte more than `most`, so that an endless input is refused quickly."""
     if file == "-":
         if sys.stdin.isatty():
             tell(Text("Type the JSON, then Ctrl+D (Ctrl+Z on Windows).", "JSON の入力後に Ctrl+D（Windows は Ctrl+Z）"))

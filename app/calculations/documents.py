@@ -35,7 +35,7 @@ def read_input(content: bytes) -> Any:
 
 
 def result_document(calculation: Calculation, result: Result, pack: Pack) -> dict[str, Any]:
-    """The values stand at the top level, and the sheet under a name of its own."""
+    """Returns the result as JSON, with the values at the top level and the sheet under a name of its own."""
     sheet = {
         "calculation": calculation.name,
         "title": calculation.title,
@@ -52,7 +52,7 @@ def result_document(calculation: Calculation, result: Result, pack: Pack) -> dic
 
 
 def _decoded(content: bytes) -> str:
-    """Windows saves UTF-8 with a BOM, UTF-16 (PowerShell's `>`) or Shift_JIS."""
+    """Decodes a file as Windows may save it: UTF-8 with a BOM, UTF-16 (PowerShell's `>`) or Shift_JIS."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16")
     if b"\0" in content[:2]:

@@ -31,7 +31,7 @@ class Field:
         return not self.typed.strip() and all(each.blank for block in self.blocks for each in block)
 
     def mark(self, refusal: Refusal) -> None:
-        """Say the place as the user sees it: by label and row, not by key."""
+        """Puts an error on the field, naming its place by label and row rather than by key."""
         cure = refusal.cure if isinstance(refusal, InputRefusal) else refusal.text
         place, keys = self.declared.label, [each.key for each in self.declared.fields]
         if match := _CELL.match((refusal.field or "").removeprefix(self.name)):
@@ -56,7 +56,7 @@ class InputForm:
         return [each for each in _walk(self.fields) if each.error]
 
     def read(self) -> dict[str, Any] | None:
-        """What was given, as `karte calc` takes it. None where any field is at fault, and each is then marked."""
+        """Returns the input as `karte calc` takes it. Where any field is at fault, it marks each and returns None."""
         given = _read_block(self.fields)
         return None if self.faulty else given
 
@@ -70,7 +70,7 @@ class InputForm:
 
 
 def spell(inputs: Sequence[Input], given: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
-    """What the fields hold for these values. Those that no input takes are left out."""
+    """Returns the fields' texts for these values. Values that no input takes are left out."""
     typed: dict[str, str] = {}
     for each in inputs:
         value, name, shape = given.get(each.key), prefix + each.key, _shape(each)
@@ -95,7 +95,10 @@ def _shape(declared: Input) -> str:
 
 
 def _fields(inputs: Sequence[Input], typed: Mapping[str, str], sent: str, prefix: str) -> list[Field]:
-    """Blank rows are dropped, so what was `sent` under one place may come back under another."""
+    """Builds the fields from what was typed.
+
+    Blank rows are dropped, so what was `sent` under one place may come back under another.
+    """
     fields = []
     for declared in inputs:
         source, each = sent + declared.key, Field(declared, prefix + declared.key)

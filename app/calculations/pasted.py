@@ -20,7 +20,7 @@ _UNIT_WORDS = {"分": "min", "時間": "h"}
 
 
 def read_cell(declared: Input, typed: str, place: str, unit: str = "") -> Any:
-    """One value, in any spelling that a workbook's cell may have. Ranges are the calculation's to check."""
+    """Reads one value, in any spelling that a workbook's cell may have. The calculation checks its range."""
     kind: Any = "number" if declared.kind in ("integer", "numbers") else declared.kind
     column = Column(declared.key, declared.label, kind, unit=declared.unit, choices=declared.choices)
     same = declared.unit in (unit, _UNIT_WORDS.get(unit)) or not declared.unit
@@ -37,7 +37,7 @@ def spell_cell(value: Any) -> str:
 
 
 def read_numbers(declared: Input, typed: str, place: str) -> list[Any]:
-    """Separated by spaces, commas or lines. In a pasted row or column, 1,098 is one number."""
+    """Reads numbers that are separated by spaces, commas or lines. In a pasted row or column, 1,098 is one number."""
     text = typed.strip().replace("，", ",")
     pasted = bool(re.search("[\t\n]", text))
     cells: list[str] = []
@@ -55,7 +55,7 @@ def read_numbers(declared: Input, typed: str, place: str) -> list[Any]:
 
 
 def read_rows(declared: Input, typed: str, place: str) -> list[dict[str, Any]]:
-    """In the declared order of columns, or in any order under a row of their names."""
+    """Reads a table whose columns are in the declared order, or in any order under a row of their names."""
     _check_count(declared, typed.strip().count("\n") + 1, place)
     table = [cells for cells in _cells(declared, typed, place) if any(cells)]
     header = _header(declared, table[0], place) if table else None
@@ -76,7 +76,10 @@ def _check_count(declared: Input, count: int, place: str) -> None:
 
 
 def _cells(declared: Input, typed: str, place: str) -> list[list[str]]:
-    """Excel puts quotes round a cell that holds a line break, as a heading often does."""
+    """Splits pasted text into cells.
+
+    Excel puts quotes round a cell that holds a line break, as a heading often does.
+    """
     separator = "\t" if "\t" in typed or len(declared.fields) == 1 else "," if "," in typed else None
     if separator is None:
         return [line.split() for line in typed.splitlines()]
@@ -107,7 +110,7 @@ def _header(declared: Input, cells: list[str], place: str) -> list[tuple[Input |
 
 
 def _named(fields: Sequence[Input], cell: str) -> tuple[Input | None, str]:
-    """The column that a heading names, and the unit that it gives."""
+    """Returns the column that a heading names, and the unit that it gives."""
     match = _WITH_UNIT.fullmatch(" ".join(unicodedata.normalize("NFKC", cell[:200]).split()))
     for name, unit in [(cell, ""), *([(match[1], match[2])] if match else [])]:
         for each in fields:

@@ -30,12 +30,15 @@ class Prefill:
     remarks: dict[str, Text] = field(default_factory=dict)  # by the key of the input
 
     def remarks_on(self, given: Mapping[str, Any]) -> list[Text]:
-        """For the sheet: those whose value the user has left as it was."""
+        """Returns the remarks on the prefilled values that the user left unchanged, for the sheet."""
         return [remark for key, remark in self.remarks.items() if spell_cell(given.get(key)) == self.typed[key]]
 
 
 def prefill(session: Session, inputs: Sequence[Input], anchor: Anchor) -> Prefill:
-    """By an input's Japanese label, then by its key: `free_length_m` is the tendon's where its label says so."""
+    """Fills inputs from the anchor's karte, matching by Japanese label and then by key.
+
+    `free_length_m` is the tendon's where its label says so.
+    """
     known, remarks = _karte_values(session, anchor)
     filled, used = Prefill(), set()
     for each in inputs:
@@ -56,7 +59,7 @@ def prefill(session: Session, inputs: Sequence[Input], anchor: Anchor) -> Prefil
 
 
 def _karte_values(session: Session, anchor: Anchor) -> tuple[dict[str, Any], dict[str, Text]]:
-    """By key, with what must be said of any that is not simply the register's."""
+    """Returns the karte's values by key, and a remark on each that does not come straight from the register."""
     known, remarks = anchor.as_row(), {}
     lengths = (anchor.tendon_free_length_m, anchor.free_length_m, anchor.body_length_m)
     known["tendon_free_length_m"], assumed = stretching_length_m(*lengths, anchor.method)
@@ -76,7 +79,10 @@ def _karte_values(session: Session, anchor: Anchor) -> tuple[dict[str, Any], dic
 
 
 def _fitting(declared: Input, value: Any) -> str | None:
-    """None where the input is of another kind, as when the karte's ground is free text and the input a choice."""
+    """Returns the value as the input's text, or None where the input is of another kind.
+
+    The karte's ground is free text, for example, while an input's may be a choice.
+    """
     if declared.kind in ("numbers", "rows", "group"):
         return None
     try:

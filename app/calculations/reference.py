@@ -43,7 +43,7 @@ class ReferenceEntry(NamedTuple):
 
     @property
     def absent(self) -> Text:
-        """What leaving it out does."""
+        """Says what happens when the input is left out."""
         default = self.declared.default
         if default is None or default in ([], (), {}):
             return Text("required", "必須") if self.declared.required else Text("optional", "省略可")
@@ -70,7 +70,7 @@ def entries(inputs: Sequence[Input], prefix: str = "") -> Iterator[ReferenceEntr
 
 
 def reference_markdown(calculations: Iterable[Calculation]) -> str:
-    """In English, with each input's Japanese label."""
+    """Returns the reference as Markdown, in English with each input's Japanese label."""
     listed = list(calculations)
     index = [(f"[`{each.name}`](#{each.name})", each.title.en, each.title.ja) for each in listed]
     return "\n".join([_INTRODUCTION, _table(("Name", "Calculation", "On screen"), index), *map(_section, listed)])

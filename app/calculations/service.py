@@ -35,7 +35,7 @@ def subject_named(session: Session, code: str, number: str | None) -> Subject:
 
 
 def sheet_for(session: Session, calculation: Calculation, given: Any, subject: Subject | None) -> CalculationSheet:
-    """Under the rule pack of the slope's office, or else of the actor's only office."""
+    """Calculates a sheet under the rule pack of the slope's office, or else of the actor's only office."""
     offices = [subject.slope.office_id] if subject else actor_of(session).offices or ()
     sheet = calculate(calculation, given, packs(session)[offices[0] if len(offices) == 1 else None])
     if subject and subject.anchor:
@@ -46,7 +46,7 @@ def sheet_for(session: Session, calculation: Calculation, given: Any, subject: S
 def save_calculation(
     changes: Changes, calculation: Calculation, given: Any, subject: Subject, purpose: str | None = None
 ) -> SavedCalculation:
-    """Calculated here, so that a saved sheet always follows from its inputs."""
+    """Calculates a sheet and saves it, so that a saved sheet always follows from its inputs."""
     sheet = sheet_for(changes.session, calculation, given, subject)
     return changes.create(
         SavedCalculation,

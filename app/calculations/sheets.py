@@ -43,7 +43,7 @@ def input_header(declared: Input) -> Text:
 
 
 def input_words(declared: Input, value: Any) -> Text:
-    """In full: an input is never rounded."""
+    """Words an input's value in full, without rounding it."""
     if declared.kind == "flag":
         return Text("Yes", "はい") if value else Text("No", "いいえ")
     if declared.kind == "choice":
@@ -61,7 +61,7 @@ def input_grid(declared: Input, rows: Sequence[Mapping[str, Any]], title: Text |
 
 
 def freeze(value: Any) -> Any:
-    """As JSON, in both languages. A saved sheet then reads the same whatever a later release would calculate."""
+    """Converts a sheet to JSON in both languages, so that it reads the same whatever a later release calculates."""
     if isinstance(value, Result):
         return {each.name: freeze(getattr(value, each.name)) for each in fields(Result) if each.name != "values"}
     if is_dataclass(value) and not isinstance(value, Text):

@@ -62,7 +62,7 @@ def index() -> tuple[str, int]:
 @blueprint.route("/calculations/<name>", methods=["GET", "POST"])
 @allow("viewer")
 def form(name: str) -> tuple[str, int]:
-    """Calculating changes nothing, so a viewer may."""
+    """Shows a calculation's form and result. A viewer may use it, since calculating changes nothing."""
     calculation, (subject, fault) = _named(name), _subject()
     filled, given, sheet = Prefill(), None, None
     if subject and subject.anchor and not request.args.keys() & {"example", "saved"}:
@@ -118,7 +118,7 @@ def _named(name: str) -> Calculation:
 
 
 def _subject() -> tuple[Subject | None, Text | None]:
-    """The karte that the address names, or why it names none."""
+    """Returns the slope or anchor that the address names, or why it names none."""
     code, number = (request.args.get(key, "").replace("\0", "").strip()[:60] for key in ("slope", "anchor"))
     if not code:
         return None, Text("Give the slope's code too.", "のり面番号も入力してください。") if number else None
@@ -134,7 +134,7 @@ def _about(subject: Subject | None, fault: Text | None) -> dict[str, Any]:
 
 
 def _start(calculation: Calculation, filled: Prefill) -> dict[str, str]:
-    """The example's invented values are never mixed with a karte's."""
+    """Returns the form's first values: a saved sheet's, the example's or the karte's, never a mixture."""
     if saved_id := request.args.get("saved", type=int):
         saved = found(SavedCalculation, saved_id)
         return spell(calculation.inputs, saved.given) if saved.name == calculation.name else abort(404)

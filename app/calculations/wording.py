@@ -39,7 +39,7 @@ _DIGITS = 5
 
 
 def figure(value: Any, digits: int = _DIGITS) -> str:
-    """Five significant digits, but never fewer than the whole part."""
+    """Formats a value to five significant digits, or more if its whole part is longer."""
     if isinstance(value, bool):
         return str(Text("Yes", "はい") if value else Text("No", "いいえ"))
     if not isinstance(value, Decimal | float):
@@ -49,19 +49,19 @@ def figure(value: Any, digits: int = _DIGITS) -> str:
 
 
 def step_figure(step: Step) -> str:
-    """A value that misses its limit by a hair gets the digits to show it."""
+    """Formats a step's value, with more digits where rounding would hide that it misses its limit."""
     limits = [plain(Decimal(number)) for number in re.findall(r"[0-9]+(?:\.[0-9]+)?", str(step.limit))]
     shown = (figure(step.value, digits) for digits in range(_DIGITS, 13))
     return next((each for each in shown if step.passed is not False or each not in limits), figure(step.value))
 
 
 def unsaid(result: Result) -> list[Text]:
-    """Why checks were not made, as far as the conclusion does not say so."""
+    """Returns the reasons why checks were not made, except those that the conclusion gives."""
     return [reason for reason in result.unjudged if not result.conclusion or reason.en not in result.conclusion.en]
 
 
 def failed_checks(result: Result) -> list[Text]:
-    """Those that the conclusion does not name."""
+    """Returns the labels of the failed checks that the conclusion does not name."""
     failed = dict.fromkeys(step.label for step in result.steps if step.passed is False)
     said = str(result.conclusion or "").lower()
     return [label for label in failed if str(label).lower() not in said]

@@ -1,4 +1,7 @@
-"""Many rows at once, a column at a time. SQLAlchemy's work for each value would otherwise be most of an import."""
+"""Inserts many rows at once, converting a column at a time.
+
+SQLAlchemy's work for each value would otherwise be most of an import.
+"""
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -18,14 +21,17 @@ _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
 def batches(ids: Iterable[T], size: int = 500) -> Iterator[list[T]]:
-    """Few enough ids for one IN clause, and for their anchors to fit in memory."""
+    """Splits the ids into lists that fit one IN clause, and whose anchors fit in memory."""
     remaining = iter(ids)
     while batch := list(islice(remaining, size)):
         yield batch
 
 
 def next_ids(connection: Connection, table: Table, count: int) -> list[int]:
-    """Ids for rows that are about to be inserted. On PostgreSQL other offices draw from the same sequence meanwhile."""
+    """Reserves ids for rows that are about to be inserted.
+
+    On PostgreSQL other offices draw from the same sequence meanwhile.
+    """
     before_write(connection, table)
     if connection.dialect.name == "sqlite":
         last = connection.scalar(select(func.max(table.c.id))) or 0
@@ -37,7 +43,7 @@ def next_ids(connection: Connection, table: Table, count: int) -> list[int]:
 
 
 def insert_columns(connection: Connection, table: Table, columns: Columns) -> None:
-    """Only the database's own defaults apply."""
+    """Inserts rows that are given column by column. Only the database's own defaults apply."""
     converted = for_driver(connection.dialect, table, columns)
     insert_rows(connection, table, list(columns), zip(*converted.values(), strict=True))
 
@@ -48,7 +54,7 @@ def for_driver(dialect: Dialect, table: Table, columns: Columns) -> Columns:
 
 
 def insert_rows(connection: Connection, table: Table, keys: Sequence[str], rows: Iterator[Sequence[Any]]) -> None:
-    """Values as the driver takes them. The rows are never all in memory."""
+    """Inserts rows whose values are already converted for the driver. The rows are never all in memory."""
     before_write(connection, table)
     quote = connection.dialect.identifier_preparer.quote
     target = f"{quote(table.name)} ({', '.join(map(quote, keys))})"
@@ -65,7 +71,7 @@ def insert_rows(connection: Connection, table: Table, keys: Sequence[str], rows:
 
 
 def replace_rows(session: Session, name: str, slope_ids: Sequence[int], rows: Sequence[Mapping[str, Any]]) -> None:
-    """All that a derived table holds for these slopes. The rows have the same keys."""
+    """Replaces all that a derived table holds for these slopes. The rows must all have the same keys."""
     table, connection = Base.metadata.tables[name], session.connection()
     connection.execute(table.delete().where(table.c.slope_id.in_(slope_ids)))
     if rows:
@@ -73,7 +79,7 @@ def replace_rows(session: Session, name: str, slope_ids: Sequence[int], rows: Se
 
 
 def json_members(table: str, columns: Columns) -> Iterator[str]:
-    """Each row as the members of a JSON object, each after a comma, without its nulls."""
+    """Encodes each row as the members of a JSON object, each after a comma, leaving out nulls."""
 
     def member(key: str) -> Callable[[Any], str]:
         return lambda value: "" if value is None else f',"{key}":{_encode(for_history(table, key, value))}'
@@ -82,7 +88,7 @@ def json_members(table: str, columns: Columns) -> Iterator[str]:
 
 
 def _converted(column: Sequence[Any], convert: Callable[[Any], Any]) -> list[Any]:
-    """Most columns hold few distinct values, so each is converted once."""
+    """Converts a column, each distinct value only once."""
     try:
         known = {value: convert(value) for value in set(column)}
     except TypeError:  # lists and dicts

@@ -5,7 +5,10 @@ import gc
 
 
 def relax_collector(objects: int = 50_000) -> None:
-    """Call it when a process starts, and again once a server has loaded its code. It runs every so many `objects`."""
+    """Makes the cycle collector skip what is loaded so far, and run only once in so many new `objects`.
+
+    Call it when a process starts, and again once a server has loaded its code.
+    """
     gc.freeze()
     atexit.register(gc.freeze)  # nor need it walk them on the way out
     gc.set_threshold(objects, 20, 20)

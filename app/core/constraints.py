@@ -35,7 +35,7 @@ class Constraint:
         return Text("{subject} {demand}", "{subject}は、{demand}").format(subject=self.subject, demand=self.demand)
 
     def offenders(self) -> str:
-        """SQL for the ids of the rows that break it. For a reference, the ids of the records that are missing."""
+        """Returns SQL for the ids of the rows that break it or, for a reference, of the missing records."""
         raise NotImplementedError
 
 
@@ -69,7 +69,7 @@ class Key(Constraint):
     among: str  # SQL for the rows that it covers
 
     def offenders(self) -> str:
-        """Of rows with the same key, all but the oldest."""
+        """Returns SQL for the ids of all but the oldest of the rows that share a key."""
         rows = f'FROM "{self.table}" WHERE {self.among}'
         return f"SELECT id {rows} AND id NOT IN (SELECT min(id) {rows} GROUP BY {self.terms}) ORDER BY id"
 
@@ -82,7 +82,7 @@ def declared() -> list[Constraint]:
 
 
 def applicable(connection: sa.Connection) -> list[Constraint]:
-    """Those whose columns the database has. It may be of an earlier schema than the models."""
+    """Returns the constraints whose columns the database has. Its schema may be older than the models."""
     present = {
         table: {column["name"] for column in columns}
         for (_, table), columns in sa.inspect(connection).get_multi_columns().items()
@@ -121,7 +121,7 @@ def _of_table(table: sa.Table, model: Any) -> Iterator[Constraint]:
 
 
 def _rule_of(field: Column, stored_as: Any) -> tuple[Text, str] | None:
-    """The demand in words and in SQL, if the field makes one."""
+    """Returns the demand in words and in SQL, if the field makes one."""
     if field.kind == "choice" and field.choices and isinstance(stored_as, sa.String):
         listed = ", ".join("'" + key.replace("'", "''") + "'" for key in field.choices)
         return Text("must be one of its choices", "選択肢のいずれかである必要があります"), f"IN ({listed})"
@@ -139,6 +139,6 @@ def _rule_of(field: Column, stored_as: Any) -> tuple[Text, str] | None:
 
 
 def _blank_as_value(column: sa.Column[Any]) -> str:
-    """SQL for the column in which blanks are equal, as they are not in a unique index."""
+    """Returns SQL that gives blanks a value, since a unique index treats no two blanks as equal."""
     blank = "0001-01-01" if isinstance(column.type, sa.Date) else "" if isinstance(column.type, sa.String) else "0"
     return f"coalesce(\"{column.key}\", '{blank}')"

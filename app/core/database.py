@@ -45,7 +45,10 @@ class Installation:
         self.queues.leave_room(self.settings.threads)
 
     def session(self, actor: Actor = SYSTEM, *, request: bool = False) -> Session:
-        """The session of a `request` holds one of the server's threads, and so waits less long for the lock."""
+        """Opens a session for the actor.
+
+        The session of a `request` holds one of the server's threads, and so waits less long for the lock.
+        """
         info = {"actor": actor, "karte": self, "request": request}
         return ScopedSession(self.engine, info=info, expire_on_commit=False)
 
@@ -56,7 +59,9 @@ def installation_of(session: Session) -> Installation:
 
 
 def open_installation(settings: Settings, *, lightly: bool = False, serving: bool = False) -> Installation:
-    """`lightly` loads only what an assessment needs, which is quicker. The first write loads the rest.
+    """Opens the data folder and the database, creating or upgrading them as needed.
+
+    `lightly` loads only what an assessment needs, which is quicker. The first write loads the rest.
 
     With `serving` it does not wait for every slope to be assessed after an upgrade, since a job will do that.
     """
@@ -89,7 +94,7 @@ class NoInstallation(Refusal):
 
 
 def existing_database(settings: Settings) -> Engine:
-    """The installation's database as it is: nothing is created or upgraded."""
+    """Connects to the installation's database as it is, without creating or upgrading anything."""
     with _opening():
         url = make_url(settings.database_url)
         if url.get_backend_name() == "sqlite" and not Path(url.database or "").is_file():

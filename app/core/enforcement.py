@@ -98,14 +98,17 @@ def remove(connection: Connection) -> None:
 
 
 def violations(connection: Connection, *, thorough: bool) -> list[Violation]:
-    """Unless `thorough`, it tests only the constraints that were found broken when they were installed."""
+    """Finds the stored rows that break a constraint.
+
+    Unless `thorough`, it tests only the constraints that were found broken when they were installed.
+    """
     known = _note(connection).get("broken", ())
     tested = [each for each in applicable(connection) if thorough or each.name in known] if thorough or known else []
     return [Violation(each, ids) for each in tested if (ids := offenders(connection, each))]
 
 
 def refusal_for(error: Exception) -> Refusal | None:
-    """The refusal for a database error that one of these constraints raised."""
+    """Returns the refusal for a database error that one of these constraints raised."""
     if not isinstance(error, IntegrityError) and not str(getattr(error, "sqlstate", "")).startswith("23"):
         return None
     said = str(getattr(error, "orig", error)).splitlines()[0]
@@ -185,7 +188,7 @@ def _for_postgresql(checks: Sequence[_Condition], references: Sequence[Reference
 
 
 def _digest() -> str:
-    """Of what each constraint tests. Its wording does not count."""
+    """Returns a checksum of what the constraints test. Their wording does not count."""
     tests = [(each.name, each.offenders()) for each in declared()]
     return hashlib.sha256(repr(tests).encode()).hexdigest()
 

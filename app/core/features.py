@@ -10,7 +10,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 @cache
 def feature_modules(role: str) -> tuple[ModuleType, ...]:
-    """Every feature's `<role>.py` and `*_<role>.py`."""
+    """Imports every feature's `<role>.py` and `*_<role>.py`."""
     paths = sorted([*ROOT.glob(f"*/{role}.py"), *ROOT.glob(f"*/*_{role}.py")])
     return tuple(import_module(f"app.{path.parent.name}.{path.stem}") for path in paths)
 

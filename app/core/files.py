@@ -17,7 +17,9 @@ FOLDER = "files"
 
 
 def keep_file(session: Session, content: bytes | IO[bytes]) -> str:
-    """Call it before committing the record that names the file. A column that holds the name is called `sha256`.
+    """Stores a file under its SHA-256, and returns that digest.
+
+    Call it before committing the record that names the file. A column that holds the name is called `sha256`.
 
     A copy that was lost or damaged is replaced.
     """
@@ -34,7 +36,7 @@ def file_path(session: Session, digest: str) -> Path:
 
 
 def intact_path(session: Session, digest: str) -> Path:
-    """The path of a kept file, once its content has been checked."""
+    """Returns the path of a kept file, once its content has been checked."""
     if not is_intact(path := file_path(session, digest)):
         raise LostFile
     return path
@@ -58,7 +60,7 @@ def checksum(file: IO[bytes]) -> str:
 
 
 def write_whole(path: Path, content: bytes | IO[bytes]) -> None:
-    """The file appears complete or not at all, and a failure leaves nothing behind."""
+    """Writes a file atomically: it appears complete or not at all, and a failure leaves nothing behind."""
     path.parent.mkdir(parents=True, exist_ok=True)
     handle, name = tempfile.mkstemp(dir=path.parent, prefix=".part-")
     try:

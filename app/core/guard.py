@@ -23,13 +23,13 @@ def watch(engine: Engine) -> None:
 
 
 def permit_derived(session: Session) -> None:
-    """Derived columns may be updated until the transaction ends. Whoever calls it holds the lock."""
+    """Allows derived columns to be updated until the transaction ends. The caller must hold the lock."""
     _state(session.connection()).add("derived")
 
 
 @contextmanager
 def recording(session: Session, record: Recorded | None = None) -> Iterator[None]:
-    """For `Changes` alone, while it writes rows, or this record, together with their history."""
+    """Allows `Changes` to write rows, or this record, while it also writes their history."""
     (state := _state(session.connection())).add("recording")
     session.info["writing"] = record
     try:
@@ -47,7 +47,10 @@ def has_written(session: Session) -> bool:
 
 
 def before_write(connection: Connection, table: Table, is_derived: bool = False) -> None:
-    """Every write passes here: statements by an event, and rows in bulk by a call."""
+    """Refuses an unrecorded write, and has a sandbox copy the table first.
+
+    Every write passes here: statements by an event, and rows in bulk by a call.
+    """
     state = _state(connection)
     if _model(table) and "recording" not in state and not (is_derived and "derived" in state):
         raise UnrecordedWrite(table.name)
@@ -57,7 +60,7 @@ def before_write(connection: Connection, table: Table, is_derived: bool = False)
 
 
 def before_flush(session: Session, *_: Any) -> None:
-    """Of records, only the one that `Changes` is writing may be flushed. Raising a version changes no fact."""
+    """Refuses to flush any record but the one that `Changes` is writing. A raised version alone is allowed."""
     for record in (*session.new, *session.dirty, *session.deleted):
         if isinstance(record, Recorded) and record is not session.info.get("writing"):
             state: Any = inspect(record)
@@ -91,6 +94,6 @@ def _forget(connection: Connection) -> None:
 
 @cache
 def _model(table: Table) -> type[Recorded] | None:
-    """Migrations and restores write tables of their own making, which have none."""
+    """Returns the table's recorded model, if any. Migrations and restores build their own tables, which have none."""
     models = (each.class_ for each in Base.registry.mappers if each.local_table is table)
     return next((each for each in models if issubclass(each, Recorded)), None)

@@ -29,7 +29,7 @@ AFTER_COMMIT: list[Callable[["Changes"], None]] = []
 
 
 class Question(NamedTuple):
-    """About a value that is possible, but more probably a mistake."""
+    """A question to the user about a value that is possible, but more probably a mistake."""
 
     text: Text
     field: str | None = None
@@ -90,11 +90,14 @@ class Changes:
             known.update(anchor_ids)
 
     def question(self, text: Text, field: str | None = None, anchor_id: int | None = None) -> None:
-        """Go on writing. A form or a preview saves only once its user confirms; other doors save with a warning."""
+        """Notes a doubt about a value, without stopping the write.
+
+        A form or a preview saves only once its user confirms; commands and the API save with a warning.
+        """
         self.questions.append(Question(text, field, anchor_id))
 
     def take_questions(self) -> list[Question]:
-        """Those raised since the last call, each once."""
+        """Returns the questions raised since the last call, each once."""
         first: dict[Text, Question] = {}
         for question in self.questions:
             first.setdefault(question.text, question)
@@ -109,7 +112,7 @@ class Changes:
         return record
 
     def update(self, record: Recorded, origin: str | None = None, /, **values: Any) -> bool:
-        """Whether anything changed."""
+        """Sets the values, records them in history, and returns whether anything changed."""
         self.session.flush()  # a value that was set directly is refused here, before it can ride along
         current = {key: getattr(record, key) for key in values}
         if not (changed := differences(current, values)):
@@ -126,11 +129,14 @@ class Changes:
         self.update(record, voided=True)
 
     def create_many(self, model: type[Recorded], rows: Sequence[tuple[Values, str | None]]) -> list[int]:
-        """Pairs of values and origin, all with the same keys. Gives the new ids in order."""
+        """Creates records from pairs of values and origin, all with the same keys. Returns the new ids in order."""
         return self.create_drafted(Drafts(self.session, model, rows))
 
     def create_drafted(self, drafts: "Drafts", slope_ids: Mapping[int, int] | None = None) -> list[int]:
-        """`slope_ids` gives the slopes' real ids, by those that they had when the rows were drafted."""
+        """Creates the drafted records, and returns their ids.
+
+        `slope_ids` maps the ids that the slopes had when the rows were drafted to their real ones.
+        """
         if not drafts.origins:
             return []
         table, connection = drafts.table, self.session.connection()
@@ -151,7 +157,7 @@ class Changes:
         return ids
 
     def update_many(self, model: type[Recorded], rows: Iterable[tuple[Values, Values, str | None]]) -> int:
-        """Triples of the stored row, its new values and their origin. Gives the number that changed."""
+        """Updates records from triples of stored row, new values and origin. Returns how many changed."""
         table, connection, entries = Base.metadata.tables[model.__tablename__], self.session.connection(), []
         alike = defaultdict(list)  # one statement serves the rows that change the same columns
         for current, values, origin in rows:
@@ -239,7 +245,7 @@ def changing(
     slopes: Collection[int] | None = None,
     common: bool = False,
 ) -> Iterator[Changes]:
-    """All or nothing. It rolls back on an error, or when nothing changed.
+    """Opens a change set, and commits it on leaving. It rolls back on an error, or when nothing changed.
 
     It locks the offices of `slopes`, or else of the slope that the request's path names, or else all the actor's; and
     with `common`, the records that offices share. Records that the session found before are then found again, and the
@@ -269,13 +275,13 @@ def changing(
 
 
 def note_found(session: Session, record: object) -> None:
-    """For the session's `loaded_as_persistent` event. What is loaded under the lock needs no second look."""
+    """Notes a record that was loaded before the lock, so that `changing` can check that it is still there."""
     if isinstance(record, Recorded) and "locked" not in session.info and vars(record).get("voided") is not True:
         session.info.setdefault("found", {}).setdefault(type(record), set()).add(record.id)
 
 
 def end_transaction(session: Session, transaction: SessionTransaction) -> None:
-    """For the session's `after_transaction_end` event."""
+    """Forgets the locks when a transaction ends and, outside a request, the records that were found."""
     if transaction.parent is None:
         session.info.pop("locked", None)
         if not session.info.get("request"):  # a request acts on all that it found, however long ago
@@ -283,7 +289,7 @@ def end_transaction(session: Session, transaction: SessionTransaction) -> None:
 
 
 def _find_again(session: Session, found: Mapping[type[Recorded], set[int]]) -> None:
-    """While this writer waited, another may have withdrawn a record, undone its import or moved it out of reach."""
+    """Raises `RecordGone` if a record was withdrawn, undone or moved out of reach while this writer waited."""
     for model, ids in found.items():
         for some in batches(ids, 5000):
             if len(session.scalars(select(model.id).where(model.id.in_(some))).all()) < len(some):

@@ -30,7 +30,7 @@ _SLOPE = table("slope", column("id"), column("office_id"))
 
 
 class Busy(Refusal):
-    """Nothing was saved, and the same request can be sent again."""
+    """The write did not get its turn. Nothing was saved, and the same request can be sent again."""
 
     retry_after_s = 5
 
@@ -46,7 +46,7 @@ class Busy(Refusal):
 
 
 class Queues:
-    """The threads of one process that wait, by what they wait for."""
+    """The waiting threads of one process, grouped by what they wait for."""
 
     def __init__(self) -> None:
         self.most = 1
@@ -55,7 +55,7 @@ class Queues:
         self._moved: dict[Hashable, float] = {}
 
     def leave_room(self, threads: int) -> None:
-        """A quarter of the server's threads stay free for reads."""
+        """Limits the number of waiting threads, so that a quarter of the server's threads stay free for reads."""
         self.most = max(threads * 3 // 4, 1)
 
     @contextmanager
@@ -161,13 +161,16 @@ def one_of(count: int, name: str, session: Session) -> Iterator[None]:
 
 
 def patience_of(session: Session) -> float:
-    """A request is answered before a phone or a proxy gives up. A command or a job can wait for a whole import."""
+    """Returns how many seconds this session may wait for the lock.
+
+    A request is answered before a phone or a proxy gives up. A command or a job can wait for a whole import.
+    """
     given: float | None = session.info["karte"].settings.wait_seconds
     return given if given is not None else 20 if session.info.get("request") else 120
 
 
 def collision(error: Exception) -> Refusal | None:
-    """The refusal for a database error that another office's write caused, if it is one."""
+    """Returns the refusal for a database error that another office's write caused, if it is one."""
     state = getattr(getattr(error, "orig", error), "sqlstate", None)
     if state == _DUPLICATE:
         message = Text(
@@ -180,7 +183,7 @@ def collision(error: Exception) -> Refusal | None:
 
 
 def refuse_when_locked(context: Any) -> None:
-    """For the `handle_error` event of a SQLite engine."""
+    """Turns SQLite's "database is locked" into `Busy`. It handles the engine's `handle_error` event."""
     if getattr(context.original_exception, "sqlite_errorcode", 0) & 0xFF == sqlite3.SQLITE_BUSY:
         raise Busy
 
@@ -240,7 +243,7 @@ def _wait_for(session: Session, keys: Keys) -> None:
 
 
 def _pause(session: Session, keys: Keys, waited_s: float) -> float:
-    """An attempt at many offices holds up the others, so those get most of the time."""
+    """Returns the seconds between attempts. They are longer for many offices, since each attempt holds those up."""
     if session.get_bind().dialect.name == "postgresql" and (keys is None or len(keys) > 2):
         return 0.75
     return 0.003 if waited_s < 1 else 0.02

@@ -1,4 +1,4 @@
-"""Failures of the machine, such as a full disk or a database that is down, told by their true cause.
+"""Names the cause of a failure of the machine, such as a full disk or a database that is down.
 
 Code lets such an error rise. Each door (page, API, command, job) asks `outage_of` what to say.
 """
@@ -86,7 +86,7 @@ class LostFile(Refusal):
 
 
 def outage_of(error: BaseException) -> Outage | None:
-    """None where the error is not the machine's fault, and so is probably ours."""
+    """Returns the outage behind an error, or None where the error is probably the program's own."""
     error = getattr(error, "orig", None) or error  # SQLAlchemy wraps the driver's
     if (cause := _cause(error)) is None:
         return None

@@ -37,7 +37,7 @@ class ExactDecimal(TypeDecorator[Decimal]):
 
 
 class BilingualText(TypeDecorator[Text]):
-    """A Text, in both its languages."""
+    """A Text stored as JSON, in both its languages."""
 
     impl = JSON(none_as_null=True)
     cache_ok = True
@@ -87,7 +87,9 @@ class UniqueKey(NamedTuple):
 
 
 def refers_to(table: str) -> dict[str, str]:
-    """The `info` of a column that holds ids of `table`, where a ForeignKey is too slow or stored rows may break it."""
+    """Returns the `info` of a column that holds ids of `table`, where a ForeignKey is too slow or stored rows may break
+    it.
+    """
     return {"refers_to": table}
 
 
@@ -108,25 +110,25 @@ class Recorded:
 
 
 class OfSlope:
-    """Belongs to a slope, and is seen only by that slope's office."""
+    """A mixin for records that belong to a slope, and are seen only by that slope's office."""
 
     slope_id: Mapped[int] = mapped_column(ForeignKey("slope.id"), index=True, sort_order=-1)
 
 
 class OfOffice:
-    """Seen only by its office. With no office, only by administrators."""
+    """A mixin for records that only their office sees. Those with no office are seen only by administrators."""
 
     office_id: Mapped[int | None] = mapped_column(ForeignKey("office.id"), index=True, sort_order=-1)
 
 
 def unique(table: str, *columns: str) -> Index:
-    """Unique among the records that are not voided."""
+    """Returns an index that is unique among the records that are not voided."""
     where = {"sqlite_where": text("voided = 0"), "postgresql_where": text("voided = false")}
     return Index(f"uq_{table}_{'_'.join(columns)}", *columns, unique=True, **where)  # type: ignore[arg-type]
 
 
 def to_json(value: Any) -> Any:
-    """A value as JSON holds it."""
+    """Converts a value to the types that JSON can hold."""
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, Decimal):
@@ -141,13 +143,16 @@ def to_json(value: Any) -> Any:
 
 
 def for_history(table: str, key: str, value: Any) -> Any:
-    """A column's value as history holds it. A document past its first version says so, for `from_json` to read."""
+    """Returns a column's value as history holds it.
+
+    A document past its first version says so, for `from_json` to read.
+    """
     kind = Base.metadata.tables[table].c[key].type
     return kind.with_version(to_json(value)) if isinstance(kind, Document) and kind.upgrades else to_json(value)
 
 
 def from_json(table: str, key: str, value: Any) -> Any:
-    """The reverse of `to_json` and `for_history`, for a column's value."""
+    """Converts a column's value back from what `to_json` or `for_history` gave."""
     kind = Base.metadata.tables[table].c[key].type
     if value is None or isinstance(kind, JSON):
         return value

@@ -20,7 +20,7 @@ def adapt(engine: Engine) -> None:
 
 
 def check_database(connection: Connection) -> str:
-    """Gives its name and version, or refuses it with the cure."""
+    """Returns the database's name and version. An unfit database is refused, with advice on what to do."""
     sqlite = connection.dialect.name == "sqlite"
     name, oldest = "SQLite" if sqlite else "PostgreSQL", OLDEST.get(connection.dialect.name, ())
     version = sqlite3.sqlite_version_info if sqlite else connection.dialect.server_version_info or ()
@@ -50,7 +50,7 @@ def _connection_defaults(_dialect: Any, _record: Any, _arguments: Any, options: 
 
 
 class _WithoutNullsOrdering(SQLiteCompiler):
-    """SQLite learnt NULLS FIRST and NULLS LAST in 3.30. RHEL 8 has 3.26."""
+    """Compiles NULLS FIRST and NULLS LAST for SQLite before 3.30, which lacks them. RHEL 8 has 3.26."""
 
     def visit_nulls_first_op_unary_modifier(self, unary: Any, _: Any, **options: Any) -> str:
         return self._by_nullness(unary.element, "IS NOT NULL", **options)

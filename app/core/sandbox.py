@@ -51,7 +51,7 @@ class Sandbox:
             self.copy(original, real.c.id == select(func.max(real.alias().c.id)).scalar_subquery(), real)
 
     def extend(self, original: Table) -> Table:
-        """The table that takes the rows which are added to `original`."""
+        """Returns the table that takes the rows which are added to `original`."""
         own, connection = _addition_to(original), self.connection
         if own.name not in self._shadowed:
             self._shadowed.add(own.name)
@@ -69,7 +69,7 @@ class Sandbox:
         return own
 
     def copy(self, original: Table, where: Any = True, real: Any = None) -> None:
-        """Rows that the copy has already stay as they are."""
+        """Copies real rows into the temporary table. Rows that it already has stay as they are."""
         from sqlalchemy.dialects import postgresql, sqlite
 
         insert: Any = postgresql.insert if self.connection.dialect.name == "postgresql" else sqlite.insert
@@ -96,7 +96,10 @@ class Sandbox:
 
 @contextmanager
 def sandbox(session: Session, slopes: Collection[int] | None) -> Iterator[Sandbox]:
-    """`slopes` must hold every stored slope whose records the work reads or writes; None stands for all."""
+    """Sends the session's writes to temporary tables, and drops them on leaving.
+
+    `slopes` must hold every stored slope whose records the work reads or writes; None stands for all.
+    """
     load_features()
     session.rollback()
     connection = session.connection()
@@ -118,7 +121,10 @@ def narrow(session: Session, slopes: Collection[int]) -> None:
 
 
 def borrow(connection: Connection, original: Table, where: ColumnElement[bool]) -> None:
-    """Call it before reading these rows of a table that STARTS_EMPTY. Outside a sandbox it does nothing."""
+    """Copies these rows of a STARTS_EMPTY table into the sandbox, before they are read.
+
+    Outside a sandbox it does nothing.
+    """
     if (box := connection.info.get("sandbox")) and original.info.get("sandbox"):
         real = real_table(connection, original)
 
@@ -130,7 +136,7 @@ def borrow(connection: Connection, original: Table, where: ColumnElement[bool]) 
 
 
 def history_table(connection: Connection, name: str) -> Table:
-    """Where new rows of `change` or `change_set` go."""
+    """Returns the table to which new rows of `change` or `change_set` go."""
     original, box = Base.metadata.tables[name], connection.info.get("sandbox")
     return box.extend(original) if box else original
 
@@ -142,6 +148,6 @@ def _addition_to(original: Table) -> Table:
 
 
 def real_table(connection: Connection, original: Table) -> Any:
-    """The stored table, even where a sandbox has put a copy before it."""
+    """Returns the stored table, even where a sandbox's copy hides it."""
     columns = (column(each.name, each.type) for each in original.c)
     return table(original.name, *columns, schema=connection.dialect.default_schema_name)

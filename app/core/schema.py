@@ -17,7 +17,10 @@ _UPGRADE_LOCK = 0x4B41525446
 
 
 def revisions() -> list[str]:
-    """Oldest first. They are read from the files' names, since importing Alembic would slow every command."""
+    """Lists the schema's revisions, oldest first.
+
+    They are read from the files' names, since importing Alembic would slow every command.
+    """
     return sorted(path.name[:4] for path in (MIGRATIONS / "versions").iterdir() if path.name[:4].isdigit())
 
 
@@ -57,7 +60,7 @@ def constrain(connection: Connection) -> None:
 
 @contextmanager
 def reshaping(engine: Engine) -> Iterator[Connection]:
-    """One transaction, schema changes included, that no other process's overlaps."""
+    """Opens a transaction that may change the schema. Only one process at a time can have one."""
     sqlite = engine.dialect.name == "sqlite"
     with engine.connect() as connection:
         try:
@@ -88,7 +91,7 @@ def refuse_newer(revision: str | None) -> None:
 
 
 def migrate(connection: Connection, target: str) -> None:
-    """Migrations run without the models' constraints. Call `constrain` afterwards."""
+    """Runs the migrations up to `target`, without the models' constraints. Call `constrain` afterwards."""
     from alembic import command
     from alembic.config import Config
 

@@ -27,7 +27,7 @@ def actor_of(session: Session) -> Actor:
 
 @contextmanager
 def unscoped(session: Session) -> Iterator[None]:
-    """See every office, for work whose result the actor is not shown."""
+    """Lets queries see every office, for work whose result the actor is not shown."""
     before, session.info["unscoped"] = session.info.get("unscoped"), True
     try:
         yield

@@ -36,7 +36,7 @@ class Settings:
         return self.get("KARTE_BASE_URL", "http://127.0.0.1:8000").rstrip("/")
 
     def note_address(self, address: str) -> None:
-        """The server leaves its address in the data folder, for the links that commands write."""
+        """Stores the server's address in the data folder, for the links that commands write."""
         with suppress(OSError):
             (self.instance / _ADDRESS_FILE).write_text(address, "utf-8")
 
@@ -52,7 +52,7 @@ class Settings:
 
     @property
     def threads(self) -> int:
-        """Of each server process."""
+        """The number of threads of each server process."""
         return max(self._count("KARTE_THREADS") or 8, 1)
 
     @property

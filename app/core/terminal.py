@@ -47,7 +47,7 @@ class Day(click.ParamType):  # type: ignore[type-arg, unused-ignore]
 
 @contextmanager
 def opened(*, lightly: bool = False) -> Iterator["Session"]:
-    """A session on the installation that the environment names. For `lightly`, see `open_installation`."""
+    """Opens a session on the installation that the environment names. For `lightly`, see `open_installation`."""
     from app.core.database import open_installation
 
     installation = open_installation(Settings().with_noted_address(), lightly=lightly)
@@ -63,7 +63,10 @@ def print_json(document: Any) -> None:
 
 
 def print_json_list(items: Iterable[Any]) -> None:
-    """Holds one item at a time. They go through a temporary file, so that a failure never leaves half a document."""
+    """Prints a JSON list, holding one item at a time.
+
+    The items go through a temporary file, so that a failure never leaves half a document.
+    """
     from tempfile import TemporaryFile
 
     with TemporaryFile() as spool:

@@ -46,7 +46,7 @@ class Document(TypeDecorator[Any]):
         return {**(value if isinstance(value, dict) else {_ITEMS: value}), _VERSION: len(self.upgrades) + 1}
 
     def read(self, stored: Any) -> Any:
-        """The value in the present form, without its version."""
+        """Returns the value in the present form, without its version."""
         if stored is None:
             return None
         if not isinstance(stored, dict) or _VERSION not in stored:

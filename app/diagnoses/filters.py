@@ -14,7 +14,7 @@ UNDIAGNOSED = "undiagnosed"
 
 
 def filter_key(grade: str | None) -> str:
-    """The value of `?only=` that lists the slopes with this grade."""
+    """Returns the value of `?only=` that lists the slopes with this grade."""
     return f"grade_{grade.partition(':')[2]}" if grade else UNDIAGNOSED
 
 
@@ -23,7 +23,7 @@ def has_grade(grade: str | None) -> ColumnElement[bool]:
 
 
 def grade_counts(session: Session, filters: Mapping[str, str]) -> dict[str | None, int]:
-    """Of the slopes that the list shows under these filters. None counts those that have no diagnosis."""
+    """Counts by grade the slopes that the list shows under these filters. None stands for no diagnosis."""
     graded = slope_query(filters).with_only_columns(Slope.id, _standing_grade().label("grade")).subquery()
     return dict(session.execute(select(graded.c.grade, func.count()).group_by(graded.c.grade)).all())
 

@@ -25,7 +25,7 @@ _SAME_DAY = Text(
 
 
 def load_diagnoses(loading: ImportContext, rows: TableRows) -> None:
-    """A diagnosis is known by its slope and day."""
+    """Loads the table. A diagnosis is known by its slope and day."""
     days: dict[int, dict[date, list[Row]]] = defaultdict(lambda: defaultdict(list))
     for row in rows.rows:
         if slope_id := loading.slope_id(rows, row):
@@ -46,7 +46,10 @@ def export_diagnoses(session: Session, slope_ids: Sequence[int]) -> Iterator[dic
 
 
 def _load_day(loading: ImportContext, rows: TableRows, slope: Slope, lines: list[Row], stored: list[Diagnosis]) -> None:
-    """Two approvals on one day leave two diagnoses, so a row first takes the one that it repeats, then the latest."""
+    """Loads a slope's rows of one day.
+
+    Two approvals on one day leave two diagnoses, so a row first takes the one that it repeats, then the latest.
+    """
     others, changed, day = list(stored), [], list(stored)
     for row in lines:
         values = {key: value for key, value in row.values.items() if key != "slope"}

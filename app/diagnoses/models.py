@@ -11,7 +11,7 @@ from rules.text import Text
 
 
 class Diagnosis(Recorded, OfSlope, Base):
-    """Of a slope's diagnoses, the latest by date and then by id stands."""
+    """An engineer's diagnosis of a slope. The latest, by date and then by id, is the one that counts."""
 
     __tablename__ = "diagnosis"
     unique_keys = (UniqueKey(("inspection_id",)),)
@@ -29,7 +29,7 @@ class Diagnosis(Recorded, OfSlope, Base):
 
     @property
     def grade_label(self) -> Text:
-        """With its scale's name, since road grade I is the best and anchor rating I the worst."""
+        """The grade with its scale's name, since road grade I is the best and anchor rating I the worst."""
         return GRADES[self.grade]
 
     @property
@@ -37,6 +37,6 @@ class Diagnosis(Recorded, OfSlope, Base):
         return Text("Diagnosis of {day}", "診断（{day}）").format(day=self.diagnosed_on)
 
     def as_row(self) -> dict[str, Any]:
-        """By the keys of the `diagnoses` table, less the slope."""
+        """Returns the values by the keys of the `diagnoses` table, without the slope."""
         bare = self.grade.partition(":")[2]
         return {"diagnosed_on": self.diagnosed_on, "grade": bare, "reason": self.reason, "engineer": self.engineer}

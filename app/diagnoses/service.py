@@ -25,7 +25,7 @@ _OTHER_SCALE = Text(
 def save_diagnosis(
     changes: Changes, slope: Slope, diagnosis: Diagnosis | None, values: Mapping[str, Any], origin: str | None = None
 ) -> Diagnosis:
-    """`values` are the model's columns: for a correction, any of them."""
+    """Records or corrects a diagnosis. `values` are the model's columns: for a correction, any of them."""
     actor_of(changes.session).require("engineer")
     changed = {key: value for key, value in values.items() if value != getattr(diagnosis, key, None)}
     if "diagnosed_on" in changed and "inspection_id" not in changed:  # an inspection's day was questioned already
@@ -40,7 +40,10 @@ def save_diagnosis(
 
 
 def diagnose_at_approval(changes: Changes, inspection: Inspection, grade: str | None, reason: str | None) -> None:
-    """The approval of a later revision corrects the diagnosis. One that gives no grade leaves it as it is."""
+    """Records the grade given at an approval as a diagnosis.
+
+    The approval of a later revision corrects the diagnosis. One that gives no grade leaves it as it is.
+    """
     known = diagnosis_of(changes.session, inspection)
     if grade is None or (known and known.grade == grade and not reason):
         return
@@ -59,11 +62,11 @@ def diagnosis_of(session: Session, inspection: Inspection) -> Diagnosis | None:
 
 
 def diagnoses_of(session: Session, slope_ids: Sequence[int]) -> Sequence[Diagnosis]:
-    """Oldest first, so that each slope's last one stands."""
+    """Returns the slopes' diagnoses, oldest first."""
     query = select(Diagnosis).where(Diagnosis.slope_id.in_(slope_ids))
     return session.scalars(query.order_by(Diagnosis.diagnosed_on, Diagnosis.id)).all()
 
 
 def standing_diagnoses(session: Session, slope_ids: Sequence[int]) -> dict[int, Diagnosis]:
-    """By slope id."""
+    """Returns each slope's latest diagnosis, by slope id."""
     return {diagnosis.slope_id: diagnosis for diagnosis in diagnoses_of(session, slope_ids)}

@@ -28,7 +28,7 @@ _PLACE = ("q", "office", "route", "verdict", "condition")
 @blueprint.get("/diagnoses")
 @allow("viewer")
 def counts() -> str:
-    """The list takes one value of `only`, which each link needs for its grade."""
+    """Shows the number of slopes of each grade. It drops the `only` filter, which each link needs for its grade."""
     filters = {key: request.args[key] for key in _PLACE if request.args.get(key)}
     counted = grade_counts(db(), filters)
     networks = {grade.partition(":")[0] for grade in counted if grade} or {"road", "rail"}

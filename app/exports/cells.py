@@ -47,7 +47,7 @@ class Styled:
 
 
 def styled(value: Any, **look: Any) -> Styled:
-    """`look` applies unless the value brings its own."""
+    """Wraps a value in `Styled`. `look` applies unless the value brings its own."""
     return value if isinstance(value, Styled) else Styled(value, **look)
 
 
@@ -56,7 +56,7 @@ def is_number(value: Any) -> bool:
 
 
 def shown(value: Any, places: int | None = None) -> str:
-    """The value as the sheet will show it."""
+    """Returns the value as the sheet will show it."""
     if is_number(value):
         return plain(value) if places is None else f"{value:.{places}f}"
     if isinstance(value, bool):
@@ -69,7 +69,7 @@ def is_excel_date(value: Any) -> bool:
 
 
 def stored_text(value: Any) -> str:
-    """Excel reads _x0041_ as A unless it is escaped."""
+    """Escapes text for the file, since Excel would read _x0041_ as A."""
     return _LIKE_AN_ESCAPE.sub("_x005F_", shown(value))
 
 

@@ -55,7 +55,7 @@ def scatter_chart(data: Any, series: Sequence[Series], x_title: Any, y_title: An
 
 
 def bar_chart(data: Any, series: Sequence[Series], x_title: Any, y_title: Any) -> BarChart:
-    """All series share the labels of the first."""
+    """Returns a bar chart. All series share the labels of the first."""
     chart = BarChart(gapWidth=60)
     stored = [_store(data, each) for each in series]
     for place, (each, (_, ys)) in enumerate(zip(series, stored, strict=True)):
@@ -70,7 +70,10 @@ def bar_chart(data: Any, series: Sequence[Series], x_title: Any, y_title: Any) -
 
 
 def _date_axis(axis: Any, days: Sequence[date]) -> None:
-    """A scatter chart knows only numbers, so over a long span its ticks are put on New Year by hand."""
+    """Sets an axis up for dates.
+
+    A scatter chart knows only numbers, so over a long span its ticks are put on New Year by hand.
+    """
     first, years = min(day.year for day in days), max(day.year for day in days) + 1
     step = -(-(years - first) // 10)
     axis.number_format = "yyyy" if years - first > 2 else DATE_FORMAT

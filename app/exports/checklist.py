@@ -62,7 +62,10 @@ _FACTS = {
 
 
 def checklist_workbook(session: Session, slope: Slope, on: date | None = None, kind: str | None = None) -> bytes:
-    """By default it is dated today, for the kind of inspection that the slope needs next."""
+    """Returns the slope's blank checklist.
+
+    By default it is dated today, for the kind of inspection that the slope needs next.
+    """
     on, kind = on or clock.today(), kind or _needed_kind(session, slope)
     anchors = assess_slope(session, slope).in_order()
     event_at = awaited_event(session, slope.id) if kind == Kind.EMERGENCY else None

@@ -24,14 +24,14 @@ Entry = Mapping[str, Any]  # a concern or a next step, as a Standing holds it
 
 
 def condition_cell(condition: str | None) -> Styled:
-    """None is what a retired slope or anchor has."""
+    """Returns the cell for a condition. None stands for a retired slope or anchor."""
     if condition is None:
         return Styled(Text("Retired", "廃止"), "muted", align="center")
     return Styled(CONDITION_BADGES[Condition(condition)], TONES[condition], align="center")
 
 
 def add_slope(sheet: SheetBuilder, slope: Slope, standing: Standing) -> None:
-    """As it stands today."""
+    """Adds the slope's condition and concerns as they stand today."""
     if slope.retired_on:
         _retired(sheet, slope.retired_on)
     else:
@@ -39,13 +39,13 @@ def add_slope(sheet: SheetBuilder, slope: Slope, standing: Standing) -> None:
 
 
 def add_standing(sheet: SheetBuilder, standing: Standing, on: date) -> None:
-    """`on` is the day on which it stood so, by which lateness is judged."""
+    """Adds a condition and its concerns as they stood on the day `on`, by which lateness is judged."""
     _headline(sheet, standing["condition"], standing["step"], on)
     _particulars(sheet, standing, standing["concerns"], on)
 
 
 def add_anchor(sheet: SheetBuilder, anchor: Anchor, standing: Standing) -> None:
-    """Its own condition never stands alone: the slope's follows, with the concerns of the slope as a whole."""
+    """Adds the anchor's condition, always followed by its slope's and by the concerns of the slope as a whole."""
     if anchor.slope.retired_on:
         return _retired(sheet, min(anchor.slope.retired_on, anchor.retired_on or date.max))
     today, condition = clock.today(), anchor_condition(standing, anchor.id)
@@ -61,7 +61,7 @@ def add_anchor(sheet: SheetBuilder, anchor: Anchor, standing: Standing) -> None:
 
 
 def numbers_cell(numbers: Sequence[str], align: Align = "left") -> Styled:
-    """Anchor numbers in their order. Four or more in a run are given by the first and the last."""
+    """Returns a cell of anchor numbers. Four or more in a run are given by the first and the last."""
     parts = []
     for _, members in groupby(enumerate(numbers), lambda pair: _run(*pair)):
         run = [number for _, number in members]
@@ -82,7 +82,10 @@ def _retired(sheet: SheetBuilder, day: date) -> None:
 def _headline(
     sheet: SheetBuilder, condition: str, step: Entry | None, on: date, of: Text | str = "", grave: bool = False
 ) -> None:
-    """It is green only with nothing late, and nothing `grave` around it."""
+    """Adds the line with the condition and the next step.
+
+    It is green only with nothing late, and nothing `grave` around it.
+    """
     words = Text("{of}{badge}.", "{of}{badge}")
     late, values = bool(step and _is_late(step, on)), {}
     if step:
@@ -122,7 +125,7 @@ def _particulars(sheet: SheetBuilder, standing: Standing, concerns: Sequence[Ent
 
 
 def _merged(rows: Iterable[tuple[Entry, tuple[Styled, ...]]]) -> list[tuple[Styled, ...]]:
-    """Anchors of which the same is said share a row, which their numbers open."""
+    """Merges the rows of anchors of which the same is said, and opens each row with their numbers."""
     numbers = defaultdict(list)
     for concern, cells in rows:
         numbers[cells, bool(concern["anchor"])].append(concern["anchor"])
@@ -134,7 +137,10 @@ def _merged(rows: Iterable[tuple[Entry, tuple[Styled, ...]]]) -> list[tuple[Styl
 
 
 def _open_cells(concern: Entry, on: date) -> tuple[Styled, ...]:
-    """A minor finding is only named, since the anchors' reasons give it in full."""
+    """Returns the cells of an open concern.
+
+    A minor finding is only named, since the anchors' reasons give it in full.
+    """
     minor = concern["cause"] == "finding" and concern["level"] == Condition.WATCH
     late = _is_late(concern, on)
     due = Text("{due}\nOverdue", "{due}\n期限超過").format(**concern) if late else concern["due"] or NONE

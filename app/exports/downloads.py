@@ -16,7 +16,10 @@ _TYPES = {
 
 
 def download(content: bytes | IO[bytes], name: Text | str) -> Response:
-    """`name` ends in its suffix and may hold users' text. An open file is sent from where it stands, then closed."""
+    """Returns a response that downloads the content.
+
+    `name` ends in its suffix and may hold users' text. An open file is sent from where it stands, then closed.
+    """
     stem, _, suffix = re.sub(r'[\\/:*?"<>|\x00-\x1f\x7f]', "_", str(name)).rpartition(".")
     file = BytesIO(content) if isinstance(content, bytes) else content
     kind = _TYPES.get(suffix, "application/octet-stream")

@@ -18,7 +18,10 @@ _DERIVED = ("verdict", "rating", "pressing", "anchor_count", "flagged_count", "a
 
 
 def geojson_chunks(session: Session, slope_ids: Sequence[int]) -> Iterator[bytes]:
-    """A slope with no position has a null geometry, so that it still stands in the attribute table."""
+    """Yields the GeoJSON in pieces.
+
+    A slope with no position has a null geometry, so that it still stands in the attribute table.
+    """
     yield b'{"type": "FeatureCollection", "features": ['
     separator = "\n"
     for batch in batches(slope_ids):

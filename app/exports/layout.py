@@ -47,7 +47,7 @@ class LayoutRow:
 
 
 def edges(width: float, shares: Sequence[float]) -> list[tuple[int, int]]:
-    """Left and right of boxes that divide the width in these proportions."""
+    """Returns the left and right edges of boxes that divide the width in these proportions."""
     cuts = [0]
     for reached in accumulate(shares):
         cuts.append(max(round(width * reached / sum(shares) / _GRID) * _GRID, cuts[-1] + _GRID))
@@ -55,7 +55,7 @@ def edges(width: float, shares: Sequence[float]) -> list[tuple[int, int]]:
 
 
 def lines_of(boxes: Sequence[Box], least: float = 0, **options: Any) -> list[LayoutRow]:
-    """One line as tall as its text needs, or several where the text is too long for one row."""
+    """Lays the boxes out as one row as tall as its text needs, or as several where the text is too long."""
     texts = [
         wrapped(shown(box.content.value, box.content.places), box.right - box.left, box.content.size) for box in boxes
     ]
@@ -72,7 +72,7 @@ def lines_of(boxes: Sequence[Box], least: float = 0, **options: Any) -> list[Lay
 
 
 def _holding(box: Box, part: Sequence[str], total: int) -> Box:
-    """A value that fits one row keeps its type."""
+    """Returns the box with one part of its text. A value that fits one row keeps its type."""
     if len(part) == total and not box.content.whole_words:
         return box
     return box._replace(content=replace(box.content, value="".join(part).rstrip()))
@@ -124,7 +124,7 @@ def _pages(lines: Sequence[LayoutRow], page_height: float) -> Iterator[list[Layo
 
 
 def _groups(lines: Sequence[LayoutRow], page_height: float) -> Iterator[list[LayoutRow]]:
-    """Runs of lines that stay on one page, as far as a page can hold them."""
+    """Yields runs of lines that stay on one page, as far as a page can hold them."""
     group: list[LayoutRow] = []
     for line in lines:
         if group and (

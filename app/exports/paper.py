@@ -22,7 +22,7 @@ _LATIN = re.compile("[!-~]+")
 
 
 def room(landscape: bool) -> tuple[float, float]:
-    """The printable width and height, less some slack for printers."""
+    """Returns the printable width and height, less some slack for printers."""
     return (770, 485) if landscape else (520, 740)
 
 
@@ -41,7 +41,7 @@ def set_up(sheet: Any, landscape: bool, footer: str) -> None:
 
 
 def column_width(points: float) -> float:
-    """In Excel's unit: digits of the default font, which are 5.25 points wide on a screen and 5.56 on paper."""
+    """Converts points to digits of the default font, which are 5.25 points wide on screen and 5.56 on paper."""
     return round(points / 5.5, 2)
 
 
@@ -50,12 +50,12 @@ def text_width(text: str, size: float = 9) -> float:
 
 
 def most_lines(size: float) -> int:
-    """That one row may hold."""
+    """Returns how many lines of text one row may hold."""
     return int(_TALLEST / (size * _LINE))
 
 
 def wrapped(text: str, width: float, size: float = 9) -> list[str]:
-    """The lines that the text takes in a cell. Joined, they are the text again."""
+    """Splits the text into the lines that it takes in a cell. Joined, they are the text again."""
     most = max(width - _PADDING, size) / size
     # LibreOffice puts a gap on each side of Latin text that stands among Japanese.
     gap = 0.45 if any(unicodedata.east_asian_width(sign) in "WF" and sign != "～" for sign in text) else 0

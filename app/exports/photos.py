@@ -19,7 +19,7 @@ TITLE = Text("Photos", "写真")
 def add_photos(
     sheet: SheetBuilder, session: Session, attachments: Sequence[Attachment], most: int | None = None
 ) -> None:
-    """The first `most` photos. What is left out or cannot be read is said, never dropped in silence."""
+    """Adds the first `most` photos, and says which are left out or cannot be read."""
     photos = [each for each in attachments if each.is_photo]
     with ThreadPoolExecutor(2) as threads:  # the copies are made at upload, but a restore brings none
         copies = threads.map(partial(_for_paper, session), [each.sha256 for each in photos[:most]])

@@ -32,12 +32,12 @@ class ExportSelection(NamedTuple):
 
 
 def table_kinds() -> list[TableKind]:
-    """In the order in which they load."""
+    """Returns the kinds of table in the order in which they load."""
     return sorted(TABLE_KINDS.values(), key=lambda kind: kind.order)
 
 
 def slopes_in_order(session: Session, query: Select[Any] | None = None) -> list[int]:
-    """Of a query on slopes; by default all, the retired too."""
+    """Returns the ids of a query's slopes in order of code. By default it takes all, including retired ones."""
     rows = session.execute((select(Slope) if query is None else query).with_only_columns(Slope.id, Slope.code))
     return [row.id for row in sorted(rows, key=lambda row: natural_order(row.code))]
 
@@ -49,7 +49,7 @@ def whole(session: Session, kind: TableKind, slope_ids: Sequence[int]) -> Export
 
 
 def listed(session: Session, kind: TableKind, filters: Filters) -> ExportSelection:
-    """What the table's list shows under these filters, with the list's derived columns for reference."""
+    """Selects what the table's list shows under these filters, with the list's derived columns for reference."""
     if (shown := _LISTS.get(kind.table.name)) is None:
         return whole(session, kind, slopes_in_order(session, slope_query(filters)))
     found = session.execute(shown.query(filters)).all()
@@ -73,7 +73,7 @@ class _List(NamedTuple):
 
 
 def _reference(key: str, name: Text, kind: Any = "choice", choices: Mapping[Any, Text] | None = None) -> Column:
-    """An import passes over a column so named."""
+    """Returns a column that is for reference only. An import passes over a column so named."""
     return Column(key, Text("{name} (reference)", "{name}（参考）").format(name=name), kind, choices=choices or {})
 
 

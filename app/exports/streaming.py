@@ -26,7 +26,7 @@ class Body(NamedTuple):
 
 
 def save_with_rows(file: IO[bytes], workbook: Workbook, bodies: Sequence[Body]) -> None:
-    """`bodies` go with the workbook's sheets, in order."""
+    """Saves the workbook with rows added. `bodies` go with the workbook's sheets, in order."""
     parts = {
         f"xl/worksheets/sheet{place}.xml": ([_encoder(sheet, each) for each in body.formats], body.rows)
         for place, (sheet, body) in enumerate(zip(workbook.worksheets, bodies, strict=True), 1)
@@ -57,7 +57,7 @@ def _sheet(laid_out: str, encoders: Sequence[Callable[[Any], str]], rows: Iterab
 
 
 def _encoder(sheet: Any, number_format: str) -> Callable[[Any], str]:
-    """Asking for a style's id is what enters it in the workbook."""
+    """Returns a function that encodes a column's cells. Asking for a style's id is what enters it in the workbook."""
     sample = Cell(sheet)
     sample.number_format = number_format
     usual = sample.style_id

@@ -39,13 +39,16 @@ _SAFE_NUMBER = re.compile("[1-9][0-9]{0,10}|0")
 
 
 def table_bytes(title: Text | str, columns: Sequence[Column], rows: Rows, suffix: str) -> bytes:
-    """`suffix` is "xlsx" or "csv". A row is a mapping by the columns' keys; a missing key is a blank."""
+    """Returns a table as a file.
+
+    `suffix` is "xlsx" or "csv". A row is a mapping by the columns' keys; a missing key is a blank.
+    """
     write_table(file := BytesIO(), title, columns, rows, suffix)
     return file.getvalue()
 
 
 def write_table(file: IO[bytes], title: Text | str, columns: Sequence[Column], rows: Rows, suffix: str) -> None:
-    """Holds only a row at a time in memory."""
+    """Writes a table to a file, holding only a row at a time in memory."""
     if suffix == "csv":
         file.writelines(csv_chunks(columns, rows))
     else:
@@ -55,7 +58,7 @@ def write_table(file: IO[bytes], title: Text | str, columns: Sequence[Column], r
 def write_tables(
     file: IO[bytes], title: Text | str, tables: Iterable[tuple[Text | str, Sequence[Column], Rows]]
 ) -> None:
-    """One workbook, a sheet a table."""
+    """Writes one workbook with a sheet for each table."""
     workbook, bodies = new_workbook(title), []
     for name, columns, rows in tables:
         add_header_sheet(workbook, name, columns)
@@ -64,7 +67,7 @@ def write_tables(
 
 
 def csv_chunks(columns: Sequence[Column], rows: Rows) -> Iterator[bytes]:
-    """UTF-8 with a BOM, without which Japanese Excel reads it as cp932."""
+    """Yields the CSV in UTF-8 with a BOM, without which Japanese Excel reads it as cp932."""
     text = StringIO()
     text.write("\ufeff")
     writer = csv.writer(text, lineterminator="\r\n")
@@ -80,7 +83,7 @@ def csv_chunks(columns: Sequence[Column], rows: Rows) -> Iterator[bytes]:
 
 
 def words_of(column: Column) -> list[str]:
-    """What its drop-down offers; nothing for a column of free values."""
+    """Returns the words that the column's drop-down offers, or none for a column of free values."""
     values: Iterable[Any] = {
         "flag": (True, False),
         "mark": (Mark.FOUND, Mark.SEVERE, Mark.NOT_FOUND, Mark.UNCHECKED),
@@ -89,14 +92,14 @@ def words_of(column: Column) -> list[str]:
 
 
 def drop_down(sheet: Any, cells: str, words: Sequence[str]) -> None:
-    """It offers the words and forbids no other, since the import understands more spellings."""
+    """Adds a drop-down that offers the words but forbids no other, since the import understands more spellings."""
     listed = ",".join(words)
     if words and len(listed) <= 255 and not re.search('[,"]', "".join(words)):
         sheet.data_validations.append(DataValidation("list", f'"{listed}"', allow_blank=True, sqref=cells))
 
 
 def add_header_sheet(workbook: Any, title: Text | str, columns: Sequence[Column]) -> None:
-    """A table with no rows yet."""
+    """Adds a sheet with a table's header and no rows."""
     sheet = workbook.create_sheet(sheet_name(title))
     set_up(sheet, landscape=True, footer=str(title))
     sheet.page_setup.fitToWidth = -(-len(columns) // 12)

@@ -60,14 +60,14 @@ def index() -> str:
 @blueprint.get("/export/table")
 @allow("viewer")
 def table() -> Response:
-    """Every row of the chosen slopes."""
+    """Downloads every row of the chosen slopes."""
     return _table_file(partial(whole, slope_ids=_slope_ids()), _slope_ids)
 
 
 @blueprint.get("/export/list")
 @allow("viewer")
 def listing() -> Response:
-    """The rows that a list shows."""
+    """Downloads the rows that a list shows."""
     return _table_file(partial(listed, filters=_filters()), lambda: slopes_in_order(db(), slope_query(_filters())))
 
 
@@ -109,7 +109,7 @@ def _table_file(select: Callable[..., ExportSelection], slope_ids: Callable[[], 
 
 
 def _sent(write: Callable[[IO[bytes]], None], title: Text, suffix: str) -> Response:
-    """Written in full first, so that a failure gives an error page and never a short file."""
+    """Writes the file in full before sending it, so that a failure gives an error page and never a short file."""
     file = TemporaryFile()  # noqa: SIM115 (the response closes it)
     write(file)
     file.seek(0)
@@ -125,7 +125,7 @@ def _filters() -> dict[str, Any]:
 
 
 def _slope_ids() -> list[int]:
-    """Unlike a list, this takes the retired too, so that an export loses nothing."""
+    """Returns the chosen slopes. Unlike a list it includes retired ones, so that an export loses nothing."""
     filters = _filters()
     if "only" in filters:
         return slopes_in_order(db(), slope_query(filters))

@@ -1,6 +1,6 @@
 """Builds print-ready A4 workbooks from top to bottom.
 
-    book = Book(Text("Lift-off test", "リフトオフ試験"), footer=slope.title)
+    book = WorkbookBuilder(Text("Lift-off test", "リフトオフ試験"), footer=slope.title)
     sheet = book.sheet(Text("Result", "結果"))
     sheet.title(Text("Lift-off test record", "リフトオフ試験記録"), slope.title)
     sheet.facts([(Text("Tested on", "試験日"), day), (Text("Grade", "判定"), Styled("C", "bad"))])
@@ -53,7 +53,7 @@ class WorkbookBuilder:
         self._data: Any = None
 
     def sheet(self, name: Text | str, landscape: bool = False) -> "SheetBuilder":
-        """A new sheet, which starts a new page."""
+        """Adds a new sheet, which starts a new page."""
         worksheet = self.workbook.create_sheet(sheet_name(name), len(self._sheets))
         worksheet.sheet_view.showGridLines = False
         set_up(worksheet, landscape, self._footer)
@@ -67,7 +67,7 @@ class WorkbookBuilder:
         return self._data
 
     def to_bytes(self) -> bytes:
-        """Call it once, last."""
+        """Draws the sheets and returns the file. Call it once, last."""
         for worksheet, sheet in self._sheets:
             draw(worksheet, sheet.lines, sheet.height)
         return saved(self.workbook)
@@ -86,7 +86,7 @@ class SheetBuilder:
         self.gap(6)
 
     def title_to_sign(self, text: Any, subtitle: Any, names: Sequence[Any] = (None, None, None)) -> None:
-        """The title at the left and a box for each of SIGNERS at the right, as on an office's own forms."""
+        """Adds the title at the left and a box for each of SIGNERS at the right, as on an office's own forms."""
         left, *spans = edges(self.width, [self.width - 70 * len(SIGNERS), *[70] * len(SIGNERS)])
         labels = _boxes(spans, [Styled(role, "label", align="center", size=8) for role in SIGNERS])
         signed = _boxes(spans, [Styled(name, align="center", size=8) for name in names])
@@ -99,18 +99,18 @@ class SheetBuilder:
         self._across(Styled(text, bold=True, size=11), keep_with_next=True)
 
     def paragraph(self, text: Any, tone: Tone = "plain", bold: bool = False, keep_with_next: bool = False) -> None:
-        """With a tone it stands in a tinted box."""
+        """Adds a paragraph. With a tone it stands in a tinted box."""
         content = styled(text, tone=tone, bold=bold, align="left")
         self._across(content, content.tone != "plain", keep_with_next=keep_with_next)
 
     def footnote(self, text: Any) -> None:
-        """Small print, kept on the page of what it explains."""
+        """Adds small print, kept on the page of what it explains."""
         if self.lines:
             self.lines[-1].keep_with_next = True
         self._across(Styled(text, size=8))
 
     def facts(self, pairs: Iterable[tuple[Any, Any]], across: int = 2) -> None:
-        """Labels with their values, `across` pairs to a line."""
+        """Adds labels with their values, `across` pairs to a line."""
         pairs = list(pairs)
         label = min(105, self.width / across * 0.55)
         spans = edges(self.width, (label, self.width / across - label) * across)
@@ -134,7 +134,10 @@ class SheetBuilder:
         widths: Sequence[float] | None = None,
         row_height: float = 0,
     ) -> None:
-        """`widths` are proportions, by default from the contents. Give `row_height` to leave room for handwriting."""
+        """Adds a table.
+
+        `widths` are proportions, by default from the contents. Give `row_height` to leave room for handwriting.
+        """
         body = [[styled(value) for value in row] for row in rows]
         names = [styled(name, tone="label", bold=True, align="center") for name in header]
         spans = edges(self.width, widths or [_natural_width(*column) for column in zip(names, *body, strict=True)])
@@ -144,7 +147,7 @@ class SheetBuilder:
             self.lines += lines_of(_boxes(spans, row), row_height, header=top)
 
     def images(self, pictures: Iterable[tuple[bytes | Path, Any]], across: int = 2, height: float = 185) -> None:
-        """PNG or JPEG pictures, each with a caption below or None. They keep their proportions."""
+        """Adds PNG or JPEG pictures, each with a caption below or None. They keep their proportions."""
         pictures, height = list(pictures), min(height, _TALLEST)
         spans = edges(self.width, [1] * across)
         for start in range(0, len(pictures), across):
@@ -159,7 +162,7 @@ class SheetBuilder:
                 self.lines += lines_of([Box(*span, styled(caption)) for span, (_, caption) in placed])
 
     def scatter(self, series: Iterable[Series], x_title: Any, y_title: Any, height: float = 260) -> None:
-        """Series without points are left out, and with none the chart is."""
+        """Adds a scatter chart of the series that have points, or nothing if none has."""
         if drawn := [each for each in series if each.points]:
             self._chart(scatter_chart(self._book.chart_data(), drawn, x_title, y_title), height)
 
@@ -168,7 +171,7 @@ class SheetBuilder:
             self._chart(bar_chart(self._book.chart_data(), drawn, x_title, y_title), height)
 
     def signatures(self, roles: Sequence[Any] = SIGNERS, names: Sequence[Any] = ()) -> None:
-        """Boxes at the right for names or seals. `names` fills them from the left."""
+        """Adds boxes at the right for names or seals. `names` fills them from the left."""
         spans = edges(self.width, [max(self.width - 105 * len(roles), 5), *[105] * len(roles)])[1:]
         signed = [*names, *[None] * (len(roles) - len(names))]
         self.lines.append(LayoutRow((), 10, keep_with_next=True))
@@ -199,7 +202,7 @@ class SheetBuilder:
 
 
 def new_workbook(title: Text | str) -> Workbook:
-    """With no sheet yet."""
+    """Returns a workbook with no sheet yet."""
     workbook = Workbook()
     for sheet in workbook.worksheets:
         workbook.remove(sheet)
@@ -211,7 +214,10 @@ def new_workbook(title: Text | str) -> Workbook:
 
 
 def sheet_name(name: Text | str) -> str:
-    """Excel allows 31 characters and none of a few signs. A shorter name leaves room to number a repeated one."""
+    """Returns a name that Excel accepts for a sheet.
+
+    Excel allows 31 characters and none of a few signs. A shorter name leaves room to number a repeated one.
+    """
     allowed = re.sub(r"[\\/*?:\[\]'\s]+", " ", shown(name))[:28].strip() or "-"
     return f"{allowed}_" if allowed.lower() in _RESERVED else allowed
 

@@ -34,7 +34,10 @@ def backups(settings: Settings) -> Iterator[CheckResult]:
 
 
 def nightly_failure(settings: Settings) -> Text | None:
-    """It reads only the log, so that a page which asks never waits for a backup disk that is gone."""
+    """Says why the last nightly backup failed, if it did.
+
+    It reads only the log, so that a page which asks never waits for a backup disk that is gone.
+    """
     log = read_log(settings)
     if not (log.failure and log.tried_at and read_policy(settings)):
         return None

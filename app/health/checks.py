@@ -40,7 +40,10 @@ def check_installation(settings: Settings) -> list[CheckResult]:
 
 
 def run_checks(settings: Settings, engine: Engine, *, thorough: bool) -> list[CheckResult]:
-    """Unless `thorough`, it leaves out what may take minutes: checksums, the database's pages and the mail server."""
+    """Runs the checks.
+
+    Unless `thorough`, it leaves out what may take minutes: checksums, the database's pages and the mail server.
+    """
 
     def connected(check: Callable[[Connection], Iterable[CheckResult]]) -> Iterator[CheckResult]:
         with engine.connect() as connection:

@@ -30,7 +30,10 @@ def schedule(scheduler: Any, installation: Installation) -> None:
 
 
 def mail_administrators(installation: Installation, trouble: Text) -> bool:
-    """False where it should be tried again, since nobody got it. Their home page says it in any case."""
+    """Mails the trouble to the administrators.
+
+    It returns False where nobody got it, so that it is tried again. Their home page shows it in any case.
+    """
     if (server := read_server(installation.settings)) is None:
         return True
     with installation.session() as session:

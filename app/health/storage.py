@@ -55,7 +55,7 @@ def database(connection: Connection, thorough: bool) -> Iterator[CheckResult]:
 
 
 def disks(settings: Settings, sqlite_file: str | None) -> Iterator[CheckResult]:
-    """Each folder that the server writes to. Of several sound ones on one disk, only the first is reported."""
+    """Checks each folder that the server writes to. Of several sound ones on one disk, only the first is reported."""
     files = settings.instance / FOLDER
     folders = [settings.instance, *([files] if files.exists() or files.is_symlink() else [])]
     folders += [Path(sqlite_file).parent] if sqlite_file else []
@@ -72,7 +72,7 @@ def disks(settings: Settings, sqlite_file: str | None) -> Iterator[CheckResult]:
 
 
 def folder_result(check: str, folder: Path, least: int, low: int) -> CheckResult:
-    """Whether a file can be written there, and how much room is left."""
+    """Checks whether a file can be written there, and how much room is left."""
     try:
         with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
             probe.write(b"karte")
@@ -95,7 +95,7 @@ def folder_result(check: str, folder: Path, least: int, low: int) -> CheckResult
 
 
 def attachments(connection: Connection, settings: Settings, thorough: bool) -> Iterator[CheckResult]:
-    """Unless `thorough`, it sees only that each file is there."""
+    """Checks every attachment's checksum or, unless `thorough`, only that its file is there."""
     names, lost = _named_files(connection), []
     connection.rollback()  # reading the files may take long
     for digest, name in names.items():
@@ -138,7 +138,7 @@ def _fault(path: Path, thorough: bool) -> str | None:
 
 
 def _named_files(connection: Connection) -> dict[str, str]:
-    """What a user would call each file, by its checksum."""
+    """Returns what a user would call each file, by its checksum."""
     names: dict[str, str] = {}
     quote = connection.dialect.identifier_preparer.quote
     for (_, table), described in inspect(connection).get_multi_columns().items():

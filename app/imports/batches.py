@@ -21,7 +21,10 @@ _WARNINGS_KEPT = 200
 def record_batch(
     loading: ImportContext, role: Role, files: Sequence[tuple[str, bytes]] = (), preview: str | None = None
 ) -> int | None:
-    """Call it last within `changing`, so that the import can be found and undone. None where nothing changed."""
+    """Stores the import as a batch that can be found and undone, and returns its id, or None where nothing changed.
+
+    Call it last within `changing`.
+    """
     changes, session = loading.changes, loading.session
     if not (changes.count or changes.touched):
         return None
@@ -40,7 +43,10 @@ def warnings_of(batch: Batch) -> list[Problem]:
 
 
 def visible(session: Session) -> Select[Batch]:
-    """A batch's files show every slope that they name, so all of those must be the actor's."""
+    """Selects the batches that the actor may see.
+
+    A batch's files show every slope that they name, so all of those must be the actor's.
+    """
     actor, query = actor_of(session), select(Batch)
     if actor.offices is None:
         return query

@@ -22,7 +22,10 @@ _LARGE_BYTES = 200_000  # from here on, the terminal shows a progress bar
 
 
 def _pairs(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    """A header may hold an equals sign, and so may a value, but a key never does."""
+    """Parses the NAME=VALUE pairs of an option.
+
+    A header may hold an equals sign, and so may a value, but a key never does.
+    """
     split = str.rpartition if parameter.name in ("columns", "words") else str.partition
     pairs = [split(each, "=") for each in given]
     if not all(name.strip() and sign for name, sign, _ in pairs):

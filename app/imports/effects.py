@@ -82,7 +82,7 @@ def tallies(session: Session, change_set_id: int) -> list[Tally]:
 
 
 def fingerprint(loading: ImportContext, answers: list[Any]) -> str:
-    """It differs once anyone has changed a slope that the files name, or the import would do something else."""
+    """Returns a checksum that changes when anyone edits a slope in the files, or the import's effect would differ."""
     session = loading.session
     marks: list[str] = []
     state = (Slope.code, Slope.condition, Slope.verdict, Slope.rating, Slope.flagged_count, Slope.next_due)

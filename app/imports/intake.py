@@ -71,7 +71,10 @@ class Intake:
     def take(
         self, name: str, data: bytes, answers: Answers, by_sheet: Mapping[str, Answers], only: Sequence[str]
     ) -> None:
-        """`by_sheet` overrides `answers` for a form's id; `only` names the sheets to read, if not all."""
+        """Reads one file into steps.
+
+        `by_sheet` overrides `answers` for a form's id; `only` names the sheets to read, if not all.
+        """
         try:
             check_size(len(data))
             if kind := next((kind for kind in FILE_KINDS if not answers.table and kind.recognises(data)), None):
@@ -99,7 +102,7 @@ class Intake:
     def _sheet(
         self, name: str, sheet: Sheet, answers: Answers, by_sheet: Mapping[str, Answers], alone: bool
     ) -> bool | None:
-        """Whether it was recognised; None where the user leaves it out."""
+        """Reads one sheet, and returns whether it was recognised, or None where the user leaves it out."""
         form_id, sheet = f"{name}/{sheet.name or ''}", replace(sheet, lines=partial(self._counted, sheet))
         answers, alone = (by_sheet[form_id], True) if form_id in by_sheet else (answers, alone)
         sheet = replace(sheet, answers=answers, questions=set())
@@ -130,7 +133,7 @@ class Intake:
 
 
 def _call(work: Callable[..., T], *arguments: object) -> T:
-    """`work` with its last argument, the ImportContext or the Session, put first."""
+    """Calls `work` with its last argument, the ImportContext or the Session, put first."""
     return work(arguments[-1], *arguments[:-1])
 
 

@@ -30,7 +30,10 @@ Marks = dict[tuple[int, int], list[Problem]]  # by row and column, as in a `Line
 
 
 def marked_workbook(data: bytes, problems: Sequence[Problem]) -> bytes:
-    """An ordinary .xlsx keeps its look. Any other file is written anew, with its values and merged cells."""
+    """Returns the file as a workbook with its problems marked.
+
+    An ordinary .xlsx keeps its look. Any other file is written anew, with its values and merged cells.
+    """
     marks: dict[str | None, Marks] = defaultdict(lambda: defaultdict(list))
     for problem in problems:
         if (cell := re.fullmatch(r"([A-Z]+)([0-9]+)", problem.cell or "")) and int(cell[2]) <= _LAST_ROW:
@@ -50,7 +53,7 @@ def marked_workbook(data: bytes, problems: Sequence[Problem]) -> bytes:
 
 
 def _visible(marks: Marks, sheet: Sheet) -> Marks:
-    """A merged area shows only its first cell."""
+    """Moves the marks within a merged area to its first cell, which is the only one shown."""
     moved: Marks = defaultdict(list)
     for (row, column), found in marks.items():
         above = sheet.merged[: bisect_right(sheet.merged, (row + 1,))][-2000:]
@@ -103,7 +106,10 @@ def _copy(workbook: Any, source: Sheet, marks: Marks) -> None:
 
 
 def _cell(sheet: Any, value: Any) -> Any:
-    """Text stays text, and a fault stays a fault, or the copy would import as if it were blank."""
+    """Returns the cell for a copied value.
+
+    Text stays text and an error value stays one, or the copy would import as if it were blank.
+    """
     if value == "":
         return None
     if isinstance(value, Fault):

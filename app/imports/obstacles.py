@@ -26,7 +26,7 @@ class Obstacle(NamedTuple):
 
 
 def obstacles(session: Session, batch_id: int) -> list[Obstacle]:
-    """The latest first, which is the order in which to take them back."""
+    """Returns the later changes that keep a batch from being undone, the latest first."""
     tables, history = Base.metadata.tables, _history()
     examples: dict[int, tuple[str, int]] = {}
     mine = select(history.c.table_name).where(history.c.change_set_id == batch_id).distinct()
@@ -40,7 +40,7 @@ def obstacles(session: Session, batch_id: int) -> list[Obstacle]:
 
 
 def still_used(session: Session, name: str, batch_id: int) -> set[int]:
-    """Of the offices or routes that the batch made, those that were edited since or that a record refers to."""
+    """Returns the offices or routes that the batch made and that were edited since, or that a record refers to."""
     connection, made = session.connection(), _records(name, batch_id, created=True)
     later = _history()
     edited = select(later.c.record_id).where(later.c.table_name == name, later.c.record_id.in_(made))
@@ -52,7 +52,7 @@ def still_used(session: Session, name: str, batch_id: int) -> set[int]:
 
 
 def _put_back(session: Session, name: str, batch_id: int) -> list[int]:
-    """Of the batch's slopes or anchors, those that were edited since and are now as it left them."""
+    """Returns the batch's slopes or anchors that were edited since, but are now as it left them."""
     later = _history().c
     query = select(later.record_id, later.before, later.after).where(later.table_name == name).order_by(later.id)
     query = query.where(later.change_set_id > batch_id, later.record_id.in_(_records(name, batch_id)))
@@ -64,7 +64,7 @@ def _put_back(session: Session, name: str, batch_id: int) -> list[int]:
 
 
 def _later(table: Table, batch_id: int, put_back: dict[str, list[int]]) -> Iterator[tuple[str, Select[Any, Any]]]:
-    """Queries for the change sets in the way, each with one of its records."""
+    """Yields queries for the change sets in the way, each with one of its records."""
     changed, created = _records(table.name, batch_id), _records(table.name, batch_id, created=True)
     yield _changes_to(
         table.name, changed.where(changed.selected_columns[0].not_in(put_back.get(table.name, ()))), batch_id
@@ -85,7 +85,7 @@ def _later(table: Table, batch_id: int, put_back: dict[str, list[int]]) -> Itera
 
 
 def _around_inspections(table: Table, changed: Select[Any], batch_id: int) -> Iterator[tuple[str, Select[Any, Any]]]:
-    """What relies on an inspection or its sightings without changing them."""
+    """Yields queries for the changes that rely on an inspection or its sightings without changing them."""
     seen, sent = (Base.metadata.tables[name].c for name in ("sighting", "delivery"))
     entries = select(sent.id).where(sent.entry.is_not(None))  # a phone that says the same leaves no other trace
     if table.name == "sighting":  # an approval signs the sightings, though it changes only their inspection
@@ -105,7 +105,7 @@ def _changes_to(name: str, ids: Select[Any], batch_id: int) -> tuple[str, Select
 
 
 def _stands(change_set_id: Any, batch_id: int) -> ColumnElement[bool]:
-    """A later import and its undo cancel each other."""
+    """Matches later change sets, except an import and its undo, which cancel each other."""
     batch = Base.metadata.tables[Batch.__tablename__].alias().c
     cancelled = select(batch.id).where(batch.undo_id.is_not(None), batch.id > batch_id)
     cancelled = cancelled.where(or_(batch.id == change_set_id, batch.undo_id == change_set_id))
@@ -124,7 +124,7 @@ def _references(table: Table) -> list[tuple[Table, Any]]:
 
 
 def _history() -> Any:
-    """The bare table: whatever is in the way counts, in whichever office it was done."""
+    """Returns the unscoped history table, since a change in any office may be in the way."""
     return Base.metadata.tables["change"].alias()
 
 

@@ -16,7 +16,7 @@ Progress = Callable[[Text, float], None]  # told the stage, and the share of the
 
 @dataclass(frozen=True)
 class ImportOptions(Answers):
-    """The answers hold for every sheet that has none of its own."""
+    """The options of an import. The answers hold for every sheet that has none of its own."""
 
     dry_run: bool = False
     reason: str | None = None  # needed to correct an approved inspection

@@ -134,7 +134,7 @@ def _found(token: str) -> Preview:
 
 
 def _waiting(token: str) -> Preview:
-    """One that still has its files. Once it is confirmed, its address leads to the batch."""
+    """Returns a preview that still has its files. Once it is confirmed, it redirects to the batch."""
     preview = _found(token)
     return preview if preview.path(0).exists() else abort(_after(None, preview))
 

@@ -46,7 +46,7 @@ class Preview:
         return self.folder / str(index)
 
     def read(self, name: str) -> dict[str, Any]:
-        """`upload`, `answers`, `progress` or `outcome`; empty where it is not written yet."""
+        """Reads `upload`, `answers`, `progress` or `outcome`. One that is not written yet is empty."""
         try:
             return dict(json.loads((self.folder / f"{name}.json").read_bytes()))
         except (FileNotFoundError, PermissionError):  # on Windows, while it is being replaced
@@ -63,7 +63,7 @@ class Preview:
             return False
 
     def claim(self) -> bool:
-        """For one run at a time, whichever worker is asked."""
+        """Claims the preview for one run, across all workers. It returns False where another run has it."""
         if self.is_running:
             return False
         if (self.folder / "running").exists():
@@ -84,7 +84,10 @@ class Preview:
         (self.folder / "running").unlink(missing_ok=True)
 
     def drop_files(self) -> None:
-        """Once the batch has them. The rest stays, so that the preview's address leads to the batch."""
+        """Deletes the files once the batch has them.
+
+        The rest stays, so that the preview's address leads to the batch.
+        """
         for index in range(len(self.names)):
             self.path(index).unlink(missing_ok=True)
 
@@ -113,7 +116,10 @@ def new_preview(settings: Settings, actor: Actor, files: Files) -> Preview:
 
 
 def own_preview(settings: Settings, actor: Actor, token: str) -> Preview | None:
-    """Its outcome shows records, so it is the uploader's alone, and only while their role and offices stay."""
+    """Returns the actor's own preview, if there is one.
+
+    Its outcome shows records, so it is the uploader's alone, and only while their role and offices stay.
+    """
     if not re.fullmatch("[0-9a-f]{32}", token):
         return None
     preview = Preview(_shelf(settings, actor) / token)
@@ -121,7 +127,7 @@ def own_preview(settings: Settings, actor: Actor, token: str) -> Preview | None:
 
 
 def open_previews(settings: Settings, actor: Actor) -> list[Preview]:
-    """Those not yet confirmed, the latest first."""
+    """Returns the actor's previews that are not yet confirmed, the latest first."""
     own = (own_preview(settings, actor, folder.name) for folder in _shelf(settings, actor).glob("*"))
     waiting = [preview for preview in own if preview and preview.path(0).exists()]
     return sorted(waiting, key=lambda preview: preview.read("upload")["at"], reverse=True)

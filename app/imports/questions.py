@@ -56,7 +56,7 @@ class UnknownWord(NamedTuple):
 
 
 def asked(form: Mapping[str, Any]) -> dict[str, Any]:
-    """A stored form, with what its part of the page offers."""
+    """Returns a stored form together with the choices that its part of the page offers."""
     kind = TABLE_KINDS.get(form["table"] or "")
     columns = columns_of(widest(kind.table)) if kind else {}
     answers, (first, last) = Answers.revived(form["answers"]), form["header_rows"]
@@ -90,7 +90,7 @@ def asked(form: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def answered(form: Mapping[str, Any], fields: Mapping[str, str], prefix: str) -> Answers:
-    """What the user changed, or had said before. A choice that the page did not offer counts as none."""
+    """Reads the user's answers, keeping earlier ones. A choice that the page did not offer is ignored."""
 
     def said(name: str) -> str:
         return fields.get(f"{prefix}.{name}", "").replace("\0", "").strip()[:200]
@@ -120,7 +120,7 @@ def answered(form: Mapping[str, Any], fields: Mapping[str, str], prefix: str) ->
 
 
 def _words(form: Mapping[str, Any], columns: Mapping[str, Column]) -> list[UnknownWord]:
-    """An office's own words: those that were answered, and those that are still to be."""
+    """Returns the office's own words in the form, both answered and unanswered."""
     by_scope = {word_scope(column): column for column in columns.values()}
     words = []
     names = {*form.get("words", ()), *form["answers"].get("words", ())}

@@ -27,7 +27,10 @@ class RememberedAnswers:
         return {each.signature: Answers.revived(each.answers) for each in found}
 
     def remark(self, form: Form, slope_ids: Iterable[int]) -> Problem:
-        """On a form that was read by earlier answers. What a sign or number means is each office's own to say."""
+        """Returns the warning that a form was read by remembered answers.
+
+        Each office says for itself what a sign or a number means.
+        """
         used, cell = form.lasting().given(), f"{form.fields[0].letter}{form.header_rows[0]}"
         meanings = sorted(form.recalled & {*CHOICES, "units", "words"} & used.keys())
         theirs = [self.by_office.get((form.signature, office), {}) for office in self._offices(slope_ids)]
@@ -62,7 +65,10 @@ class RememberedAnswers:
 
 
 def _covers(theirs: Any, used: Any) -> bool:
-    """A copy of a form may bring a new word, beside those that its office has explained."""
+    """Whether an office's remembered answer agrees with the one used.
+
+    A copy of a form may bring a new word, beside those that its office has explained.
+    """
     if isinstance(theirs, dict):
         return bool(theirs.items() & used.items()) and all(theirs.get(key, each) == each for key, each in used.items())
     return bool(theirs == used)

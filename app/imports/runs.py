@@ -28,7 +28,10 @@ def start(
     expected: str | None = None,
     reason: str | None = None,
 ) -> Thread | None:
-    """With the fingerprint that is `expected`, it confirms. None where a run is under way already."""
+    """Starts a run that checks the preview or, given the `expected` fingerprint, confirms it.
+
+    It returns None where a run is under way already.
+    """
     if not preview.claim():
         return None
     if answers is not None:
@@ -46,7 +49,7 @@ class _Run:
         self.progress: dict[str, Any] = {}
 
     def watch(self) -> None:
-        """The work may be silent for long, as when it waits for another import, so its pulse is a thread apart."""
+        """Runs the work in another thread, and keeps up the heartbeat while that is silent, as when it waits."""
         work, written = Thread(target=self._work, daemon=True), self.progress
         work.start()
         work.join(_PULSE_S)

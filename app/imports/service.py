@@ -33,7 +33,9 @@ _LARGE_AT_ONCE, _SMALL_AT_ONCE = (2, "large files"), (4, "small files")
 def import_files(
     session: Session, files: Files, options: ImportOptions | None = None, progress: Progress = lambda stage, share: None
 ) -> ImportResult:
-    """All files in one transaction. Bad input raises nothing: the result is then `refused`, and nothing changed.
+    """Imports all the files in one transaction.
+
+    Bad input raises nothing: the result is then `refused`, and nothing changed.
 
     It raises `Busy` where it does not get its turn.
     """
@@ -70,7 +72,7 @@ def import_files(
 
 
 def import_rows(session: Session, kind: TableKind, rows: TableRows, options: ImportOptions, what: Text) -> ImportResult:
-    """One table's rows that came in no file, taken as `import_files` takes a sheet's."""
+    """Imports one table's rows that came in no file, as `import_files` does a sheet's."""
     result = ImportResult()
     with suppress(RollBack, TooManyErrors), ExitStack() as working:
         if options.dry_run:
@@ -82,7 +84,7 @@ def import_rows(session: Session, kind: TableKind, rows: TableRows, options: Imp
 
 
 def distinct(files: Files) -> list[tuple[str, bytes]]:
-    """A problem names its file, so two files of one name are numbered. A copy of a file is left out."""
+    """Drops repeated files and numbers those of the same name, since a problem names its file."""
     named: dict[str, bytes] = {}
     for name, data in files:
         name = re.sub("[\x00-\x1f\x7f\ud800-\udfff]", "?", unicodedata.normalize("NFC", name))[-200:]
@@ -94,7 +96,7 @@ def distinct(files: Files) -> list[tuple[str, bytes]]:
 
 
 def _unused(options: ImportOptions, intake: Intake) -> list[Text]:
-    """An option that bears on nothing was probably mistyped."""
+    """Returns an error for each option that applied to nothing, as it was probably mistyped."""
     no_sheet = Text(
         "No file has a sheet “{name}”. Check --sheet.", "シート「{name}」がありません。--sheet を確認してください。"
     )
@@ -115,7 +117,7 @@ def _unused(options: ImportOptions, intake: Intake) -> list[Text]:
 
 
 def _in_order(problems: Problems, names: list[str]) -> list[Problem]:
-    """Errors first, each kind by file, sheet, row and column. A value above the header is at fault only once."""
+    """Sorts the problems: errors first, then by file, sheet, row and column. Repeats are dropped."""
     sheets = list(dict.fromkeys(problem.sheet for problem in problems))
 
     def place(problem: Problem) -> tuple[Any, ...]:

@@ -43,7 +43,7 @@ class Spool(ExitStack):
 
 
 class HeldRows:
-    """They can be gone through any number of times."""
+    """A table's spooled rows, which can be iterated any number of times."""
 
     def __init__(self, spool: Spool, parts: list[list[Row] | int]) -> None:
         self._spool, self._parts = spool, parts

@@ -35,13 +35,16 @@ class UndoResult:
 
 
 def may_undo(actor: Actor, batch: Batch) -> bool:
-    """An engineer may take back any import that they could have made, and an inspector only their own."""
+    """Whether the actor may undo the batch.
+
+    An engineer may take back any import that they could have made, and an inspector only their own.
+    """
     is_own = batch.change_set.user_id == actor.user_id
     return actor.may(batch.role) and actor.may("inspector" if is_own else "engineer")  # type: ignore[arg-type]
 
 
 def undo_batch(session: Session, number: int) -> UndoResult:
-    """All of it, or a Refusal that names the later changes in the way."""
+    """Undoes the whole batch, or raises a Refusal that names the later changes in the way."""
     what = Text("Undo of import {number}", "取込 {number} の取消").format(number=number)
     slopes, common = _reach(session, _undoable(session, number).id)
     with changing(session, what, kind="undo", slopes=slopes, common=common) as changes:
@@ -65,7 +68,10 @@ def undo_batch(session: Session, number: int) -> UndoResult:
 
 
 def _reach(session: Session, batch_id: int) -> tuple[list[int] | None, bool]:
-    """What to lock. A batch that made offices, routes or events, or may have moved a slope, reaches further."""
+    """Returns the slopes to lock for the undo, and whether to lock the shared records too.
+
+    A batch that made offices, routes or events, or may have moved a slope, locks all.
+    """
     history, named = (Base.metadata.tables[each.__tablename__].c for each in (Change, BatchSlope))
     wider = history.slope_id.is_(None) | ((history.table_name == "slope") & history.before.is_not(None))
     if session.scalar(select(history.id).where(history.change_set_id == batch_id, wider).limit(1)):

@@ -56,7 +56,10 @@ def batch(batch_id: int) -> str:
 @blueprint.get("/<int:batch_id>/original")
 @allow("inspector")
 def original(batch_id: int) -> Any:
-    """It may hold sheets and columns that were not read, so it is for those who could have imported it."""
+    """Sends an imported file.
+
+    It may hold sheets and columns that were not read, so it is for those who could have imported it.
+    """
     found, index = _found(batch_id), request.args.get("file", 0, type=int)
     if not actor().may(found.role):  # type: ignore[arg-type]
         abort(403)
@@ -90,7 +93,7 @@ def _found(batch_id: int) -> Batch:
 
 
 def _origin(record: Any) -> str | None:
-    """The file and row that last wrote the record, of the imports that still stand."""
+    """Renders the file and row that last wrote the record, of the imports that still stand."""
     query = select(Change).join(Batch, Batch.id == Change.change_set_id).where(Batch.undo_id.is_(None))
     query = query.where(Change.table_name == record.__tablename__, Change.record_id == record.id)
     change = db().scalar(query.where(Change.origin.is_not(None)).order_by(Change.id.desc()).limit(1))

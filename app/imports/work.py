@@ -32,7 +32,7 @@ class RollBack(Exception):
 
 
 class ImportWork:
-    """All that is slow and writes nothing happens in `read`, before `write` takes the lock."""
+    """The work of one import. All that is slow and writes nothing happens in `read`, before `write` takes the lock."""
 
     def __init__(
         self,
@@ -49,7 +49,10 @@ class ImportWork:
 
     @property
     def keeps(self) -> bool:
-        """Files that are refused already are still loaded, as a preview, so that all their faults are listed."""
+        """Whether the import is to be committed.
+
+        Files that are refused already are still loaded, as a preview, so that all their faults are listed.
+        """
         return not (self.options.dry_run or self.result.refused)
 
     def read(self, spool: Spool | None = None) -> None:
@@ -171,7 +174,10 @@ def _load(loading: ImportContext, step: ImportStep, memory: RememberedAnswers | 
 
 
 def _empty(steps: Sequence[ImportStep], problems: Sequence[Problem]) -> list[Problem]:
-    """A table with no rows is in order beside one that has some, as in a template that is partly filled in."""
+    """Returns an error for each file that has no rows.
+
+    A table with no rows is in order beside one that has some, as in a template that is partly filled in.
+    """
     spoken_for = {step.file for step in steps if not step.form or step.form.rows}
     spoken_for |= {problem.file for problem in problems if problem.severity == "error"}
     message = Text(

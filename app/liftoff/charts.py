@@ -63,7 +63,7 @@ def traces(result: LiftoffResult) -> Iterator[Trace]:
 
 
 def figure(result: LiftoffResult) -> dict[str, Any]:
-    """For the `chart` macro."""
+    """Returns the test's plotly figure, for the `chart` macro."""
     x_axis, y_axis = ({"title": {"text": str(name)}, "rangemode": "tozero"} for name in AXES)
     layout = {"xaxis": x_axis, "yaxis": y_axis, "hovermode": "closest", "colorway": ["#14588c", "#2b7552", "#b36b00"]}
     return {"data": [_drawn(trace) for trace in traces(result)], "layout": layout}

@@ -23,7 +23,7 @@ _PROPOSED = Text(
 
 
 def tested_loads(tests: Sequence[LiftoffResult]) -> list[tuple[int, Load]]:
-    """By anchor id."""
+    """Returns the loads that the tests measured, each with its anchor's id."""
     return [(result.anchor.id, load) for result in tests if (load := result.load)]
 
 
@@ -45,7 +45,7 @@ def liftoff_concerns(tests: Sequence[LiftoffResult]) -> Iterator[tuple[int, Conc
 
 
 def correction_concerns(session: Session, tests: Sequence[LiftoffResult]) -> Iterator[tuple[int, Concern]]:
-    """A proposal that does not count yet is still as pressing as its own grade."""
+    """Yields a concern for each correction that awaits approval, as pressing as the grade that it proposes."""
     for result in tests:
         test = result.test
         if not (pending := test.pending):
@@ -64,7 +64,10 @@ def correction_concerns(session: Session, tests: Sequence[LiftoffResult]) -> Ite
 
 
 def _needs_reading(result: LiftoffResult) -> bool:
-    """A head that did not lift is no bad news, and a missing design or lock-off load is a concern of its own."""
+    """Whether an engineer must read the curve.
+
+    A head that did not lift is not bad news, and a missing design or lock-off load is a concern of its own.
+    """
     limits = result.subject.limits
     return result.outcome == "unclear" or bool(
         result.outcome != "not_lifted" and limits.lockoff_kn and limits.design_kn

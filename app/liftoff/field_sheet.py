@@ -24,7 +24,7 @@ class FieldSheetRow(NamedTuple):
 
 
 def field_sheet(slope: Slope, anchors: Sequence[Anchor], choices: Sequence[Anchor] = ()) -> str:
-    """With `choices` the page offers to change the anchors."""
+    """Renders the field sheet. With `choices` the page offers to change the anchors."""
     pack, lockoffs, latest = pack_for(db(), slope), lockoffs_of(db(), [slope.id]), latest_residuals(db(), [slope.id])
     entries = []
     for anchor in anchors:

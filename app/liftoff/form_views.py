@@ -183,7 +183,7 @@ def withdraw(liftoff_test_id: int) -> Any:
 
 
 def _typed(form: Form) -> tuple[dict[str, Any], dict[Any, Any]]:
-    """A valid form's values, and its curve's fit, which is worked out before the lock is taken."""
+    """Returns a valid form's values, and its curve's fit, which is worked out before the lock is taken."""
     try:
         if form.valid():
             values = {key: form.values[key] for key in ("tested_on", "residual_kn", "not_lifted", "after_work", "note")}

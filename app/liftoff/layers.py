@@ -46,7 +46,7 @@ _CHANGES = (
 
 
 def tone(grade: Grade | None) -> str:
-    """A colour class of karte.css."""
+    """Returns the grade's colour class in karte.css."""
     return {"A": "good", "B": "watch", "C": "warn", "D": "bad", "E": "bad"}[grade.letter] if grade else "unknown"
 
 
@@ -96,7 +96,7 @@ def _on_face(results: Mapping[int, LiftoffResult], face: Face) -> dict[int, Lift
 
 
 def _labels(drawn: Contours | None, face: Face) -> dict[float, tuple[float, float]]:
-    """For each level, the place on its line that is furthest from the anchors, their numbers and other labels."""
+    """Finds the place on each contour that is furthest from the anchors, their numbers and other labels."""
     taken = [(x, y + down) for x, y in face.points.values() for down in (0, 28)]
     labels: dict[float, tuple[float, float]] = {}
     for level, segments in drawn.lines.items() if drawn else ():

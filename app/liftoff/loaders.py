@@ -65,7 +65,10 @@ def load_tests(loading: ImportContext, rows: TableRows) -> None:
 
 
 def export_tests(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:
-    """The facts only, so that the file can be imported again. What is said once stands on a test's first row."""
+    """Yields only the tests' facts, so that the file can be imported again.
+
+    What holds for a whole test stands on its first row.
+    """
     query = select(LiftoffTest, Slope.code, Anchor.number).join(LiftoffTest.anchor).join(Anchor.slope)
     found = session.execute(query.where(LiftoffTest.slope_id.in_(slope_ids)).options(undefer(LiftoffTest.readings)))
     for test, code, number in sorted(found, key=lambda row: (*map(natural_order, row[1:]), row[0].tested_on)):

@@ -13,7 +13,7 @@ from rules.maintenance.evidence import Lockoff
 
 
 def lockoffs_of(session: Session, slope_ids: Sequence[int]) -> defaultdict[int, list[Lockoff]]:
-    """Every re-tensioning and unloading, by anchor id, oldest first."""
+    """Returns every re-tensioning and unloading, by anchor id, oldest first."""
     found = defaultdict(list)
     events = read_completed_work(session, slope_ids).events
     for anchor_id, lockoff in sorted((key, event) for key, event in events if isinstance(event, Lockoff)):
@@ -22,6 +22,9 @@ def lockoffs_of(session: Session, slope_ids: Sequence[int]) -> defaultdict[int, 
 
 
 def lockoff_in_force(anchor: Anchor, lockoffs: Sequence[Lockoff], measured_on: date = date.max) -> Decimal | None:
-    """What a load measured on that day is held against. Within a day, measuring comes before re-tensioning."""
+    """Returns the lock-off load that a load measured on that day is compared with.
+
+    Within a day, measuring comes before re-tensioning.
+    """
     earlier = [lockoff.load_kn for lockoff in lockoffs if lockoff.on < measured_on]
     return earlier[-1] if earlier else anchor.lockoff_load_kn

@@ -35,7 +35,10 @@ _REPORTED_TOLERANCE = Decimal("0.05")
 
 @dataclass(frozen=True)
 class LiftoffResult:
-    """One test. An engineer's correction wins over the automatic fit, and a clear fit over a reported value."""
+    """The result of one test.
+
+    An engineer's correction wins over the automatic fit, and a clear fit over a reported value.
+    """
 
     test: LiftoffTest
     subject: Subject
@@ -57,7 +60,7 @@ class LiftoffResult:
 
     @property
     def basis(self) -> str:
-        """A key of BASES."""
+        """Where the result comes from, as a key of BASES."""
         if self.test.corrected_outcome:
             return "corrected"
         clear = self.automatic and self.automatic.outcome != "unclear"
@@ -84,12 +87,15 @@ class LiftoffResult:
 
     @property
     def residual_kn(self) -> Decimal | None:
-        """None where the head did not lift or the curve is unclear; 0 where the tendon is slack."""
+        """The residual load.
+
+        It is None where the head did not lift or the curve is unclear, and 0 for a slack tendon.
+        """
         return self.reading.residual_kn
 
     @property
     def load(self) -> Load | None:
-        """As the ratings take it."""
+        """The measured load, in the form that the ratings take."""
         if (load_kn := self.reading.load_kn) is None:
             return None
         return Load(self.tested_on, load_kn, "liftoff", self.outcome == "not_lifted", after_work=self.after_work)
@@ -168,7 +174,10 @@ def subject_of(anchor: Anchor, lockoff_kn: Decimal | None) -> Subject:
 def results_of(
     session: Session, slope_ids: Sequence[int], anchor_ids: Collection[int] | None = None, curves: bool = False
 ) -> list[LiftoffResult]:
-    """Every test on a batch of slopes, oldest first, retired anchors' too. `curves` loads the readings with them."""
+    """Returns the result of every test on these slopes, oldest first, including those of retired anchors.
+
+    `curves` loads the readings with them.
+    """
     query = select(LiftoffTest, Slope.office_id).join(LiftoffTest.anchor).join(Anchor.slope)
     query = query.options(selectinload(LiftoffTest.anchor), *[undefer(LiftoffTest.readings)] * curves)
     query = query.where(LiftoffTest.slope_id.in_(slope_ids)).order_by(LiftoffTest.tested_on, LiftoffTest.id)
@@ -180,7 +189,10 @@ def results_of(
 
 
 def _result(test: LiftoffTest, lockoffs: Sequence[Lockoff], pack: Pack) -> LiftoffResult:
-    """A test comes before that day's work, unless it is marked as after it or cannot have come before."""
+    """Works out a test's result against the lock-off in force.
+
+    A test comes before that day's work, unless it is marked as after it or cannot have come before.
+    """
     day, anchor = test.tested_on, test.anchor
     ends = [lockoff for lockoff in lockoffs if lockoff.on >= day]
     before = LiftoffResult(
@@ -202,30 +214,33 @@ def result_of(session: Session, test: LiftoffTest) -> LiftoffResult:
 
 
 def facts_of(test: LiftoffTest, version: str | None = None) -> dict[str, Any]:
-    """As the row has them or, while a correction is pending, of the version "signed" or "proposed"."""
+    """Returns the test's facts: the row's own or, while a correction is pending, the "signed" or "proposed" ones."""
     if not (version and test.pending):
         return {key: getattr(test, key) for key in FACTS}
     return {key: from_json(test.__tablename__, key, test.pending[version][key]) for key in FACTS}
 
 
 def result_with(session: Session, result: LiftoffResult, facts: Mapping[str, Any]) -> LiftoffResult:
-    """The result that the test would have with these facts. Nothing is stored."""
+    """Returns the result that the test would have with these facts. Nothing is stored."""
     anchor = result.anchor
     return _result(LiftoffTest(anchor=anchor, **facts), lockoffs_of(session, [anchor.slope_id])[anchor.id], result.pack)
 
 
 def versions_of(session: Session, result: LiftoffResult) -> list[LiftoffResult]:
-    """Of a test with a pending correction: the result as signed, and as proposed."""
+    """Returns the results as signed and as proposed, for a test with a pending correction."""
     return [result_with(session, result, facts_of(result.test, version)) for version in ("signed", "proposed")]
 
 
 def latest_residuals(session: Session, slope_ids: Sequence[int]) -> dict[int, LiftoffResult]:
-    """The result that stands for each anchor in service, by its id."""
+    """Returns the result that stands for each anchor in service, by its id."""
     return standing(results_of(session, slope_ids))
 
 
 def standing(results: Iterable[LiftoffResult], retired: bool = False) -> dict[int, LiftoffResult]:
-    """The latest since the last lock-off. One without an exact grade cannot soften a call for measures."""
+    """Returns each anchor's latest result since its last lock-off.
+
+    A result without an exact grade does not replace one that calls for measures.
+    """
     latest: dict[int, LiftoffResult] = {}
     for result in results:
         if result.superseded_on or (result.anchor.retired_on and not retired):

@@ -33,7 +33,7 @@ def curve_key(readings: Iterable[Sequence[float]]) -> tuple[tuple[float, ...], .
 
 
 def fits_of(curves: Iterable[Sequence[Sequence[float]] | None]) -> dict[Any, Any]:
-    """For `save_test`. A curve that it would refuse is left out."""
+    """Fits curves ahead of `save_test`. A curve that it would refuse is left out."""
     return {curve_key(each): fit_curve(each).as_json() for each in curves if each and len(each) <= MOST_READINGS}
 
 
@@ -49,7 +49,9 @@ def save_test(
     origin: str | None = None,
     fits: Mapping[Any, Any] | None = None,
 ) -> LiftoffTest:
-    """`values` are some of tested_on, the measurements, after_work and note. New measurements end a correction.
+    """Records or corrects a test.
+
+    `values` are some of tested_on, the measurements, after_work and note. New measurements end a correction.
 
     `fits` is what `fits_of` gave before the lock was taken. A curve that it lacks is fitted here.
     """
@@ -94,7 +96,7 @@ def return_correction(changes: Changes, test: LiftoffTest) -> None:
 def correct_value(
     changes: Changes, test: LiftoffTest, outcome: str | None, load_kn: Decimal | None, reason: str | None
 ) -> None:
-    """With no outcome, a load of 0 means slack and any other lifted."""
+    """Records the engineer's own reading of a test. With no outcome, a load of 0 means slack and any other lifted."""
     outcome = outcome or ("slack" if load_kn == 0 else "lifted")
     if outcome == "not_lifted" and load_kn is None and test.fit:
         load_kn = Decimal(str(test.fit["highest_kn"]))

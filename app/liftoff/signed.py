@@ -19,14 +19,17 @@ from rules.text import Refusal, Text
 
 
 def signed_tests(session: Session, slope_ids: Collection[int]) -> set[int]:
-    """The ids of the tests on which a conclusion rests. Surveys are a layer above, hence the bare table."""
+    """Returns the ids of the tests on which a conclusion rests.
+
+    It reads the bare table, since this layer may not import the surveys.
+    """
     survey = Base.metadata.tables["survey"].c
     query = select(survey.signed).where(survey.slope_id.in_(slope_ids), survey.signed.is_not(None), ~survey.voided)
     return {int(key) for signed in session.connection().scalars(query) for key in signed["results"]}
 
 
 def facts_to_edit(session: Session, test: LiftoffTest) -> dict[str, Any]:
-    """An inspector goes on from the proposal, and an engineer from what counts."""
+    """Returns the facts that an edit starts from: the proposal for an inspector, and the row's for an engineer."""
     return facts_of(test, None if actor_of(session).may("engineer") else "proposed")
 
 
@@ -38,13 +41,13 @@ def needs_approval(session: Session, test: LiftoffTest) -> bool:
 
 
 def changed_facts(facts: Mapping[str, Any], values: Mapping[str, Any]) -> set[str]:
-    """A flag that is blank and one that says no mean the same."""
+    """Returns the keys of the facts that differ. A blank flag equals one that says no."""
     changed = differences(facts, {key: values[key] for key in FACTS if key in values})
     return {key for key, new in changed.items() if not all(each is None or each is False for each in (new, facts[key]))}
 
 
 def propose(changes: Changes, test: LiftoffTest, proposed: Mapping[str, Any], origin: str | None) -> None:
-    """Proposing the signed version takes an earlier proposal back."""
+    """Stores an inspector's correction for approval. Proposing the signed version takes an earlier proposal back."""
     if not changes.reason:
         message = Text(
             "The test of anchor {number} belongs to a concluded survey. To propose a correction, give a reason.",
@@ -64,7 +67,7 @@ def propose(changes: Changes, test: LiftoffTest, proposed: Mapping[str, Any], or
 
 
 def check_settled(test: LiftoffTest) -> None:
-    """An engineer's own change must not bury a proposal unread."""
+    """Refuses an engineer's own change while a proposal is pending, so that it is not lost unread."""
     if test.pending:
         message = Text(
             "A correction of the test of anchor {number} awaits approval. Approve or return it first, on its page.",
@@ -74,7 +77,10 @@ def check_settled(test: LiftoffTest) -> None:
 
 
 def _is_plainly_worse(signed: LiftoffResult, proposed: LiftoffResult) -> bool:
-    """Further from sound on the same side. Another date or side could end a finding while it adds one."""
+    """Whether the proposal is further from sound on the same side.
+
+    Another date or side does not count, as it could end one finding while it adds another.
+    """
     then, now = signed.grade, proposed.grade
     if changed_facts(facts_of(signed.test), facts_of(proposed.test)) & {"tested_on", "after_work"}:
         return False

@@ -47,7 +47,10 @@ def spell_readings(readings: Sequence[Sequence[float]] | None) -> str:
 
 
 def _cells(line: str) -> list[str]:
-    """A comma parts the two numbers only where no space does, since 1,098 is one number."""
+    """Splits a line into its two numbers.
+
+    A comma separates them only where no space does, since 1,098 is one number.
+    """
     line = re.sub(r"[,、]\s+|、", " ", unicodedata.normalize("NFKC", line))
     cells = line.split() if len(line.split()) > 1 else line.split(",")
     if len(cells) != 2:

@@ -55,7 +55,7 @@ def _proof_test(changes: Changes, anchor: Anchor, chance: Random) -> LoadTest:
 
 
 def _trial_anchors(changes: Changes, model: Anchor) -> None:
-    """Tested before the works, and given up afterwards."""
+    """Adds trial anchors, which were tested before the works and given up afterwards."""
     kept = ("method", "design_load_kn", "free_length_m", "tendon_free_length_m", "body_length_m", "ground")
     like = {key: getattr(model, key) for key in kept} | {"note": "基本調査試験用（供用しない）"}
     like |= {"installed_on": _before_completion(model, 200), "retired_on": _before_completion(model, 160)}

@@ -105,7 +105,7 @@ def _edit(anchor: Anchor, kind: str, test: LoadTest | None) -> Any:
 
 
 def _readings(kind: str, test: LoadTest | None) -> tuple[InputForm, dict[str, Any] | None, str]:
-    """The field, what it holds if that is sound, and a digest of the stored readings, to tell when they change."""
+    """Returns the readings' field, its values if they are valid, and a digest to tell when the stored ones change."""
     declared = BY_KIND[kind].inputs[-1:]
     stored = spell(declared, {"readings": test and test.rows})
     opened = _digest(stored)

@@ -51,7 +51,7 @@ def export_tests(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[st
 
 
 def _load_slope(loading: ImportContext, rows: TableRows, slope_id: int, tests: Tests) -> Iterator[str]:
-    """Gives the verdict of each test that was taken."""
+    """Loads one slope's tests, and yields the verdict of each that was accepted."""
     session, new = loading.session, []
     pack = packs(session)[session.scalar(select(Slope.office_id).where(Slope.id == slope_id))]
     anchors = {each.id: each for each in session.scalars(select(Anchor).where(Anchor.slope_id == slope_id))}
@@ -84,7 +84,10 @@ def _load_slope(loading: ImportContext, rows: TableRows, slope_id: int, tests: T
 
 
 def _readings(rows: TableRows, lines: Sequence[Row], before: LoadTest | None) -> list[dict[str, float]]:
-    """They replace the stored ones. A column that the file lacks is kept, where the loads and times are the same."""
+    """Returns the readings that replace the stored ones.
+
+    A column that the file lacks is kept, where the loads and times are the same.
+    """
     readings = as_readings([{each.key: row.values.get(each.key) for each in READING} for row in lines])
     if before is None or _times(before.readings) != _times(readings):
         return readings
@@ -117,7 +120,7 @@ def _heading(loading: ImportContext, rows: TableRows, lines: Sequence[Row]) -> d
 
 
 def _report(loading: ImportContext, rows: TableRows, lines: Sequence[Row], refusal: Refusal) -> None:
-    """At the cell of the reading at fault, or else on the test's first row."""
+    """Reports a refusal at the cell of the reading at fault, or else on the test's first row."""
     match = re.fullmatch(r"readings\[([0-9]+)\]\.(\w+)", refusal.field or "")
     row, key = (lines[int(match[1]) - 1], match[2]) if match else (lines[0], refusal.field or "")
     message = refusal.cure if isinstance(refusal, InputRefusal) else refusal.text

@@ -28,7 +28,10 @@ class JudgedLoadTest:
 
     @property
     def matters(self) -> bool:
-        """Retiring the anchor settles nothing: the slope is then an anchor short."""
+        """Whether the test is neither superseded nor decided on.
+
+        Retiring the anchor settles nothing: the slope is then an anchor short.
+        """
         return not (self.superseded or self.test.decision)
 
     @property
@@ -37,7 +40,7 @@ class JudgedLoadTest:
 
 
 def conditions_of(test: LoadTest, anchor: Anchor) -> Conditions:
-    """The test's own figures, or else the karte's."""
+    """Returns the test's conditions: its own figures, or else the register's."""
     return Conditions(
         tendon_of(test.test_tendon) if test.test_tendon else anchor.strength,
         design_load_kn=test.test_design_load_kn or anchor.design_load_kn,
@@ -56,7 +59,10 @@ def free_length_of(anchor: Anchor) -> tuple[Any, bool]:
 
 
 def judged_tests(session: Session, *which: Any) -> list[JudgedLoadTest]:
-    """Newest first. `which` must take all of an anchor's tests or none, as a later one bears on an earlier."""
+    """Returns the tests with their verdicts, newest first.
+
+    `which` must take all of an anchor's tests or none, as a later one bears on an earlier.
+    """
     query = select(LoadTest, Slope.office_id).join(LoadTest.anchor).join(Anchor.slope).where(*which)
     newest_first = query.options(selectinload(LoadTest.anchor)).order_by(LoadTest.tested_on.desc(), LoadTest.id.desc())
     rows = session.execute(newest_first).all()

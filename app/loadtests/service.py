@@ -25,7 +25,7 @@ _UNDECIDED = {"decision": None, "decided_on": None, "decided_by": None}
 
 
 def check_test(anchor: Anchor, known: LoadTest | None, values: Mapping[str, Any], pack: Pack) -> Trial:
-    """What the test would be judged with these values laid over it. Values that make no test are refused."""
+    """Judges the test as it would be with these values. Values that make no valid test are refused."""
     kept = {key: getattr(known, key) for key in ("test", "readings", *(each.key for each in HEADING))} if known else {}
     draft = LoadTest(**{**kept, **values})
     if len(draft.readings) > MAX_READINGS:
@@ -49,7 +49,10 @@ def check_test(anchor: Anchor, known: LoadTest | None, values: Mapping[str, Any]
 def question_test(
     changes: Changes, anchor: Anchor, known: LoadTest | None, values: Mapping[str, Any], trial: Trial
 ) -> None:
-    """Only a proof test is tied to the anchor's life: trial anchors are tested long before the slope is built."""
+    """Questions an implausible test.
+
+    Only a proof test is tied to the anchor's life: trial anchors are tested long before the slope is built.
+    """
     if values["test"] in PROOF_KINDS and values["tested_on"] != getattr(known, "tested_on", None):
         question_day(changes, anchor.slope, values["tested_on"], "tested_on", [anchor])
     if values.get("readings") not in (None, getattr(known, "readings", None)):
@@ -80,12 +83,15 @@ def record_test(
 
 
 def correct_test(changes: Changes, test: LoadTest, values: Mapping[str, Any], origin: str | None = None) -> bool:
-    """A decision was made on the figures as they stood, so it lapses when they change."""
+    """Corrects a test, and returns whether it changed.
+
+    A decision was made on the figures as they stood, so it lapses when they change.
+    """
     changed = differences({key: getattr(test, key) for key in values}, values).keys()
     return changes.update(test, origin, **values, **(_UNDECIDED if changed - {"tester", "note"} else {}))
 
 
 def decide(changes: Changes, test: LoadTest, decision: str | None) -> None:
-    """None takes the decision back."""
+    """Records the engineer's decision on a test. None takes the decision back."""
     made = {"decision": decision, "decided_on": clock.today(), "decided_by": actor_of(changes.session).name}
     changes.update(test, None, **(made if decision else _UNDECIDED))

@@ -1,4 +1,4 @@
-"""Which column of a logger's file feeds which anchor: as remembered, or else as its header says."""
+"""Decides which column of a logger's file feeds which anchor: as remembered, or else as its header says."""
 
 import re
 from collections.abc import Iterator
@@ -54,13 +54,13 @@ class ChannelMapping:
 
 
 def file_logger(file: str) -> str:
-    """The name to remember a file's logger by: its stem, less a date or a serial count."""
+    """Returns the name to remember a file's logger by: its stem, less a date or a serial count."""
     stem = identifier(PurePath(file).stem)
     return re.sub(r"(?<=.)[-_ ]\(?(?:[0-9]{4}|R[0-9])[0-9-_.() ]*$| \([0-9]+\)$", "", stem)
 
 
 def slope_named_by(session: Session, file: str, found: LoggerSheet) -> Slope | None:
-    """By the sheet's name, or by how the file's name begins."""
+    """Finds the slope that the sheet's name, or the start of the file's name, gives."""
     stem = identifier(PurePath(file).stem)
     starts = [stem[:end] for end in range(min(len(stem), 60), 0, -1) if _begins(stem, stem[:end])]
     names = [*filter(None, [found.sheet.name and identifier(found.sheet.name)]), *starts]
@@ -69,26 +69,29 @@ def slope_named_by(session: Session, file: str, found: LoggerSheet) -> Slope | N
 
 
 def mappings_of(session: Session, file: str, found: LoggerSheet, slope: Slope | None) -> list[ChannelMapping]:
-    taps = list(_remembered(session, file, found, slope))
-    taken = {field for tap in taps for field in (tap.load, tap.temperature)}
+    mappings = list(_remembered(session, file, found, slope))
+    taken = {field for mapping in mappings for field in (mapping.load, mapping.temperature)}
     if not found.toa5:
-        taps += _by_header(session, [field for field in found.fields if field not in taken], slope)
-    for at, tap in enumerate(taps):
-        for other in taps[:at]:
-            alike = other.load.name == tap.load.name or other.anchor_id == tap.anchor_id
-            if alike and max(tap.first, other.first) < min(tap.end, other.end):
+        mappings += _by_header(session, [field for field in found.fields if field not in taken], slope)
+    for at, mapping in enumerate(mappings):
+        for other in mappings[:at]:
+            alike = other.load.name == mapping.load.name or other.anchor_id == mapping.anchor_id
+            if alike and max(mapping.first, other.first) < min(mapping.end, other.end):
                 message = Text(
                     "{first} and {second} go to the same anchor, or one column goes to two. Correct the headers or "
                     "the logger channels.",
                     "{first} と {second} が同じアンカーに、または1つの列が2本のアンカーに対応しています。"
                     "見出しか、ロガーのチャンネルの設定を直してください。",
                 )
-                raise HeaderFault(message.format(first=other.load.name, second=tap.load.name), tap.load.place)
-    return taps
+                raise HeaderFault(message.format(first=other.load.name, second=mapping.load.name), mapping.load.place)
+    return mappings
 
 
 def _remembered(session: Session, file: str, found: LoggerSheet, slope: Slope | None) -> Iterator[ChannelMapping]:
-    """A channel with no logger's name serves only files that name its slope: every logger has a CH1."""
+    """Yields the mappings of the saved channels.
+
+    One with no logger's name serves only files that name its slope, since every logger has a CH1.
+    """
 
     def serves(channel: Channel) -> bool:
         if channel.logger is None:
@@ -150,7 +153,10 @@ def _to_kn(field: Field) -> float:
 
 
 def _by_header(session: Session, fields: list[Field], slope: Slope | None) -> list[ChannelMapping]:
-    """`1-3`, `1-3 荷重` or `S-001/1-3` is a load, `1-3 温度` its temperature, and `温度` everyone's."""
+    """Maps columns to anchors by their headers.
+
+    `1-3`, `1-3 荷重` or `S-001/1-3` is a load, `1-3 温度` its temperature, and `温度` every anchor's temperature.
+    """
     registers: dict[int, dict[str, Anchor]] = {}
 
     def anchor_named(name: str, field: Field) -> Anchor | None:
@@ -183,7 +189,7 @@ def _by_header(session: Session, fields: list[Field], slope: Slope | None) -> li
 
 
 def _readings_of(session: Session, name: str, slope: Slope | None) -> Iterator[tuple[Slope, str]]:
-    """The slopes and anchor numbers that a header may stand for."""
+    """Yields the slopes and anchor numbers that a header may stand for."""
     if slope:
         yield slope, name
     for cut in re.finditer("[/: _]", name):
@@ -192,5 +198,5 @@ def _readings_of(session: Session, name: str, slope: Slope | None) -> Iterator[t
 
 
 def _begins(stem: str, start: str) -> bool:
-    """`L1_2026` begins with `L1`, but `L10` and `L1-2` do not."""
+    """Whether a name begins with a whole code: `L1_2026` begins with `L1`, but `L10` and `L1-2` do not."""
     return stem.startswith(start) and not re.match(r"[0-9A-Za-z]|-[0-9]{1,3}(?![0-9])", stem[len(start) :])

@@ -59,7 +59,7 @@ def withdraw(logger_channel_id: int) -> Any:
 @blueprint.route("/slopes/<code:code>/channels/from-file", methods=["GET", "POST"])
 @allow("engineer")
 def from_file(code: str) -> Any:
-    """First a file, of which only the header is used; then a row for each of its columns."""
+    """Takes a logger's file, of which only the header is used, and then shows a row for each of its columns."""
     slope, error = found_slope(code), None
     logger, rows = request.form.get("logger", ""), _sent_rows()
     try:

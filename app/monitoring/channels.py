@@ -24,7 +24,7 @@ def channels_of(session: Session, slope_ids: Sequence[int]) -> list[Channel]:
 
 
 def known_channel(session: Session, anchor: Anchor, values: Mapping[str, Any]) -> Channel | None:
-    """An anchor has one channel for each logger and first day."""
+    """Finds the anchor's channel for this logger and first day. There is at most one."""
     same = (Channel.logger == values.get("logger"), Channel.from_on == values.get("from_on"))
     return session.scalar(select(Channel).where(Channel.anchor_id == anchor.id, *same))
 
@@ -32,7 +32,10 @@ def known_channel(session: Session, anchor: Anchor, values: Mapping[str, Any]) -
 def save_channel(
     changes: Changes, anchor: Anchor, channel: Channel | None, values: Mapping[str, Any], origin: str | None = None
 ) -> bool:
-    """Whether anything changed. Stored readings stay as they are until their file is imported again."""
+    """Saves a channel, and returns whether anything changed.
+
+    Stored readings stay as they are until their file is imported again.
+    """
     values = {key: values[key] for key in KEYS if key in values}
     whole = {key: values.get(key, getattr(channel, key, None)) for key in KEYS}
     if whole["factor"] == 0:

@@ -29,7 +29,7 @@ class DateRange(NamedTuple):
 
 
 def history_chart(session: Session, record: LoadHistory, span: DateRange) -> Part:
-    """Load above and temperature below, on the grade bands of each lock-off."""
+    """Charts the load above and temperature below, on the grade bands of each lock-off."""
     loads, levels = _readings(session, record, span)
     faulty, heard = within(day_of(loads["second"]), record.faults), levels["second"]
     effect = record.cell and record.cell.effect
@@ -95,7 +95,10 @@ def scenario_chart(record: LoadHistory, forecast: AnchorForecast, comparison: Co
 
 
 def _readings(session: Session, record: LoadHistory, span: DateRange) -> tuple[Array, Array]:
-    """READING entries: those that hold the extremes, and those for levels. Both are all of them in a short span."""
+    """Returns two sets of READING entries to draw: the extremes and the levels.
+
+    In a short span, both hold every reading.
+    """
     days = unpack_days(record.digest, ())
     days = days[within(days["day"], [span])]
     if days["count"].sum() <= _MOST_READINGS:
@@ -130,7 +133,10 @@ def _events(record: LoadHistory, span: DateRange) -> list[Part]:
 
 
 def _load_range(record: LoadHistory, data: list[Part]) -> tuple[float, float]:
-    """Grade A's whole band stays in view, so that noise does not look like a trend."""
+    """Returns the range of the load axis.
+
+    Grade A's whole band stays in view, so that noise does not look like a trend.
+    """
     loads = [load for trace in data for load in trace["y"] if load is not None]
     loads += [float(each) for each in (record.low_kn, record.lockoff_kn, record.anchor.design_load_kn) if each]
     low, high = min(loads, default=0), max(loads, default=100)
@@ -150,7 +156,7 @@ def _bands(record: LoadHistory, ends: list[str], shown: tuple[float, float]) -> 
 
 
 def _points(forecast: AnchorForecast) -> list[tuple[date, float]]:
-    """At most a few hundred, each the mean of as many days."""
+    """Returns a few hundred points at most, each the mean of an equal number of days."""
     pairs = np.array(sorted(forecast.points.items()))
     parts = np.array_split(pairs, min(len(pairs), 400))
     return [(date.fromordinal(round(day)), load) for day, load in (part.mean(axis=0) for part in parts)]

@@ -53,7 +53,7 @@ def review_loads(session: Session, evidence: Evidence) -> LoadReview:
 def _signs(
     record: LoadHistory, forecast: AnchorForecast | None, reviewed: Set[Any]
 ) -> tuple[list[Concern], date | None]:
-    """With the day on which the cell will count as silent, if that is still to come."""
+    """Returns the cell's concerns, and the day on which it will count as silent if that is still to come."""
     if (cell := record.cell) is None:
         return [], None
     from rules.forecast.signs import silent_from
@@ -72,7 +72,7 @@ def _signs(
 
 
 def _crossed(record: LoadHistory, cell: "Cell") -> Iterator[Concern]:
-    """The load is graded as a lift-off test's would be."""
+    """Yields a concern where the cell's load has crossed a limit. The load is graded as a lift-off test's would be."""
     from rules.forecast.signs import beyond_since
 
     latest, allowable = cell.latest, record.limits.allowable_kn
@@ -102,7 +102,7 @@ def _crossed(record: LoadHistory, cell: "Cell") -> Iterator[Concern]:
 
 
 def _steps(record: LoadHistory, reviewed: Set[Any]) -> Iterator[Concern]:
-    """Until an engineer has reviewed it, or the anchor has been locked off again."""
+    """Yields a concern for each sudden step, until an engineer reviews it or the anchor is locked off again."""
     since = record.lockoffs[-1].on if record.lockoffs else date.min
     found = [jump for jump in record.jumps if jump.on > since]
     for jump in [jump for jump in found if (record.anchor.id, jump.on) not in reviewed][-_MOST_STEPS:]:

@@ -84,7 +84,7 @@ def _seasonal(changes: Changes, anchors: dict[str, Anchor]) -> None:
 def _log(
     changes: Changes, anchor: Anchor, level: Level, site: Site | None = None, spike_ago: int = 0, silent_days: int = 0
 ) -> None:
-    """Every third morning since it was built, and hourly of late."""
+    """Logs invented readings: every third morning since the slope was built, and hourly of late."""
     assert anchor.slope.completed_on
     built, today = anchor.slope.completed_on.toordinal(), clock.today().toordinal()
     recent = today - silent_days - _HOURLY_DAYS

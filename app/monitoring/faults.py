@@ -1,4 +1,4 @@
-"""An engineer's word on a cell: that it was faulty, or that a sudden step has been looked into."""
+"""Records that a cell was faulty, or that an engineer has looked into a sudden step."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -24,7 +24,7 @@ def save_fault(changes: Changes, anchor: Anchor, fault: CellFault | None, values
 
 
 def review_step(changes: Changes, anchor: Anchor, values: Mapping[str, Any]) -> None:
-    """Only a step that has happened: a review cannot silence one in advance."""
+    """Records the review of a sudden step. The step must have happened, so none can be silenced in advance."""
     actor_of(changes.session).require("engineer")
     if values["step_on"] not in [jump.on for jump in load_history_of(changes.session, anchor).jumps]:
         raise Refusal(Text("There was no sudden step on this day.", "この日に荷重の急変はありません。"), "step_on")

@@ -99,7 +99,7 @@ def scenarios(anchor_id: int) -> tuple[str, int]:
 
 
 def _asked(form: Form) -> Form:
-    """The fields come in the query, so that a comparison has an address."""
+    """Reads the form from the query string, so that a comparison has an address."""
     for column in form.columns:
         form.typed[column.key] = request.args.get(column.key, form.typed[column.key])
         try:

@@ -25,7 +25,7 @@ class AnchorForecast(NamedTuple):
 
 
 def forecast_of(record: LoadHistory) -> AnchorForecast | None:
-    """None where nothing has been measured since the last re-tensioning.
+    """Forecasts the anchor's load, or returns None where nothing has been measured since the last re-tensioning.
 
     A cell and a jack never quite agree, so their values are not mixed in one fit. A cell that reads far
     above a test is in doubt, and gives no forecast.
@@ -51,7 +51,7 @@ def forecast_of(record: LoadHistory) -> AnchorForecast | None:
 
 
 def latest_load(record: LoadHistory) -> Load | None:
-    """Of several on the last day, the farthest from the lock-off load."""
+    """Returns the latest load. Of several on the last day, it takes the farthest from the lock-off load."""
     if record.lower_load:
         return record.lower_load
     loads = [*record.loads, *([record.cell.latest] if record.cell else [])]
@@ -60,7 +60,10 @@ def latest_load(record: LoadHistory) -> Load | None:
 
 
 def _cell_points(record: LoadHistory) -> dict[int, float]:
-    """Values read at inspections have no temperature, so they are used only where the logger's are not corrected."""
+    """Returns the cell's loads to fit, by day.
+
+    Values read at inspections have no temperature, so they are used only where the logger's are not corrected.
+    """
     if record.cell is None:
         return _points(record, "inspection")
     logged = dict(zip(*(values.tolist() for values in record.cell.levels), strict=True))

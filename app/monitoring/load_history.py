@@ -40,7 +40,10 @@ class LoadHistory:
 
     @cached_property
     def loads(self) -> list[Load]:
-        """Measured by hand, in order. A lower bound or a doubted value is no point to fit."""
+        """The loads measured by hand, in order.
+
+        Lower bounds and doubted values are left out, as they cannot be fitted.
+        """
         return sorted(each for each in self.events if isinstance(each, Load) and not (each.at_least or each.doubted))
 
     @property
@@ -66,7 +69,7 @@ class LoadHistory:
 
     @property
     def facts(self) -> AnchorFacts:
-        """As built."""
+        """The anchor's as-built facts."""
         anchor = self.anchor
         return AnchorFacts(anchor.head_protection, anchor.design_load_kn, anchor.lockoff_load_kn, anchor.standby)
 
@@ -76,7 +79,7 @@ class LoadHistory:
 
     @cached_property
     def cell(self) -> "Cell | None":
-        """None where no valid reading is left."""
+        """The load cell, or None where no valid reading is left."""
         if not self.digest:
             return None
         from rules.forecast.cell import Cell, unpack_days
@@ -106,7 +109,7 @@ class LoadHistory:
 
 
 def read_faults(session: Session, slope_ids: Sequence[int]) -> dict[int, Faults]:
-    """By anchor id."""
+    """Returns the periods in which cells were faulty, by anchor id."""
     query = select(CellFault.anchor_id, CellFault.first_on, CellFault.last_on).where(CellFault.slope_id.in_(slope_ids))
     return dict(grouped((anchor_id, (first, last)) for anchor_id, first, last in session.execute(query)))
 
@@ -116,26 +119,29 @@ def failure_events(faults: Mapping[int, Faults]) -> list[tuple[int, CellFailure]
 
 
 def without_faulty(loads: Iterable[tuple[int, Load]], faults: Mapping[int, Faults]) -> Iterator[tuple[int, Load]]:
-    """What an inspector read from a faulty cell is no better than what its logger did."""
+    """Leaves out the loads that inspectors read from a cell while it was faulty."""
     for anchor_id, load in loads:
         if not any(first <= load.on <= (last or date.max) for first, last in faults.get(anchor_id, ())):
             yield anchor_id, load
 
 
 def logged_loads(session: Session, evidence: Evidence) -> list[tuple[int, Load]]:
-    """The loggers' days that bear on a rating, by anchor id."""
+    """Returns the loggers' days that bear on a rating, by anchor id."""
     records = read_load_histories(session, _logged(session, evidence), evidence)
     return [(record.anchor.id, load) for record in records for load in record.logged_loads]
 
 
 def measured_histories(session: Session, evidence: Evidence) -> Iterator[LoadHistory]:
-    """Of every anchor that has a measured load, the retired too."""
+    """Yields the history of every anchor that has a measured load, including retired ones."""
     measured = {key for key, own in evidence.events.items() if any(isinstance(event, Load) for event in own)}
     return read_load_histories(session, measured | _logged(session, evidence), evidence)
 
 
 def read_load_histories(session: Session, anchor_ids: Set[int], evidence: Evidence) -> Iterator[LoadHistory]:
-    """Of those whose results are not known. A few at a time, since ten years of a cell are half a megabyte."""
+    """Yields the histories of the anchors whose results are not stored.
+
+    It reads a few at a time, since ten years of a cell are half a megabyte.
+    """
     query = select(Anchor, Digest.days).outerjoin(Digest, Digest.anchor_id == Anchor.id).order_by(Anchor.id)
     for batch in batches(sorted(anchor_ids - evidence.known.keys()), 100):
         for anchor, days in session.execute(query.where(Anchor.id.in_(batch)).options(joinedload(Anchor.slope))).all():

@@ -68,7 +68,7 @@ def problem_of(level: Level, message: Text, file: str, sheet: str | None, cell: 
 
 
 def report_stop(report: Report, number: int) -> None:
-    """A million faulty rows are refused after the first few hundred."""
+    """Reports that reading stopped at this row because of too many errors."""
     message = Text(
         "Reading stopped at row {number}. Mend the errors above, then import again.",
         "エラーが多いため {number} 行目で読み取りを中止しました。上記を修正して、もう一度取り込んでください。",
@@ -113,7 +113,7 @@ def keep(
 
 
 def _row_of(series: Series, key: str | None) -> int:
-    """The earliest reading's for a date, and the highest's for a load."""
+    """Returns the row to report a doubt at: the earliest reading's for a date, and the highest's for a load."""
     if key == "load_kn":
         return series.rows[series.loads.index(max(series.loads))]
     return series.rows[series.seconds.index(min(series.seconds))]

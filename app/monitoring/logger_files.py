@@ -35,7 +35,9 @@ def prepare_logger_sheet(session: Session, file: str, sheet: Sheet) -> Prepared:
         reader.read()
     except Refusal:
         return Prepared()
-    anchors = select(Slope.code).join(Anchor).where(Anchor.id.in_([tap.anchor_id for tap in reader.all_taps]))
+    anchors = (
+        select(Slope.code).join(Anchor).where(Anchor.id.in_([mapping.anchor_id for mapping in reader.all_mappings]))
+    )
     return Prepared({id(sheet): reader}, set(session.scalars(anchors)) if not reader.stopped else None)
 
 
@@ -62,7 +64,7 @@ class _Reader:
         self.stopped = False  # at a question, or at too many errors
         today = clock.today()
         self.collected: defaultdict[int, Series] = defaultdict(lambda: Series(today))
-        self.taps: dict[str | None, list[ChannelMapping]] = {}  # by the slope that rows name
+        self.mappings: dict[str | None, list[ChannelMapping]] = {}  # by the slope that rows name
         self.code = found.slope
         self.width = max(len(cells) for _, cells in found.header[found.toa5 :])
 
@@ -74,12 +76,12 @@ class _Reader:
         self.problem(level, message, number, self.found.time_place)
 
     @property
-    def all_taps(self) -> list[ChannelMapping]:
-        return [tap for taps in self.taps.values() for tap in taps]
+    def all_mappings(self) -> list[ChannelMapping]:
+        return [mapping for mappings in self.mappings.values() for mapping in mappings]
 
     def is_current(self) -> bool:
         """Whether its columns still go to the anchors that they were read for, with the same calibration."""
-        return all(self._taps_for(code) == taps for code, taps in self.taps.items())
+        return all(self._mappings_for(code) == mappings for code, mappings in self.mappings.items())
 
     def read(self) -> None:
         problems, number = self.problems, 0
@@ -102,8 +104,14 @@ class _Reader:
             raise Refusal(message)
 
     def store(self, loading: ImportContext) -> None:
-        self._tell(loading.notes, taps := self.all_taps)
-        keep(loading, self.collected, self.report, self.file, {tap.anchor_id for tap in taps if tap.temperature})
+        self._tell(loading.notes, mappings := self.all_mappings)
+        keep(
+            loading,
+            self.collected,
+            self.report,
+            self.file,
+            {mapping.anchor_id for mapping in mappings if mapping.temperature},
+        )
 
     def _remarks_refuse(self) -> bool:
         """Passes on what the sheet has to say so far. True where a question must be answered first."""
@@ -114,8 +122,11 @@ class _Reader:
         return any(problem.severity == "error" for problem in said)
 
     def _check_end(self, number: int) -> None:
-        """A logger ends every row, so without the line end 392.1 may have become 39."""
-        last = any(tap.load.place == self.width - 1 for tap in self.all_taps)
+        """Warns of a last value that may be cut short.
+
+        A logger ends every row, so without the line end 392.1 may have become 39.
+        """
+        last = any(mapping.load.place == self.width - 1 for mapping in self.all_mappings)
         if self.found.toa5 and self.found.sheet.unended and last:
             message = Text(
                 "The file has no final line end, so this value may be cut short. Check it.",
@@ -136,13 +147,16 @@ class _Reader:
         cells += [""] * (self.width - len(cells))
         if found.slope_place is not None:
             self.code = identifier(cell_at(cells, found.slope_place)).strip("〃") or self.code
-        for tap in self.taps.get(self.code) or self._resolve():
-            if tap.first <= second < tap.end and not self._take(tap, number, second, cells):
+        for mapping in self.mappings.get(self.code) or self._resolve():
+            if mapping.first <= second < mapping.end and not self._take(mapping, number, second, cells):
                 break
         return None
 
     def _fits(self, number: int, cells: list[Any]) -> bool:
-        """A text row that has lost or gained a cell may have its values under the wrong headers."""
+        """Whether the row has the right number of cells.
+
+        A text row that has lost or gained a cell may have its values under the wrong headers.
+        """
         sheet = self.found.sheet
         if sheet.name is not None or is_note(cells):
             return True
@@ -159,17 +173,20 @@ class _Reader:
             return False
         return True
 
-    def _take(self, tap: ChannelMapping, number: int, second: int, cells: list[Any]) -> bool:
-        """False where the row's time is at fault, which need not be said for every channel."""
-        place, temperature = tap.load.place, None
+    def _take(self, mapping: ChannelMapping, number: int, second: int, cells: list[Any]) -> bool:
+        """Reads one channel's value from the row.
+
+        It returns False where the row's time is at fault, so that this is not reported for every channel.
+        """
+        place, temperature = mapping.load.place, None
         try:
-            if tap.temperature:
-                place = tap.temperature.place
+            if mapping.temperature:
+                place = mapping.temperature.place
                 temperature = reading_in(cells[place], "°C")
-                place = tap.load.place
-            load = tap.load_kn(reading_in(cells[place], tap.load.unit))
-            self.collected[tap.anchor_id].add(
-                number, second, load, None if temperature == tap.gap_value else temperature
+                place = mapping.load.place
+            load = mapping.load_kn(reading_in(cells[place], mapping.load.unit))
+            self.collected[mapping.anchor_id].add(
+                number, second, load, None if temperature == mapping.gap_value else temperature
             )
         except Refusal as refusal:
             timed = refusal.field == "measured_at"
@@ -178,27 +195,28 @@ class _Reader:
         return True
 
     def _resolve(self) -> list[ChannelMapping]:
-        self.taps[self.code] = self._taps_for(self.code)
-        return self.taps[self.code]
+        self.mappings[self.code] = self._mappings_for(self.code)
+        return self.mappings[self.code]
 
-    def _taps_for(self, code: str | None) -> list[ChannelMapping]:
+    def _mappings_for(self, code: str | None) -> list[ChannelMapping]:
         session, found = self.session, self.found
         slope = known_slope(session, code) if code else slope_named_by(session, self.file, found)
-        if not (taps := mappings_of(session, self.file, found, slope)):
+        if not (mappings := mappings_of(session, self.file, found, slope)):
             raise Refusal(_unmapped(found, named=slope is not None))
-        return taps
+        return mappings
 
-    def _tell(self, notes: list[Text], taps: list[ChannelMapping]) -> None:
-        """Where each column went, so that the preview can be checked."""
-        anchors = {tap.anchor_id: self.session.get_one(Anchor, tap.anchor_id) for tap in taps}
+    def _tell(self, notes: list[Text], mappings: list[ChannelMapping]) -> None:
+        """Notes where each column went, so that the preview can be checked."""
+        anchors = {mapping.anchor_id: self.session.get_one(Anchor, mapping.anchor_id) for mapping in mappings}
         went = [
-            f"{tap.load.name} → {anchors[tap.anchor_id].slope.code} {anchors[tap.anchor_id].number}" for tap in taps
+            f"{mapping.load.name} → {anchors[mapping.anchor_id].slope.code} {anchors[mapping.anchor_id].number}"
+            for mapping in mappings
         ]
         if went:
             note = Text("{file}: {went}.", "{file}：{went}")
             notes.append(note.format(file=self.file, went=list(dict.fromkeys(went))))
-        used = {field for tap in taps for field in (tap.load, tap.temperature)}
-        if taps and (unused := [field.name for field in self.found.fields if field not in used]):
+        used = {field for mapping in mappings for field in (mapping.load, mapping.temperature)}
+        if mappings and (unused := [field.name for field in self.found.fields if field not in used]):
             message = Text(
                 "These columns go to no anchor and are not read: {names}.",
                 "次の列は、どのアンカーにも対応していないため取り込みません：{names}",

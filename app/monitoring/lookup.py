@@ -13,7 +13,7 @@ from app.register.models import Anchor, Slope
 
 
 def load_histories_of(session: Session, slope_ids: Sequence[int]) -> Iterator[LoadHistory]:
-    """Of the anchors in service that have a measured load."""
+    """Yields the history of each anchor in service that has a measured load."""
     records = measured_histories(session, gather_records(session, slope_ids))
     return (record for record in records if record.anchor.retired_on is None)
 
@@ -23,7 +23,10 @@ def load_history_of(session: Session, anchor: Anchor) -> LoadHistory:
 
 
 def forecast_loads(session: Session, slope: Slope, on: date) -> dict[int, Decimal]:
-    """The expected load in kN on that day, by anchor id. An anchor whose record supports no forecast is left out."""
+    """Returns the expected load in kN on that day, by anchor id.
+
+    An anchor whose record supports no forecast is left out.
+    """
     forecasts = {record.anchor.id: forecast_of(record) for record in load_histories_of(session, [slope.id])}
     loads = {key: forecast.trend.load_on(on) for key, forecast in forecasts.items() if forecast}
     return {key: Decimal(f"{load:.1f}") for key, load in loads.items() if load is not None}

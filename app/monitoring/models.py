@@ -67,7 +67,7 @@ class Digest(OfAnchor, Base):
 
 
 class Forecast(OfAnchor, Base):
-    """Derived, for lists and the map: one for each anchor in service that has measured loads."""
+    """A stored forecast, for lists and the map. Each anchor in service that has measured loads has one."""
 
     __tablename__ = "forecast"
 
@@ -115,7 +115,7 @@ class Channel(Recorded, OfAnchor, Base):
 
 
 class CellFault(Recorded, OfAnchor, Base):
-    """Days on which the cell's values count for nothing."""
+    """A period in which a cell was faulty, so that its values are ignored."""
 
     __tablename__ = "cell_fault"
     reach = Reach.OWN_ANCHOR

@@ -52,17 +52,17 @@ ORDER = (Forecast.due.is_(None), Forecast.due, Slope.code, Forecast.anchor_id)
 
 
 def due_within(years: int) -> ColumnElement[bool]:
-    """Those that have reached their limit are in."""
+    """Matches the forecasts that reach their limit within so many years, or have reached it."""
     return Forecast.due <= add_years(clock.today(), years)
 
 
 def needs_retensioning(years: int) -> ColumnElement[bool]:
-    """On slopes. A rising anchor is not among them: more tension is the last thing it needs."""
+    """Matches the slopes with an anchor whose falling load reaches its limit within so many years."""
     return Slope.id.in_(select(Forecast.slope_id).where(due_within(years), Forecast.direction == "falling"))
 
 
 def forecast_query(filters: Mapping[str, str]) -> Select[Any]:
-    """By `within` (a key of VIEWS; 10 if absent), `direction`, and the filters of the slope list."""
+    """Selects forecasts by `within` (a key of VIEWS; 10 if absent), `direction`, and the filters of the slope list."""
     query = select(Forecast).join(Forecast.anchor).join(Anchor.slope)
     query = query.where(Forecast.slope_id.in_(slope_query(filters).with_only_columns(Slope.id).correlate(None)))
     if filters.get("direction") in DIRECTIONS:
@@ -83,7 +83,7 @@ def with_places(query: Select[Any]) -> Select[Any]:
 
 
 def forecast_rows(session: Session, filters: Mapping[str, str]) -> Iterator[dict[str, Any]]:
-    """By the keys of COLUMNS, the soonest first."""
+    """Yields the forecasts as rows by the keys of COLUMNS, the soonest first."""
     for each in session.scalars(with_places(forecast_query(filters)).order_by(*ORDER)):
         days = {"year": each.due, "earliest_year": each.earliest_on, "latest_year": each.latest_on}
         slope = each.anchor.slope.as_row()

@@ -28,7 +28,7 @@ _HELD_TWICE = Text(
 
 
 def question_readings(changes: Changes, anchor: Anchor, entries: Array, fed: Collection[int]) -> None:
-    """`entries` have just been merged in, from a file that feeds the anchors `fed`."""
+    """Questions implausible readings. `entries` have just been merged in, from a file that feeds the anchors `fed`."""
     session = changes.session
     own = select(Delivery).filter_by(change_set_id=changes.id, anchor_id=anchor.id)
     delivery = session.scalars(own.order_by(Delivery.id.desc()).limit(1)).one()
@@ -45,7 +45,10 @@ def question_readings(changes: Changes, anchor: Anchor, entries: Array, fed: Col
 
 
 def _question_twins(changes: Changes, anchor: Anchor, new: Delivery, entries: Array, fed: Collection[int]) -> None:
-    """Readings are stored by anchor, so a file that is imported again under another mapping leaves the old behind."""
+    """Questions readings that another anchor already holds.
+
+    Readings are stored by anchor, so a file that is imported again under another mapping leaves the old behind.
+    """
     session, earlier = changes.session, defaultdict(list)
     deliveries = Base.metadata.tables[Delivery.__tablename__]
     near = deliveries.c.slope_id == new.slope_id

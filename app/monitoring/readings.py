@@ -58,7 +58,7 @@ def undo_readings(changes: Changes, change_set_id: int) -> None:
 
 
 def readings_of(session: Session, anchor_id: int) -> Iterator[Reading]:
-    """Oldest first, a page at a time."""
+    """Yields the anchor's readings, oldest first, loading a page at a time."""
     second = READING.c.second
     query = select(second, READING.c.load_kn, READING.c.temperature_c).where(READING.c.anchor_id == anchor_id)
     page = query = query.order_by(second).limit(MOST_PER_PAGE)

@@ -56,7 +56,7 @@ def obstacle_to_study(record: LoadHistory, forecast: AnchorForecast | None) -> T
 def study(
     record: LoadHistory, forecast: AnchorForecast | None, on: date, load_kn: Decimal, years: int
 ) -> RetensioningStudy:
-    """Re-tensioning to `load_kn` on a day, followed for `years`. What cannot be studied is a Refusal."""
+    """Models re-tensioning to `load_kn` on a day, followed for `years`. It refuses what cannot be modelled."""
     if obstacle := obstacle_to_study(record, forecast):
         raise Refusal(obstacle)
     subject, start = subject_of(record.anchor, record.lockoff_kn), record.built_on

@@ -60,7 +60,7 @@ def merge(
 
 
 def read(session: Session, anchor_id: int, first: int = _ALL_TIME[0], last: int = _ALL_TIME[1]) -> Array:
-    """READING entries between two seconds, both included, each with its change set."""
+    """Returns the READING entries between two seconds, both included, each with its change set."""
     columns = READING.c
     query = select(columns.second, columns.load_kn, columns.temperature_c, columns.change_set_id)
     span = (columns.anchor_id == anchor_id) & columns.second.between(first, last)
@@ -107,7 +107,7 @@ def _insert(session: Session, table: Table, rows: Iterator[tuple[Any, ...]]) -> 
 
 
 def _digest(session: Session, ids: tuple[int, int], changed_from: int, written: Array | None = None) -> None:
-    """Only from the day before the change, whose last reading may have a new neighbour."""
+    """Rebuilds the digest from the day before the change, whose last reading may have a new neighbour."""
     table, (slope_id, anchor_id) = Base.metadata.tables[Digest.__tablename__], ids
     own = table.c.anchor_id == anchor_id
     old = np.frombuffer(session.scalar(select(table.c.days).where(own)) or b"", days.DAY)

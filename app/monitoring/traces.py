@@ -19,7 +19,10 @@ _FILL_BAD = "rgba(179,38,30,0.11)"
 
 
 def line(name: Text, seconds: Array, values: Array, colour: str, heard: Array | None = None, **style: Any) -> Part:
-    """Thinned, and broken where readings are missing. `heard` are the times to judge that by, if not `seconds`."""
+    """Returns a line that is thinned, and broken where readings are missing.
+
+    Gaps are judged by the times in `heard`, or else by `seconds`.
+    """
     kept = extremes(seconds, values)
     times, loads = seconds[kept], values[kept].round(2).tolist()
     x: list[Any] = np.datetime_as_string(times.astype("datetime64[s]"), "m").tolist()
@@ -42,7 +45,7 @@ def curve(name: Text, days: Sequence[date], values: Array, colour: str, dash: st
 
 
 def marks(name: Text, points: Sequence[tuple[date, Any]], symbol: str, colour: str, size: int = 11) -> list[Part]:
-    """No trace where there are no points, so that the legend names only what is drawn."""
+    """Returns a trace of markers, or none without points, so that the legend names only what is drawn."""
     x, y = [day.isoformat() for day, _ in points], [round(float(load), 2) for _, load in points]
     marker = {"symbol": symbol, "color": colour, "size": size}
     return [{"name": str(name), "x": x, "y": y, "mode": "markers", "marker": marker}] if points else []
@@ -56,7 +59,7 @@ def limit(name: Text, first: date, last: date, load_kn: float) -> Part:
 
 
 def band_shape(band: Band, first: str, last: str, shown: tuple[float, float]) -> list[Part]:
-    """With its grade's letter, where there is room for one."""
+    """Returns a grade's band as a shape, with its letter where there is room for one."""
     low, high = max(float(band.low_kn), shown[0]), min(float(band.high_kn or shown[1]), shown[1])
     if low >= high:
         return []
@@ -68,7 +71,7 @@ def band_shape(band: Band, first: str, last: str, shown: tuple[float, float]) ->
 
 
 def frame(**more: Any) -> Part:
-    """Dates are in figures, since plotly names its months in English."""
+    """Returns the layout that the charts share. Dates are in figures, since plotly names its months in English."""
     stops = [(None, 86_400_000 - 1, "%m-%d %H:%M"), (86_400_000, "M1", "%Y-%m-%d"), ("M1", "M12", "%Y-%m")]
     formats = [{"dtickrange": [low, high], "value": value} for low, high, value in stops]
     formats.insert(0, {"dtickrange": ["M12", None], "value": "%Y"})

@@ -121,7 +121,7 @@ def _forecasts(slope_id: int) -> dict[int, Forecast]:
 
 
 def _raised(slope_id: int) -> dict[int | None, list[Concern]]:
-    """The load cells' own open concerns, by anchor id."""
+    """Returns the load cells' own open concerns, by anchor id."""
     found: dict[int | None, list[Concern]] = {}
     for concern, _ in slope_concerns(slope_id):
         if concern.is_open and concern.key.startswith(("cell:", "disagreement:")):
@@ -141,7 +141,7 @@ def _whole_span(record: LoadHistory) -> tuple[date, date] | None:
 
 
 def _chosen_span(whole: tuple[date, date]) -> tuple[tuple[date, date], Text | None]:
-    """By `?days=` back from the last value, or by `?from=` and `?to=`."""
+    """Returns the dates to show, by `?days=` back from the last value or by `?from=` and `?to=`, and any error."""
     if (days := request.args.get("days")) and days in _SPANS:
         return (whole[1] - timedelta(int(days) - 1), whole[1]), None
     margin = timedelta((whole[1] - whole[0]).days // 50)  # or a mark on the last day would be cut in half

@@ -16,7 +16,7 @@ _DIFFERS = Text(
 
 
 def split_combined(loading: ImportContext, rows: TableRows) -> tuple[TableRows, TableRows]:
-    """The sheet as a table of slopes and one of anchors. A slope's blank clears nothing."""
+    """Splits the sheet into a table of slopes and one of anchors. A blank in a slope's column clears nothing."""
     keys = [column.key for column in OF_THE_SLOPE if column.key in rows.keys]
     slopes: dict[str, Row] = {}
     given: dict[tuple[str, str], Row] = {}

@@ -46,7 +46,10 @@ _RECODED = Text(
 
 
 def mark_prefix(session: Session, model: Model) -> str:
-    """A mark is this, the record's id, a dot and its version. The letters keep Excel from taking it for a number."""
+    """Returns the start of this installation's export marks.
+
+    A mark is this, the record's id, a dot and its version. The letters keep Excel from taking it for a number.
+    """
     tag = session.scalar(select(AppMetadata.value).where(AppMetadata.key == "installation"))
     return f"k{tag}.{model.__tablename__[0]}"
 
@@ -61,7 +64,10 @@ class OwnEdits:
         self._names: dict[tuple[str, int | None], list[str | None]] = {}
 
     def of(self, rows: Sequence[Row]) -> Sequence[Row]:
-        """A row with no mark, or with another installation's, stays as it is."""
+        """Returns the rows with only their user's edits.
+
+        A row with no mark, or with another installation's, stays as it is.
+        """
         if EXPORT_MARK.key not in self.rows.letters:
             return rows
         pattern = re.compile(re.escape(mark_prefix(self.session, self.model)) + r"([0-9]{1,9})\.([0-9]{1,9})")
@@ -86,7 +92,10 @@ class OwnEdits:
             self.loading.warn(self.rows, None, "", _KEPT.format(count=self.kept, mark=EXPORT_MARK.name))
 
     def _stored(self, marks: Sequence[tuple[int, int]]) -> dict[int, Stored]:
-        """The records that may differ from their rows. A slope may though it is unchanged: its office is renamed."""
+        """Loads the records that may differ from their exported rows.
+
+        Even an unchanged slope may, if its office was renamed.
+        """
         model, exported = self.model, set(marks)
         ids = {record_id for record_id, _ in exported if record_id}
         if model is Anchor:
@@ -139,7 +148,7 @@ class OwnEdits:
         return bool(record[key] == value and precision_of(record[key]) == precision_of(value))
 
     def _names_of(self, table: str, record_id: int | None, key: str = "name") -> list[str | None]:
-        """Its name, and then its former ones."""
+        """Returns the record's present name, followed by its former ones."""
         if record_id is None:
             return [None]
         if (table, record_id) not in self._names:
@@ -151,7 +160,7 @@ class OwnEdits:
 
 
 def marked(session: Session, model: Model, rows: Iterable[dict[str, Any]]) -> Iterator[dict[str, Any]]:
-    """Rows that hold their record's `id` and `version`, with the mark in their place."""
+    """Yields the rows with their `id` and `version` replaced by an export mark."""
     prefix = mark_prefix(session, model)
     for row in rows:
         row[EXPORT_MARK.key] = f"{prefix}{row.pop('id')}.{row.pop('version')}"
@@ -159,7 +168,7 @@ def marked(session: Session, model: Model, rows: Iterable[dict[str, Any]]) -> It
 
 
 def _history(session: Session, table: str, ids: Iterable[int]) -> dict[int, list[Stored]]:
-    """What each change replaced, the latest first. There is one for each version."""
+    """Returns, by record id, the values that each change replaced, the latest first."""
     columns = Base.metadata.tables[Change.__tablename__].c
     query = select(columns.record_id, columns.before).where(columns.table_name == table, columns.before.is_not(None))
     history: dict[int, list[Stored]] = defaultdict(list)

@@ -36,7 +36,10 @@ SLOPE_FILTERS: dict[str, SlopeFilter] = {
 
 
 def slope_query(filters: Mapping[str, str]) -> Select[Any]:
-    """By q, slope, office, route, condition, verdict and only. Retired slopes come only when asked for."""
+    """Selects slopes by q, slope, office, route, condition, verdict and only.
+
+    Retired slopes are included only when asked for.
+    """
     query = select(Slope).where(*_place(filters))
     for word in _words(filters):
         routes = select(Route.id).where(contains(Route.name, word))
@@ -53,7 +56,9 @@ def slope_query(filters: Mapping[str, str]) -> Select[Any]:
 
 
 def anchor_query(filters: Mapping[str, str]) -> Select[Any]:
-    """By q (a number, or a slope's code and a number), slope, office, route, condition, verdict, rating and only."""
+    """Selects anchors by q (a number, or a slope's code and a number), slope, office, route, condition, verdict, rating
+    and only.
+    """
     query = select(Anchor).join(Anchor.slope).where(*_place(filters))
     if words := _words(filters):
         query = query.where(Anchor.number.in_({identifier(words[-1]), identifier(words[-1]).upper()}))
@@ -70,12 +75,15 @@ def anchor_query(filters: Mapping[str, str]) -> Select[Any]:
 
 
 def condition_rank(model: type[Slope] | type[Anchor]) -> ColumnElement[int]:
-    """The worst has rank 0."""
+    """Returns SQL that ranks conditions, with 0 for the worst."""
     return case({level.value: level.rank for level in Condition}, value=model.condition)
 
 
 def contains(column: Any, word: str) -> ColumnElement[bool]:
-    """As typed, or as an identifier would be stored. Ignoring case is slow, and most Japanese words have none."""
+    """Matches a word as typed, or as an identifier would be stored.
+
+    Ignoring case is slow, so it is done only for words that have case.
+    """
     spellings = sorted({word, identifier(word)})
     match = column.contains if all(each.lower() == each.upper() for each in spellings) else column.icontains
     return or_(*(match(spelling, autoescape=True) for spelling in spellings))

@@ -106,7 +106,7 @@ class _Plan:
         self.basis = _basis(loading.session, [code for query in codes for code in loading.session.scalars(query)])
 
     def slope_ids_now(self, loading: ImportContext) -> dict[int, int] | None:
-        """By the ids that the slopes had in the plan. None where anything that it rests on has changed since."""
+        """Maps the slopes' ids in the plan to their present ones, or returns None if the plan is out of date."""
         now = _basis(loading.session, self.basis)
         if any(code not in now or now[code][1] != facts for code, (_, facts) in self.basis.items()):
             return None
@@ -114,7 +114,7 @@ class _Plan:
 
 
 def _basis(session: Session, codes: Iterable[str]) -> dict[str, tuple[int, Any]]:
-    """By code, each slope's id and all that its anchors' rows are checked against. Every edit raises a version."""
+    """Returns, by code, each slope's id and all that its anchors' rows are checked against."""
     anchors, by_office, basis = Base.metadata.tables[Anchor.__tablename__].c, packs(session), {}
     stamp = select(anchors.slope_id, func.count(), func.sum(anchors.version)).group_by(anchors.slope_id)
     for some in batches(codes, 5000):
@@ -128,7 +128,7 @@ def _basis(session: Session, codes: Iterable[str]) -> dict[str, tuple[int, Any]]
 
 
 def _parts(loading: ImportContext, rows: TableRows) -> Iterator[tuple[Drafts, list[Any]]]:
-    """The new anchors and the known ones, some thousands of rows at a time. It writes nothing."""
+    """Yields the new anchors and the known ones, some thousands of rows at a time. It writes nothing."""
     remaining, edits = iter(rows.rows), OwnEdits(loading, rows, Anchor)
     spellings: dict[int, dict[str, str]] = {}  # of the numbers on each slope that gains an anchor
     while some := list(islice(remaining, _AT_ONCE)):
@@ -187,7 +187,7 @@ def _part(
 def _stored_anchors(
     loading: ImportContext, rows: TableRows, placed: list[tuple[int, Row]]
 ) -> dict[Any, dict[str, Any]]:
-    """Only the anchors and the columns at hand, since the file's slopes may come in any order."""
+    """Loads only the anchors and the columns that these rows name, since the file's slopes may come in any order."""
     numbers = loading.anchors_of({slope_id for slope_id, _ in placed})
     ids = filter(None, (numbers[slope_id].get(row.values["anchor"]) for slope_id, row in placed))
     keys = list(dict.fromkeys((*_ALWAYS, *(key for key in rows.keys if key not in ("slope", "anchor")))))

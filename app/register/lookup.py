@@ -25,7 +25,7 @@ def known_slope(session: Session, code: str) -> Slope:
 
 
 def slope_ids(session: Session, code: str | None = None) -> list[int]:
-    """The one slope named, or all that are in service, by code."""
+    """Returns the id of the slope named or, without a code, of all slopes in service in order of code."""
     if code is not None:
         return [known_slope(session, code).id]
     rows = session.execute(select(Slope.id, Slope.code).where(Slope.retired_on.is_(None)))
@@ -33,21 +33,24 @@ def slope_ids(session: Session, code: str | None = None) -> list[int]:
 
 
 def ids_of_codes(session: Session, codes: Iterable[str]) -> list[int]:
-    """Of those that are in the actor's register."""
+    """Returns the ids of the slopes with these codes that the actor may see."""
     return [
         key for some in batches(codes, 5000) for key in session.scalars(select(Slope.id).where(Slope.code.in_(some)))
     ]
 
 
 def anchors_of(session: Session, slope: Slope, retired: bool = False) -> list[Anchor]:
-    """Those in service, or with `retired` all, in the order of their numbers."""
+    """Returns the slope's anchors in service, or with `retired` all of them, in the order of their numbers."""
     query = select(Anchor).where(Anchor.slope_id == slope.id)
     anchors = session.scalars(query if retired else query.where(Anchor.retired_on.is_(None)))
     return sorted(anchors, key=lambda anchor: natural_order(anchor.number))
 
 
 def rows_of_slopes(session: Session, model: Any, keys: Iterable[str], ids: Sequence[int]) -> Sequence[Any]:
-    """Plain rows, at a third of the ORM's cost. They are not scoped: the slopes' ids must have been."""
+    """Reads the slopes' records as plain rows, at a third of the ORM's cost.
+
+    It does not check access, so the slopes' ids must come from a query that did.
+    """
     columns = model.__table__.c
     query = select(*(columns[key] for key in keys)).where(columns.slope_id.in_(ids), columns.voided == false())
     return session.connection().execute(query).all()
@@ -61,7 +64,9 @@ def alike_in_slopes(
     listed: str = "id",
     only: Collection[int] | None = None,
 ) -> list[tuple[list[int], tuple[Any, ...]]]:
-    """Each distinct row once, after the `listed` ids of the records that share it, or `only` those with these ids.
+    """Groups the slopes' records by their values, and returns each group's `listed` ids with those values.
+
+    `only` limits it to some ids. Like `rows_of_slopes`, it does not check access.
 
     As unscoped as `rows_of_slopes`.
     """

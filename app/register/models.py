@@ -21,7 +21,7 @@ _PRECISIONS = {"completed_on": "completed_precision", "installed_on": "installed
 
 
 def with_precisions(values: dict[str, Any]) -> dict[str, Any]:
-    """A row's values, turned in place into what is stored."""
+    """Turns each approximate date in `values`, in place, into its last day and its precision."""
     for key, beside in _PRECISIONS.items():
         if key in values:
             values[key], values[beside] = (day := values[key]) and last_day(day), precision_of(day)
@@ -29,7 +29,7 @@ def with_precisions(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def with_periods(stored: Mapping[str, Any]) -> dict[str, Any]:
-    """The reverse. A precision stays in the row only where its date is approximate."""
+    """Reverses `with_precisions`. A precision stays in the row only where its date is approximate."""
     values = dict(stored)
     for key, beside in _PRECISIONS.items():
         if precision := values.pop(beside, None):
@@ -42,7 +42,7 @@ def _precision(key: str) -> Column:
 
 
 class RulePack(Recorded, OfOffice, Base):
-    """The office's latest one applies."""
+    """A rule pack that an office has adopted. The latest one applies."""
 
     __tablename__ = "rule_pack"
     label = Text("Rule pack", "ルールパック")
@@ -123,16 +123,16 @@ class Slope(Recorded, OfOffice, Base):
 
     @property
     def completed(self) -> date | None:
-        """As exactly as it is known, for showing."""
+        """The completion date for showing, as exactly as it is known."""
         return as_known(self.completed_on, self.completed_precision)
 
     @property
     def shown_condition(self) -> str | None:
-        """A retired slope has none."""
+        """The condition, or None for a retired slope."""
         return None if self.retired_on else self.condition
 
     def as_row(self) -> dict[str, Any]:
-        """By the keys of the `slopes` table."""
+        """Returns the values by the keys of the `slopes` table."""
         names = {
             "slope": self.code,
             "office": self.office and self.office.name,
@@ -198,7 +198,7 @@ class Anchor(Recorded, OfSlope, Base):
 
     @property
     def shown_condition(self) -> str | None:
-        """None once it or its slope is retired."""
+        """The condition, or None once the anchor or its slope is retired."""
         return None if self.retired_on or self.slope.retired_on else self.condition
 
     @property
@@ -209,17 +209,17 @@ class Anchor(Recorded, OfSlope, Base):
 
     @property
     def installed(self) -> date | None:
-        """As exactly as it is known, for showing."""
+        """The installation date for showing, as exactly as it is known."""
         return as_known(self.installed_on, self.installed_precision)
 
     def implied(self) -> dict[str, Any]:
-        """What blank columns stand for: the strand table's figures and the slope's date."""
+        """Returns what blank columns stand for: the strand table's figures and the slope's date."""
         figures = ("area_mm2", "modulus_kn_mm2", "ultimate_kn", "yield_kn")
         usual = {f"tendon_{key}": getattr(self.strength, key) for key in figures}
         usual["installed_on"] = self.slope.completed
         return {key: value for key, value in usual.items() if value is not None and getattr(self, key) is None}
 
     def as_row(self) -> dict[str, Any]:
-        """By the keys of the `anchors` table."""
+        """Returns the values by the keys of the `anchors` table."""
         names = {"slope": self.slope.code, "anchor": self.number, "installed_on": self.installed}
         return {key: names[key] if key in names else getattr(self, key) for key in ANCHORS.by_key}

@@ -12,7 +12,7 @@ parsed_pack = lru_cache(maxsize=64)(read_pack)
 
 
 class OfficePacks(dict[int | None, Pack]):
-    """By office id. A pack is read when it is first asked for, since an operator may have hundreds."""
+    """The rule packs by office id. A pack is read when it is first asked for, since an operator may have hundreds."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()

@@ -27,7 +27,7 @@ def anchor_url(anchor_id: int) -> str:
 
 
 def filter_choices() -> dict[str, list[tuple[Any, Any]]]:
-    """For the macros of register/filters.html."""
+    """Returns the filters' choices, for the macros of register/filters.html."""
     names = {office.id: office.name for office in offices(db())}
     query = select(Route.id, Route.name, Route.office_id)
     office, chosen = (request.args.get(key, type=int) for key in ("office", "route"))

@@ -79,14 +79,14 @@ _packs: WeakKeyDictionary[Changes, dict[int | None, Pack]] = WeakKeyDictionary()
 
 
 def office_pack(changes: Changes, office_id: int | None) -> Pack:
-    """Looked up once for a change set, since an import asks for every row."""
+    """Returns the office's rule pack. It is cached for the change set, since an import asks for every row."""
     if (known := _packs.get(changes)) is None:
         known = _packs[changes] = packs(changes.session)
     return known[office_id]
 
 
 def question_day(changes: Changes, slope: Slope, day: date, field: str, anchors: Sequence[Anchor] = ()) -> None:
-    """For a new record of a slope or of these anchors, or one whose day is changed."""
+    """Questions an implausible date on a new or redated record of a slope or of these anchors."""
     pack = office_pack(changes, slope.office_id)
     dated = [each for each in anchors if each.installed_on]
     early = [each for each in dated if day < earliest_day(each.installed, None, pack)]
@@ -108,7 +108,7 @@ def question_day(changes: Changes, slope: Slope, day: date, field: str, anchors:
 
 
 def question_load(changes: Changes, anchor: Anchor, load_kn: Decimal | None, field: str) -> bool:
-    """Whether it was questioned."""
+    """Questions a load that is implausible for the anchor, and returns whether it did."""
     figures = (anchor.lockoff_load_kn, anchor.design_load_kn, anchor.strength.ultimate_kn)
     doubt = load_doubt(load_kn, *figures, office_pack(changes, anchor.slope.office_id)) if load_kn else None
     if doubt:
@@ -117,7 +117,10 @@ def question_load(changes: Changes, anchor: Anchor, load_kn: Decimal | None, fie
 
 
 def question_slope(changes: Changes, stored: Values | None, columns: Values) -> None:
-    """`columns` are laid over the slope's `stored` ones. Only what changes is questioned."""
+    """Questions implausible values of a slope.
+
+    `columns` are laid over the slope's `stored` ones. Only what changes is questioned.
+    """
     slope, changed = {**(stored or {}), **columns}, _changed(stored, columns)
     pack = office_pack(changes, slope.get("office_id"))
     for key, doubt in _life_doubts(slope.get("completed_on"), "completed_on", slope.get("retired_on"), changed, pack):
@@ -127,7 +130,10 @@ def question_slope(changes: Changes, stored: Values | None, columns: Values) -> 
 
 
 def question_anchor(changes: Changes, slope: Any, stored: Values | None, columns: Values) -> None:
-    """`slope` has the SLOPE_FACTS, and `stored` the ANCHOR_FACTS. Only what changes is questioned."""
+    """Questions implausible values of an anchor.
+
+    `slope` has the SLOPE_FACTS, and `stored` the ANCHOR_FACTS. Only what changes is questioned.
+    """
     if not (changed := _changed(stored, columns)):
         return
     anchor, pack = {**stored, **columns} if stored else columns, office_pack(changes, slope.office_id)
@@ -149,7 +155,7 @@ def some_numbers(anchors: Sequence[Anchor]) -> list[str]:
 
 
 def calendar_doubt(day: date, pack: Pack) -> Text | None:
-    """Of a date that fits no slope at all."""
+    """Returns the doubt about a date that is too early or too far ahead for any slope."""
     if far_ahead(day, clock.today(), pack):
         return _FAR_AHEAD.format(day=day, years=pack.whole("plausible.years_ahead"))
     return _TOO_EARLY.format(day=day) if day < earliest_day(None, None, pack) else None
@@ -182,7 +188,10 @@ def _life_doubts(
 
 @lru_cache(maxsize=65536)
 def _register_load_doubts(facts: tuple[Any, ...], pack: Pack) -> tuple[tuple[str, Text], ...]:
-    """A register has few distinct sets of figures. A standby anchor is meant to be locked off low."""
+    """Returns the doubts about an anchor's design and lock-off loads, by column.
+
+    It is cached, as a register has few distinct sets of figures. A standby anchor is meant to be locked off low.
+    """
     design, lockoff, standby, tendon, *typed = facts
     ultimate = tendon_of(tendon, None, None, *typed).ultimate_kn
     of_design = design and load_doubt(design, None, None, ultimate, pack)

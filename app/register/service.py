@@ -48,7 +48,10 @@ class Places:
 
 
 def slope_columns(places: Places, current: Mapping[str, Any] | None, values: Mapping[str, Any]) -> dict[str, Any]:
-    """What to store for a row of `slopes`. `current` holds a known slope's route_id, position and SLOPE_FACTS."""
+    """Returns what to store for a row of `slopes`.
+
+    `current` holds a known slope's route_id, position and SLOPE_FACTS.
+    """
     columns = with_precisions({key: each for key, each in values.items() if key not in ("slope", "office", "route")})
     _check_slope({**(current or {}), **columns})
     if "slope" in values:

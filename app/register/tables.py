@@ -21,7 +21,7 @@ from rules.text import Refusal, Text, sentences
 
 @dataclass
 class Prepared:
-    """What a kind works out from a file before the lock is taken, since it is slow and writes nothing."""
+    """The result of slow work on a file, such as fitting, that is done before the lock is taken."""
 
     work: dict[Hashable, Any] = field(default_factory=dict)  # its loader finds this in `ImportContext.prepared`
     slopes: set[str] | None = None  # the codes of all the slopes that it will load into, if it can tell
@@ -29,7 +29,10 @@ class Prepared:
 
 @dataclass
 class ImportContext:
-    """One import, across all its files. A loader reports every problem and goes on; any error rolls all back."""
+    """The state of one import, across all its files.
+
+    A loader reports every problem and goes on; any error rolls everything back.
+    """
 
     changes: Changes
     problems: list[Problem] = field(default_factory=list)
@@ -58,7 +61,7 @@ class ImportContext:
         self.problems.append(rows.problem("error", message, row, key))
 
     def ask_reason(self, rows: TableRows, row: Row, key: str, text: Text) -> None:
-        """The row corrects something that an engineer signed, and the import was given no reason."""
+        """Reports that the row corrects something that an engineer signed, and so needs a reason."""
         self.needs_reason = True
         cure = Text("On the command line, that is --reason.", "コマンドでは --reason で指定します。")
         self.error(rows, row, key, sentences([text, cure]) if rows.file else text)
@@ -70,13 +73,13 @@ class ImportContext:
         self.ask(rows.problem("warning", message, row, key))
 
     def ask(self, problem: Problem) -> None:
-        """A question is put once, however many rows raise it."""
+        """Adds a question, once however many rows raise it."""
         if problem.message not in self._asked:
             self._asked.add(problem.message)
             self.problems.append(replace(problem, question=True))
 
     def put_questions(self, rows: TableRows, row: Row, by_anchor: Mapping[Any, Row] | None = None) -> None:
-        """Those that services have raised for this row, or for one of the rows of the same record."""
+        """Reports the questions that services raised, at this row or at the row of the anchor concerned."""
         for text, key, anchor_id in self.changes.take_questions():
             self.question(rows, *_place(rows, row, by_anchor, key, anchor_id), text)
 
@@ -95,7 +98,10 @@ class ImportContext:
         self.unchanged += unchanged
 
     def slope_id(self, rows: TableRows, row: Row) -> int | None:
-        """The row's slope, among the actor's. Where there is none, an error has been reported."""
+        """Returns the id of the row's slope.
+
+        Where the actor has no such slope, it reports an error and returns None.
+        """
         if self._slopes is None:
             self._slopes = dict(self.session.execute(select(Slope.code, Slope.id)).all())
         if found := self._slopes.get(code := row.values["slope"]):
@@ -107,7 +113,7 @@ class ImportContext:
         return found
 
     def anchor_ids(self, rows: TableRows, row: Row) -> tuple[int, int] | None:
-        """The ids of the row's slope and anchor. Where there are none, an error has been reported."""
+        """Returns the ids of the row's slope and anchor, or reports an error and returns None."""
         if (slope_id := self.slope_id(rows, row)) is None:
             return None
         if slope_id not in self._anchors:
@@ -124,7 +130,7 @@ class ImportContext:
         return None
 
     def anchors_of(self, slope_ids: set[int]) -> dict[int, dict[str, int]]:
-        """Anchor ids by slope and number, for these slopes at least, as they were when first asked for."""
+        """Returns anchor ids by slope and number, for these slopes at least, as they were when first asked for."""
         for some in batches(slope_ids - self._anchors.keys()):
             self._anchors.update((slope_id, {}) for slope_id in some)
             query = select(Anchor.slope_id, Anchor.number, Anchor.id).where(Anchor.slope_id.in_(some))
@@ -133,7 +139,7 @@ class ImportContext:
         return self._anchors
 
     def is_first(self, rows: TableRows, row: Row, key: str, *identity: Hashable) -> bool:
-        """False, with an error, where this table has named the same record before."""
+        """Returns False, and reports an error, where this table has named the same record before."""
         identity = (id(rows), *identity)
         if identity not in self._first:
             self._first[identity] = row.number
@@ -147,7 +153,7 @@ class ImportContext:
         return False
 
     def agrees(self, rows: TableRows, row: Row, earlier: Iterable[tuple[TableRows, Row]]) -> bool:
-        """False, with an error, where another sheet of this import says something else of the same record."""
+        """Returns False, and reports an error, where another sheet says something else of the same record."""
         for other, theirs in earlier:
             if key := next((key for key, value in row.values.items() if theirs.values.get(key, value) != value), None):
                 message = Text(
@@ -159,12 +165,12 @@ class ImportContext:
         return True
 
     def refuse_record(self, row: Row) -> None:
-        """The row would have registered a slope or an anchor, so rows that name it are not at fault."""
+        """Notes that the row's slope or anchor was refused, so that other rows that name it get no error."""
         code = row.values.get("slope")
         self._left_out.add((code, row.values["anchor"]) if "anchor" in row.values else code)
 
     def look_up_left_out(self, rows: TableRows) -> None:
-        """A row with a faulty cell never reaches its loader, yet all its faults should be listed at once."""
+        """Checks the slopes and anchors of rows that a faulty cell kept from their loader, so all faults are listed."""
         for row in (row for row in rows.left_out if row.values.get("slope")):
             if rows.table.name == "slopes":
                 self.refuse_record(row)

@@ -48,7 +48,10 @@ def examination_concerns(session: Session, slope_ids: Sequence[int]) -> Iterator
 def conclusion_concerns(
     conclusions: Mapping[int, Mapping[int | None, Conclusion]], tests: Sequence[LiftoffResult]
 ) -> Iterator[tuple[int, Concern]]:
-    """While an anchor's load is out of grade A, only work on its load answers a call for measures."""
+    """Yields the concerns that surveys' conclusions raise.
+
+    While an anchor's load is out of grade A, only work on its load answers a call for measures.
+    """
     sides = {key: each.grade.side for key, each in standing(tests, retired=True).items() if each.grade}
     for slope_id, own in conclusions.items():
         needing = {key: said for key, said in own.items() if said.result == "measures"}
@@ -62,7 +65,10 @@ def conclusion_concerns(
 def lockoff_concerns(
     evidence: Evidence, works: Sequence[Work], tests: Sequence[LiftoffResult]
 ) -> Iterator[tuple[int, Concern]]:
-    """A new lock-off ends the old results, so it must not hide a load that is itself too high or too low."""
+    """Yields a concern for a new lock-off load that is itself too high or too low.
+
+    A new lock-off ends the old results, so nothing else would show it.
+    """
     graded = {key for key, result in standing(tests, retired=True).items() if result.grade}
     done = [(work.measure, each) for work in works if work.measure.completed_on for each in work.treatments]
     relocked = {each.anchor_id: (measure, each) for measure, each in done if each.lockoff_kn}

@@ -54,7 +54,10 @@ def plan(
     reported: bool = False,
     origin: str | None = None,
 ) -> Countermeasure:
-    """Work that a file has `reported` may be on anchors that have been retired since. Its loader questions its day."""
+    """Plans a countermeasure, or changes its plan.
+
+    Work that a file has `reported` may be on anchors that have been retired since, and its loader questions its day.
+    """
     if measure:
         _require_planned(measure)
     chosen = [anchor.id for anchor in anchors_of(changes.session, slope, retired=reported) if anchor.id in anchor_ids]
@@ -79,7 +82,10 @@ def plan(
 
 
 def closable(session: Session, slope: Slope) -> dict[int, list[Finding]]:
-    """By anchor id. A load's finding is not among them: only a new lock-off or a new measurement ends that."""
+    """Returns the findings that work can close, by anchor id.
+
+    A load's finding is not among them: only a new lock-off or a new measurement ends that.
+    """
     judgements = assess_slope(session, slope).judgements
     return {key: [each for each in judged.findings if each.code in _VISIBLE] for key, judged in judgements.items()}
 
@@ -92,7 +98,7 @@ def complete(
     *,
     reported: bool = False,
 ) -> None:
-    """`values` are those of COMPLETION, and `done` goes by anchor id.
+    """Records a countermeasure as completed. `values` are those of COMPLETION, and `done` goes by anchor id.
 
     Work that a file has `reported` may lie years back: the findings that it names need not be open today, and the
     register may have its new anchors already.
@@ -113,7 +119,7 @@ def complete(
 
 
 def undo_completion(changes: Changes, measure: Countermeasure) -> None:
-    """Back to planned. The findings, lock-off loads and anchors are as they were."""
+    """Sets a countermeasure back to planned, and restores the findings, lock-off loads and anchors."""
     for treatment in work_of(changes.session, measure).treatments:
         if new := treatment.new_anchor:
             if _has_records(changes.session, new):
@@ -222,7 +228,7 @@ def _build(
 
 
 def _registered(changes: Changes, old: Anchor, number: str, day: date) -> Anchor | None:
-    """The new anchor, where the register has it already."""
+    """Returns the new anchor, where the register has it already."""
     query = select(Anchor).where(Anchor.slope_id == old.slope_id, Anchor.number == number, Anchor.id != old.id)
     new = changes.session.scalar(query)
     if new and not (new.installed_on and period_start(day) <= new.installed_on):

@@ -15,13 +15,15 @@ _LEVELS = {"sound": Condition.SOUND, "watch": Condition.WATCH}
 
 
 def level_after(concern: Concern, conclusion: str | None) -> Condition | None:
-    """The level to which a conclusion on its anchor, or on the slope for one of the slope's own, lowers a concern."""
+    """Returns the level to which a conclusion lowers a concern, or None if it does not lower it."""
     level = _LEVELS.get(conclusion or "")
     return level if level and CAUSES[concern.cause].surveyed and level.rank > Condition(concern.level).rank else None
 
 
 def record_conclusion(changes: Changes, survey: Survey, anchors: Mapping[int, tuple[str, str | None]]) -> None:
-    """It answers only for what is on record now. "Measures needed" and "not judged" leave every concern open."""
+    """Stores the conclusion as decisions on the concerns that are on record now. "Measures needed" and "not judged"
+    leave every concern open.
+    """
     changes.settle()
     said: dict[int | None, tuple[str | None, str | None]] = {None: (survey.conclusion, survey.summary)}
     said |= {key: (conclusion, comment or survey.summary) for key, (conclusion, comment) in anchors.items()}

@@ -67,7 +67,7 @@ def _examine(changes: Changes, survey: Survey, days_ago: int, found: dict[str, d
 
 
 def _under_way(changes: Changes, slope: Slope) -> None:
-    """Each outcome of a test is here, and one curve that an engineer read."""
+    """Adds an open survey with a test of each outcome, and one curve that an engineer read."""
     anchors, survey = _anchors(changes, slope), service.open_survey(changes, slope, _ago(20), _CREW)
     _examine(changes, survey, 18, {"2-3": _WET, "2-4": {"corrosion": "surface", "grease_amount": "low"}}, most=7)
     _test(changes, anchors["2-3"], 17, 0)
@@ -133,7 +133,7 @@ def _carried_through(changes: Changes, slope: Slope) -> None:
 
 
 def _unseen_loss(changes: Changes, slope: Slope) -> None:
-    """Clean to the eye, but two rounds of tests show the lower left losing load and the upper right gaining."""
+    """Adds two rounds of tests on a slope that looks sound: its lower left loses load and its upper right gains."""
     anchors = _anchors(changes, slope)
     for number, before, now in (
         *(("1-1", 372, 356), ("1-4", 385, 381), ("1-8", 402, 478), ("2-3", 360, 312), ("2-6", 391, 404)),

@@ -50,7 +50,10 @@ def read_concluded_days(session: Session, slope_ids: Sequence[int]) -> list[tupl
 
 
 def read_conclusions(session: Session, slope_ids: Sequence[int]) -> defaultdict[int, dict[int | None, Conclusion]]:
-    """By slope id, then by anchor id or None. A later one replaces an earlier, unless it leaves the anchor unjudged."""
+    """Returns the conclusions by slope id, then by anchor id or None.
+
+    A later one replaces an earlier, unless it leaves the anchor unjudged.
+    """
     heading = (Survey.slope_id, Survey.id, Survey.started_on, Survey.concluded_on, Survey.conclusion)
     query = select(*heading, SurveyAnchor.anchor_id, SurveyAnchor.conclusion).select_from(Survey)
     query = query.outerjoin(SurveyAnchor, SurveyAnchor.survey_id == Survey.id)
@@ -66,7 +69,7 @@ def read_conclusions(session: Session, slope_ids: Sequence[int]) -> defaultdict[
 
 
 def read_examinations(session: Session, slope_ids: Sequence[int]) -> dict[tuple[int, int], list[Examined]]:
-    """By the ids of slope and anchor."""
+    """Returns what examinations found, by the ids of slope and anchor."""
     found = defaultdict(list)
     for each in session.scalars(select(Examination).where(Examination.slope_id.in_(slope_ids))):
         path = f"/surveys/{each.survey_id}" if each.survey_id else f"/anchors/{each.anchor_id}"

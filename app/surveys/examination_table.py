@@ -16,7 +16,7 @@ from rules.maintenance.sampling import natural_order
 
 
 def load_examinations(loading: ImportContext, rows: TableRows) -> None:
-    """An examination is known by its anchor, day and part."""
+    """Loads the table. An examination is known by its anchor, day and part."""
     for row in rows.rows:
         day, part = row.values["examined_on"], row.values["part"]
         if not (ids := loading.anchor_ids(rows, row)) or not loading.is_first(rows, row, "anchor", ids, day, part):

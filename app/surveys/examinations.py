@@ -34,7 +34,10 @@ def examination_on(session: Session, anchor: Anchor, kind: str, day: date) -> Ex
 def save_examination(
     changes: Changes, anchor: Anchor, known: Examination | None, values: Mapping[str, Any], origin: str | None = None
 ) -> Examination:
-    """`values` are the kind and those of EXAMINATION: for a correction, any of them."""
+    """Records or corrects an examination.
+
+    `values` are the kind and those of EXAMINATION: for a correction, any of them.
+    """
     session = changes.session
     if known and all(getattr(known, key) == value for key, value in values.items()):
         return known
@@ -72,7 +75,7 @@ def drop_examination(changes: Changes, examination: Examination) -> None:
 
 
 def gather(changes: Changes, survey: Survey) -> None:
-    """Into a survey that was just opened, reopened or given an earlier start."""
+    """Adds the examinations that lie within a survey that was just opened, reopened or given an earlier start."""
     query = select(Examination).filter_by(slope_id=survey.slope_id, survey_id=None)
     for examination in changes.session.scalars(query.where(Examination.examined_on >= survey.started_on)).all():
         changes.update(examination, survey_id=survey.id)
@@ -80,7 +83,7 @@ def gather(changes: Changes, survey: Survey) -> None:
 
 
 def _list_anchor(changes: Changes, survey: Survey, examination: Examination) -> None:
-    """An anchor outside the sample joins it."""
+    """Adds the examined anchor to the survey's sample, if it is not in it."""
     place = {"slope_id": survey.slope_id, "survey_id": survey.id, "anchor_id": examination.anchor_id}
     if not changes.session.scalar(select(SurveyAnchor.id).filter_by(**place)):
         changes.create(SurveyAnchor, **place, role="added", **{kind: kind == examination.kind for kind in SURVEYS})

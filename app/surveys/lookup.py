@@ -19,7 +19,10 @@ _NAMED = 8
 
 
 class Unplanned(NamedTuple):
-    """With no anchors, the measures are for the slope as a whole."""
+    """A survey's call for measures that nobody has planned.
+
+    With no anchors, the measures are for the slope as a whole.
+    """
 
     survey: Survey
     anchors: list[Anchor]
@@ -50,13 +53,13 @@ class Work(NamedTuple):
 
 
 def surveys_of(session: Session, slope_ids: Sequence[int]) -> Sequence[Survey]:
-    """Oldest first."""
+    """Returns the slopes' surveys, oldest first."""
     query = select(Survey).where(Survey.slope_id.in_(slope_ids))
     return session.scalars(query.order_by(Survey.started_on, Survey.id)).all()
 
 
 def works_of(session: Session, slope_ids: Sequence[int]) -> list[Work]:
-    """Planned and completed countermeasures, by their day of completion or else their due day."""
+    """Returns planned and completed countermeasures, by their day of completion or else their due day."""
     measures = session.scalars(select(Countermeasure).where(Countermeasure.slope_id.in_(slope_ids))).all()
     treatments = defaultdict(list)
     if measures:
@@ -77,7 +80,7 @@ def survey_task(session: Session, slope: Slope) -> Task | None:
 
 
 def photos_of(session: Session, survey: Survey, tests: Sequence[LiftoffTest]) -> list[Attachment]:
-    """The survey's own attachments, then those of its examinations and tests by anchor."""
+    """Returns the survey's own attachments, then those of its examinations and tests by anchor."""
     examinations = session.scalars(select(Examination.id).filter_by(survey_id=survey.id))
     subjects = {"survey": {survey.id}, "examination": set(examinations), "liftoff_test": {test.id for test in tests}}
     query = select(Attachment).where(Attachment.slope_id == survey.slope_id, Attachment.subject.in_(subjects))
@@ -86,7 +89,7 @@ def photos_of(session: Session, survey: Survey, tests: Sequence[LiftoffTest]) ->
 
 
 def named(numbers: Sequence[str]) -> Text:
-    """Some anchors in a sentence; none means the slope as a whole."""
+    """Words some anchor numbers for a sentence. No numbers mean the slope as a whole."""
     if not numbers:
         return Text("the slope", "のり面全体")
     more = Text(" and {count} more", "ほか {count} 本").format(count=len(numbers) - _NAMED)
@@ -95,7 +98,7 @@ def named(numbers: Sequence[str]) -> Text:
 
 
 def unplanned(session: Session, slope_id: int) -> list[Unplanned]:
-    """The conclusions that call for measures which nobody has planned."""
+    """Returns the conclusions that call for measures which nobody has planned."""
     query = select(Concern).where(
         Concern.slope_id == slope_id, Concern.cause == "measures", Concern.step == "plan_work"
     )

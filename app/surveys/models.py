@@ -105,7 +105,7 @@ class Examination(Recorded, OfSlope, Base):
 
     @property
     def weight(self) -> tuple[bool, date, int]:
-        """Of two in one survey, the heavier is shown: the later, unless only the earlier found something."""
+        """The key that picks which of two examinations is shown: the later, unless only the earlier found something."""
         return bool(self.concerns), self.examined_on, self.id
 
     @property
@@ -118,7 +118,7 @@ class Examination(Recorded, OfSlope, Base):
 
     @property
     def summary(self) -> Text:
-        """Never "nothing found" without naming what was not looked at."""
+        """The findings in words. It never says "nothing found" without naming what was not looked at."""
         unseen = [column.label for column in columns.OBSERVATIONS if not getattr(self, column.key)]
         rest = [Text("not checked: {items}", "未確認：{items}").format(items=unseen)] if unseen else []
         return verbatim("{parts}").format(parts=[*(self.concerns or [Text("Nothing found", "異常なし")]), *rest])

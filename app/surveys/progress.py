@@ -41,7 +41,7 @@ class SampleAnchor:
 
     @property
     def is_flagged(self) -> bool:
-        """Today, whatever it was chosen as."""
+        """Whether the anchor needs a survey today, whatever its role in the sample."""
         return self.judgement is not None and self.judgement.verdict is Verdict.SURVEY
 
     @property
@@ -73,7 +73,7 @@ class SampleAnchor:
 
     @property
     def suggestion(self) -> str | None:
-        """What the conclusion form starts from. Anything that needs a judgement is left to the engineer."""
+        """The conclusion that the form suggests. Anything that needs a judgement is left to the engineer."""
         if self.calls_for_measures:
             return "measures"
         if self.role == "flagged" or self.has_concerns or (self.judgement and self.judgement.findings):
@@ -128,7 +128,7 @@ class Progress:
 
     @property
     def shortfalls(self) -> list[Text]:
-        """Why the survey is not complete. A concluded one keeps those that its engineer saw."""
+        """The reasons why the survey is not complete. A concluded one keeps those that its engineer saw."""
         if self.survey.signed:
             return [Text(**words) for words in self.survey.signed["shortfalls"]]
         undone = Text("{kind}: not done for {anchors}.", "{kind}：{anchors}が未実施です。")
@@ -142,7 +142,7 @@ class Progress:
         return [*self.sample_warnings, *lacking]
 
     def signature(self) -> dict[str, Any]:
-        """The lift-off results, as a conclusion keeps them."""
+        """Returns the lift-off results, as a conclusion keeps them."""
         return {
             str(result.test.id): to_json(
                 {"anchor": result.anchor.number, "load": result.reading.words, "grade": result.grade_words}
@@ -152,7 +152,7 @@ class Progress:
 
     @property
     def changed_since(self) -> Text | None:
-        """A corrected test, register or rule pack can change a result after the engineer has concluded on it."""
+        """Says which results have changed since the conclusion, through a corrected test, register or rule pack."""
         then, now = (self.survey.signed or {}).get("results"), self.signature()
         if then is None:
             return None
@@ -198,7 +198,7 @@ class Progress:
 
 
 def lines_of(session: Session, survey: Survey) -> dict[int, SurveyAnchor]:
-    """By anchor id."""
+    """Returns the anchors of the survey's sample, by anchor id."""
     return {line.anchor_id: line for line in session.scalars(select(SurveyAnchor).filter_by(survey_id=survey.id))}
 
 

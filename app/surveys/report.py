@@ -159,7 +159,7 @@ def _observed(column: Any, state: str | None) -> Styled:
 
 
 def _tests(sheet: SheetBuilder, progress: Progress) -> None:
-    """Two curves to a page, each under its figures."""
+    """Adds the lift-off tests, two to a page, each curve under its figures."""
     sheet.heading(SURVEYS["liftoff"])
     sheet.paragraph(Styled(provenance(progress.pack), size=8))
     for result in sorted(progress.results, key=lambda result: not result.test.readings):

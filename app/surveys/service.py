@@ -33,7 +33,10 @@ def survey_under_way(session: Session, slope: Slope) -> Survey | None:
 
 
 def likely_start(session: Session, slope: Slope) -> date:
-    """Today, unless tests were made already: since the need arose, or else lately, and since the last conclusion."""
+    """Suggests a survey's first day: that of the first recent test, or else today.
+
+    A test counts if it was made since the need for a survey arose, or else lately, and after the last conclusion.
+    """
     needs = [due.opens for due in assess_slope(session, slope).dues if due.kind == "survey" and due.opens]
     ends = [survey.concluded_on + timedelta(1) for survey in surveys_of(session, [slope.id]) if survey.concluded_on]
     since = max([*(needs or [clock.today() - _RECENT]), *ends])
@@ -44,7 +47,7 @@ def likely_start(session: Session, slope: Slope) -> date:
 
 
 def open_survey(changes: Changes, slope: Slope, started_on: date, surveyor: str | None = None) -> Survey:
-    """With the plan's sample as it stands today."""
+    """Opens a survey with the sample that the plan gives today."""
     session = changes.session
     if survey_under_way(session, slope):
         message = Text(
@@ -74,7 +77,10 @@ def open_survey(changes: Changes, slope: Slope, started_on: date, surveyor: str 
 
 
 def adjust(changes: Changes, survey: Survey, heading: Mapping[str, Any], sample: Mapping[int, Collection[str]]) -> None:
-    """`sample` gives the kinds planned, by anchor id. One that is flagged, a neighbour or examined stays listed."""
+    """Changes a survey's heading and sample.
+
+    `sample` gives the kinds planned, by anchor id. An anchor that is flagged, a neighbour or examined stays listed.
+    """
     session = _opened(changes, survey)
     examined = session.scalars(select(Examination).filter_by(survey_id=survey.id)).all()
     if "started_on" in heading:
@@ -101,7 +107,7 @@ def adjust(changes: Changes, survey: Survey, heading: Mapping[str, Any], sample:
 
 
 def plan_liftoff(changes: Changes, slope: Slope, anchor_ids: Collection[int]) -> Survey:
-    """In the survey under way, or in one that is opened for them. What is planned already stays."""
+    """Plans lift-off tests of these anchors in the survey under way, or in a new one. What is planned already stays."""
     if not anchor_ids or not set(anchor_ids) <= {anchor.id for anchor in anchors_of(changes.session, slope)}:
         message = Text(
             "These anchors are not all in service on this slope. Open the page again.",
@@ -116,7 +122,7 @@ def plan_liftoff(changes: Changes, slope: Slope, anchor_ids: Collection[int]) ->
 
 
 def examine(changes: Changes, survey: Survey, anchor: Anchor, kind: str, values: Mapping[str, Any]) -> Examination:
-    """An anchor outside the sample joins it."""
+    """Records an examination within the survey. An anchor outside the sample joins it."""
     session = _opened(changes, survey)
     if values["examined_on"] < survey.started_on:
         message = Text(
@@ -135,7 +141,10 @@ def examination_of(session: Session, survey: Survey, anchor: Anchor, kind: str) 
 def conclude(
     changes: Changes, survey: Survey, verdict: Mapping[str, Any], anchors: Mapping[int, tuple[str, str | None]]
 ) -> None:
-    """`anchors` gives each one's conclusion and comment, by its id. This closes the slope's survey task."""
+    """Concludes the survey, which closes the slope's survey task.
+
+    `anchors` gives each one's conclusion and comment, by its id.
+    """
     progress = progress_of(_opened(changes, survey), survey)
     for member in progress.members:
         _check_anchor(member, *anchors.get(member.anchor.id, (None, None)))
@@ -150,7 +159,7 @@ def conclude(
 
 
 def reopen(changes: Changes, survey: Survey) -> None:
-    """What was written stays as a draft, and the survey task is open again."""
+    """Reopens a concluded survey. What was written stays as a draft, and the survey task is open again."""
     if survey is not surveys_of(changes.session, [survey.slope_id])[-1]:
         raise Refusal(
             Text("Only a slope's latest survey can be reopened.", "再開できるのは、のり面の最新の調査だけです。")
@@ -161,7 +170,10 @@ def reopen(changes: Changes, survey: Survey) -> None:
 
 
 def withdraw(changes: Changes, survey: Survey) -> None:
-    """Its examinations, lift-off tests and countermeasures stay: they are records of their own."""
+    """Withdraws an open survey.
+
+    Its examinations, lift-off tests and countermeasures stay: they are records of their own.
+    """
     session = _opened(changes, survey)
     for examination in session.scalars(select(Examination).filter_by(survey_id=survey.id)).all():
         changes.update(examination, survey_id=None)

@@ -18,7 +18,10 @@ _SIGNED = Text(
 
 
 def guard_signed_results(changes: Changes, change_set_id: int) -> None:
-    """An inspector may still take back an import that only proposed corrections."""
+    """Refuses an inspector's undo that would change a signed result.
+
+    An inspector may still take back an import that only proposed corrections.
+    """
     session = changes.session
     if actor_of(session).may("engineer"):
         return

@@ -127,7 +127,7 @@ def _stood(anchor: Anchor, shown: Survey) -> bool:
 
 
 def _notice(slope: Slope) -> str | None:
-    """A survey under way; or the conclusion, where anchors stay flagged although their survey is over."""
+    """Renders a notice of a survey under way, or of its conclusion where anchors stay flagged after it."""
     for last in surveys_of(db(), [slope.id])[-1:]:
         if not last.concluded_on or (slope.verdict == "survey" and not survey_task(db(), slope)):
             return render_template("surveys/notice.html", survey=last)

@@ -40,7 +40,10 @@ def _same_dates(row: WorkRow, measure: Countermeasure) -> bool:
 
 
 def _plan_of(row: WorkRow, measure: Countermeasure) -> bool:
-    """An old repair does not complete today's plan, and a plan that is given another day is still the same one."""
+    """Whether the row can be about this planned countermeasure.
+
+    An old repair does not complete today's plan, and a plan that is given another day is still the same one.
+    """
     return not measure.completed_on and measure.planned_on <= (row["completed_on"] or date.max)
 
 

@@ -86,7 +86,10 @@ def load_countermeasures(loading: ImportContext, rows: TableRows) -> None:
 
 
 def export_countermeasures(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:
-    """The amounts stand on a countermeasure's first row. A new anchor's lock-off load is in the register."""
+    """Yields a row for each anchor of each countermeasure.
+
+    The amounts stand on a countermeasure's first row. A new anchor's lock-off load is in the register.
+    """
     codes = dict(session.execute(select(Slope.id, Slope.code).where(Slope.id.in_(slope_ids))).all())
 
     def order(work: Work) -> Any:
@@ -112,7 +115,7 @@ class _SlopeLoader:
         self.loading, self.changes, self.rows, self.slope = loading, loading.changes, rows, slope
 
     def load(self, pending: list[Row]) -> None:
-        """In rounds, since a row may name an anchor that another row's replacement brings into the register."""
+        """Loads the rows in rounds, since one may name an anchor that another row brings into the register."""
         taken: set[tuple[int, int | None]] = set()
         while pending:
             anchors = {each.number: each for each in anchors_of(self.loading.session, self.slope, retired=True)}
@@ -151,7 +154,10 @@ class _SlopeLoader:
             self.loading.count(**{outcome: len(group)})
 
     def _carry_on(self, work: Work, lines: list[WorkRow]) -> None:
-        """Anchors that are completed or moved without the rest of their plan become a countermeasure of their own."""
+        """Applies rows to a planned countermeasure.
+
+        Anchors that are completed or moved without the rest of their plan become a countermeasure of their own.
+        """
         measure, left = work.measure, set(anchor_ids(work))
         parts = _grouped(lines, lambda line: (line["completed_on"], line["due_on"] or measure.due_on))
         for part in sorted(parts, key=lambda part: not part[0]["completed_on"] and part[0].day == measure.due_on):
@@ -183,7 +189,7 @@ class _SlopeLoader:
             question_day(self.changes, self.slope, measure.due_on, "due_on", retired)
 
     def _correct(self, work: Work, lines: list[WorkRow]) -> None:
-        """Importing an old plan again reopens nothing."""
+        """Applies rows to a completed countermeasure. Importing its old plan again does not reopen it."""
         measure, first = work.measure, lines[0]
         if planned := [line for line in lines if not line["completed_on"]]:
             self.loading.warn(self.rows, planned[0].row, "due_on", _STAYS_DONE.format(day=measure.completed_on))
@@ -220,7 +226,7 @@ class _SlopeLoader:
             self.loading.notes.append(_CLOSES_NOTHING)
 
     def _values(self, measure: Countermeasure | None, lines: list[WorkRow], whole: bool = True) -> dict[str, Any]:
-        """What the rows say of the countermeasure as a whole, in the columns that the file has."""
+        """Returns what the rows say of the countermeasure as a whole, in the columns that the file has."""
         first, values = lines[0], {}
         if first["due_on"]:
             values["due_on"] = first["due_on"]
@@ -242,7 +248,7 @@ class _SlopeLoader:
         return values
 
     def _done(self, lines: list[WorkRow], stored: dict[int, AnchorCompletion]) -> dict[int, AnchorCompletion]:
-        """By anchor id. A column that the file lacks keeps what is stored."""
+        """Returns what was done to each anchor, by its id. A column that the file lacks keeps what is stored."""
         done = {}
         for line in lines:
             applying = _applying(line)
@@ -267,7 +273,7 @@ class _SlopeLoader:
 
 
 def _applying(line: WorkRow) -> set[str]:
-    """The columns of completed work that mean something on this row."""
+    """Returns the columns of completed work that mean something on this row."""
     if not line["completed_on"]:
         return set()
     if line.anchor is None:

@@ -83,7 +83,10 @@ def page(countermeasure_id: int) -> str:
 @blueprint.route("/slopes/<code:code>/countermeasures/new", methods=["GET", "POST"])
 @allow("engineer")
 def new(code: str) -> Any:
-    """`only` names a concern, and `like` one of a group of them, whose anchors and kind of work are filled in."""
+    """Shows the form that plans a countermeasure.
+
+    `only` names a concern, and `like` one of a group of them, whose anchors and kind of work are filled in.
+    """
     slope = found_slope(code)
     if group := named_group(slope.id):
         return _plan(slope, None, [anchor.id for anchor in group.anchors], group)

@@ -15,7 +15,7 @@ PUBLIC = "public"
 
 
 def allow(role: Role) -> Callable[[View], View]:
-    """The least role that may call the view. Put it under the route."""
+    """Declares the least role that may call the view. Put it under the route."""
 
     def declare(view: View) -> View:
         view.role = role  # type: ignore[attr-defined]
@@ -34,7 +34,7 @@ def role_of(app: Flask, endpoint: str) -> Any:
 
 
 def local_path(target: str | None, otherwise: str) -> str:
-    """A place to go back to, if it is on this site."""
+    """Returns `target` if it is a path on this site, and `otherwise` if it is not."""
     if not target or not target.startswith("/") or not target.isprintable() or target[1:2] in ("/", "\\"):
         return otherwise
     return otherwise if urlsplit(target).netloc else target

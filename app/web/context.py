@@ -35,7 +35,7 @@ def actor() -> Actor:
 
 
 def db() -> Session:
-    """Scoped to the signed-in user's offices."""
+    """Returns the request's session, which is limited to the signed-in user's offices."""
     if "db" not in g:
         g.db = installation().session(actor(), request=True)
     session: Session = g.db
@@ -43,14 +43,14 @@ def db() -> Session:
 
 
 def found(model: type[T], record_id: int) -> T:
-    """The record, or 404. Another office's record is as absent as one that never was."""
+    """Returns the record, or answers 404. Another office's record counts as absent."""
     key: Any = model.id  # type: ignore[attr-defined]
     record = db().scalar(select(model).where(key == record_id)) if 0 <= record_id <= MAX_ID else None
     return named_by_path(record)
 
 
 def named_by_path(record: T | None) -> T:
-    """The record, or 404. Where it is a slope's, the request's writes lock that slope's office alone."""
+    """Returns the record, or answers 404. Where it is a slope's, the request's writes lock only that slope's office."""
     if record is None:
         abort(404)
     is_slope = getattr(record, "__tablename__", None) == "slope"
@@ -60,7 +60,10 @@ def named_by_path(record: T | None) -> T:
 
 
 def once_a_request(load: Callable[[K], T]) -> Callable[[K], T]:
-    """For what several parts of one page read, such as a panel and the timeline. It does not see later writes."""
+    """Caches a function's results for one request, for parts of a page that read the same thing.
+
+    The cache does not see later writes.
+    """
 
     @wraps(load)
     def remembered(key: K) -> T:

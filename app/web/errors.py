@@ -73,14 +73,14 @@ def setup(app: Flask) -> None:
 
 
 def explained(error: HTTPException) -> tuple[Text, Text]:
-    """What happened, and the cure."""
+    """Returns the error's title, and advice on what to do."""
     if isinstance(error, Unavailable):
         return _UNAVAILABLE, sentences([error.cause, _WHOLE])
     return _EXPIRED if isinstance(error, CSRFError) else _PAGES.get(error.code or 500, _UNREAD)
 
 
 def answer_as_busy() -> None:
-    """Whatever page or document says that the register is busy goes out as 503, with the time to try again."""
+    """Makes this request's response a 503 with Retry-After, unless it is a redirect."""
 
     @after_this_request
     def mark(response: Response) -> Response:
@@ -116,7 +116,7 @@ def _answer(error: HTTPException | Refusal) -> Any:
 
 
 def _bare_page(error: HTTPException) -> Any:
-    """Without Flask's context processors, which look the user up."""
+    """Renders the outage page without Flask's context processors, which need the database."""
     title, cure = explained(error)
     page = current_app.jinja_env.get_template("web/outage.html")
     again = _typed() if isinstance(error, Unavailable) else None
@@ -124,7 +124,7 @@ def _bare_page(error: HTTPException) -> Any:
 
 
 def _typed() -> list[tuple[str, str]] | None:
-    """The form's fields, where they are all that is needed to send it again. A password is never sent back."""
+    """Returns the form's fields, where they are all that is needed to send it again. A password is never sent back."""
     try:
         if request.method != "POST" or any(file.filename for file in request.files.values()):
             return None

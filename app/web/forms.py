@@ -20,11 +20,14 @@ from rules.text import Refusal, Text, plain
 
 
 class _Unconfirmed(Exception):
-    """Rolls the write back."""
+    """Raised to roll a write back while its questions are unconfirmed."""
 
 
 class Form:
-    """`initial` gives the values to show, by key, where they are not the record's attributes."""
+    """A form that reads, checks and saves the values of declared columns.
+
+    `initial` gives the values to show, by key, where they are not the record's attributes.
+    """
 
     def __init__(
         self,
@@ -57,7 +60,10 @@ class Form:
 
     @property
     def confirmation(self) -> str:
-        """What the tick sends. It names the questions' very words, so a changed value is asked about afresh."""
+        """The value that the confirming checkbox sends.
+
+        It is a hash of the questions' words, so a changed value is asked about again.
+        """
         return " ".join(hashlib.sha256(each.text.en.encode()).hexdigest()[:12] for each in self.questions)
 
     def refuse(self, refusal: Refusal) -> None:
@@ -146,7 +152,7 @@ class Form:
 
 
 def hidden_json(text: str) -> Any:
-    """What a hidden field holds. Whatever is wrong with it raises ValueError."""
+    """Parses the JSON in a hidden field. Whatever is wrong with it raises ValueError."""
     try:
         value = json.loads(text)
         json.dumps(value, ensure_ascii=False).encode()  # half a surrogate pair could not be shown again
@@ -156,7 +162,7 @@ def hidden_json(text: str) -> Any:
 
 
 def spelled(value: Any) -> str:
-    """A value as a field holds it."""
+    """Returns a value as the text of a form field."""
     if value is None:
         return ""
     if isinstance(value, bool):

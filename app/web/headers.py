@@ -12,7 +12,7 @@ def setup(app: Flask) -> None:
 
 
 def script_nonce() -> str:
-    """Lets one inline script of this response run."""
+    """Returns a nonce that lets an inline script of this response run."""
     nonce: str = g.setdefault("script_nonce", secrets.token_urlsafe(16))
     return nonce
 

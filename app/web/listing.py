@@ -17,7 +17,10 @@ COUNT_LIMIT = 5000
 
 
 class Listing:
-    """`sorts` maps each `?sort=` name to its columns, which end with a unique one. A leading - reverses it."""
+    """One page of a query, sorted as the request asks.
+
+    `sorts` maps each `?sort=` name to its columns, which end with a unique one. A leading - reverses it.
+    """
 
     def __init__(
         self, query: Query, sorts: Mapping[str, Sequence[Any]], default: str = "", per_page: int = PER_PAGE
@@ -40,14 +43,14 @@ class Listing:
 
 
 def _ordered(column: Any, descending: bool) -> Any:
-    """A blank comes after every value, on both engines."""
+    """Orders by the column so that a blank comes after every value, on both engines."""
     if not getattr(column.expression, "nullable", False):
         return column.desc() if descending else column
     return column.desc().nulls_first() if descending else column.nulls_last()
 
 
 def _of_first_slopes(query: Query, column: Any, descending: bool, count: int) -> Query:
-    """A slope's records, sorted by slope, come from the first slopes that have any. That spares sorting them all."""
+    """Narrows a list that is sorted by slope to the first slopes that have records, to avoid sorting them all."""
     model = query.column_descriptions[0]["entity"]
     if str(column) != "Slope.code" or not issubclass(model, OfSlope):
         return query

@@ -57,13 +57,16 @@ class _Sending:
 
 
 def repeatable(view: View) -> View:
-    """For a view that is safe to repeat and must run each time, such as signing in. Put it under the route."""
+    """Marks a view that is safe to repeat and must run each time, such as signing in. Put it under the route."""
     view.repeatable = True  # type: ignore[attr-defined]
     return view
 
 
 def setup(app: Flask) -> None:
-    """Call it before access and CSRF are set up, since it takes over what those would turn away."""
+    """Installs the hooks that handle repeated and held forms.
+
+    Call it before access and CSRF are set up, since it takes over what those would turn away.
+    """
     app.before_request(_receive)
     app.after_request(_keep_receipt)
     app.teardown_request(lambda _: g.pop("form_lock", ExitStack()).close())

@@ -45,7 +45,10 @@ class ReceiptFile:
 
     @contextmanager
     def locked(self, wait_s: float) -> Iterator[None]:
-        """One copy of a form at a time. An empty database is a file lock that dies with its process."""
+        """Lets one copy of a form be handled at a time.
+
+        An empty database serves as a file lock that dies with its process.
+        """
         self._path.parent.mkdir(parents=True, exist_ok=True)
         with closing(sqlite3.connect(self._path.with_suffix(".lock"), timeout=wait_s)) as file:
             try:
@@ -92,7 +95,7 @@ class HeldForm:
 
 
 class HeldForms:
-    """One user's."""
+    """The forms that are held for one user."""
 
     def __init__(self, instance: Path, user_id: int) -> None:
         self._folder = instance / "forms" / "held" / str(user_id)
@@ -106,7 +109,7 @@ class HeldForms:
             self.drop(surplus.token)
 
     def all(self) -> list[HeldForm]:
-        """Newest first."""
+        """Returns the held forms, newest first."""
         paths = []
         with suppress(OSError):
             paths = sorted(self._folder.iterdir(), key=lambda path: -path.stat().st_mtime)
@@ -119,7 +122,7 @@ class HeldForms:
         return None
 
     def files(self, form: HeldForm) -> MultiDict[str, FileStorage]:
-        """Opened; the request closes them."""
+        """Opens the form's files. The request closes them."""
         return MultiDict(
             (name, FileStorage((self._folder / form.token / str(place)).open("rb"), filename, name))
             for place, (name, filename) in enumerate(form.files)

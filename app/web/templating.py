@@ -22,7 +22,7 @@ from rules.text import Text, language, plain
 
 
 class CodeConverter(BaseConverter):
-    """A slope's code in a path. Servers decode %2F before routing, so a slash is written ~2F."""
+    """Converts a slope's code in a path. Servers decode %2F before routing, so a slash is written ~2F."""
 
     def to_python(self, value: str) -> str:
         return identifier(re.sub("~(2F|5C|7E|2E)", lambda escape: chr(int(escape[1], 16)), value)).replace("\0", "")
@@ -67,6 +67,6 @@ def dash(value: Any) -> Any:
 
 
 def url_with(**changed: Any) -> str:
-    """This page with some of its query changed. None drops a parameter."""
+    """Returns this page's address with some of its query changed. None drops a parameter."""
     query = {key: value for key, value in {**request.args.to_dict(), **changed}.items() if value not in (None, "")}
     return f"?{urlencode(query)}"

@@ -44,7 +44,7 @@ def switch_language(wanted: str) -> Any:
 @blueprint.get("/static/<owner>/<path:name>")
 @public
 def asset(owner: str, name: str) -> Any:
-    """`owner` is a feature or a library."""
+    """Serves a static file of `owner`, which is a feature or a library."""
     if owner in _LIBRARIES and (spec := find_spec(_LIBRARIES[owner][0])) and spec.origin:
         return send_from_directory(Path(spec.origin).parent / _LIBRARIES[owner][1], name)
     return send_from_directory(_STATIC[owner], name) if owner in _STATIC else abort(404)
