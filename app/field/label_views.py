@@ -6,12 +6,12 @@ from urllib.parse import urlsplit
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from markupsafe import Markup
 
-from app.register.lookup import anchors_of
+from app.register.lookup import anchors_of, no_such_anchor
 from app.register.pages import anchor_url, found_slope, slope_url
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, installation
-from rules.text import Text
+from rules.text import Refusal, Text
 
 blueprint = Blueprint("labels", __name__)
 _LABEL = Text("QR labels", "QR ラベル")
@@ -27,6 +27,8 @@ def sheet(code: str) -> str:
     import segno
 
     slope, only = found_slope(code), request.args.get("anchor")
+    if only and only not in (known := [anchor.number for anchor in anchors_of(db(), slope, retired=True)]):
+        raise Refusal(no_such_anchor(only, slope.code, known))
     numbers = [only] if only else [None, *(anchor.number for anchor in anchors_of(db(), slope))]
     site = installation().settings.base_url
     site = request.host_url.rstrip("/") if _is_local(site) else site

@@ -1,10 +1,11 @@
 """The `liftoff` table, in and out."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from sqlalchemy import select
@@ -35,17 +36,17 @@ def prepare_tests(session: Session, rows: TableRows) -> Prepared:
     tests: dict[tuple[str, str, date], list[Row]] = defaultdict(list)
     for row in rows.rows:
         tests[row.values["slope"], row.values["anchor"], row.values["tested_on"]].append(row)
-    curves = {}
+    curves: dict[tuple[str, str, date], list[Any]] = defaultdict(list)
     for identity, lines in tests.items():
         with suppress(_Fault):
-            curves[identity] = _readings(lines)
+            curves[identity] += map(_readings, _parted(lines))
     stored = select(Slope.code, Anchor.number, LiftoffTest.tested_on, LiftoffTest.readings)
     stored = stored.join(LiftoffTest.anchor).join(Anchor.slope)
     for codes in batches({code for code, _, _ in tests}):
         for code, number, day, readings in session.execute(stored.where(Slope.code.in_(codes))):
-            if curves.get((code, number, day)) == readings:
-                curves.pop((code, number, day), None)
-    return Prepared(service.fits_of(curves.values()))
+            if readings in curves.get((code, number, day), ()):
+                curves[code, number, day].remove(readings)
+    return Prepared(service.fits_of(chain.from_iterable(curves.values())))
 
 
 def load_tests(loading: ImportContext, rows: TableRows) -> None:
@@ -70,14 +71,21 @@ def export_tests(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[st
     What holds for a whole test stands on its first row.
     """
     query = select(LiftoffTest, Slope.code, Anchor.number).join(LiftoffTest.anchor).join(Anchor.slope)
-    found = session.execute(query.where(LiftoffTest.slope_id.in_(slope_ids)).options(undefer(LiftoffTest.readings)))
-    for test, code, number in sorted(found, key=lambda row: (*map(natural_order, row[1:]), row[0].tested_on)):
+    found = session.execute(
+        query.where(LiftoffTest.slope_id.in_(slope_ids)).options(undefer(LiftoffTest.readings))
+    ).all()
+    counts = Counter((test.anchor_id, test.tested_on) for test, _, _ in found)
+    for test, code, number in sorted(
+        found, key=lambda row: (*map(natural_order, row[1:]), row[0].tested_on, bool(row[0].after_work))
+    ):
         blank = {**dict.fromkeys(LIFTOFF.by_key), "slope": code, "anchor": number, "tested_on": test.tested_on}
         lines = [
             {**blank, "load_kn": Decimal(str(load)), "displacement_mm": Decimal(str(travel))}
             for load, travel in test.readings or ()
         ] or [blank]
         lines[0].update({key: getattr(test, key) for key in (*_ONCE, *CORRECTION)})
+        if counts[test.anchor_id, test.tested_on] > 1:
+            lines[0]["after_work"] = bool(test.after_work)
         yield from lines
 
 
@@ -92,11 +100,15 @@ def _load_slopes(
     session, saved = loading.session, {}
     anchors = {anchor.id: anchor for anchor in session.scalars(select(Anchor).where(Anchor.slope_id.in_(slope_ids)))}
     query = select(LiftoffTest).where(LiftoffTest.slope_id.in_(slope_ids)).options(undefer(LiftoffTest.readings))
-    known = {(test.anchor_id, test.tested_on): test for test in session.scalars(query)}
-    for key, lines in tests.items():
+    stored = defaultdict(list)
+    for test in session.scalars(query):
+        stored[test.anchor_id, test.tested_on].append(test)
+    parts = [(key, each, len(lines) == len(each)) for key, lines in tests.items() for each in _parted(lines)]
+    for key, lines, is_alone in parts:
         before = loading.changes.count
         try:
-            test = _load_test(loading, rows, anchors[key[0]], known.get(key), lines)
+            known = _meant(stored[key], lines, is_alone)
+            test = _load_test(loading, rows, anchors[key[0]], known, lines)
         except _Fault as fault:
             loading.error(rows, fault.row, fault.key, fault.text)
         except Refusal as refusal:
@@ -104,7 +116,7 @@ def _load_slopes(
             report(rows, lines[0], refusal.field if refusal.field in rows.keys else "anchor", refusal.text)
         else:
             changed = loading.changes.count > before
-            loading.count(key not in known, key in known and changed, not changed)
+            loading.count(not known, bool(known) and changed, not changed)
             if changed:
                 saved[test.id] = lines[0]
         loading.put_questions(rows, lines[0])
@@ -113,10 +125,37 @@ def _load_slopes(
             loading.warn(rows, saved[result.test.id], "anchor", doubts)
 
 
+def _parted(lines: list[Row]) -> list[list[Row]]:
+    """An anchor's rows of one day are one test, unless they show one before the work and one after."""
+    results = [row for row in lines if row.values.get("residual_kn") is not None]
+    if len({bool(row.values.get("after_work")) for row in results}) > 1:
+        starts = {row.number: bool(row.values.get("after_work")) for row in results}
+    else:
+        starts = {row.number: said for row in lines if (said := row.values.get("after_work")) is not None}
+    parts, after = defaultdict(list), next(iter(starts.values()), False)
+    for row in lines:
+        parts[after := starts.get(row.number, after)].append(row)
+    return list(parts.values())
+
+
+def _meant(same_day: Sequence[LiftoffTest], lines: Sequence[Row], is_alone: bool) -> LiftoffTest | None:
+    """The stored test that these rows correct. Other figures on the other side of the work are another test."""
+    said = _once(lines, "after_work")
+    if same := [test for test in same_day if bool(test.after_work) == bool(said)]:
+        return same[0]
+    if not (same_day and is_alone):
+        return None
+    test, figures = same_day[0], (_once(lines, "residual_kn"), _readings(lines) or None)
+    is_same = all(new in (None, old) for new, old in zip(figures, (test.residual_kn, test.readings), strict=True))
+    return test if said is None or is_same else None
+
+
 def _load_test(
     loading: ImportContext, rows: TableRows, anchor: Anchor, test: LiftoffTest | None, lines: Sequence[Row]
 ) -> LiftoffTest:
     values = {key: _once(lines, key) for key in ("tested_on", *_ONCE) if key in rows.keys}
+    if test and "after_work" in values and bool(values["after_work"]) == bool(test.after_work):
+        del values["after_work"]
     if set(_READING) & set(rows.keys):
         values["readings"] = _readings(lines) or None
     if "residual_kn" in values and "not_lifted" not in values and test and test.residual_kn != values["residual_kn"]:

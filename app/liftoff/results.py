@@ -180,7 +180,9 @@ def results_of(
     """
     query = select(LiftoffTest, Slope.office_id).join(LiftoffTest.anchor).join(Anchor.slope)
     query = query.options(selectinload(LiftoffTest.anchor), *[undefer(LiftoffTest.readings)] * curves)
-    query = query.where(LiftoffTest.slope_id.in_(slope_ids)).order_by(LiftoffTest.tested_on, LiftoffTest.id)
+    query = query.where(LiftoffTest.slope_id.in_(slope_ids)).order_by(
+        LiftoffTest.tested_on, LiftoffTest.after_work.is_(True), LiftoffTest.id
+    )
     tests = session.execute(query if anchor_ids is None else query.where(LiftoffTest.anchor_id.in_(anchor_ids))).all()
     if not tests:
         return []

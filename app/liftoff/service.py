@@ -1,7 +1,6 @@
 """Recording, correcting and withdrawing lift-off tests."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -10,6 +9,7 @@ from sqlalchemy import select
 from app.core.history import Changes
 from app.core.scope import actor_of
 from app.liftoff import signed
+from app.liftoff.columns import LIFTOFF
 from app.liftoff.models import LiftoffTest
 from app.liftoff.results import FACTS, facts_of
 from app.register.models import Anchor
@@ -37,10 +37,6 @@ def fits_of(curves: Iterable[Sequence[Sequence[float]] | None]) -> dict[Any, Any
     return {curve_key(each): fit_curve(each).as_json() for each in curves if each and len(each) <= MOST_READINGS}
 
 
-def known_test(changes: Changes, anchor: Anchor, day: date) -> LiftoffTest | None:
-    return changes.session.scalar(select(LiftoffTest).filter_by(anchor_id=anchor.id, tested_on=day))
-
-
 def save_test(
     changes: Changes,
     anchor: Anchor,
@@ -58,7 +54,7 @@ def save_test(
     known = signed.facts_to_edit(changes.session, test) if test else dict.fromkeys(FACTS)
     whole = {**known, **values}
     _check(whole)
-    _check_day_free(changes, anchor, test, whole["tested_on"])
+    _check_day_free(changes, anchor, test, whole)
     columns = dict(values)
     if whole["readings"] != known["readings"]:
         curve = curve_key(whole["readings"] or ())
@@ -84,7 +80,7 @@ def approve_correction(changes: Changes, test: LiftoffTest) -> None:
     _check_pending(changes, test)
     proposed = facts_of(test, "proposed")
     _question(changes, test.anchor, {key: getattr(test, key) for key in FACTS}, proposed)
-    _check_day_free(changes, test.anchor, test, proposed["tested_on"])
+    _check_day_free(changes, test.anchor, test, proposed)
     changes.update(test, **proposed, pending=None)
 
 
@@ -153,13 +149,21 @@ def _check_pending(changes: Changes, test: LiftoffTest) -> None:
         raise Refusal(Text("No correction of this test awaits approval.", "この試験に承認待ちの訂正はありません。"))
 
 
-def _check_day_free(changes: Changes, anchor: Anchor, test: LiftoffTest | None, day: date) -> None:
-    if day != getattr(test, "tested_on", None) and known_test(changes, anchor, day):
+def _check_day_free(changes: Changes, anchor: Anchor, test: LiftoffTest | None, facts: Mapping[str, Any]) -> None:
+    """A day has room for one test before its work, and one after."""
+    place = (facts["tested_on"], bool(facts["after_work"]))
+    if test and place == (test.tested_on, bool(test.after_work)):
+        return
+    same_day = changes.session.scalars(select(LiftoffTest).filter_by(anchor_id=anchor.id, tested_on=place[0]))
+    if any(other is not test and bool(other.after_work) == place[1] for other in same_day):
         message = Text(
-            "Anchor {number} has a test on this day already. Edit that one.",
-            "アンカー {number} には同じ日の試験がすでにあります。そちらを編集してください。",
+            "Anchor {number} has a test on this day already. Edit that one or, if one came before that day's work "
+            "and one after it, mark the later one “{after}”.",
+            "アンカー {number} には同じ日の試験がすでにあります。そちらを編集してください。"
+            "再緊張・除荷の前と後に試験した場合は、後の試験を「{after}」として登録すると両方が残ります。",
         )
-        raise Refusal(message.format(number=anchor.number), "tested_on")
+        after = LIFTOFF.by_key["after_work"].name
+        raise Refusal(message.format(number=anchor.number, after=after), "tested_on")
 
 
 def _question(changes: Changes, anchor: Anchor, known: Mapping[str, Any], columns: Mapping[str, Any]) -> None:

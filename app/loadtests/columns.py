@@ -22,6 +22,17 @@ KIND = Column(
         **dict.fromkeys(("長期", "long-term", "long-term-test"), "long_term"),
     },
 )
+ATTEMPT = Column(
+    "attempt",
+    Text("Attempt that day", "同日の試験順"),
+    "integer",
+    low=1,
+    high=99,
+    hint=Text(
+        "2 for a retest on the same day, on each of its rows. Blank means 1.",
+        "同じ日の再試験は、その全行に 2 と記入します。空欄は 1 です。",
+    ),
+)
 READING = (
     Column("load_kn", Text("Load", "荷重"), "number", True, unit="kN", low=0, high=40000, aliases=("試験荷重",)),
     Column(
@@ -101,7 +112,9 @@ HEADING = (
     Column("tester", Text("Tested by", "試験者")),
     NOTE,
 )
-LOAD_TESTS = Table("load_tests", Text("Load tests", "施工時試験"), (SLOPE, ANCHOR, TESTED_ON, KIND, *READING, *HEADING))
+LOAD_TESTS = Table(
+    "load_tests", Text("Load tests", "施工時試験"), (SLOPE, ANCHOR, TESTED_ON, KIND, ATTEMPT, *READING, *HEADING)
+)
 DECISION = Column(
     "decision",
     Text("The engineer's decision", "責任技術者の判断"),

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from app.loadtests.columns import HEADING, LOAD_TESTS, READING
 from app.loadtests.models import LoadTest
+from app.loadtests.results import trial_of
 from app.loadtests.service import as_readings, check_test, correct_test, question_test
 from app.register.models import Anchor, Slope
 from app.register.packs import packs
@@ -21,14 +22,22 @@ from rules.loadtests.verdicts import KINDS, VERDICTS
 from rules.maintenance.sampling import natural_order
 from rules.text import Refusal, Text
 
-Tests = dict[tuple[int, date, str], list[Row]]  # by anchor id, day and kind
+Tests = dict[tuple[int, date, str, int], list[Row]]  # by anchor id, day, kind and attempt
+_REPLACES = Text(
+    "This replaces the readings of a test of anchor {number} that did not pass. If it is a retest, write {next} under "
+    "“Attempt that day”, and both are kept.",
+    "アンカー {number} の、合格していない試験の測定値を置き換えます。再試験であれば「同日の試験順」の列に {next} と"
+    "記入してください（両方の記録が残ります）。",
+)
 
 
 def load_tests(loading: ImportContext, rows: TableRows) -> None:
     by_slope: dict[int, Tests] = defaultdict(lambda: defaultdict(list))
     for row in rows.rows:
         if ids := loading.anchor_ids(rows, row):
-            by_slope[ids[0]][ids[1], row.values["tested_on"], row.values["test"]].append(row)
+            by_slope[ids[0]][
+                ids[1], row.values["tested_on"], row.values["test"], row.values.get("attempt") or 1
+            ].append(row)
     verdicts: Counter[str] = Counter()
     for slope_id, tests in by_slope.items():
         verdicts.update(_load_slope(loading, rows, slope_id, tests))
@@ -40,9 +49,17 @@ def load_tests(loading: ImportContext, rows: TableRows) -> None:
 
 def export_tests(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:
     query = select(LoadTest, Slope.code, Anchor.number).join(LoadTest.anchor).join(Anchor.slope)
-    found = session.execute(query.where(LoadTest.slope_id.in_(slope_ids)).order_by(LoadTest.tested_on, LoadTest.test))
+    found = session.execute(
+        query.where(LoadTest.slope_id.in_(slope_ids)).order_by(LoadTest.tested_on, LoadTest.test, LoadTest.attempt)
+    )
     for test, code, number in sorted(found, key=lambda row: (natural_order(row[1]), natural_order(row[2]))):
-        identity = {"slope": code, "anchor": number, "tested_on": test.tested_on, "test": test.test}
+        identity = {
+            "slope": code,
+            "anchor": number,
+            "tested_on": test.tested_on,
+            "test": test.test,
+            "attempt": test.attempt,
+        }
         heading = {column.key: getattr(test, column.key) for column in HEADING}
         for index, reading in enumerate(test.rows):
             # Once only, so that a correction need be made in one cell.
@@ -56,10 +73,15 @@ def _load_slope(loading: ImportContext, rows: TableRows, slope_id: int, tests: T
     pack = packs(session)[session.scalar(select(Slope.office_id).where(Slope.id == slope_id))]
     anchors = {each.id: each for each in session.scalars(select(Anchor).where(Anchor.slope_id == slope_id))}
     stored = session.scalars(select(LoadTest).where(LoadTest.slope_id == slope_id))
-    known = {(each.anchor_id, each.tested_on, each.test): each for each in stored}
+    known = {(each.anchor_id, each.tested_on, each.test, each.attempt): each for each in stored}
     for identity, lines in tests.items():
         anchor, before = anchors[identity[0]], known.get(identity)
-        values = {"tested_on": identity[1], "test": identity[2], "readings": _readings(rows, lines, before)}
+        values = {
+            "tested_on": identity[1],
+            "test": identity[2],
+            "attempt": identity[3],
+            "readings": _readings(rows, lines, before),
+        }
         values |= _heading(loading, rows, lines)
         try:
             trial = check_test(anchor, before, values, pack)
@@ -68,6 +90,12 @@ def _load_slope(loading: ImportContext, rows: TableRows, slope_id: int, tests: T
             continue
         question_test(loading.changes, anchor, before, values, trial)
         loading.put_questions(rows, lines[0])
+        if (
+            before
+            and before.readings != values["readings"]
+            and trial.verdict == "pass" != trial_of(before, pack).verdict
+        ):
+            loading.question(rows, lines[0], "anchor", _REPLACES.format(number=anchor.number, next=before.attempt + 1))
         if trial.verdict not in ("pass", "measured", "doubtful"):
             said = Text("Anchor {number}, {kind}: {conclusion}", "アンカー {number} の{kind}は{conclusion}")
             kind = KINDS[identity[2]]

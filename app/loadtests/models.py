@@ -6,7 +6,7 @@ from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.core.records import Base, OfSlope, Reach, Recorded, unique
-from app.loadtests.columns import DECISION, HEADING, KIND, TESTED_ON
+from app.loadtests.columns import ATTEMPT, DECISION, HEADING, KIND, TESTED_ON
 from app.register.models import Anchor
 from importers.columns import Column
 from rules.text import Text
@@ -19,7 +19,7 @@ class LoadTest(Recorded, OfSlope, Base):
     __table_args__ = (unique("load_test", "anchor_id", "tested_on", "test", "attempt"),)
     reach = Reach.OWN_ANCHOR
     label = Text("Load test", "施工時試験")
-    fields = (TESTED_ON, KIND, *HEADING, Column("readings", Text("Readings", "測定値")), DECISION)
+    fields = (TESTED_ON, KIND, ATTEMPT, *HEADING, Column("readings", Text("Readings", "測定値")), DECISION)
 
     anchor_id: Mapped[int] = mapped_column(ForeignKey("anchor.id"))
     tested_on: Mapped[date]

@@ -1,5 +1,6 @@
 """Stored tests with their verdicts, and those that still call for action."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -64,19 +65,20 @@ def judged_tests(session: Session, *which: Any) -> list[JudgedLoadTest]:
     `which` must take all of an anchor's tests or none, as a later one bears on an earlier.
     """
     query = select(LoadTest, Slope.office_id).join(LoadTest.anchor).join(Anchor.slope).where(*which)
-    newest_first = query.options(selectinload(LoadTest.anchor)).order_by(LoadTest.tested_on.desc(), LoadTest.id.desc())
+    newest_first = query.options(selectinload(LoadTest.anchor)).order_by(
+        LoadTest.tested_on.desc(), LoadTest.attempt.desc(), LoadTest.id.desc()
+    )
     rows = session.execute(newest_first).all()
     by_office = packs(session) if rows else {}
     judged = [
-        JudgedLoadTest(test, _trial(test, by_office[office_id]), by_office[office_id]) for test, office_id in rows
+        JudgedLoadTest(test, trial_of(test, by_office[office_id]), by_office[office_id]) for test, office_id in rows
     ]
-    last_passed: dict[tuple[int, str], Any] = {}
+    passed: defaultdict[tuple[int, str], list[LoadTest]] = defaultdict(list)
     for each in judged:
-        purpose = (each.test.anchor_id, "proof" if each.test.test in PROOF_KINDS else each.test.test)
-        # Two tests of one day have no known order, so neither clears the other.
-        each.superseded = purpose in last_passed and last_passed[purpose] > each.test.tested_on
+        later = passed[each.test.anchor_id, "proof" if each.test.test in PROOF_KINDS else each.test.test]
+        each.superseded = any(_follows(other, each.test) for other in later)
         if each.trial.verdict == "pass":
-            last_passed.setdefault(purpose, each.test.tested_on)
+            later.append(each.test)
     return judged
 
 
@@ -97,7 +99,12 @@ def load_test_concerns(
             )
 
 
-def _trial(test: LoadTest, pack: Pack) -> Trial:
+def _follows(test: LoadTest, other: LoadTest) -> bool:
+    """Tests of two kinds on one day have no known order, so neither clears the other."""
+    return test.tested_on > other.tested_on or (test.test == other.test and test.attempt > other.attempt)
+
+
+def trial_of(test: LoadTest, pack: Pack) -> Trial:
     try:
         return judge(test.test, conditions_of(test, test.anchor), test.rows, pack)
     except Refusal as refusal:  # readings that were accepted can stop making sense under another rule pack

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from app.core import clock
 from app.core.history import Changes, differences
@@ -70,12 +70,15 @@ def record_test(
 ) -> LoadTest:
     question_test(changes, anchor, known, values, check_test(anchor, known, values, pack))
     identity = {"anchor_id": anchor.id, "tested_on": values["tested_on"], "test": values["test"]}
-    if changes.session.scalar(select(LoadTest).filter_by(**identity)) not in (None, known):
-        message = Text(
-            "This anchor already has such a test on that day. Correct that one, or check the date.",
-            "このアンカーには、同じ日の同じ試験が登録済みです。その記録を修正するか、試験日を確認してください。",
-        )
-        raise Refusal(message, "tested_on")
+    if known is None or known.tested_on != values["tested_on"]:
+        last = changes.session.scalar(select(func.max(LoadTest.attempt)).filter_by(**identity)) or 0
+        values = {**values, "attempt": last + 1}
+        if last:
+            message = Text(
+                "This anchor already has such a test on that day. Is this a retest? Both are then kept.",
+                "このアンカーには、同じ日の同じ試験が登録済みです。再試験であれば、両方の記録を残します。よろしいですか。",
+            )
+            changes.question(message, "tested_on")
     if known is None:
         return changes.create(LoadTest, slope_id=anchor.slope_id, anchor_id=anchor.id, **values)
     correct_test(changes, known, values)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import count
 from typing import Any
 
 from sqlalchemy import select
@@ -91,7 +92,10 @@ def save_anchor(changes: Changes, slope: Slope, anchor: Anchor | None, values: M
     with_precisions(columns)
     if "number" in columns:
         query = select(Anchor).where(Anchor.slope_id == slope.id, Anchor.number == columns["number"])
-        if changes.session.scalar(query) not in (None, anchor):
+        holder = changes.session.scalar(query)
+        if holder and holder is not anchor and holder.retired_on:
+            _free_number(changes, holder)
+        elif holder not in (None, anchor):
             message = Text(
                 "This slope has an anchor {number} already.", "こののり面には、すでにアンカー {number} があります。"
             )
@@ -101,6 +105,22 @@ def save_anchor(changes: Changes, slope: Slope, anchor: Anchor | None, values: M
         return changes.create(Anchor, slope_id=slope.id, **columns)
     changes.update(anchor, **columns)
     return anchor
+
+
+def _free_number(changes: Changes, retired: Anchor) -> None:
+    """A new anchor often takes the place and the number of a retired one, whose records must stay its own."""
+    taken = set(changes.session.scalars(select(Anchor.number).where(Anchor.slope_id == retired.slope_id)))
+    former = Text("{number}(old{count})", "{number}(旧{count})")
+    names = (str(former.format(number=retired.number, count=each if each > 1 else "")) for each in count(1))
+    free = next(name for name in names if name not in taken)
+    message = Text(
+        "{number} is the number of an anchor that was retired on {day}. That one becomes {free} and keeps its "
+        "records, and this is another anchor. Is that right?",
+        "{number} は、{day} に廃止したアンカーの番号です。廃止したアンカーは記録を残したまま {free} に改め、"
+        "こちらは別のアンカーとして登録します。よろしいですか。",
+    )
+    changes.question(message.format(number=retired.number, day=retired.retired_on, free=free), "anchor")
+    changes.update(retired, number=free)
 
 
 def save_route(changes: Changes, route: Route | None, values: Mapping[str, Any]) -> Route:

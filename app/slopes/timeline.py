@@ -65,6 +65,9 @@ def _changed(anchor: Anchor) -> Iterator[TimelineEntry]:
         created = change.before is None
         title = Text("Entered in the register", "台帳に登録") if created else Text("Register corrected", "台帳を修正")
         names = [] if created else [ANCHORS.by_key[key].name for key in change.after if key in ANCHORS.by_key]
+        if change.before and "number" in change.before:
+            renumbered = Text("Renumbered from {old} to {new}", "番号を {old} から {new} に変更")
+            title = renumbered.format(old=change.before["number"], new=change.after["number"])
         source = change.origin and Text("from {origin}", "取込元：{origin}").format(origin=change.origin)
         yield TimelineEntry(change.change_set.at.date(), title, _joined([*names, change.change_set.user_name, source]))
 

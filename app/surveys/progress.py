@@ -1,7 +1,7 @@
 """A survey as it stands: its anchors with their results, the counts against the plan, and what falls short."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
@@ -202,11 +202,24 @@ def lines_of(session: Session, survey: Survey) -> dict[int, SurveyAnchor]:
     return {line.anchor_id: line for line in session.scalars(select(SurveyAnchor).filter_by(survey_id=survey.id))}
 
 
+def _takes(survey: Survey, others: Sequence[Survey], result: LiftoffResult) -> bool:
+    """On the day that one survey ends and the next starts, a test is the first's if it was signed with it."""
+    day, key = result.tested_on, str(result.test.id)
+    if not survey.started_on <= day <= (survey.concluded_on or date.max):
+        return False
+    if survey.signed and key in survey.signed["results"]:
+        return True
+    if day == survey.started_on and any(key in other.signed["results"] for other in others if other.signed):
+        return False
+    return day != survey.concluded_on or not any(other.started_on == day and other.id > survey.id for other in others)
+
+
 def progress_of(session: Session, survey: Survey, curves: bool = False) -> Progress:
     assessment, lines = assess_slope(session, survey.slope), lines_of(session, survey)
     results, examinations = defaultdict(list), defaultdict[int, dict[str, Examination]](dict)
+    others = session.scalars(select(Survey).where(Survey.slope_id == survey.slope_id, Survey.id != survey.id)).all()
     for result in results_of(session, [survey.slope_id], curves=curves):
-        if survey.started_on <= result.tested_on <= (survey.concluded_on or date.max):
+        if _takes(survey, others, result):
             results[result.anchor.id].append(result)
     query = select(Examination).filter_by(slope_id=survey.slope_id).where(Examination.examined_on >= survey.started_on)
     seen = sorted(session.scalars(query), key=lambda each: (each.kind != "exposure", each.weight))

@@ -10,6 +10,7 @@ from rules.loadtests.invented import jack_readings, relaxation_readings
 from tests.support import ROOT
 from tests.support.doors import soup, words
 from tests.support.surveys import alerting
+from tests.support.tables import confirmed
 
 LOADS, STIFFNESS = (56, 180, 270, 360, 450, 562.5), 8.369
 GOOD = jack_readings(LOADS, STIFFNESS, 5)
@@ -225,3 +226,24 @@ def test_the_demo_has_every_kind_and_one_open_failure(web):
     page = web("viewer").page("/slopes/D-008/load-tests")
     assert "await a decision: 1" in words(page.select_one("#answer"))
     assert len({words(each) for each in page.select("#tests td a")}) == 4
+
+
+@pytest.mark.parametrize("door", ["file", "form"])
+def test_a_retest_on_the_day_is_kept_beside_the_failure(load, alerted, web, make, slope, run, tmp_path, door):
+    load(lines("1-1", CREEPING))
+    assert alerted()
+    if door == "file":
+        load([f"{line},2" for line in lines("1-1", GOOD)], f"{HEADER},同日の試験順")
+    else:
+        engineer, path = web("engineer"), f"/anchors/{make.anchor(slope, '1-1').id}/load-tests/new"
+        asked = engineer.submit(path, {"tested_on": "R7.5.1", "ground_class": "sand_rock", "readings": pasted(GOOD)})
+        assert "(retest 1)" in words(engineer.page(confirmed(engineer, path, asked).location))
+    assert not alerted()
+    run("export", "load_tests", "-o", tmp_path / "all.csv")
+    assert run("import", tmp_path / "all.csv", "--json").json["unchanged"] == 2
+
+
+@pytest.mark.one_engine
+def test_a_file_that_turns_a_failure_into_a_pass_is_questioned(load):
+    load(lines("1-1", CREEPING))
+    assert "If it is a retest, write 2" in load(lines("1-1", GOOD))["problems"][0]["message"]

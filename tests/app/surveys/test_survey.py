@@ -245,3 +245,17 @@ def test_tests_dated_before_the_survey_are_pointed_out_until_its_first_day_is_mo
     assert "tests from 2026-11-01 are dated before this survey" in words(engineer.page(path))
     assert engineer.submit(f"{path}/sample", {"started_on": "2026-11-01"}).status_code == 302
     assert "dated before this survey" not in words(engineer.page(path))
+
+
+@pytest.mark.one_engine
+def test_a_test_on_the_day_between_two_surveys_counts_in_one(make, slope, survey):
+    carry_out(make, survey)
+    first = lift(make, slope, "2-2", 380, CONCLUDED)
+    conclude(make, survey, rest="watch")
+    with make.changing() as changes:
+        following = service.open_survey(changes, slope, CONCLUDED)
+    second = lift(make, slope, "2-1", 380, CONCLUDED)
+    for each, own in ((survey, first), (following, second)):
+        progress = progress_of(make.session, each)
+        assert [result.test for result in progress.results if result.tested_on == CONCLUDED] == [own]
+        assert not progress.changed_since
