@@ -12,15 +12,19 @@ from app.assessment.steps import next_steps
 from app.attachments.service import latest_photos
 from app.core import clock
 from app.inspections.models import Inspection, Sighting
+from app.inspections.occasions import awaited_event, events_of
 from app.register.lookup import anchors_of
-from app.register.models import Slope
+from app.register.models import Anchor, Slope
 from rules.maintenance.findings import CURRENT_EDITION, SITE_CONDITIONS, items_to_ask
+from rules.maintenance.plausibility import slip_bounds
 from rules.maintenance.rating import Finding
 from rules.maintenance.reasons import describe_finding
+from rules.pack import Pack
 
 
 def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
-    judgements, photos = assess_slope(session, slope).judgements, latest_photos(session, slope.id)
+    assessment, event_at = assess_slope(session, slope), awaited_event(session, slope.id)
+    judgements, photos = assessment.judgements, latest_photos(session, slope.id)
     query = select(Sighting.anchor_id, Sighting.note).join(Sighting.inspection).where(Sighting.slope_id == slope.id)
     notes = dict(session.execute(query.order_by(Inspection.inspected_on)).all())
     due = session.scalars(select(Task.kind).where(Task.slope_id == slope.id)).all()
@@ -30,7 +34,9 @@ def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
         findings = [finding for finding in judgement.findings if finding.code not in SITE_CONDITIONS]
         anchors.append(
             {
+                "record": anchor.id,
                 "number": anchor.number,
+                "doubted_kn": _doubted_loads(anchor, assessment.pack),
                 "condition": anchor.shown_condition,
                 "row": anchor.row,
                 "column": None if anchor.column is None else float(anchor.column),
@@ -44,7 +50,9 @@ def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
             }
         )
     return {
+        "record": slope.id,
         "code": slope.code,
+        "event": event_at and {"at": str(event_at), "title": str(events_of(session, slope.id)[event_at])},
         "title": slope.title,
         "condition": slope.shown_condition,
         "step": step and str(step.words),
@@ -54,6 +62,13 @@ def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
         "deliver_to": url_for("field.deliver", code=slope.code),
         "anchors": anchors,
     }
+
+
+def _doubted_loads(anchor: Anchor, pack: Pack) -> list[list[float | None]]:
+    """The ranges, with None for no end, in which the phone asks while the inspector is still at the gauge."""
+    bounds, ultimate = slip_bounds(anchor.lockoff_load_kn, anchor.design_load_kn, pack), anchor.strength.ultimate_kn
+    ranges: list[list[float | None]] = [[float(ultimate), None]] if ultimate else []
+    return [*ranges, [float(bounds[0]), float(bounds[1])], [float(bounds[2]), None]] if bounds else ranges
 
 
 def _finding(finding: Finding) -> dict[str, Any]:

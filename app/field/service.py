@@ -3,38 +3,49 @@
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import Select, select
 
 from app.attachments.service import Upload, attach
 from app.core.history import Changes
 from app.core.scope import actor_of
 from app.field.entries import Said, merged, read_entry, read_field, recorded_entry, write_entry
-from app.field.models import Delivery
+from app.field.models import Delivery, held
 from app.inspections.models import Inspection
-from app.inspections.occasions import find_inspection
+from app.inspections.occasions import Occasion, find_inspection, occasion_in
 from app.register.lookup import anchors_of, no_such_anchor
-from app.register.models import Slope
+from app.register.models import Anchor, Slope
+from app.register.renaming import formerly
 from rules.text import Refusal, Text
 
 
 def deliver(changes: Changes, slope: Slope, fields: Mapping[str, str], photo: Upload | None) -> Delivery:
-    """`fields` hold key, inspected_on, kind, anchor, the entry, and as `base` the mark of the one that it corrects."""
+    """`fields` hold key, walk, the occasion, anchor, the entry, and as `base` the mark of the one that it corrects."""
     if not re.fullmatch("[0-9a-f]{32}", key := fields.get("key", "")):
         raise Refusal(Text("The key must be 32 hexadecimal digits.", "key は16進数32桁で指定してください。"), "key")
     key = f"{slope.id}:{key}"
     if known := changes.session.scalar(select(Delivery).where(Delivery.key == key)):
         return known
     anchor_id, inspection = _anchor_id(changes, slope, fields), _inspection(changes, slope, fields)
-    entry, outcome = None, "saved"
+    entry, outcome, kept = None, "saved", None
     if photo:
-        attach(changes, inspection, photo, anchor_id=anchor_id, dated_on=inspection.inspected_on)
+        kept = attach(changes, inspection, photo, anchor_id=anchor_id, dated_on=inspection.inspected_on)
     else:
         entry = read_entry(fields, anchor_id is not None)
-        outcome = _enter(changes, inspection, anchor_id, entry, fields.get("base"))
+        outcome = enter(changes, inspection, anchor_id, entry, fields.get("base"))
     place = {"slope_id": slope.id, "inspection_id": inspection.id, "anchor_id": anchor_id}
-    return changes.create(Delivery, key=key, by=actor_of(changes.session).name, entry=entry, outcome=outcome, **place)
+    place |= {"attachment_id": kept.id if kept else None}
+    return changes.create(
+        Delivery,
+        key=key,
+        by=actor_of(changes.session).name,
+        walk=walk_of(fields),
+        entry=entry,
+        outcome=outcome,
+        **place,
+    )
 
 
 def settle(changes: Changes, delivery: Delivery, outcome: str, shown: str | None) -> None:
@@ -53,9 +64,18 @@ def settle(changes: Changes, delivery: Delivery, outcome: str, shown: str | None
             delivery.inspection,
             delivery.anchor_id,
             entry,
-            None if entry is not delivery.entry else delivery.by,
+            delivery.by if entry is delivery.entry else None,
         )
     changes.update(delivery, outcome=outcome)
+
+
+def merge_all(changes: Changes, inspection: Inspection, shown: Collection[int]) -> None:
+    """Of the held entries that the user was shown, keep both sides' findings. That loses nothing, so needs no hash."""
+    for delivery in changes.session.scalars(held().where(Delivery.inspection_id == inspection.id)).all():
+        if delivery.id in shown:
+            settle(
+                changes, delivery, "merged", entry_hash(recorded_entry(changes.session, inspection, delivery.anchor_id))
+            )
 
 
 def entry_hash(said: Said | None) -> str:
@@ -63,7 +83,7 @@ def entry_hash(said: Said | None) -> str:
     return hashlib.sha256(json.dumps(said, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def _enter(changes: Changes, inspection: Inspection, anchor_id: int | None, entry: Said, base: str | None) -> str:
+def enter(changes: Changes, inspection: Inspection, anchor_id: int | None, entry: Said, base: str | None) -> str:
     recorded = recorded_entry(changes.session, inspection, anchor_id)
     if entry_hash(recorded) == entry_hash(entry):
         return "saved"
@@ -74,16 +94,42 @@ def _enter(changes: Changes, inspection: Inspection, anchor_id: int | None, entr
 
 
 def _anchor_id(changes: Changes, slope: Slope, fields: Mapping[str, str]) -> int | None:
+    """By its id, which outlives a renumbering. An older phone sends only the number that the anchor then had."""
     if not fields.get("anchor"):
         return None
     known = {anchor.number: anchor.id for anchor in anchors_of(changes.session, slope, retired=True)}
-    if (number := read_field(fields, "anchor")) not in known:
+    if named := next((key for key in known.values() if str(key) == fields.get("anchor_id")), None):
+        return named
+    number = read_field(fields, "anchor")
+    key = known.get(number) or formerly(changes.session, Anchor.number, number, slope.id)
+    if key not in known.values():
         raise Refusal(no_such_anchor(number, slope.code, known), "anchor")
-    return known[number]
+    return key
+
+
+def read_occasion(fields: Mapping[str, str]) -> Occasion:
+    return occasion_in({key: read_field(fields, key) for key in Occasion._fields})
+
+
+def walk_of(fields: Mapping[str, str]) -> str | None:
+    return fields.get("walk", "").replace("\0", "")[:64] or None
+
+
+def deliveries_of(slope: Slope, walk: str) -> Select[Any]:
+    """Oldest first, less those whose inspection was withdrawn."""
+    query = select(Delivery).join(Delivery.inspection).where(Delivery.slope_id == slope.id, Delivery.walk == walk)
+    return query.order_by(Delivery.id)
+
+
+def inspection_for(changes: Changes, slope: Slope, occasion: Occasion) -> Inspection:
+    name = actor_of(changes.session).name
+    return find_inspection(changes.session, slope.id, *occasion) or changes.create(
+        Inspection, slope_id=slope.id, **occasion._asdict(), inspector=name
+    )
 
 
 def _inspection(changes: Changes, slope: Slope, fields: Mapping[str, str]) -> Inspection:
-    day, kind = read_field(fields, "inspected_on"), read_field(fields, "kind")
-    return find_inspection(changes.session, slope.id, day, kind) or changes.create(
-        Inspection, slope_id=slope.id, inspected_on=day, kind=kind, inspector=actor_of(changes.session).name
-    )
+    """A walk stays with its inspection, though the office may have corrected the date meanwhile."""
+    occasion, walk = read_occasion(fields), walk_of(fields)
+    earlier = changes.session.scalar(deliveries_of(slope, walk).limit(1)) if walk else None
+    return earlier.inspection if earlier else inspection_for(changes, slope, occasion)

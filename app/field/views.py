@@ -1,12 +1,27 @@
 """The phone's page, its service worker, and the JSON that they exchange with the server."""
 
 import hashlib
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, Response, abort, flash, jsonify, redirect, render_template, request, url_for
+from flask import (
+    Blueprint,
+    Flask,
+    Response,
+    abort,
+    after_this_request,
+    flash,
+    jsonify,
+    redirect,
+    render_template,
+    request,
+    url_for,
+)
+from flask_login import user_logged_in, user_logged_out
 from flask_wtf.csrf import generate_csrf
+from sqlalchemy import select
 
 from app.attachments.service import receive
 from app.core.history import Changes, changing
@@ -15,13 +30,17 @@ from app.field import service
 from app.field.entries import described, recorded_entry
 from app.field.kit import kit_of
 from app.field.models import OUTCOMES, Delivery, held
+from app.field.moving import move_walk
 from app.inspections.models import REASON, Inspection
+from app.inspections.service import sightings_of
 from app.register.filters import slope_query
+from app.register.lookup import anchors_of, slope_by_code
 from app.register.models import Slope
 from app.register.pages import found_slope
+from app.register.renaming import formerly
 from app.web import slots
 from app.web.access import allow, public
-from app.web.context import actor, db, found
+from app.web.context import MAX_ID, actor, db, found
 from app.web.errors import answer_as_busy
 from app.web.forms import Form
 from importers.tables import SLOPE_OBSERVATIONS
@@ -36,6 +55,27 @@ _SCRIPTS = ("store.js", "sending.js", "page.js", "slopes.js", "face.js", "entry.
 _CHOICES = ("merged", "replaced", "declined")
 slots.TOOLS.append(slots.Link(1, _TITLE, lambda: url_for("field.page"), "inspector"))
 slots.SLOPE_ACTIONS.append(slots.Link(12, _TITLE, lambda slope: url_for("field.page", take=slope.code), "inspector"))
+
+
+def setup(app: Flask) -> None:
+    user_logged_in.connect(_note_holder, app)
+    user_logged_out.connect(_note_no_holder, app)
+
+
+def _note_holder(app: Flask, user: Any) -> None:
+    """The stored page opens with no signal, and must know even then whose work to show. The cookie grants nothing."""
+    holder = str(user.actor.user_id) if user else "0"
+
+    @after_this_request
+    def with_cookie(response: Any) -> Any:
+        response.set_cookie(
+            "karte_holder", holder, max_age=400 * 86400, samesite="Lax", secure=app.config["SESSION_COOKIE_SECURE"]
+        )
+        return response
+
+
+def _note_no_holder(app: Flask, user: Any) -> None:
+    _note_holder(app, None)
 
 
 @blueprint.get("/")
@@ -81,8 +121,10 @@ def manifest() -> Any:
 @blueprint.get("/session")
 @allow("inspector")
 def session() -> Any:
-    """The page may be days old, so it asks who is signed in, and for a token, before it sends."""
-    return {"user": actor().user_id, "csrf_token": generate_csrf()}
+    """The page may be days old, so it asks who is signed in, for a token, and which entries are still held."""
+    asked = [key for key in request.args.getlist("held", type=int)[:500] if 0 < key <= MAX_ID]
+    still = [each.id for each in db().scalars(held().where(Delivery.id.in_(asked)))] if asked else []
+    return {"user": actor().user_id, "csrf_token": generate_csrf(), "held": still}
 
 
 @blueprint.get("/slopes")
@@ -109,47 +151,94 @@ def kit(code: str) -> Any:
 @blueprint.post("/slopes/<code:code>/deliveries")
 @allow("inspector")
 def deliver(code: str) -> Any:
-    slope, file = found_slope(code), request.files.get("photo")
-    try:
+    def write() -> dict[str, Any]:
         photo = receive(db(), [(file.filename or "", file.stream)])[0] if file is not None else None
         with changing(db(), _TITLE) as changes:
             delivery = service.deliver(changes, slope, request.form, photo)
+        return _receipt(changes) | {"base": service.entry_hash(delivery.entry), "held": _held(delivery)}
+
+    slope, file = _sent_slope(code), request.files.get("photo")
+    return _answer(write)
+
+
+@blueprint.post("/slopes/<code:code>/deliveries/move")
+@allow("inspector")
+def deliver_move(code: str) -> Any:
+    def write() -> dict[str, Any]:
+        with changing(
+            db(), Text("Correct the date or kind on a phone", "スマートフォンで点検日・種別を修正")
+        ) as changes:
+            move_walk(changes, slope, request.form)
+        return _receipt(changes)
+
+    slope = _sent_slope(code)
+    return _answer(write)
+
+
+def _sent_slope(code: str) -> Slope:
+    """The code is the one that the slope had when it was taken along."""
+    key = request.form.get("slope_id", type=int)
+    if not key and not slope_by_code(db(), code):
+        key = formerly(db(), Slope.code, code)
+    return found(Slope, key) if key else found_slope(code)
+
+
+def _answer(write: Callable[[], dict[str, Any]]) -> Any:
+    try:
+        return write()
     except Busy as busy:
         answer_as_busy()
         return {"busy": str(busy)}
     except Refusal as refusal:
         return {"refused": str(refusal)}, 422
-    reply: dict[str, Any] = {"key": request.form["key"], "base": service.entry_hash(delivery.entry), "held": None}
-    reply["warnings"] = [str(question.text) for question in changes.take_questions()]
-    if delivery.outcome == "held" and delivery.inspection:
-        reply["held"] = {
-            "recorded": str(described(recorded_entry(db(), delivery.inspection, delivery.anchor_id))),
-            "sent": str(described(delivery.entry)),
-            "url": _held_url(delivery),
-        }
-    return reply
+
+
+def _receipt(changes: Changes) -> dict[str, Any]:
+    return {"key": request.form.get("key"), "warnings": [str(question.text) for question in changes.take_questions()]}
+
+
+def _held(delivery: Delivery) -> dict[str, Any] | None:
+    if delivery.outcome != "held" or not delivery.inspection:
+        return None
+    return {
+        "id": delivery.id,
+        "recorded": str(described(recorded_entry(db(), delivery.inspection, delivery.anchor_id))),
+        "sent": str(described(delivery.entry)),
+        "url": _held_url(delivery.inspection_id),
+    }
 
 
 @blueprint.post("/deliveries/<int:delivery_id>/settle")
 @allow("inspector")
 def settle(delivery_id: int) -> Any:
-    delivery, form = found(Delivery, delivery_id), Form((REASON,))
+    delivery = found(Delivery, delivery_id)
     if (outcome := request.form.get("outcome", "")) not in _CHOICES or delivery.inspection is None:
         abort(400)
-    shown, what = request.form.get("shown"), Text("Settle an entry from a phone", "保留中の入力の確認")
+    shown = request.form.get("shown")
+    return _settling(delivery.inspection_id, lambda changes: service.settle(changes, delivery, outcome, shown))
 
+
+@blueprint.post("/inspections/<int:inspection_id>/settle")
+@allow("inspector")
+def settle_all(inspection_id: int) -> Any:
+    inspection, shown = found(Inspection, inspection_id), request.form.getlist("delivery", type=int)
+    return _settling(inspection_id, lambda changes: service.merge_all(changes, inspection, shown))
+
+
+def _settling(inspection_id: int, settling: Callable[[Changes], None]) -> Any:
     def write(changes: Changes) -> None:
-        service.settle(changes, delivery, outcome, shown)
+        settling(changes)
         form.notes += [question.text for question in changes.take_questions()]  # its buttons are the confirmation
 
-    form.save(what, write, form.values.get("reason"))
+    form = Form((REASON,))
+    form.save(Text("Settle an entry from a phone", "保留中の入力の確認"), write, form.values.get("reason"))
     for error in form.errors.values():
         flash(str(error), "danger")
-    return redirect(_held_url(delivery).partition("#")[0])
+    return redirect(_held_url(inspection_id).partition("#")[0])
 
 
-def _held_url(delivery: Delivery) -> str:
-    return url_for("checklists.inspection", inspection_id=delivery.inspection_id, _anchor="held")
+def _held_url(inspection_id: int) -> str:
+    return url_for("checklists.inspection", inspection_id=inspection_id, _anchor="held")
 
 
 def _held_panel(inspection: Inspection) -> str | None:
@@ -158,6 +247,29 @@ def _held_panel(inspection: Inspection) -> str | None:
     choices = {key: OUTCOMES[key] for key in _CHOICES}
     words = {"described": described, "entry_hash": service.entry_hash, "choices": choices}
     return render_template("field/held.html", inspection=inspection, pairs=pairs, **words) if pairs else None
+
+
+def _approval_doubt(inspection: Inspection) -> Text | None:
+    """The server cannot see into a phone that has no signal, but a walk that stops short suggests one."""
+    sent = db().execute(select(Delivery.by, Delivery.outcome).filter_by(inspection_id=inspection.id)).all()
+    if count := sum(each.outcome == "held" for each in sent):
+        message = Text(
+            "Entries from a phone are held: {count}. Settle them first, on the inspection's page.",
+            "スマートフォンからの入力が {count} 件保留されています。先に、点検のページで確認してください。",
+        )
+        return message.format(count=count)
+    if sent and (
+        left := {each.id for each in anchors_of(db(), inspection.slope)} - sightings_of(db(), inspection).keys()
+    ):
+        message = Text(
+            "This came from a phone, and {count} anchors have no entry yet. Ask {names} whether all is sent: "
+            "what arrives after approval is held, and needs a new revision.",
+            "スマートフォンからの点検で、{count} 本の入力がまだ届いていません。"
+            "未送信の入力がないか、{names} に確認してください。"
+            "承認後に届いた入力は保留され、新しい版での訂正が必要になります。",
+        )
+        return message.format(count=len(left), names=sorted({each.by for each in sent}))
+    return None
 
 
 @cache
@@ -170,3 +282,4 @@ def _asset(name: str) -> str:
 
 
 slots.INSPECTION_PANELS.append(slots.Panel(0, _held_panel))
+slots.APPROVAL_DOUBTS.append(_approval_doubt)

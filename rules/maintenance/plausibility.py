@@ -37,13 +37,16 @@ def load_slip(
     load_kn: Decimal, lockoff_kn: Decimal | None, design_kn: Decimal | None, pack: Pack
 ) -> Literal["high", "low"] | None:
     """Whether a load looks ten times too high or too low. One near zero does not: that is how a dead anchor reads."""
-    known = [each for each in (lockoff_kn, design_kn) if each]
-    if not known:
+    if (bounds := slip_bounds(lockoff_kn, design_kn, pack)) is None:
         return None
+    return "high" if load_kn >= bounds[2] else "low" if bounds[0] <= load_kn <= bounds[1] else None
+
+
+def slip_bounds(lockoff_kn: Decimal | None, design_kn: Decimal | None, pack: Pack) -> tuple[Decimal, ...] | None:
+    """A load looks too low between the first two, and too high from the third."""
+    known = [each for each in (lockoff_kn, design_kn) if each]
     high, tenth_low, tenth_high = _slip_ratios(pack)
-    if load_kn >= high * max(known):
-        return "high"
-    return "low" if tenth_low * known[0] <= load_kn <= tenth_high * known[0] else None
+    return (tenth_low * known[0], tenth_high * known[0], high * max(known)) if known else None
 
 
 @lru_cache(maxsize=64)

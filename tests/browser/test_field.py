@@ -3,6 +3,7 @@
 import socket
 from datetime import date
 from io import BytesIO
+from threading import Event
 
 import pytest
 from playwright.sync_api import expect
@@ -11,6 +12,7 @@ from sqlalchemy import select
 from app.attachments.models import Attachment
 from app.core.locks import Busy
 from app.field.models import Delivery
+from app.inspections.models import Inspection
 from tests.support.browser import PHONE, launch_options, sign_in
 from tests.support.pictures import photo
 from tests.support.turns import holding
@@ -23,10 +25,12 @@ class Signal:
     """Stands between the phone and the app."""
 
     def __init__(self, app):
-        self.app, self.state, self.posts = app, "good", 0
+        self.app, self.state, self.posts, self.back = app, "good", 0, Event()
 
     def __call__(self, environ, start_response):
         delivery = environ["PATH_INFO"].endswith("/deliveries")
+        if self.state == "hanging":
+            self.back.wait(60)
         if self.state == "portal" and delivery:
             self.posts += 1
             start_response("200 OK", [("Content-Type", "text/html")])
@@ -43,7 +47,8 @@ class Signal:
 @pytest.fixture
 def signal(app, monkeypatch):
     monkeypatch.setattr(app, "wsgi_app", between := Signal(app.wsgi_app))
-    return between
+    yield between
+    between.back.set()
 
 
 @pytest.fixture
@@ -222,3 +227,150 @@ def test_the_list_and_the_face_give_the_condition(make, browse):
     expect(page.locator("#condition")).to_contain_text("■ Urgent Carry out a health survey")
     page.click("#start button")
     expect(page.locator("#grid b")).to_have_text(["■", "◆", "", "", "", ""])
+
+
+def test_a_finding_that_was_not_recorded_is_counted_and_warned_of(slope, browse, run):
+    set_out(page := browse("inspector", **PHONE))
+    mark(page, "Anchor: head ejected", "yes")
+    page.click("#back")
+    expect(page.locator("#status")).to_have_text("… 1 not recorded")
+    expect(page.locator("#troubles")).to_contain_text("S-1 1-1 is not recorded yet")
+    page.get_by_role("link", name="Open").click()
+    record(page, "1-1")
+    expect(page.locator("#status")).to_have_text("✓ All sent")
+    assert findings(run)["1-1"] == ["head_ejected"]
+
+
+def rename(make, slope, **numbers):
+    with make.changing() as changes:
+        changes.update(slope, code="S-9")
+        for old, new in numbers.items():
+            changes.update(make.anchor(slope, old), number=new)
+
+
+def test_entries_follow_a_renamed_slope_and_anchor(slope, signal, browse, make, run):
+    set_out(page := browse("inspector", **PHONE))
+    signal.state = "none"
+    mark(page, "Anchor: head ejected", "yes")
+    record(page, "1-1")
+    rename(make, slope, **{"1-1": "9-9", "2-1": "1-1"})
+    signal.state = "good"
+    try_sending(page)
+    expect(page.locator("#status")).to_have_text("✓ All sent")
+    assert findings(run) == {"1-2": ["cap_bolts"], "9-9": ["head_ejected"]}
+    page.goto("/field/?take=S-9")
+    expect(page.locator("#grid .found")).to_have_text("9-9!")
+    page.click("#back")
+    expect(page.locator("#taken li")).to_have_count(1)
+
+
+def test_what_the_first_release_stored_is_delivered_or_can_be_discarded(slope, browse, make, run):
+    (page := browse("inspector", **PHONE)).goto("/field/")
+    rename(make, slope, **{"1-1": "9-9"})
+    page.evaluate(
+        """async (walk) => {
+          for (const anchor of ["1-1", "7-7"]) {
+            const id = JSON.stringify([user.id, "S-1", walk.inspected_on, walk.kind, anchor]);
+            const [url, fields] = ["/field/slopes/S-1/deliveries", { seen: "yes", head_ejected: "yes" }];
+            await store.change("work", id, () => ({ user, code: "S-1", url, walk, anchor, fields, waiting: true }));
+          }
+          await sendAll();
+        }""",
+        {"inspected_on": str(WALKED), "kind": "periodic"},
+    )
+    expect(page.locator("#troubles")).to_contain_text("S-1 7-7 was not accepted")
+    assert findings(run)["9-9"] == ["head_ejected"]
+    page.once("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("button", name="Discard").click()
+    expect(page.locator("#status")).to_have_text("✓ All sent")
+
+
+def test_a_date_that_is_changed_in_mid_walk_takes_the_entries_along(slope, signal, browse, session):
+    set_out(page := browse("inspector", **PHONE))
+    page.set_input_files("#camera input", SHOT)
+    expect(page.locator("#photos figcaption")).to_have_text("Now (sent)")
+    record(page, "1-1")
+    expect(page.locator("#status")).to_have_text("✓ All sent")
+    signal.state = "none"
+    record(page, "1-2")
+    page.click("#back")
+    page.get_by_role("button", name="Correct the date or kind").click()
+    page.fill("[name=inspected_on]", "2025-06-02")
+    page.get_by_role("button", name="Correct", exact=True).click()
+    expect(page.locator("#walk-title")).to_contain_text("2025-06-02")
+    expect(page.locator("#left")).to_have_text("2 of 4 left to see")
+    signal.state = "good"
+    try_sending(page)
+    expect(page.locator("#status")).to_have_text("✓ All sent")
+    for column in (Inspection.inspected_on, Attachment.dated_on):
+        assert sorted(session.scalars(select(column))) == [date(2021, 6, 1), date(2025, 6, 2)]
+
+
+def test_entries_that_come_after_approval_are_settled_together(slope, browse, web, run):
+    set_out(page := browse("inspector", **PHONE))
+    record(page, "1-1")
+    expect(page.locator("#status")).to_have_text("✓ All sent")
+    page.context.set_offline(True)
+    record(page, "1-2")
+    mark(page, "Anchor: head ejected", "yes")
+    record(page, "2-2")
+    engineer, path = web("engineer"), "/inspections/2"
+    assert "3 anchors have no entry yet" in engineer.page(f"{path}/approve").text
+    engineer.submit(f"{path}/approve")
+    page.context.set_offline(False)
+    try_sending(page)
+    expect(page.locator("#troubles li")).to_contain_text(["2 entries are held"])
+    expect(page.locator("#entry h1")).to_be_in_viewport()
+    assert run("status", "--json").json["slopes"][0]["condition"] == "urgent"
+    form = engineer.page(path).select_one("#settle-all")
+    engineer.post(
+        form["action"], data={"delivery": [each["value"] for each in form.select("[name=delivery]")], "reason": "Late"}
+    )
+    assert not engineer.page(path).select("#held")
+    try_sending(page)
+    expect(page.locator("#status")).to_have_text("✓ All sent")
+
+
+def test_the_next_user_sees_nothing_of_the_last_ones_work(slope, signal, browse, make):
+    set_out(page := browse("inspector", **PHONE))
+    mark(page, "Anchor: head ejected", "yes")
+    expect(page.locator("#status")).to_contain_text("1 not recorded")
+    page.goto("/")
+    page.evaluate("document.querySelector('form[action$=logout]').submit()")
+    page.wait_for_url("/login")
+    page.goto("/field/#slope=S-1&anchor=1-1")
+    expect(page.locator("#signed-out")).to_be_visible()
+    expect(page.locator("#slopes")).to_be_visible()
+    sign_in(page, make.user("inspector", "South"))
+    signal.state = "none"
+    page.goto("/field/#slope=S-1&anchor=1-1")
+    expect(page.locator("#troubles")).to_contain_text("waits on this phone")
+    expect(page.locator("#slopes")).to_be_visible()
+    assert "S-1" not in page.inner_text("body")
+
+
+def test_a_closed_store_is_opened_again_and_an_odd_load_is_questioned(slope, browse):
+    page, asked = browse("inspector", **PHONE), []
+    page.add_init_script(
+        """const begin = IDBDatabase.prototype.transaction;
+        IDBDatabase.prototype.transaction = function (...given) {
+          return begin.apply((window.connection = this), given);
+        };"""
+    )
+    set_out(page)
+    page.fill("[name=load_kn]", "4500")
+    page.once("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
+    page.click("#record")
+    assert "4500 kN is far from" in asked[0]
+    page.evaluate("connection.close()")
+    page.fill("[name=load_kn]", "400")
+    record(page, "1-1")
+    expect(page.locator("#status")).to_have_text("✓ All sent")
+
+
+def test_a_hanging_connection_shows_the_stored_slope(slope, signal, browse):
+    set_out(page := browse("inspector", **PHONE))
+    page.add_init_script("AbortSignal.timeout = () => undefined")  # so that only the stored copy can fill the page
+    signal.state = "hanging"
+    page.goto("/field/?take=S-1")
+    expect(page.locator("#left")).to_have_text("4 of 4 left to see")

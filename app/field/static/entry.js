@@ -7,9 +7,9 @@ const unmarked = () => (shown.anchor ? "no" : "");
 
 async function showEntry(slope, anchor) {
   const number = anchor?.number ?? "";
-  const id = entryId(slope, number);
-  const [work, { left }] = await Promise.all([store.get("work", id), progress(slope)]);
-  shown = { slope, anchor, number, id };
+  const { left, entries } = await progress(slope);
+  const work = entryAmong(entries, anchor);
+  shown = { slope, anchor, number, id: work?.id ?? entryId(slope, anchor) };
   $("#of-anchor").hidden = !anchor;
   $("#of-slope").hidden = Boolean(anchor);
   for (const item of $$("#of-anchor .item")) item.hidden = !anchor?.items.includes(item.dataset.key);
@@ -53,9 +53,10 @@ function fillLast(anchor) {
   $("#same").hidden = !anchor.findings.some((finding) => anchor.items.includes(finding.code));
 }
 
-function saveEntry(values) {
-  const { slope, number, id } = shown;
-  return store.change("work", id, (work) => ({ ...newWork(slope, number), ...work, ...values }));
+async function saveEntry(values) {
+  const { slope, anchor, id } = shown;
+  await store.change("work", id, (work) => ({ ...newWork(slope, anchor), ...work, ...values }));
+  await showStatus();
 }
 
 function editFields(changed) {
@@ -66,6 +67,7 @@ function editFields(changed) {
 async function record(fields) {
   const load = fields.load_kn?.normalize("NFKC").trim();
   if (load && !(/^\d+(\.\d+)?$/.test(load) && load <= 20000)) return showFault(words.badLoad);
+  if (!isLoadMeant(fields)) return;
   $("#record").disabled = true;
   try {
     await saveEntry({ fields, draft: null, waiting: true, refused: null });
@@ -77,6 +79,12 @@ async function record(fields) {
   await goOn();
 }
 
+function isLoadMeant(fields) {
+  const load = Number(fields.load_kn?.normalize("NFKC"));
+  const doubted = shown.anchor?.doubted_kn?.some(([from, to]) => load >= from && load <= (to ?? Infinity));
+  return !doubted || confirm(say("oddLoad", load));
+}
+
 async function goOn() {
   const { slope, anchor } = shown;
   const next = anchor && nextAnchor(slope, (await progress(slope)).left.filter((each) => each !== anchor), anchor);
@@ -84,11 +92,11 @@ async function goOn() {
 }
 
 async function keepPhoto(file) {
-  const { slope, number } = shown;
+  const { slope, anchor } = shown;
   const [id, bytes, small] = [newKey(), await file.arrayBuffer(), await thumbnail(file).catch(() => null)];
   await store.change("work", id, (_, files) => {
     files.put({ id, bytes });
-    return { ...newWork(slope, number), photo: { name: file.name, small, at: Date.now() }, waiting: true };
+    return { ...newWork(slope, anchor), photo: { name: file.name, small, at: Date.now() }, waiting: true };
   });
   dispatchEvent(new Event("work-changed"));
   sendAll();
@@ -103,7 +111,7 @@ async function thumbnail(file) {
 
 async function listPhotos() {
   const asked = shown;
-  const photos = (await workOfWalk(asked.slope)).filter((work) => work.photo && work.anchor === asked.number);
+  const photos = (await workOfWalk(asked.slope)).filter((work) => work.photo && isOfAnchor(work, asked.anchor));
   if (asked !== shown) return;
   const figure = (src, caption, button) =>
     element("figure", {}, src && element("img", { src, alt: "" }), element("figcaption", {}, caption), button);
@@ -129,7 +137,7 @@ $("#marks").onsubmit = (event) => event.preventDefault();
 $("#same").onclick = () => editFields(Object.fromEntries(shown.anchor.findings.map(({ code, mark }) => [code, mark])));
 $("#record").onclick = () => record(typedFields());
 $("#unsee").onclick = () => record({ seen: "no" });
-$("#skip").onclick = () => postponed.add(shown.id) && goOn();
+$("#skip").onclick = () => postponed.add(entryId(shown.slope, shown.anchor)) && goOn();
 $("#camera input").onchange = async ({ target }) => {
   for (const file of target.files) await keepPhoto(file);
   target.value = "";

@@ -1,5 +1,6 @@
 // The second screen: one slope's face, with what is left to see.
 const SIGNS = { left: "", draft: "…", clean: "✓", partial: "?", found: "!" };
+const CORRECTABLE_MS = 3 * 86400 * 1000;
 const postponed = new Set();
 
 function stateOf(work) {
@@ -12,9 +13,9 @@ function stateOf(work) {
 }
 
 async function progress(slope) {
-  const entries = new Map((await workOfWalk(slope)).filter((work) => !work.photo).map((work) => [work.anchor, work]));
-  const state = (anchor) => stateOf(entries.get(anchor.number));
-  return { state, left: slope.anchors.filter((anchor) => ["left", "draft"].includes(state(anchor))) };
+  const entries = await workOfWalk(slope);
+  const state = (anchor) => stateOf(entryAmong(entries, anchor));
+  return { state, entries, left: slope.anchors.filter((anchor) => ["left", "draft"].includes(state(anchor))) };
 }
 
 // The nearest anchor that is left, in the same row if any is: the walk may start anywhere and snake along the rows.
@@ -24,15 +25,13 @@ function nextAnchor(slope, left, from) {
     placed
       ? Math.abs(anchor.row - from.row) * 1e4 + Math.abs(anchor.column - from.column)
       : Math.abs(slope.anchors.indexOf(anchor) - slope.anchors.indexOf(from));
-  return left.filter((anchor) => !postponed.has(entryId(slope, anchor.number))).sort((a, b) => gap(a) - gap(b))[0];
+  return left.filter((anchor) => !postponed.has(entryId(slope, anchor))).sort((a, b) => gap(a) - gap(b))[0];
 }
 
 async function showFace(slope) {
   $("#condition").replaceChildren(badge(slope), " ", slope.step ?? "", element("small", {}, say("taken", slope.taken_on)));
-  $("#start").hidden = Boolean(slope.walk);
-  $("#walk").hidden = !slope.walk;
   if (slope.walk) await fillWalk(slope);
-  else fillStart(slope);
+  else fillStart(slope, false);
   showScreen("face", slope.title, "slopes", "#");
 }
 
@@ -40,19 +39,40 @@ async function setWalk(slope, walk) {
   await showFace(await store.change("slopes", slope.id, (known) => ({ ...known, walk })));
 }
 
-function fillStart(slope) {
+function fillStart(slope, correcting) {
   const form = $("#start");
-  form.kind.value = slope.kind;
-  form.inspected_on.value = form.inspected_on.max = today();
-  form.onsubmit = (event) => {
+  const isRepeat = slope.walk?.inspected_on === today();
+  const fresh = { kind: slope.kind, inspected_on: today(), inspected_at: isRepeat ? nowInJapan().slice(11, 16) : "", event_at: slope.event?.at };
+  const walk = correcting ? slope.walk : fresh;
+  const events = [{ at: "", title: "—" }, slope.event, walk.event_at !== slope.event?.at && { at: walk.event_at, title: walk.event_at }];
+  form.event_at.replaceChildren(...events.filter((each) => each?.title).map(({ at, title }) => element("option", { value: at }, title)));
+  form.event_at.parentElement.hidden = form.event_at.length < 2;
+  for (const name of Object.keys(fresh)) form[name].value = walk[name] ?? "";
+  form.inspected_on.max = today();
+  [form.hidden, $("#walk").hidden, $("#moving").hidden, $("#keep-walk").hidden] = [false, true, !correcting, !slope.walk];
+  $("#start .main").textContent = correcting ? words.correct : words.start;
+  $("#keep-walk").onclick = () => showFace(slope);
+  form.onsubmit = async (event) => {
     event.preventDefault();
-    setWalk(slope, Object.fromEntries(new FormData(form)));
+    const typed = Object.fromEntries(new FormData(form));
+    if (correcting) await moveWalk(slope, { ...slope.walk, ...typed, walk: walkKey(slope.walk) });
+    else await setWalk(slope, { ...typed, walk: newKey(), begun: Date.now() });
   };
+}
+
+async function moveWalk(slope, walk) {
+  for (const { id } of await workOfWalk(slope)) await store.change("work", id, (work) => work && { ...work, walk, refused: null });
+  const move = { ...newWork({ ...slope, walk }), url: `${slope.deliver_to}/move`, move: true, waiting: true };
+  await store.change("work", `move ${walk.walk} ${slope.id}`, (known) => ({ ...known, ...move }));
+  await setWalk(slope, walk);
+  dispatchEvent(new Event("work-changed"));
+  sendAll();
 }
 
 async function fillWalk(slope) {
   const { state, left } = await progress(slope);
-  $("#walk-title").textContent = `${slope.walk.inspected_on} ${$(`#start [value=${slope.walk.kind}]`).textContent}`;
+  [$("#start").hidden, $("#walk").hidden] = [true, false];
+  $("#walk-title").textContent = `${slope.walk.inspected_on} ${slope.walk.inspected_at ?? ""} ${$(`#start [value=${slope.walk.kind}]`).textContent}`;
   $("#other-day").hidden = slope.walk.inspected_on === today();
   $("#left").textContent = left.length ? say("left", left.length, slope.anchors.length) : say("done", slope.anchors.length);
   const rows = [...new Set(slope.anchors.map((anchor) => anchor.row))].sort((a, b) => (a ?? Infinity) - (b ?? Infinity));
@@ -65,7 +85,10 @@ async function fillWalk(slope) {
   const inRow = (row) => slope.anchors.filter((anchor) => anchor.row === row).sort((a, b) => a.column - b.column);
   $("#grid").replaceChildren(...rows.map((row) => element("div", { className: row === null ? "loose" : "" }, ...inRow(row).map(tile))));
   $("#whole").href = address({ slope: slope.code, anchor: "" });
-  $("#restart").onclick = () => setWalk(slope, null);
+  // Moving an old walk to today would pass off last time's entries as today's.
+  $("#restart").hidden = Date.now() - (slope.walk.begun ?? Date.parse(slope.walk.inspected_on)) > CORRECTABLE_MS;
+  $("#restart").onclick = () => fillStart(slope, true);
+  $("#anew").onclick = () => fillStart(slope, false);
   $("#continue").parentElement.hidden = !left.length;
   $("#continue").href = address({ slope: slope.code, anchor: left[0]?.number });
 }

@@ -3,7 +3,8 @@ const words = JSON.parse(document.getElementById("words").textContent);
 const $ = (selector) => document.querySelector(selector);
 const $$ = (selector) => [...document.querySelectorAll(selector)];
 const say = (name, ...values) => words[name].replace(/#/g, () => values.shift());
-const today = () => new Date(Date.now() + 9 * 3600 * 1000).toISOString().slice(0, 10); // in Japan
+const nowInJapan = () => new Date(Date.now() + 9 * 3600 * 1000).toISOString();
+const today = () => nowInJapan().slice(0, 10);
 const address = (place) => `#${new URLSearchParams(place)}`;
 
 function element(tag, properties, ...children) {
@@ -23,21 +24,34 @@ function showScreen(id, title, back, href) {
   heading.textContent = title ?? heading.textContent;
   heading.focus();
   scrollTo(0, 0);
+  document.body.dataset.screen = id;
+  showStatus();
 }
 
 async function showStatus() {
   const all = await store.all("work");
   const own = all.filter((work) => work.user.id === user.id);
-  const unsent = own.filter(isUnsent).length;
-  Object.assign($("#status"), { textContent: unsent ? say("unsent", unsent) : words.sent, className: unsent ? "unsent" : "" });
-  $("#signed-out").hidden = !sending.signedOut;
-  const others = new Set(all.filter((work) => work.user.id !== user.id && isUnsent(work)).map((work) => work.user.name));
-  $("#troubles").replaceChildren(
-    ...own.filter((work) => work.held || work.refused).map(trouble),
+  const [unsent, drafts] = [own.filter(isUnsent), own.filter((work) => work.draft)];
+  const held = own.filter((work) => work.held);
+  const troubles = [
+    ...own.filter((work) => work.refused).map((work) => unfinished(work, say("refused", placeOf(work), work.refused))),
+    ...[...new Set(held.map((work) => work.held.url))].map((url) => heldNotice(held.filter((work) => work.held.url === url))),
     ...[...new Set(own.flatMap((work) => work.warnings ?? []))].map(warning),
+  ];
+  const pending = [unsent.length && say("unsent", unsent.length), drafts.length && say("drafts", drafts.length)].filter(Boolean);
+  const said = [...(pending.length ? pending : [words.sent]), troubles.length && say("troubles", troubles.length)].filter(Boolean);
+  Object.assign($("#status"), { textContent: said.join(" "), className: pending.length || troubles.length ? "unsent" : "", hidden: !user.id });
+  $("#signed-out").hidden = !sending.signedOut && Boolean(user.id);
+  const others = new Set(all.filter((work) => work.user.id !== user.id && isUnfinished(work)).map((work) => work.user.name || words.someone));
+  const left = drafts.filter((work) => !work.refused && ($("#entry").hidden || work.id !== shown.id));
+  $("#troubles").replaceChildren(
+    ...left.map((work) => unfinished(work, say("draft", placeOf(work)))),
+    ...troubles,
     ...[...others].map((name) => element("li", { className: "notice" }, say("others", name))),
   );
 }
+
+const placeOf = (work) => `${work.code} ${work.move ? words.walk : work.anchor || words.whole}`;
 
 // The server has stored the entry, but doubts it. The notice stays until the inspector has read it.
 function warning(text) {
@@ -50,20 +64,32 @@ function warning(text) {
   return element("li", { className: "notice" }, say("warned", text), " ", element("button", { type: "button", onclick }, words.noted));
 }
 
-function trouble(work) {
-  const place = `${work.code} ${work.anchor || words.whole}`;
-  const follow = (edit, table, id, href) => async (event) => {
+// A draft, or what the server has refused. Either can be opened or thrown away.
+function unfinished(work, text) {
+  const href = address({ slope: work.code, ...(!work.move && { anchor: work.anchor }) });
+  const open = async (event) => {
     event.preventDefault();
-    await store.change(table, id, edit);
-    location.href = href;
+    await store.change("slopes", slopeId(work.code), (slope) => slope && { ...slope, walk: work.walk });
+    history.pushState(null, "", href);
+    await showAddress();
   };
-  if (work.refused) {
-    const href = address({ slope: work.code, anchor: work.anchor });
-    const onclick = follow((slope) => slope && { ...slope, walk: work.walk }, "slopes", slopeId(work.code), href);
-    return element("li", { className: "notice" }, say("refused", place, work.refused), " ", element("a", { href, onclick }, words.open));
-  }
-  // The server keeps a held entry, and an alert for it, so the notice may go once it has been followed.
-  const { recorded, sent, url } = work.held;
-  const onclick = follow((now) => ({ ...now, held: null }), "work", work.id, url);
-  return element("li", { className: "notice" }, say("held", place, recorded, sent), " ", element("a", { href: url, onclick }, words.settle));
+  const discard = async () => {
+    if (!confirm(say("discardIt", placeOf(work)))) return;
+    await store.change("work", work.id, (now, files) => (now?.refused || !now?.fields ? void files.delete(work.id) : { ...now, draft: null }));
+    await showAddress();
+  };
+  const actions = [element("a", { href, onclick: open }, words.open), " ", element("button", { type: "button", onclick: discard }, words.discard)];
+  return element("li", { className: "notice" }, text, " ", ...actions);
+}
+
+// One notice for an inspection. The server keeps held entries, and a concern for each, so it may go once it has been followed.
+function heldNotice(works) {
+  const { recorded, sent, url } = works[0].held;
+  const onclick = async (event) => {
+    event.preventDefault();
+    for (const { id } of works) await store.change("work", id, (now) => now && { ...now, held: null });
+    location.href = url;
+  };
+  const text = works.length > 1 ? say("heldMany", works[0].code, works.length) : say("held", placeOf(works[0]), recorded, sent);
+  return element("li", { className: "notice" }, text, " ", element("a", { href: url, onclick }, words.settle));
 }

@@ -22,12 +22,17 @@ async function sendAll() {
 }
 
 async function sendRound() {
-  const unsent = (await store.all("work")).filter(isUnsent);
-  if (!unsent.length && !sending.signedOut) return;
-  const session = await (await ask("session")).json();
-  const own = unsent.filter((work) => work.user.id === session.user);
-  // Findings go before photos, which may take long.
-  for (const { id } of [...own.filter((work) => !work.photo), ...own.filter((work) => work.photo)]) {
+  const all = (await store.all("work")).filter((work) => work.user.id === user.id);
+  const [own, held] = [all.filter(isUnsent), all.filter((work) => work.held?.id).slice(0, 200)];
+  if (!own.length && !held.length && !sending.signedOut) return;
+  const session = await (await ask(`session?${new URLSearchParams(held.map((work) => ["held", work.held.id]))}`)).json();
+  if (session.user !== user.id) return;
+  for (const work of held.filter((each) => !session.held.includes(each.held.id))) {
+    await store.change("work", work.id, (now) => (now?.held?.id === work.held.id ? { ...now, held: null } : now));
+  }
+  // A corrected date goes first, and findings go before photos, which may take long.
+  const turn = (work) => (work.move ? 0 : work.photo ? 2 : 1);
+  for (const { id } of own.sort((a, b) => turn(a) - turn(b))) {
     await sendOne(id, session.csrf_token);
     dispatchEvent(new Event("work-changed"));
   }
@@ -43,7 +48,8 @@ async function sendOne(id, token) {
   const work = await store.change("work", id, wrap);
   if (!work?.parcel) return;
   const body = new FormData();
-  for (const [name, value] of Object.entries(work.parcel)) body.append(name, value);
+  const place = { ...work.walk, slope_id: work.slope_id, anchor_id: work.anchor_id };
+  for (const [name, value] of Object.entries({ ...work.parcel, ...place })) if (value !== undefined) body.append(name, value);
   if (work.photo) {
     const file = await store.get("files", id);
     if (!file) return; // another tab has just sent it

@@ -20,8 +20,6 @@ async function listTaken() {
   $("#taken").replaceChildren(...(await Promise.all(cards)));
 }
 
-const isUnfinished = (work) => isUnsent(work) || Boolean(work.draft);
-
 async function removeSlope(slope) {
   for (const { id } of await workOn(slope)) await store.change("work", id, (work) => (work && isUnfinished(work) ? work : null));
   if (!(await workOn(slope)).length) await store.change("slopes", slope.id, () => null);
@@ -60,7 +58,19 @@ async function takeAlong(url) {
     return showFault(words.noSignal);
   }
   navigator.storage?.persist?.(); // or the browser may clear the store when space runs short
-  return store.change("slopes", slopeId(kit.code), (known) => ({ ...kit, walk: known?.walk }));
+  const mine = (await store.all("slopes")).filter((slope) => slope.id === slopeId(slope.code));
+  const known = mine.find((slope) => slope.record === kit.record) ?? mine.find((slope) => !slope.record && slope.code === kit.code);
+  await store.change("slopes", slopeId(kit.code), () => ({ ...kit, walk: known?.walk }));
+  if (known) await followRenames(known, kit);
+}
+
+async function followRenames(known, kit) {
+  for (const work of await workOn(known)) {
+    const anchor = kit.anchors.find((each) => isOfAnchor(work, each));
+    const names = { code: kit.code, slope_id: kit.record, ...(anchor && { anchor: anchor.number, anchor_id: anchor.record }) };
+    if (Object.keys(names).some((key) => names[key] !== work[key])) await store.change("work", work.id, (now) => now && { ...now, ...names });
+  }
+  if (known.code !== kit.code) await store.change("slopes", known.id, () => null);
 }
 
 function dataUrl(blob) {

@@ -11,13 +11,20 @@ async function showAddress() {
   else await showFace(slope);
 }
 
-// A slope's page links here with ?take=CODE. With no signal, the copy taken earlier serves.
-async function takeAsked() {
+// A slope's page links here with ?take=CODE. The copy taken earlier is shown at once, since a weak signal may never answer.
+async function start() {
   const code = new URLSearchParams(location.search).get("take");
-  if (code === null) return;
+  if (code === null) return showAddress();
+  const hash = address({ slope: code });
+  history.replaceState(null, "", location.pathname + hash);
+  showAddress();
   const [slope] = await offered({ slope: code }).catch(() => []);
   if (slope) await takeAlong(slope.kit);
-  history.replaceState(null, "", location.pathname + address({ slope: code }));
+  if (slope && location.hash === hash && !$("#start").contains(document.activeElement)) await showAddress();
+}
+
+function followHolder() {
+  if (holder() !== user.id) location.reload();
 }
 
 async function goOffline() {
@@ -37,8 +44,10 @@ addEventListener("work-changed", async () => {
   if (!$("#entry").hidden) await listPhotos();
   if (!$("#slopes").hidden) await listTaken();
 });
-addEventListener("hashchange", showStatus);
+addEventListener("visibilitychange", followHolder);
+addEventListener("pageshow", followHolder);
+$("#status").onclick = () => $("#troubles").scrollIntoView({ block: "center" });
 setInterval(sendAll, RETRY_MS);
 goOffline();
 showStatus().then(sendAll);
-takeAsked().then(showAddress);
+start();

@@ -1,6 +1,6 @@
 // Keeps the page and its files, so that it opens with no signal. The server puts FILES above this line.
 const PAGE = new URL("./", location).pathname;
-const PATIENCE_MS = 3000; // a weak signal is worse than none
+const PATIENCE_MS = 400; // a weak signal is worse than none
 
 async function freshPage() {
   const reply = await fetch(PAGE, { redirect: "manual" });
@@ -30,10 +30,12 @@ async function activate() {
 }
 
 async function openPage(event) {
+  let kept;
   const fresh = freshPage().then((page) => {
-    event.waitUntil(keep(page.clone()).catch(() => registration.update()));
+    kept = keep(page.clone()).catch(() => registration.update());
     return page;
   });
+  event.waitUntil(fresh.then(() => kept, () => {})); // a page that comes late still serves the next time
   const late = new Promise((_, reject) => setTimeout(reject, PATIENCE_MS));
   return Promise.race([fresh, late]).catch(async () => (await caches.match(PAGE)) ?? fetch(event.request));
 }

@@ -8,6 +8,8 @@ from sqlalchemy import func, select
 
 from app.attachments.models import Attachment
 from app.field.models import Delivery
+from app.inspections.models import Inspection, Sighting
+from app.register.models import Anchor
 from rules.maintenance.findings import ITEMS
 from tests.support.doors import fields_of, words
 from tests.support.pictures import photo
@@ -152,3 +154,34 @@ def test_the_kit_holds_last_times_findings_and_only_the_items_that_apply(phone, 
     assert [(each["code"], each["mark"]) for each in first["findings"]] == [("cap_damaged", "severe")]
     assert first["load_kn"] == 390
     assert "cap_bolts" in first["items"] and "concrete_gap" not in first["items"]
+
+
+def walked(session):
+    session.rollback()
+    query = select(Inspection.inspected_on, Anchor.number).select_from(Sighting).join(Sighting.inspection)
+    return sorted((day.day, number) for day, number in session.execute(query.join(Sighting.anchor)))
+
+
+def test_a_walk_stays_with_an_inspection_whose_date_the_office_corrects(phone, web, session):
+    phone.post(DOOR, data=parcel(walk="a"))
+    web("engineer").submit("/inspections/1/edit", {"inspected_on": "2026-12-20"})
+    phone.post(DOOR, data=parcel("1-2", walk="a"))
+    assert walked(session) == [(20, "1-1"), (20, "1-2")]
+
+
+def test_a_moved_walk_leaves_another_teams_entries_and_joins_the_right_inspection(phone, web, session):
+    def move(walk):
+        return phone.post(f"{DOOR}/move", data={"key": "k", "walk": walk, **WALK, "inspected_on": "2026-12-20"}).json
+
+    phone.post(DOOR, data=parcel(walk="a", cap_bolts="yes"))
+    phone.post(DOOR, data=parcel(walk="a", photo=(BytesIO(photo()), "a.jpg")))
+    phone.post(DOOR, data=parcel("1-2", walk="b"))
+    for _ in range(2):
+        assert move("a") == {"key": "k", "warnings": []}
+    assert walked(session) == [(20, "1-1"), (21, "1-2")]
+    assert session.execute(select(Attachment.subject_id, Attachment.dated_on)).all() == [(2, date(2026, 12, 20))]
+    move("b")
+    assert walked(session) == [(20, "1-1"), (20, "1-2")]
+    assert session.scalars(select(Inspection.id)).all() == [2]
+    web("engineer").submit("/inspections/2/approve")
+    assert "is approved" in move("a")["warnings"][0]

@@ -1,0 +1,16 @@
+"""What history knows of former codes and numbers."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import InstrumentedAttribute, Session
+
+from app.core.models import Change
+
+
+def formerly(
+    session: Session, column: InstrumentedAttribute[str], value: str, slope_id: int | None = None
+) -> int | None:
+    """The id of the slope or anchor, among the actor's, that last gave up this code or number."""
+    query = select(Change.record_id).where(Change.table_name == column.class_.__tablename__)
+    query = query.where(Change.before[column.key].as_string() == value.replace("\0", ""))
+    query = query if slope_id is None else query.where(Change.slope_id == slope_id)
+    return session.scalar(query.order_by(Change.id.desc()).limit(1))
