@@ -19,7 +19,7 @@ def offices(session: Session) -> list[Office]:
 
 
 def office_named(changes: Changes, name: str) -> Office:
-    """Width and spacing do not tell offices apart. For an administrator, a new name makes a new office."""
+    """Finds an office by name, ignoring width and spacing. For an administrator, a new name makes a new office."""
     known = offices(changes.session)
     if office := next((office for office in known if fold(office.name) == fold(name)), None):
         return office

@@ -36,7 +36,10 @@ class Throttled(Refusal):
 
 
 def authenticate(session: Session, email: str, password: str, client: str) -> User | None:
-    """An address with no account is treated just as one that has. It may commit: call it outside `changing`."""
+    """Returns the user with this address and password, counting failures.
+
+    An address with no account is treated just as one that has. It may commit: call it outside `changing`.
+    """
     account = _key(email)
     _check(session, account, client)
     user = user_by_email(session, email)
@@ -57,7 +60,10 @@ def authenticate(session: Session, email: str, password: str, client: str) -> Us
 
 
 def client_of(address: str) -> str:
-    """Whom to count against. Some proxies add the port, and an IPv6 host may take any address of its /64."""
+    """Returns the address that failures are counted against.
+
+    Some proxies add the port, and an IPv6 host may take any address of its /64.
+    """
     bare = re.sub(r"^\[(.*)\](?::\d*)?$|^([\d.]+):\d*$", r"\1\2", address.strip()[:100]).partition("%")[0]
     # Without brackets, an IPv6 address's port looks like one group too many.
     for candidate in (bare, bare.rpartition(":")[0]):
@@ -70,7 +76,7 @@ def client_of(address: str) -> str:
 
 
 def forgive(session: Session, user: User) -> None:
-    """Once the user has a new password."""
+    """Clears the user's failed sign-ins, once they have a new password."""
     session.execute(delete(FailedSignIn).where(FailedSignIn.account == _key(user.email)))
 
 

@@ -35,7 +35,7 @@ class AnchorResult(NamedTuple):
 
 
 def read_results(session: Session, slope_ids: Sequence[int]) -> dict[int, AnchorResult]:
-    """By anchor id."""
+    """Returns the stored results that still hold, by anchor id."""
     query = select(ANCHOR_RESULT.c.anchor_id, ANCHOR_RESULT.c.slope_id, ANCHOR_RESULT.c.document)
     rows = session.connection().execute(query.where(ANCHOR_RESULT.c.slope_id.in_(slope_ids))).all()
     found = {key: _from_json(slope_id, document) for key, slope_id, document in rows if document["version"] == _VERSION}

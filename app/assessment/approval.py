@@ -56,7 +56,7 @@ def send_back(changes: Changes, inspection: Inspection, reason: str | None) -> N
 
 
 def as_of_inspection(session: Session, inspection: Inspection) -> dict[str, Any]:
-    """The slope's status at the end of the inspection's day, by today's register and pack."""
+    """Returns the slope's status at the end of the inspection's day, by today's register and pack."""
     assessment = assess_slope(session, inspection.slope, inspection.inspected_on)
     return {
         **slope_status(assessment),
@@ -69,12 +69,12 @@ def as_of_inspection(session: Session, inspection: Inspection) -> dict[str, Any]
 
 
 def decisions_on(session: Session, inspection: Inspection) -> list[Decision]:
-    """Oldest first."""
+    """Returns the decisions on the inspection, oldest first."""
     return list(session.scalars(select(Decision).where(Decision.inspection_id == inspection.id).order_by(Decision.id)))
 
 
 def result_of(session: Session, inspection: Inspection) -> dict[str, Any]:
-    """What was signed, if the inspection is approved; otherwise what would be. Both as `to_json` gives them."""
+    """Returns, as JSON, what was signed if the inspection is approved, and otherwise what would be."""
     if inspection.state == "approved" and (last := decisions_on(session, inspection)[-1:]) and last[0].signed:
         return last[0].signed
     result: dict[str, Any] = to_json(as_of_inspection(session, inspection))

@@ -34,7 +34,7 @@ Reached = Mapping[int, Collection[int] | None]  # by slope id, some of its ancho
 
 
 def refresh(session: Session, slope_ids: Iterable[int], change_set_id: int | None = None) -> None:
-    """Call it with the write lock held."""
+    """Assesses these slopes again and stores the results. Call it with the write lock held."""
     with unscoped(session):
         for batch in batches(sorted(slope_ids)):
             reassess(session, batch, change_set_id)
@@ -47,7 +47,7 @@ def refresh_touched(changes: Changes) -> None:
 
 
 def refresh_after_commit(changes: Changes, reached: Reached) -> None:
-    """For a write that bears on too many slopes to assess them under its own lock."""
+    """Leaves slopes to be assessed after the commit, where they are too many to assess under the write's lock."""
     _leave_waiting(changes.session, reached)
     changes.session.info["left_waiting"] = changes.id
 
@@ -59,7 +59,10 @@ def refresh_left_waiting(changes: Changes) -> None:
 
 
 def refresh_waiting(session: Session, change_set_id: int | None = None, most: int | None = None) -> None:
-    """Office by office, or the `most` urgent. Where several workers do this at once, one of them takes each slope."""
+    """Assesses the waiting slopes office by office, or only the `most` urgent.
+
+    Where several workers do this at once, one of them takes each slope.
+    """
     waiting = select(Slope.id).where(Slope.reassess_on <= clock.today())
     ordered = waiting.order_by(Slope.urgency if most else Slope.office_id, Slope.id)
     for turn, batch in enumerate(batches(session.scalars(ordered.limit(most)).all(), _SLOPES_A_TURN)):
@@ -79,7 +82,10 @@ def refresh_everything(session: Session) -> None:
 
 
 def refresh_on_opening(session: Session) -> None:
-    """A server answers after one turn, and leaves the rest to its first sweep."""
+    """Assesses the slopes again if the code has changed.
+
+    A server does one batch, and leaves the rest to its first sweep.
+    """
     if _is_stale(session):
         lock(session)
         if _is_stale(session):  # or another worker was first
@@ -112,7 +118,7 @@ def _is_stale(session: Session) -> bool:
 
 @cache
 def _fingerprint() -> str:
-    """Changes with any release that could judge differently."""
+    """Returns a checksum of the code and the packs, which changes with any release that could judge differently."""
     digest = hashlib.sha256()
     for folder, _, names in sorted((*os.walk(ROOT), *os.walk(ROOT.parent / "rules"))):
         for name in sorted(name for name in names if name.endswith((".py", ".toml"))):

@@ -56,7 +56,7 @@ class JudgedSlope(NamedTuple):
 
 
 def judge_slopes(session: Session, evidence: Evidence, until: date | None = None) -> list[JudgedSlope]:
-    """With `until`, as things stood at the end of that day."""
+    """Judges the slopes and their anchors. With `until`, as things stood at the end of that day."""
     anchors, last_day = defaultdict(list), until or date.max
     for ids, (slope_id, *values) in alike_in_slopes(session, Anchor, (*_FACTS, *Stored._fields), list(evidence.slopes)):
         anchors[slope_id].append((ids, *values))
@@ -74,7 +74,7 @@ def judge_slopes(session: Session, evidence: Evidence, until: date | None = None
 
 
 def _own_loads(session: Session, anchor_ids: Iterable[int]) -> Loads:
-    """They play a part only where a load was measured."""
+    """Returns these anchors' design and lock-off loads, which matter only where a load was measured."""
     columns = Anchor.__table__.c
     found: Loads = {}
     query = select(columns.id, columns.design_load_kn, columns.lockoff_load_kn)
@@ -106,7 +106,7 @@ def _cohorts(slope: Any, anchors: list[Any], evidence: Evidence, loads: Loads, u
 
 
 def _registered_after_an_inspection(session: Session, slope_ids: Sequence[int]) -> set[int]:
-    """Anchors that were entered after their slope's first inspection was."""
+    """Returns the anchors that were entered after their slope's first inspection was."""
     if not slope_ids:
         return set()
     history = Base.metadata.tables[Change.__tablename__]
@@ -119,7 +119,10 @@ def _registered_after_an_inspection(session: Session, slope_ids: Sequence[int]) 
 
 
 def _with_added(cohorts: list[Cohort], registered_later: Set[int]) -> tuple[list[Cohort], set[int]]:
-    """An added anchor that is retired before anyone has inspected it never had a part in the schedule."""
+    """Sets apart the anchors that were added later.
+
+    An added anchor that is retired before anyone has inspected it never had a part in the schedule.
+    """
     first = min((each.judgement.last_full for each in cohorts if each.judgement.last_full), default=None)
     kept, added = [], set()
     for cohort in cohorts:

@@ -79,7 +79,7 @@ def _ticked() -> set[str]:
 
 
 def _offered(slope: Slope) -> list[Owned]:
-    """Those that the query names, or all where it names none."""
+    """Returns the concerns that the query names, or all where it names none."""
     if group := pages.named_group(slope.id):
         return group.members
     return [] if _names_some() else pages.slope_concerns(slope.id)
@@ -90,7 +90,10 @@ def _names_some() -> bool:
 
 
 def _page(form: Form, slope: Slope, verb: Text, lead: Text, offered: dict[str, Owned], **more: Any) -> Any:
-    """A concern that changed while the form was open comes back without its tick."""
+    """Renders the form for deciding on concerns.
+
+    A concern that changed while the form was open comes back without its tick.
+    """
     ticked = request.form.getlist("concern") if request.method == "POST" else offered if _names_some() else ()
     title = Text("{slope}: {title}", "{slope}：{title}").format(slope=slope.title, title=verb)
     return form.page(title, _back(slope), "assessment/decide.html", intro=lead, offered=offered, ticked=ticked, **more)

@@ -52,7 +52,10 @@ def follow_up_slopes(
     conclusions: Mapping[int, Mapping[int | None, Conclusion]],
     silent_days: Iterable[tuple[int, date]],
 ) -> Iterator[Outcome]:
-    """All but `judged` go by slope id. `silent_days` are those on which instruments will count as silent."""
+    """Yields each slope's outcome.
+
+    All but `judged` go by slope id. `silent_days` are those on which instruments will count as silent.
+    """
     slope_ids, today = [slope.slope_id for slope in judged], clock.today()
     raised, other_tasks = grouped(concerns), grouped((slope_id, (key, due)) for slope_id, key, due in tasks)
     decisions, earlier, ageing = (
@@ -91,7 +94,7 @@ def _of_anchors(slope: JudgedSlope, evidence: Evidence) -> Iterator[Concern]:
 
 
 def _of_slope(slope: JudgedSlope) -> Iterator[Concern | None]:
-    """Neither adding nor retiring an anchor may thin out the damage."""
+    """Yields the concerns of the slope as a whole. Neither adding nor retiring an anchor may thin out the damage."""
     register, standing = slope.register, [cohort for cohort in slope.cohorts if not cohort.replaced]
     counted = [cohort for cohort in standing if cohort.counts]
     unseen = [key for cohort in counted if not cohort.judgement.last_full for key in cohort.anchor_ids]

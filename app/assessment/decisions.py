@@ -22,7 +22,7 @@ CHANGED = Text(
 
 
 def concerns_of(session: Session, slope_id: int) -> Sequence[Concern]:
-    """The worst first, and those that an engineer has closed last."""
+    """Returns the slope's concerns, the worst first and those that an engineer has closed last."""
     return session.scalars(select(Concern).where(Concern.slope_id == slope_id).order_by(Concern.id)).all()
 
 
@@ -35,7 +35,10 @@ def decide(
     review_on: date | None = None,
     seen: str | None = None,
 ) -> ConcernDecision:
-    """The level `sound` closes the concern. `seen` is its `mark` as the engineer's page showed it."""
+    """Records a decision on one concern.
+
+    The level `sound` closes the concern. `seen` is its `mark` as the engineer's page showed it.
+    """
     return decide_all(changes, slope_id, {key: seen}, level, reason, review_on)[0]
 
 
@@ -47,7 +50,7 @@ def decide_all(
     reason: str | None,
     review_on: date | None = None,
 ) -> list[ConcernDecision]:
-    """One decision on several concerns, whose marks go by key. The slope is assessed once for them all."""
+    """Records one decision on several concerns, whose marks go by key. The slope is assessed once for them all."""
     actor_of(changes.session).require("engineer")
     changes.settle()
     concerns = [each for each in concerns_of(changes.session, slope_id) if seen.get(each.key, "") in (None, each.mark)]
@@ -67,14 +70,14 @@ def record_decision(
     review_on: date | None = None,
     survey_id: int | None = None,
 ) -> ConcernDecision:
-    """With the concern as it stands, which is all that the decision will cover."""
+    """Stores a decision with the concern as it stands, which is all that the decision will cover."""
     seen = {key: getattr(concern, key) for key in ("slope_id", "key", "anchor_id", "message", "raised_level", "basis")}
     said = {"level": level.value, "reason": reason, "decided_on": on, "review_on": review_on, "survey_id": survey_id}
     return changes.create(ConcernDecision, **seen, **said, by=actor_of(changes.session).name)
 
 
 def withdraw_decision(changes: Changes, decision: ConcernDecision) -> None:
-    """The concern then has the level that its evidence gives, so earlier decisions on it go as well."""
+    """Withdraws a decision and the earlier ones on its concern, which then has the level that its evidence gives."""
     actor_of(changes.session).require("engineer")
     same = select(ConcernDecision).filter_by(slope_id=decision.slope_id, key=decision.key)
     for each in changes.session.scalars(same.where(ConcernDecision.id <= decision.id)).all():

@@ -45,7 +45,7 @@ class Histories(defaultdict[int, list[Event]]):
         return self.setdefault(anchor_id, [self._sightings[at] for at in self._places.get(anchor_id, ())])
 
     def sight(self, anchor_ids: Iterable[int], sighting: evidence.Sighting) -> None:
-        """Only before any list is asked for."""
+        """Adds a sighting that these anchors share. Call it before any anchor's list is asked for."""
         places, place = self._places, (len(self._sightings),)
         self._sightings.append(sighting)
         for key in anchor_ids:
@@ -56,12 +56,15 @@ class Histories(defaultdict[int, list[Event]]):
             self[anchor_id].append(event)
 
     def is_costly(self, anchor_id: int) -> bool:
-        """Whether its result is worth storing."""
+        """Whether the anchor's result is slow enough to work out that it is worth storing."""
         events = self.get(anchor_id, ())
         return len(events or self._places.get(anchor_id, ())) > _LONG or any(type(each) is Load for each in events)
 
     def shared(self, anchor_ids: Iterable[int], apart: Set[int]) -> Iterator[tuple[list[int], list[Event]]]:
-        """The anchors in groups, each with its one history. One with a list of its own, or `apart`, stands alone."""
+        """Yields the anchors in groups that share one history.
+
+        One with a list of its own, or in `apart`, stands alone.
+        """
         groups, places = defaultdict(list), self._places
         for key in anchor_ids:
             if key in self or key in apart:
@@ -90,7 +93,7 @@ class Evidence:
 
 
 def read_slopes(session: Session, slope_ids: Sequence[int]) -> dict[int, Any]:
-    """In the order given."""
+    """Returns the slopes' facts by id, in the order given."""
     columns = (getattr(Slope, key) for key in (*_SLOPE, *SITE_CONDITIONS))
     query = select(*columns, Office.takeover_on).outerjoin(Slope.office).where(Slope.id.in_(slope_ids))
     found = {slope.id: slope for slope in session.execute(query).all()}

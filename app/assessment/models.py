@@ -24,7 +24,7 @@ DECIDED_LEVELS = {
 
 
 def task_path(key: str) -> str | None:
-    """The page of the record that a task's key names, if it names one."""
+    """Returns the page of the record that a task's key names, if it names one."""
     kind, _, record_id = key.partition(":")
     return f"{_TASK_PAGES[kind]}/{record_id}" if kind in _TASK_PAGES else None
 
@@ -162,7 +162,7 @@ class Concern(OfSlope, Base):
 
     @property
     def mark(self) -> str:
-        """Changes whenever the concern does, so that nobody decides on what they have not seen."""
+        """A hash that changes whenever the concern does, so that nobody decides on what they have not seen."""
         return hashlib.sha256(repr((self.level, self.cause, self.since, self.basis)).encode()).hexdigest()[:16]
 
 

@@ -51,7 +51,10 @@ def _decoded(data: bytes) -> str:
 
 
 def _rate_again(changes: Changes, office: Office, old: Pack, new: Pack) -> None:
-    """A new rating for an item of the checklist bears only on the anchors where it has been found."""
+    """Has the slopes that a change of pack bears on rated again.
+
+    A new rating for an item of the checklist bears only on the anchors where it has been found.
+    """
     changed = [key for key in new.figures if old.figures[key] is not new.figures[key] and _differs(key, old, new)]
     codes = [item.code for item in ITEMS if f"rating.{item.code}" in changed]
     slope_ids = changes.session.scalars(select(Slope.id).where(Slope.office_id == office.id)).all()
@@ -66,7 +69,10 @@ def _differs(key: str, old: Pack, new: Pack) -> bool:
 
 
 def _where_found(session: Session, slope_ids: Sequence[int], codes: Sequence[str]) -> Reached:
-    """Findings may also stand in what was signed before a revision, or in a held entry."""
+    """Returns the anchors where these items were found.
+
+    Findings may also stand in what was signed before a revision, or in a held entry.
+    """
     seen = Sighting.__table__.c
     found = (func.substr(seen.marks, at + 1, 1).in_(characters) for at, characters in map(found_pattern, codes))
     query = select(seen.slope_id, seen.anchor_id).where(or_(seen.as_signed.is_not(None), *found))

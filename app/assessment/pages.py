@@ -17,19 +17,19 @@ _SHARED = ("uninspected", "takeover")  # a slope's concerns that also set the co
 
 @once_a_request
 def slope_tasks(slope_id: int) -> Sequence[Task]:
-    """The soonest first."""
+    """Returns the slope's tasks, the soonest first."""
     return db().scalars(select(Task).where(Task.slope_id == slope_id).order_by(Task.due)).all()
 
 
 @once_a_request
 def slope_concerns(slope_id: int) -> list[Owned]:
-    """The worst first, and those that an engineer has closed last."""
+    """Returns the slope's concerns, the worst first and those that an engineer has closed last."""
     return owned_concerns(db(), [slope_id])[slope_id]
 
 
 @once_a_request
 def concerns_by_anchor(slope_id: int) -> dict[int | None, list[Owned]]:
-    """The slope's own go under None."""
+    """Returns the slope's concerns by anchor id, with its own under None."""
     found: dict[int | None, list[Owned]] = {}
     for each in slope_concerns(slope_id):
         found.setdefault(each.concern.anchor_id, []).append(each)
@@ -46,14 +46,14 @@ def slope_steps(slopes: Iterable[Slope]) -> dict[int, NextStep]:
 
 
 def named_group(slope_id: int) -> Group | None:
-    """The concern whose key is the query's `only`, or all that are alike with the one whose key is its `like`."""
+    """Returns the concern that the query names by `only`, or all that are alike with the one named by `like`."""
     concerns, only = slope_concerns(slope_id), request.args.get("only")
     offered = [each for each in concerns if each.concern.key == only] if only else concerns
     return group_of(offered, only or request.args.get("like"))
 
 
 def anchor_concerns(anchor: Anchor) -> list[Owned]:
-    """Its own, led by the slope's where that is what gives it its condition."""
+    """Returns the anchor's concerns, led by the slope's where that is what gives the anchor its condition."""
     by_anchor = concerns_by_anchor(anchor.slope_id)
     own = by_anchor.get(anchor.id, [])
     if anchor.retired_on or anchor.condition == (own[0].concern.level if own else Condition.SOUND):
@@ -63,6 +63,6 @@ def anchor_concerns(anchor: Anchor) -> list[Owned]:
 
 
 def anchor_step(anchor: Anchor) -> NextStep | None:
-    """None where nothing is open on the anchor."""
+    """Returns the anchor's next step, or None where nothing is open on it."""
     still_open = [each for each in anchor_concerns(anchor) if each.concern.is_open]
     return step_of(still_open[0], len(still_open) - 1) if still_open else None

@@ -17,7 +17,7 @@ Standing = dict[str, Any]
 
 
 def standing_of(session: Session, slope: Slope) -> Standing:
-    """Read from what is stored, in the form that `to_json` gives. Approvals keep it, so no key may be renamed."""
+    """Returns the slope's stored condition and concerns as JSON. Approvals keep it, so no key may be renamed."""
     step = next_steps(session, [slope.id]).get(slope.id)
     diagnosis = standing_diagnoses(session, [slope.id]).get(slope.id)
     unsound = select(Anchor.id, Anchor.condition).where(

@@ -44,7 +44,7 @@ class Group(NamedTuple):
 
     @property
     def concerns(self) -> list[Concern]:
-        """In the order of their anchors' numbers."""
+        """The group's concerns, in the order of their anchors' numbers."""
         concerns = [each.concern for each in self.members]
         return sorted(concerns, key=lambda each: natural_order(each.anchor.number if each.anchor else ""))
 
@@ -70,7 +70,7 @@ class NextStep(NamedTuple):
 
 
 def alike(concerns: Iterable[Owned]) -> list[Group]:
-    """In the order given."""
+    """Groups the concerns that are alike, keeping the order given."""
     groups: defaultdict[tuple[Any, ...], list[Owned]] = defaultdict(list)
     for owned in concerns:
         concern, made = owned.concern, owned.concern.decision
@@ -84,13 +84,16 @@ def group_of(concerns: Iterable[Owned], key: str | None) -> Group | None:
 
 
 def step_of(owned: Owned, others: int = 0) -> NextStep:
-    """Of an open concern."""
+    """Returns the next step of an open concern."""
     concern = owned.concern
     return NextStep(concern.next_step or _ROUTINE, concern.words, concern.due, owned.owner, concern, others)
 
 
 def next_steps(session: Session, slope_ids: Collection[int]) -> dict[int, NextStep]:
-    """By slope id; a retired slope has none. The worst concern gives it, unless that is mild and a task presses."""
+    """Returns the next steps by slope id; a retired slope has none.
+
+    The worst concern gives the step, unless it is mild and a task is pressing.
+    """
     still_open = select(func.min(Concern.id), func.count(Concern.id)).where(Concern.slope_id.in_(slope_ids))
     counts = dict(session.execute(still_open.where(Concern.is_open).group_by(Concern.slope_id)).all())
     steps = {

@@ -50,7 +50,10 @@ def store(
     outcomes: Sequence[Outcome],
     change_set_id: int | None,
 ) -> None:
-    """A slope among `slope_ids` that has no outcome is voided, and loses all that was derived for it."""
+    """Stores the slopes' outcomes.
+
+    A slope among `slope_ids` that has no outcome is voided, and loses all that was derived for it.
+    """
     _store_summaries(session, outcomes, change_set_id)
     concerns = [_concern(each.judged.slope_id, state) for each in outcomes for state in each.concerns.states]
     tasks = [
@@ -70,7 +73,10 @@ def costly_results(
     standings: Mapping[int, Mapping[int, Standing]],
     silent_days: Mapping[int, date],
 ) -> dict[int, AnchorResult]:
-    """Of the anchors that were worked out. `standings` go by the ids of a slope that has a section, and its anchors."""
+    """Returns the results worth storing, of the anchors that were worked out.
+
+    `standings` go by the ids of a slope that has a section, and its anchors.
+    """
     own, results = grouped((concern.anchor_id, concern) for _, concern in concerns if concern.anchor_id), {}
     for slope in (each for each in judged if not each.retired):
         held = standings.get(slope.slope_id)
@@ -89,7 +95,7 @@ def store_measured(
     results: Mapping[int, AnchorResult],
     forecasts: Sequence[dict[str, Any]],
 ) -> None:
-    """The results and forecasts of the anchors that were worked out. Those of the `known` stay."""
+    """Stores the results and forecasts of the anchors that were worked out. Those of the `known` stay."""
     store_results(session, results)
     table, connection = Base.metadata.tables["forecast"], session.connection()
     stored = connection.scalars(select(table.c.anchor_id).where(table.c.slope_id.in_(slope_ids))).all()
@@ -116,7 +122,7 @@ def _concern(slope_id: int, state: ConcernState) -> dict[str, Any]:
 
 
 def _condition(outcome: Outcome) -> Condition:
-    """Nobody looks after a retired slope, so nothing can be said of it."""
+    """Returns the slope's condition. A retired slope's is unknown, since nobody looks after it."""
     return Condition.UNKNOWN if outcome.judged.retired else outcome.concerns.condition
 
 
@@ -160,7 +166,7 @@ def _store_summaries(session: Session, outcomes: Sequence[Outcome], change_set_i
 
 
 def _log_changes(session: Session, moves: list[tuple[Condition, Outcome]], change_set_id: int | None) -> None:
-    """Call it while the earlier concerns are still stored."""
+    """Logs the changes of condition. Call it while the earlier concerns are still stored."""
     stored, connection = Base.metadata.tables["concern"].c, session.connection()
     slope_ids = [outcome.judged.slope_id for _, outcome in moves]
     query = select(stored.slope_id, stored.level, stored.cause).where(stored.slope_id.in_(slope_ids))

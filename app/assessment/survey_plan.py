@@ -22,7 +22,10 @@ _REQUIRED = Text("{count} were required when the survey started.", "調査開始
 
 
 def current_plan(session: Session, assessment: Assessment) -> Plan:
-    """By the bare tables, since surveys are a higher layer. The assessment's slope is scoped already."""
+    """Returns the survey plan, with the sample of any survey under way.
+
+    It reads the bare tables, since this layer may not import the surveys. The assessment's slope is scoped already.
+    """
     fresh = assessment.plan()
     survey, line, anchor = (Base.metadata.tables[name].c for name in ("survey", "survey_anchor", "anchor"))
     query = select(survey.id, survey.started_on, survey.required).where(survey.slope_id == assessment.slope_id)

@@ -19,7 +19,10 @@ from rules.text import Text
 
 
 def open_demo(settings: Settings) -> tuple[Installation, list[Text]]:
-    """The demo never touches the real database, mail server or feed. Gives it with the ways to sign in."""
+    """Opens the demo, and returns it with the ways to sign in.
+
+    It never touches the real database, mail server or feed.
+    """
     folder = settings.instance / "demo"
     kept = {name: settings.get(name) for name in ("KARTE_LANG", "LANG", "KARTE_BASE_URL", "KARTE_TILE_URL")}
     if not folder.exists():
@@ -47,7 +50,7 @@ def populate(session: Session, password: str) -> None:
 
 
 def _create(folder: Path, environment: dict[str, str]) -> None:
-    """Built aside and moved into place, so that an interrupted start leaves no half demo."""
+    """Builds the demo aside and moves it into place, so that an interrupted start leaves no half demo."""
     draft = folder.with_name("demo.part")
     shutil.rmtree(draft, ignore_errors=True)
     installation = open_installation(Settings({**environment, "KARTE_INSTANCE": str(draft)}))

@@ -13,7 +13,7 @@ from app.register.models import Slope
 
 
 def checklist_archive(session: Session, slopes: Sequence[Slope], first: int = 1) -> bytes:
-    """The files are numbered in the order given."""
+    """Returns a zip of the slopes' checklists, numbered in the order given."""
     with ZipFile(file := BytesIO(), "w") as archive:
         for number, slope in enumerate(slopes, first):
             name = re.sub(r"[^\w-]+", "_", slope.title)[:60]

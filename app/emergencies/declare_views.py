@@ -59,13 +59,16 @@ def edit(emergency_id: int) -> Any:
 
 
 def _filters() -> dict[str, str]:
-    """The page's own fields once it is sent, and before that the address's."""
+    """Returns the filters: the page's own fields once it is sent, and before that the address's."""
     given = request.form if "_listed" in request.form else request.args
     return {key: given[key] for key in _FILTERS if given.get(key)}
 
 
 def _is_narrowing() -> bool:
-    """Nothing is saved unless the list that the user saw is the one that the fields describe."""
+    """Whether the user is still narrowing the list.
+
+    Nothing is saved unless the list that the user saw is the one that the fields describe.
+    """
     return "_narrow" in request.form or request.form.get("_listed", urlencode(_filters())) != urlencode(_filters())
 
 
@@ -86,7 +89,7 @@ def _selection(form: Form) -> SlopeSelection:
 
 
 def _chosen(selection: SlopeSelection) -> list[int]:
-    """Those ticked, and those inside the range that the page had no room for."""
+    """Returns the slopes that were ticked, and those inside the range that the page had no room for."""
     marked, shown = ticked("slope"), ticked("shown")
     beyond = {slope.id for slope in selection.inside[SHOWN if shown else 0 :]} - shown
     return [slope.id for part in selection for slope in part if slope.id in marked or slope.id in beyond]

@@ -35,7 +35,7 @@ class PollResult(NamedTuple):
 
 
 def feeds(settings: Settings) -> dict[str, timedelta]:
-    """The configured addresses, each with the least time between two readings. There is no default."""
+    """Returns the configured addresses, each with the least time between two readings. There is no default."""
     for name in _FEEDS:
         if settings.get(name) and _origin(settings.get(name)) is None:
             message = Text(
@@ -78,7 +78,7 @@ def _poll_feed(session: Session, feed: Fetch, polled: PollResult) -> None:
 
 
 def _note(session: Session, feed: Fetch, links: list[str], modified: str | None) -> None:
-    """Before any link is fetched, so that one which fails is still tried after it has left the feed."""
+    """Stores the links before any is fetched, so that one which fails is still tried after it has left the feed."""
     lock(session, (), common=True)
     known = set(session.scalars(select(Fetch.url)))
     session.add_all(Fetch(url=url, listed_at=clock.now(), tried_at=clock.now() - _RETRY) for url in set(links) - known)
@@ -88,7 +88,10 @@ def _note(session: Session, feed: Fetch, links: list[str], modified: str | None)
 
 
 def _poll_telegram(session: Session, entry: Fetch, polled: PollResult) -> None:
-    """A fault of the network is tried again, for a week. A telegram that arrives but cannot be read is not."""
+    """Fetches and imports one telegram.
+
+    A fault of the network is tried again, for a week. A telegram that arrives but cannot be read is not.
+    """
     try:
         data, _ = _get(entry.url)
     except Refusal as refusal:
@@ -111,7 +114,7 @@ def _poll_telegram(session: Session, entry: Fetch, polled: PollResult) -> None:
 
 
 def _claim(session: Session, url: str, pause: timedelta) -> Fetch | None:
-    """Of several processes, one gets the address in each pause."""
+    """Claims the address for this process. Of several processes, only one gets it in each pause."""
     lock(session, (), common=True)
     fetch, now = session.get(Fetch, url), clock.now()
     if fetch and timedelta(0) <= now - fetch.tried_at < pause:
@@ -130,7 +133,7 @@ def _record(session: Session, fetch: Fetch, error: Text) -> Text:
 
 
 def _get(url: str, modified: str | None = None) -> tuple[bytes | None, str | None]:
-    """The content and its Last-Modified. The content is None where it is as it was at `modified`."""
+    """Fetches the content and its Last-Modified. The content is None where it has not changed since `modified`."""
     headers = {"User-Agent": "anchor-karte", **({"If-Modified-Since": modified} if modified else {})}
     try:
         opener = build_opener(_SameServer, HTTPSHandler(context=client_context()))
@@ -155,7 +158,7 @@ class _SameServer(HTTPRedirectHandler):
 
 
 def _own(base: str, link: str) -> str:
-    """Only the server that the administrator named is ever contacted."""
+    """Resolves a link, and refuses it unless it is on the server that the administrator named."""
     try:
         url = urljoin(base, link)
     except ValueError:

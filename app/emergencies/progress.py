@@ -81,7 +81,10 @@ _CHANGE = _HISTORY.alias().c
 
 
 def _last_change(model: Any, *conditions: ColumnElement[bool]) -> Any:
-    """Its place in history. Asked for a record at a time: as a join, both engines would scan the history."""
+    """Returns SQL for the id of a record's last change.
+
+    It is a subquery, as both engines would scan history for a join.
+    """
     own = and_(_CHANGE.table_name == model.__tablename__, _CHANGE.record_id == model.id)
     return select(func.max(_CHANGE.id)).where(own, *conditions).correlate(model).scalar_subquery()
 
@@ -140,13 +143,13 @@ STRONGEST_FIRST = case({intensity: -rank for rank, intensity in enumerate(SCALE,
 
 
 def without_jit(session: Session) -> None:
-    """Before asking for many stages. PostgreSQL would spend seconds compiling a query that runs in a tenth of one."""
+    """Turns off PostgreSQL's JIT, which would spend seconds compiling a query that runs in a tenth of one."""
     if session.get_bind().dialect.name == "postgresql":
         session.execute(text("SET LOCAL jit = off"))
 
 
 def _borrow_history(session: Session, slope_ids: Sequence[int]) -> None:
-    """A preview starts with no history, and the stages read some."""
+    """Copies into a preview the history that the call-outs' stages read."""
     called = select(Callout.slope_id).where(Callout.slope_id.in_(slope_ids), Callout.state == "open")
     read = _HISTORY.c.table_name.in_(("anchor", "inspection", "sighting"))
     borrow(session.connection(), _HISTORY, and_(_HISTORY.c.slope_id.in_(called), read))

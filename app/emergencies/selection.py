@@ -17,7 +17,7 @@ from rules.text import Refusal, Text
 
 
 class SlopeSelection(NamedTuple):
-    """Rows of a few of each slope's columns, worst first."""
+    """The slopes that an event's filters select, worst first, as rows of a few columns."""
 
     inside: list[Any]
     unplaced: list[Any]  # they lack the kilopost or the position that would tell

@@ -17,19 +17,22 @@ from rules.text import Refusal, Text
 
 
 def visible() -> Select[Any]:
-    """The events that concern the actor's offices."""
+    """Selects the events that concern the actor's offices."""
     called = select(Callout.id).where(Callout.emergency_id == Emergency.id).correlate(Emergency)
     reported = select(Bulletin.id).where(Bulletin.emergency_id == Emergency.id, Bulletin.cancelled.is_(False))
     return select(Emergency).where(or_(called.exists(), reported.correlate(Emergency).exists()))
 
 
 def callouts_of(session: Session, event: Emergency) -> dict[int, Callout]:
-    """By slope id."""
+    """Returns the event's call-outs by slope id."""
     return {each.slope_id: each for each in session.scalars(select(Callout).where(Callout.emergency_id == event.id))}
 
 
 def declare(changes: Changes, values: Mapping[str, Any], slope_ids: Collection[int]) -> Emergency:
-    """The same kind, time and name are the same event, so a form that is sent twice opens nothing new."""
+    """Declares an event and calls out its slopes.
+
+    The same kind, time and name are the same event, so a form that is sent twice opens nothing new.
+    """
     _check_past(values)
     changes.claim_common()
     event = changes.session.scalar(select(Emergency).filter_by(**values)) or changes.create(Emergency, **values)
@@ -38,7 +41,10 @@ def declare(changes: Changes, values: Mapping[str, Any], slope_ids: Collection[i
 
 
 def correct(changes: Changes, event: Emergency, values: Mapping[str, Any]) -> None:
-    """Its call-outs and the inspections that name it follow, so only someone with all its offices may."""
+    """Corrects an event.
+
+    Its call-outs and the inspections that name it follow, so only someone with all its offices may.
+    """
     session, was = changes.session, event.occurred_at
     _check_past(values)
     callouts, count = callouts_of(session, event), select(func.count(Callout.id)).filter_by(emergency_id=event.id)
@@ -63,7 +69,7 @@ def correct(changes: Changes, event: Emergency, values: Mapping[str, Any]) -> No
 
 
 def add_slopes(changes: Changes, event: Emergency, slope_ids: Collection[int]) -> None:
-    """A slope that was withdrawn or closed is called out again."""
+    """Calls out further slopes. A slope that was withdrawn or closed is called out again."""
     if not slope_ids:
         raise Refusal(Text("Tick at least one slope.", "点検するのり面を1つ以上選んでください。"))
     known = callouts_of(changes.session, event)
@@ -75,7 +81,7 @@ def add_slopes(changes: Changes, event: Emergency, slope_ids: Collection[int]) -
 def call_out(
     changes: Changes, event: Emergency, intensities: Mapping[int, str | None], origin: str | None = None
 ) -> None:
-    """`intensities` goes by the id of each slope, which must be the actor's and new to the event."""
+    """Creates call-outs. `intensities` goes by the id of each slope, which must be the actor's and new to the event."""
     day, earlier = event.occurred_at.date(), _inspected_earlier_that_day(changes.session, event)
     rows = [
         {"emergency_id": event.id, "slope_id": key, "state": "open", "intensity": intensity}
@@ -92,7 +98,7 @@ def begin(changes: Changes, callout: Callout) -> None:
 
 
 def close(changes: Changes, event: Emergency, slope_ids: Collection[int], reason: str) -> None:
-    """An engineer's word that these slopes, even ones that were never called out, need no further inspection."""
+    """Records an engineer's decision that these slopes, called out or not, need no further inspection."""
     if not slope_ids:
         raise Refusal(Text("Tick at least one slope.", "のり面を1つ以上選んでください。"))
     call_out(changes, event, dict.fromkeys(set(slope_ids) - callouts_of(changes.session, event).keys()))
@@ -109,7 +115,7 @@ def _check_past(values: Mapping[str, Any]) -> None:
 
 
 def _inspected_earlier_that_day(session: Session, event: Emergency) -> set[int]:
-    """Even with no time or event, an inspection that was entered before an aftershock cannot answer for it."""
+    """Returns the slopes whose inspection of that day was entered before the event, and so cannot answer for it."""
     query = (
         select(Inspection.slope_id)
         .join(Change, (Change.table_name == Inspection.__tablename__) & (Change.record_id == Inspection.id))

@@ -40,7 +40,7 @@ _SLOPES = select(Slope.id, Slope.code, Slope.name, Slope.office_id, Slope.munici
 
 @dataclass
 class OfficeShaking:
-    """One office's slopes under one report."""
+    """How strongly one report says that an office's slopes were shaken."""
 
     threshold: str
     felt: dict[int, str] = field(default_factory=dict)  # by slope id, those whose municipality is listed
@@ -67,7 +67,7 @@ def load_telegram(loading: ImportContext, name: str, data: bytes) -> None:
 
 
 def unanswered(session: Session, event: Emergency) -> list[tuple[Any, Text]]:
-    """Slopes on which the event's telegram gave no answer, and nobody has since. Each comes with the reason."""
+    """Returns the slopes on which the event's telegram gave no answer, and nobody has since, each with the reason."""
     bulletins = session.scalars(select(Bulletin).filter_by(emergency_id=event.id, cancelled=False)).all()
     if not bulletins:
         return []
@@ -192,7 +192,10 @@ class _Applying:
             self._revise(callout, judged.felt.get(callout.slope_id), callout.slope_id in shaken)
 
     def _revise(self, callout: Callout, intensity: str | None, shaken: bool) -> None:
-        """Only a weaker figure withdraws a slope: being left out of a report does not."""
+        """Updates a call-out from a later report.
+
+        Only a weaker figure withdraws a slope: being left out of a report does not.
+        """
         if intensity is None or (callout.intensity is None and not shaken):
             self.tally["unchanged"] += 1
             return

@@ -167,7 +167,7 @@ def _counts(shown: Sequence[Emergency]) -> defaultdict[int, Counter[str]]:
 
 
 def _home_panel() -> str | None:
-    """Events with work left, and recent ones, whose slopes may not all have been judged."""
+    """Renders the events with work left, and recent ones, whose slopes may not all have been judged."""
     query = select(Task.key, func.count(Task.id)).where(Task.kind == "emergency").group_by(Task.key)
     left = {int(key.partition(":")[2]): count for key, count in db().execute(query)}
     query = service.visible().where(Emergency.id.in_(left) | (Emergency.occurred_at > clock.now() - _RECENT))

@@ -44,6 +44,6 @@ class Delivery(Recorded, OfSlope, Base):
 
 
 def held() -> Select[Any]:
-    """Joined to their inspections, so that a withdrawn inspection takes its held entries with it."""
+    """Selects the held entries. They are joined to their inspections, so that a withdrawn one's are left out."""
     query = select(Delivery).join(Delivery.inspection).where(Delivery.outcome == "held")
     return query.options(contains_eager(Delivery.inspection), joinedload(Delivery.anchor)).order_by(Delivery.id)

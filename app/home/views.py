@@ -39,7 +39,7 @@ def home() -> str:
 
 
 def _some(query: Select[Any], shown: int = SHOWN) -> tuple[list[Any], int]:
-    """The first few, and how many there are."""
+    """Returns the first few rows, and how many there are."""
     model = query.column_descriptions[0]["entity"]
     total = db().scalar(select(func.count(model.id)).where(query.whereclause))  # type: ignore[arg-type]
     return list(db().scalars(query.limit(shown))), total or 0

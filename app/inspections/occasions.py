@@ -33,12 +33,18 @@ class Occasion(NamedTuple):
 
     @property
     def order(self) -> tuple[Any, ...]:
-        """One that says less comes first, so that loading in this order never takes two inspections for one."""
+        """The key for sorting.
+
+        One that says less comes first, so that loading in this order never takes two inspections for one.
+        """
         return self.inspected_on, self.kind, self.inspected_at or "", self.event_at or datetime.min  # noqa: DTZ901
 
 
 def occasion_in(values: Mapping[str, Any]) -> Occasion:
-    """A checklist names its event in advance. That lapses where the kind was changed, or the day is before it."""
+    """Returns the occasion that the values describe.
+
+    A checklist names its event in advance. That lapses where the kind was changed, or the day is before it.
+    """
     day, kind, event_at = values["inspected_on"], values["kind"], values.get("event_at")
     follows = event_at and kind == Kind.EMERGENCY and event_at.date() <= day
     return Occasion(day, kind, values.get("inspected_at"), event_at if follows else None)
@@ -49,7 +55,7 @@ def occasion_of(inspection: Inspection) -> Occasion:
 
 
 def drafted_occasion(inspection: Inspection) -> Occasion:
-    """With the correction that awaits approval, if there is one."""
+    """Returns the inspection's occasion with the correction that awaits approval, if there is one."""
     moved = (inspection.as_signed or {}).get("moves_to")
     return (
         Occasion(**{key: from_json("inspection", key, moved[key]) for key in moved})
@@ -59,7 +65,7 @@ def drafted_occasion(inspection: Inspection) -> Occasion:
 
 
 def find_inspection(session: Session, slope_id: int, *occasion: Any) -> Inspection | None:
-    """The one of this very occasion or, where the time or event is left out, the only one that fits."""
+    """Finds the inspection of this occasion or, where the time or event is left out, the only one that fits."""
     wanted = Occasion(*occasion)
     given = {key: value for key, value in wanted._asdict().items() if value is not None}
     fitting = session.scalars(select(Inspection).filter_by(slope_id=slope_id, **given).order_by(Inspection.id)).all()
@@ -67,7 +73,7 @@ def find_inspection(session: Session, slope_id: int, *occasion: Any) -> Inspecti
 
 
 def events_of(session: Session, slope_id: int) -> dict[datetime, Text]:
-    """The titles of the events for which the slope was called out, by when they occurred, the latest first."""
+    """Returns the titles of the events for which the slope was called out, by when they occurred, the latest first."""
     event, callout = model_of("emergency"), model_of("callout")  # by name, since they are a higher layer
     query = select(event.kind, event.name, event.occurred_at).select_from(callout).join(callout.emergency)
     rows = session.execute(query.where(callout.slope_id == slope_id).order_by(event.occurred_at.desc()))
@@ -75,7 +81,7 @@ def events_of(session: Session, slope_id: int) -> dict[datetime, Text]:
 
 
 def awaited_event(session: Session, slope_id: int) -> datetime | None:
-    """When the latest event occurred for which the slope is still to be inspected."""
+    """Returns when the latest event occurred for which the slope is still to be inspected."""
     event, task = model_of("emergency"), model_of("task")
     keys = session.scalars(select(task.key).where(task.slope_id == slope_id, task.kind == Kind.EMERGENCY))
     ids = [int(key.partition(":")[2]) for key in keys]

@@ -14,7 +14,10 @@ _REASON = Text("Photos or files were changed.", "写真・添付ファイルの�
 
 
 def revise_for_photos(changes: Changes) -> None:
-    """It runs before each commit, and so holds for every door. Only the demo attaches files with no user."""
+    """Opens a revision of an approved inspection whose photos have changed.
+
+    It runs before each commit, and so holds for pages, commands and the API. Only the demo attaches files with no user.
+    """
     session = changes.session
     if Attachment not in changes.models or actor_of(session).user_id is None:
         return

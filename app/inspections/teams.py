@@ -19,7 +19,7 @@ def credit(
     heading: Mapping[str, Any],
     entered: Mapping[int, str | None],
 ) -> tuple[Mapping[str, Any], dict[int, str | None]]:
-    """The heading to store, and each sighting's `inspector`. `entered` says who made each new entry."""
+    """Returns the heading to store, and each sighting's `inspector`. `entered` says who made each new entry."""
     if "inspector" not in heading:
         return heading, {}
     by_row = any(entered.values())  # then a row that names nobody is not put down to the others

@@ -68,7 +68,7 @@ def tile_layers(settings: Settings) -> list[Tiles]:
 
 
 def draw_map(layers: list[Tiles]) -> MapEmbed:
-    """folium's script alone: its page would load libraries from CDNs. map.js then adds the slopes."""
+    """Returns only folium's script, since its page would load libraries from CDNs. map.js then adds the slopes."""
     return _draw(tuple(layers), language.get())
 
 

@@ -55,7 +55,7 @@ def popup() -> str:
 
 
 def _points(state: ColumnElement[int]) -> tuple[dict[str, list[Any]], int]:
-    """In columns, so that a country's slopes stay small, with the count of those that have no position.
+    """Returns the slopes in columns, which keeps a country's small, and the count of those that have no position.
 
     Positions are in 1/10,000 degree, and latitudes are steps from the slope before.
     """

@@ -37,7 +37,7 @@ def revoke() -> Any:
 @blueprint.get("/calendar/<token>.ics")
 @public
 def calendar(token: str) -> Response:
-    """Calendar programs cannot sign in, so the secret in the address stands for the user."""
+    """Serves a user's calendar. Calendar programs cannot sign in, so the secret in the address stands for the user."""
     with installation().session() as lookup:
         user = feed.holder(lookup, token) or abort(404)
         reader = actor_for(lookup, user)

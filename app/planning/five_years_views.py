@@ -44,7 +44,7 @@ def workbook() -> Response:
 
 
 def _plan() -> FiveYears:
-    """From next fiscal year, for which a budget is asked, unless this one is wanted."""
+    """Plans from next fiscal year, for which a budget is requested, unless the address asks for this one."""
     current = fiscal_year(clock.today())
     return five_years(db(), current if request.args.get("start") == str(current) else current + 1, request.args)
 

@@ -45,7 +45,7 @@ def months(session: Session, year: int, filters: Mapping[str, str]) -> list[Mont
 
 
 def counted(group: Any, filters: Mapping[str, str], user_id: int | None) -> Select[*tuple[Any, ...]]:
-    """Tasks counted by `group`, or with None in all. Joining only what the filters need keeps it quick."""
+    """Counts tasks by `group`, or with None in all. It joins only what the filters need, to stay quick."""
     groups = [] if group is None else [group]
     query = select(*groups, func.count(Task.id)).select_from(Task)
     if any(filters.get(key) for key in SLOPE_KEYS):
@@ -56,7 +56,7 @@ def counted(group: Any, filters: Mapping[str, str], user_id: int | None) -> Sele
 
 
 def _name(session: Session, query: Select[*tuple[Any, ...]], year: list[Month]) -> None:
-    """Only a quiet month names its tasks, so that the page's size is bounded."""
+    """Lists the tasks of months that have few, so that the page's size is bounded."""
     quiet = [month for month in year if sum(month.due.values()) + sum(month.planned.values()) <= NAMED]
     by_month = {month.first: month for month in quiet}
     for is_planned, column in ((False, Task.due), (True, Assignment.planned_on)):

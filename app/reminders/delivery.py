@@ -27,7 +27,7 @@ class DeliveryResult:
 
 
 def deliver(session: Session, server: Server, today: date, digests: bool) -> DeliveryResult:
-    """A digest takes urgent notices with it. Where there is to be none, they go by themselves.
+    """Mails the waiting notices. Urgent ones go with the digest or, where there is to be none, by themselves.
 
     Call it with the sweep's lock held, after the notices have been raised.
     """
@@ -61,7 +61,7 @@ def deliver(session: Session, server: Server, today: date, digests: bool) -> Del
 def _compose(
     session: Session, user: User, wanted: tuple[Any, ...], counts: Counter[str], today: date, digest_of: date | None
 ) -> tuple[str, str, str]:
-    """The subject, the body, and what makes it the same mail."""
+    """Returns a mail's subject, its body, and the text by which a repeat is recognised."""
     query = select(Notice, letters.GROUP).join(Notice.slope).options(contains_eager(Notice.slope)).where(*wanted)
     # A summary goes slope by slope, the worst first.
     by_slope = (case((Notice.summarised, column), else_=0) for column in (Slope.urgency, Slope.id))

@@ -22,20 +22,23 @@ class UrgentWatch:
         self._seen = self._latest()
 
     def sweep(self) -> None:
-        """The first sweep makes up for downtime whatever the hour."""
+        """Runs a sweep. The first sweep makes up for downtime whatever the hour."""
         digests, self._started = not self._started or clock.now().hour >= self._digest_hour, True
         with self._karte.session() as session:
             sweep(session, digests=digests)
 
     def look(self) -> None:
-        """It asks the database, and so also sees what a command or another worker wrote."""
+        """Sends urgent notices if anything was written, including by a command or another worker."""
         if (latest := self._latest()) != self._seen:
             with self._karte.session() as session:
                 send_urgent(session)
             self._seen = latest
 
     def _latest(self) -> tuple[int, int]:
-        """Offices commit in any order, so a long import may end without raising the highest number."""
+        """Returns the highest change set's number and a count of recent ones.
+
+        Offices commit in any order, so a long import may end without raising the highest number.
+        """
         with self._karte.session() as session:
             last = session.scalar(select(func.max(ChangeSet.id))) or 0
             return last, session.scalar(select(func.count(ChangeSet.id)).where(ChangeSet.id > last - 10_000)) or 0

@@ -51,7 +51,7 @@ def path_of(notice: Notice) -> str:
 
 
 def _condition(notice: Notice) -> Text:
-    """Its slope's, today."""
+    """Returns today's condition of the notice's slope."""
     shown = notice.slope.shown_condition
     return CONDITION_BADGES[Condition(shown)] if shown else Text("Retired", "廃止")
 
@@ -72,7 +72,7 @@ def subject(counts: Counter[str], digest_of: date | None) -> Text:
 
 
 def body(listed: Sequence[tuple[Notice, str]], counts: Counter[str], today: date, base_url: str) -> str:
-    """`listed` pairs each notice with its group, gravest first."""
+    """Returns the mail's text. `listed` pairs each notice with its group, gravest first."""
     lines: list[Text | str] = []
     for group, members in groupby(listed, lambda pair: pair[1]):
         if group == SUMMARY:

@@ -13,7 +13,10 @@ SUMMARY = "summary"  # the kind of the notice that follows an upgrade
 
 
 class Notice(OfSlope, Base):
-    """One matter for one user. A task's is raised again, in place, at each lead time and each week overdue."""
+    """A reminder of one thing for one user.
+
+    A task's is raised again, in place, at each lead time and each week overdue.
+    """
 
     __tablename__ = "notice"
     __table_args__ = (

@@ -84,7 +84,10 @@ def inspection_news(session: Session, urgent_only: bool) -> Iterator[News]:
 
 
 def event_news(session: Session) -> Iterator[News]:
-    """Whoever was called out hears that it is off. What an engineer closed is news only to the slope's assignee."""
+    """Yields the news that a call-out has ended.
+
+    Whoever was called out is told, but of one that an engineer closed, only the slope's assignee.
+    """
     cancelled = select(Bulletin.id).where(Bulletin.emergency_id == Callout.emergency_id, Bulletin.cancelled)
     cancelled = cancelled.where(Bulletin.office_id.is_not_distinct_from(Slope.office_id)).correlate(Callout, Slope)
     query = select(Callout, Emergency, Slope.office_id).join(Callout.emergency).join(Callout.slope)

@@ -53,11 +53,11 @@ class Server:
 
 
 class Undelivered(Refusal):
-    """This message was not taken."""
+    """The mail server refused this message."""
 
 
 class Unreachable(Undelivered):
-    """No message would be taken now."""
+    """The mail server would take no message now."""
 
 
 def read_server(settings: Settings) -> Server | None:
@@ -82,7 +82,7 @@ def read_server(settings: Settings) -> Server | None:
 
 
 def send(server: Server, to: str, subject: str, body: str, identity: str) -> None:
-    """The same `identity` gives the same Message-ID, by which a mailbox can drop a repeat."""
+    """Sends one mail. The same `identity` gives the same Message-ID, by which a mailbox can drop a repeat."""
     connection = _connect(server)
     try:
         message = _message(server, _quoted(to), subject, body, identity)
@@ -148,20 +148,26 @@ def _connect(server: Server) -> smtplib.SMTP:
 
 
 def _own_name(address: str) -> str:
-    """EHLO takes a full domain name or an address in brackets (RFC 5321, 4.1.4), never a PC's bare name."""
+    """Returns the name to greet the server with.
+
+    EHLO takes a full domain name or an address in brackets (RFC 5321, 4.1.4), never a PC's bare name.
+    """
     if _DOMAIN.fullmatch(name := socket.gethostname()):
         return name
     return f"[IPv6:{address.partition('%')[0]}]" if ":" in address else f"[{address}]"
 
 
 def _quoted(address: str) -> str:
-    """Japanese carriers issued addresses such as taro..yamada@ and taro.@, which are valid only in quotes."""
+    """Quotes an address where needed.
+
+    Japanese carriers issued addresses such as taro..yamada@ and taro.@, which are valid only in quotes.
+    """
     local, _, domain = address.rpartition("@")
     return f'"{local}"@{domain}' if "" in local.split(".") else address
 
 
 def _advised(fault: Text, error: Exception) -> Text:
-    """Adds the cure where the error shows it."""
+    """Adds advice to the message where the error shows what to do."""
     if isinstance(error, ssl.SSLCertVerificationError):
         return sentences([fault, _OWN_AUTHORITY])
     return sentences([fault, _RELAY]) if _NO_PASSWORDS.search(_cause(error)) else fault

@@ -22,7 +22,7 @@ _KEEP_SETTLED, _KEEP_MAIL = timedelta(90), timedelta(365)
 
 
 def sweep(session: Session, as_of: date | None = None, digests: bool = True) -> dict[str, Any]:
-    """Gives the document of `karte remind --json`. The session must see every office."""
+    """Raises and mails reminders, and returns the JSON of `karte remind`. The session must see every office."""
     options = read_options(installation_of(session).settings)
     with job_lock(installation_of(session), "sweep"):
         session.expire_all()
@@ -43,7 +43,7 @@ def sweep(session: Session, as_of: date | None = None, digests: bool = True) -> 
 
 
 def send_urgent(session: Session) -> None:
-    """Only urgent concerns and emergencies, which is cheap enough to do after every change."""
+    """Sends only urgent concerns and emergencies, which is cheap enough to do after every change."""
     options = read_options(installation_of(session).settings)
     with job_lock(installation_of(session), "sweep"):
         session.expire_all()

@@ -43,7 +43,7 @@ def inbox() -> str:
 @blueprint.post("/inbox/read")
 @allow("viewer")
 def mark_read() -> Any:
-    """What was raised after the page was shown stays unread."""
+    """Marks the notices as read. What was raised after the page was shown stays unread."""
     shown_at = request.form.get("shown_at", clock.now(), datetime.fromisoformat).replace(tzinfo=None)
     lock(db(), ())
     db().execute(

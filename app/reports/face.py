@@ -40,7 +40,7 @@ def add_conditions(
     looks: Mapping[int, MarkerStyle],
     note: Text | None = None,
 ) -> None:
-    """On this portrait sheet if it fits, or else on a landscape one of its own. A rating stands beside each sign."""
+    """Draws the face with each anchor's condition and rating, on this portrait sheet or else a landscape one."""
     if not assessment.anchors:
         return
     rated = {
@@ -62,7 +62,7 @@ def fits_upright(assessment: Assessment) -> bool:
 
 
 def draw_face(sheet: SheetBuilder, assessment: Assessment, layer: Callable[[Assessment, Face], Drawing]) -> None:
-    """A face too wide for the page goes on in strips, from left to right."""
+    """Draws the slope's face. A face too wide for the page goes on in strips, from left to right."""
     face = Face(assessment.anchors)
     drawing, rows, space = layer(assessment, face), _rows(face), int(sheet.width) - _LABEL
     pitch = min(max(int(space / _span(rows)) // 10 * 10, _least_pitch(face)), _WIDEST)
@@ -102,7 +102,7 @@ def _least_pitch(face: Face) -> int:
 
 
 def _across(span: float, space: int, pitch: int) -> int:
-    """Places to a strip, about the same in each. One is kept free for staggered rows to reach into."""
+    """Returns the number of places in a strip, about the same in each. One is kept free for staggered rows."""
     if span * pitch <= space:
         return int(span) + 1
     strips = -(-span // (space // pitch - 1))

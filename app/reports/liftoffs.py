@@ -38,7 +38,7 @@ def add_tests(sheet: SheetBuilder, results: Sequence[LiftoffResult]) -> None:
 
 
 def add_standing(sheet: SheetBuilder, results: Sequence[LiftoffResult]) -> None:
-    """Of one anchor: the result that counts today."""
+    """Adds the lift-off result that counts for one anchor today."""
     for result in standing(results).values():
         dated = Text("{load} ({day})", "{load}（{day}）").format(load=result.reading.words, day=result.tested_on)
         sheet.facts([(_RESIDUAL, dated), (SCALE, grade_cell(result))])

@@ -18,7 +18,7 @@ from rules.text import Text
 
 
 def add_tests(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
-    """Every anchor has one, so those of one day, kind and outcome share a row."""
+    """Adds the load tests. Since every anchor has one, those of one day, kind and outcome share a row."""
     numbers = defaultdict(list)
     for each in reversed(judged_tests(session, LoadTest.slope_id == slope.id)):
         remarks = "" if each.trial.verdict == "pass" else _remarks(each)

@@ -23,13 +23,13 @@ _RUNS = 200  # of days, each drawn by its lowest and its highest
 
 
 def forecasts_of(session: Session, slope: Slope) -> dict[int, Forecast]:
-    """By anchor id."""
+    """Returns the slope's forecasts by anchor id."""
     query = select(Forecast).where(Forecast.slope_id == slope.id).options(joinedload(Forecast.anchor))
     return {forecast.anchor_id: forecast for forecast in session.scalars(query)}
 
 
 def add_forecasts(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
-    """An anchor that has only been tested once or twice has nothing to add here."""
+    """Adds the forecasts, leaving out anchors that have been tested too seldom to have one."""
     shown = [
         each
         for each in forecasts_of(session, slope).values()
@@ -81,7 +81,7 @@ def moments(session: Session, slope: Slope) -> Iterator[TimelineRow]:
 
 
 def extremes(points: Sequence[tuple[date, float]], runs: int = _RUNS) -> list[tuple[date, float]]:
-    """Few enough to draw, and no peak or dip is lost."""
+    """Thins the points to few enough to draw, keeping every peak and dip."""
     size, kept = -(-len(points) // runs), {points[0], points[-1]}
     for start in range(0, len(points), size):
         ordered = sorted(points[start : start + size], key=lambda point: point[1])

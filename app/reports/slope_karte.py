@@ -97,7 +97,10 @@ def _summary(sheet: SheetBuilder, session: Session, slope: Slope, assessment: As
 
 
 def _findings(sheet: SheetBuilder, assessment: Assessment) -> None:
-    """Anchors with the same reasons share a row, as when a site condition rates them all."""
+    """Adds the anchors' findings.
+
+    Anchors with the same reasons share a row, as when a site condition rates them all.
+    """
     groups: dict[Any, list[str]] = defaultdict(list)
     for anchor, judged in assessment.in_order():
         if judged.verdict is not Verdict.CLEAR:
@@ -207,7 +210,7 @@ def _inspection_row(inspection: Inspection, seen: list[_Seen], decision: Decisio
 
 
 def _as_signed(signed: Mapping[str, Any]) -> Styled:
-    """Approvals from before there were conditions have only a verdict."""
+    """Returns the cell that shows what was signed. Approvals from before there were conditions have only a verdict."""
     verdict = Text("Verdict: {verdict}", "点検の判定：{verdict}").format(verdict=verdict_cell(signed["verdict"]).value)
     kept = signed.get("standing")
     return Styled(wording.lines([kept and condition_cell(kept["condition"]).value, verdict]), align="center", size=8)

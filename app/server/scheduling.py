@@ -12,7 +12,7 @@ from app.core.outages import outage_of
 
 
 class _OutageFilter(logging.Filter):
-    """While the database is down, a job would log a traceback every two seconds. This gives the cause once a minute."""
+    """Logs an outage's cause once a minute, where a job would log a traceback every two seconds."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -32,7 +32,7 @@ _OUTAGES = _OutageFilter()
 
 
 def start_jobs(installation: Installation) -> Any:
-    """Gives the running scheduler."""
+    """Starts the features' jobs, and returns the running scheduler."""
     logging.getLogger("apscheduler.executors.default").addFilter(_OUTAGES)
     scheduler = BackgroundScheduler(timezone="Asia/Tokyo")
     for module in feature_modules("jobs"):

@@ -65,7 +65,7 @@ def serve(host: str, port: int, demo: bool, as_json: bool) -> None:
 
 
 def _room_for_connections() -> int:
-    """Each is an open file, and may need another for a large body."""
+    """Returns how many connections the limit on open files allows. Each may need a second file for a large body."""
     if sys.platform == "win32":
         return 500  # Python's select() there takes 512
     import resource

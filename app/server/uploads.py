@@ -19,7 +19,10 @@ MAX_DRAINED_BYTES = 20 * 1024**3  # past this, waitress closes the connection it
 
 
 def answer_uploads_in_app(server: Any) -> None:
-    """`server` is what `create_server` gave, which stands for several where the host has several addresses."""
+    """Has the app answer failed uploads itself.
+
+    `server` is what `create_server` gave, which stands for several where the host has several addresses.
+    """
     for each in [server] if isinstance(server, BaseWSGIServer) else server.map.values():
         if isinstance(each, BaseWSGIServer):
             each.channel_class = _Channel

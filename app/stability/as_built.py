@@ -68,7 +68,7 @@ class SlopeAudit:
 
     @property
     def tallies(self) -> dict[str, Counter[str]]:
-        """Anchors by state, for each check that applies to any."""
+        """Counts the anchors by state, for each check that applies to any."""
         every = [check for checks in self.checks.values() for check in checks]
         tallies = {key: Counter[str](check.state for check in every if check.key == key) for key in CHECKS}
         return {key: tally for key, tally in tallies.items() if tally}
@@ -84,7 +84,7 @@ def remark_on(check: Check) -> Remark:
 
 
 def audit_slope(session: Session, slope: Slope, only: Anchor | None = None) -> SlopeAudit:
-    """Of the anchors in service, or of one."""
+    """Checks the as-built data of the anchors in service, or of `only` one."""
     designs, lockoffs, pack = (
         designs_of(session, [slope.id]),
         lockoffs_of(session, [slope.id]),

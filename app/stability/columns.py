@@ -19,7 +19,7 @@ FAR_M = 10_000
 
 
 def _column(declared: Input, **changed: Any) -> Column:
-    """A calculation's input as a column, so that the two take the same values."""
+    """Turns a calculation's input into a column, so that the two take the same values."""
     kind: Any = declared.kind
     same = {"unit": declared.unit, "low": declared.low, "high": declared.high, "choices": declared.choices}
     return replace(Column(declared.key, declared.label, kind, **same), **changed)  # type: ignore[arg-type]

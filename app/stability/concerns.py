@@ -38,7 +38,7 @@ def stability_concerns(studies: Sequence[Study]) -> Iterator[tuple[int, Concern]
 
 
 def _beyond_the_surface(studies: Sequence[Study]) -> Iterator[Concern]:
-    """One review for the slope, of all that falls short on another surface or in another load case."""
+    """Yields one concern for all that falls short on another surface or in another load case."""
     found = [(study, *each) for study in studies for each in shortfalls(study)]
     if found:
         left_out = any(study.safety and study.safety.holding.unknown for study, _, _ in found)
@@ -61,7 +61,7 @@ def _beyond_the_surface(studies: Sequence[Study]) -> Iterator[Concern]:
 
 
 def shortfalls(study: Study) -> Iterator[tuple[Text, list[str]]]:
-    """Each in words, and as the tokens that tell whether it has worsened since an engineer's decision."""
+    """Yields each shortfall in words, with the tokens that tell whether it has worsened since a decision."""
     for key, scenario in study.watched.items():
         searched, named = study.searched.get(key), {"name": study.section.name, "case": LOAD_CASES[key]}
         critical, short = scenario.factor_on(searched), {}
@@ -86,7 +86,10 @@ def shortfalls(study: Study) -> Iterator[tuple[Text, list[str]]]:
 
 
 def _cause(study: Study, safety: Safety) -> tuple[str, Text] | None:
-    """A standby design is under its target until the slope moves, so the standby check judges it instead."""
+    """Returns the cause and words of the section's concern, if any.
+
+    A standby design is under its target until the slope moves, so the standby check judges it instead.
+    """
     if safety.is_standby_design and (check := check_standby(safety, {})).rows:
         message = Text("Section {name}: {answer}", "断面 {name}：{answer}")
         message = message.format(name=study.section.name, answer=wording.standby_answer(check))

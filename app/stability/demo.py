@@ -77,7 +77,7 @@ def populate(session: Session) -> None:
 
 
 def _describe(changes: Changes, anchor: Anchor) -> None:
-    """Two plates are too thin, and those of the top row were never recorded."""
+    """Adds design data in which two plates are too thin, and those of the top row are missing."""
     body = Decimal("2.7")
     changes.update(anchor, method="SSL-M", body_length_m=body, tendon_free_length_m=(anchor.free_length_m or 0) + body)
     thickness = 25 if anchor.number in ("4-1", "4-2") else 32

@@ -22,7 +22,7 @@ _USUAL_COUNT = 30
 
 
 def spell_layers(layers: Sequence[Mapping[str, Any]]) -> str | None:
-    """A layer a line: its four figures, with a dash for a blank, and then the points of its top."""
+    """Writes each layer as a line: its four figures, with a dash for a blank, and then the points of its top."""
     figures = [" ".join(spell_cell(layer[each.key]) or "-" for each in LAYER_FIELDS[:-1]) for layer in layers]
     tops = [layer["top_line"].replace("\n", "; ") for layer in layers]
     return "\n".join(f"{soil}; {top}" for soil, top in zip(figures, tops, strict=True)) or None
@@ -38,7 +38,7 @@ def read_layers(stored: str | None) -> list[dict[str, Any]]:
 
 
 def layer_place(field: str | None) -> tuple[int, str] | None:
-    """The layer's number and the key that a refusal's field such as `layer3-top_line` names."""
+    """Returns the layer's number and the key that a refusal's field such as `layer3-top_line` names."""
     match = re.fullmatch(r"layer(\d+)-(\w+)", field or "")
     return (int(match[1]), match[2]) if match else None
 
@@ -52,7 +52,10 @@ def points_of(stored: str | None) -> Points:
 
 
 def load_cases(values: Mapping[str, Any], slip: Line | Arc, pack: Pack) -> dict[str, LoadCase]:
-    """From stored values as floats, by the keys of LOAD_CASES. The high water is the line that was typed."""
+    """Builds the load cases from stored values as floats, by the keys of LOAD_CASES.
+
+    The high water is the line that was typed.
+    """
     try:
         model = _model(values, pack)
         limits = limits_of(values, Line(model.ground).span)
@@ -81,7 +84,7 @@ def tops_of(model: SlopeModel) -> list[checks.Named]:
 
 
 def in_words(refusal: InputRefusal) -> Refusal:
-    """Named by its label, as a page or a workbook knows it, and not by its key."""
+    """Rewords a refusal to name the input by its label, as a page or a workbook does, and not by its key."""
     message = Text("{label}: {cure}", "{label}：{cure}").format(label=refusal.label, cure=refusal.cure)
     return Refusal(message, (refusal.field or "").partition("[")[0])
 

@@ -32,7 +32,10 @@ class Tie(NamedTuple):
 
 
 class Picture:
-    """With a comparison it also has the critical circle and the others tried. `only_critical` shows that one's mass."""
+    """The drawing of a section.
+
+    With a comparison it also has the critical circle and the others tried. `only_critical` shows that one's mass.
+    """
 
     def __init__(
         self, safety: Safety, loads: Loads, comparison: Comparison | None = None, only_critical: bool = False
@@ -85,7 +88,10 @@ class Picture:
         ]
 
     def _strata(self, model: SlopeModel | None) -> None:
-        """Each lower layer is shaded from its top down, so the deeper ones come out darker."""
+        """Works out the layers' shapes.
+
+        Each lower layer is shaded from its top down, so the deeper ones come out darker.
+        """
         tops = [_between(Line(top), self.left, self.right) for top in layer_tops(model)] if model else []
         tops = [[(x, max(y, self.bottom)) for x, y in top] for top in tops]
         self.layers = [self.points([(top[0][0], self.bottom), *top, (top[-1][0], self.bottom)]) for top in tops]
@@ -128,7 +134,7 @@ class Picture:
 
 
 def _crack(mass: Mass, end: Point) -> list[Point]:
-    """From an end of the slip surface up to the ground."""
+    """Returns the crack from an end of the slip surface up to the ground."""
     return [(end[0], max(min(mass.ground.heights(end[0])), end[1]))]
 
 
@@ -141,7 +147,10 @@ def _rows(safety: Safety) -> dict[int | None, tuple[Member, Path]]:
 
 
 def _reach(member: Member, path: Path, typed: bool) -> list[Point]:
-    """The head, the end of the free length and the end of the body. Typed slices give no true head to measure from."""
+    """Returns the points of an anchor's head, free length's end and body's end.
+
+    Typed slices give no true head to measure from.
+    """
     (x, y), (along, down) = path.head, path.direction
     free = member.free_length_m or 0
     if typed and path.crossing:

@@ -126,7 +126,7 @@ def rows(section_id: int) -> Any:
 @blueprint.post("/slopes/<code:code>/section-lines")
 @allow("engineer")
 def read_lines(code: str) -> Any:
-    """For the editor. It stores nothing."""
+    """Reads the lines of an uploaded drawing for the editor, and stores nothing."""
     found_slope(code)
     file = request.files.get("file") or abort(400)
     try:
@@ -144,7 +144,7 @@ def read_lines(code: str) -> Any:
 @blueprint.post("/sections/<int:section_id>/tests")
 @allow("engineer")
 def plan_tests(section_id: int) -> Any:
-    """The anchors that the page named, whatever has been measured since."""
+    """Plans lift-off tests of the anchors that the page named, whatever has been measured since."""
     section = found(Section, section_id)
     with changing(db(), Text("Plan lift-off tests", "リフトオフ試験を調査に追加")) as changes:
         survey = plan_liftoff(changes, section.slope, request.form.getlist("anchor", type=int))

@@ -32,7 +32,7 @@ def load_sections(loading: ImportContext, rows: TableRows) -> None:
 
 
 def load_slices(loading: ImportContext, rows: TableRows) -> None:
-    """A section's slices are replaced as a whole, so that none of an older cut stays behind."""
+    """Loads typed slices. A section's slices are replaced as a whole, so that none of an older cut stays behind."""
     for (slope_id, name), numbered in _by_section(loading, rows, "slice").items():
         known, first = service.section_named(loading.session, slope_id, name), numbered[min(numbered)]
         with _saving(loading, rows, first, known):
@@ -61,7 +61,7 @@ def load_rows(loading: ImportContext, rows: TableRows) -> None:
 
 
 def load_layers(loading: ImportContext, rows: TableRows) -> None:
-    """A section's lower layers are replaced as a whole, since each is checked against the one above."""
+    """Loads layers. A section's lower layers are replaced as a whole, since each is checked against the one above."""
     for (slope_id, name), numbered in _by_section(loading, rows, "layer").items():
         first = numbered[min(numbered)]
         if (section := _known_section(loading, rows, first, slope_id)) is None:
@@ -147,7 +147,7 @@ def _in_one_cell(stored: str | None) -> str | None:
 
 
 def export_slices(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:
-    """Typed slices only. Those that are cut follow from their section."""
+    """Yields only typed slices. Those that are cut follow from their section."""
     for code, name, section in _sections(session, slope_ids):
         for at, line in enumerate((section.slices or "").splitlines(), 1):
             yield dict(zip(SLICES.by_key, (code, name, at, *map(Decimal, line.split())), strict=True))

@@ -10,7 +10,7 @@ from app.stability.studies import Study, read_sections, study_sections
 
 
 def studies_of(session: Session, slope_ids: Sequence[int]) -> list[Study]:
-    """The worst first. Slopes with no section cost one query between them."""
+    """Returns the study of each section, the worst first. Slopes with no section cost one query between them."""
     if not (sections := read_sections(session, slope_ids)):
         return []
     return study_sections(session, sections, gather(session, list({each.slope_id for each in sections})))

@@ -12,7 +12,7 @@ from rules.text import Text
 
 
 class Section(Recorded, OfSlope, Base):
-    """It has either typed slices or the lines to cut them from. Both are kept as text, an entry a line."""
+    """A cross-section with either typed slices or the lines to cut them from, kept as text with an entry a line."""
 
     __tablename__ = "section"
     __table_args__ = (unique("section", "slope_id", "name"),)

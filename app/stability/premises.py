@@ -23,7 +23,7 @@ NO_FORECAST = Text(
 
 
 def assumptions(safety: Safety, own_surface: bool = True) -> list[Text]:
-    """All that today's factor rests on besides measurement."""
+    """Lists all that today's factor rests on besides measurement."""
     standings = [each.member.standing for each in safety.holds]
     counts, days = Counter(each.basis for each in standings), sorted(each.on for each in standings if each.on)
     capped = [each.member.number for each in safety.holds if safety.today.loads[each.member.id] > each.design_kn]
@@ -83,7 +83,7 @@ def _unmeasured(safety: Safety, own_surface: bool) -> Text:
 
 
 def method(study: Study, safety: Safety, load_case: str = "normal", critical: bool = False) -> list[Text]:
-    """What holds for every set of loads. `safety` is that of the load case."""
+    """Describes the method, as it holds for every set of loads. `safety` is that of the load case."""
     section, mass = study.section, safety.mass
     words = Text(
         "{method}, {surface}. Load case: {case}. Anchors add to the resistance, and give: {effects}.",
@@ -129,7 +129,10 @@ def forecast_basis(forecast: Forecast | None) -> Text:
 
 
 def left_out(safety: Safety, own_surface: bool = True) -> list[Text]:
-    """An anchor that misses the engineer's surface may hold another, so that is said only of its own."""
+    """Lists the anchors that were left out or hold nothing.
+
+    An anchor that misses the engineer's surface may hold another, so that is said only of its own.
+    """
     lacking = Text("Left out, for want of {why}: {numbers}.", "{why}が未登録のため計算に含めていません：{numbers}")
     idle = Text("Holding nothing, since {why}: {numbers}.", "抑止力に見込んでいません（{why}）：{numbers}")
     return [*_grouped(safety.holding.unknown, lacking), *_grouped(safety.holding.idle * own_surface, idle)]

@@ -30,7 +30,7 @@ def search_waiting(
     seconds: float = float("inf"),
     change_set_id: int | None = None,
 ) -> None:
-    """A slope whose office is busy stays waiting."""
+    """Searches the sections that are waiting for it. A slope whose office is busy stays waiting."""
     waiting = session.scalars(select(Concern.slope_id).where(Concern.cause == UNSEARCHED).distinct()).all()
     deadline = monotonic() + seconds
     for slope_id in sorted(each for each in waiting if among is None or each in among):
@@ -56,7 +56,10 @@ def search_after_write(changes: Changes) -> None:
 
 
 def _search(session: Session, slope_id: int, change_set_id: int | None) -> None:
-    """If the slope changes meanwhile, assessment sees that these inputs are not its own, and it waits again."""
+    """Searches one slope's sections and stores the result.
+
+    If the slope changes meanwhile, assessment sees that these inputs are not its own, and it waits again.
+    """
     found = {
         study.section.id: {key: scenario.search()._asdict() for key, scenario in study.watched.items()}
         for study in studies_of(session, [slope_id])

@@ -26,7 +26,10 @@ def values_of(section: Section | None) -> dict[str, Any]:
 
 
 def shape_of(section: Section, pack: Pack | None = None) -> Mass | None:
-    """The pack only sets the weight of water, so any will do for a question of geometry."""
+    """Returns the section's sliding mass.
+
+    The pack only sets the weight of water, so any will do for a question of geometry.
+    """
     return shapes.mass_of(values_of(section), pack or standard_pack())
 
 
@@ -41,7 +44,10 @@ def rows_of(session: Session, section: Section) -> dict[int, SectionRow]:
 def save_section(
     changes: Changes, slope_id: int, section: Section | None, values: Mapping[str, Any], origin: str | None = None
 ) -> Section:
-    """`values` are `section`, the name, and any other keys of the `sections` table, or `slices`."""
+    """Creates or corrects a section.
+
+    `values` are `section`, the name, and any other keys of the `sections` table, or `slices`.
+    """
     given = shapes.tidied({key: value for key, value in values.items() if key not in ("slope", "section")})
     given["name"] = values["section"]
     if section_named(changes.session, slope_id, given["name"]) not in (None, section):
@@ -125,7 +131,7 @@ def save_design(
     values: Mapping[str, Any],
     origin: str | None = None,
 ) -> None:
-    """`ids` are the slope's and the anchor's."""
+    """Saves an anchor's design data. `ids` are the slope's and the anchor's."""
     given = {column.key: values[column.key] for column in DESIGN_FIELDS if column.key in values}
     refuse_misfits(floats({column.key: getattr(known, column.key, None) for column in DESIGN_FIELDS} | given))
     if known:
@@ -135,7 +141,7 @@ def save_design(
 
 
 def share_design(changes: Changes, anchor: Anchor, values: Mapping[str, Any], scope: str) -> None:
-    """For the anchor, and for the rest of its `row` or `slope`. Only its own values are cleared by a blank."""
+    """Saves design data for the anchor and for the rest of its `row` or `slope`. A blank clears only its own values."""
     known = designs_of(changes.session, [anchor.slope_id])
     save_design(changes, (anchor.slope_id, anchor.id), known.get(anchor.id), values)
     filled = {key: value for key, value in values.items() if value is not None}

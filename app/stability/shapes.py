@@ -40,13 +40,13 @@ _POINT = tuple(Input(axis, verbatim(axis), unit="m", low=-FAR_M, high=FAR_M) for
 
 
 def tidied(values: Mapping[str, Any]) -> dict[str, Any]:
-    """The values with their lines and slices checked, and spelled as they are stored."""
+    """Returns the values with their lines and slices checked, and spelled as they are stored."""
     typed = {key: values[key] for key in (*LISTS, TYPED_SLICES.key) if values.get(key)}
     return {**values, **{key: spell_entries(_read(key, text)) or None for key, text in typed.items()}}
 
 
 def tidied_layers(layers: Sequence[Mapping[str, Any]]) -> str | None:
-    """The second layer and those below it, checked and spelled as they are stored."""
+    """Returns the second layer and those below it, checked and spelled as they are stored."""
     tidy = []
     for number, layer in enumerate(layers, 2):
         if missing := next(
@@ -68,7 +68,9 @@ def mass_of(values: Mapping[str, Any], pack: Pack) -> Mass | None:
 
 
 def shape_of(values: Mapping[str, Any], pack: Pack) -> tuple[Mass | None, dict[str, LoadCase]]:
-    """From stored values. No mass where the section has no shape yet; a Refusal where its shape closes none.
+    """Builds the mass and the load cases from stored values.
+
+    There is no mass where the section has no shape yet, and a Refusal where its shape closes none.
 
     Typed slices have no load cases.
     """
@@ -113,7 +115,7 @@ def _cut(values: Mapping[str, Any], pack: Pack) -> dict[str, LoadCase]:
 
 
 def check_size(mass: Mass) -> None:
-    """What can be saved can also be put on a sheet."""
+    """Refuses a mass that is too large to be put on a calculation sheet."""
     try:
         check_inputs((SLICES,), {SLICES.key: [each._asdict() for each in mass.slices]})
     except Refusal as refusal:
@@ -125,7 +127,7 @@ def check_size(mass: Mass) -> None:
 
 
 def _read(key: str, text: str, label: Text | None = None) -> list[list[Any]]:
-    """In a workbook's cell, semicolons may stand for the ends of lines."""
+    """Reads a list of entries. In a workbook's cell, semicolons may stand for the ends of lines."""
     declared = {each.key: each for each in (SLICES, SURCHARGES)}.get(key)
     declared = declared or replace(SLICES, key=key, label=label or SECTIONS.by_key[key].label, fields=_POINT)
     most = MOST_SLICES if key == SLICES.key else MOST_POINTS
@@ -145,7 +147,11 @@ def _read(key: str, text: str, label: Text | None = None) -> list[list[Any]]:
 
 
 def _tabbed(line: str) -> str:
-    """By its own separator, since pasted lines may follow stored ones. Where spaces part them, 1,098 is whole."""
+    """Separates a line's cells with tabs.
+
+    Each line is split by its own separator, since pasted lines may follow stored ones. Between spaces, 1,098 is one
+    number.
+    """
     if "\t" in line:
         return line
     cells = re.sub(r"\s*,\s+|\s+,", " ", line).split()

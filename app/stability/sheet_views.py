@@ -74,7 +74,7 @@ def sheet(section_id: int) -> Any:
 
 
 def _on_own_surface(safety: Safety, loads: Loads) -> tuple[CalculationSheet, dict[str, Any] | None]:
-    """With the input of `slope-stability`, where that calculation can repeat it and so can be saved."""
+    """Returns the sheet for the engineer's surface, with the input of `slope-stability` if that can repeat it."""
     if analysis := safety.mass.beyond_slices:
         pulls = safety.pulls(loads) if loads else {}
         return _worked(safety, analysis.held_by(list(pulls.values())), [key[0] for key in pulls]), None
@@ -89,7 +89,7 @@ def _worked(safety: Safety, analysis: Analysis, rows: list[int | None]) -> Calcu
 
 
 def _as_calculation(scenario: Scenario, searched: bool) -> dict[str, str]:
-    """The fields of the `slope-analysis` form, which adds back-analysis and the restraint needed."""
+    """Returns the fields of the `slope-analysis` form, which adds back-analysis and the restraint needed."""
     case, slip = scenario.case, scenario.case.mass.slip
     surface: dict[str, Any] = (
         {"circle": [*slip.centre, slip.radius]} if isinstance(slip, Arc) else {"slip": slip.points}

@@ -75,7 +75,7 @@ def read_sections(session: Session, slope_ids: Sequence[int]) -> Sequence[Sectio
 
 
 def study_sections(session: Session, sections: Sequence[Section], evidence: Evidence) -> list[Study]:
-    """The worst first."""
+    """Studies the sections, and returns the worst first."""
     if not sections:
         return []
     slopes, members = {each.slope_id: each.slope for each in sections}, defaultdict(list)
@@ -130,7 +130,10 @@ def _facts(anchor: Anchor) -> AnchorFacts:
 
 
 def _standing(anchor: Anchor, evidence: Evidence, severed_on: date | None) -> Standing:
-    """A severed tendon holds nothing, whatever was measured. One that work has put in counts as it was locked off."""
+    """Returns the load that the anchor counts with.
+
+    A severed tendon holds nothing, whatever was measured. One that work has put in counts as it was locked off.
+    """
     events = evidence.events[anchor.id]
     judged = judge_anchor(_facts(anchor), events, evidence.packs[anchor.slope_id])
     standing = standing_of(floats(anchor.lockoff_load_kn), events, judged.findings, judged.lower_load)

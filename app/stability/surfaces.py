@@ -49,7 +49,7 @@ class Comparison(NamedTuple):
 def compare(
     study: Study, outcomes: Mapping[str, Outcome | None], forecast: Forecast | None, in_full: Sequence[str]
 ) -> list[Comparison]:
-    """Every set of loads for the load cases `in_full`, and the measured ones for the others."""
+    """Compares surfaces under every set of loads for the load cases `in_full`, and the measured ones for the others."""
     found = []
     for load_case, case in study.cases.items():
         for name, outcome in outcomes.items():
@@ -65,7 +65,7 @@ def pick(comparisons: Sequence[Comparison], load_case: str, loads: str) -> Compa
 
 
 def warnings(comparisons: Sequence[Comparison]) -> Iterator[Text]:
-    """Whatever the headline, which is of the normal case on the engineer's surface, would hide."""
+    """Yields the bad news that the headline, being of the normal case on the engineer's surface, would hide."""
     for each in comparisons:
         scenario, critical = each.scenario, each.critical
         if each.loads != "measured":

@@ -47,7 +47,10 @@ def outcomes(safety: Safety, forecast: Forecast | None, trial: Trial) -> dict[st
 
 
 def trial_of(study: Study, retension: Collection[str], lose: Collection[str], load: str | None = None) -> Trial:
-    """By anchor number. Re-tensioning goes to the design load unless one is given; an anchor named for both is lost."""
+    """Tries out re-tensioning or losing anchors, named by number.
+
+    Re-tensioning goes to the design load unless one is given; an anchor named for both is lost.
+    """
     load_kn = read_value(LOAD, load, Context(clock.today()))
     known = {each.number: each for each in study.members if not each.retired}
     raised, lost = ({identifier(number) for number in numbers} for numbers in (retension, lose))

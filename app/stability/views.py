@@ -39,7 +39,10 @@ def section_url(section: Section, **more: Any) -> str:
 @blueprint.get("/slopes/<code:code>/stability")
 @allow("viewer")
 def slope(code: str) -> tuple[str, int]:
-    """The section asked for, or else the worst. A trial is in the address, so it changes nothing and can be shared."""
+    """Shows the section asked for, or else the worst.
+
+    A trial is in the address, so it changes nothing and can be shared.
+    """
     subject = found_slope(code)
     studies, asked = studies_of(db(), [subject.id]), request.args.get("section", type=int)
     study = next((each for each in studies if asked in (None, each.section.id)), None)
@@ -57,7 +60,7 @@ def section(section_id: int) -> Any:
 
 
 def details_of(study: Study, safety: Safety) -> dict[str, Any]:
-    """What both the page and a sheet show."""
+    """Returns what both the page and a sheet show."""
     trial, fault = _trial(study)
     forecast = safety.ahead(trials.forecasts(db(), study.section.slope, safety.pack))
     holds = sorted(safety.holds, key=lambda each: (each.member.row, each.member.column or 0))
@@ -81,7 +84,7 @@ def details_of(study: Study, safety: Safety) -> dict[str, Any]:
 
 
 def _page_details(study: Study, safety: Safety) -> dict[str, Any]:
-    """One load case is shown in full, which keeps the searches few."""
+    """Returns what only the page shows. One load case is shown in full, which keeps the searches few."""
     details, asked = details_of(study, safety), request.args.get("load_case", "normal")
     load_case = asked if asked in study.cases else "normal"
     comparisons = surfaces.compare(study, details["outcomes"], details["forecast"], [load_case])

@@ -56,7 +56,7 @@ def headline(study: Study) -> Text:
 
 
 def alarm(study: Study, safety: Safety) -> Text:
-    """For lists and mail."""
+    """Words a safety factor that is below its target, for lists and mail."""
     return Text(
         "Section {name}: safety factor {factor}, below the target of {target} ({designed} as designed).",
         "断面 {name}：安全率 {factor} が計画安全率 {target} を下回っています（設計時 {designed}）。",
@@ -73,7 +73,7 @@ def target_of(safety: Safety) -> str:
 
 
 def cause(study: Study) -> Text:
-    """Why it is as the headline says."""
+    """Explains the headline."""
     if (safety := study.safety) is None:
         return study.fault or Text(
             "It has no slices or lines yet. Edit it, or import its slices.",
