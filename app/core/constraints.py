@@ -41,11 +41,15 @@ class Constraint:
 
 @dataclass(frozen=True)
 class Check(Constraint):
-    test: str  # SQL that follows the column's name, such as "BETWEEN 1 AND 5"
+    tests: tuple[str, ...]  # SQL that follows the column's name, such as "BETWEEN 1 AND 5"; one of them must hold
+
+    def holds(self, column: str) -> str:
+        """Returns the test as SQL. It avoids IN, for which a SQLite trigger would build a table on every row."""
+        return " OR ".join(f"{column} {test}" for test in self.tests)
 
     @property
     def broken(self) -> str:
-        return f'NOT ("{self.columns[0]}" {self.test})'
+        return "NOT (" + self.holds(f'"{self.columns[0]}"') + ")"
 
     def offenders(self) -> str:
         return f'SELECT id FROM "{self.table}" WHERE {self.broken} AND NOT voided ORDER BY id'
@@ -120,11 +124,11 @@ def _of_table(table: sa.Table, model: Any) -> Iterator[Constraint]:
         yield Key(name, key.columns, subject(), demand, ", ".join(terms), " AND ".join(among))
 
 
-def _rule_of(field: Column, stored_as: Any) -> tuple[Text, str] | None:
+def _rule_of(field: Column, stored_as: Any) -> tuple[Text, tuple[str, ...]] | None:
     """Returns the demand in words and in SQL, if the field makes one."""
     if field.kind == "choice" and field.choices and isinstance(stored_as, sa.String):
-        listed = ", ".join("'" + key.replace("'", "''") + "'" for key in field.choices)
-        return Text("must be one of its choices", "選択肢のいずれかである必要があります"), f"IN ({listed})"
+        equals = tuple("= '" + key.replace("'", "''") + "'" for key in field.choices)
+        return Text("must be one of its choices", "選択肢のいずれかである必要があります"), equals
     low, high = _DEGREES.get(field.kind, (field.low, field.high))
     if not isinstance(stored_as, ExactDecimal | sa.Integer | sa.Float) or (low is None and high is None):
         return None
@@ -135,7 +139,7 @@ def _rule_of(field: Column, stored_as: Any) -> tuple[Text, str] | None:
     else:
         demand = Text("must be from {low} to {high}", "{low} 以上 {high} 以下である必要があります")
         test = f"BETWEEN {low} AND {high}"
-    return demand.format(low=f"{low or 0:,.15g}", high=f"{high or 0:,.15g}"), test
+    return demand.format(low=f"{low or 0:,.15g}", high=f"{high or 0:,.15g}"), (test,)
 
 
 def _blank_as_value(column: sa.Column[Any]) -> str:

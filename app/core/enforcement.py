@@ -133,7 +133,7 @@ class _Condition(NamedTuple):
     def sql(self, row: str = "") -> str:
         column = f'{row}"{self.check.columns[0]}"'
         exempt = f" OR ({row}id IN ({self.ids}) AND {column} IN ({self.values}))" if self.ids else ""
-        return f"{column} {self.check.test}{exempt}"
+        return self.check.holds(column) + exempt
 
 
 def _with_exemptions(connection: Connection, check: Check) -> _Condition:
