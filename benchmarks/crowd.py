@@ -22,6 +22,7 @@ from http.client import HTTPConnection
 from pathlib import Path
 from random import Random
 from secrets import token_hex
+from select import select as readable
 
 from sqlalchemy import func, select
 
@@ -75,6 +76,8 @@ class Crowd:
         """As browsers do. Each connection asks for /healthz often enough not to be closed as idle."""
 
         def ask(connection: HTTPConnection) -> None:
+            if connection.sock and readable([connection.sock], [], [], 0)[0]:  # the server closed it as idle
+                connection.close()
             connection.request("GET", "/healthz")
             if (reply := connection.getresponse()).read() and reply.status != 200:
                 raise OSError(f"/healthz answers {reply.status}")
@@ -117,14 +120,14 @@ def main() -> None:
         slopes = session.scalar(select(func.count()).where(Slope.code.like("B-%"))) or 0
     offices, token = min(slopes // SLOPES_AN_OFFICE, ENGINEERS), api_token("admin")
     with served(given.workers) as site, ThreadPoolExecutor(USERS + LOGGERS + 2) as pool:
-        crowd, users = Crowd(site, given.pause), [User(site, engineer_of(n % offices)) for n in range(USERS)]
+        crowd, users = Crowd(site, given.pause), [User(site, engineer_of(office)) for office in range(offices)]
         for path in READS:  # the first request compiles a page's templates
             users[0].get(path.format(code=code_of(0)))
         crowd.until = time.monotonic() + SECONDS
         cells = range(0, slopes, CELLS_EVERY)
         running = [
             pool.submit(crowd.keep_open),
-            *(pool.submit(crowd.browse, user, n % offices, Random(n)) for n, user in enumerate(users)),
+            *(pool.submit(crowd.browse, users[n % offices], n % offices, Random(n)) for n in range(USERS)),
             *(
                 pool.submit(crowd.log, token, code_of(cells[n * 5 % len(cells)]), Random(-n - 1))
                 for n in range(LOGGERS)

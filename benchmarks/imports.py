@@ -118,7 +118,7 @@ def register(folder: Path, slopes: int) -> None:
     print(f"{slopes * 40:,} anchors x {len(KEYS)} columns")
     print(f"  pandas.read_excel, the call alone  {pandas._replace(seconds=seconds, cpu=cpu)}")
     print(f"  karte import, the whole command    {ours}")
-    print(f"  ratio (at most 0.5)                {ours.seconds / seconds:6.2f}   {ours.cpu / cpu:6.2f}")
+    print(f"  ratio (at most 0.4)                {ours.seconds / seconds:6.2f}   {ours.cpu / cpu:6.2f}")
     print(f"  the same file again                {cost(*KARTE, 'import', anchors, instance=folder)}")
     batch = re.findall(r"import (\d+)", ours.said)[0]
     print(f"  karte undo                         {cost(*KARTE, 'undo', batch, instance=folder)}")
