@@ -19,7 +19,7 @@ from importers.readings import CHANNELS, LOAD, TEMPERATURE, flagged_channel
 from importers.sheets import Line, Sheet, filled, letter
 from importers.sheets import cell_at as cell_at
 from importers.surroundings import Measure, Surroundings, is_label, is_note
-from importers.tables import ANCHOR, NOTE, SLOPE
+from importers.tables import ANCHOR, NOTE, SLOPE, WATCH_POINT
 from importers.values import fold, identifier
 from rules.text import Refusal, Text
 
@@ -33,6 +33,7 @@ def _names(column: Any, *more: str) -> frozenset[str]:
 
 
 _SLOPE, _LOGGER, _LONG = _names(SLOPE), _names(CHANNELS.by_key["logger"], "ロガー"), _names(ANCHOR)
+_POINT = _names(WATCH_POINT)
 _ASIDE = _names(NOTE, "record", "recnbr", "#", "no", "no.", "番号", "回数", "天候", "天気", "計測者")
 
 
@@ -40,8 +41,8 @@ def logger_sheet(sheet: Sheet) -> LoggerSheet | None:
     head = list(islice(sheet.lines(), _HEAD_LINES))
     if head and fold(head[0][1][0]) == "toa5":
         return _understood(_toa5(sheet, head), head)
-    # From here on it is a table with a row for each anchor, or with one anchor's name above it.
-    long = next((at for at, (_, cells) in enumerate(head) if _LONG.intersection(map(_heading, cells))), len(head))
+    # From here on it is a table with a row for each anchor or watch point, or with one anchor's name above it.
+    long = next((at for at, (_, cells) in enumerate(head) if _heads_a_table(cells)), len(head))
     for times, start, stop in chain(_named_headers(head, long), _header_above_rows(head[:long])):
         if found := _wide(sheet, head, times, start, stop):
             return _understood(found, head)
@@ -52,6 +53,11 @@ def logger_sheet(sheet: Sheet) -> LoggerSheet | None:
         )
         raise Refusal(message)
     return None
+
+
+def _heads_a_table(cells: list[Any]) -> bool:
+    names = set(map(_heading, cells))
+    return bool(names & _LONG or (names & _SLOPE and names & _POINT))
 
 
 def _heading(cell: Any) -> str:

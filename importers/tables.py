@@ -2,6 +2,7 @@
 
 from importers.columns import Column, Table
 from rules.maintenance.findings import CURRENT_EDITION, FIRST_EDITION, GROUPS, ITEMS, SITE_CONDITIONS
+from rules.maintenance.owners import RAILWAY_SPELLINGS
 from rules.maintenance.scales import KIND_LABELS
 from rules.text import Text
 
@@ -24,6 +25,15 @@ ANCHOR = Column(
     length=60,
     aliases=("アンカーNo", "anchor number", "anchor no"),
     hint=Text("Unique within its slope, such as 2-5.", "のり面の中で重複しない番号です（例：2-5）。"),
+)
+WATCH_POINT = Column(
+    "point",
+    Text("Watch point", "定点番号"),
+    "identifier",
+    required=True,
+    length=60,
+    aliases=("定点No", "観測点番号"),
+    hint=Text("Unique within its slope, such as K-1.", "のり面の中で重複しない番号です（例：K-1）。"),
 )
 NOTE = Column("note", Text("Note", "備考"), length=2000, aliases=("摘要", "特記事項", "notes", "remarks"))
 RETIRED_ON = Column(
@@ -109,10 +119,11 @@ SLOPES = Table(
             "interval_years",
             Text("Inspection interval in years", "定期点検の間隔"),
             "integer",
-            low=3,
+            low=1,
             high=5,
             hint=Text(
-                "3, 4 or 5. Blank means the longest allowed.", "3・4・5（年）のいずれか。空欄は最長の間隔になります。"
+                "1 to 5. It can only shorten the interval of the office's rules, which a blank keeps.",
+                "1〜5（年）。事務所のルールより短くする場合に記入します。空欄はルールどおりの間隔になります。",
             ),
         ),
         NOTE,
@@ -222,7 +233,22 @@ SLOPE_OBSERVATIONS = (
     Column("ground_movement", Text("Ground movement", "地山の変状"), "flag"),
     Column("seepage", Text("Seepage", "湧水"), "flag"),
     Column("nearby_damage", Text("Damage to nearby structures", "周辺構造物の変状"), "flag"),
+    Column("drainage_damage", Text("Drainage blocked or broken", "排水施設の変状"), "flag"),
+    Column("frame_damage", Text("Damage to frames", "のり枠の変状"), "flag"),
+    Column("shotcrete_damage", Text("Damage to shotcrete", "吹付工の変状"), "flag"),
 )
+# What a checklist records of an anchor beside its findings. None of it is rated.
+CLOSE_LOOK = Column("close_look", Text("Inspected closely", "近接点検"), "flag")
+PAST_REPAIRS = (
+    Column("head_repaired", Text("Head repaired before", "頭部の補修跡"), "flag"),
+    Column("structure_repaired", Text("Structure repaired before", "受圧構造物の補修跡"), "flag"),
+)
+MEASUREMENTS = (
+    measure("lift_mm", Text("Lift", "浮き量"), "mm", 0, 5000),
+    measure("crack_width_mm", Text("Crack width", "クラック幅"), "mm", 0, 1000),
+    measure("seepage_l_min", Text("Seepage flow", "湧水量"), "L/min", 0, 10000),
+)
+ANCHOR_DETAILS = (CLOSE_LOOK, *PAST_REPAIRS, *MEASUREMENTS)
 
 WHOLE_SLOPE = Text("The whole slope", "のり面全体")  # in place of an anchor's number, for the slope alone
 
@@ -241,7 +267,8 @@ INSPECTIONS = Table(
             "choice",
             required=True,
             choices={kind.value: label for kind, label in KIND_LABELS.items()},
-            synonyms={"初期": "initial", "日常": "patrol", "定期": "periodic", "異常時": "emergency"},
+            synonyms={"初期": "initial", "日常": "patrol", "定期": "periodic", "異常時": "emergency"}
+            | RAILWAY_SPELLINGS,
         ),
         Column(
             "inspected_at",
@@ -272,6 +299,7 @@ INSPECTIONS = Table(
             ),
         ),
         *(Column(item.code, item.label, "mark", group=GROUPS[item.group]) for item in ITEMS),
+        *ANCHOR_DETAILS,
         measure("load_kn", Text("Load cell reading", "荷重計の値"), "kN", 0, 20000),
         NOTE,
         *SLOPE_OBSERVATIONS,

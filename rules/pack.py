@@ -71,6 +71,11 @@ def standard_source() -> str:
     return "\n".join(part.read_text("utf-8") for part in parts if part.name.endswith(".toml"))
 
 
+def railway_source() -> str:
+    """Returns the railway preset, which an office adopts as it would a pack of its own."""
+    return (files("rules") / "packs" / "railway.toml").read_text("utf-8")
+
+
 @cache
 def standard_pack() -> Pack:
     header = _standard_document()["pack"]

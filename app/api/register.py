@@ -77,7 +77,8 @@ SCHEMAS = {
     "Plan": record(
         slope=TEXT,
         **dict.fromkeys(
-            ("flagged", "neighbours", "exposure", "liftoff", "behind_head", "monitoring", "notes"), list_of(TEXT)
+            ("flagged", "neighbours", "visual", "exposure", "liftoff", "behind_head", "monitoring", "notes"),
+            list_of(TEXT),
         ),
     ),
 }

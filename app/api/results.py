@@ -25,7 +25,7 @@ from app.api.shapes import (
     ref,
 )
 from app.assessment.approval import decisions_on
-from app.inspections.models import HEADING, OCCASION, STATES, Inspection, Sighting
+from app.inspections.models import HEADING, OCCASION, STATES, VALUES, Inspection, Sighting
 from app.liftoff.models import LiftoffTest
 from app.liftoff.results import BASES, results_of, standing
 from app.monitoring.models import READING
@@ -59,7 +59,7 @@ SCHEMAS = {
         signed_revision=nullable(INTEGER),
     ),
     "Sighting": record(
-        **of_columns(INSPECTIONS.pick("anchor", "inspector", "seen", "load_kn", "note", *(item.code for item in ITEMS)))
+        **of_columns(INSPECTIONS.pick("anchor", "inspector", "seen", *VALUES, *(item.code for item in ITEMS)))
     ),
     "Residual": record(
         tested_on=DAY,
@@ -92,8 +92,7 @@ def inspection(_: Query, inspection_id: int) -> dict[str, Any]:
     one = found(Inspection, inspection_id)
     rows = select(Sighting, Anchor.number).join(Sighting.anchor).where(Sighting.inspection_id == one.id)
     anchors = [
-        {"anchor": number, "seen": each.seen, "load_kn": each.load_kn, "note": each.note, **unpack_marks(each.marks)}
-        | {"inspector": each.seen_by}
+        {"anchor": number, "seen": each.seen, **each.values, **unpack_marks(each.marks)} | {"inspector": each.seen_by}
         for each, number in db().execute(rows.order_by(Anchor.id))
     ]
     decisions = [{key: getattr(each, key) for key in _DECISION} for each in decisions_on(db(), one)]

@@ -102,6 +102,7 @@ def plan(session: Session, assessment: Assessment) -> dict[str, Any]:
         "slope": assessment.code,
         "flagged": made.flagged,
         "neighbours": made.neighbours,
+        "visual": made.visual,
         **{key: sample.anchors for key, sample in made.samples.items()},
         "monitoring": made.monitoring,
         "arithmetic": {key: sample.arithmetic for key, sample in made.samples.items()},

@@ -33,6 +33,7 @@ from app.stability.studies import read_sections, study_sections
 from app.surveys.concerns import conclusion_concerns, examination_concerns, lockoff_concerns, work_tasks, works_by_slope
 from app.surveys.evidence import read_completed_work, read_concluded_days, read_conclusions
 from app.surveys.lookup import works_of
+from app.watchpoints.concerns import growth_concerns
 
 # With more than these, reading all of the slopes' records is quicker than picking some anchors'.
 _FEW_SLOPES, _FEW_ANCHORS = 20, 1000
@@ -99,6 +100,7 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
     raised = chain(
         judged_concerns(judged, evidence),
         diagnosis_concerns(session, serving),
+        growth_concerns(session, serving, evidence.packs),
         examination_concerns(session, serving),
         liftoff_concerns(tests),
         correction_concerns(session, tests),

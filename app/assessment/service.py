@@ -13,6 +13,7 @@ from app.assessment.cohorts import JudgedSlope
 from app.assessment.pipeline import judge
 from app.register.lookup import batches, rows_of_slopes
 from app.register.models import Anchor, Slope
+from rules.condition.anchors import own_findings
 from rules.maintenance.rating import Judgement, slope_rating, slope_verdict
 from rules.maintenance.sampling import Placed, Plan, natural_order, plan_survey
 from rules.maintenance.scales import Condition, Rating, Verdict
@@ -65,7 +66,12 @@ class Assessment:
     def plan(self) -> Plan:
         placed = [
             Placed(
-                anchor.number, anchor.row, anchor.column, judgement.verdict is Verdict.SURVEY, bool(anchor.load_cell)
+                anchor.number,
+                anchor.row,
+                anchor.column,
+                judgement.verdict is Verdict.SURVEY,
+                bool(anchor.load_cell),
+                judgement.last_full is None or bool(own_findings(judgement)),
             )
             for anchor, judgement in self.in_order()
         ]

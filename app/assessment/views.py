@@ -14,7 +14,7 @@ from app.register.packs import packs
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found
-from rules.pack import MAX_BYTES, standard_pack, standard_source
+from rules.pack import MAX_BYTES, railway_source, standard_pack, standard_source
 from rules.text import Refusal, Text
 
 blueprint = Blueprint("rules", __name__)
@@ -57,9 +57,19 @@ def download(office_id: int) -> Response:
 @allow("engineer")
 def adopt(office_id: int) -> Any:
     office, file = found(Office, office_id), request.files.get("file") or abort(400)
+    return _adopt(office, file.read(MAX_BYTES + 1))
+
+
+@blueprint.post("/offices/<int:office_id>/rules/railway")
+@allow("engineer")
+def adopt_railway(office_id: int) -> Any:
+    return _adopt(found(Office, office_id), railway_source().encode())
+
+
+def _adopt(office: Office, data: bytes) -> Any:
     try:
         with changing(db(), Text("Load a rule pack", "ルールパックの適用")) as changes:
-            pack = adopt_pack(changes, office, file.read(MAX_BYTES + 1))
+            pack = adopt_pack(changes, office, data)
     except Refusal as refusal:
         flash(str(refusal)[:600], "danger")
     else:
@@ -68,7 +78,7 @@ def adopt(office_id: int) -> Any:
             "{pack} を適用し、すべてののり面を評価し直しました。",
         )
         flash(str(done.format(pack=pack.title)), "success")
-    return redirect(url_for("rules.of_office", office_id=office_id))
+    return redirect(url_for("rules.of_office", office_id=office.id))
 
 
 @blueprint.post("/offices/<int:office_id>/rules/reset")

@@ -12,6 +12,7 @@ from app.assessment.service import assess_slope
 from app.checklists.lines import PER_PAGE, ChecklistLine, carried, line_of, sent_lines
 from app.core import clock
 from app.core.history import Changes
+from app.inspections.briefing import CLOSE_TURN, briefing_of
 from app.inspections.evidence import OBSERVED
 from app.inspections.models import HEADING, OCCASION, REASON, REPLY, Inspection
 from app.inspections.occasions import Occasion, awaited_event, drafted_occasion, events_of, find_inspection, occasion_in
@@ -25,13 +26,16 @@ from app.inspections.service import (
 )
 from app.register.lookup import anchors_of
 from app.register.models import Slope
+from app.register.packs import packs
 from app.register.pages import found_slope, slope_url
 from app.web import slots
 from app.web.access import allow
 from app.web.context import actor, db, found
 from app.web.forms import Form
 from importers.columns import Column
+from importers.tables import ANCHOR_DETAILS
 from rules.maintenance.findings import MARK_LABELS
+from rules.maintenance.owners import kind_labels
 from rules.text import Refusal, Text, verbatim
 
 blueprint = Blueprint("checklist_form", __name__)
@@ -105,7 +109,8 @@ def _occasion_columns(slope: Slope, inspection: Inspection | None = None) -> tup
     events = {str(at): title for at, title in events_of(db(), slope.id).items()}
     if inspection and (own := drafted_occasion(inspection).event_at):
         events.setdefault(str(own), verbatim(str(own)))
-    *others, event = OCCASION
+    day, kind, time, event = OCCASION
+    others = day, replace(kind, choices=kind_labels(packs(db())[slope.office_id])), time
     return (*others, *[replace(event, label=Text("Event", "異常事象"), kind="choice", choices=events)] * bool(events))
 
 
@@ -145,6 +150,8 @@ def _checklist(
     number = min(max(number, 1), len(pages))
     others = [line for place, page in enumerate(pages, 1) if place != number for line in page]
     paging = {"pages": pages, "number": number, "carried": carried(others)}
+    briefing = briefing_of(db(), slope, inspection)
+    paging |= {"briefing": briefing, "close_turn": CLOSE_TURN, "details": ANCHOR_DETAILS}
     returned = decisions_on(db(), inspection)[-1] if inspection and inspection.state == "returned" else None
     more = {"returned": returned, "submit": returned and Text("Save and submit again", "保存して再提出"), **paging}
     return form.page(title, back, "checklists/form.html", marks=MARK_LABELS, judgements=judgements, **more)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from app.core import clock
-from app.inspections.models import Sighting
+from app.inspections.models import VALUES, Sighting
 from app.inspections.service import AnchorEntry
 from app.register.models import Anchor
 from app.web.forms import hidden_json, spelled
@@ -17,7 +17,6 @@ from rules.maintenance.findings import ITEMS, Item, Mark, items_to_ask, unpack_m
 from rules.text import Refusal, Text
 
 PER_PAGE = 200
-_VALUES = ("load_kn", "note")
 _FOUND_UNSEEN = Text(
     "An anchor with a finding was seen. To take it back as not seen, set its findings to “no” as well.",
     "変状が入力されているアンカーは「確認」を外せません。未確認に戻す場合は、変状も「無」に戻してください。",
@@ -60,7 +59,7 @@ def line_of(
     items = items_to_ask(
         anchor.head_protection, {*open_findings, *(code for code, mark in marks.items() if mark.found)}
     )
-    values = {key: spelled(getattr(stored, key, None)) for key in _VALUES}
+    values = {key: spelled(getattr(stored, key, None)) for key in VALUES}
     line = ChecklistLine(
         anchor,
         items,
@@ -84,7 +83,7 @@ def _read(line: ChecklistLine, typed: dict[str, str]) -> None:
             line.errors.append(refusal.text)
     if not line.errors:
         marks = {item.code: values[item.code] or Mark.UNCHECKED for item in line.items}
-        line.entry = AnchorEntry(line.anchor.id, bool(values["seen"]), marks, {key: values[key] for key in _VALUES})
+        line.entry = AnchorEntry(line.anchor.id, bool(values["seen"]), marks, {key: values[key] for key in VALUES})
         if was_seen and line.entry.looked and not line.entry.seen:
             line.errors.append(_FOUND_UNSEEN)
 

@@ -14,6 +14,7 @@ from app.inspections.service import sightings_of
 from app.register.lookup import anchors_of
 from app.web import slots
 from app.web.context import db
+from rules.maintenance.measurements import unaccounted
 from rules.maintenance.scales import Verdict
 from rules.text import Text
 
@@ -55,6 +56,8 @@ def is_clean(inspection: Inspection) -> bool:
         return False
     sightings, doubts_loads = sightings_of(db(), inspection), inspection.slope.verdict != Verdict.CLEAR
     if any(each.found or each.note or (doubts_loads and each.load_kn is not None) for each in sightings.values()):
+        return False
+    if any(unaccounted(each.values, each.found) for each in sightings.values()):
         return False
     heads = {anchor.id: anchor.head_protection for anchor in anchors_of(db(), inspection.slope)}
     return coverage_of(db(), inspection, heads, sightings).is_whole and not doubts_about(inspection)

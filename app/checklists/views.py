@@ -22,6 +22,7 @@ from app.inspections.signed import Difference, revision_of
 from app.register.filters import slope_query
 from app.register.lookup import anchors_of
 from app.register.models import Slope
+from app.register.packs import packs
 from app.register.pages import found_slope
 from app.web import slots
 from app.web.access import allow
@@ -30,6 +31,7 @@ from app.web.forms import Form
 from app.web.listing import Listing
 from importers.columns import Column
 from rules.maintenance.findings import ITEMS
+from rules.maintenance.owners import network_of
 from rules.maintenance.scales import Verdict
 from rules.text import Refusal, Text, sentences, verbatim
 
@@ -112,7 +114,8 @@ def inspection(inspection_id: int) -> str:
 @allow("engineer")
 def approve(inspection_id: int) -> Any:
     shown = found(Inspection, inspection_id)
-    grades = {key: label for key, label in GRADES.items() if key.startswith(shown.slope.network or "")}
+    network = network_of(shown.slope.network, packs(db())[shown.slope.office_id])
+    grades = {key: label for key, label in GRADES.items() if key.startswith(network)}
     known = diagnosis_of(db(), shown)
     hint = Text(
         "Blank keeps the diagnosis from the earlier approval: {grade}.",

@@ -12,11 +12,13 @@ from app.diagnoses.filters import filter_key, grade_counts
 from app.diagnoses.models import Diagnosis
 from app.inspections.models import REASON
 from app.register.models import Slope
+from app.register.packs import packs
 from app.register.pages import found_slope
 from app.web import slots
 from app.web.access import allow
 from app.web.context import actor, db, found
 from app.web.forms import Form
+from rules.maintenance.owners import network_of
 from rules.text import Text
 
 blueprint = Blueprint("diagnoses", __name__)
@@ -70,7 +72,8 @@ def withdraw(diagnosis_id: int) -> Any:
 
 
 def _form(slope: Slope, diagnosis: Diagnosis | None, title: Text) -> Any:
-    own_first = sorted(GRADES.items(), key=lambda pair: not pair[0].startswith(slope.network or ""))
+    network = network_of(slope.network, packs(db())[slope.office_id])
+    own_first = sorted(GRADES.items(), key=lambda pair: not pair[0].startswith(network))
     columns = (_DAY, replace(GRADE, choices=dict(own_first)), _ENGINEER, replace(_REASON, required=True))
     form = Form(columns, diagnosis, None if diagnosis else {"diagnosed_on": clock.today(), "engineer": actor().name})
     if form.save(title, lambda changes: service.save_diagnosis(changes, slope, diagnosis, form.values)):

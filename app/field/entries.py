@@ -1,11 +1,10 @@
 """What a phone says of one anchor, or of the slope as a whole, in one form that can be stored and compared.
 
-An anchor's entry holds seen, marks (packed), load_kn and note and, as sent, the edition of the phone's checklist.
-The slope's holds its three observations.
+An anchor's entry holds seen, marks (packed) and a sighting's values and, as sent, the edition of the phone's checklist.
+The slope's holds its observations. An entry that was stored under an earlier edition lacks the later keys.
 """
 
 from collections.abc import Mapping
-from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import select
@@ -13,8 +12,8 @@ from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.core.history import Changes
-from app.core.records import to_json
-from app.inspections.models import Inspection, Sighting
+from app.core.records import from_json, to_json
+from app.inspections.models import VALUES, Inspection, Sighting, detail_words
 from app.inspections.service import AnchorEntry, add_to_inspection
 from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS
 from importers.values import Context, read_value, show_value
@@ -31,7 +30,7 @@ from rules.maintenance.findings import (
 from rules.text import Text, verbatim
 
 Said = dict[str, Any]
-_ANCHOR_KEYS = ("seen", "marks", "load_kn", "note")
+_ANCHOR_KEYS = ("seen", "marks", *VALUES)
 _SLOPE_KEYS = tuple(column.key for column in SLOPE_OBSERVATIONS)
 
 
@@ -45,7 +44,7 @@ def read_entry(fields: Mapping[str, str], of_anchor: bool) -> Said:
         return {key: read_field(fields, key) for key in _SLOPE_KEYS}
     marks = {item.code: read_field(fields, item.code) or Mark.UNCHECKED for item in ITEMS}
     seen = bool(read_field(fields, "seen")) or any(mark.found for mark in marks.values())
-    values = {key: to_json(read_field(fields, key)) for key in ("load_kn", "note", "edition")}
+    values = {key: to_json(read_field(fields, key)) for key in (*VALUES, "edition")}
     return {"seen": seen, "marks": pack_marks(marks if seen else {}), **values}
 
 
@@ -62,22 +61,22 @@ def write_entry(changes: Changes, inspection: Inspection, anchor_id: int | None,
     """Without `by`, it stays in the name of whoever was recorded."""
     entries = []
     if anchor_id is not None:
-        load = None if said["load_kn"] is None else Decimal(str(said["load_kn"]))
-        values, edition = {"load_kn": load, "note": said["note"]}, said.get("edition") or FIRST_EDITION
+        values = {key: from_json("sighting", key, said.get(key)) for key in VALUES}
+        edition = said.get("edition") or FIRST_EDITION
         entries = [AnchorEntry(anchor_id, said["seen"], unpack_marks(said["marks"]), values, edition=edition)]
     heading = said if not entries else {"inspector": by} if by else {}
     add_to_inspection(changes, inspection, heading, entries)
 
 
 def merged(recorded: Said, sent: Said) -> Said:
-    """Whatever either found, with both notes. Of two loads the recorded one stays."""
+    """Whatever either found, with both notes. Of two loads or measurements the recorded one stays."""
     if "marks" not in sent:
         return {key: max(recorded[key], sent[key], key=(None, False, True).index) for key in sent}
     theirs, mine = unpack_marks(recorded["marks"]), unpack_marks(sent["marks"])
     return {
         "seen": recorded["seen"] or sent["seen"],
         "marks": pack_marks({code: max(theirs[code], mine[code], key=lambda mark: mark.rank) for code in mine}),
-        "load_kn": sent["load_kn"] if recorded["load_kn"] is None else recorded["load_kn"],
+        **{key: sent.get(key) if recorded[key] is None else recorded[key] for key in VALUES},
         "note": "\n".join(dict.fromkeys(filter(None, (recorded["note"], sent["note"])))) or None,
         "edition": sent.get("edition"),
     }
@@ -88,12 +87,13 @@ def described(said: Said | None) -> Text:
         return Text("Nothing", "記録なし")
     pair = Text("{name} ({value})", "{name}（{value}）")
     if "marks" not in said:
-        answered = [column for column in SLOPE_OBSERVATIONS if said[column.key] is not None]
+        answered = [column for column in SLOPE_OBSERVATIONS if said.get(column.key) is not None]
         parts = [pair.format(name=column.name, value=show_value(column, said[column.key])) for column in answered]
     else:
         found = found_in(said["marks"]).items()
         parts = [pair.format(name=FINDING_NAMES[code], value=MARK_LABELS[mark]) for code, mark in found]
         parts = parts or [Text("No findings", "変状なし") if said["seen"] else Text("Not seen", "未確認")]
+        parts += detail_words(said)
         parts += [verbatim(f"{said['load_kn']:g} kN")] if said["load_kn"] is not None else []
         parts += [verbatim(said["note"])] if said["note"] else []
     return verbatim("{parts}").format(parts=parts)

@@ -11,11 +11,15 @@ from app.assessment.service import assess_slope
 from app.assessment.steps import next_steps
 from app.attachments.service import latest_photos
 from app.core import clock
+from app.inspections.briefing import briefing_of
 from app.inspections.models import Inspection, Sighting
 from app.inspections.occasions import awaited_event, events_of
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
+from app.register.packs import packs
+from app.watchpoints.lookup import points_of
 from rules.maintenance.findings import CURRENT_EDITION, SITE_CONDITIONS, items_to_ask
+from rules.maintenance.owners import kind_labels
 from rules.maintenance.plausibility import slip_bounds
 from rules.maintenance.rating import Finding
 from rules.maintenance.reasons import describe_finding
@@ -29,6 +33,7 @@ def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
     notes = dict(session.execute(query.order_by(Inspection.inspected_on)).all())
     due = session.scalars(select(Task.kind).where(Task.slope_id == slope.id)).all()
     anchors, step = [], next_steps(session, [slope.id]).get(slope.id)
+    briefing = briefing_of(session, slope)
     for anchor in anchors_of(session, slope):
         judgement, photo = judgements[anchor.id], next(iter(photos.get(anchor.id, ())), None)
         findings = [finding for finding in judgement.findings if finding.code not in SITE_CONDITIONS]
@@ -45,6 +50,8 @@ def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
                 "last_on": str(max((each.on for each in findings), default=judgement.last_full or "")),
                 "findings": [_finding(finding) for finding in findings],
                 "load_kn": judgement.load and float(judgement.load.load_kn),
+                "close": anchor.id in briefing.close,
+                "measured": {key: str(each.words) for key, each in briefing.last[anchor.id].items()},
                 "note": notes.get(anchor.id),
                 "photo": photo and url_for("attachments.photo", attachment_id=photo.id, size="small"),
             }
@@ -59,8 +66,18 @@ def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
         "taken_on": clock.today().isoformat(),
         "edition": CURRENT_EDITION,
         "kind": next((kind for kind in ("emergency", "initial") if kind in due), "periodic"),
+        "kinds": {kind: str(label) for kind, label in kind_labels(packs(session)[slope.office_id]).items()},
         "deliver_to": url_for("field.deliver", code=slope.code),
         "anchors": anchors,
+        "watch_points": [
+            {
+                "words": " ".join(
+                    str(each) for each in (point.title, point.place, visits and visits[-1].summary) if each
+                ),
+                "url": url_for("watch_points.measure", watch_point_id=point.id),
+            }
+            for point, visits in points_of(session, [slope.id]).items()
+        ],
     }
 
 

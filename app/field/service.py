@@ -13,12 +13,14 @@ from app.core.history import Changes
 from app.core.scope import actor_of
 from app.field.entries import Said, merged, read_entry, read_field, recorded_entry, write_entry
 from app.field.models import Delivery, held
-from app.inspections.models import Inspection
+from app.inspections.models import DETAILS, Inspection
 from app.inspections.occasions import Occasion, find_inspection, occasion_in
 from app.register.lookup import anchors_of, no_such_anchor
 from app.register.models import Anchor, Slope
 from app.register.renaming import formerly
 from rules.text import Refusal, Text
+
+_LATER_KEYS = (*DETAILS, "drainage_damage", "frame_damage", "shotcrete_damage")
 
 
 def deliver(changes: Changes, slope: Slope, fields: Mapping[str, str], photo: Upload | None) -> Delivery:
@@ -79,7 +81,9 @@ def merge_all(changes: Changes, inspection: Inspection, shown: Collection[int]) 
 
 
 def entry_hash(said: Said | None) -> str:
-    said = said and {key: value for key, value in said.items() if key != "edition"}  # which is no part of what was seen
+    """The edition is no part of what was seen. Nor is a blank that an older phone's checklist did not have."""
+    blank = {key for key in _LATER_KEYS if said and said.get(key) is None}
+    said = said and {key: value for key, value in said.items() if key != "edition" and key not in blank}
     return hashlib.sha256(json.dumps(said, sort_keys=True).encode()).hexdigest()[:16]
 
 

@@ -43,7 +43,7 @@ from app.web.access import allow, public
 from app.web.context import MAX_ID, actor, db, found
 from app.web.errors import answer_as_busy
 from app.web.forms import Form
-from importers.tables import SLOPE_OBSERVATIONS
+from importers.tables import ANCHOR_DETAILS, SLOPE_OBSERVATIONS
 from rules.maintenance.findings import CURRENT_EDITION, GROUPS, ITEMS, MARK_LABELS
 from rules.maintenance.scales import CONDITION_BADGES, TASK_LABELS
 from rules.text import Refusal, Text
@@ -92,6 +92,7 @@ def page() -> str:
         marks=MARK_LABELS,
         condition_badges={level: str(badge) for level, badge in CONDITION_BADGES.items()},
         observations=SLOPE_OBSERVATIONS,
+        details=ANCHOR_DETAILS,
     )
 
 

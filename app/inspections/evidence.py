@@ -41,7 +41,7 @@ def read_inspections(
         heading, state = (row.as_signed, "approved") if row.as_signed else (row._mapping, row.state)
         # What a returned inspection found still counts, but its word that all is well does not.
         day, thorough = row.inspected_on, Kind(row.kind).thorough and state != "returned"
-        answers = [(key, heading[key]) for key in OBSERVED if heading[key] is not None]
+        answers = [(key, heading[key]) for key in OBSERVED if heading.get(key) is not None]
         if row.as_signed:
             revised[row.id] = day, thorough, row.state != "returned", heading["edition"]
             answers += [(key, True) for key in OBSERVED if getattr(row, key) and row.state != "returned"]

@@ -9,20 +9,20 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.inspections.models import HEADING, Inspection, Sighting
+from app.inspections.models import HEADING, VALUES, Inspection, Sighting
 from app.inspections.occasions import Occasion, find_inspection, occasion_in, occasion_of
 from app.inspections.service import AnchorEntry, record_inspection, sightings_of
 from app.inspections.teams import together
 from app.register.models import Anchor, Slope
 from app.register.tables import ImportContext
 from importers.rows import Row, TableRows
-from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS, WHOLE_SLOPE
+from importers.tables import INSPECTIONS, MEASUREMENTS, SLOPE_OBSERVATIONS, WHOLE_SLOPE
 from rules.maintenance.findings import ITEMS, Mark, applicable_items, edition_of, pack_marks, unpack_marks
 from rules.maintenance.sampling import natural_order
 from rules.text import Refusal, Text
 
-_MEASURED = ("load_kn", "note")
-_HELD = ("slope", "inspected_on", *_MEASURED, *(column.key for column in HEADING))
+_FIGURES = ("load_kn", *(column.key for column in MEASUREMENTS))
+_HELD = ("slope", "inspected_on", *VALUES, *(column.key for column in HEADING))
 Identity = tuple[int, Occasion]  # the slope's id first
 
 
@@ -64,9 +64,8 @@ def _exported(session: Session, inspections: Sequence[Any]) -> Iterator[dict[str
         Anchor.number,
         Sighting.seen,
         Sighting.marks,
-        Sighting.load_kn,
-        Sighting.note,
         Sighting.inspector,
+        *(getattr(Sighting, key) for key in VALUES),
     )
     theirs = Sighting.inspection_id.in_([inspection.id for inspection, _ in inspections])
     sightings = defaultdict(list)
@@ -75,9 +74,9 @@ def _exported(session: Session, inspections: Sequence[Any]) -> Iterator[dict[str
     for inspection, code in inspections:
         keys = (*Occasion._fields, "edition", *(each.key for each in HEADING))
         heading = {key: getattr(inspection, key) for key in keys}
-        lines = sightings[inspection.id] or [(str(WHOLE_SLOPE), True, pack_marks({}), None, None, None)]
-        for number, seen, marks, load_kn, note, name in sorted(lines, key=lambda line: natural_order(line[0])):
-            row = {"slope": code, "anchor": number, "seen": seen, "load_kn": load_kn, "note": note}
+        lines = sightings[inspection.id] or [(str(WHOLE_SLOPE), True, pack_marks({}), None, *[None] * len(VALUES))]
+        for number, seen, marks, name, *values in sorted(lines, key=lambda line: natural_order(line[0])):
+            row = {"slope": code, "anchor": number, "seen": seen, **dict(zip(VALUES, values, strict=True))}
             row |= heading | dict(unpack_marks(marks)) | ({} if name is None else {"inspector": name or None})
             yield {key: row[key] for key in INSPECTIONS.by_key}
 
@@ -87,7 +86,7 @@ def _ids(loading: ImportContext, rows: TableRows, row: Row) -> tuple[int, int] |
     if row.values["anchor"] not in (WHOLE_SLOPE.en, WHOLE_SLOPE.ja):
         return loading.anchor_ids(rows, row)
     marks = (row.values.get(item.code) for item in ITEMS)
-    if any(mark and mark.found for mark in marks) or any(row.values.get(key) is not None for key in _MEASURED):
+    if any(mark and mark.found for mark in marks) or any(row.values.get(key) is not None for key in VALUES):
         message = Text(
             "This row has findings, a load or a note, and so needs its anchor's number. Fill it in.",
             "この行には変状・荷重・備考の記入があるため、アンカー番号が必要です。記入してください。",
@@ -113,7 +112,7 @@ def _record_all(loading: ImportContext, inspections: dict[Identity, list[Importe
             for rows, _, entry in (line for line in lines if line.entry.looked):
                 lacking = uncovered.setdefault(id(rows), (rows, set()))[1]
                 items = applicable_items(anchors[entry.anchor_id].head_protection, entry.edition)
-                lacking.update(item.code for item in items if item.code not in entry.marks)
+                lacking.update(item.code for item in items if item.code not in entry.marks and not item.optional)
     message = Text(
         "This checklist has no column for: {items}. "
         "Earlier findings of these items stay, and it is no full inspection.",
@@ -188,11 +187,11 @@ def _put_questions(loading: ImportContext, lines: Sequence[ImportedEntry]) -> No
 def _evidence(sighting: Sighting) -> set[str]:
     """What would be missed if a later file left it out."""
     severe = [f"{code}:severe" for code, mark in sighting.found.items() if mark is Mark.SEVERE]
-    return {*sighting.found, *severe, *["load_kn"] * (sighting.load_kn is not None)}
+    return {*sighting.found, *severe, *(key for key in _FIGURES if getattr(sighting, key) is not None)}
 
 
 def _entry(rows: TableRows, row: Row, anchor_id: int, marks: Mapping[str, Mark], edition: int) -> AnchorEntry:
-    measured: dict[str, Any] = {key: row.values[key] for key in _MEASURED if key in row.values}
+    measured: dict[str, Any] = {key: row.values[key] for key in VALUES if key in row.values}
     return AnchorEntry(
         anchor_id, row.values.get("seen", True), marks, measured, rows.origin(row), edition, row.values.get("inspector")
     )

@@ -10,10 +10,10 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.core.records import Base, OfSlope, Reach, Recorded, unique
 from app.register.models import Anchor, Slope
 from importers.columns import Column
-from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS
+from importers.tables import ANCHOR_DETAILS, INSPECTIONS, SLOPE_OBSERVATIONS
 from rules.maintenance.findings import Mark, covers, found_in
 from rules.maintenance.scales import KIND_LABELS, Kind
-from rules.text import Text
+from rules.text import Text, plain, verbatim
 
 STATES = {
     "submitted": Text("Awaiting approval", "承認待ち"),
@@ -23,6 +23,8 @@ STATES = {
 DECISIONS = {**STATES, "submitted": Text("Corrected", "訂正・再提出")}
 OCCASION = INSPECTIONS.pick("inspected_on", "kind", "inspected_at", "event_at")
 HEADING = (*INSPECTIONS.pick("inspector"), *SLOPE_OBSERVATIONS)  # what an inspection says once, for all its anchors
+DETAILS = tuple(column.key for column in ANCHOR_DETAILS)
+VALUES = (*DETAILS, "load_kn", "note")  # what a sighting holds beside its marks
 COVERS = Column(
     "covers_slope",
     Text("Accepted as covering the slope", "のり面全体の点検とみなす"),
@@ -36,6 +38,16 @@ COVERS = Column(
 REASON = Column("reason", Text("Reason or comment", "理由・所見"), length=2000)
 REPLY = replace(REASON, label=Text("Reply to the engineer", "技術者への連絡事項"))
 _AS_SIGNED = Column("as_signed", Text("As last approved", "訂正前の承認内容"))
+
+
+def detail_words(values: Mapping[str, Any]) -> list[Text]:
+    """Describes the close look, the past repairs and the measurements among an anchor's values."""
+    measured = verbatim("{name} {value} {unit}")
+    return [
+        measured.format(name=column.name, value=plain(value), unit=column.unit) if column.unit else column.name
+        for column in ANCHOR_DETAILS
+        if (value := values.get(column.key)) is not None and value is not False
+    ]
 
 
 class Inspection(Recorded, OfSlope, Base):
@@ -64,6 +76,9 @@ class Inspection(Recorded, OfSlope, Base):
     ground_movement: Mapped[bool | None]
     seepage: Mapped[bool | None]
     nearby_damage: Mapped[bool | None]
+    drainage_damage: Mapped[bool | None]
+    frame_damage: Mapped[bool | None]
+    shotcrete_damage: Mapped[bool | None]
     state: Mapped[str] = mapped_column(server_default="submitted")
     revision: Mapped[int] = mapped_column(server_default="1")
     covers_slope: Mapped[bool | None]
@@ -97,7 +112,7 @@ class Sighting(Recorded, OfSlope, Base):
     reach = Reach.OWN_ANCHOR
     label = Text("Inspection of an anchor", "アンカーの点検結果")
     fields = (
-        *INSPECTIONS.pick("inspector", "seen", "load_kn", "note"),
+        *INSPECTIONS.pick("inspector", "seen", *VALUES),
         Column("marks", Text("Findings", "変状")),
         _AS_SIGNED,
     )
@@ -108,6 +123,12 @@ class Sighting(Recorded, OfSlope, Base):
     marks: Mapped[str]  # as rules.maintenance.findings packs them
     load_kn: Mapped[Decimal | None]
     note: Mapped[str | None]
+    close_look: Mapped[bool | None]
+    head_repaired: Mapped[bool | None]
+    structure_repaired: Mapped[bool | None]
+    lift_mm: Mapped[Decimal | None]
+    crack_width_mm: Mapped[Decimal | None]
+    seepage_l_min: Mapped[Decimal | None]
     inspector: Mapped[str | None]  # only where the inspection names someone else, or several: see `seen_by`
     as_signed: Mapped[dict[str, Any] | None]  # only where a revision differs from it
 
@@ -117,6 +138,14 @@ class Sighting(Recorded, OfSlope, Base):
     @property
     def seen_by(self) -> str | None:
         return self.inspection.inspector if self.inspector is None else self.inspector or None
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in VALUES}
+
+    @property
+    def details(self) -> list[Text]:
+        return detail_words(self.values)
 
     @property
     def found(self) -> Mapping[str, Mark]:

@@ -8,10 +8,12 @@ from sqlalchemy import false, or_, select
 
 from app.core.history import Changes
 from app.core.records import Base
-from app.inspections.models import Inspection, Sighting
+from app.inspections.models import Inspection, Sighting, detail_words
 from app.register.models import Anchor
 from app.register.plausibility import office_pack, question_day, question_load, some_numbers
+from importers.tables import MEASUREMENTS
 from rules.maintenance.findings import Mark, found_in, unpack_marks
+from rules.maintenance.measurements import unaccounted
 from rules.maintenance.scales import Kind, Rating
 from rules.pack import Pack
 from rules.text import Text
@@ -29,6 +31,12 @@ _CLEARS = Text(
     "のり面 {code}：{day} の点検で、{earlier} の評価Ⅰの変状（{numbers}）が解消になりますが、対策の記録がありません。"
     "変状がなくなったことと、点検日に誤りはありませんか。",
 )
+_UNACCOUNTED = Text(
+    "Anchor {number} of {code} has a measurement ({measured}) but no finding to go with it. A measurement alone does "
+    "not count in the verdict. Is a finding missing?",
+    "{code} のアンカー {number} は、計測値（{measured}）に対応する変状が記入されていません。"
+    "計測値だけでは判定に反映されません。変状の記入漏れはありませんか。",
+)
 
 
 def question_inspection(changes: Changes, inspection: Inspection, written: Written) -> None:
@@ -42,6 +50,17 @@ def question_inspection(changes: Changes, inspection: Inspection, written: Writt
             question_load(changes, session.get_one(Anchor, anchor_id), columns["load_kn"], "load_kn")
     if marks := {key: columns["marks"] for key, columns in written.items() if "marks" in columns}:
         _question_order(changes, inspection, marks)
+    if written:
+        _question_measurements(changes, inspection, written)
+
+
+def _question_measurements(changes: Changes, inspection: Inspection, written: Written) -> None:
+    measured = or_(*(getattr(Sighting, column.key) > 0 for column in MEASUREMENTS))
+    for each in changes.session.scalars(select(Sighting).filter_by(inspection_id=inspection.id).where(measured)):
+        if each.anchor_id in written and (keys := unaccounted(each.values, each.found)):
+            words = detail_words({key: getattr(each, key) for key in keys})
+            doubt = _UNACCOUNTED.format(number=each.anchor.number, code=inspection.slope.code, measured=words)
+            changes.question(doubt, keys[0], each.anchor_id)
 
 
 def _question_order(changes: Changes, inspection: Inspection, marks: Mapping[int, str]) -> None:

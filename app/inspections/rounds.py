@@ -12,7 +12,7 @@ from app.inspections.signed import SEEN, counted
 from rules.maintenance.scales import Kind
 from rules.text import Text, sentences
 
-_DAYS_APART = {Kind.INITIAL: 60, Kind.PERIODIC: 60, Kind.EMERGENCY: 7, Kind.PATROL: 0}
+DAYS_APART = {Kind.INITIAL: 60, Kind.PERIODIC: 60, Kind.EMERGENCY: 7, Kind.PATROL: 0}
 _UNSEEN = Text(
     "This inspection did not see {count} of the {total} anchors.",
     "この点検では {total} 本のうち {count} 本が未確認です。",
@@ -69,7 +69,7 @@ def coverage_of(
 
 def _others(session: Session, inspection: Inspection) -> list[Sighting]:
     kind, day = Kind(inspection.kind), inspection.inspected_on
-    kinds, apart = [each for each in Kind if each is kind or (each.thorough and kind.thorough)], _DAYS_APART[kind]
+    kinds, apart = [each for each in Kind if each is kind or (each.thorough and kind.thorough)], DAYS_APART[kind]
     query = select(Sighting).join(Sighting.inspection).options(contains_eager(Sighting.inspection)).where(SEEN)
     query = query.where(Sighting.slope_id == inspection.slope_id, Inspection.id != inspection.id)
     query = query.where(Inspection.kind.in_(kinds), Inspection.event_at == inspection.event_at)

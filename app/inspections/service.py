@@ -37,7 +37,7 @@ class AnchorEntry:
     anchor_id: int
     seen: bool | None  # None leaves it as it was, and False withdraws every mark. A finding always means seen.
     marks: Mapping[str, Mark] = field(default_factory=dict)
-    values: Mapping[str, Any] = field(default_factory=dict)  # load_kn, note
+    values: Mapping[str, Any] = field(default_factory=dict)  # by the keys of models.VALUES
     origin: str | None = None
     edition: int = CURRENT_EDITION  # of the checklist that was filled in
     inspector: str | None = None  # by default, the heading's

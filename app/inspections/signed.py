@@ -12,17 +12,16 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, and_, case, func, or_, select
 
 from app.core.history import Changes, differences
-from app.core.records import to_json
+from app.core.records import from_json, to_json
 from app.core.scope import actor_of
-from app.inspections.evidence import signed_load
-from app.inspections.models import COVERS, HEADING, OCCASION, Inspection, Sighting
+from app.inspections.models import COVERS, HEADING, OCCASION, VALUES, Inspection, Sighting
 from app.inspections.occasions import drafted_occasion, occasion_of
 from importers.tables import INSPECTIONS
 from importers.values import show_value
 from rules.maintenance.findings import FINDING_NAMES, MARK_LABELS, Mark, pack_marks, unpack_marks
 from rules.text import Text
 
-UNSEEN: Mapping[str, Any] = {"seen": False, "marks": pack_marks({}), "load_kn": None, "note": None}
+UNSEEN: Mapping[str, Any] = {"seen": False, "marks": pack_marks({}), **dict.fromkeys(VALUES)}
 _HEADING = (*HEADING, COVERS, *INSPECTIONS.pick("edition"))
 # Whether an anchor counts as seen, in a query that joins Sighting to Inspection.
 SEEN = case(
@@ -52,7 +51,7 @@ def has_observed(inspection: Inspection, key: str) -> bool:
     """The same, of a record."""
     if (signed := inspection.as_signed) is None:
         return bool(getattr(inspection, key))
-    return bool(signed[key] or (getattr(inspection, key) and inspection.state != "returned"))
+    return bool(signed.get(key) or (getattr(inspection, key) and inspection.state != "returned"))
 
 
 def counted(sighting: Sighting) -> Sighting:
@@ -64,8 +63,8 @@ def counted(sighting: Sighting) -> Sighting:
         code: max(mark, added.get(code, mark), key=lambda each: each.rank)
         for code, mark in unpack_marks(signed["marks"]).items()
     }
-    values = {"seen": signed["seen"] or bool(added), "marks": pack_marks(marks), "load_kn": signed_load(signed)}
-    return Sighting(inspection=sighting.inspection, anchor_id=sighting.anchor_id, note=signed["note"], **values)
+    values = {"seen": signed["seen"] or bool(added), "marks": pack_marks(marks)}
+    return Sighting(inspection=sighting.inspection, anchor_id=sighting.anchor_id, **(_revived(signed) | values))
 
 
 def heading_of(inspection: Inspection) -> dict[str, Any]:
@@ -82,7 +81,7 @@ def kept_sighting(changes: Changes, sighting: Sighting | None, values: Mapping[s
     """Its `as_signed` once it has taken these values. An engineer's own edits are signed as they are made."""
     before = {key: to_json(getattr(sighting, key, blank)) for key, blank in UNSEEN.items()}
     after = before | to_json(values)
-    signed = dict((sighting and sighting.as_signed) or before)
+    signed = {**UNSEEN, **((sighting and sighting.as_signed) or before)}
     if _by_engineer(changes) and (own := differences(before, after)):
         edited = differences(unpack_marks(before["marks"]), unpack_marks(after["marks"]))
         marks = {} if own.get("seen") is False else {**unpack_marks(signed["marks"]), **edited}
@@ -110,7 +109,7 @@ def revision_of(inspection: Inspection, sightings: Iterable[tuple[str, Sighting]
         if old != new
     ]
     for column in _HEADING:
-        old, new = signed[column.key], getattr(inspection, column.key)
+        old, new = signed.get(column.key), getattr(inspection, column.key)
         if (old or None) != (new or None):
             found.append(Difference(None, column.name, show_value(column, old), show_value(column, new), new is True))
     return [*found, *(each for number, sighting in sightings for each in _differences(number, sighting))]
@@ -119,9 +118,9 @@ def revision_of(inspection: Inspection, sightings: Iterable[tuple[str, Sighting]
 def _differences(number: str, sighting: Sighting) -> Iterator[Difference]:
     if (signed := sighting.as_signed) is None:
         return
-    for column in INSPECTIONS.pick("seen", "load_kn", "note"):
-        old = signed_load(signed) if column.key == "load_kn" else signed[column.key]
-        if old != (new := getattr(sighting, column.key)):
+    kept = _revived(signed)
+    for column in INSPECTIONS.pick("seen", *VALUES):
+        if (old := kept[column.key]) != (new := getattr(sighting, column.key)):
             counts = column.key == "load_kn" and new is not None
             yield Difference(number, column.header, show_value(column, old), show_value(column, new), counts)
     drafted = unpack_marks(sighting.marks)
@@ -130,6 +129,11 @@ def _differences(number: str, sighting: Sighting) -> Iterator[Difference]:
         if was is not (now := drafted[code]) and (was.found or now.found or signed["seen"] == sighting.seen):
             counts = now.found and now.rank > was.rank
             yield Difference(number, FINDING_NAMES[code], MARK_LABELS[was], MARK_LABELS[now], counts)
+
+
+def _revived(signed: Mapping[str, Any]) -> dict[str, Any]:
+    """One that was signed under an earlier edition lacks the later keys."""
+    return {key: from_json("sighting", key, signed.get(key)) for key in UNSEEN}
 
 
 def _by_engineer(changes: Changes) -> bool:

@@ -100,7 +100,7 @@ def _workbook(session: Session, order: ExportRequest) -> bytes:
     slope = known_slope(session, order.slope or "")
     kind = order.kind and read_value(INSPECTIONS.by_key["kind"], order.kind, Context(clock.today()))
     if order.name == "checklist":
-        return checklist_workbook(session, slope, order.date, kind)
+        return checklist_workbook(session, slope, order.date or clock.today(), kind)
     if order.name == "report":
         return inspection_report(session, latest_inspection(session, slope, order.date, kind or None))
     if order.name == "survey-report":

@@ -31,7 +31,7 @@ from app.slopes.face import draw_plan
 from importers.tables import INSPECTIONS, NOTE
 from rules.maintenance.findings import LOAD_FINDINGS
 from rules.maintenance.rating import Finding, Judgement
-from rules.maintenance.sampling import PLAN_PARTS, natural_order
+from rules.maintenance.sampling import PART_BASES, PLAN_PARTS, natural_order
 from rules.maintenance.scales import KIND_LABELS, Condition, Kind, Rating, Verdict
 from rules.text import Refusal, Text
 
@@ -338,13 +338,12 @@ def _plan(sheet: SheetBuilder, assessment: Assessment, signed_pack: str) -> None
     for key, label in PLAN_PARTS.items():
         sample = plan.samples.get(key)
         numbers = sample.anchors if sample else getattr(plan, key)
-        basis = Text("Every anchor with a load cell.", "荷重計のあるアンカーすべて。") if key == "monitoring" else None
         rows.append(
             (
                 label,
                 centred(len(numbers)),
                 numbers_cell(numbers),
-                Styled(sample.arithmetic if sample else basis, size=8),
+                Styled(sample.arithmetic if sample else PART_BASES.get(key), size=8),
             )
         )
     header = (

@@ -154,7 +154,7 @@ def seen_words(sighting: Sighting | None, head_protection: str | None, of_load: 
     parts += measured
     if not sighting.is_complete(head_protection):
         parts.append(Text("Some items not checked", "未確認の項目あり"))
-    return joined(parts or [Text("Nothing found", "変状なし")])
+    return joined([*(parts or [Text("Nothing found", "変状なし")]), *sighting.details])
 
 
 def load_finding(sighting: Sighting, anchor: Anchor, lockoffs: Sequence[Lockoff], pack: Pack) -> str | None:

@@ -96,7 +96,7 @@ def _seen(sighting: Sighting, anchor: Anchor) -> list[Text | str | None]:
         parts.append(Text("No findings", "変状なし"))
     if sighting.load_kn is not None:
         parts.append(Text("Load cell {load} kN", "荷重計 {load} kN").format(load=sighting.load_kn))
-    return [*parts, sighting.note]
+    return [*parts, *sighting.details, sighting.note]
 
 
 def _joined(parts: list[Text | str | None]) -> Text:

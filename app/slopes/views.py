@@ -15,7 +15,7 @@ from app.web.access import allow
 from app.web.context import db, found
 from importers.tables import ANCHORS, SLOPES
 from rules.maintenance.reasons import explain
-from rules.maintenance.sampling import PLAN_PARTS
+from rules.maintenance.sampling import PART_BASES, PLAN_PARTS
 from rules.maintenance.scales import Verdict
 from rules.maintenance.schedule import close_look_count
 from rules.text import Text
@@ -77,6 +77,7 @@ def plan(code: str) -> str:
         plan=current_plan(db(), assessment),
         due=any(task.kind == "survey" for task in slope_tasks(shown.id)),
         labels=PLAN_PARTS,
+        bases=PART_BASES,
         face=face,
         drawing=draw_sample(assessment, face),
     )

@@ -87,6 +87,12 @@ CAUSES = {
     ),
     "nearby_damage": Cause(Text("Damage nearby", "周辺構造物の変状"), "investigate", ANY_WORK, surveyed=True),
     "seepage": Cause(Text("Seepage", "湧水"), "investigate", ANY_WORK, surveyed=True),
+    "drainage_damage": Cause(
+        Text("Drainage blocked or broken", "排水施設の変状"), "investigate", ANY_WORK, surveyed=True
+    ),
+    "frame_damage": Cause(Text("Frames damaged", "のり枠の変状"), "investigate", ANY_WORK, surveyed=True),
+    "shotcrete_damage": Cause(Text("Shotcrete damaged", "吹付工の変状"), "investigate", ANY_WORK, surveyed=True),
+    "growth": Cause(Text("Watch point growing", "定点の変状の進行"), "investigate", ANY_WORK, surveyed=True),
     "failing_factor": Cause(Text("Safety factor critically low", "安全率の著しい不足"), "secure", RESTORING),
     "low_factor": Cause(Text("Safety factor under its target", "安全率不足"), "plan_work", RESTORING),
     "other_surface": Cause(

@@ -19,6 +19,11 @@ _SEEN = {
         "Damage to nearby structures was seen on {day}.", "{day} の点検で周辺構造物の変状が確認されました。"
     ),
     "seepage": Text("Seepage was seen on {day}.", "{day} の点検で湧水が確認されました。"),
+    "drainage_damage": Text(
+        "Blocked or broken drainage was seen on {day}.", "{day} の点検で排水施設の変状が確認されました。"
+    ),
+    "frame_damage": Text("Damage to the frames was seen on {day}.", "{day} の点検でのり枠の変状が確認されました。"),
+    "shotcrete_damage": Text("Damage to shotcrete was seen on {day}.", "{day} の点検で吹付工の変状が確認されました。"),
 }
 _DIAGNOSES = {
     **dict.fromkeys(("road:IV", "rail:AA"), "diagnosis_urgent"),
@@ -29,10 +34,10 @@ _FACTOR_STEPS = 50  # a closed concern opens again once the factor has fallen by
 
 
 class Observation(NamedTuple):
-    """One inspection's answer to one of the three questions about the slope."""
+    """One inspection's answer to one of the questions about the slope."""
 
     on: date
-    item: str  # ground_movement, nearby_damage or seepage
+    item: str  # a key of _SEEN, which is also its cause
     found: bool
     thorough: bool = False
     path: str | None = None
@@ -45,7 +50,7 @@ class Diagnosed(NamedTuple):
 
 
 def from_observations(observations: Iterable[Observation]) -> Iterator[Concern]:
-    """A later full inspection that finds none ends seepage and nearby damage. Ground that has moved stays moved."""
+    """A later full inspection that finds none ends each, except that ground that has moved stays moved."""
     ordered = sorted(observations, key=lambda each: each.on)
     for item, words in _SEEN.items():
         own = [each for each in ordered if each.item == item]

@@ -1,4 +1,4 @@
-"""What an inspector looks for (表 9.2.3), and the marks that record it."""
+"""What an inspector looks for (表 9.2.1 and 9.2.3), and the marks that record it."""
 
 from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass
@@ -47,6 +47,7 @@ class Item:
     code: str
     group: str
     label: Text
+    optional: bool = False  # an inspection is a full one without it
 
     @property
     def name(self) -> Text:
@@ -76,12 +77,21 @@ EDITIONS: dict[int, tuple[str, ...]] = {
         "structure_deformed",
         "structure_broken",
     ),
+    2: (
+        "hammer_dull",
+        "plate_corroded",
+        "structure_deteriorated",
+        "structure_efflorescence",
+        "structure_lifted",
+        "structure_corroded",
+    ),
 }
 FIRST_EDITION, CURRENT_EDITION = min(EDITIONS), max(EDITIONS)
 
 # In the order in which checklists and forms show them, which has no bearing on what is stored.
 ITEMS = (
     Item("head_ejected", "anchor", Text("head ejected", "頭部の飛び出し")),
+    Item("hammer_dull", "anchor", Text("dull hammer sound", "打音の異常"), optional=True),
     Item("concrete_broken", "concrete", Text("broken or chipped", "破壊・欠損")),
     Item("concrete_cracked", "concrete", Text("cracked", "クラック")),
     Item("concrete_efflorescence", "concrete", Text("efflorescence", "遊離石灰")),
@@ -96,9 +106,14 @@ ITEMS = (
     Item("plate_rotates", "plate", Text("turns by hand", "人力で回転")),
     Item("plate_leak", "plate", Text("water from behind", "背面からの漏水")),
     Item("plate_stained", "plate", Text("stained around", "周辺の汚れ")),
+    Item("plate_corroded", "plate", Text("rusted or corroded", "錆・腐食")),
     Item("structure_cracked", "structure", Text("cracked", "亀裂・クラック")),
     Item("structure_deformed", "structure", Text("deformed or settled", "変形・沈下")),
     Item("structure_broken", "structure", Text("broken or fallen", "破損・落下")),
+    Item("structure_deteriorated", "structure", Text("concrete deteriorated", "コンクリート劣化")),
+    Item("structure_efflorescence", "structure", Text("efflorescence", "遊離石灰")),
+    Item("structure_lifted", "structure", Text("lifted from the ground", "地山からの浮き")),
+    Item("structure_corroded", "structure", Text("steel rusted", "鋼材の錆・腐食")),
 )
 SITE_CONDITIONS = {
     "corrosive_ground": Text("Corrosive ground", "腐食環境"),
@@ -160,6 +175,8 @@ def found_in(packed: str) -> Mapping[str, Mark]:
 
 @lru_cache(maxsize=4096)
 def covers(packed: str, head_protection: str | None, edition: int = FIRST_EDITION) -> bool:
-    """Whether every item of that edition that applies to the anchor was looked at."""
+    """Whether every item of that edition that applies to the anchor was looked at, the optional ones apart."""
     marks = unpack_marks(packed)
-    return all(marks[item.code] is not Mark.UNCHECKED for item in applicable_items(head_protection, edition))
+    return all(
+        item.optional or marks[item.code] is not Mark.UNCHECKED for item in applicable_items(head_protection, edition)
+    )

@@ -1,14 +1,16 @@
-"""Which anchors a health survey takes (表 9.3.1)."""
+"""Which anchors a health survey takes (表 9.3.1), and which a periodic inspection looks at closely (表 9.2.2)."""
 
 import re
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from math import ceil
 from typing import NamedTuple
 
+from rules.maintenance.schedule import close_look_count
 from rules.maintenance.spreading import farthest_first
 from rules.pack import Pack
 from rules.text import Text
@@ -21,8 +23,19 @@ SURVEYS = {
 PLAN_PARTS = {
     "flagged": Text("Flagged anchors", "要調査のアンカー"),
     "neighbours": Text("Their neighbours", "その周囲のアンカー"),
+    "visual": Text("Visual head survey", "頭部目視調査"),
     **SURVEYS,
     "monitoring": Text("Monitoring", "モニタリング"),
+}
+# How the parts that have no arithmetic are chosen.
+PART_BASES = {
+    "visual": Text(
+        "表 9.3.1 leaves the number to the preliminary study. Our choice: the anchors to be exposed, and every other "
+        "that has a finding of its own or was never fully inspected.",
+        "数量は事前調査により決定します（表 9.3.1）。標準設定（指針に定めなし）では、頭部露出調査の対象に、"
+        "変状のあるアンカーと全項目の点検記録がないアンカーを加えます。",
+    ),
+    "monitoring": Text("Every anchor with a load cell.", "荷重計のあるアンカーすべて。"),
 }
 
 
@@ -32,6 +45,7 @@ class Placed(NamedTuple):
     column: Decimal | None
     flagged: bool = False
     load_cell: bool = False
+    suspect: bool = False  # it has a finding of its own, or was never fully inspected
 
 
 @dataclass(frozen=True)
@@ -48,6 +62,12 @@ class Plan:
     samples: dict[str, Sample]  # by the keys of SURVEYS
     monitoring: tuple[str, ...]
     notes: tuple[Text, ...]
+    suspects: tuple[str, ...] = ()
+
+    @property
+    def visual(self) -> tuple[str, ...]:
+        """A head is looked over before it is opened."""
+        return tuple(sorted({*self.samples["exposure"].anchors, *self.suspects}, key=natural_order))
 
 
 def natural_order(number: str) -> tuple[tuple[int | str, ...], str]:
@@ -75,7 +95,20 @@ def plan_survey(anchors: Sequence[Placed], pack: Pack) -> Plan:
         {key: Sample(ordered(core | set(ranking[:extra])), extra, why) for key, (extra, why) in counts.items()},
         tuple(anchor.number for anchor in anchors if anchor.load_cell),
         _notes(anchors, bool(flagged)),
+        tuple(anchor.number for anchor in anchors if anchor.suspect),
     )
+
+
+def choose_close(anchors: Sequence[Placed], last_close: Mapping[str, date], pack: Pack) -> set[str]:
+    """Chooses the anchors that have waited longest for a close look, spread over the face."""
+    anchors = sorted(anchors, key=lambda anchor: natural_order(anchor.number))
+    if not (count := close_look_count(len(anchors), pack)):
+        return set()
+    waited = {anchor.number: last_close.get(anchor.number, date.min) for anchor in anchors}
+    latest = sorted(waited.values())[count - 1]
+    sure = {number for number, day in waited.items() if day < latest}
+    candidates = [anchor for anchor in anchors if waited[anchor.number] <= latest]
+    return sure | set(_spread(candidates, sure, count - len(sure)))
 
 
 def _neighbours(anchors: Sequence[Placed]) -> set[str]:

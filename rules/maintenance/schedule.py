@@ -115,9 +115,9 @@ def _initial(slope: SlopeFacts, unseen: Sequence[AnchorDates]) -> Due:
 def _periodic(slope: SlopeFacts, last: date, pack: Pack) -> Due:
     key, cause = _interval(slope, last, pack)
     years, source, opens = pack.whole(key), pack.source(key), None
+    if slope.interval_years and slope.interval_years < years:
+        years, cause = slope.interval_years, Text("The interval set for this slope", "のり面ごとの設定により")
     if key == "schedule.latest_years":
-        if slope.interval_years and slope.interval_years < years:
-            years, cause = slope.interval_years, Text("The interval set for this slope", "のり面ごとの設定により")
         opens = add_years(last, min(years, pack.whole("schedule.earliest_years")))
     why = Text(
         "{cause}: {years} yr after {last}, when all anchors had last been seen ({source}).",

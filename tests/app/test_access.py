@@ -52,6 +52,7 @@ POSTS = {
         "checklists.attach", "countermeasures.attach", "emergencies.begin", "field.deliver", "field.settle",
         "imports.undo", "previews.",
         "liftoff.attach", "liftoff_forms.edit", "liftoff_forms.new", "survey_forms.examine", "surveys.attach",
+        "watch_points.attach", "watch_points.correct", "watch_points.edit", "watch_points.measure", "watch_points.new",
     ),
 }  # fmt: skip
 ADMINISTRATION = ("health.", "offices.edit_office", "reminders_admin.", "users.")

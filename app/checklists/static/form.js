@@ -4,5 +4,5 @@ document.getElementById("tick-all").addEventListener("click", () => {
 
 // Whoever marks an item has seen the anchor.
 document.addEventListener("change", (event) => {
-  if (event.target.matches(".items select")) event.target.closest(".line").querySelector(".seen input").checked = true;
+  if (event.target.matches(".items select, .items [type=checkbox]")) event.target.closest(".line").querySelector(".seen input").checked = true;
 });

@@ -3,6 +3,7 @@ const DOUBLE_TAP_MS = 600; // a second tap must not call the next anchor sound
 let shown = null; // the slope, the anchor (none for the whole slope), its number and the id of its entry
 
 const itemsShown = () => $$(`${shown.anchor ? "#of-anchor" : "#of-slope"} .item:not([hidden])`);
+const detailFields = () => $$("#details input");
 const unmarked = () => (shown.anchor ? "no" : "");
 
 async function showEntry(slope, anchor) {
@@ -13,11 +14,15 @@ async function showEntry(slope, anchor) {
   $("#of-anchor").hidden = !anchor;
   $("#of-slope").hidden = Boolean(anchor);
   for (const item of $$("#of-anchor .item")) item.hidden = !anchor?.items.includes(item.dataset.key);
-  for (const group of $$("#of-anchor fieldset")) group.hidden = !group.querySelector(".item:not([hidden])");
+  for (const group of $$("#of-anchor fieldset:not(#details)")) group.hidden = !group.querySelector(".item:not([hidden])");
   $("#unsee").hidden = stateOf(work) === "left";
   $("#entry-state").replaceChildren(words.states[stateOf(work)], element("small", {}, say("left", left.length, slope.anchors.length)));
   fillFields(work?.draft ?? work?.fields ?? {});
   fillLast(anchor);
+  const points = (slope.watch_points ?? []).map((point) => element("li", {}, element("a", { href: point.url }, point.words)));
+  $("#watch-points").hidden = !points.length;
+  $("#watch-points ul").replaceChildren(...points);
+  $("#close-turn").hidden = !isCloseTurn(slope, anchor);
   $("#record").disabled = true;
   showScreen("entry", number || words.whole, "face", address({ slope: slope.code }));
   setTimeout(() => ($("#record").disabled = false), DOUBLE_TAP_MS);
@@ -29,6 +34,10 @@ function fillFields(fields) {
     for (const button of item.querySelectorAll("button")) button.ariaPressed = String(button.value === fields[item.dataset.key]);
   }
   for (const name of ["load_kn", "note"]) $("#marks")[name].value = fields[name] ?? "";
+  for (const input of detailFields()) {
+    if (input.type === "checkbox") input.checked = fields[input.name] === "true";
+    else input.value = fields[input.name] ?? "";
+  }
   const plain = shown.anchor && !$("#of-anchor .item:not([hidden]) [aria-pressed=true]");
   Object.assign($("#record"), { textContent: plain ? words.clean : words.record, className: plain ? "main clean" : "main" });
 }
@@ -38,7 +47,9 @@ function typedFields() {
   // The page and the slope were each stored on their own day, and an item is asked only if both have it.
   const edition = Math.min($("#of-anchor").dataset.edition ?? 1, shown.slope.edition ?? 1);
   const values = shown.anchor ? { seen: "yes", edition, load_kn: $("#marks").load_kn.value, note: $("#marks").note.value } : {};
-  return { ...Object.fromEntries(marks), ...values };
+  const typed = (input) => (input.type === "checkbox" ? input.checked && "true" : input.value);
+  const details = shown.anchor ? detailFields().filter(typed).map((input) => [input.name, typed(input)]) : [];
+  return { ...Object.fromEntries([...marks, ...details]), ...values };
 }
 
 function fillLast(anchor) {
@@ -47,6 +58,7 @@ function fillLast(anchor) {
   const lines = anchor.findings.map((finding) => finding.words);
   if (!lines.length) lines.push(anchor.inspected ? words.none : words.never);
   if (anchor.load_kn !== null) lines.push(`${anchor.load_kn} kN`);
+  for (const input of $$("#details [data-most]")) input.previousElementSibling.textContent = anchor.measured?.[input.name] ?? "";
   $("#last time").textContent = anchor.last_on;
   $("#last").className = anchor.findings.length ? "notice" : "";
   $("#last ul").replaceChildren(...[...lines, anchor.note].filter(Boolean).map((line) => element("li", {}, line)));
@@ -65,8 +77,13 @@ function editFields(changed) {
 }
 
 async function record(fields) {
-  const load = fields.load_kn?.normalize("NFKC").trim();
-  if (load && !(/^\d+(\.\d+)?$/.test(load) && load <= 20000)) return showFault(words.badLoad);
+  const isBad = (name, most) => {
+    const typed = fields[name]?.normalize("NFKC").trim();
+    return typed && !(/^\d+(\.\d+)?$/.test(typed) && Number(typed) <= most);
+  };
+  if (isBad("load_kn", 20000)) return showFault(words.badLoad);
+  const bad = $$("#details [data-most]").find((input) => isBad(input.name, input.dataset.most));
+  if (bad) return showFault(bad.dataset.fault);
   if (!isLoadMeant(fields)) return;
   $("#record").disabled = true;
   try {

@@ -2,6 +2,7 @@
 const SIGNS = { left: "", draft: "…", clean: "✓", partial: "?", found: "!" };
 const CORRECTABLE_MS = 3 * 86400 * 1000;
 const postponed = new Set();
+const isCloseTurn = (slope, anchor) => Boolean(anchor?.close) && slope.walk?.kind === "periodic";
 
 function stateOf(work) {
   if (work?.draft) return "draft";
@@ -29,6 +30,7 @@ function nextAnchor(slope, left, from) {
 }
 
 async function showFace(slope) {
+  for (const option of $("#start").kind.options) option.textContent = slope.kinds?.[option.value] ?? option.textContent;
   $("#condition").replaceChildren(badge(slope), " ", slope.step ?? "", element("small", {}, say("taken", slope.taken_on)));
   if (slope.walk) await fillWalk(slope);
   else fillStart(slope, false);
@@ -78,7 +80,8 @@ async function fillWalk(slope) {
   const rows = [...new Set(slope.anchors.map((anchor) => anchor.row))].sort((a, b) => (a ?? Infinity) - (b ?? Infinity));
   const tile = (anchor) => {
     const known = state(anchor) === "left" && anchor.condition !== "sound" && words.conditions[anchor.condition];
-    const sign = SIGNS[state(anchor)] || (known ? known[0] : anchor.findings.length ? "△" : "");
+    const star = isCloseTurn(slope, anchor) ? "★" : "";
+    const sign = star + (SIGNS[state(anchor)] || (known ? known[0] : anchor.findings.length ? "△" : ""));
     const link = { className: `${state(anchor)}${known ? ` ${anchor.condition}` : ""}`, href: address({ slope: slope.code, anchor: anchor.number }) };
     return element("a", { ...link, ariaLabel: `${anchor.number} ${words.states[state(anchor)]} ${known || ""}`.trim() }, anchor.number, element("b", {}, sign));
   };

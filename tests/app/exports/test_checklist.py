@@ -34,16 +34,16 @@ def test_it_lists_the_anchors_in_service_with_their_open_findings(web, make, slo
         changes.update(make.anchor(slope, "1-3"), retired_on=date(2026, 1, 1))
     visitor = web("viewer")
     sheet = opened(visitor.get(visitor.page("/slopes/007").find("a", string="Checklist (Excel)")["href"])).active
-    assert rows_of(sheet)[2] == ["Slope", "007", "Inspected on", "2026-12-21", "Kind", "Periodic inspection"]
+    assert rows_of(sheet)[2] == ["Slope", "007", "Inspected on", "Kind", "Periodic inspection"]
     assert rows_of(sheet)[7:] == [
-        ["1-1"],
-        ["1-2", "Bearing plate: turns by hand"],
+        ["1-1", "★ Inspect closely"],
+        ["1-2", "★ Inspect closely\nBearing plate: turns by hand"],
         ["2-1", "Head cap: oil leak (severe)"],
         ["2-2"],
-        ["2-3"],
+        ["2-3", "★ Inspect closely"],
     ]
     drop_downs = {str(each.sqref): each.formula1 for each in sheet.data_validations.dataValidation}
-    assert (drop_downs["B9:B13"], drop_downs["C9:T13"]) == ('"○"', '"○,◎,no,not checked"')
+    assert (drop_downs["B9:B13"], drop_downs["C9:Z13"]) == ('"○"', '"○,◎,no,not checked"')
 
 
 def test_its_day_and_kind_can_be_chosen_and_default_to_what_is_due(web, make):
@@ -69,12 +69,12 @@ def test_filled_in_it_imports_with_every_mark_of_its_drop_downs(run, checklist):
     workbook = opened(checklist)
     sheet = workbook.active
     lists = {str(each.sqref): each.formula1.strip('"').split(",") for each in sheet.data_validations.dataValidation}
-    found, severe, _, unchecked = lists["C9:T14"]
+    found, severe, _, unchecked = lists["C9:Z14"]
     for row in range(9, 15):
         sheet[f"B{row}"] = lists["B9:B14"][0]
-    sheet["C9"], sheet["Q11"], sheet["M12"], sheet["U13"], sheet["V13"] = found, severe, unchecked, 100, "=1+1"
-    sheet["V13"].data_type = "s"
-    sheet["C4"], sheet["K4"] = "点検班", lists["K4:N4"][0]
+    sheet["C9"], sheet["R11"], sheet["N12"], sheet["AJ13"], sheet["AK13"] = found, severe, unchecked, 100, "=1+1"
+    sheet["AK13"].data_type = "s"
+    sheet["C4"], sheet["M4"] = "点検班", lists["M4:R4"][0]
     workbook.save(checklist)
     assert run("import", checklist, "--json").json["problems"] == []
     assert findings(run) == {

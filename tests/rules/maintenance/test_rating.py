@@ -22,7 +22,11 @@ TABLE_9_2_3 = {
     "structure_cracked structure_deformed structure_broken",
     "III": "concrete_efflorescence concrete_gap cap_bolts cap_oil_leak plate_stained",
 }
-ROWS = [(code, rating) for rating, codes in TABLE_9_2_3.items() for code in codes.split()]
+OURS = {
+    "II": "structure_lifted",
+    "III": "hammer_dull plate_corroded structure_deteriorated structure_efflorescence structure_corroded",
+}
+ROWS = [(code, rating) for rating, codes in (*TABLE_9_2_3.items(), *OURS.items()) for code in codes.split()]
 
 
 def seen(*found, on=DAY, thorough=True, skipped=()):
