@@ -21,7 +21,7 @@ _FIRST_START = "first_start"
 
 
 def digest(secret: str) -> str:
-    """Enough for a random secret; a password needs a slow hash."""
+    """Returns the SHA-256 of a random secret. A password needs a slow hash instead."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
@@ -46,7 +46,7 @@ def password_matches(user: User | None, password: str) -> bool:
 
 
 def set_password(changes: Changes, user: User, password: str) -> None:
-    """Every session ends. Tokens stay, so that a logger does not fall silent."""
+    """Sets the password and ends every session. Tokens stay, so that a logger does not fall silent."""
     hashed = hashed_password(password)
     changes.update(user, password_hash=hashed, session_key=new_session_key(), reset_digest=None, reset_until=None)
 
@@ -60,7 +60,7 @@ def end_sessions(changes: Changes, user: User) -> None:
 
 
 def issue_reset(changes: Changes, user: User, lifetime: timedelta = RESET_LIFETIME) -> str:
-    """The address of a page that sets the password once. It replaces any earlier one."""
+    """Returns the address of a page that sets the password once. It replaces any earlier one."""
     _require_enabled(user)
     secret = secrets.token_urlsafe(32)
     changes.update(user, reset_digest=digest(secret), reset_until=clock.now() + lifetime)
@@ -77,7 +77,7 @@ def user_of_reset(session: Session, secret: str) -> User | None:
 
 
 def issue_token(changes: Changes, user: User, name: str | None = None) -> tuple[Token, str]:
-    """The record, and the secret that cannot be shown again."""
+    """Issues an API token. Returns the record, and the secret that cannot be shown again."""
     _require_enabled(user)
     secret = f"karte_{secrets.token_urlsafe(32)}"
     return changes.create(Token, account_id=user.id, name=name, digest=digest(secret), issued_at=clock.now()), secret

@@ -104,7 +104,7 @@ class Token(Recorded, Base):
 
 
 class FailedSignIn(Base):
-    """Kept in the database, so that all workers count together."""
+    """A failed sign-in. It is kept in the database, so that all workers count together."""
 
     __tablename__ = "failed_sign_in"
 

@@ -27,7 +27,7 @@ slots.ACCOUNT += [
 @blueprint.route("/account", methods=["GET", "POST"])
 @allow("viewer")
 def own() -> Any:
-    """The name is the administrator's to change, since approvals are signed with it."""
+    """Shows the user's own settings. The name is the administrator's to change, since approvals are signed with it."""
     user = _me()
     form = Form((MAIL_LANGUAGE,), user)
     if form.save(Text("Edit a user", "利用者の編集"), lambda changes: service.update_user(changes, user, form.values)):

@@ -26,7 +26,7 @@ def add_user(
     office_ids: Iterable[int] = (),
     name: str | None = None,
 ) -> User:
-    """With no password, the user cannot sign in until a link has set one."""
+    """Adds a user. With no password, the user cannot sign in until a link has set one."""
     user = changes.create(
         User,
         email=_free_address(changes.session, email),
@@ -61,7 +61,10 @@ def set_offices(changes: Changes, user: User, office_ids: Iterable[int]) -> None
 
 
 def disable(changes: Changes, user: User) -> None:
-    """Sessions, tokens and any password link end for good: enabling the user again brings none back."""
+    """Disables a user.
+
+    Sessions, tokens and any password link end for good: enabling the user again brings none back.
+    """
     _keep_an_administrator(changes.session, user)
     changes.update(user, disabled=True)
     credentials.end_sessions(changes, user)
@@ -96,7 +99,7 @@ def office_ids_of(session: Session, user: User) -> tuple[int, ...]:
 
 
 def office_names(session: Session, users: Iterable[User]) -> dict[int, list[str]]:
-    """By user id."""
+    """Returns the names of the users' offices, by user id."""
     names: dict[int, list[str]] = {user.id: [] for user in users}
     query = select(Membership.account_id, Office.name).join(Office, Office.id == Membership.office_id)
     for user_id, name in session.execute(query.where(Membership.account_id.in_(names)).order_by(Office.name)):
@@ -109,7 +112,7 @@ def actor_for(session: Session, user: User) -> Actor:
 
 
 def first_start_token(session: Session) -> str | None:
-    """While there is no administrator: a new token for creating one. It replaces any earlier token."""
+    """Issues a token for creating the first administrator, while there is none. It replaces any earlier token."""
     return None if has_administrator(session) else credentials.issue_first_start(session)
 
 

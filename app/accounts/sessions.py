@@ -44,7 +44,7 @@ def client() -> str:
 
 
 def new_password() -> str:
-    """What the `new_password` macro sent."""
+    """Returns the password that the `new_password` macro sent, if it was typed the same twice."""
     if request.form.get("password", "") != request.form.get("again", ""):
         raise Refusal(
             Text("The two passwords differ. Type them again.", "2つのパスワードが一致しません。入力し直してください。")

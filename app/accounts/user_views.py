@@ -105,7 +105,10 @@ def _ticked(name: str) -> set[int]:
 
 
 def _chosen_offices(role: str, held: set[int]) -> set[int]:
-    """Only the boxes that this administrator changed count, so that another's changes meanwhile are kept."""
+    """Returns the user's offices after this form.
+
+    Only the boxes that this administrator changed count, so that another's changes meanwhile are kept.
+    """
     ticked, opened = _ticked("offices"), _ticked("_offices")
     known = {office.id for office in offices(db())}
     chosen = ((held - (opened - ticked)) | (ticked - opened)) & known

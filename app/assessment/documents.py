@@ -80,12 +80,15 @@ def task_query() -> Select[Any, Any, Any, Any, Any, Any]:
 
 
 def task_status(row: Any, as_of: date) -> dict[str, Any]:
-    """Of a row of `task_query`."""
+    """Returns a row of `task_query` as JSON."""
     return {**row._asdict(), "overdue": as_of > row.due}
 
 
 def schedule(session: Session, as_of: date) -> dict[str, Any]:
-    """Countermeasures and follow-ups stand under keys of their own, so that `due` holds only the four kinds."""
+    """Returns the schedule as JSON.
+
+    Countermeasures and follow-ups stand under keys of their own, so that `due` holds only the four kinds.
+    """
     query = task_query().order_by(Task.due, Slope.code, Task.key)
     entries = [task_status(row, as_of) for row in session.execute(query)]
     return {

@@ -180,7 +180,7 @@ class ConditionChange(OfSlope, Base):
     change_set_id: Mapped[int | None] = mapped_column(info=refers_to("change_set"))
 
 
-# Derived, and bare: see `anchor_results`.
+# A derived table with no model, and so no access check. See `anchor_results`.
 ANCHOR_RESULT = sa.Table(
     "anchor_result",
     Base.metadata,

@@ -51,14 +51,14 @@ def owner_of(assignment: Assignment | None) -> Text:
 
 
 def concern_query() -> Select[Concern, Any]:
-    """Rows of a Concern and the Assignment of its task or None, as `Owned` takes them."""
+    """Selects rows of a Concern and the Assignment of its task or None, as `Owned` takes them."""
     carries = and_(Task.slope_id == Concern.slope_id, Task.key == Concern.task_key)
     query = select(Concern, Assignment).select_from(Concern).outerjoin(Task, carries).outerjoin(Assignment, APPLIES)
     return query.options(joinedload(Concern.anchor), joinedload(Concern.decision))
 
 
 def owned_concerns(session: Session, slope_ids: Collection[int]) -> defaultdict[int, list[Owned]]:
-    """By slope id: the worst first, and those that an engineer has closed last."""
+    """Returns the concerns by slope id, the worst first and those that an engineer has closed last."""
     found = defaultdict(list)
     for concern, assignment in session.execute(
         concern_query().where(Concern.slope_id.in_(slope_ids)).order_by(Concern.id)

@@ -48,7 +48,7 @@ class _Start(NamedTuple):
 
 
 def gather_records(session: Session, slope_ids: Sequence[int], start: _Start | None = None) -> Evidence:
-    """All that people have recorded: everything but the loggers' readings."""
+    """Reads all that people have recorded, which is everything but the loggers' readings."""
     tests, known, anchor_ids = start or _Start(results_of(session, slope_ids), {}, None)
     slopes, by_office = read_slopes(session, slope_ids), packs(session)
     slope_ids = list(slopes)
@@ -77,19 +77,25 @@ def gather_records(session: Session, slope_ids: Sequence[int], start: _Start | N
 
 
 def gather(session: Session, slope_ids: Sequence[int], start: _Start | None = None) -> Evidence:
-    """The loggers come last, since which of their days matter depends on the lock-offs and the tests."""
+    """Reads all the evidence.
+
+    The loggers come last, since which of their days matter depends on the lock-offs and the tests.
+    """
     evidence = gather_records(session, slope_ids, start)
     evidence.events.add(logged_loads(session, evidence))
     return evidence
 
 
 def judge(session: Session, slope_ids: Sequence[int], until: date | None = None) -> list[JudgedSlope]:
-    """Ratings, verdicts and the schedule, in the order given. With `until`, as they stood at the end of that day."""
+    """Returns ratings, verdicts and the schedule, in the order given.
+
+    With `until`, they are as at the end of that day.
+    """
     return judge_slopes(session, gather(session, slope_ids), until)
 
 
 def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | None = None) -> None:
-    """Every step, for one batch of slopes. Call it with the write lock held."""
+    """Gathers, judges and stores one batch of slopes. Call it with the write lock held."""
     start = _start(session, slope_ids)
     evidence, tests = gather(session, slope_ids, start), start.tests
     judged = judge_slopes(session, evidence)
@@ -125,7 +131,7 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
 
 
 def residuals(session: Session, slope_ids: Sequence[int]) -> dict[int, Any]:
-    """The lift-off result that stands for each anchor, as `karte status` gives it."""
+    """Returns the lift-off result that stands for each anchor, as `karte status` gives it."""
     return {anchor_id: result.as_json() for anchor_id, result in latest_residuals(session, slope_ids).items()}
 
 

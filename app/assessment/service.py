@@ -47,7 +47,6 @@ class Assessment:
     retired: bool
     pack: Pack
     anchors: Sequence[AnchorRow]  # in service
-    retired_anchors: Sequence[AnchorRow]
     judgements: dict[int, Judgement]  # by anchor id, the retired too
     dues: Sequence[Due]
 
@@ -83,7 +82,7 @@ def assess_slope(session: Session, slope: Slope, until: date | None = None) -> A
 
 
 def assess(session: Session, slope_ids: Iterable[int], until: date | None = None) -> Iterator[Assessment]:
-    """In the order given. With `until`, as things stood at the end of that day."""
+    """Yields the slopes' assessments in the order given. With `until`, they are as at the end of that day."""
     for batch in batches(slope_ids):
         slopes, anchors = judge(session, batch, until), defaultdict(list)
         seen = [slope.slope_id for slope in slopes]
@@ -96,9 +95,6 @@ def _assessment(slope: JudgedSlope, anchors: list[AnchorRow]) -> Assessment:
     cohorts = {key: cohort for cohort in slope.cohorts for key in cohort.anchor_ids}
     anchors = [anchor for anchor in anchors if anchor.id in cohorts]
     serving = [anchor for anchor in anchors if not cohorts[anchor.id].retired]
-    retired = [anchor for anchor in anchors if cohorts[anchor.id].retired]
     judgements = {anchor.id: cohorts[anchor.id].judgement for anchor in anchors}
     code, condition = slope.register.code, Condition(slope.register.condition)
-    return Assessment(
-        slope.slope_id, code, condition, slope.retired, slope.pack, serving, retired, judgements, slope.dues
-    )
+    return Assessment(slope.slope_id, code, condition, slope.retired, slope.pack, serving, judgements, slope.dues)

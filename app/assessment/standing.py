@@ -27,7 +27,7 @@ def standing_of(session: Session, slope: Slope) -> Standing:
         {
             "condition": slope.shown_condition,
             "step": step and {"next_step": step.words, "due": step.due, "owner": step.owner},
-            # Those that an engineer has closed too, for the sake of the reason.
+            # Closed concerns are included, so that the engineer's reason can be shown.
             "concerns": [
                 {**concern_status(each), "anchor_id": each.concern.anchor_id, "label": each.concern.label}
                 for each in owned_concerns(session, [slope.id])[slope.id]

@@ -115,7 +115,7 @@ def _prune(policy: Policy, log: NightlyLog) -> None:
             present.remove(each)
         except OSError as error:
             _log.warning("The old backup %s could not be deleted: %s", each.path, error)
-    # What is absent tonight may be on a second disk that takes turns with this one.
+    # An archive that is absent tonight may be on a second disk that is swapped with this one.
     absent = [each for each in log.made if not Path(each.path).exists() and each not in policy.expired(log.made)]
     log.made = [each for each in log.made if each in present or each in absent]
 

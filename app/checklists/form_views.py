@@ -105,7 +105,10 @@ def edit(inspection_id: int) -> Any:
 
 
 def _occasion_columns(slope: Slope, inspection: Inspection | None = None) -> tuple[Column, ...]:
-    """The event is chosen among the slope's, and asked for only where it has any."""
+    """Returns the form's columns for the occasion.
+
+    The event is chosen among the slope's, and asked for only where it has any.
+    """
     events = {str(at): title for at, title in events_of(db(), slope.id).items()}
     if inspection and (own := drafted_occasion(inspection).event_at):
         events.setdefault(str(own), verbatim(str(own)))
@@ -167,7 +170,7 @@ def _refuse_faulty(form: Form, lines: list[ChecklistLine]) -> None:
 
 
 def _refuse_overlap(known: Inspection, entries: list[AnchorEntry]) -> None:
-    """Two people may share one inspection, but a new form does not overwrite what the other entered."""
+    """Refuses entries of a new form that would overwrite what someone else entered in the same inspection."""
     stored = sightings_of(db(), known)
     if both := [stored[entry.anchor_id].anchor.number for entry in entries if entry.anchor_id in stored]:
         message = Text(

@@ -89,7 +89,7 @@ def _read(line: ChecklistLine, typed: dict[str, str]) -> None:
 
 
 def carried(lines: Iterable[ChecklistLine]) -> str:
-    """The edited lines of other pages, for one hidden field. Lines that are alike, as most are, stand once."""
+    """Encodes the edited lines of other pages for one hidden field. Lines that are alike, as most are, stand once."""
     alike = defaultdict(list)
     for line in lines:
         if line.edited:
@@ -98,7 +98,7 @@ def carried(lines: Iterable[ChecklistLine]) -> str:
 
 
 def sent_lines(fields: Mapping[str, str]) -> dict[str, SubmittedLine]:
-    """By the anchor's id, as text: the lines carried from other pages, and those of the page that was sent."""
+    """Returns the lines of the page that was sent and those carried from other pages, by the anchor's id as text."""
     try:
         sent = {
             str(key): SubmittedLine(str(shown), {name: str(text) for name, text in typed.items()})

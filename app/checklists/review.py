@@ -28,7 +28,9 @@ class Changed(NamedTuple):
 
 
 def changed_since_decision(inspection: Inspection) -> Changed | None:
-    """Since an engineer last approved or returned it. None where there is no such decision to be made again."""
+    """Returns what has changed since an engineer last approved or returned it, or None if nothing is to be decided
+    again.
+    """
     decided = select(Decision.id).where(Decision.inspection_id == inspection.id, Decision.state != "submitted")
     last = select(func.max(Change.id)).where(Change.table_name == "decision", Change.record_id.in_(decided))
     if inspection.state == "approved" or (since := db().scalar(last)) is None:
@@ -49,7 +51,10 @@ def doubts_about(inspection: Inspection) -> list[Text]:
 
 
 def is_clean(inspection: Inspection) -> bool:
-    """A first submission that found nothing and left nothing out. Any other is approved on its own page."""
+    """Whether it is a first submission that found nothing and left nothing out.
+
+    Any other is approved on its own page.
+    """
     if inspection.state != "submitted" or any(getattr(inspection, key) for key in OBSERVED):
         return False
     if db().scalar(select(Decision.id).where(Decision.inspection_id == inspection.id).limit(1)):

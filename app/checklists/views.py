@@ -218,7 +218,7 @@ def _revision(shown: Inspection) -> list[Difference]:
 
 
 def _discarded(shown: Inspection) -> Text | None:
-    """The bad news that returning a revision would take out of the verdicts."""
+    """Words the bad news that returning a revision would take out of the verdicts."""
     named = verbatim("{anchor} {name}")
     added = [
         named.format(anchor=each.anchor, name=each.name) if each.anchor else each.name

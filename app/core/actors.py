@@ -35,6 +35,6 @@ class Actor:
             raise Refusal(message.format(role=ROLES[role]))
 
 
-# Whoever can run the command can read the database file, so it and the scheduler act with full rights.
+# Whoever can run a command can read the database file, so commands and the scheduler act with full rights.
 SYSTEM = Actor("karte", "admin", None)
 NOBODY = Actor("", "viewer", ())

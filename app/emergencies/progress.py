@@ -75,7 +75,7 @@ _SEEN_EARLIER = (
     .correlate(Callout, Anchor)
     .exists()
 )
-# Bookkeeping neither reopens a call-out nor finishes one, so history says when an anchor was added or retired.
+# Editing the register must not reopen or finish a call-out, so history tells when an anchor was added or retired.
 _HISTORY = Base.metadata.tables[Change.__tablename__]
 _CHANGE = _HISTORY.alias().c
 
@@ -108,7 +108,7 @@ _ADDED = _last_change(Anchor, _CHANGE.before.is_(None))
 _RETIRED = _last_change(
     Anchor, _CHANGE.before["retired_on"].as_string().is_(None), _CHANGE.after["retired_on"].as_string().is_not(None)
 )
-# A retired anchor is let off once the inspection has gone on without it.
+# A retired anchor need not be seen, once the inspection has been added to since its retirement.
 _AWAITED = case(
     (_ADDED > _FIRST_RESULT, False),
     (Anchor.retired_on.is_(None), True),

@@ -202,7 +202,7 @@ class _Applying:
         rose = callout.intensity is not None and SCALE.index(intensity) > SCALE.index(callout.intensity)
         again = shaken and (callout.state == "withdrawn" or (callout.state == "closed" and rose))
         state = {"state": "open", "reason": None} if again else {}
-        # A slope that a person chose stays theirs, so that no later figure withdraws it.
+        # A slope that a person called out is never withdrawn by a later telegram.
         felt = {"intensity": intensity} if callout.intensity else {}
         changed = self.changes.update(callout, self.name, **felt, **state)
         if shaken or not self._withdraw(callout):

@@ -206,7 +206,7 @@ def new_workbook(title: Text | str) -> Workbook:
     workbook = Workbook()
     for sheet in workbook.worksheets:
         workbook.remove(sheet)
-    # Column widths are counted in this font's digits. Unlike Calibri, it has a twin on every system.
+    # Column widths are counted in this font's digits. Unlike Calibri, it has a match on every system.
     workbook._fonts = IndexedList([base := Font("Arial", 10)])
     workbook._named_styles["Normal"].font = base
     workbook.properties.title, workbook.properties.creator = shown(title), "Anchor Karte"

@@ -39,7 +39,10 @@ def read_field(fields: Mapping[str, str], key: str) -> Any:
 
 
 def read_entry(fields: Mapping[str, str], of_anchor: bool) -> Said:
-    """`fields` go by the keys of the `inspections` table. An item that is left out was not looked at."""
+    """Reads a phone's entry.
+
+    `fields` go by the keys of the `inspections` table. An item that is left out was not looked at.
+    """
     if not of_anchor:
         return {key: read_field(fields, key) for key in _SLOPE_KEYS}
     marks = {item.code: read_field(fields, item.code) or Mark.UNCHECKED for item in ITEMS}
@@ -49,7 +52,7 @@ def read_entry(fields: Mapping[str, str], of_anchor: bool) -> Said:
 
 
 def recorded_entry(session: Session, inspection: Inspection, anchor_id: int | None) -> Said | None:
-    """None where the inspection says nothing of it yet."""
+    """Returns what the inspection says of the anchor or the slope, or None where it says nothing yet."""
     if anchor_id is None:
         said = {key: getattr(inspection, key) for key in _SLOPE_KEYS}
         return said if any(value is not None for value in said.values()) else None
@@ -58,7 +61,7 @@ def recorded_entry(session: Session, inspection: Inspection, anchor_id: int | No
 
 
 def write_entry(changes: Changes, inspection: Inspection, anchor_id: int | None, said: Said, by: str | None) -> None:
-    """Without `by`, it stays in the name of whoever was recorded."""
+    """Writes an entry into the inspection. Without `by`, it stays in the name of whoever was recorded."""
     entries = []
     if anchor_id is not None:
         values = {key: from_json("sighting", key, said.get(key)) for key in VALUES}

@@ -51,7 +51,7 @@ def deliver(changes: Changes, slope: Slope, fields: Mapping[str, str], photo: Up
 
 
 def settle(changes: Changes, delivery: Delivery, outcome: str, shown: str | None) -> None:
-    """Decide a held entry. `shown` is the mark of the recorded entry that the user compared it with."""
+    """Decides a held entry. `shown` is the hash of the recorded entry that the user compared it with."""
     recorded = recorded_entry(changes.session, delivery.inspection, delivery.anchor_id)
     if delivery.outcome != "held" or delivery.entry is None or shown != entry_hash(recorded):
         message = Text(

@@ -99,7 +99,10 @@ def page() -> str:
 @blueprint.get("/worker.js")
 @public
 def worker() -> Response:
-    """It names the files with their hash, so a release that changes one installs a new worker."""
+    """Serves the service worker.
+
+    It names the files with their hash, so a release that changes one installs a new worker.
+    """
     files = jsonify([_asset(name) for name in (*_SCRIPTS, "field.css")]).get_data(as_text=True).strip()
     return Response(f"const FILES = {files};\n{(_STATIC / 'worker.js').read_text('utf-8')}", mimetype="text/javascript")
 

@@ -13,9 +13,9 @@ from app.imports.batches import find_batch
 from app.imports.models import Batch
 from rules.text import Text
 
-# An import makes these in passing. Where they have found other uses since, they stay, and stop no undo.
+# An import creates these as a side effect. Those that are used elsewhere since are kept, and do not block its undo.
 SHARED = ("route", "office")
-# An edit of these that was put back stops no undo. Of others it may: an approval that was withdrawn was still signed.
+# A reverted edit of these does not block an undo. Of other records it may: a withdrawn approval was still signed.
 _REGISTER = ("slope", "anchor")
 
 

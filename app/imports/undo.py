@@ -101,7 +101,7 @@ def _replay(changes: Changes, change_set_id: int) -> UndoResult:
     for table, record_id, before in changes.session.connection().execute(query.order_by(history.id.desc())):
         values = {"voided": True} if before is None else earlier[table].get(record_id, {}) | before
         earlier[table][record_id] = values
-    # What hangs on an office or a route goes first, so that only other uses keep it.
+    # Records that refer to an office or a route are undone first, so that only other uses keep it.
     for table in sorted(earlier, key=lambda name: SHARED.index(name) if name in SHARED else -1):
         kept = still_used(changes.session, table, change_set_id) if table in SHARED else set()
         records = {key: values for key, values in earlier[table].items() if key not in kept}

@@ -21,7 +21,10 @@ OBSERVED = tuple(column.key for column in SLOPE_OBSERVATIONS)
 
 @dataclass
 class Inspected:
-    """Each entry begins with the id of its slope, or with the ids of its anchors."""
+    """What the inspections of some slopes found.
+
+    Each entry begins with the id of its slope, or with the ids of its anchors.
+    """
 
     sightings: list[tuple[Sequence[int], evidence.Sighting]] = field(default_factory=list)
     loads: list[tuple[int, evidence.Load]] = field(default_factory=list)  # by anchor
@@ -33,7 +36,10 @@ class Inspected:
 def read_inspections(
     session: Session, slope_ids: Sequence[int], anchor_ids: Collection[int] | None = None
 ) -> Inspected:
-    """An approved inspection under revision counts as signed and, until the revision is returned, for its bad news."""
+    """Reads what the inspections found.
+
+    An approved inspection under revision counts as signed and, until the revision is returned, for its bad news.
+    """
     keys = ("id", "slope_id", "inspected_on", "kind", "state", "covers_slope", "edition", "as_signed", *OBSERVED)
     query = select(*(getattr(Inspection, key) for key in keys)).where(Inspection.slope_id.in_(slope_ids))
     found, inspections, revised = Inspected(), {}, {}

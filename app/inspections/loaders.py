@@ -33,7 +33,7 @@ class ImportedEntry(NamedTuple):
 
 
 def load_inspections(loading: ImportContext, rows: TableRows) -> None:
-    """Several checklists may share one inspection, so all are read before any is recorded."""
+    """Loads a checklist. Several checklists may share one inspection, so all are read before any is recorded."""
     inspections: dict[Identity, list[ImportedEntry]] = loading.held.setdefault(INSPECTIONS, defaultdict(list))
     codes, shared = [item.code for item in ITEMS if item.code in rows.keys], {}
     edition = edition_of(codes)
@@ -58,7 +58,7 @@ def export_inspections(session: Session, slope_ids: Sequence[int]) -> Iterator[d
 
 
 def _exported(session: Session, inspections: Sequence[Any]) -> Iterator[dict[str, Any]]:
-    """Each inspection comes with its slope's code."""
+    """Yields the inspections' rows. Each inspection comes with its slope's code."""
     columns = (
         Sighting.inspection_id,
         Anchor.number,
@@ -82,7 +82,10 @@ def _exported(session: Session, inspections: Sequence[Any]) -> Iterator[dict[str
 
 
 def _ids(loading: ImportContext, rows: TableRows, row: Row) -> tuple[int, int] | None:
-    """A row for the whole slope says that the slope itself was inspected. Its anchor's id is 0."""
+    """Returns the ids of the row's slope and anchor.
+
+    The anchor's is 0 on a row that says that the slope itself was inspected.
+    """
     if row.values["anchor"] not in (WHOLE_SLOPE.en, WHOLE_SLOPE.ja):
         return loading.anchor_ids(rows, row)
     marks = (row.values.get(item.code) for item in ITEMS)
@@ -178,14 +181,14 @@ def _record(
 
 
 def _put_questions(loading: ImportContext, lines: Sequence[ImportedEntry]) -> None:
-    """Each at its anchor's line, which may be in any of the inspection's checklists."""
+    """Reports each question at its anchor's row, which may be in any of the inspection's checklists."""
     for text, key, anchor_id in loading.changes.take_questions():
         rows, row, _ = next((line for line in lines if line.entry.anchor_id == anchor_id), lines[0])
         loading.question(rows, row, key or "anchor", text)
 
 
 def _evidence(sighting: Sighting) -> set[str]:
-    """What would be missed if a later file left it out."""
+    """Returns the sighting's findings and load, which would be missed if a later file left them out."""
     severe = [f"{code}:severe" for code, mark in sighting.found.items() if mark is Mark.SEVERE]
     return {*sighting.found, *severe, *(key for key in _FIGURES if getattr(sighting, key) is not None)}
 
@@ -198,7 +201,7 @@ def _entry(rows: TableRows, row: Row, anchor_id: int, marks: Mapping[str, Mark],
 
 
 def _merged(loading: ImportContext, lines: Sequence[ImportedEntry]) -> list[ImportedEntry]:
-    """One line for each anchor. Where two checklists both speak of it, they must agree."""
+    """Merges the rows into one for each anchor. Where two checklists both speak of it, they must agree."""
     by_anchor: dict[int, ImportedEntry] = {}
     for line in lines:
         earlier = by_anchor.setdefault(line.entry.anchor_id, line)
@@ -218,7 +221,7 @@ def _said(line: ImportedEntry) -> Row:
 
 
 def _heading(lines: Sequence[ImportedEntry]) -> dict[str, Any]:
-    """Whatever any row observed was observed."""
+    """Merges the rows' values for the whole inspection. An observation on any row counts."""
     heading: dict[str, Any] = {}
     given = {key for keys in {line.rows.keys for line in lines} for key in keys}
     for key in (column.key for column in HEADING if column.key in given):

@@ -40,7 +40,7 @@ _UNACCOUNTED = Text(
 
 
 def question_inspection(changes: Changes, inspection: Inspection, written: Written) -> None:
-    """For a new inspection, or one that has gained or changed sightings."""
+    """Questions what is implausible in a new inspection, or in one that has gained or changed sightings."""
     session, day = changes.session, inspection.inspected_on
     query = select(Anchor).where(Anchor.slope_id == inspection.slope_id)
     out_of_service = session.scalars(query.where(or_(Anchor.installed_on > day, Anchor.retired_on < day)))
@@ -106,7 +106,7 @@ def _is_worst(code: str, mark: Mark, pack: Pack) -> bool:
 
 
 def _was_worked_on(changes: Changes, anchor_id: int, first: date, last: date) -> bool:
-    """By the bare tables, since countermeasures are a higher layer."""
+    """Whether work on the anchor was completed between these days. It reads the bare tables of a higher layer."""
     treatment, work = (Base.metadata.tables[name].c for name in ("treatment", "countermeasure"))
     query = select(treatment.id).where(treatment.anchor_id == anchor_id, treatment.voided == false())
     query = query.where(work.id == treatment.countermeasure_id, work.completed_on.between(first, last))

@@ -41,7 +41,10 @@ class Coverage(NamedTuple):
 def coverage_of(
     session: Session, inspection: Inspection, heads: Mapping[int, str | None], sightings: Mapping[int, Sighting]
 ) -> Coverage:
-    """`heads` gives the head protection of each anchor in service that day, by its id. Pages and reports share this."""
+    """Says how much of the slope the inspection covers.
+
+    `heads` gives the head protection of each anchor in service that day, by its id. Pages and reports share this.
+    """
     thorough, total = Kind(inspection.kind).thorough, len(heads)
 
     def is_done(sighting: Sighting) -> bool:

@@ -59,7 +59,7 @@ class SaveResult(NamedTuple):
 
 
 def sightings_of(session: Session, inspection: Inspection) -> dict[int, Sighting]:
-    """By anchor id."""
+    """Returns the inspection's sightings by anchor id."""
     sightings = session.scalars(select(Sighting).where(Sighting.inspection_id == inspection.id))
     return {sighting.anchor_id: sighting for sighting in sightings}
 
@@ -100,7 +100,10 @@ def add_to_inspection(
     entries: Sequence[AnchorEntry],
     origin: str | None = None,
 ) -> SaveResult:
-    """The heading's inspector is whoever made these entries. Changing an approved one takes the change set's reason."""
+    """Adds entries to an inspection.
+
+    The heading's inspector is whoever made these entries. Changing an approved one takes the change set's reason.
+    """
     known = sightings_of(changes.session, inspection)
     heading, names = credit(inspection, known, heading, _inspectors(entries))
     with _amending(changes, inspection):
@@ -113,7 +116,10 @@ def add_to_inspection(
 
 
 def correct_inspection(changes: Changes, inspection: Inspection, occasion: Occasion, inspector: str | None) -> None:
-    """An inspector's new date or kind for a signed inspection waits for approval. Any other applies at once."""
+    """Corrects an inspection's occasion or inspector.
+
+    An inspector's new date or kind for a signed inspection waits for approval. Any other applies at once.
+    """
     if moved := occasion != drafted_occasion(inspection):
         check_free(changes.session, inspection, occasion)
     with _amending(changes, inspection):
@@ -128,7 +134,7 @@ def correct_inspection(changes: Changes, inspection: Inspection, occasion: Occas
 
 
 def move(changes: Changes, inspection: Inspection, occasion: Occasion) -> None:
-    """Its sightings and the phones' entries hang on it. Its photos and its diagnosis bear the date, and so follow."""
+    """Moves an inspection to another occasion. Its photos and its diagnosis bear the date, and so are changed too."""
     session, was, day = changes.session, inspection.inspected_on, occasion.inspected_on
     check_free(session, inspection, occasion)
     if not changes.update(inspection, **occasion._asdict()):
@@ -144,7 +150,7 @@ def move(changes: Changes, inspection: Inspection, occasion: Occasion) -> None:
 
 
 def resubmit(changes: Changes, inspection: Inspection, reason: str | None = None) -> None:
-    """After any change to an inspection. An approved one becomes a new revision, and a returned one waits again."""
+    """Submits a changed inspection again. An approved one becomes a new revision, and a returned one waits again."""
     reason = reason or changes.reason
     if inspection.state == "approved":
         if not reason:

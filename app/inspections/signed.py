@@ -48,14 +48,14 @@ def observed(key: str) -> ColumnElement[bool]:
 
 
 def has_observed(inspection: Inspection, key: str) -> bool:
-    """The same, of a record."""
+    """Whether one of the slope's observations counts, as `observed` tells in a query."""
     if (signed := inspection.as_signed) is None:
         return bool(getattr(inspection, key))
     return bool(signed.get(key) or (getattr(inspection, key) and inspection.state != "returned"))
 
 
 def counted(sighting: Sighting) -> Sighting:
-    """For showing an anchor's history: as signed, with the findings that a waiting revision adds. Never stored."""
+    """Returns an unsaved copy of the sighting as signed, with the findings that a waiting revision adds."""
     if (signed := sighting.as_signed) is None:
         return sighting
     added = {} if sighting.inspection.state == "returned" else sighting.found
@@ -72,13 +72,19 @@ def heading_of(inspection: Inspection) -> dict[str, Any]:
 
 
 def keep_heading(changes: Changes, inspection: Inspection, before: Mapping[str, Any]) -> None:
-    """After a change to an inspection that was ever approved. `before` is its heading before the change."""
+    """Keeps the signed heading after a change to an inspection that was ever approved.
+
+    `before` is its heading before the change.
+    """
     own = differences(before, heading_of(inspection)) if _by_engineer(changes) else {}
     changes.update(inspection, as_signed={**before, **(inspection.as_signed or {}), **own})
 
 
 def kept_sighting(changes: Changes, sighting: Sighting | None, values: Mapping[str, Any]) -> dict[str, Any] | None:
-    """Its `as_signed` once it has taken these values. An engineer's own edits are signed as they are made."""
+    """Returns the sighting's `as_signed` once it has taken these values.
+
+    An engineer's own edits are signed as they are made.
+    """
     before = {key: to_json(getattr(sighting, key, blank)) for key, blank in UNSEEN.items()}
     after = before | to_json(values)
     signed = {**UNSEEN, **((sighting and sighting.as_signed) or before)}
@@ -91,7 +97,7 @@ def kept_sighting(changes: Changes, sighting: Sighting | None, values: Mapping[s
 
 
 def accept_revision(changes: Changes, inspection: Inspection) -> None:
-    """The draft becomes what is signed."""
+    """Makes the draft the signed version."""
     revised = select(Sighting).where(Sighting.inspection_id == inspection.id, Sighting.as_signed.is_not(None))
     for sighting in changes.session.scalars(revised).all():
         changes.update(sighting, as_signed=None)
@@ -99,7 +105,7 @@ def accept_revision(changes: Changes, inspection: Inspection) -> None:
 
 
 def revision_of(inspection: Inspection, sightings: Iterable[tuple[str, Sighting]]) -> list[Difference]:
-    """How the draft differs from what stands. Each sighting comes with its anchor's number."""
+    """Lists how the draft differs from what stands. Each sighting comes with its anchor's number."""
     if (signed := inspection.as_signed) is None:
         return []
     moved = zip(OCCASION, occasion_of(inspection), drafted_occasion(inspection), strict=True)

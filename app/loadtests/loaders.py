@@ -62,7 +62,7 @@ def export_tests(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[st
         }
         heading = {column.key: getattr(test, column.key) for column in HEADING}
         for index, reading in enumerate(test.rows):
-            # Once only, so that a correction need be made in one cell.
+            # Each value is written once, so that a correction has to be made in only one cell.
             row = identity | reading | ({} if index else heading)
             yield {key: row.get(key) for key in LOAD_TESTS.by_key}
 

@@ -26,7 +26,7 @@ MOST_TASKS = 2000
 
 
 def issue(session: Session, user_id: int) -> str:
-    """A new secret, which ends any earlier one."""
+    """Issues a new secret for the user's calendar address, which ends any earlier one."""
     token = secrets.token_urlsafe(32)
     lock(session, (), common=True)
     session.merge(CalendarFeed(account_id=user_id, digest=digest(token), issued_at=clock.now()))
@@ -46,13 +46,13 @@ def holder(session: Session, token: str) -> User | None:
 
 
 def calendar(session: Session) -> bytes:
-    """The actor's tasks as all-day events. An inspector's are those assigned to them."""
+    """Returns the actor's tasks as all-day events. An inspector's are those assigned to them."""
     from icalendar import Calendar
 
     actor, base_url = actor_of(session), installation_of(session).settings.base_url
     query = task_query({"who": "me"} if actor.role == "inspector" else {}, actor.user_id)
     day = func.coalesce(Assignment.planned_on, Task.due)
-    # Those to come go first, so that a backlog cannot crowd them out.
+    # Future tasks go first, so that overdue ones cannot crowd them out.
     rows = session.execute(query.order_by(day < clock.today(), day, Task.id).limit(MOST_TASKS + 1)).all()
     document = Calendar()
     for name, value in (

@@ -26,13 +26,13 @@ _FURTHEST_YEARS = 10
 
 
 def task_query(filters: Mapping[str, str], user_id: int | None = None) -> Select[Task, Any, Slope]:
-    """Rows of Task, its Assignment or None, and its Slope."""
+    """Selects rows of Task, its Assignment or None, and its Slope."""
     query = select(Task, Assignment, Slope).join(Task.slope).outerjoin(Assignment, APPLIES)
     return query.where(*conditions(filters, user_id))
 
 
 def conditions(filters: Mapping[str, str], user_id: int | None) -> list[ColumnElement[bool]]:
-    """By the slope's q, slope, office and route, and by kind, who, when, from and to."""
+    """Returns the conditions that filter tasks by q, slope, office, route, kind, who, when, from and to."""
     found = [*slope_conditions(filters), *_who(filters.get("who", ""), user_id), *_when(filters)]
     if kind := filters.get("kind"):
         found.append(Task.kind == kind if kind in TASK_LABELS else false())
@@ -117,7 +117,7 @@ def _when(filters: Mapping[str, str]) -> list[ColumnElement[bool]]:
     if filters.get("from") or filters.get("to"):
         first, last = _day(filters.get("from"), date.min), _day(filters.get("to"), date.max)
         found.append(or_(Task.due.between(first, last), Assignment.planned_on.between(first, last)))
-        # Said again in a form that the indexes of both dates can answer.
+        # The same condition again, in a form that can use the indexes of both dates.
         due = select(Task.slope_id).where(Task.due.between(first, last)).correlate(None)
         planned = select(Assignment.slope_id).where(Assignment.planned_on.between(first, last)).correlate(None)
         found.append(Task.slope_id.in_(due.union_all(planned)))

@@ -86,7 +86,7 @@ def _is_stale(last: dict[str, Any] | None) -> bool:
 
 
 def _trouble() -> str | None:
-    """Reminders that have stopped cannot say so by mail."""
+    """Renders a warning for administrators where reminders have stopped, since that cannot be said by mail."""
     if not actor().may("admin"):
         return None
     mail = select(Mail.id).where(Mail.error.is_not(None))

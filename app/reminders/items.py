@@ -1,4 +1,4 @@
-"""What there is to tell, and to whom."""
+"""Collects the tasks, concerns and news of which each user is to be reminded."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -39,7 +39,10 @@ class ReminderItem(NamedTuple):
 
 
 class ReminderItems:
-    """Every office's. Tasks due after `until` are left out, unless they are emergencies or have a planned date."""
+    """What every office is to be reminded of.
+
+    Tasks due after `until` are left out, unless they are emergencies or have a planned date.
+    """
 
     def __init__(self, session: Session, until: date, urgent_only: bool) -> None:
         self._by_office: defaultdict[int | None, list[ReminderItem]] = defaultdict(list)
@@ -49,7 +52,10 @@ class ReminderItems:
         self._news: list[News] = [*inspection_news(session, urgent_only), *event_news(session)]
 
     def of(self, actor: Actor, today: date) -> Iterator[ReminderItem]:
-        """An engineer's are their offices', an inspector's those assigned to them. Concerns come before their tasks."""
+        """Yields an engineer's items for their offices, or those assigned to an inspector.
+
+        Concerns come before tasks.
+        """
         for office_id in list(self._by_office) if actor.offices is None else actor.offices:
             for matter in self._by_office[office_id]:
                 own = matter.assignee == actor.user_id
@@ -100,5 +106,8 @@ def _concerns(session: Session, urgent_only: bool) -> Iterator[tuple[int | None,
 
 
 def subject_of(concern: Concern) -> str:
-    """Before the bar stands what makes it news. The key after it may move, as when a date is corrected."""
+    """Returns the key of a concern's notice.
+
+    A change before the bar is news. The part after it may change without being news, as when a date is corrected.
+    """
     return f"concern:{concern.level}:{concern.anchor_id or 0}:{concern.cause}|{concern.key}"

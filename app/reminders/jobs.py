@@ -1,4 +1,4 @@
-"""The running server's part: a sweep every ten minutes, and urgent mail within seconds of a change."""
+"""Schedules the reminders: a sweep every ten minutes, and urgent mail within seconds of a change."""
 
 import logging
 from typing import Any
@@ -46,7 +46,7 @@ class UrgentWatch:
 
 def schedule(scheduler: Any, installation: Installation) -> None:
     watch = UrgentWatch(installation)
-    # A look that waits for the mail server makes the next ones skip, which deserves no warning.
+    # While one check waits for the mail server, the scheduler skips the next ones. That needs no warning.
     logging.getLogger("apscheduler.scheduler").setLevel(logging.ERROR)
     options = {"trigger": "interval", "misfire_grace_time": None, "coalesce": True}
     scheduler.add_job(watch.sweep, minutes=SWEEP_MINUTES, next_run_time=clock.now(), id="sweep", **options)

@@ -22,7 +22,7 @@ _AS_ENGINEER, _AS_OWNER = 1, 0  # what a concern's notice has in place of a lead
 
 
 def raise_notices(session: Session, today: date, leads: Sequence[int], urgent_only: bool = False) -> int:
-    """Gives the number raised. Call it with the sweep's lock held."""
+    """Raises the notices that are due, and returns their number. Call it with the sweep's lock held."""
     inherited = summary.begin(session)
     urgent_only = urgent_only and inherited is None
     of_tasks = (Notice.settled_on.is_(None), Notice.kind.not_in(CONCERNS))
@@ -47,7 +47,7 @@ def is_reminded(user: User) -> bool:
 
 
 def forget_premature(session: Session, today: date) -> None:
-    """A sweep for a day still to come must not silence the real reminders until then."""
+    """Takes back what a sweep for a future day raised, so that the real reminders are not silenced until then."""
     timed = Notice.kind.not_in((*CONCERNS, *URGENT, SUMMARY))
     session.execute(delete(Notice).where(Notice.raised_on > today, timed))
     session.execute(update(Notice).where(Notice.raised_on > today).values(raised_on=today))
@@ -55,7 +55,7 @@ def forget_premature(session: Session, today: date) -> None:
 
 
 def lead_reached(matter: ReminderItem, today: date, leads: Sequence[int]) -> int | None:
-    """The shortest lead time that has been reached. After a gap, the ones that were missed are not made up."""
+    """Returns the shortest lead time that has been reached. After a gap, the ones that were missed are not made up."""
     if matter.due is None:
         return 0
     left = (matter.due - today).days
@@ -65,7 +65,7 @@ def lead_reached(matter: ReminderItem, today: date, leads: Sequence[int]) -> int
 
 
 class _Inbox:
-    """One user's notices. Those that no matter claims are settled on saving."""
+    """One user's notices during a sweep. Those that no reminder item claims are settled on saving."""
 
     def __init__(self, session: Session, user_id: int, today: date, urgent_only: bool) -> None:
         self._session, self._user_id, self._today, self._urgent_only = session, user_id, today, urgent_only
@@ -80,7 +80,7 @@ class _Inbox:
         self.has_inherited = False
 
     def tell_concerns(self, matters: Sequence[ReminderItem], inherited: Collection[tuple[int, str]]) -> None:
-        """Each once, and once more to whoever is then made its owner. Those `inherited` go in the summary."""
+        """Raises a notice of each concern once, and again for a new owner. Those `inherited` go in the summary."""
         notices = [self._unclaimed.pop((matter.slope_id, matter.subject), None) for matter in matters]
         strays = defaultdict(list)
         for (slope_id, subject), row in self._unclaimed.items():
@@ -101,7 +101,10 @@ class _Inbox:
             self._told[place] = max(day, self._told.get(place, day))
 
     def tell_tasks(self, matters: Sequence[ReminderItem], leads: Sequence[int]) -> None:
-        """A concern that gave the task's due date counts as the reminder for that lead time, or that week."""
+        """Raises the notices of tasks.
+
+        A concern that gave the task's due date counts as the reminder for that lead time, or that week.
+        """
         for matter in matters:
             notice = self._unclaimed.pop((matter.slope_id, matter.subject), None)
             if (lead := lead_reached(matter, self._today, leads)) is None:
@@ -120,7 +123,7 @@ class _Inbox:
             self._raise(matter, None, 0, urgent=True)
 
     def save(self) -> int:
-        """Gives the number raised."""
+        """Writes the notices, and returns the number raised."""
         if self._new:
             self._session.execute(insert(Notice), self._new)
         if self._changed:
@@ -139,7 +142,7 @@ class _Inbox:
         self._raised += not values["summarised"]
 
     def _moved(self, alike: list[Any]) -> Any:
-        """Claims the notice whose key is gone. One whose concern is merely closed was about another matter."""
+        """Claims the notice of a concern whose key has changed. One whose concern was merely closed is not claimed."""
         for notice in alike:
             stored = select(Concern.id).filter_by(slope_id=notice.slope_id, key=notice.subject.partition("|")[2])
             if not self._session.scalar(stored):

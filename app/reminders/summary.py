@@ -28,7 +28,7 @@ _MESSAGE = Text(
 
 
 def note_inherited(session: Session) -> None:
-    """Call it once the slopes have been assessed."""
+    """Notes the concerns that an upgrade brought, for the summary. Call it once the slopes have been assessed."""
     unfilled = (AppMetadata.key == _NOTE, AppMetadata.value == "")
     if session.scalar(select(AppMetadata.key).where(*unfilled)):
         subjects = [(each.slope_id, subject_of(each)) for each in session.scalars(select(Concern).where(TOLD))]
@@ -37,7 +37,7 @@ def note_inherited(session: Session) -> None:
 
 
 def begin(session: Session) -> set[tuple[int, str]] | None:
-    """The slopes and subjects that the summary covers, if it is still to be raised."""
+    """Returns the slopes and subjects that the summary covers, if it is still to be raised."""
     if not (noted := session.scalar(select(AppMetadata.value).where(AppMetadata.key == _NOTE))):
         return None
     # The summary takes the place of the earlier release's notices of I ratings and alerts.
@@ -52,7 +52,10 @@ def end(session: Session) -> None:
 
 
 def item_for(session: Session, actor: Actor) -> ReminderItem | None:
-    """None for a user with no slope. A notice needs one, so it is filed under the most pressing."""
+    """Returns the summary for a user, or None if they have no slope.
+
+    A notice needs a slope, so it is filed under the most pressing.
+    """
     own = [Slope.retired_on.is_(None), *([] if actor.offices is None else [Slope.office_id.in_(actor.offices)])]
     if not (first := session.scalar(select(Slope.id).where(*own).order_by(Slope.urgency, Slope.id).limit(1))):
         return None

@@ -34,7 +34,10 @@ _AS_BUILT = [column for column in ANCHORS.columns if column.key not in ("slope",
 
 
 def anchor_kartes(session: Session, slope: Slope, anchors: Sequence[Anchor]) -> bytes:
-    """Of anchors of one slope. The number of queries does not grow with them."""
+    """Returns a workbook with the kartes of some anchors of one slope.
+
+    The number of queries does not grow with them.
+    """
     if not anchors:
         raise Refusal(
             Text("Slope {code} has no anchors.", "のり面 {code} にはアンカーがありません。").format(code=slope.code)
@@ -108,7 +111,7 @@ def _life(sheet: SheetBuilder, moments: Sequence[TimelineRow]) -> None:
 def _moments(
     session: Session, slope: Slope, anchors: Sequence[Anchor], results: Sequence[LiftoffResult], pack: Pack
 ) -> Iterator[TimelineRow]:
-    """In the order in which they would happen within one day."""
+    """Yields the anchors' events, in the order in which they would happen within one day."""
     yield from _built(anchors)
     yield from load_tests.moments(session, slope)
     yield from _inspected(session, anchors, pack)

@@ -65,7 +65,10 @@ def rows_of(session: Session, order: ExportRequest) -> Iterator[dict[str, Any]]:
 
 
 def write(session: Session, order: ExportRequest, path: Path) -> None:
-    """The file appears complete or not at all, so a refusal leaves an earlier one as it was."""
+    """Writes the export to `path`.
+
+    The file appears complete or not at all, so a refusal leaves an earlier one as it was.
+    """
     part = path.with_name(f".karte-{secrets.token_hex(4)}.part")
     try:
         with part.open("xb") as file:

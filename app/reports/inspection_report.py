@@ -45,7 +45,7 @@ _LONG_NOTE = 60  # characters; a longer one gets the whole width of the page
 
 
 class _Signed(NamedTuple):
-    """An anchor of the result, at the place that the register gives it today."""
+    """An anchor of the signed result, at the place that the register gives it today."""
 
     id: int
     number: str
@@ -70,7 +70,7 @@ class _AnchorLine(NamedTuple):
 
 
 def latest_inspection(session: Session, slope: Slope, on: date | None = None, kind: str | None = None) -> Inspection:
-    """The latest, or the latest of that day and kind."""
+    """Returns the slope's latest inspection, or the latest of that day and kind."""
     query = select(Inspection).where(Inspection.slope_id == slope.id)
     known = session.scalars(query.order_by(Inspection.inspected_on.desc(), Inspection.id.desc())).all()
     if found := [each for each in known if on in (None, each.inspected_on) and kind in (None, each.kind)]:
@@ -124,7 +124,7 @@ def inspection_report(session: Session, inspection: Inspection) -> bytes:
 def _assessment(
     session: Session, inspection: Inspection, result: Mapping[str, Any], anchors: Mapping[str, Anchor]
 ) -> Assessment:
-    """The stored result, in the form that the face and the plan take."""
+    """Converts the stored result to the form that the face and the plan take."""
     placed: list[Any] = []
     judgements = {}
     for key, status in enumerate(result["anchors"]):
@@ -134,7 +134,7 @@ def _assessment(
         judgements[key] = Judgement(Verdict(status["verdict"]), tuple(found))
     slope = inspection.slope
     condition, pack = Condition(slope.condition), pack_for(session, slope)
-    return Assessment(slope.id, slope.code, condition, False, pack, placed, (), judgements, ())
+    return Assessment(slope.id, slope.code, condition, False, pack, placed, judgements, ())
 
 
 def _lines(
@@ -169,7 +169,7 @@ def _title(sheet: SheetBuilder, inspection: Inspection, signed: Decision | None)
 def _conditions(
     sheet: SheetBuilder, slope: Slope, today: Standing, kept: Standing | None, signed: Decision | None
 ) -> None:
-    """Today's comes first, so that an old report is never taken for the present state."""
+    """Adds today's condition and then the signed one, so that an old report is never taken for the present state."""
     sheet.heading(ON_PRINTING)
     add_slope(sheet, slope, today)
     if signed is None:

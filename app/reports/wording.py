@@ -42,13 +42,13 @@ class TimelineRow(NamedTuple):
 
 
 def open_tasks(session: Session, slope: Slope) -> list[Due]:
-    """Without the follow-ups, which are printed with their concerns."""
+    """Returns the slope's tasks without the follow-ups, which are printed with their concerns."""
     query = select(Task.kind, Task.due, Task.why).where(Task.slope_id == slope.id, Task.kind != "follow_up")
     return [(kind, due, why) for kind, due, why in session.execute(query.order_by(Task.due, Task.key))]
 
 
 def verdict_cell(verdict: str) -> Styled:
-    """Verdicts and ratings are evidence. Only the condition has a colour and a shape."""
+    """Returns a verdict's cell. It is plain, since only the condition has a colour and a shape."""
     return Styled(VERDICT_LABELS[Verdict(verdict)], bold=verdict == Verdict.SURVEY, align="center")
 
 
@@ -69,7 +69,7 @@ def lines(parts: Iterable[Any]) -> str:
 
 
 def value_cell(column: Column, value: Any) -> Any:
-    """A missing value is said to be unknown, since on paper a blank reads as "none"."""
+    """Returns a value for printing. A missing value is said to be unknown, since on paper a blank reads as "none"."""
     if value is None:
         return NONE if column.key == "note" else UNKNOWN
     return show_value(column, value) if column.kind in ("flag", "choice", "mark") else value
@@ -109,7 +109,7 @@ def verdict_counts(sheet: SheetBuilder, assessment: Assessment) -> None:
 
 
 def reasons_table(sheet: SheetBuilder, numbers: Mapping[tuple[Verdict, Rating | None, Text], Sequence[str]]) -> None:
-    """Anchor numbers by verdict, rating and reasons, the worst first."""
+    """Adds a table of anchor numbers by verdict, rating and reasons, the worst first."""
     ordered = sorted(numbers, key=lambda key: (list(Verdict).index(key[0]), key[1] or ""))
     rows = [
         (numbers_cell(numbers[key], "center"), verdict_cell(key[0]), rating_cell(key[1]), key[2]) for key in ordered
@@ -121,7 +121,7 @@ def reasons_table(sheet: SheetBuilder, numbers: Mapping[tuple[Verdict, Rating | 
 
 
 def dues(sheet: SheetBuilder, entries: Iterable[Due], today: date | None = None) -> None:
-    """With `today`, the late ones say so. Without it, they are those of an inspection's day."""
+    """Adds the table of what is due, as of `today` with the late ones marked, or else as of an inspection."""
     late = Text("{day}\nOverdue", "{day}\n期限超過")
     rows = [
         (
@@ -138,7 +138,7 @@ def dues(sheet: SheetBuilder, entries: Iterable[Due], today: date | None = None)
 
 
 def seen_words(sighting: Sighting | None, head_protection: str | None, of_load: Sequence[str] = ()) -> Text:
-    """What one inspection recorded of one anchor. `of_load` are the codes of the findings that its load gave."""
+    """Words what one inspection recorded of one anchor. `of_load` are the codes of the findings that its load gave."""
     measured = [FINDING_NAMES[code] for code in of_load]
     if sighting is None or sighting.load_kn is None:
         measured = [
@@ -158,7 +158,7 @@ def seen_words(sighting: Sighting | None, head_protection: str | None, of_load: 
 
 
 def load_finding(sighting: Sighting, anchor: Anchor, lockoffs: Sequence[Lockoff], pack: Pack) -> str | None:
-    """The code of the finding that the load read at this inspection gives, against the lock-off then in force."""
+    """Returns the code of the finding for the load read at this inspection, against the lock-off then in force."""
     if sighting.load_kn is None:
         return None
     day = sighting.inspection.inspected_on

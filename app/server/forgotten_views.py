@@ -21,7 +21,7 @@ from rules.text import Text
 
 blueprint = Blueprint("forgotten", __name__)
 LIFETIME, PAUSE = timedelta(hours=1), timedelta(minutes=15)
-# Apart from the request, whose time would otherwise tell who has an account.
+# The mail is sent outside the request, whose duration would otherwise reveal who has an account.
 POST_ROOM = ThreadPoolExecutor(1, "password-mail")
 _TITLE = Text("Forgotten password", "パスワードを忘れたとき")
 _SUBJECT = Text("[Anchor Karte] Set your password", "【Anchor Karte】パスワードの再設定")

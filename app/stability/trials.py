@@ -1,4 +1,4 @@
-"""What if some anchors were re-tensioned or lost, and what the loads will be in some years."""
+"""Tries a section with some anchors re-tensioned or lost, and with the loads that are forecast."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field

@@ -47,7 +47,7 @@ def _plan_of(row: WorkRow, measure: Countermeasure) -> bool:
     return not measure.completed_on and measure.planned_on <= (row["completed_on"] or date.max)
 
 
-# The surest first, so that a row never takes the work that another row repeats exactly.
+# The most exact matches come first, so that a row never takes the work that another row repeats exactly.
 _MATCHES: tuple[Callable[[WorkRow, Countermeasure], bool], ...] = (
     lambda row, measure: _same_dates(row, measure) and measure.description == row["description"],
     _same_dates,

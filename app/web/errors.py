@@ -12,7 +12,7 @@ from app.core.locks import Busy
 from app.core.outages import outage_of
 from rules.text import Refusal, Text, sentences
 
-# By the start of a path: what answers its errors in place of a page.
+# The functions that answer errors in place of a page, by the start of the request's path.
 OTHER_FORMS: dict[str, Callable[[HTTPException | Refusal], Any]] = {}
 PASSWORD_FIELDS = frozenset({"password", "again", "current"})
 _UNREAD = (

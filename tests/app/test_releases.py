@@ -9,6 +9,7 @@ import pytest
 from sqlalchemy import func, select
 
 from app.core.database import open_installation
+from app.core.enforcement import violations
 from app.core.records import Base
 from app.core.schema import revisions
 from app.core.settings import Settings
@@ -106,6 +107,7 @@ def test_its_backup_restores_with_its_files_pack_and_workbooks(release, run, ses
         counts = {name: len(old.execute(query).fetchall()) for name, query in facts_in(old).items()}
     tables = Base.metadata.tables
     assert {name: session.scalar(select(func.count()).select_from(tables[name])) for name in counts} == counts
+    assert violations(session.connection(), thorough=True) == []
     with ZipFile(release / "backup.zip") as archive:
         files = {archive.read(name) for name in archive.namelist() if name.startswith("files/")}
     assert files and {path.read_bytes() for path in karte.settings.instance.glob("files/*/*")} == files
