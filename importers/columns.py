@@ -43,6 +43,10 @@ class Column:
     period: bool = False  # a date that may be given as a month or a fiscal year
 
     @property
+    def is_money(self) -> bool:
+        return self.key.endswith("_yen")
+
+    @property
     def name(self) -> Text:
         if self.group is None:
             return self.label

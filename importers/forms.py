@@ -103,6 +103,8 @@ def unit_of(
     """The unit of a column's bare numbers; "" for its own. It asks where the sheet hints at another."""
     if column.period:
         return FISCAL if re.search("年度|fiscal|fy", fold("".join(parts))) else ""
+    if column.is_money:
+        return match[0] if (match := re.search("(?:千|百万|万|億)円", fold("".join(parts)))) else ""
     if column.kind != "number" or not column.unit:
         return ""
     named = tuple(part for part in parts if fold(part) != column.key)  # a key names the column's own unit

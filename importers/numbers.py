@@ -26,6 +26,7 @@ _UNITS = (
     },
     {"kn/m": "1", "tf/m": "9.80665"},
     {"kn/m3": "1", "tf/m3": "9.80665"},
+    {"円": "1", "yen": "1", "千円": "1000", "万円": "10000", "百万円": "1000000", "億円": "100000000"},
     {"°": "1", "度": "1", "deg": "1"},
     {"min": "1", "分": "1", "h": "60", "hr": "60", "時間": "60", "day": "1440", "days": "1440", "日": "1440"},
     dict.fromkeys(("l/min", "l/分", "リットル/分"), "1")
@@ -74,6 +75,8 @@ def read_number(raw: Any, unit: str = "", header_unit: str = "") -> Decimal:
         number = Decimal(f"{Decimal(raw):.15g}")  # a spreadsheet holds 15 digits; the rest is binary noise
     elif unit == "km" and (post := _kilopost(raw)) is not None:
         return post
+    elif unit == "円" and (match := re.fullmatch(r"[¥\\]\s*([0-9][0-9,]*)-?", _normal(raw))):  # cp932 has \ for ¥
+        return read_number(match[1], unit)
     elif match := _NUMBER.fullmatch(_normal(raw)):
         number, given = Decimal(match[1].replace(",", "")), match[2] or header_unit
     else:

@@ -56,6 +56,12 @@ def measure(key: str, label: Text, unit: str, low: float, high: float, hint: Tex
     return Column(key, label, "number", unit=unit, low=low, high=high, hint=hint)
 
 
+# What whoever goes to the slope next must know.
+STANDING_NOTES = (
+    Column("access_note", Text("Access", "進入方法"), length=2000),
+    Column("key_note", Text("Keys", "鍵の保管・借用"), length=2000),
+    Column("landowner_note", Text("Landowners", "地権者・連絡先"), length=2000),
+)
 SLOPES = Table(
     "slopes",
     Text("Slopes", "のり面台帳"),
@@ -126,6 +132,7 @@ SLOPES = Table(
                 "1〜5（年）。事務所のルールより短くする場合に記入します。空欄はルールどおりの間隔になります。",
             ),
         ),
+        *STANDING_NOTES,
         NOTE,
         RETIRED_ON,
     ),

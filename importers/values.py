@@ -141,7 +141,7 @@ def _text(column: Column, raw: Any, context: Context) -> str:
 
 
 def _number(column: Column, raw: Any, context: Context) -> Decimal | int:
-    number = read_number(raw, column.unit, context.header_unit)
+    number = read_number(raw, "円" if column.is_money else column.unit, context.header_unit)
     low = Decimal(str(-1e12 if column.low is None else column.low))
     high = Decimal(str(1e12 if column.high is None else column.high))
     if not low <= number <= high:

@@ -78,7 +78,7 @@ def list_users(as_json: bool) -> None:
     return print_table(
         (EMAIL.label, USER_NAME.label, ROLE.label, Office.label, Text("State", "状態")),
         [
-            (each.email, each.name, ROLES[each.role], ", ".join(names[each.id]), stopped if each.disabled else "")
+            (each.email, each.name, ROLES[each.role], ", ".join(names[each.id]), "" if each.is_active else stopped)
             for each in users
         ],
     )
@@ -110,13 +110,20 @@ def token(email: str, name: str | None, as_json: bool) -> None:
 @json_option
 def password(email: str, as_json: bool) -> None:
     from app.accounts.credentials import set_password
+    from app.accounts.revoking import still_working
     from app.accounts.throttle import forgive
 
     typed = _password()
     with _changing(email, Text("Set the password", "パスワードの設定")) as (changes, holder):
         set_password(changes, holder, typed)
         forgive(changes.session, holder)
-        email = holder.email
+        email, working = holder.email, still_working(changes.session, holder)
+    if working:
+        left = Text(
+            "These still work: {names}. The user's page under Settings, Users ends them.",
+            "次のものは引き続き有効です：{names}。無効にするには、「設定」→「利用者」を開いてください。",
+        )
+        tell(left.format(names=working))
     _report(as_json, Text("Set the password of {email}.", "{email} のパスワードを再設定しました。"), email=email)
 
 

@@ -39,7 +39,7 @@ def hashed_password(password: str) -> str:
 
 def password_matches(user: User | None, password: str) -> bool:
     """It takes as long for an unknown user, so that the time does not tell who has an account."""
-    known = user.password_hash if user and not user.disabled else ""
+    known = user.password_hash if user and user.is_active else ""
     from werkzeug.security import check_password_hash
 
     return check_password_hash(known or _decoy(), password[: MAX_PASSWORD + 1]) and bool(known)
@@ -72,7 +72,7 @@ def cancel_reset(changes: Changes, user: User) -> None:
 
 
 def user_of_reset(session: Session, secret: str) -> User | None:
-    valid = (User.reset_digest == digest(secret), User.reset_until > clock.now(), ~User.disabled)
+    valid = (User.reset_digest == digest(secret), User.reset_until > clock.now(), User.is_active)
     return session.scalar(select(User).where(*valid))
 
 
@@ -89,7 +89,7 @@ def tokens_of(session: Session, user: User) -> list[Token]:
 
 def user_of_token(session: Session, secret: str) -> User | None:
     query = select(User).join(Token, Token.account_id == User.id)
-    return session.scalar(query.where(Token.digest == digest(secret), ~Token.voided, ~User.disabled))
+    return session.scalar(query.where(Token.digest == digest(secret), ~Token.voided, User.is_active))
 
 
 def issue_first_start(session: Session) -> str:
@@ -105,9 +105,10 @@ def is_first_start(session: Session, secret: str) -> bool:
 
 
 def _require_enabled(user: User) -> None:
-    if user.disabled:
+    if not user.is_active:
         message = Text(
-            "{email} is disabled. Enable the user first.", "{email} は利用停止中です。先に利用を再開してください。"
+            "{email} is disabled, or past their last day. Enable the user first.",
+            "{email} は利用停止中か、利用期限を過ぎています。先に利用を再開してください。",
         )
         raise Refusal(message.format(email=user.email), "email")
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 
-from app.accounts import credentials, service, sessions, throttle
+from app.accounts import credentials, revoking, service, sessions, throttle
 from app.accounts.models import MAIL_LANGUAGE, TOKEN_NAME, Token, User
 from app.core.history import changing
 from app.web import slots
@@ -59,6 +59,20 @@ def end_sessions() -> Any:
         credentials.end_sessions(changes, user)
     sessions.stay_signed_in(user)
     flash(str(Text("You are signed out on every other device.", "ほかの端末からログアウトしました。")), "success")
+    return redirect(url_for("account.own"))
+
+
+@blueprint.post("/account/end-all")
+@allow("viewer")
+def end_all() -> Any:
+    user = _me()
+    with changing(db(), Text("End all other access", "ほかの接続をすべて無効化")) as changes:
+        revoking.end_all(changes, user)
+    sessions.stay_signed_in(user)
+    done = Text(
+        "Only your password and this sign-in work now.", "パスワードとこの端末のログイン以外を、無効にしました。"
+    )
+    flash(str(done), "success")
     return redirect(url_for("account.own"))
 
 

@@ -1,20 +1,19 @@
 """Users: adding, changing and disabling them, and what they may see."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.accounts import credentials
-from app.accounts.models import Membership, Office, User
+from app.accounts import credentials, revoking
+from app.accounts.models import Membership, Office, User, WorkOrder
 from app.core.actors import Actor
 from app.core.history import Changes
 from importers.values import fold
 from rules.text import Refusal, Text, language
 
-ON_DISABLE: list[Callable[[Changes, User], None]] = []  # for a feature that gives users a secret of its own
 _ADDRESS = re.compile(r"[a-z0-9.!#$%&'*+/=?^_`{|}~-]{1,64}@[a-z0-9.-]{1,135}")
 
 
@@ -47,7 +46,23 @@ def update_user(changes: Changes, user: User, values: Mapping[str, Any]) -> None
             credentials.cancel_reset(changes, user)
     if values.get("role", "admin") != "admin":
         _keep_an_administrator(changes.session, user)
-    changes.update(user, **values)
+    was_active = user.is_active
+    changes.update(user, **{key: bool(value) if key == "contractor" else value for key, value in values.items()})
+    _check_limits(user)
+    if user.is_active and not was_active:  # as after disabling, what they held before does not come back
+        revoking.end_all(changes, user)
+
+
+def _check_limits(user: User) -> None:
+    if user.contractor and user.role not in ("viewer", "inspector"):
+        message = Text(
+            "A contractor is an inspector or a viewer. Change the role.",
+            "受託者の権限は「点検者」か「閲覧者」にしてください。",
+        )
+        raise Refusal(message, "role")
+    if user.ends_on and user.role == "admin":
+        message = Text("An administrator has no last day. Leave it blank.", "管理者には利用期限を設定できません。")
+        raise Refusal(message, "ends_on")
 
 
 def set_offices(changes: Changes, user: User, office_ids: Iterable[int]) -> None:
@@ -67,12 +82,15 @@ def disable(changes: Changes, user: User) -> None:
     """
     _keep_an_administrator(changes.session, user)
     changes.update(user, disabled=True)
-    credentials.end_sessions(changes, user)
     credentials.cancel_reset(changes, user)
-    for token in credentials.tokens_of(changes.session, user):
-        changes.void(token)
-    for hook in ON_DISABLE:
-        hook(changes, user)
+    revoking.end_all(changes, user)
+
+
+def lock_out(changes: Changes, user: User) -> None:
+    """The password ends too, so that only a password link lets the user in again."""
+    _keep_an_administrator(changes.session, user)
+    changes.update(user, password_hash="")
+    revoking.end_all(changes, user)
 
 
 def enable(changes: Changes, user: User) -> None:
@@ -108,7 +126,10 @@ def office_names(session: Session, users: Iterable[User]) -> dict[int, list[str]
 
 
 def actor_for(session: Session, user: User) -> Actor:
-    return Actor(user.shown_name, user.role, None if user.role == "admin" else office_ids_of(session, user), user.id)
+    ordered = select(WorkOrder.slope_id).where(WorkOrder.account_id == user.id).order_by(WorkOrder.slope_id)
+    offices = None if user.role == "admin" else office_ids_of(session, user)
+    slopes = tuple(session.scalars(ordered)) if user.contractor else None
+    return Actor(user.shown_name, user.role, offices, user.id, slopes)
 
 
 def first_start_token(session: Session) -> str | None:

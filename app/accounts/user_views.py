@@ -6,7 +6,7 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from sqlalchemy import or_, select
 
 from app.accounts import credentials, service, sessions
-from app.accounts.models import EMAIL, MAIL_LANGUAGE, ROLE, USER_NAME, Membership, User
+from app.accounts.models import CONTRACTOR, EMAIL, ENDS_ON, MAIL_LANGUAGE, ROLE, USER_NAME, Membership, User
 from app.accounts.offices import offices
 from app.core.actors import ROLES
 from app.core.history import Changes, changing
@@ -19,7 +19,7 @@ from rules.text import Refusal, Text, language
 
 blueprint = Blueprint("users", __name__)
 slots.ADMINISTRATION.append(slots.Link(5, Text("Users", "利用者"), lambda: url_for("users.index"), "admin"))
-_COLUMNS = (EMAIL, USER_NAME, ROLE, MAIL_LANGUAGE)
+_COLUMNS = (EMAIL, USER_NAME, ROLE, MAIL_LANGUAGE, CONTRACTOR, ENDS_ON)
 
 
 @blueprint.get("/users")
@@ -46,7 +46,7 @@ def add() -> Any:
         values, password = form.values, sessions.new_password() or None
         chosen = _chosen_offices(values["role"], set())
         user = service.add_user(changes, values["email"], values["role"], password, chosen, values["name"])
-        changes.update(user, language=values["language"])
+        service.update_user(changes, user, {key: values[key] for key in ("language", "contractor", "ends_on")})
         return user, None if password else credentials.issue_reset(changes, user)
 
     form, title = Form(_COLUMNS, initial={"language": language.get()}), Text("Add a user", "利用者の追加")
@@ -59,7 +59,8 @@ def add() -> Any:
 @allow("admin")
 def edit(account_id: int) -> Any:
     def write(changes: Changes) -> None:
-        service.update_user(changes, user, form.values)
+        # A script that knows nothing of the limits does not lift them.
+        service.update_user(changes, user, {key: value for key, value in form.values.items() if key in request.form})
         service.set_offices(changes, user, _chosen_offices(user.role, set(service.office_ids_of(db(), user))))
 
     user = found(User, account_id)
@@ -74,6 +75,16 @@ def edit(account_id: int) -> Any:
 def reset(account_id: int) -> Any:
     user = found(User, account_id)
     with changing(db(), Text("Issue a password link", "パスワード設定リンクの発行")) as changes:
+        link = credentials.issue_reset(changes, user)
+    return _link_page(user, link)
+
+
+@blueprint.post("/users/<int:account_id>/lock-out")
+@allow("admin")
+def lock_out(account_id: int) -> Any:
+    user = found(User, account_id)
+    with changing(db(), Text("End all of a user's access", "利用者の接続をすべて無効化")) as changes:
+        service.lock_out(changes, user)
         link = credentials.issue_reset(changes, user)
     return _link_page(user, link)
 

@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from flask import Blueprint, Flask, abort, g, redirect, render_template, request, session
-from flask_login import logout_user
+from flask import Blueprint, Flask, abort, g, redirect, render_template, request, url_for
 
-from app.accounts import credentials, service, sessions, throttle
+from app.accounts import credentials, revoking, service, sessions, throttle
 from app.accounts.models import EMAIL, USER_NAME, User
 from app.core.history import Changes
 from app.web.access import allow, local_path, public
@@ -21,6 +20,7 @@ _WRONG = Text("The address or the password is wrong.", "メールアドレスま
 def setup(app: Flask) -> None:
     app.login_manager.user_loader(sessions.load)  # type: ignore[attr-defined]
     app.jinja_env.globals["MIN_PASSWORD"] = credentials.MIN_PASSWORD
+    app.jinja_env.globals["still_working"] = lambda user: revoking.still_working(db(), user)
 
 
 @blueprint.route("/login", methods=["GET", "POST"])
@@ -44,8 +44,7 @@ def login() -> Any:
 @allow("viewer")
 @repeatable
 def logout() -> Any:
-    logout_user()
-    session.clear()
+    sessions.sign_out()
     return redirect("/login")
 
 
@@ -82,8 +81,8 @@ def reset(token: str) -> Any:
         g.db = installation().session(service.actor_for(lookup, user), request=True)  # history names the link's holder
     form, title = Form(()), Text("Set the password", "パスワードの設定")
     if form.save(title, write):
-        sessions.sign_in(db().get_one(User, user.id))
-        return redirect("/")
+        sessions.sign_in(user := db().get_one(User, user.id))
+        return redirect(url_for("account.own") if revoking.still_working(db(), user) else "/")
     lead = Text("Choose a password for {email}.", "{email} のパスワードを決めてください。").format(email=user.email)
     return form.page(title, "/login", "accounts/new_password.html", lead=lead)
 

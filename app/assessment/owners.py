@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from sqlalchemy import Select, and_, case, select, true
-from sqlalchemy.orm import Session, joinedload
+from sqlalchemy import ColumnElement, Select, and_, case, select, true
+from sqlalchemy.orm import Session, aliased, joinedload
 
+from app.accounts.models import Membership, User, WorkOrder
 from app.assessment.models import Assignment, Concern, Task
 from app.inspections.models import Inspection
+from app.register.models import Slope
 from rules.text import Text, verbatim
 
 ENGINEERS = Text("The office's engineers", "事務所の技術者")
@@ -35,6 +37,19 @@ APPLIES = and_(
         else_=true(),
     ),
 )
+
+
+def stranded() -> ColumnElement[bool]:
+    """Whether an Assignment's person has left, lost the role, or can no longer see its slope."""
+    slope = aliased(Slope)
+    member = select(Membership.id).join(slope, slope.office_id == Membership.office_id)
+    member = member.where(Membership.account_id == Assignment.account_id, slope.id == Assignment.slope_id)
+    order = select(WorkOrder.id).filter_by(account_id=Assignment.account_id, slope_id=Assignment.slope_id)
+    sees = member.correlate(Assignment).exists() & (~User.contractor | order.correlate(Assignment).exists())
+    able = select(User.id).where(User.id == Assignment.account_id, User.is_active, User.role != "viewer")
+    return (
+        Assignment.account_id.is_not(None) & ~able.where((User.role == "admin") | sees).correlate(Assignment).exists()
+    )
 
 
 class Owned(NamedTuple):

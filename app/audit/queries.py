@@ -83,7 +83,7 @@ def _matching(session: Session, search: Search) -> list[Condition]:
         conditions.append(CHANGE.c.slope_id.in_(select(Slope.id).where(Slope.code == identifier(search.slope))))
     if search.table:
         conditions.append(CHANGE.c.table_name == search.table)
-    return conditions + [_mentioning(word) for word in search.words]
+    return conditions + [_mentioning(session, word) for word in search.words]
 
 
 def _readable(session: Session) -> Condition:
@@ -118,10 +118,17 @@ def _of(model: Any, condition: Condition) -> Condition:
     return and_(CHANGE.c.table_name == model.__tablename__, CHANGE.c.record_id.in_(select(model.id).where(condition)))
 
 
-def _mentioning(word: str) -> Condition:
+def _mentioning(session: Session, word: str) -> Condition:
+    """Whoever may not see an amount cannot find it out by searching for it either."""
+    models = () if actor_of(session).sees_money else readable_models(session).values()
+    priced = [model.__tablename__ for model in models if any(each.is_money for each in model.fields)]
     in_json = json.dumps(word, ensure_ascii=False)[1:-1]
     return or_(
-        *(contains(cast(column, String), in_json) for column in (ChangeSet.what, CHANGE.c.before, CHANGE.c.after)),
+        contains(cast(ChangeSet.what, String), in_json),
+        *(
+            CHANGE.c.table_name.not_in(priced) & contains(cast(column, String), in_json)
+            for column in (CHANGE.c.before, CHANGE.c.after)
+        ),
         *(contains(column, word) for column in (ChangeSet.user_name, ChangeSet.reason, CHANGE.c.origin)),
         CHANGE.c.slope_id.in_(select(Slope.id).where(Slope.code == identifier(word))),
     )

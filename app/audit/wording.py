@@ -10,6 +10,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.core.records import Base, model_of
+from app.core.scope import actor_of
 from importers.columns import Column
 from importers.values import show_value
 from rules.maintenance.findings import ITEMS, MARK_LABELS, Mark, unpack_marks
@@ -122,6 +123,8 @@ def _lines(change: Any, names: RecordNames) -> Iterator[ValueChange]:
             change.before is None and (key == "slope_id" or not (column or target or key in _COMMON))
         ):
             continue  # what a new record holds for the program's own use says nothing to a reader
+        if column and column.is_money and not actor_of(names.session).sees_money:
+            continue
         if (table, key) == ("sighting", "marks"):
             yield from _marks(before, after)
         elif key in model.secrets:

@@ -21,6 +21,15 @@ class Actor:
     role: str
     offices: tuple[int, ...] | None  # None: every office, and the slopes that have none
     user_id: int | None = None
+    slopes: tuple[int, ...] | None = None  # a contractor's, within their offices
+
+    @property
+    def sees_money(self) -> bool:
+        """Inspectors and contractors may be bidding for the work that the office has estimated."""
+        return self.role != "inspector" and self.slopes is None
+
+    def reaches(self, slope_id: int, office_id: int | None) -> bool:
+        return (self.offices is None or office_id in self.offices) and (self.slopes is None or slope_id in self.slopes)
 
     def may(self, role: Role) -> bool:
         order = list(ROLES)

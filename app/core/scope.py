@@ -1,4 +1,4 @@
-"""The one place where queries are limited: to the actor's offices, and to records that are not voided.
+"""The one place where queries are limited: to the actor's offices and slopes, and to records that are not voided.
 
 It holds for every ORM select. A select on a bare table passes it by, and is for ids that were scoped already.
 """
@@ -12,9 +12,9 @@ from sqlalchemy.orm import ORMExecuteState, Session, with_loader_criteria
 from sqlalchemy.orm.interfaces import ORMOption
 
 from app.core.actors import Actor
-from app.core.records import OfOffice, OfSlope, Recorded
+from app.core.records import OfOffice, OfSlope, Recorded, model_of
 
-_OWNER = table("slope", column("id"), column("office_id")).alias("owner")
+_OWNER = table("slope", column("id"), column("office_id"), column("route_id")).alias("owner")
 _NOT_VOIDED = with_loader_criteria(
     Recorded, lambda model: model.voided == false(), include_aliases=True, propagate_to_loaders=False
 )
@@ -40,10 +40,26 @@ def limit(state: ORMExecuteState) -> None:
         return
     if not state.execution_options.get("with_voided"):
         state.statement = state.statement.options(_NOT_VOIDED)
-    offices = actor_of(state.session).offices
-    if offices is None or state.session.info.get("unscoped"):
+    actor = actor_of(state.session)
+    if actor.offices is None or state.session.info.get("unscoped"):
         return
-    state.statement = state.statement.options(*_within(offices))
+    state.statement = state.statement.options(*_within(actor.offices))
+    if actor.slopes is not None:
+        state.statement = state.statement.options(*_on(actor.slopes))
+
+
+@lru_cache(maxsize=256)
+def _on(slopes: tuple[int, ...]) -> tuple[ORMOption, ...]:
+    allowed = list(slopes)
+    criteria = {
+        model_of("slope"): lambda model: model.id.in_(allowed),
+        model_of("route"): lambda model: exists().where(_OWNER.c.route_id == model.id, _OWNER.c.id.in_(allowed)),
+        OfSlope: lambda model: model.slope_id.in_(allowed),
+    }
+    return tuple(
+        with_loader_criteria(model, rule, include_aliases=True, propagate_to_loaders=False)
+        for model, rule in criteria.items()
+    )
 
 
 @lru_cache(maxsize=256)

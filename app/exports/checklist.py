@@ -98,13 +98,21 @@ def checklist_workbook(session: Session, slope: Slope, on: date | None = None, k
 
     Without a day, its date is left to be filled in. By default it is for the kind that the slope needs next.
     """
+    workbook = new_workbook(TITLE)
+    add_checklist(workbook, session, slope, on, kind, str(INSPECTIONS.title))
+    if points := points_of(session, [slope.id]):
+        add_watch_sheet(workbook, points)
+    return saved(workbook)
+
+
+def add_checklist(workbook: Any, session: Session, slope: Slope, on: date | None, kind: str | None, name: str) -> Any:
+    """Adds the slope's blank checklist to a workbook, and returns the new sheet."""
     kind, briefing = kind or _needed_kind(session, slope), briefing_of(session, slope)
     if kind != Kind.PERIODIC:
         briefing.close.clear()
     anchors = assess_slope(session, slope).in_order()
     event_at = awaited_event(session, slope.id) if kind == Kind.EMERGENCY else None
-    workbook = new_workbook(TITLE)
-    sheet = workbook.create_sheet(str(INSPECTIONS.title))
+    sheet = workbook.create_sheet(name)
     set_up(sheet, landscape=True, footer=f"{slope.code}  {on or ''}  {TITLE}")
     sheet.sheet_view.showGridLines = False
     sheet.freeze_panes, sheet.print_title_rows = f"B{_FIRST_ROW}", f"{_GROUP_ROW}:{_GROUP_ROW + 1}"
@@ -126,9 +134,7 @@ def checklist_workbook(session: Session, slope: Slope, on: date | None = None, k
     marks = CellRange(None, _FIRST_ITEM, _FIRST_ROW, _FIRST_FLAG - 1, last)
     drop_down(sheet, marks.coord, ["○", "◎", *words_of(INSPECTIONS.by_key[ITEMS[0].code])[2:]])
     drop_down(sheet, CellRange(None, _FIRST_FLAG, _FIRST_ROW, _FIRST_FLAG + len(_FLAGS) - 1, last).coord, ["○"])
-    if points := points_of(session, [slope.id]):
-        add_watch_sheet(workbook, points)
-    return saved(workbook)
+    return sheet
 
 
 def _needed_kind(session: Session, slope: Slope) -> str:

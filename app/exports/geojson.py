@@ -12,9 +12,11 @@ from app.core.records import to_json
 from app.exports.selection import RETIRED
 from app.register.lookup import batches
 from app.register.models import Slope
+from importers.tables import STANDING_NOTES
 from rules.maintenance.scales import CONDITION_LABELS, VERDICT_LABELS, Condition, Verdict
 
 _DERIVED = ("verdict", "rating", "pressing", "anchor_count", "flagged_count", "alert_count", "next_kind", "next_due")
+_PRIVATE = {column.key for column in STANDING_NOTES}  # a map layer is often passed on
 
 
 def geojson_chunks(session: Session, slope_ids: Sequence[int]) -> Iterator[bytes]:
@@ -39,7 +41,7 @@ def _feature(slope: Slope) -> dict[str, Any]:
         "type": "Feature",
         "geometry": None if None in position else {"type": "Point", "coordinates": position},
         "properties": {
-            **slope.as_row(),
+            **{key: value for key, value in slope.as_row().items() if key not in _PRIVATE},
             "condition": condition,
             "condition_label": str(CONDITION_LABELS[Condition(condition)] if condition else RETIRED),
             **{key: getattr(slope, key) for key in _DERIVED},

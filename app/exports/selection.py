@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Select, case, select
 from sqlalchemy.orm import Session
 
+from app.core.scope import actor_of
 from app.inspections.models import STATES, Inspection
 from app.inspections.occasions import Occasion
 from app.register.filters import anchor_query, slope_query
@@ -45,7 +46,8 @@ def slopes_in_order(session: Session, query: Select[Any] | None = None) -> list[
 def whole(session: Session, kind: TableKind, slope_ids: Sequence[int]) -> ExportSelection:
     rows = (row for batch in batches(slope_ids, _SLOPES_AT_ONCE) for row in kind.export(session, batch))
     marks = [EXPORT_MARK] * (EXPORT_MARK.key in columns_of(kind.table))
-    return ExportSelection(kind.table.title, (*kind.table.columns, *marks), rows)
+    columns = [each for each in kind.table.columns if actor_of(session).sees_money or not each.is_money]
+    return ExportSelection(kind.table.title, (*columns, *marks), rows)
 
 
 def listed(session: Session, kind: TableKind, filters: Filters) -> ExportSelection:

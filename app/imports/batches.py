@@ -52,6 +52,8 @@ def visible(session: Session) -> Select[Batch]:
         return query
     named, slope = (Base.metadata.tables[name].alias() for name in (BatchSlope.__tablename__, "slope"))
     elsewhere = or_(slope.c.office_id.is_(None), slope.c.office_id.not_in(actor.offices))
+    if actor.slopes is not None:
+        elsewhere |= slope.c.id.not_in(actor.slopes)
     its_own = named.c.batch_id == Batch.id
     by_actor = exists().where(ChangeSet.id == Batch.id, ChangeSet.user_id == (actor.user_id or 0))
     return query.where(

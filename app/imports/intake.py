@@ -11,6 +11,7 @@ from app.core import clock
 from app.core.actors import Role
 from app.register.tables import FILE_KINDS, SHEET_KINDS, TABLE_KINDS, ImportContext, Prepared, TableKind
 from importers.answers import IGNORE, Answers
+from importers.blanks import is_untouched, marks_in
 from importers.files import check_size, read_sheets
 from importers.forms import Form
 from importers.recognition import Recall, Recogniser
@@ -96,6 +97,8 @@ class Intake:
     def _shown(self, name: str, sheets: list[Sheet], only: Sequence[str]) -> list[Sheet]:
         self.sheet_names.update(sheet.name or "" for sheet in sheets)
         wanted = [each for each in sheets if each.name not in _OUR_NOTES and (not only or each.name in (None, *only))]
+        marks = {mark for each in sheets if each.name in _OUR_NOTES for mark in marks_in(each)}
+        wanted = [each for each in wanted if not is_untouched(each, marks)]
         self.problems.extend(Problem("warning", _HIDDEN, name, sheet.name) for sheet in wanted if sheet.hidden)
         return [sheet for sheet in wanted if sheet.height and not sheet.hidden]
 

@@ -142,4 +142,4 @@ def _shelf(settings: Settings, actor: Actor) -> Path:
 
 
 def _rights(actor: Actor) -> list[Any]:
-    return [actor.role, None if actor.offices is None else sorted(actor.offices)]
+    return [actor.role, None if actor.offices is None else sorted(actor.offices), *(actor.slopes or ())]

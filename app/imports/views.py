@@ -47,7 +47,7 @@ def batch(batch_id: int) -> str:
         batch=found,
         slopes=Listing(named, {"urgency": (Slope.urgency, Slope.code)}),
         tallies=tallies(db(), found.id),
-        problems=warnings_of(found),
+        problems=warnings_of(found) if actor().may(found.role) else [],  # type: ignore[arg-type]  # they quote cells
         may_undo=may_undo(actor(), found),
         SEVERITIES=SEVERITIES,
     )

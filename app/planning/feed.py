@@ -41,7 +41,7 @@ def revoke(session: Session, user_id: int) -> None:
 
 
 def holder(session: Session, token: str) -> User | None:
-    query = select(User).join(CalendarFeed).where(CalendarFeed.digest == digest(token), User.disabled.is_(False))
+    query = select(User).join(CalendarFeed).where(CalendarFeed.digest == digest(token), User.is_active)
     return session.scalar(query)
 
 

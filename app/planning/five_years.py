@@ -38,6 +38,7 @@ class SlopeCourse(NamedTuple):
             (self.slope.due < today, Text("Overdue", "期限超過")),
             (self.course.before, Text("Also this fiscal year", "今年度も点検")),
             (planned_on and planned_on >= today, Text("Planned for {day}", "{day} 実施予定").format(day=planned_on)),
+            (planned_on and planned_on > max(self.slope.due, today), Text("After the due date", "期限より後")),
             (self.course.early, Text("Brought forward", "前倒し")),
         )
         return Text("{all}", "{all}").format(all=[words for applies, words in remarks if applies])

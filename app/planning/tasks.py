@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from app.accounts.models import Membership, User
 from app.accounts.service import actor_for
 from app.assessment.models import Assignment, Task
-from app.assessment.owners import APPLIES
+from app.assessment.owners import APPLIES, stranded
 from app.core import clock
 from app.core.history import Changes
 from app.core.scope import actor_of
@@ -46,7 +46,7 @@ def slope_conditions(filters: Mapping[str, str]) -> list[Any]:
 
 def assignable(session: Session) -> list[User]:
     """Those who can enter an inspection in one of the actor's offices."""
-    query = select(User).where(User.role != "viewer", User.disabled.is_(False)).order_by(User.name, User.email)
+    query = select(User).where(User.role != "viewer", User.is_active).order_by(User.name, User.email)
     if (actor := actor_of(session)).offices is not None:
         query = query.where(or_(User.id.in_(select(Membership.account_id)), User.id == actor.user_id))
     return list(session.scalars(query))
@@ -92,16 +92,19 @@ def _check(
     if planned_on and not today <= planned_on <= last:
         message = Text("Plan a date from today to {last}.", "実施予定日は、今日から {last} までの日付にしてください。")
         raise Refusal(message.format(last=last), "planned_on")
-    offices = actor_for(session, user).offices if user else None
-    if barred := [row.Slope.code for row in rows if offices is not None and row.Slope.office_id not in offices]:
+    actor = actor_for(session, user) if user else None
+    if barred := {row.Slope.code: 0 for row in rows if actor and not actor.reaches(row.Slope.id, row.Slope.office_id)}:
         message = Text(
-            "{name} does not belong to the office of {codes}. Choose someone who does.",
-            "{name} さんは {codes} の管理事務所に所属していません。所属している人を選んでください。",
+            "{name} does not belong to the office of {codes}, or has no order there. Choose someone who does.",
+            "{name} さんは {codes} の管理事務所に所属していないか、そののり面の受託者ではありません。"
+            "担当できる人を選んでください。",
         )
-        raise Refusal(message.format(name=user and user.shown_name, codes=barred), "user")
+        raise Refusal(message.format(name=user and user.shown_name, codes=list(barred)), "user")
 
 
 def _who(who: str, user_id: int | None) -> list[ColumnElement[bool]]:
+    if who == "stranded":
+        return [stranded()]
     if who == "nobody":
         return [Assignment.account_id.is_(None)]
     wanted = str(user_id) if who == "me" else who

@@ -9,6 +9,7 @@ from sqlalchemy.orm import joinedload
 
 from app.accounts.models import User
 from app.assessment.models import ASSIGNEE, PLANNED_ON, Assignment, Task
+from app.assessment.owners import stranded
 from app.core import clock
 from app.core.history import Changes
 from app.planning import tasks, year
@@ -84,6 +85,7 @@ def _list(form: Form, users: list[User]) -> Any:
     }
     query = tasks.task_query(request.args, actor().user_id).options(joinedload(Slope.route))
     listing = Listing(query, sorts)
+    shown = [row.Assignment.id for row in listing.rows if row.Assignment]
     assigned = {row.Assignment.account_id for row in listing.rows if row.Assignment}
     return form.page(
         Text("Schedule", "点検・調査の予定"),
@@ -92,6 +94,7 @@ def _list(form: Form, users: list[User]) -> Any:
         listing=listing,
         users=users,
         assignees={user.id: user for user in db().scalars(select(User).where(User.id.in_(assigned)))},
+        stranded=set(db().scalars(select(Assignment.id).where(Assignment.id.in_(shown), stranded()))),
         counts={when: _count(when) for when in ("overdue", "this_year")},
         year_end=fiscal_year_end(fiscal_year(clock.today())),
     )

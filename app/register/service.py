@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from difflib import get_close_matches
 from itertools import count
 from typing import Any
 
 from sqlalchemy import select
 
-from app.accounts.offices import office_named
+from app.accounts.models import Membership
+from app.accounts.offices import office_named, offices
 from app.core import clock
 from app.core.history import Changes
 from app.core.scope import actor_of, unscoped
@@ -16,6 +18,17 @@ from app.register.plausibility import ANCHOR_FACTS, SLOPE_FACTS, question_anchor
 from importers.values import fold
 from rules.text import Refusal, Text
 
+_NO_OFFICE = Text(
+    "No office is named, so only administrators will see these slopes and be reminded of them. Is that meant?",
+    "管理事務所の記入がないため、こののり面の表示とお知らせは管理者だけになります。よろしいですか。",
+)
+_NEW_OFFICE = Text(
+    "“{name}” is added as a new office (nearest: {nearest}). Only administrators see its slopes until it has users. "
+    "Is the name right?",
+    "「{name}」を新しい事務所として登録します（近いもの：{nearest}）。利用者を所属させるまで、"
+    "そののり面は管理者にしか表示されません。名前に誤りはありませんか。",
+)
+
 
 class Places:
     """Turns the names of an office and a route into their ids, remembering them through a long file."""
@@ -23,11 +36,13 @@ class Places:
     def __init__(self, changes: Changes) -> None:
         self.changes = changes
         self._offices: dict[str, int] = {}
+        self._known: list[str] | None = None
         self._routes: dict[int | None, dict[str, int]] = {}
 
     def office_id(self, name: str | None) -> int | None:
         if name is not None:
             if name not in self._offices:
+                self._question_new(name)
                 self._offices[name] = office_named(self.changes, name).id
                 self.changes.claim_office(self._offices[name])
             return self._offices[name]
@@ -36,6 +51,23 @@ class Places:
             raise Refusal(Text("Name the office that keeps it.", "管理事務所を記入してください。"), "office")
         self.changes.claim_office(office_id := own[0] if own else None)
         return office_id
+
+    def question_no_office(self) -> None:
+        if self._staffed_offices():
+            self.changes.question(_NO_OFFICE, "office")
+
+    def _question_new(self, name: str) -> None:
+        if (known := self._staffed_offices()) and fold(name) not in map(fold, known):
+            nearest = get_close_matches(name, known, n=1, cutoff=0)
+            self.changes.question(_NEW_OFFICE.format(name=name, nearest=nearest), "office")
+
+    def _staffed_offices(self) -> list[str]:
+        """The names of all offices once any has a user. Before that, nobody can lose sight of a slope."""
+        if self._known is None:
+            session = self.changes.session
+            is_staffed = session.scalar(select(Membership.id).limit(1))
+            self._known = [office.name for office in offices(session)] if is_staffed else []
+        return self._known
 
     def route_id(self, office_id: int | None, name: str | None) -> int | None:
         if name is None:
@@ -61,6 +93,8 @@ def slope_columns(places: Places, current: Mapping[str, Any] | None, values: Map
         columns["registered_on"] = clock.today()
     if current is None or "office" in values:
         columns["office_id"] = places.office_id(values.get("office"))
+        if columns["office_id"] is None and (current is None or current["office_id"]):
+            places.question_no_office()
     office_id = {**(current or {}), **columns}["office_id"]
     if current is None or "route" in values:
         columns["route_id"] = places.route_id(office_id, values.get("route"))

@@ -55,8 +55,18 @@ def page() -> str:
 @allow("admin")
 def sweep_now() -> Any:
     with installation().session() as session:
-        sweep(session)
-    flash(str(Text("The sweep has run.", "通知処理を実行しました。")), "success")
+        done = sweep(session)
+    if not done["mail"]:
+        words = Text(
+            "New notices: {notices}. No mail was sent, since no mail server is set.",
+            "お知らせを {notices} 件作成しました。メールサーバーが未設定のため、メールは送っていません。",
+        )
+    else:
+        words = Text(
+            "New notices: {notices}. Mails sent: {sent}. Mails that failed: {failed}.",
+            "お知らせを {notices} 件作成しました。メールは、送信 {sent} 通、失敗 {failed} 通です。",
+        )
+    flash(str(words.format(**done)), "danger" if done["failed"] else "success" if done["mail"] else "warning")
     return redirect(url_for("reminders_admin.page"))
 
 

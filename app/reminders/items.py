@@ -9,12 +9,12 @@ from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
 from app.assessment.models import Assignment, Concern, Task
-from app.assessment.owners import APPLIES, Owned, concern_query
+from app.assessment.owners import APPLIES, Owned, concern_query, stranded
 from app.core.actors import Actor
 from app.register.models import Slope
 from app.reminders.news import News, event_news, inspection_news
 from rules.maintenance.scales import Condition
-from rules.text import Text
+from rules.text import Text, sentences
 
 URGENT = ("urgent", "emergency", "returned", "called_off")  # the kinds that go out at once
 CONCERNS = ("urgent", "action", "alert")
@@ -23,6 +23,11 @@ TOLD = Concern.is_open & or_(
     Concern.level.in_([level.value for level in Condition if level.calls_for_action]),
     Concern.alert,
     Concern.task_key.startswith("follow_up:", autoescape=True),
+)
+_PLANNED = Text("It is planned for {day}.", "実施予定日は {day} です。")
+_STRANDED = Text(
+    "The person assigned can no longer do it: assign it again.",
+    "担当者が異動などで担当できなくなっています。割り当て直してください。",
 )
 
 
@@ -59,21 +64,22 @@ class ReminderItems:
         for office_id in list(self._by_office) if actor.offices is None else actor.offices:
             for matter in self._by_office[office_id]:
                 own = matter.assignee == actor.user_id
-                if own or actor.may("engineer"):
-                    yield _as_planned(matter, today) if own else matter
+                if (own or actor.may("engineer")) and actor.reaches(matter.slope_id, office_id):
+                    yield from _as_planned(matter, today) if own else [matter]
         for news in self._news:
             is_theirs = actor.user_id in news.users or (news.to_engineers and actor.may("engineer"))
-            if is_theirs and (actor.offices is None or news.office_id in actor.offices):
+            if is_theirs and actor.reaches(news.slope_id, news.office_id):
                 yield ReminderItem(news.slope_id, news.subject, news.kind, news.message, news.path)
 
 
-def _as_planned(matter: ReminderItem, today: date) -> ReminderItem:
-    """Whoever will do the work is reminded of its planned date, while that is still ahead and comes first."""
+def _as_planned(matter: ReminderItem, today: date) -> list[ReminderItem]:
+    """Whoever will do the work is reminded of its planned date while that is ahead, and of a due date before it."""
     day, due = matter.planned_on, matter.due
-    if not day or not due or not today <= day < due or matter.kind in URGENT:
-        return matter
+    if not day or not due or day < today or day == due or matter.kind in URGENT:
+        return [matter]
     message = Text("This is its planned date. It is due on {due}.", "実施予定日のお知らせです（期限は {due}）。")
-    return matter._replace(subject=f"{matter.subject}:{day}", due=day, task=None, message=message.format(due=due))
+    planned = matter._replace(subject=f"{matter.subject}:{day}", due=day, task=None, message=message.format(due=due))
+    return [planned] if day < due else [matter, planned]
 
 
 def _tasks(session: Session, until: date, urgent_only: bool) -> Iterator[tuple[int | None, ReminderItem]]:
@@ -81,17 +87,21 @@ def _tasks(session: Session, until: date, urgent_only: bool) -> Iterator[tuple[i
     query = select(Slope.office_id, *columns, Assignment.account_id, Assignment.planned_on).select_from(Task)
     wanted: Any = Task.kind == "emergency"
     wanted = wanted if urgent_only else or_(wanted, Task.due <= until, Assignment.planned_on.is_not(None))
-    for row in session.execute(query.join(Task.slope).outerjoin(Assignment, APPLIES).where(wanted)):
-        yield row.office_id, ReminderItem(row.slope_id, f"task:{row.key}:{row.due}", *row[3:], task=row.key)
+    query = query.add_columns(stranded()).join(Task.slope).outerjoin(Assignment, APPLIES)
+    for office_id, slope_id, key, kind, why, path, due, user_id, day, is_stranded in session.execute(
+        query.where(wanted)
+    ):
+        words = sentences([why, *[_PLANNED.format(day=day)] * bool(day), *[_STRANDED] * bool(is_stranded)])
+        yield office_id, ReminderItem(slope_id, f"task:{key}:{due}", kind, words, path, due, user_id, day, key)
 
 
 def _concerns(session: Session, urgent_only: bool) -> Iterator[tuple[int | None, ReminderItem]]:
     message = Text("{words} Next: {step} (owner: {owner}).", "{words}　次の対応：{step}（担当：{owner}）")
-    query = concern_query().add_columns(Slope.office_id).join(Concern.slope).order_by(Concern.id)
-    for concern, assignment, office_id in session.execute(
+    query = concern_query().add_columns(Slope.office_id, stranded()).join(Concern.slope).order_by(Concern.id)
+    for concern, assignment, office_id, is_stranded in session.execute(
         query.where(Concern.level == Condition.URGENT if urgent_only else TOLD)
     ):
-        level = Condition(concern.level)
+        level, assignment = Condition(concern.level), None if is_stranded else assignment
         matter = ReminderItem(
             concern.slope_id,
             subject_of(concern),

@@ -43,7 +43,7 @@ def raise_notices(session: Session, today: date, leads: Sequence[int], urgent_on
 
 
 def is_reminded(user: User) -> bool:
-    return not user.disabled and user.role != "viewer"
+    return user.is_active and user.role != "viewer"
 
 
 def forget_premature(session: Session, today: date) -> None:

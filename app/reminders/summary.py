@@ -57,6 +57,7 @@ def item_for(session: Session, actor: Actor) -> ReminderItem | None:
     A notice needs a slope, so it is filed under the most pressing.
     """
     own = [Slope.retired_on.is_(None), *([] if actor.offices is None else [Slope.office_id.in_(actor.offices)])]
+    own += [] if actor.slopes is None else [Slope.id.in_(actor.slopes)]
     if not (first := session.scalar(select(Slope.id).where(*own).order_by(Slope.urgency, Slope.id).limit(1))):
         return None
     counts = dict(session.execute(select(Slope.condition, func.count()).where(*own).group_by(Slope.condition)).all())

@@ -58,7 +58,7 @@ def _mail_link(installation: Installation, server: smtp.Server, email: str) -> N
         what = Text("Mail a password link", "パスワード設定リンクのメール送信")
         with installation.session() as session, changing(session, what) as changes:
             user = user_by_email(session, email)
-            if user is None or user.disabled or _just_mailed(user.reset_until):
+            if user is None or not user.is_active or _just_mailed(user.reset_until):
                 return
             link = issue_reset(changes, user, LIFETIME)
             letter = (user.email, _SUBJECT.to(user.language), _BODY.format(link=link).to(user.language))

@@ -52,9 +52,9 @@ def level(needs: Sequence[Need], start: int, today: date) -> Levelled:
 
 
 def courses(need: Need, start: int, today: date) -> list[Course]:
-    """Latest first. What is overdue is done now, and a date that has been planned in good time is kept."""
+    """Latest first. What is overdue is done now, and a date that has been planned is kept, even a late one."""
     day, opens = max(need.due, today), need.opens
-    if need.planned_on and today <= need.planned_on <= day:
+    if need.planned_on and today <= need.planned_on:
         day, opens = need.planned_on, None
     days = _days(need, day, start)
     found = [_course(days, start)]

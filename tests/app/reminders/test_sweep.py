@@ -223,6 +223,16 @@ def test_the_administrator_sees_the_last_sweep_and_sends_a_test_mail(slope, web,
 
 
 @pytest.mark.one_engine
+def test_running_the_reminders_says_when_their_mail_failed(slope, make, web, post):
+    make.inspection(slope, date(2026, 12, 20), found={"1-1": ["head_ejected"]})
+    admin = web("admin")
+    post.stop()
+    page = admin.page(admin.post("/admin/reminders/sweep").location)
+    assert "Mails sent: 0. Mails that failed: 2." in words(page.select_one(".alert-danger"))
+    assert not page.select(".alert-success")
+
+
+@pytest.mark.one_engine
 def test_an_import_can_be_undone_after_its_reminders_and_they_stop(make, on, run, web):
     admin = web("admin")
     batch = run("import", SAMPLES / "register.xlsx", "--json").json["batch"]

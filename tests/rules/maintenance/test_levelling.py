@@ -41,9 +41,10 @@ def test_what_is_overdue_is_done_this_year_and_its_next_round_is_levelled():
     assert all(course.before for course in plan.courses)
 
 
-def test_a_planned_date_is_kept_unless_it_is_late():
+def test_a_planned_date_is_kept_even_if_it_is_late():
     assert level([need(date(2026, 6, 1), planned_on=date(2030, 5, 1))] * 2, 2027, TODAY).anchors == [0, 0, 0, 20, 0]
-    assert level([need(date(2023, 6, 1), planned_on=date(2030, 5, 1))], 2027, TODAY).anchors == [0, 10, 0, 0, 0]
+    assert level([need(date(2023, 6, 1), planned_on=date(2030, 5, 1))], 2027, TODAY).anchors == [0, 0, 0, 10, 0]
+    assert level([need(date(2020, 6, 1), planned_on=date(2027, 5, 1))], 2027, TODAY).anchors == [10, 0, 0, 0, 0]
 
 
 def test_an_exchange_that_no_single_move_finds():

@@ -1,0 +1,1 @@
+"""What is ordered from contractors, their workbook, and what they have delivered."""

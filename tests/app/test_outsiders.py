@@ -1,0 +1,76 @@
+"""Through every page, workbook and API call: an inspector sees no money, and a contractor no other slope."""
+
+import re
+
+import pytest
+from sqlalchemy import select
+
+from app.accounts.models import Office, WorkOrder
+from app.core import clock
+from app.imports.service import import_files
+from app.planning import feed
+from app.register.models import Route, Slope
+from app.register.tables import TABLE_KINDS
+from app.surveys.models import Countermeasure
+from tests.support.walk import Walker, fillings, readable
+
+AMOUNT = re.compile(r"7,?654,?321|15,?308,?642|8,?765,?432")
+WORKS = (
+    "slope,anchor,kind,due_on,estimate_yen\n"
+    "D-002,1-1,durability,2027-06-01,7654321\nD-002,1-2,durability,2027-06-01,7654321\n"
+)
+
+
+def answers(app, walker, session, person, batch):
+    """The text of every GET route, by path, with D-002 and its costly work wherever a route can name them."""
+    work = session.scalar(select(Countermeasure.id).order_by(Countermeasure.id.desc()).limit(1))
+    given = {"countermeasure_id": work, "batch_id": batch, "change_set_id": batch, "code": "D-002", "name": "tendon"}
+    given |= {"table": "countermeasure", "record_id": work, "token": feed.issue(session, person.user.id)}
+    paths = [f"/export/table?table={name}&format=csv" for name in TABLE_KINDS if name != "readings"]
+    paths += ["/export/all?slope=D-002", "/export/list?table=countermeasures", "/search?q=D-0", "/search?q=1-1"]
+    paths += ["/slopes/D-003", "/api/v1/slopes/D-003", "/history/slope/3"]
+    for rule in app.url_map.iter_rules():
+        if "GET" in rule.methods and not rule.endpoint.startswith(("exports.all", "web.", "bootstrap.")):
+            for candidates in _fillings(rule, session, given):
+                paths.append(app.url_map.bind("").build(rule.endpoint, candidates[0], "GET"))
+    client = walker.app.test_client()
+    client.set_cookie("karte", person.cookie)
+    return {path: readable(client.get(path, headers=person.headers)) for path in paths}
+
+
+def _fillings(rule, session, given):
+    try:
+        return list(fillings(rule, session, given))
+    except LookupError:  # the demo has no such record
+        return []
+
+
+@pytest.mark.demo
+def test_no_door_shows_an_outsider_money_or_another_slope(app, karte, make, session):
+    batch = import_files(session, [("works.csv", WORKS.encode())]).batch
+    walker, offices = Walker(app, karte, make), session.scalars(select(Office.name)).all()
+    viewer, inspector, contractor = (walker.person(role, "right", *offices) for role in ("viewer", *["inspector"] * 2))
+    own = session.scalar(select(Slope).filter_by(code="D-002"))
+    with make.changing() as changes:
+        for work in session.scalars(select(Countermeasure).where(Countermeasure.completed_on.is_not(None))).all():
+            changes.update(work, cost_yen=8765432)
+        changes.update(contractor.user, contractor=True)
+        order = {"account_id": contractor.user.id, "contractor": "A firm", "starts_on": clock.today()}
+        changes.create(WorkOrder, slope_id=own.id, kind="periodic", **order)
+
+    def showing(pattern, texts):
+        return {path for path, text in texts.items() if set(pattern.findall(text)) - set(pattern.findall(path))}
+
+    assert len(showing(AMOUNT, answers(app, walker, session, viewer, batch))) >= 6  # so a leak would show
+    assert showing(AMOUNT, answers(app, walker, session, inspector, batch)) == set()
+    for person, count in ((viewer, 1), (inspector, 0)):
+        (client := app.test_client()).set_cookie("karte", person.cookie)
+        found = client.get("/history?q=15308642").text
+        assert (f"/changes/{batch}" in found or "works.csv" in found) == count
+    theirs = answers(app, walker, session, contractor, batch)
+    others = [
+        each for slope in session.scalars(select(Slope).where(Slope.id != own.id)) for each in (slope.code, slope.name)
+    ]
+    others += session.scalars(select(Route.name).where(Route.name != own.route.name))
+    assert showing(AMOUNT, theirs) == set() and len(showing(re.compile("D-002"), theirs)) > 10
+    assert showing(re.compile("|".join(map(re.escape, filter(None, others)))), theirs) == set()
