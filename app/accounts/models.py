@@ -7,7 +7,7 @@ from sqlalchemy.orm import Mapped, mapped_column, synonym
 
 from app.core import clock
 from app.core.actors import ROLES
-from app.core.records import Base, OfOffice, OfSlope, Recorded, unique
+from app.core.records import Base, OfOffice, OfSlope, Reach, Recorded, unique
 from importers.columns import Column
 from importers.tables import INSPECTIONS, NOTE, RETIRED_ON
 from rules.maintenance.sampling import SURVEYS
@@ -145,6 +145,7 @@ class WorkOrder(Recorded, OfSlope, Base):
 
     __tablename__ = "work_order"
     __table_args__ = (unique("work_order", "account_id", "slope_id"),)
+    reach = Reach.NO_ANCHOR
     label = Text("Work order", "委託内容")
     fields = (Column("contractor", Text("Contractor", "受託者")), *ORDERED)
 

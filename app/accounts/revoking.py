@@ -15,7 +15,7 @@ class Credential(NamedTuple):
     """A secret that works without the password."""
 
     label: Text
-    count: Callable[[Session, User], int]
+    held: Callable[[Session, User], int]
     end: Callable[[Changes, User], None]
 
 
@@ -36,7 +36,7 @@ CREDENTIALS = [
 
 def still_working(session: Session, user: User) -> list[Text]:
     """What a new password does not end."""
-    return [each.label.format(count=count) for each in CREDENTIALS if (count := each.count(session, user))]
+    return [each.label.format(count=count) for each in CREDENTIALS if (count := each.held(session, user))]
 
 
 def end_all(changes: Changes, user: User) -> None:

@@ -10,6 +10,7 @@ from app.accounts.models import CONTRACTOR, EMAIL, ENDS_ON, MAIL_LANGUAGE, ROLE,
 from app.accounts.offices import offices
 from app.core.actors import ROLES
 from app.core.history import Changes, changing
+from app.core.searching import contains
 from app.web import slots
 from app.web.access import allow
 from app.web.context import MAX_ID, actor, db, found
@@ -27,7 +28,7 @@ _COLUMNS = (EMAIL, USER_NAME, ROLE, MAIL_LANGUAGE, CONTRACTOR, ENDS_ON)
 def index() -> str:
     query = select(User)
     if word := request.args.get("q", "").replace("\0", "").strip()[:200]:
-        query = query.where(or_(*(column.icontains(word, autoescape=True) for column in (User.email, User.name))))
+        query = query.where(or_(*(contains(column, word) for column in (User.email, User.name))))
     if (role := request.args.get("role")) in ROLES:
         query = query.where(User.role == role)
     if 0 < (office_id := request.args.get("office", 0, type=int)) <= MAX_ID:

@@ -10,31 +10,22 @@ from sqlalchemy.orm import Session
 from app.core.database import installation_of
 from app.core.files import intact_path, write_whole
 from app.core.outages import LostFile
-from rules.text import Refusal, Text
 
 Size = Literal["large", "paper", "small"]
 # Largest first, since each is made from the one before. On paper, 800 pixels give about 230 dpi.
 _EDGES: dict[Size, int] = {"large": 1600, "paper": 800, "small": 320}
 
 
-def prepare_photo(session: Session, name: str, digest: str, file: IO[bytes]) -> bool:
-    """Makes the copies of an upload, and tells by its content whether it is a photo.
-
-    A picture that cannot be shown is refused now, while the user still has it.
-    """
+def prepare_photo(session: Session, digest: str, file: IO[bytes]) -> bool | None:
+    """Makes the copies of an upload. Tells by its content whether it is a photo; None for one that cannot be shown."""
     from app.attachments.shrinking import DamagedPicture, NotAPicture
 
     try:
         _make_copies(session, digest, file, "large")
     except NotAPicture:
         return False
-    except DamagedPicture as error:
-        message = Text(
-            "{name} is a damaged picture, or one of over 120 million pixels or 100,000 to a side. "
-            "Save it again, smaller if need be.",
-            "{name} は壊れているか、1億2千万画素または一辺10万画素を超える画像です。保存し直すか、縮小してください。",
-        )
-        raise Refusal(message.format(name=name)) from error
+    except DamagedPicture:
+        return None
     return True
 
 

@@ -20,6 +20,7 @@ from app.core.history import Changes
 from rules.text import Refusal, Text
 
 MAX_BYTES = 100 * 1024 * 1024
+MOVABLE = ("slope", "anchor", "inspection", "survey", "countermeasure")  # any other record is of one anchor
 
 
 class Upload(NamedTuple):
@@ -29,10 +30,11 @@ class Upload(NamedTuple):
     sha256: str
     size: int
     is_photo: bool
+    is_unreadable: bool = False  # a picture that is damaged or too large to show, and is kept all the same
 
 
 def receive(session: Session, files: Iterable[tuple[str, bytes | IO[bytes]]]) -> list[Upload]:
-    """Checks and stores files, given with their names. One bad file refuses them all.
+    """Checks and stores files, given with their names. An empty or oversized one refuses them all.
 
     This is the slow part of attaching, so call it before `changing`.
     """
@@ -52,7 +54,8 @@ def _checked(session: Session, name: str, file: IO[bytes]) -> Upload:
         )
         raise Refusal(message.format(name=name))
     digest = checksum(file)
-    return Upload(name, digest, size, prepare_photo(session, name, digest, file))
+    is_photo = prepare_photo(session, digest, file)
+    return Upload(name, digest, size, bool(is_photo), is_photo is None)
 
 
 def attach(
@@ -93,14 +96,36 @@ def attachments_of(session: Session, subject: Any) -> list[Attachment]:
     return list(session.scalars(query.order_by(Attachment.dated_on.desc(), Attachment.id)))
 
 
+def siblings_of(session: Session, attachment: Attachment) -> list[Attachment]:
+    """Returns all the files of the same record, those with no anchor first."""
+    query = select(Attachment).filter_by(subject=attachment.subject, subject_id=attachment.subject_id)
+    return list(session.scalars(query.order_by(Attachment.anchor_id.is_not(None), Attachment.anchor_id, Attachment.id)))
+
+
+def move(changes: Changes, attachment: Attachment, anchor_id: int | None) -> None:
+    """Moves a file to another anchor, or to the slope as a whole. It stays with its inspection, survey or work."""
+    place: dict[str, Any] = {"anchor_id": anchor_id}
+    if attachment.subject in ("slope", "anchor"):
+        place |= {"subject": "anchor" if anchor_id else "slope", "subject_id": anchor_id or attachment.slope_id}
+    changes.update(attachment, **place)
+
+
 def latest_photos(session: Session, slope_id: int, before: date = date.max) -> dict[int, list[Attachment]]:
-    """Returns, by anchor id, the photos of the last day on which it was photographed."""
+    """Returns, by anchor id, the photos of the last day on which it was photographed.
+
+    A file on the anchor itself may be a drawing, and has only its upload's date. It counts where there is no other.
+    """
     query = select(Attachment).filter_by(slope_id=slope_id, is_photo=True).where(Attachment.dated_on < before)
     latest: dict[int, list[Attachment]] = {}
-    for photo in session.scalars(query.order_by(Attachment.dated_on.desc(), Attachment.id)):
-        if photo.anchor_id and all(photo.dated_on == other.dated_on for other in latest.get(photo.anchor_id, ())):
+    for photo in sorted(session.scalars(query.order_by(Attachment.id)), key=recency):
+        if photo.anchor_id and all(recency(photo) == recency(other) for other in latest.get(photo.anchor_id, ())):
             latest.setdefault(photo.anchor_id, []).append(photo)
     return latest
+
+
+def recency(photo: Attachment) -> tuple[bool, int]:
+    """Returns a sort key that puts the latest first, and the anchor's own files last."""
+    return photo.subject == "anchor", -photo.dated_on.toordinal()
 
 
 def shown_name(name: str) -> str:

@@ -8,16 +8,29 @@ import struct
 import zlib
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import IO
 
-from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
+from pi_heif import register_heif_opener
+from PIL import ExifTags, Image, UnidentifiedImageError
 
-MAX_PIXELS, MAX_SIDE = 120_000_000, 100_000
-_FORMATS = ("JPEG", "PNG", "GIF", "WEBP", "BMP", "TIFF")
-_UNREADABLE = (OSError, ValueError, SyntaxError, EOFError, struct.error, zlib.error, Image.DecompressionBombError)
+MAX_PIXELS, MAX_SIDE = 300_000_000, 100_000
+MAX_COLOUR_PIXELS = 130_000_000  # of those that are decoded whole, at four bytes each: an A1 sheet at 400 dpi
+_FORMATS = ("JPEG", "PNG", "GIF", "WEBP", "BMP", "TIFF", "HEIF")
+# By the EXIF orientation.
+_TURNS = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
 _LARGE_PIXELS, _BAND_PIXELS = 25_000_000, 1_000_000
 _ORDINARY, _LARGE = ThreadPoolExecutor(2, "photo"), ThreadPoolExecutor(1, "large-photo")
 Image.MAX_IMAGE_PIXELS = MAX_PIXELS  # Pillow would otherwise warn of a size that we accept
+register_heif_opener()
 
 
 class NotAPicture(Exception):
@@ -37,14 +50,16 @@ def shrunk(file: IO[bytes], edge: int) -> Image.Image:
                 raise DamagedPicture
             scale = min(1, edge / max(image.size))
             size = (max(1, round(image.width * scale)), max(1, round(image.height * scale)))
-            is_large = image.width * image.height > _LARGE_PIXELS
+            is_large = (pixels := image.width * image.height) > _LARGE_PIXELS
             if image.draft(None, size) and not image.info.get("progressive"):
                 is_large = False
+            elif pixels > MAX_COLOUR_PIXELS and image.mode not in ("1", "L", "P") and not _can_stream(image):
+                raise DamagedPicture
             return (_LARGE if is_large else _ORDINARY).submit(_decode, file, image, edge).result()
     except UnidentifiedImageError as error:
         raise NotAPicture from error
-    except _UNREADABLE as error:
-        if isinstance(error, OSError) and error.errno:  # the disk's fault, not the picture's
+    except Exception as error:  # Pillow's decoders raise almost any kind
+        if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno):  # the machine's fault
             raise
         raise DamagedPicture from error
 
@@ -53,21 +68,29 @@ def _decode(file: IO[bytes], image: Image.Image, edge: int) -> Image.Image:
     in_bands = _can_stream(image)
     if not in_bands:
         image.load()  # a TIFF turns itself upright here, which may change its size
-    # A PNG's own getexif would decode all of it.
-    orientation = Image.Image.getexif(image).get(ExifTags.Base.Orientation, 1)
+    turn = _turn(image)
     factor = max(1, max(image.size) // edge)
     rows = factor * max(1, _BAND_PIXELS // (image.width * factor))
     small = Image.new("RGB", (-(-image.width // factor), -(-image.height // factor)))
     for place, band in enumerate(_png_bands(file, image, rows) if in_bands else _bands(image, rows)):
         small.paste(_on_white(band).reduce(factor), (0, place * rows // factor))
     small.thumbnail((edge, edge))
-    small.getexif()[ExifTags.Base.Orientation] = orientation
-    return ImageOps.exif_transpose(small)
+    return small if turn is None else small.transpose(turn)
+
+
+def _turn(image: Image.Image) -> Image.Transpose | None:
+    """Some cameras and editors give the tag the wrong type, or damage the tags around it."""
+    with suppress(Exception):
+        tag = Image.Image.getexif(image)[ExifTags.Base.Orientation]  # a PNG's own getexif would decode all of it
+        first = tag[0] if isinstance(tag, tuple | bytes) else tag
+        return _TURNS.get(int(first))
+    return None
 
 
 def _on_white(band: Image.Image) -> Image.Image:
     if band.mode.startswith("I;16"):
-        band = band.convert("I").point(lambda value: value / 256)
+        band.info = {}  # its transparent value would not survive the scaling
+        band = band.convert("I").point(lambda value: value / 256).convert("L")
     if not band.has_transparency_data:
         return band.convert("RGB")
     paper, clear = Image.new("RGB", band.size, "white"), band.convert("RGBA")

@@ -22,9 +22,13 @@ blueprint = Blueprint("attachments", __name__)
 blueprint.add_app_template_global(lambda subject: attachments_of(db(), subject), "attachments_of")
 _UNPLACED = Text(
     "Files whose names give no anchor went to the slope as a whole ({count}, such as {names}). "
-    "To place one, start its name with the number, as in 2-5_cap.jpg.",
+    "Place them with “Sort” under any photo, or start a name with the number, as in 2-5_cap.jpg.",
     "ファイル名からアンカーを特定できない {count} 件（{names} など）は、のり面全体の写真にしました。"
-    "「2-5_頭部.jpg」のように、名前をアンカー番号で始めると振り分けられます。",
+    "写真の下の「整理」で振り分けられます。名前が「2-5_頭部.jpg」のように番号で始まる写真は、自動で振り分けます。",
+)
+_UNREADABLE = Text(
+    "These pictures are damaged or too large to show: {names}. They can be downloaded. Check the originals.",
+    "次の画像は、壊れているか大きすぎるため表示できません：{names}。ダウンロードはできます。元のファイルを確認してください。",
 )
 
 
@@ -70,7 +74,10 @@ def remove(attachment_id: int) -> Any:
 
 def received() -> list[Upload]:
     """Checks and stores the request's files. Call it before the write begins."""
-    return receive(db(), [(file.filename, file.stream) for file in request.files.getlist("files") if file.filename])
+    uploads = receive(db(), [(file.filename, file.stream) for file in request.files.getlist("files") if file.filename])
+    if names := [each.name for each in uploads if each.is_unreadable]:
+        flash(str(_UNREADABLE.format(names=names[:5])), "warning")
+    return uploads
 
 
 def attach_uploads(subject: Any, by_name: Mapping[str, int] | None = None, **details: Any) -> None:

@@ -13,7 +13,6 @@ from app.attachments.models import Attachment
 from app.core.models import Change, ChangeSet
 from app.core.records import Base, OfOffice, OfSlope, Recorded
 from app.core.scope import actor_of
-from app.register.filters import contains
 from app.register.models import Slope
 from importers.values import identifier
 
@@ -124,11 +123,18 @@ def _mentioning(session: Session, word: str) -> Condition:
     priced = [model.__tablename__ for model in models if any(each.is_money for each in model.fields)]
     in_json = json.dumps(word, ensure_ascii=False)[1:-1]
     return or_(
-        contains(cast(ChangeSet.what, String), in_json),
+        _holds(cast(ChangeSet.what, String), in_json),
         *(
-            CHANGE.c.table_name.not_in(priced) & contains(cast(column, String), in_json)
+            CHANGE.c.table_name.not_in(priced) & _holds(cast(column, String), in_json)
             for column in (CHANGE.c.before, CHANGE.c.after)
         ),
-        *(contains(column, word) for column in (ChangeSet.user_name, ChangeSet.reason, CHANGE.c.origin)),
+        *(_holds(column, word) for column in (ChangeSet.user_name, ChangeSet.reason, CHANGE.c.origin)),
         CHANGE.c.slope_id.in_(select(Slope.id).where(Slope.code == identifier(word))),
     )
+
+
+def _holds(column: Any, word: str) -> Condition:
+    """As typed, or as an identifier would be stored. History is too long to try every spelling."""
+    spellings = sorted({word, identifier(word)})
+    match = column.contains if all(each.lower() == each.upper() for each in spellings) else column.icontains
+    return or_(*(match(spelling, autoescape=True) for spelling in spellings))

@@ -26,7 +26,7 @@ from importers.values import Context, read_value
 from rules.text import Text
 
 blueprint = Blueprint("exports", __name__)
-_FILTERS = ("q", "slope", "office", "route", "verdict", "rating", "only", "kind", "state")
+_FILTERS = ("q", "text", "slope", "office", "route", "verdict", "rating", "only", "kind", "state")
 
 
 def _list_url(suffix: str, name: str) -> str | None:

@@ -1,14 +1,17 @@
 """The filters of the slope and anchor lists. The map, the exports and the API take the same ones."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Select, case, false, or_, select
 
 from app.core import clock
+from app.core.searching import contains as contains
 from app.register.models import Anchor, Route, Slope
-from importers.values import identifier
+from importers.columns import Column
+from importers.tables import ANCHORS, SLOPES
+from importers.values import fold, identifier
 from rules.dates import fiscal_year, fiscal_year_end
 from rules.maintenance.scales import Condition
 from rules.text import Text
@@ -36,7 +39,7 @@ SLOPE_FILTERS: dict[str, SlopeFilter] = {
 
 
 def slope_query(filters: Mapping[str, str]) -> Select[Any]:
-    """Selects slopes by q, slope, office, route, condition, verdict and only.
+    """Selects slopes by q, text, slope, office, route, condition, verdict and only.
 
     Retired slopes are included only when asked for.
     """
@@ -44,6 +47,7 @@ def slope_query(filters: Mapping[str, str]) -> Select[Any]:
     for word in _words(filters):
         routes = select(Route.id).where(contains(Route.name, word))
         query = query.where(or_(contains(Slope.code, word), contains(Slope.name, word), Slope.route_id.in_(routes)))
+    query = query.where(*(_described(Slope, SLOPES.columns, word) for word in _words(filters, "text")))
     if verdict := _given(filters, "verdict"):
         query = query.where(Slope.verdict == verdict)
     if condition := _given(filters, "condition"):
@@ -56,13 +60,12 @@ def slope_query(filters: Mapping[str, str]) -> Select[Any]:
 
 
 def anchor_query(filters: Mapping[str, str]) -> Select[Any]:
-    """Selects anchors by q (a number, or a slope's code and a number), slope, office, route, condition, verdict, rating
-    and only.
-    """
+    """Selects anchors by q (a number, or a slope's code and a number), text, and the lists' other filters."""
     query = select(Anchor).join(Anchor.slope).where(*_place(filters))
     if words := _words(filters):
         query = query.where(Anchor.number.in_({identifier(words[-1]), identifier(words[-1]).upper()}))
         query = query.where(*(or_(contains(Slope.code, word), contains(Slope.name, word)) for word in words[:-1]))
+    query = query.where(*(_described(Anchor, ANCHORS.columns, word) for word in _words(filters, "text")))
     for key in ("verdict", "rating"):
         if value := _given(filters, key):
             query = query.where(getattr(Anchor, key) == value)
@@ -79,14 +82,16 @@ def condition_rank(model: type[Slope] | type[Anchor]) -> ColumnElement[int]:
     return case({level.value: level.rank for level in Condition}, value=model.condition)
 
 
-def contains(column: Any, word: str) -> ColumnElement[bool]:
-    """Matches a word as typed, or as an identifier would be stored.
-
-    Ignoring case is slow, so it is done only for words that have case.
-    """
-    spellings = sorted({word, identifier(word)})
-    match = column.contains if all(each.lower() == each.upper() for each in spellings) else column.icontains
-    return or_(*(match(spelling, autoescape=True) for spelling in spellings))
+def _described(model: Any, columns: Iterable[Column], word: str) -> ColumnElement[bool]:
+    """Whether the word is in one of the record's texts, or in the name of one of its choices."""
+    found = []
+    for column in (each for each in columns if each.key in model.__table__.c):
+        if column.kind == "text":
+            found.append(contains(getattr(model, column.key), word))
+        elif column.kind == "choice":
+            named = [key for key, label in column.choices.items() if fold(word) in fold(f"{label.en}/{label.ja}")]
+            found += [getattr(model, column.key).in_(named)] * bool(named)
+    return or_(*found)
 
 
 def _place(filters: Mapping[str, str]) -> list[ColumnElement[bool]]:
@@ -97,8 +102,8 @@ def _place(filters: Mapping[str, str]) -> list[ColumnElement[bool]]:
     return conditions
 
 
-def _words(filters: Mapping[str, str]) -> list[str]:
-    return _given(filters, "q").split()[:5]
+def _words(filters: Mapping[str, str], key: str = "q") -> list[str]:
+    return _given(filters, key).split()[:5]
 
 
 def _given(filters: Mapping[str, str], key: str) -> str:

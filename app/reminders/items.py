@@ -87,10 +87,10 @@ def _tasks(session: Session, until: date, urgent_only: bool) -> Iterator[tuple[i
     query = select(Slope.office_id, *columns, Assignment.account_id, Assignment.planned_on).select_from(Task)
     wanted: Any = Task.kind == "emergency"
     wanted = wanted if urgent_only else or_(wanted, Task.due <= until, Assignment.planned_on.is_not(None))
-    query = query.add_columns(stranded()).join(Task.slope).outerjoin(Assignment, APPLIES)
-    for office_id, slope_id, key, kind, why, path, due, user_id, day, is_stranded in session.execute(
-        query.where(wanted)
-    ):
+    rows: Any = session.execute(
+        query.add_columns(stranded()).join(Task.slope).outerjoin(Assignment, APPLIES).where(wanted)
+    )
+    for office_id, slope_id, key, kind, why, path, due, user_id, day, is_stranded in rows:
         words = sentences([why, *[_PLANNED.format(day=day)] * bool(day), *[_STRANDED] * bool(is_stranded)])
         yield office_id, ReminderItem(slope_id, f"task:{key}:{due}", kind, words, path, due, user_id, day, key)
 

@@ -2,12 +2,13 @@ from typing import Any
 
 from flask import Blueprint, redirect, render_template, request
 from sqlalchemy import select
-from sqlalchemy.orm import contains_eager, joinedload
+from sqlalchemy.orm import joinedload
 
-from app.register.filters import anchor_query, contains, slope_query
+from app.core.searching import contains
 from app.register.lookup import slope_by_code
-from app.register.models import Anchor, Route, Slope
+from app.register.models import Route
 from app.register.pages import anchor_url, slope_url
+from app.search import finding
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db
@@ -21,21 +22,32 @@ SHOWN = 20
 @allow("viewer")
 def results() -> Any:
     words = request.args.get("q", "").replace("\0", "").strip()[:200]
-    if not words:
-        return render_template("search/results.html", words="", slopes=[], routes=[], anchors=[], shown=SHOWN)
-    if exact := slope_by_code(db(), words):
+    if words and (exact := slope_by_code(db(), words)):
         return redirect(slope_url(exact.code))
-    queries = {
-        "slopes": slope_query({"q": words}).order_by(Slope.code),
-        "routes": select(Route)
-        .where(contains(Route.name, words))
-        .options(joinedload(Route.office))
-        .order_by(Route.name),
-        "anchors": anchor_query({"q": words})
-        .options(contains_eager(Anchor.slope))
-        .order_by(Anchor.number, Anchor.slope_id),
-    }
-    found = {key: db().scalars(query.limit(SHOWN + 1)).all() for key, query in queries.items()}
-    if len(found["anchors"]) == 1 and not found["slopes"] and not found["routes"]:
+    found = _found(words) if words else {}
+    if [(key, len(each)) for key, each in found.items() if each] == [("anchors", 1)]:
         return redirect(anchor_url(found["anchors"][0].id))
-    return render_template("search/results.html", words=words, shown=SHOWN, **found)
+    return render_template("search/results.html", words=words, shown=SHOWN, found=found)
+
+
+def _found(words: str) -> dict[str, list[Any]]:
+    """Each record once, in the first group that has it."""
+    routes = select(Route).where(contains(Route.name, words)).options(joinedload(Route.office)).order_by(Route.name)
+    queries = {
+        "slopes": finding.slopes(q=words),
+        "routes": routes,
+        "anchors": finding.anchors(q=words),
+        "retired_slopes": finding.slopes(q=words, only="retired"),
+        "retired_anchors": finding.anchors(q=words, only="retired"),
+        "renamed": finding.renamed_slopes(words),
+        "renumbered": finding.renumbered_anchors(words),
+        "slope_texts": finding.slopes(text=words),
+        "anchor_texts": finding.anchors(text=words),
+    }
+    found: dict[str, list[Any]] = {}
+    for key, query in queries.items():
+        if key.endswith("texts") and found["anchors"]:  # 7-5 is an anchor's number, and no part of a tendon's 12.7-5
+            break
+        seen = {each for group in found.values() for each in group}
+        found[key] = [each for each in db().scalars(query.limit(SHOWN + 1)) if each not in seen]
+    return found

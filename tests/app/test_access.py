@@ -50,7 +50,7 @@ POSTS = {
         "api.post_examinations", "examinations.new", "examinations.edit",
         "checklists.submit_again",
         "checklists.attach", "countermeasures.attach", "emergencies.begin", "field.deliver", "field.settle",
-        "imports.undo", "previews.",
+        "attachment_sorting.", "imports.undo", "previews.",
         "liftoff.attach", "liftoff_forms.edit", "liftoff_forms.new", "survey_forms.examine", "surveys.attach",
         "watch_points.attach", "watch_points.correct", "watch_points.edit", "watch_points.measure", "watch_points.new",
     ),

@@ -47,11 +47,10 @@ def test_an_upload_is_never_served_as_a_page(make, web, session, name):
 
 
 @pytest.mark.one_engine
-@pytest.mark.parametrize(("data", "cause"), [(b"", "is empty"), (photo((900, 900))[:2000], "is a damaged")], ids=len)
-def test_one_bad_file_is_named_and_none_is_attached(make, web, session, data, cause):
+def test_an_empty_file_is_named_and_none_is_attached(make, web, session):
     slope = make.slope()
-    page = send(web("engineer"), "/slopes/S-1/attachments", ("good.jpg", photo()), ("bad.jpg", data))
-    assert f"bad.jpg {cause}" in words(page)
+    page = send(web("engineer"), "/slopes/S-1/attachments", ("good.jpg", photo()), ("bad.jpg", b""))
+    assert "bad.jpg is empty" in words(page)
     assert attachments_of(session, slope) == []
 
 

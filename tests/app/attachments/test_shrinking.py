@@ -65,7 +65,7 @@ def test_clear_deep_and_palette_pictures_keep_their_tone(mode, colour, shown):
 
 
 @pytest.mark.filterwarnings("ignore::PIL.Image.DecompressionBombWarning")
-@pytest.mark.parametrize("size", [(11_000, 11_000), (100_001, 1)])
+@pytest.mark.parametrize("size", [(18_000, 17_000), (100_001, 1)])
 def test_too_many_pixels_are_refused_and_other_files_are_no_pictures(size):
     with pytest.raises(DamagedPicture):
         shrunk(saved(Image.new("1", size), compress_level=1), 100)

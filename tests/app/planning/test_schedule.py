@@ -6,7 +6,7 @@ from icalendar import Calendar
 from openpyxl import load_workbook
 from sqlalchemy import event
 
-from app.accounts.service import ON_DISABLE, user_by_email
+from app.accounts.service import disable, enable, user_by_email
 from app.planning import feed
 from app.planning.tasks import assign
 from tests.support.doors import soup, words
@@ -198,9 +198,8 @@ def test_an_address_ends_when_revoked_replaced_or_its_user_is_disabled(web, make
     assert anyone.get(second).status_code == 404
     third = subscribe(client)
     with make.changing() as changes:
-        changes.update(user := user_by_email(session, user.email), name="Left")
-        for hook in ON_DISABLE:
-            hook(changes, user)
+        disable(changes, user := user_by_email(session, user.email))
+        enable(changes, user)
     assert anyone.get(third).status_code == 404
 
 
