@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session, contains_eager
 from app.assessment.service import Assessment, assess_slope
 from app.assessment.standing import Standing, standing_of
 from app.attachments.models import Attachment
+from app.attachments.service import recency
 from app.core import clock
 from app.exports.conditions import add_anchor
 from app.exports.photos import add_photos
@@ -60,7 +61,7 @@ def anchor_kartes(session: Session, slope: Slope, anchors: Sequence[Anchor]) -> 
         _life(sheet, lives[anchor.id])
         liftoffs.add_provenance(sheet, tests)
         loads.add_chart(sheet, records.get(anchor.id), forecasts.get(anchor.id))
-        add_photos(sheet, session, files[anchor.id], _PHOTOS)
+        add_photos(sheet, session, sorted(files[anchor.id], key=recency), _PHOTOS)
         sheet.notice()
     return book.to_bytes()
 
