@@ -69,6 +69,7 @@ class Walker:
             self._copy(lambda database: response.changed.extend(database.execute(query, (last,))))
             self._copy(self.saved.backup)
             self.written = False
+        shutil.rmtree(self.karte.settings.instance / "signed-out", ignore_errors=True)
         for part, folder in self.folders.items():
             if method == "POST" and part in path:
                 shutil.rmtree(folder)
