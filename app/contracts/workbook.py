@@ -11,11 +11,13 @@ from app.contracts.service import PARTS, Progress
 from app.exports.blanks import GUIDE
 from app.exports.checklist import add_checklist
 from app.exports.tables import add_header_sheet
+from app.exports.watch_sheet import add_watch_sheet
 from app.exports.workbook import WorkbookBuilder, sheet_name
 from app.liftoff.columns import LIFTOFF
 from app.register.models import Anchor
 from app.surveys.columns import EXAMINATIONS
 from app.surveys.models import Survey, SurveyAnchor
+from app.watchpoints.lookup import points_of
 from importers.blanks import blank_mark
 from importers.tables import STANDING_NOTES
 from rules.maintenance.sampling import SURVEYS, natural_order
@@ -36,10 +38,12 @@ _HOW = Text(
 def contract_workbook(session: Session, user: User, lines: Sequence[Progress]) -> bytes:
     book = WorkbookBuilder(TITLE, user.shown_name)
     guide, marks = book.sheet(GUIDE, landscape=True), []
-    for place, line in enumerate((each for each in lines if each.order.kind and each.slope.anchor_count), 1):
+    for place, line in enumerate((each for each in lines if each.order.kind), 1):
         name = sheet_name(f"{place} {line.slope.code}")
         sheet = add_checklist(book.workbook, session, line.slope, None, line.order.kind, name)
         marks.append(blank_mark(cell for row in sheet.iter_rows(values_only=True) for cell in row))
+    if points := points_of(session, [line.slope.id for line in lines if line.order.kind]):
+        add_watch_sheet(book.workbook, points)
     for table in (EXAMINATIONS, LIFTOFF):
         add_header_sheet(book.workbook, table.title, table.columns)
     guide.title(TITLE, user.shown_name)

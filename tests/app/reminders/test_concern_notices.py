@@ -138,6 +138,8 @@ def check_the_summary(session, post):
     make.inspection(known_slope(session, "D-010"), TODAY, "patrol", ground_movement=True)
     sweep(session)
     mails = post.take()
+    planned = mails.pop("inspector@example.jp")  # for overdue work, whose date that release never mentioned
+    assert "This is its planned date" in planned and "Since the upgrade" not in planned
     assert set(mails) == {"engineer@example.jp", "admin@example.jp"}
     new, summary = mails["admin@example.jp"].split("Since the upgrade")
     assert new.startswith("[Anchor Karte] Summary of conditions, Urgent concerns: 1,") and "D-010" in new
