@@ -52,9 +52,9 @@ def coverage_of(
         return key in heads and sighting.seen and (not thorough or sighting.is_complete(heads[key]))
 
     own = {key: inspection.inspected_on for key, sighting in sightings.items() if is_done(sighting)}
+    others = [each for each in map(counted, _others(session, inspection)) if is_done(each)]
     if len(own) == total:
         return Coverage(True, None)
-    others = [each for each in map(counted, _others(session, inspection)) if is_done(each)]
     days: dict[int, date] = dict(own)
     for each in others:
         days[each.anchor_id] = max(each.inspection.inspected_on, days.get(each.anchor_id, date.min))

@@ -144,6 +144,13 @@ def move(changes: Changes, inspection: Inspection, occasion: Occasion) -> None:
     diagnoses = select(model_of("diagnosis")).filter_by(inspection_id=inspection.id, diagnosed_on=was)
     for diagnosis in session.scalars(diagnoses).all():
         changes.update(diagnosis, diagnosed_on=day)
+    visits = select(model_of("watch_visit")).filter_by(slope_id=inspection.slope_id, measured_on=was)
+    if was != day and session.scalar(visits.limit(1)):
+        message = Text(
+            "Watch points were also measured on {day}. Those records keep their date: if it is wrong, correct them.",
+            "{day} には定点の観測記録もあります。その日付は変わらないため、誤りなら修正してください。",
+        )
+        changes.question(message.format(day=was), "inspected_on")
     question_occasion(changes, inspection, is_new=False)
     marks = {key: {"marks": sighting.marks} for key, sighting in sightings_of(session, inspection).items()}
     question_inspection(changes, inspection, marks)

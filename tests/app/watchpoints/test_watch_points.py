@@ -119,3 +119,10 @@ def test_the_pages_keep_a_points_measurements_and_photos_through_the_years(make,
     assert inspector.get(f"{path}/withdraw").status_code == 403
     engineer.submit(f"{path}/withdraw", {"reason": "Another slope's"})
     assert (concerns(make, slope), points_of(session, [slope.id])) == ({}, {})
+
+
+@pytest.mark.one_engine
+def test_correcting_an_inspections_date_points_out_that_days_measurements(load, web):
+    load("S-1,K-1,亀裂,のり肩,R8.10.5,2,")
+    asked = web("inspector").submit("/inspections/1/edit", {"inspected_on": "2026-10-06"})
+    assert "Watch points were also measured on 2026-10-05" in soup(asked).select_one("#questions").text
