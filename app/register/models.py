@@ -134,6 +134,11 @@ class Slope(Recorded, OfOffice, Base):
         """The condition, or None for a retired slope."""
         return None if self.retired_on else self.condition
 
+    @property
+    def pressing(self) -> bool:
+        """Whether its condition calls for action, or a survey or an emergency inspection is open. GeoJSON gives it."""
+        return self.urgency <= PRESSING
+
     def as_row(self) -> dict[str, Any]:
         """Returns the values by the keys of the `slopes` table."""
         names = {
