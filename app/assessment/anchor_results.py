@@ -21,7 +21,7 @@ from rules.maintenance.rating import Finding, Judgement, Onsets, Trigger
 from rules.maintenance.scales import Rating, Verdict
 from rules.text import Text
 
-_VERSION = 1
+_VERSION = 2
 
 
 class AnchorResult(NamedTuple):
@@ -92,7 +92,7 @@ def _from_json(slope_id: int, document: Mapping[str, Any]) -> AnchorResult:
 
 
 def _concern(given: Mapping[str, Any]) -> Concern:
-    values = _with_days(given, "since", "seen_on")
+    values = _with_days(given, "since", "seen_on", "began_on")
     values |= {"message": Text(**given["message"]), "basis": frozenset(given["basis"])}
     values |= {"works": given["works"] and tuple(given["works"]), "others": tuple(given["others"])}
     return Concern(**values)

@@ -46,10 +46,8 @@ _SLOPE_RETIRED = Text(
     "のり面 {code} は {day} に廃止されているため、この記録は一覧に反映されません。のり面番号に誤りはありませんか。",
 )
 _ANCHOR_RETIRED = Text(
-    "Anchor {number} of {code} was retired on {day}, so this record will not count for the slope. Is the date right, "
-    "or was its replacement meant?",
-    "{code} のアンカー {number} は {day} に廃止されているため、この記録はのり面の判定に含まれません。"
-    "日付の誤りや、更新後のアンカーの記録ではありませんか。",
+    "Anchor {number} of {code} was retired on {day}. Is the date right, or was its replacement meant?",
+    "{code} のアンカー {number} は {day} に廃止されています。日付の誤りや、更新後のアンカーの記録ではありませんか。",
 )
 _BEYOND_STRENGTH = Text(
     "{load} kN is more than the tendon can carry ({ultimate} kN). Was {tenth} kN meant, or another tendon or unit?",

@@ -35,7 +35,8 @@ def works_by_slope(works: Sequence[Work]) -> defaultdict[int, list[concerns.Work
     found = defaultdict(list)
     for measure, treatments in works:
         anchor_ids, days = frozenset(each.anchor_id for each in treatments), (measure.planned_on, measure.due_on)
-        work = concerns.Work(_task_key(measure), measure.kind, anchor_ids, *days, measure.completed_on)
+        built_for = frozenset(each.anchor_id for each in treatments if each.new_anchor_id)
+        work = concerns.Work(_task_key(measure), measure.kind, anchor_ids, *days, measure.completed_on, built_for)
         found[measure.slope_id].append(work)
     return found
 

@@ -88,6 +88,7 @@ def from_grades(anchor_id: int, grades: Sequence[Graded], message: Text) -> Conc
     if (cause := cause_of_grade(grade)) is None:
         return None
     spell = list(takewhile(lambda each: cause_of_grade(each.grade) == cause, reversed(grades)))
+    out_of_grade_a = list(takewhile(lambda each: cause_of_grade(each.grade), reversed(grades)))
     return Concern(
         f"liftoff:{anchor_id}",
         cause,
@@ -99,6 +100,7 @@ def from_grades(anchor_id: int, grades: Sequence[Graded], message: Text) -> Conc
         works=works_for_load(grade.side == "high"),
         weak=grade.side == "low",
         alert=grade.calls_for_measures,
+        began_on=out_of_grade_a[-1].on,
     )
 
 
@@ -167,6 +169,7 @@ def _findings(judgement: Judgement, own: list[Finding], pack: Pack) -> Concern:
         works=works_for_load(bool(codes & set(_HIGH))) if codes & set(_LOW + _HIGH) else ANY_WORK,
         weak=bool(own) and all(each.code in _LOW for each in own),
         ongoing=len(seen) < len(leading),
+        began_on=judgement.onsets.finding,
     )
 
 

@@ -70,7 +70,7 @@ CAUSES = {
     "survey_verdict": Cause(
         Text("Survey verdict", "要調査の判定"), "survey", ANY_WORK, False, True, "schedule.survey_days"
     ),
-    "finding": Cause(Text("Minor finding", "軽微な変状"), "investigate", ANY_WORK, surveyed=True),
+    "finding": Cause(Text("Finding rated II or III", "評価Ⅱ・Ⅲの変状"), "investigate", ANY_WORK, surveyed=True),
     "site": Cause(Text("Site conditions", "立地条件"), "review"),
     "widespread": Cause(Text("Widespread damage", "広範囲の変状"), "investigate", ANY_WORK, surveyed=True),
     "rupture_load": Cause(Text("Risk of rupture", "破断のおそれ"), "secure", RELIEVING, surveyed=True),

@@ -27,6 +27,7 @@ class Concern(NamedTuple):
     others: tuple[int, ...] = ()  # the anchors that share a concern of the slope
     task: str | None = None  # the key of the task that answers it, where its source knows one
     days: str | None = None  # the pack's key for its deadline, if not that of its cause
+    began_on: date | None = None  # when the same matter arose with a milder cause, if before `since`
 
     @property
     def last_seen(self) -> date:
@@ -42,6 +43,7 @@ class Work(NamedTuple):
     planned_on: date
     due_on: date
     completed_on: date | None = None
+    built_for: frozenset[int] = frozenset()  # the anchors for which it put a new one into the register
 
 
 class Decision(NamedTuple):

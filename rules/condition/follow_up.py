@@ -20,6 +20,11 @@ _RETIRED = Text(
     "The anchor has been retired, but not replaced. Once the slope is safe without it, close this concern.",
     "このアンカーは廃止されましたが、更新されていません。のり面の安全を確認したうえで、懸念事項を終了してください。",
 )
+_REPLACED = Text(
+    "The anchor was replaced on {day}, before this record. Check both dates, and whether the new anchor was meant.",
+    "このアンカーは {day} に更新済みですが、この記録はそれより後のものです。"
+    "日付の誤りや、更新後のアンカーの記録でないか確認してください。",
+)
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,7 @@ def follow_up(concerns: Iterable[Concern], now: Circumstances) -> FollowUp:
         states.append(_takeover(old, now.takeover_on, latest.get("takeover"), now))
     states = [_with_step(state, latest.get(state.concern.key), now) for state in states]
     states.sort(key=lambda state: (state.level.rank, state.due or date.max, state.concern.anchor_id or 0))
-    return FollowUp(states, _tasks(states, now))
+    return FollowUp(_with_one_advice(states), _tasks(states, now))
 
 
 def _continued(concern: Concern, now: Circumstances) -> Concern:
@@ -98,11 +103,16 @@ def _completed(works: Iterable[Work], since: date) -> date | None:
     return max((work.completed_on for work in works if work.completed_on and work.completed_on >= since), default=None)
 
 
+def _replaced_on(concern: Concern, now: Circumstances) -> date | None:
+    """An anchor that the register has in service again answers for itself."""
+    return _completed(_works_on(concern, now, ["replace"]), date.min) if concern.anchor_id in now.retired else None
+
+
 def _after_work(concern: Concern, now: Circumstances) -> Concern | None:
     """None where completed work has cured it. Repairs and new lock-offs have had their effect on the evidence."""
     if not now.works:
         return concern
-    if concern.anchor_id and _completed(_works_on(concern, now, ["replace"]), date.min):
+    if (replaced_on := _replaced_on(concern, now)) and concern.last_seen <= replaced_on:
         return None
     if CAUSES[concern.cause].cured_by_work:
         # Upkeep that was done during a survey is not the measure that its conclusion then calls for.
@@ -110,7 +120,8 @@ def _after_work(concern: Concern, now: Circumstances) -> Concern | None:
         works = [work for work in works if work.kind not in _UPKEEP or (work.completed_on or date.min) >= concern.since]
         if _completed(works, concern.last_seen):
             return None
-    if concern.weak and (day := _completed(_works_on(concern, now, ["add"]), concern.since)):
+    beside = [work for work in _works_on(concern, now, ["add"]) if concern.anchor_id in work.built_for]
+    if concern.weak and (day := _completed(beside, concern.since)):
         message = sentences([concern.message, _MADE_UP.format(day=day)])
         return concern._replace(cause="made_up", message=message, alert=False)
     return concern
@@ -119,7 +130,7 @@ def _after_work(concern: Concern, now: Circumstances) -> Concern | None:
 def _decided(concern: Concern, decision: Decision | None, now: Circumstances) -> ConcernState:
     """A decision covers what the engineer saw. Anything new, worse or seen again since then counts at once."""
     raised = level_of(concern.cause, now.pack)
-    if decision is None or concern.since > decision.on or (decision.review_on or date.max) <= now.today:
+    if decision is None or not _holds(decision, concern, raised, now.today):
         return ConcernState(concern, raised, raised)
     seen_again = concern.last_seen > decision.on
     is_new = not concern.basis <= decision.basis or raised.rank < decision.raised_level.rank
@@ -129,6 +140,15 @@ def _decided(concern: Concern, decision: Decision | None, now: Circumstances) ->
         unsure = seen_again or raised is Condition.UNKNOWN
         level = condition_of([decision.level, *[Condition.WATCH] * unsure])
     return ConcernState(concern, level, raised, decision if level is decision.level and level is not raised else None)
+
+
+def _holds(decision: Decision, concern: Concern, raised: Condition, today: date) -> bool:
+    """Neither worse evidence nor a review date lowers a level that was raised. One that was lowered never raises."""
+    if decision.level.rank < decision.raised_level.rank and decision.level.rank < raised.rank:
+        return (concern.began_on or concern.since) <= decision.on
+    if decision.raised_level.rank < decision.level.rank < raised.rank:
+        return False
+    return concern.since <= decision.on and today < (decision.review_on or date.max)
 
 
 def _outlives_anchor(state: ConcernState) -> bool:
@@ -158,7 +178,8 @@ def _takeover(old: list[ConcernState], day: date, decision: Decision | None, now
 def _with_step(state: ConcernState, latest: Decision | None, now: Circumstances) -> ConcernState:
     concern = state.concern
     if concern.anchor_id in now.retired:
-        state = state._replace(concern=concern._replace(message=sentences([concern.message, _RETIRED])))
+        gone = _REPLACED.format(day=day) if (day := _replaced_on(concern, now)) else _RETIRED
+        state = state._replace(concern=concern._replace(message=sentences([concern.message, gone])))
     if state.level is Condition.SOUND:
         return state
     inspections = [key for key in ("periodic", "initial") if key in now.tasks]
@@ -169,6 +190,8 @@ def _with_step(state: ConcernState, latest: Decision | None, now: Circumstances)
         task = next((key for key in (concern.task, *inspections) if key in now.tasks), None)
         return state._replace(step=CAUSES[concern.cause].step, due=now.tasks[task] if task else None, task=task)
     step, due, task = _next_step(state, latest, now)
+    if state.decision and (review_on := state.decision.review_on) and review_on <= now.today:
+        step, due, task = "review", min(due, review_on), None
     if step == "reconsider":
         message = sentences([state.concern.message, _UNSETTLED.format(day=now.conclusions[None].on)])
         state = state._replace(concern=state.concern._replace(message=message, alert=True))
@@ -218,6 +241,17 @@ def _stage(state: ConcernState, latest: Decision | None, now: Circumstances) -> 
         stages.append((latest.review_on, "review"))
     start, step = max(reversed(stages), key=lambda stage: stage[0])
     return step, start, len(stages) == 1
+
+
+def _with_one_advice(states: Sequence[ConcernState]) -> list[ConcernState]:
+    """A minor matter does not wait for the next inspection where its anchor needs action. The worst come first."""
+    gravest = {state.concern.anchor_id: state for state in reversed(states) if state.level.calls_for_action}
+    return [
+        state._replace(step=lead.step, due=lead.due, task=lead.task)
+        if state.level is Condition.WATCH and state.concern.anchor_id and (lead := gravest.get(state.concern.anchor_id))
+        else state
+        for state in states
+    ]
 
 
 def _tasks(states: Sequence[ConcernState], now: Circumstances) -> dict[str, Due]:

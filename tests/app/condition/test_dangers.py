@@ -305,3 +305,40 @@ def test_a_standby_design_is_judged_by_its_own_check(make):
     for number in ("1-1", "1-2", "2-1"):
         examine(make, slope, number, LATER, corrosion="broken")
     assert "would pass the limit" in concerns(make, slope)["standby"].message.en
+
+
+@single
+def test_added_work_that_built_no_anchor_makes_up_for_nothing(make, slope):
+    examine(make, slope, "1-1", LATER, corrosion="broken")
+    work(make, slope, "add", ["1-1"], TODAY)
+    assert (slope.condition, concerns(make, slope)["severed 1-1"].step) == ("urgent", "confirm")
+    work(make, slope, "add", ["1-1"], TODAY, number="A1", lockoff_kn=400)
+    assert set(concerns(make, slope)) == {"made_up 1-1", "uninspected"}
+
+
+@single
+def test_a_replacement_ends_nothing_that_was_seen_after_it(make, slope):
+    lift(make, slope, "1-1", 5, LATER)
+    work(make, slope, "replace", ["1-1"], date(2016, 11, 20), number="1-1R", lockoff_kn=400)
+    assert slope.condition == "urgent"
+    assert "replaced on 2016-11-20, before this record" in concerns(make, slope)["rating_i 1-1"].message.en
+
+
+@single
+def test_a_replaced_anchor_that_is_put_back_in_service_has_its_concerns_again(make, slope):
+    lift(make, slope, "1-1", 5, LATER)
+    work(make, slope, "replace", ["1-1"], LATER, number="1-1R", lockoff_kn=400)
+    assert set(concerns(make, slope)) == {"uninspected"}
+    anchor = edit(make, slope, "1-1", retired_on=None)
+    assert (anchor.rating, anchor.condition) == ("I", "urgent")
+
+
+@single
+def test_one_overload_is_not_both_to_be_surveyed_at_once_and_left_for_five_years(make, slope):
+    lift(make, slope, "1-1", 508, LATER)
+    make.inspection(slope, LATER, "patrol", {"1-2": ["cap_bolts"]})
+    assert {name: (each.level, each.step, each.due) for name, each in concerns(make, slope).items()} == {
+        "rating_i 1-1": ("urgent", "urgent_survey", LATER + timedelta(7)),
+        "drifting_load 1-1": ("watch", "urgent_survey", LATER + timedelta(7)),
+        "finding 1-2": ("watch", "watch", date(2031, 10, 5)),
+    }

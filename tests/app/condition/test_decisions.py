@@ -151,3 +151,35 @@ def test_each_change_of_condition_is_logged_with_its_cause(make, slope, session)
         ("unknown", "urgent", "Anchor rated I"),
         ("urgent", "sound", "Ended: Anchor rated I"),
     ]
+
+
+@single
+def test_worse_evidence_does_not_lower_a_raised_level(make, travel):
+    slope = make.slope()
+    make.inspection(slope, DAY, found={"1-1": ["cap_damaged"]})
+    lift(make, slope, "1-2", 300, DAY)
+    close(make, slope, "finding 1-1", "urgent")
+    close(make, slope, "drifting_load 1-2", "urgent")
+    travel(datetime(2026, 12, 22, 10))
+    make.inspection(slope, TODAY + timedelta(1), "patrol", {"1-1": ["plate_leak"]})
+    lift(make, slope, "1-2", 150, TODAY + timedelta(1))
+    assert {concerns(make, slope)[name].level for name in ("survey_verdict 1-1", "poor_load 1-2")} == {"urgent"}
+
+
+@single
+def test_a_raised_level_stands_on_its_review_date_and_asks_for_the_review(make, session, travel):
+    slope, review_on = make.slope(), date(2027, 2, 1)
+    make.inspection(slope, DAY, found={"1-1": ["cap_bolts"]})
+    close(make, slope, "finding 1-1", "action", review_on)
+    travel(datetime(2027, 2, 1, 0))
+    refresh_waiting(session)
+    concern = concerns(make, slope)["finding 1-1"]
+    assert (slope.condition, concern.step, concern.due) == ("action", "review", review_on)
+
+
+@single
+def test_a_lowered_level_does_not_outlast_the_repair_of_its_cause(make, slope):
+    make.inspection(slope, LATER, "patrol", {"1-1": ["plate_stained"]})
+    close(make, slope, "rating_i 1-1", "action")
+    work(make, slope, "repair", ["1-1"], TODAY, closes=["plate_rotates"])
+    assert slope.condition == "watch"

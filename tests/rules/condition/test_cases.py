@@ -137,8 +137,8 @@ def test_a_closed_safety_factor_opens_again_as_it_falls(now, level):
     [(0, "add", [("made_up", "watch", None)]), (520, "add", [("rating_i", "urgent", 7)]), (520, "replace", [])],
 )
 def test_added_anchors_make_up_for_a_lost_load_but_relieve_no_overload(load, kind, expected):
-    work = Work("countermeasure:1", kind, frozenset([1]), day(1), day(5), day(5))
-    assert outcome(of_anchor(lifted(0, load)), works=[work]) == expected
+    work = Work("countermeasure:1", kind, frozenset([1]), day(1), day(5), day(5), frozenset([1]))
+    assert outcome(of_anchor(lifted(0, load)), works=[work], retired=[1] * (kind == "replace")) == expected
 
 
 def test_an_office_can_set_levels_and_days_but_cannot_call_danger_mild():
