@@ -13,8 +13,10 @@ from app.diagnoses.models import Diagnosis
 from app.diagnoses.service import diagnoses_of, save_diagnosis
 from app.register.lookup import batches
 from app.register.models import Slope
+from app.register.plausibility import question_lost_news
 from app.register.tables import ImportContext
 from importers.rows import Row, TableRows
+from rules.condition.slopes import softens
 from rules.maintenance.sampling import natural_order
 from rules.text import Text
 
@@ -35,7 +37,7 @@ def load_diagnoses(loading: ImportContext, rows: TableRows) -> None:
         for diagnosis in diagnoses_of(loading.session, batch):
             stored[diagnosis.slope_id, diagnosis.diagnosed_on].append(diagnosis)
         for slope in loading.session.scalars(select(Slope).where(Slope.id.in_(batch))).all():
-            for day, lines in days[slope.id].items():
+            for day, lines in sorted(days[slope.id].items()):  # so that a history overrides nothing
                 _load_day(loading, rows, slope, lines, stored[slope.id, day])
 
 
@@ -63,6 +65,8 @@ def _load_day(loading: ImportContext, rows: TableRows, slope: Slope, lines: list
     for row, values in changed:
         with loading.saving(rows, row):
             known = others.pop(0) if others else None
+            if known and softens(values["grade"], known.grade):
+                question_lost_news(loading.changes, slope, "grade", GRADES[known.grade], known.diagnosed_on)
             saved = save_diagnosis(loading.changes, slope, known, values, rows.origin(row))
             loading.count(known is None, known is not None)
             day += [] if known else [saved]

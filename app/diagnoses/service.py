@@ -12,8 +12,9 @@ from app.diagnoses.columns import GRADES
 from app.diagnoses.models import Diagnosis
 from app.inspections.models import Inspection
 from app.register.models import Slope
-from app.register.plausibility import question_day
+from app.register.plausibility import question_day, question_lost_news
 from importers.tables import SLOPES
+from rules.condition.slopes import softens
 from rules.text import Text
 
 _OTHER_SCALE = Text(
@@ -33,6 +34,11 @@ def save_diagnosis(
     if "grade" in changed and slope.network and not changed["grade"].startswith(slope.network):
         network = SLOPES.by_key["network"].choices[slope.network]
         changes.question(_OTHER_SCALE.format(code=slope.code, network=network, grade=GRADES[changed["grade"]]), "grade")
+    if changed.keys() & {"grade", "diagnosed_on"}:
+        grade, day = (values.get(key) or getattr(diagnosis, key) for key in ("grade", "diagnosed_on"))
+        others = [each for each in diagnoses_of(changes.session, [slope.id]) if each is not diagnosis]
+        if others and others[-1].diagnosed_on > day and softens(others[-1].grade, grade):
+            question_lost_news(changes, slope, "diagnosed_on", GRADES[grade], day, others[-1].diagnosed_on)
     if diagnosis is None:
         return changes.create(Diagnosis, origin, slope_id=slope.id, **values)
     changes.update(diagnosis, origin, **values)

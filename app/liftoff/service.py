@@ -11,11 +11,12 @@ from app.core.scope import actor_of
 from app.liftoff import signed
 from app.liftoff.columns import LIFTOFF
 from app.liftoff.models import LiftoffTest
-from app.liftoff.results import FACTS, facts_of
+from app.liftoff.results import FACTS, facts_of, results_of_anchor, standing, subject_of
 from app.register.models import Anchor
-from app.register.plausibility import question_day, question_load
+from app.register.plausibility import office_pack, question_day, question_load, question_lost_news
 from rules.liftoff.curves import MOST_READINGS
 from rules.liftoff.fit import fit_chosen, fit_curve
+from rules.liftoff.grades import grade_residual
 from rules.text import Refusal, Text
 
 _UNCORRECTED = dict.fromkeys(
@@ -61,7 +62,9 @@ def save_test(
         columns["fit"] = ((fits or {}).get(curve) or fit_curve(curve).as_json()) if curve else None
     _question(changes, anchor, known, columns)
     if test is None:
-        return changes.create(LiftoffTest, origin, slope_id=anchor.slope_id, anchor_id=anchor.id, **columns)
+        test = changes.create(LiftoffTest, origin, slope_id=anchor.slope_id, anchor_id=anchor.id, **columns)
+        _question_overridden(changes, anchor, test)
+        return test
     changed = signed.changed_facts(known, values)
     if changed and test.corrected_outcome:
         _require_engineer(changes)
@@ -173,6 +176,21 @@ def _question(changes: Changes, anchor: Anchor, known: Mapping[str, Any], column
     if not question_load(changes, anchor, new.get("residual_kn"), "residual_kn") and "fit" in new:
         shown = new["fit"].get("knee_kn") or new["fit"]["highest_kn"]
         question_load(changes, anchor, Decimal(f"{shown:.1f}"), "load_kn")
+
+
+def _question_overridden(changes: Changes, anchor: Anchor, test: LiftoffTest) -> None:
+    """Questions a new test that calls for measures, where a later one is milder and no lock-off lies between them."""
+    load, pack = test.residual_kn or (test.fit or {}).get("knee_kn"), office_pack(changes, anchor.slope.office_id)
+    limits = subject_of(anchor, anchor.lockoff_load_kn).limits
+    if load and (grade := grade_residual(Decimal(str(load)), limits, pack).grade) and not grade.calls_for_measures:
+        return  # as most are, so a long file costs no query for them
+    later = select(LiftoffTest.id).filter_by(anchor_id=anchor.id).where(LiftoffTest.tested_on > test.tested_on)
+    if not changes.session.scalar(later.limit(1)):
+        return
+    results = results_of_anchor(changes.session, anchor)
+    own, last = next(each for each in results if each.test is test), standing(results).get(anchor.id)
+    if own.calls_for_measures and not own.superseded_on and last and not last.calls_for_measures:
+        question_lost_news(changes, anchor, "tested_on", own.reading.words, own.tested_on, last.tested_on)
 
 
 def _check(test: Mapping[str, Any]) -> None:

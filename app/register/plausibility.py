@@ -7,6 +7,8 @@ from functools import lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from sqlalchemy import select
+
 from app.core import clock
 from app.core.history import Changes
 from app.register.models import Anchor, Slope
@@ -14,6 +16,7 @@ from app.register.packs import packs
 from importers.prefectures import misplaced
 from rules.maintenance.plausibility import earliest_day, far_ahead, load_slip, period_start
 from rules.maintenance.sampling import natural_order
+from rules.maintenance.scales import Condition
 from rules.pack import Pack
 from rules.tendons import tendon_of
 from rules.text import Text
@@ -69,6 +72,26 @@ _RETIRED_FIRST = Text(
     "It is retired on {day}, before it was built ({built}). Are both dates right?",
     "廃止日（{day}）が施工（{built}）より前です。日付に誤りはありませんか。",
 )
+_STILL_PRESSING = Text(
+    "It still has concerns that call for action. Retiring it removes them from every list and reminder. Is it really "
+    "out of this office's care?",
+    "対応が必要な懸念事項が残っています。廃止すると、一覧や通知に表示されなくなります。"
+    "管理対象から外して差し支えありませんか。",
+)
+_BACK_IN_SERVICE = Text(
+    "It was retired on {day}, and this puts it back in service. Is the date of retirement meant to be blank?",
+    "{day} に廃止済みですが、供用中に戻ります。廃止日を空欄にして差し支えありませんか。",
+)
+_OVERRIDDEN = Text(
+    "This record of {day} ({said}) will not count for today's condition, because the one of {later} is milder. Are "
+    "both dates right?",
+    "{day} の記録（{said}）は、より新しい {later} の記録の方が軽いため、現在の状態には反映されません。"
+    "両方の日付に誤りはありませんか。",
+)
+_TAKEN_BACK = Text(
+    "This takes back what is on record for {day} ({said}). Was that a mistake?",
+    "{day} の登録済みの記録（{said}）が取り消されます。元の記録が誤りだったということでよろしいですか。",
+)
 _OF_SLOPE = Text("Slope {code}: {doubt}", "のり面 {code}：{doubt}")
 _OF_ANCHOR = Text("Anchor {number} of {code}: {doubt}", "{code} のアンカー {number}：{doubt}")
 _NAMED = 10
@@ -114,6 +137,18 @@ def question_load(changes: Changes, anchor: Anchor, load_kn: Decimal | None, fie
     return doubt is not None
 
 
+def question_lost_news(
+    changes: Changes, subject: Slope | Anchor, field: str, said: Text, day: date, later: date | None = None
+) -> None:
+    """Questions bad news that a record of a `later` day overrides or, without one, that a correction takes back."""
+    doubt = _OVERRIDDEN.format(day=day, said=said, later=later) if later else _TAKEN_BACK.format(day=day, said=said)
+    if isinstance(subject, Anchor):
+        doubt = _OF_ANCHOR.format(code=subject.slope.code, number=subject.number, doubt=doubt)
+        changes.question(doubt, field, subject.id)
+    else:
+        changes.question(_OF_SLOPE.format(code=subject.code, doubt=doubt), field)
+
+
 def question_slope(changes: Changes, stored: Values | None, columns: Values) -> None:
     """Questions implausible values of a slope.
 
@@ -123,6 +158,10 @@ def question_slope(changes: Changes, stored: Values | None, columns: Values) -> 
     pack = office_pack(changes, slope.get("office_id"))
     for key, doubt in _life_doubts(slope.get("completed_on"), "completed_on", slope.get("retired_on"), changed, pack):
         changes.question(_OF_SLOPE.format(code=slope["code"], doubt=doubt), key)
+    if stored and "retired_on" in changed and not stored["retired_on"]:
+        condition = changes.session.scalar(select(Slope.condition).where(Slope.code == stored["code"]))
+        if condition and Condition(condition).calls_for_action:
+            changes.question(_OF_SLOPE.format(code=slope["code"], doubt=_STILL_PRESSING), "retired_on")
     if not changed.isdisjoint(_PLACE) and (outside := misplaced(*map(slope.get, _PLACE))):
         changes.question(_OF_SLOPE.format(code=slope["code"], doubt=outside), "latitude")
 
@@ -141,6 +180,8 @@ def question_anchor(changes: Changes, slope: Any, stored: Values | None, columns
     if "installed_on" in changed or "retired_on" in changed:
         built = anchor.get("installed_on") or slope.completed_on
         doubts = [*_life_doubts(built, "installed_on", anchor.get("retired_on"), changed, pack), *doubts]
+    if stored and stored["retired_on"] and not anchor["retired_on"]:
+        doubts = [("retired_on", _BACK_IN_SERVICE.format(day=stored["retired_on"])), *doubts]
     for key, doubt in doubts:
         changes.question(_OF_ANCHOR.format(code=slope.code, number=anchor["number"], doubt=doubt), key)
     if stored is None and slope.retired_on:

@@ -17,7 +17,7 @@ from rules.maintenance.sampling import natural_order
 
 def load_examinations(loading: ImportContext, rows: TableRows) -> None:
     """Loads the table. An examination is known by its anchor, day and part."""
-    for row in rows.rows:
+    for row in sorted(rows.rows, key=lambda row: row.values["examined_on"]):  # so that a history overrides nothing
         day, part = row.values["examined_on"], row.values["part"]
         if not (ids := loading.anchor_ids(rows, row)) or not loading.is_first(rows, row, "anchor", ids, day, part):
             continue

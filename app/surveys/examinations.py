@@ -10,9 +10,10 @@ from sqlalchemy.orm import Session
 from app.attachments.service import attachments_of
 from app.core.history import Changes
 from app.register.models import Anchor
-from app.register.plausibility import question_day
+from app.register.plausibility import question_day, question_lost_news
 from app.surveys.columns import OBSERVATIONS
 from app.surveys.models import Examination, Survey, SurveyAnchor
+from rules.condition.anchors import TENDON_DAMAGE, is_milder
 from rules.maintenance.sampling import SURVEYS
 from rules.text import Refusal, Text
 
@@ -55,6 +56,7 @@ def save_examination(
         if examination_on(session, anchor, whole["kind"], day):
             raise Refusal(_TAKEN.format(number=anchor.number), "examined_on")
         question_day(changes, anchor.slope, day, "examined_on", [anchor])
+    _question_damage(changes, anchor, known, whole)
     query = select(Survey).filter_by(slope_id=anchor.slope_id, concluded_on=None)
     survey = session.scalar(query.where(Survey.started_on <= day))
     columns = {**values, "survey_id": survey and survey.id}
@@ -80,6 +82,23 @@ def gather(changes: Changes, survey: Survey) -> None:
     for examination in changes.session.scalars(query.where(Examination.examined_on >= survey.started_on)).all():
         changes.update(examination, survey_id=survey.id)
         _list_anchor(changes, survey, examination)
+
+
+def _question_damage(changes: Changes, anchor: Anchor, known: Examination | None, whole: Mapping[str, Any]) -> None:
+    """Questions damage to the tendon that this write takes back, or that a later examination overrides."""
+    day = whole["examined_on"]
+    for column in OBSERVATIONS:
+        key, old, new = column.key, getattr(known, column.key, None), whole[column.key]
+        if known and old and is_milder(key, new, old):
+            question_lost_news(changes, anchor, key, column.choices[old], known.examined_on)
+        elif (key, new) in TENDON_DAMAGE and (known is None or (old, known.examined_on) != (new, day)):
+            query = select(Examination).filter_by(anchor_id=anchor.id, kind=whole["kind"])
+            later = changes.session.scalars(
+                query.where(Examination.examined_on > day).order_by(Examination.examined_on)
+            )
+            looks = [each for each in later if each is not known and getattr(each, key)]
+            if looks and is_milder(key, getattr(looks[-1], key), new):
+                question_lost_news(changes, anchor, key, column.choices[new], day, looks[-1].examined_on)
 
 
 def _list_anchor(changes: Changes, survey: Survey, examination: Examination) -> None:

@@ -131,6 +131,12 @@ def from_examinations(anchor_id: int, items: Iterable[Examined]) -> list[Concern
     return concerns
 
 
+def is_milder(item: str, state: str | None, than: str) -> bool:
+    """Returns whether a state of an examined item says less than another that is damage to the tendon."""
+    order = (None, "corroded", "severed")
+    return order.index(TENDON_DAMAGE.get((item, state or ""))) < order.index(TENDON_DAMAGE.get((item, than)))
+
+
 def from_lockoffs(anchor_id: int, first_kn: Decimal | None, lockoffs: Sequence[Lockoff], pack: Pack) -> Concern | None:
     """The lock-off in force, if it lies far under the last plausible one. `lockoffs` come oldest first."""
     plausible, doubted = first_kn, list[Lockoff]()

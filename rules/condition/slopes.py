@@ -88,6 +88,13 @@ def from_diagnoses(diagnoses: Sequence[Diagnosed]) -> Concern | None:
     )
 
 
+def softens(grade: str, other: str) -> bool:
+    """Returns whether a diagnosis is milder than another that calls for action."""
+    order = ("diagnosis_urgent", "diagnosis_action")
+    ranks = [order.index(cause) if (cause := _DIAGNOSES.get(each)) in order else len(order) for each in (grade, other)]
+    return ranks[0] > ranks[1]
+
+
 def from_site(codes: Sequence[str], since: date) -> Concern | None:
     message = Text(
         "The site may shorten the anchors' life: {names}.", "アンカーの健全性に影響する立地条件です：{names}。"

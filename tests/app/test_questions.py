@@ -93,6 +93,36 @@ def test_a_finding_that_a_later_inspection_overrides(table, make, slope):
     assert "on 1-1 will not show as current, because the inspection of 2026-12-21" in result.said["C3"]
 
 
+@pytest.mark.parametrize(
+    ("header", "good", "bad"),
+    [
+        (LIFT, "S-1,1-1,{},390", "S-1,1-1,{},0"),
+        (SEEN, "S-1,1-1,{},exposure,none", "S-1,1-1,{},exposure,broken"),
+        (GRADE, "S-1,{},I", "S-1,{},IV"),
+    ],
+)
+def test_other_bad_news_that_a_later_record_overrides(table, slope, header, good, bad):
+    assert "?" not in table(header, bad.format("2020-03-02"), good.format("2026-03-02")).text
+    assert "because the one of 2026-03-02 is milder" in table(header, bad.format("2025-12-01")).text
+    assert "?" not in table(header, bad.format("2025-12-01"), good.format("2024-12-01"), bad.format("2026-12-01")).text
+
+
+@single
+@pytest.mark.parametrize(
+    ("first", "second", "asked"),
+    [
+        ((SEEN, "S-1,1-1,2026-11-02,exposure,broken"), (f"{SEEN},water", "S-1,1-1,2026-11-02,exposure,,none"), "takes"),
+        ((GRADE, "S-1,2026-11-02,IV"), (GRADE, "S-1,2026-11-02,I"), "takes back"),
+        ((GRADE, "S-1,2026-11-02,IV"), ("slope,retired_on", "S-1,2026-12-01"), "still has concerns"),
+        ((GRADE, "S-1,2026-11-02,I"), ("slope,anchor,retired_on", "S-1,1-3,"), "back in service"),
+    ],
+)
+def test_a_file_that_undoes_what_is_on_record(table, slope, first, second, asked):
+    table(*first)
+    assert asked in table(*second).text
+    assert asked not in table(*second).text
+
+
 def test_a_clean_inspection_after_a_recent_rating_one_that_nobody_repaired(table, make, slope):
     found = {"1-1": ["head_ejected"], "1-2": ["head_ejected"]}
     make.inspection(slope, date(2026, 10, 5), found=found)
