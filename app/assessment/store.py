@@ -110,7 +110,7 @@ def _concern(slope_id: int, state: ConcernState) -> dict[str, Any]:
     return {
         "slope_id": slope_id,
         **{key: getattr(concern, key) for key in ("key", "cause", "anchor_id", "since", "message", "path", "alert")},
-        "basis": sorted(concern.basis),
+        "basis": sorted(concern.shown),
         "works": list(concern.works or CAUSES[concern.cause].works),
         "level": state.level.value,
         "raised_level": state.raised_level.value,

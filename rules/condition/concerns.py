@@ -7,6 +7,8 @@ from typing import NamedTuple
 from rules.maintenance.scales import Condition, worst
 from rules.text import Text
 
+_SEEN = "seen on "
+
 
 class Concern(NamedTuple):
     """A dated matter that one piece of evidence raises. `follow_up` decides whether it is still open."""
@@ -33,6 +35,11 @@ class Concern(NamedTuple):
     def last_seen(self) -> date:
         return self.seen_on or self.since
 
+    @property
+    def shown(self) -> frozenset[str]:
+        """All that a decision made now would have seen: the basis, and the day of the last sighting."""
+        return self.basis | {f"{_SEEN}{self.seen_on}"} if self.seen_on else self.basis
+
 
 class Work(NamedTuple):
     """A countermeasure, planned or completed."""
@@ -56,6 +63,12 @@ class Decision(NamedTuple):
     raised_level: Condition  # this and the basis are the concern's as the engineer saw it
     basis: frozenset[str] = frozenset()
     review_on: date | None = None  # from this day it no longer holds
+
+    @property
+    def knows_until(self) -> date:
+        """A sighting after this day is news, even one that was made before the decision and entered after it."""
+        seen = [date.fromisoformat(each.removeprefix(_SEEN)) for each in self.basis if each.startswith(_SEEN)]
+        return min([self.on, *seen])
 
 
 class Conclusion(NamedTuple):

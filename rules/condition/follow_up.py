@@ -132,7 +132,7 @@ def _decided(concern: Concern, decision: Decision | None, now: Circumstances) ->
     raised = level_of(concern.cause, now.pack)
     if decision is None or not _holds(decision, concern, raised, now.today):
         return ConcernState(concern, raised, raised)
-    seen_again = concern.last_seen > decision.on
+    seen_again = concern.last_seen > decision.knows_until
     is_new = not concern.basis <= decision.basis or raised.rank < decision.raised_level.rank
     if is_new or (seen_again and raised is Condition.URGENT):
         level = condition_of([raised, decision.level])

@@ -38,7 +38,8 @@ def test_a_closed_concern_keeps_its_verdict_and_returns_when_the_decision_is_wit
 
 @single
 @pytest.mark.parametrize(
-    ("on", "found"), [(TODAY + timedelta(1), "plate_rotates"), (LATER, "head_ejected"), (TODAY, "cap_bolts")]
+    ("on", "found"),
+    [(TODAY + timedelta(1), "plate_rotates"), (LATER, "plate_rotates"), (LATER, "head_ejected"), (TODAY, "cap_bolts")],
 )
 def test_a_closed_concern_opens_when_it_is_seen_again_or_something_is_added(make, slope, travel, on, found):
     close(make, slope, "rating_i 1-1")
