@@ -61,7 +61,7 @@ class Effects:
 
 def effects_of(changes: Changes) -> Effects:
     session = changes.session
-    before = {key: state for key, _, _, state in _states(session, changes.touched)}
+    before = {key: state for key, _, _, state in _states(session, changes.touched, is_before=True)}
     narrow(session, changes.touched)
     changes.settle()
     moves = [
@@ -95,14 +95,23 @@ def fingerprint(loading: ImportContext, answers: list[Any]) -> str:
     return hashlib.sha256(repr((sorted(marks), counts, answers)).encode()).hexdigest()
 
 
-def _states(session: Session, slope_ids: Set[int]) -> list[tuple[tuple[int, int], str, str | None, tuple[Any, ...]]]:
+def _states(
+    session: Session, slope_ids: Set[int], *, is_before: bool = False
+) -> list[tuple[tuple[int, int], str, str | None, tuple[Any, ...]]]:
+    def retired_on(model: type[Slope | Anchor]) -> Any:
+        if not is_before:
+            return model.retired_on
+        # The import has written its dates already, so the earlier ones are read from the real table.
+        real = real_table(session.connection(), Base.metadata.tables[model.__tablename__]).alias()
+        return select(real.c.retired_on).where(real.c.id == model.id).scalar_subquery().label("retired_on")
+
     found: list[Any] = []
     for some in batches(sorted(slope_ids)):
-        query = select(Slope.id, Slope.code, Slope.retired_on, Slope.condition, Slope.verdict, Slope.rating)
+        query = select(Slope.id, Slope.code, retired_on(Slope), Slope.condition, Slope.verdict, Slope.rating)
         slopes = {row.id: row for row in session.execute(query.where(Slope.id.in_(some)))}
         for key, code, retired, condition, *judged in slopes.values():
             found.append(((key, 0), code, None, (None if retired else condition, *judged)))
-        state = (Anchor.retired_on, Anchor.condition, Anchor.verdict, Anchor.rating)
+        state = (retired_on(Anchor), Anchor.condition, Anchor.verdict, Anchor.rating)
         anchors = select(Anchor.slope_id, Anchor.id, Anchor.number, *state).where(Anchor.slope_id.in_(some))
         for slope_id, key, number, retired, condition, *judged in session.execute(anchors):
             slope = slopes[slope_id]

@@ -63,6 +63,22 @@ def test_a_preview_runs_while_the_lock_is_held_and_equals_the_import(make, load,
             )
 
 
+def test_a_preview_shows_what_it_retires_or_brings_back(make, load):
+    make.slope(rows=1, columns=2)
+    load(PATROL.encode())
+
+    def moves(content):
+        found = load(content, dry_run=True, explain=True).effects.moves
+        load(content)
+        return {move.anchor: (move.condition_before, move.condition) for move in found}
+
+    assert moves(b"slope,anchor,retired_on\nS-1,1-1,2026-12-02\n")["1-1"] == ("urgent", None)
+    retired = moves(b"slope,retired_on\nS-1,2026-12-03\n")
+    assert retired.keys() == {None, "1-2"} and all(before and not after for before, after in retired.values())
+    back = moves(b"slope,retired_on\nS-1,\n")
+    assert back.keys() == {None, "1-2"} and all(after and not before for before, after in back.values())
+
+
 def test_the_same_records_can_be_saved_in_the_middle_of_a_preview(make, load, karte, monkeypatch):
     slope, saved = make.slope(), []
 
