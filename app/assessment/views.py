@@ -9,6 +9,7 @@ from app.accounts.models import Office
 from app.accounts.offices import offices
 from app.assessment.packs import adopt_pack, drop_packs
 from app.core.history import changing
+from app.core.locks import Busy
 from app.register.models import RulePack
 from app.register.packs import packs
 from app.web import slots
@@ -70,6 +71,8 @@ def _adopt(office: Office, data: bytes) -> Any:
     try:
         with changing(db(), Text("Load a rule pack", "ルールパックの適用")) as changes:
             pack = adopt_pack(changes, office, data)
+    except Busy:
+        raise  # the form is then held with its files
     except Refusal as refusal:
         flash(str(refusal)[:600], "danger")
     else:

@@ -12,6 +12,7 @@ from app.attachments.photos import Size, photo_copy
 from app.attachments.service import Upload, attach, attachments_of, receive
 from app.core.files import intact_path
 from app.core.history import changing
+from app.core.locks import Busy
 from app.register.models import Anchor
 from app.register.pages import anchor_url, found_slope, slope_url
 from app.web.access import allow, local_path
@@ -99,6 +100,8 @@ def attach_uploads(subject: Any, by_name: Mapping[str, int] | None = None, **det
         with changing(db(), Text("Attach files", "ファイルの添付")) as changes:
             for upload, place in placed:
                 attach(changes, subject, upload, caption=caption, **place)
+    except Busy:
+        raise  # the form is then held with its files
     except Refusal as refusal:
         flash(str(refusal), "danger")
     else:

@@ -66,8 +66,8 @@ class Unavailable(ServiceUnavailable):
 
 
 def setup(app: Flask) -> None:
-    app.register_error_handler(HTTPException, _answer)
-    app.register_error_handler(Refusal, _answer)
+    app.register_error_handler(HTTPException, answer_error)
+    app.register_error_handler(Refusal, answer_error)
     for kind in (OSError, DBAPIError, MemoryError):
         app.register_error_handler(kind, _answer_outage)
 
@@ -93,10 +93,10 @@ def _answer_outage(error: BaseException) -> Any:
     if not (outage := outage_of(error)):
         raise error
     current_app.logger.error("%s %s: %s", request.method, request.endpoint, outage.in_full.en)
-    return _answer(Unavailable(outage.cause))
+    return answer_error(Unavailable(outage.cause))
 
 
-def _answer(error: HTTPException | Refusal) -> Any:
+def answer_error(error: HTTPException | Refusal) -> Any:
     # Werkzeug takes a body that the disk could not hold for a client that hung up.
     if isinstance(error, ClientDisconnected) and error.__context__ and outage_of(error.__context__):
         return _answer_outage(error.__context__)

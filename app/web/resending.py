@@ -23,10 +23,10 @@ from werkzeug.datastructures import ImmutableMultiDict
 from wtforms import ValidationError
 
 from app.core.files import checksum
-from app.core.locks import patience_of
+from app.core.locks import Busy, patience_of
 from app.web.access import PUBLIC, role_of
 from app.web.context import actor, installation
-from app.web.errors import OTHER_FORMS, PASSWORD_FIELDS
+from app.web.errors import OTHER_FORMS, PASSWORD_FIELDS, answer_error
 from app.web.sent_forms import RECEIPT_LIFETIME, HeldForm, HeldForms, Receipt, ReceiptFile, sweep
 from rules.text import Text
 
@@ -69,6 +69,7 @@ def setup(app: Flask) -> None:
     """
     app.before_request(_receive)
     app.after_request(_keep_receipt)
+    app.register_error_handler(Busy, _hold_upload)
     app.teardown_request(lambda _: g.pop("form_lock", ExitStack()).close())
     app.jinja_env.globals["form_key"] = form_key
 
@@ -165,6 +166,18 @@ def _hold(owner: int | None, key: str, reason: str, earlier: str | None = None) 
         return redirect(page)
     flash(str(_SIGN_IN), "warning")
     return redirect(url_for("accounts.login", next=page))
+
+
+def _hold_upload(busy: Busy) -> Any:
+    """Holds a form with files that found the register busy, since no page can give chosen files back."""
+    if "sending" not in g or not actor().user_id or not any(file.filename for _, file in request.files.items(True)):
+        return answer_error(busy)
+    sending = g.pop("sending")
+    sending.file.write(sending.earlier)
+    if token := g.pop("held", None):  # it is held already, and stays so
+        flash(str(busy), "warning")
+        return redirect(url_for("held_forms.show", token=token))
+    return _hold(actor().user_id, request.form[KEY], "busy")
 
 
 def _take_held(owner: int | None) -> bool:

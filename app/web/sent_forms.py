@@ -83,7 +83,7 @@ class ReceiptFile:
 class HeldForm:
     key: str
     address: str
-    reason: str  # "signed_out", or the outcome of the same form's earlier sending
+    reason: str  # "signed_out", "busy", or the outcome of the same form's earlier sending
     earlier: str | None  # where that one led
     fields: list[tuple[str, str]]
     files: list[tuple[str, str]]  # the field and the file's name

@@ -12,6 +12,7 @@ from sqlalchemy import func, select, text
 
 from app.accounts.credentials import issue_token
 from app.accounts.service import actor_for
+from app.attachments.models import Attachment
 from app.core.history import changing
 from app.core.locks import Busy
 from app.core.models import Change
@@ -25,6 +26,7 @@ from app.reminders.jobs import UrgentWatch
 from rules.text import Refusal, verbatim
 from tests.conftest import START
 from tests.support.doors import fields_of, soup
+from tests.support.pictures import photo
 from tests.support.turns import holding
 
 BUSY = "The register is busy"
@@ -71,6 +73,21 @@ def test_every_door_says_busy_and_the_same_request_works_later(offices, make, we
     assert client.submit("/slopes/N-1/new-anchor", page=soup(form)).status_code == 302
     assert make.anchor(offices[0], "9-1").note == "Long note"
     assert client.post("/field/slopes/N-1/deliveries", data=entry).json["key"] == entry["key"]
+
+
+def test_an_upload_that_finds_the_register_busy_is_held_with_its_files(offices, web, karte, session, impatient):
+    client = web("engineer")
+    form = client.page("/slopes/N-1").select_one("form[action$=attachments]")
+    sent = {**fields_of(form), "caption": "Crack", "files": [(BytesIO(photo()), "a.jpg")]}
+    with holding(karte):
+        held = client.post(form["action"], data=sent).location
+        page = client.page(held)
+        assert "was busy" in page.text and "a.jpg" in page.text
+        assert client.submit(form["action"], page=page).location == held
+    for _ in range(2):
+        client.submit(form["action"], page=page)
+    assert [(each.name, each.caption) for each in session.scalars(select(Attachment))] == [("a.jpg", "Crack")]
+    client.page(held, 404)
 
 
 def test_a_confirmation_that_finds_the_register_busy_keeps_its_files(offices, web, karte, impatient, monkeypatch):
