@@ -16,7 +16,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.assessment.anchor_results import forget_anchors, forget_slopes
-from app.assessment.pipeline import reassess
+from app.assessment.failures import reassess_apart
 from app.core import clock
 from app.core.bulk import batches
 from app.core.features import ROOT
@@ -33,17 +33,19 @@ _PAUSE_S = 0.03  # longer than another process waits between its attempts at the
 Reached = Mapping[int, Collection[int] | None]  # by slope id, some of its anchors, or None for all
 
 
-def refresh(session: Session, slope_ids: Iterable[int], change_set_id: int | None = None) -> None:
+def refresh(
+    session: Session, slope_ids: Iterable[int], change_set_id: int | None = None, *, is_write: bool = False
+) -> None:
     """Assesses these slopes again and stores the results. Call it with the write lock held."""
     with unscoped(session):
         for batch in batches(sorted(slope_ids)):
-            reassess(session, batch, change_set_id)
+            reassess_apart(session, batch, change_set_id, is_write=is_write)
     session.expire_all()
 
 
 def refresh_touched(changes: Changes) -> None:
     _forget(changes.session, changes.reached)
-    refresh(changes.session, changes.touched, changes.id)
+    refresh(changes.session, changes.touched, changes.id, is_write=True)
 
 
 def refresh_after_commit(changes: Changes, reached: Reached) -> None:

@@ -66,6 +66,22 @@ def store(
     _store_anchors(session, outcomes)
 
 
+def store_unassessed(session: Session, slope_id: int, concern: Concern, retry_on: date) -> None:
+    """Adds the concern that a slope could not be assessed. Nothing on it then reads as better than not confirmed."""
+    slopes, anchors, concerns = (Base.metadata.tables[name] for name in ("slope", "anchor", "concern"))
+    connection, unknown = session.connection(), Condition.UNKNOWN
+    others = select(concerns).where(concerns.c.slope_id == slope_id, concerns.c.key != concern.key)
+    added = _concern(slope_id, ConcernState(concern, unknown, unknown, step=CAUSES[concern.cause].step))
+    rows = [added, *({key: row._mapping[key] for key in added} for row in connection.execute(others.order_by("id")))]
+    replace_rows(session, "concern", [slope_id], sorted(rows, key=lambda row: Condition(row["level"]).rank))
+    better, own = [each.value for each in Condition if each.rank > unknown.rank], slopes.c.id == slope_id
+    for table, among in ((slopes, own), (anchors, anchors.c.slope_id == slope_id)):
+        connection.execute(table.update().where(among, table.c.condition.in_(better)).values(condition=unknown.value))
+    urgency = PRESSING + unknown.rank
+    connection.execute(slopes.update().where(own, slopes.c.urgency > urgency).values(urgency=urgency))
+    connection.execute(slopes.update().where(own).values(reassess_on=retry_on))
+
+
 def costly_results(
     judged: Sequence[JudgedSlope],
     evidence: Evidence,

@@ -32,7 +32,7 @@ def save_diagnosis(
     if "diagnosed_on" in changed and "inspection_id" not in changed:  # an inspection's day was questioned already
         question_day(changes, slope, changed["diagnosed_on"], "diagnosed_on")
     if "grade" in changed and slope.network and not changed["grade"].startswith(slope.network):
-        network = SLOPES.by_key["network"].choices[slope.network]
+        network = SLOPES.by_key["network"].choices.get(slope.network, slope.network)
         changes.question(_OTHER_SCALE.format(code=slope.code, network=network, grade=GRADES[changed["grade"]]), "grade")
     if changed.keys() & {"grade", "diagnosed_on"}:
         grade, day = (values.get(key) or getattr(diagnosis, key) for key in ("grade", "diagnosed_on"))

@@ -98,7 +98,7 @@ class Examination(Recorded, OfSlope, Base):
     def concerns(self) -> list[Text]:
         named = Text("{item}: {state}", "{item}：{state}")
         return [
-            named.format(item=column.label, state=column.choices[state])
+            named.format(item=column.label, state=column.choices.get(state, state))
             for column in columns.OBSERVATIONS
             if (state := getattr(self, column.key)) not in (None, next(iter(column.choices)))
         ]

@@ -155,7 +155,7 @@ def _examinations(sheet: SheetBuilder, members: Sequence[SampleAnchor]) -> None:
 def _observed(column: Any, state: str | None) -> Styled:
     if state is None:
         return Styled(Text("Not checked", "未確認"), "unknown")
-    return Styled(column.choices[state], "plain" if state == next(iter(column.choices)) else "warn")
+    return Styled(column.choices.get(state, state), "plain" if state == next(iter(column.choices)) else "warn")
 
 
 def _tests(sheet: SheetBuilder, progress: Progress) -> None:

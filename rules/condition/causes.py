@@ -36,6 +36,10 @@ STEPS = {
         "Wait for the search, which runs by itself. If this stays, tell the administrator",
         "探索は自動で行われます。この表示が続く場合は管理者に連絡する",
     ),
+    "correct_records": Text(
+        "Ask the administrator to run `karte check`, and correct the records that it names",
+        "管理者に `karte check` の実行を依頼し、指摘された記録を訂正する",
+    ),
     "complete_register": Text("Enter the missing figures in the register", "不足している値を台帳に登録する"),
     "check_logger": Text("Check the logger, or import its latest file", "ロガーを点検するか、最新のファイルを取り込む"),
     "inspect": Text("Inspect every item of every anchor", "全数・全項目の点検を行う"),
@@ -121,6 +125,7 @@ CAUSES = {
     "silent": Cause(Text("Instrument silent", "計測途絶"), "check_logger"),
     "ungraded": Cause(Text("Test without a grade", "判定できていない試験"), "review"),
     "unsearched": Cause(Text("Critical circle not yet searched", "臨界円が未探索"), "search"),
+    "unassessed": Cause(Text("Could not be assessed", "判定できないのり面"), "correct_records"),
     "unsure_factor": Cause(Text("Safety factor in doubt", "安全率が不明"), "complete_register"),
 }
 

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 from sqlalchemy import select, text
 
-from app.assessment import cache, cohorts
+from app.assessment import cache, cohorts, failures
 from app.assessment.packs import adopt_pack
 from app.core.database import open_installation
 from app.core.history import changing
@@ -71,7 +71,7 @@ def test_a_pack_assesses_only_the_slopes_that_it_can_affect(make, calls, part, a
     slopes = [make.slope(), make.slope("S-2"), make.slope("S-3", office="South")]
     for slope, code in zip(slopes, ("plate_stained", "cap_bolts!", "cap_bolts"), strict=True):
         make.inspection(slope, found={"1-1": [code]}, loads={"1-1": 390})
-    turns = calls(cache, "reassess")
+    turns = calls(failures, "reassess")
     adopt(make, slopes[0], part)
     assert [each.code for each in slopes if any(each.id in ids for _, ids, _ in turns)] == assessed
     assert (slopes[1].condition == "urgent") is ("cap_bolts" in part)

@@ -8,7 +8,7 @@ from threading import Barrier
 import pytest
 from sqlalchemy import text
 
-from app.assessment import cache
+from app.assessment import cache, failures
 from app.assessment.documents import status
 from app.assessment.pipeline import reassess
 from app.core.database import open_installation
@@ -115,7 +115,7 @@ def test_of_workers_that_start_at_once_only_one_rates_again(make, karte, session
     session.execute(text("UPDATE fact SET value = 'older' WHERE key = 'assessed_with'"))
     session.commit()
     monkeypatch.setattr(cache, "lock", lock_when_all_have_looked)
-    monkeypatch.setattr(cache, "reassess", lambda *given: rated.extend(given[1]) or reassess(*given))
+    monkeypatch.setattr(failures, "reassess", lambda *given: rated.extend(given[1]) or reassess(*given))
     with ThreadPoolExecutor(3) as workers:
         list(workers.map(lambda _: open_installation(karte.settings).engine.dispose(), range(3)))
     assert rated == [slope.id]

@@ -4,15 +4,15 @@ from dataclasses import replace
 from datetime import date
 
 import pytest
-from sqlalchemy import text
+from sqlalchemy import select, text
 from sqlalchemy.exc import IntegrityError
 
 from app.core import enforcement
 from app.core.constraints import applicable, declared
 from app.core.database import open_installation
 from app.core.records import Base
-from app.register.models import Anchor
-from app.surveys.models import Survey
+from app.register.models import Anchor, Slope
+from app.surveys.models import Examination, Survey
 from rules.text import Refusal
 from tests.support.doors import words
 
@@ -148,3 +148,34 @@ def test_stored_nonsense_is_shown_assessed_previewed_corrected_and_voided(inheri
     with make.changing() as changes:
         changes.void(make.anchor(slope, "1-1"))
     assert set(reported(run)) == {("reading", "anchor_id")}
+
+
+def test_a_slope_that_cannot_be_assessed_is_not_confirmed_and_stops_nothing(karte, make, session, run, web, tmp_path):
+    for code in ("S-1", "S-2", "S-3"):
+        make.inspection(make.slope(code))
+    session.rollback()
+    examined = "INSERT INTO examination (slope_id, anchor_id, kind, examined_on, corrosion) VALUES "
+    with karte.engine.begin() as connection:
+        enforcement.remove(connection)
+        connection.execute(text(examined + ", ".join(f"(1, {key}, 'exposure', '2026-11-01', 'tin')" for key in (1, 2))))
+        connection.execute(text("DELETE FROM fact WHERE key IN ('constraints', 'assessed_with')"))
+    first, *others = run("status", "--json").json["slopes"]
+    assert [each["condition"] for each in (first, *others)] == ["unknown", "sound", "sound"]
+    assert {each["condition"] for each in first["anchors"]} == {"unknown"}
+    assert [each["cause"] for each in first["concerns"]] == ["unassessed"]
+    run("backup", tmp_path / "backup.zip")
+    engineer = web("engineer")
+    assert "could not be assessed" in words(engineer.page("/slopes/S-1"))
+    for path in ("/", "/schedule", "/anchors/1", "/examinations/1/edit"):
+        engineer.page(path)
+    for key, condition in ((1, "unknown"), (2, "sound")):
+        with make.changing() as changes:
+            changes.update(make.session.get(Examination, key), corrosion="none")
+        assert make.session.scalar(select(Slope.condition).filter_by(code="S-1")) == condition
+
+
+def test_a_write_whose_assessment_fails_is_not_saved(slope, make, monkeypatch):
+    monkeypatch.setattr("app.assessment.pipeline.review_loads", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError), make.changing() as changes:
+        changes.update(slope, note="Lost")
+    assert slope.note is None
