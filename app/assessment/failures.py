@@ -4,7 +4,8 @@ It is marked as not confirmed and keeps the concerns that it had. Its records ca
 """
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import timedelta
 
 from sqlalchemy import select
@@ -16,8 +17,10 @@ from app.assessment.pipeline import reassess
 from app.assessment.store import store_unassessed
 from app.core import clock
 from app.core.outages import outage_of
+from app.register.models import Slope
+from rules.condition.causes import CAUSES, STEPS
 from rules.condition.concerns import Concern
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, sentences
 
 UNASSESSED = "unassessed"
 _MESSAGE = Text(
@@ -37,7 +40,7 @@ def reassess_apart(session: Session, slope_ids: Sequence[int], change_set_id: in
         reassess(session, slope_ids, change_set_id)
         return
     except Exception as error:
-        if isinstance(error, SQLAlchemyError | Refusal) or outage_of(error):
+        if _has_known_cause(error):
             raise
         if len(slope_ids) == 1:
             marked = select(StoredConcern.since).filter_by(slope_id=slope_ids[0], cause=UNASSESSED)
@@ -49,3 +52,21 @@ def reassess_apart(session: Session, slope_ids: Sequence[int], change_set_id: in
             return
     for half in (slope_ids[: len(slope_ids) // 2], slope_ids[len(slope_ids) // 2 :]):
         reassess_apart(session, half, change_set_id, is_write=is_write)
+
+
+@contextmanager
+def naming_unassessed(session: Session, slope_ids: Sequence[int]) -> Iterator[None]:
+    """Turns a failure to work out these slopes into a refusal that names those which are known to fail."""
+    try:
+        yield
+    except Exception as error:
+        marked = select(Slope.code).join(StoredConcern).where(StoredConcern.cause == UNASSESSED)
+        if _has_known_cause(error) or not (codes := session.scalars(marked.where(Slope.id.in_(slope_ids))).all()):
+            raise
+        said = Text("{codes}: {message}", "{codes}：{message}").format(codes=sorted(codes)[:10], message=_MESSAGE)
+        cure = Text("{step}.", "次の対応：{step}。").format(step=STEPS[CAUSES[UNASSESSED].step])
+        raise Refusal(sentences([said, cure])) from error
+
+
+def _has_known_cause(error: Exception) -> bool:
+    return isinstance(error, SQLAlchemyError | Refusal) or outage_of(error) is not None

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from sqlalchemy.orm import Session
 
 from app.assessment.cohorts import JudgedSlope
+from app.assessment.failures import naming_unassessed
 from app.assessment.pipeline import judge
 from app.register.lookup import batches, rows_of_slopes
 from app.register.models import Anchor, Slope
@@ -84,7 +85,8 @@ def assess_slope(session: Session, slope: Slope, until: date | None = None) -> A
 def assess(session: Session, slope_ids: Iterable[int], until: date | None = None) -> Iterator[Assessment]:
     """Yields the slopes' assessments in the order given. With `until`, they are as at the end of that day."""
     for batch in batches(slope_ids):
-        slopes, anchors = judge(session, batch, until), defaultdict(list)
+        with naming_unassessed(session, batch):
+            slopes, anchors = judge(session, batch, until), defaultdict(list)
         seen = [slope.slope_id for slope in slopes]
         for anchor in map(AnchorRow._make, rows_of_slopes(session, Anchor, AnchorRow._fields, seen)):
             anchors[anchor.slope_id].append(anchor)

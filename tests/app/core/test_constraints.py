@@ -174,6 +174,17 @@ def test_a_slope_that_cannot_be_assessed_is_not_confirmed_and_stops_nothing(kart
         assert make.session.scalar(select(Slope.condition).filter_by(code="S-1")) == condition
 
 
+def test_what_must_judge_such_a_slope_names_it_and_the_cure(karte, slope, make, session, run, web):
+    make.inspection(slope)
+    session.rollback()
+    with karte.engine.begin() as connection:
+        enforcement.remove(connection)
+        connection.execute(text("UPDATE inspection SET kind = 'stroll'"))
+        connection.execute(text("DELETE FROM fact WHERE key IN ('constraints', 'assessed_with')"))
+    assert "S-1: This slope could not be assessed" in run("status", exits=1).stderr
+    assert "karte check" in words(web("engineer").page("/slopes/S-1", 422))
+
+
 def test_a_write_whose_assessment_fails_is_not_saved(slope, make, monkeypatch):
     monkeypatch.setattr("app.assessment.pipeline.review_loads", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError), make.changing() as changes:
