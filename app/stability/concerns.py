@@ -44,9 +44,8 @@ def _beyond_the_surface(studies: Sequence[Study]) -> Iterator[Concern]:
         left_out = any(study.safety and study.safety.holding.unknown for study, _, _ in found)
         message = sentences([*(words for _, words, _ in found), *[_LEFT_OUT] * left_out])
         basis = frozenset(f"{study.section.id}:{token}" for study, _, tokens in found for token in tokens)
-        yield Concern(
-            "stability-review", "other_surface", clock.today(), message, None, found[0][0].path, basis, ongoing=True
-        )
+        cause = "unsure_factor" if all(study.lacks_data for study, _, _ in found) else "other_surface"
+        yield Concern("stability-review", cause, clock.today(), message, None, found[0][0].path, basis, ongoing=True)
     waiting = [
         study
         for study in studies
@@ -67,7 +66,7 @@ def shortfalls(study: Study) -> Iterator[tuple[Text, list[str]]]:
         critical, short = scenario.factor_on(searched), {}
         if key != "normal" and scenario.own.lacking_kn_per_m:
             short["own"] = scenario.own.factor
-        if critical is not None and scenario.is_short(critical) and scenario.is_worse(critical):
+        if critical is not None and scenario.is_short(critical) and (study.lacks_data or scenario.is_worse(critical)):
             short["critical"] = critical
         for surface, factor in short.items():
             words = Text(

@@ -47,10 +47,11 @@ class Study:
     def watched(self) -> dict[str, Scenario]:
         """Each load case on today's loads. A standby design, which is meant to be slack, is taken at its design loads.
 
-        There are none while the section is short of its target only for want of the register's figures.
+        A section that lacks data is not searched for the first time. One that has been searched stays watched, so that
+        clearing a figure cannot end its review.
         """
         safety = self.safety
-        if safety is None or (self.state == "unknown" and safety.today.lacking_kn_per_m):
+        if safety is None or (self.lacks_data and not self.searched):
             return {}
         loads = "designed" if safety.is_standby_design else "measured"
         return {key: scenario_of(safety, case, loads) for key, case in self.cases.items()}
@@ -58,6 +59,11 @@ class Study:
     @property
     def state(self) -> State:
         return self.safety.today.state if self.safety else "unknown"
+
+    @property
+    def lacks_data(self) -> bool:
+        """Whether it may be short of its target only for want of the register's figures."""
+        return bool(self.safety and self.state == "unknown" and self.safety.today.lacking_kn_per_m)
 
     @property
     def path(self) -> str:

@@ -278,3 +278,16 @@ def test_in_the_demo_a_slope_meets_its_target_on_one_surface_and_misses_it_on_an
     assert (section["state"], critical["state"]) == ("meets", "below")
     [slope] = run("status", "--slope", "D-026", "--json").json["slopes"]
     assert [each["cause"] for each in slope["concerns"]] == ["other_surface"]
+
+
+@pytest.mark.one_engine
+def test_missing_data_neither_ends_a_review_nor_raises_one(save, concerns):
+    section = save()
+    save(spacing_m=None)
+    assert list(concerns()) == ["unsure_factor"]
+    save(spacing_m=3, layers=SEAM)
+    due = concerns()["other_surface"].due
+    save(spacing_m=None)
+    assert (concerns()["other_surface"].due, section.slope.condition) == (due, "action")
+    save(spacing_m=3, layers=ROCK)
+    assert concerns() == {}
