@@ -12,13 +12,12 @@ from app.register.models import Anchor
 from app.stability import shapes
 from app.stability.columns import DESIGN_FIELDS, PLACEMENT
 from app.stability.models import AnchorDesign, Section, SectionRow
+from rules.design.holding import Placement
 from rules.design.mass import Mass
 from rules.design.plate import refuse_misfits
 from rules.design.sheet import floats
 from rules.pack import Pack, standard_pack
 from rules.text import Refusal, Text
-
-_OFF_GROUND_M = 3
 
 
 def values_of(section: Section | None) -> dict[str, Any]:
@@ -109,7 +108,7 @@ def _check_place(mass: Mass, given: Mapping[str, Any]) -> None:
             ),
             "head_y_m",
         )
-    if y is not None and not min(heights) - _OFF_GROUND_M <= y <= max(heights) + _OFF_GROUND_M:
+    if not Placement(x, y).is_near(heights):
         message = Text(
             "The ground is at y = {y:.1f} m here. Check the head's y.",
             "ここの地表面は y = {y:.1f} m です。頭部の標高を確認してください。",

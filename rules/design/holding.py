@@ -18,6 +18,7 @@ EFFECTS = {
     "restraint": Text("Restraint only", "引き止めのみ"),
     "none": Text("Not counted", "見込まない"),
 }
+OFF_GROUND_M = 3
 _FAR_M = 50_000
 _NOT_COUNTED = Text("the section does not count this row", "この断面では見込まない段です")
 _MISSES = Text("it does not cross the slip surface from the mass", "移動土塊からすべり面を貫いていません")
@@ -50,7 +51,11 @@ class Placement(NamedTuple):
         if mass.typed:
             return self.slice if self.slice and self.slice <= len(mass.slices) else None
         x, (left, right) = self.head_x_m, mass.ground.span
-        return x if x is not None and left <= x <= right else None
+        return x if x is not None and left <= x <= right and self.is_near(mass.ground.heights(x)) else None
+
+    def is_near(self, heights: Sequence[float]) -> bool:
+        """Whether the head lies by ground of these heights. One with no y of its own is put on the ground."""
+        return self.head_y_m is None or min(heights) - OFF_GROUND_M <= self.head_y_m <= max(heights) + OFF_GROUND_M
 
 
 class Path(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any
 
 from rules.calculation import Input, refuse
 from rules.design.geometry import Line, Point
-from rules.design.holding import EFFECTS
+from rules.design.holding import EFFECTS, OFF_GROUND_M
 from rules.design.sheet import Given
 from rules.design.slices import ROW_NUMBER, SLICE_INPUTS, SPACING, TARGET
 from rules.stability.checks import (
@@ -37,7 +37,6 @@ from rules.text import Text, verbatim
 
 FAR_M = 10_000_000
 _MOST_ROWS = 100
-_OFF_GROUND_M = 3
 
 
 def _place(key: str, label: Text, **more: Any) -> Input:
@@ -317,14 +316,14 @@ def _anchor(at: int, row: Given, ground: Line) -> Tieback:
 
     faults = (
         (not left - 0.5 <= head[0] <= right + 0.5, head_input, _GROUND_SPAN),
-        (cover(head)[0] > _OFF_GROUND_M or cover(head)[1] < -_OFF_GROUND_M, head_input, _HEAD_OFF_GROUND),
+        (cover(head)[0] > OFF_GROUND_M or cover(head)[1] < -OFF_GROUND_M, head_input, _HEAD_OFF_GROUND),
         (dist(head, tip) < 0.1 or (left <= tip[0] <= right and cover(tip)[1] < 0), tip_input, _TIP_IN_AIR),
         ((row["body_length_m"] or 0) > dist(head, tip) + 0.01, body_input, _LONG_BODY),
     )
     for found, declared, cure in faults:
         if found:
             values = {"left": metres(left), "right": metres(right), "length": metres(dist(head, tip))}
-            raise refuse(f"anchors[{at}].{declared.key}", cure.format(most=_OFF_GROUND_M, **values), declared.label)
+            raise refuse(f"anchors[{at}].{declared.key}", cure.format(most=OFF_GROUND_M, **values), declared.label)
     return Tieback(head, tip, row["load_kn"] / row["spacing_m"], row["body_length_m"] or 0, row["effect"] == "both")
 
 

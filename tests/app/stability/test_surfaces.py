@@ -291,3 +291,13 @@ def test_missing_data_neither_ends_a_review_nor_raises_one(save, concerns):
     assert (concerns()["other_surface"].due, section.slope.condition) == (due, "action")
     save(spacing_m=3, layers=ROCK)
     assert concerns() == {}
+
+
+@pytest.mark.one_engine
+def test_heads_that_a_redrawn_ground_leaves_in_the_air_are_left_out(save, run, make):
+    section = save()
+    with make.changing() as changes:
+        service.save_row(changes, section, 1, {"head_y_m": Decimal(6)})
+        lowered = {"ground_line": "-25 -6; 0 -6; 10 4; 45 4", "centre_y_m": Decimal(9), "layers": None}
+        service.save_section(changes, section.slope_id, section, {"section": "A", **lowered})
+    assert {each["row"] for each in document(run)["anchors"] if each["basis"] == "left_out"} == {1}
