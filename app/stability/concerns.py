@@ -20,6 +20,7 @@ _LEFT_OUT = Text("Some anchors are left out for want of data.", "データ不足
 _SURFACES = {
     "own": Text("the engineer's surface", "登録したすべり面"),
     "critical": Text("the critical circle", "臨界円"),
+    "uncracked": Text("the critical circle without the tension crack", "引張亀裂がない場合の臨界円"),
 }
 
 
@@ -68,6 +69,8 @@ def shortfalls(study: Study) -> Iterator[tuple[Text, list[str]]]:
             short["own"] = scenario.own.factor
         if critical is not None and scenario.is_short(critical) and (study.lacks_data or scenario.is_worse(critical)):
             short["critical"] = critical
+        if searched and searched.uncracked is not None and scenario.crack_hides(critical, searched.uncracked):
+            short["uncracked"] = searched.uncracked
         for surface, factor in short.items():
             words = Text(
                 "Section {name} ({case}): the factor on {surface} is {factor}, below the target of {target}.",

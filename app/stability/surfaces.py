@@ -13,7 +13,7 @@ from rules.stability.checks import Named, check_covers, metres
 from rules.stability.inputs import WATER
 from rules.stability.sections import LOAD_CASES, Critical, Scenario, scenario_of
 from rules.stability.spread import DRAWS, LEAST_SAMPLE, SEED, Spread
-from rules.stability.wording import LIMITS_REACHED, NO_CIRCLE, circle_words
+from rules.stability.wording import LIMITS_REACHED, NO_CIRCLE, circle_words, uncracked_words
 from rules.text import Text, sentences
 
 NOT_SEARCHED = Text(
@@ -82,6 +82,8 @@ def warnings(comparisons: Sequence[Comparison]) -> Iterator[Text]:
             ).format(**figures)
         if critical.factor is None:
             yield Text("{case}: {why}", "{case}：{why}").format(why=NO_CIRCLE, **figures)
+        elif (uncracked := critical.found.uncracked) is not None and scenario.crack_hides(critical.factor, uncracked):
+            yield Text("{case}: {why}", "{case}：{why}").format(why=uncracked_words(uncracked), **figures)
         elif critical.worse and scenario.is_short(critical.factor):
             yield Text(
                 "{case}: another surface is worse than the engineer's. The critical circle gives {factor}, "
@@ -114,6 +116,8 @@ def search_notes(comparison: Comparison) -> list[Text]:
             "{rows} 段は臨界円がアンカー体を横切るため、その奥に残る長さの割合で見込んでいます。",
         )
         said.append(words.format(rows=cut))
+    if found.uncracked is not None:
+        said.append(uncracked_words(found.uncracked))
     return [*said, *(LIMITS_REACHED[each] for each in found.limits_reached), *_assumed(scenario)]
 
 

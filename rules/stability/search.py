@@ -4,7 +4,7 @@ A sweep tries every pair of stations on the ground at several depths. The best c
 then refined side by side, so that each round is one call of the slicer. There is nothing random in it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
@@ -44,6 +44,7 @@ class Search:
     trials: tuple[Trial, ...] = ()  # a spread of the others, to draw
     limits_reached: tuple[str, ...] = ()  # of ground, base, depth, exit and entry
     lowest_unsolved: float | None = None  # Bishop's factor, of circles for which Spencer's method had no solution
+    uncracked: float | None = None  # the lowest factor without the tension crack, where that is lower
 
 
 class _Scores(NamedTuple):
@@ -81,13 +82,16 @@ def search(
         left, right = sorted(frame.restore_x(float(each[at])) for each in (found.left, found.right))
         return Trial(frame.restore(circle), left, right, float(found.factor[at]))
 
-    unsolved = scorer.lowest_unsolved
+    unsolved, uncracked = scorer.lowest_unsolved, None
+    if model.crack_depth_m and target is None:  # a deep crack hides shallow slides, and cuts off a driving wedge
+        uncracked = search(replace(model, crack_depth_m=0, crack_water_m=0), method, limits, None, count).best
     return Search(
         trial(finalists, last, best),
         scorer.tried,
         tuple(trial(circles, scores, at) for at in shown),
         _limits_reached(scorer, finalists, last, best),
         unsolved if unsolved < 0.98 * last.factor[best] else None,
+        uncracked.factor if uncracked and uncracked.factor < last.factor[best] else None,
     )
 
 

@@ -49,6 +49,7 @@ class Searched(NamedTuple):
     forces: list[float]
     circle: list[float] | None
     factor: float | None
+    uncracked: float | None = None
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class Scenario:
         factor, left_out = found.best.factor, bool(self.rows and self.safety.holding.unknown)
         if self.is_short(factor):
             return Critical(factor, "unknown" if left_out else "below", self.is_worse(factor), found)
-        unsure = self.assumed or "ground" in found.limits_reached
+        unsure = self.assumed or "ground" in found.limits_reached or self.crack_hides(factor, found.uncracked)
         return Critical(factor, "unknown" if unsure else "meets", self.is_worse(factor), found)
 
     def is_short(self, factor: float) -> bool:
@@ -82,6 +83,10 @@ class Scenario:
 
     def is_worse(self, factor: float) -> bool:
         return factor < self.own.factor - _WORSE_BY or (self.is_short(factor) and not self.is_short(self.own.factor))
+
+    def crack_hides(self, factor: float | None, uncracked: float | None) -> bool:
+        """Whether the critical circle meets its target only thanks to the tension crack."""
+        return factor is not None and uncracked is not None and self.is_short(uncracked) and not self.is_short(factor)
 
     def on(self, circle: Circle) -> "Analysis":
         from rules.stability.analysis import analyse
@@ -91,10 +96,9 @@ class Scenario:
         return analyse(self.model, circle, Cutting(SLICES))
 
     def search(self) -> Searched:
-        best = self.critical().found.best
-        return Searched(
-            self._key, list(self.rows.values()), list(best.circle) if best else None, best.factor if best else None
-        )
+        found = self.critical().found
+        circle, factor = (list(found.best.circle), found.best.factor) if found.best else (None, None)
+        return Searched(self._key, list(self.rows.values()), circle, factor, found.uncracked)
 
     def factor_on(self, searched: Searched | None) -> float | None:
         """On the circle that an earlier search found. However stale that is, the critical factor is no higher."""
@@ -115,7 +119,8 @@ class Scenario:
         if all(abs(now - then) <= _SAME_LOAD * then for now, then in pairs):
             return True
         kept = min([1, *(now / then for now, then in pairs if then)])
-        return searched.factor is not None and not self.is_short(kept * searched.factor)
+        lowest = searched.factor if searched.uncracked is None else searched.uncracked
+        return lowest is not None and not self.is_short(kept * lowest)
 
     @property
     def _key(self) -> str:

@@ -1,5 +1,6 @@
 """What is said of a search, alike on a calculation sheet and on a section's page."""
 
+from rules.design.sheet import factor_of
 from rules.stability.checks import metres
 from rules.stability.model import Circle
 from rules.text import Text
@@ -36,6 +37,13 @@ LIMITS_REACHED = {
         "探索が範囲の端で終わっています。すべり頭部が指定範囲の端にあり、範囲外にさらに危険な円弧がありえます。",
     ),
 }
+
+
+def uncracked_words(factor: float) -> Text:
+    return Text(
+        "Without the tension crack, the critical circle's factor is lower: {factor}. Check the crack's depth.",
+        "引張亀裂がない場合のほうが臨界円の安全率は小さく、{factor} です。亀裂の深さを確認してください。",
+    ).format(factor=factor_of(factor))
 
 
 def circle_words(circle: Circle) -> Text:

@@ -15,7 +15,7 @@ from rules.stability.masses import Cutting
 from rules.stability.model import ANCHOR_FORCES, METHODS, WATER_ABOVE_GROUND, Circle, Points, SlopeModel
 from rules.stability.profile import Profile
 from rules.stability.search import Search, search
-from rules.stability.wording import LIMITS_REACHED, NO_CIRCLE, circle_words
+from rules.stability.wording import LIMITS_REACHED, NO_CIRCLE, circle_words, uncracked_words
 from rules.text import Refusal, Text, verbatim
 
 
@@ -48,7 +48,7 @@ def work(sheet: Sheet, given: Given) -> Given:
         "target": target,
         "circle": list(surface) if isinstance(surface, Circle) else None,
         "slip": None if surface is None or isinstance(surface, Circle) else [list(point) for point in surface],
-        "search": found and _search(sheet, found),
+        "search": found and _search(sheet, found, target),
     } | dict.fromkeys(_DETAILS)
     others: list[Series] = []
     if analysis:
@@ -123,7 +123,7 @@ def _conclude(
     )
 
 
-def _search(sheet: Sheet, found: Search) -> Given:
+def _search(sheet: Sheet, found: Search, target: float) -> Given:
     if found.best:
         words = Text(
             "The critical circle of {count} tried: {circle}.", "{count} 個の円弧を試算しました。臨界円：{circle}。"
@@ -132,6 +132,10 @@ def _search(sheet: Sheet, found: Search) -> Given:
     # A base and a least depth are the engineer's word on the ground. Where the drawing ends is not.
     for limit in found.limits_reached:
         (sheet.result.unjudged if limit == "ground" else sheet.result.notes).append(LIMITS_REACHED[limit])
+    if found.uncracked is not None:
+        (sheet.result.unjudged if found.uncracked < target else sheet.result.notes).append(
+            uncracked_words(found.uncracked)
+        )
     if found.lowest_unsolved is not None:
         words = Text(
             "Spencer's method has no solution on some circles, where Bishop's gives as little as {factor}.",

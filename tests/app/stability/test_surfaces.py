@@ -301,3 +301,12 @@ def test_heads_that_a_redrawn_ground_leaves_in_the_air_are_left_out(save, run, m
         lowered = {"ground_line": "-25 -6; 0 -6; 10 4; 45 4", "centre_y_m": Decimal(9), "layers": None}
         service.save_section(changes, section.slope_id, section, {"section": "A", **lowered})
     assert {each["row"] for each in document(run)["anchors"] if each["basis"] == "left_out"} == {1}
+
+
+@pytest.mark.one_engine
+def test_a_deep_crack_hides_no_shallow_slide(save, concerns, run):
+    save(layers=None, cohesion_kpa=2, friction_deg=33, centre_y_m=16, radius_m=19, crack_depth_m=6)
+    critical = compared(run)["normal", "measured"]["critical"]
+    assert critical["factor"] > 1.2 and critical["state"] == "unknown"
+    assert "without the tension crack" in concerns()["other_surface"].message.en
+    assert "Without the tension crack" in document(run)["summary"]

@@ -279,3 +279,9 @@ def test_odd_slopes_get_an_answer_or_a_refusal_that_names_its_input():
         except Refusal as refusal:
             assert refusal.field != "input", given
     assert answered > 40
+
+
+def test_a_deep_crack_cannot_make_a_failing_slope_pass():
+    plain, cracked = run(method="bishop", target=1.3), run(method="bishop", target=1.3, crack_depth_m=8)
+    assert plain.values["factor"] < 1.3 < cracked.values["factor"] and cracked.passed is None
+    assert f"{plain.values['factor']:.6f}"[:5] in cracked.unjudged[0].en
