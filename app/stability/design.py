@@ -13,12 +13,21 @@ from rules.design.geometry import Arc, Line
 from rules.design.mass import Mass, cut_model
 from rules.pack import Pack
 from rules.stability import checks
+from rules.stability.doubts import Doubt, is_anywhere_above, model_doubts, wet_steps
 from rules.stability.inputs import limits_of, top_label
 from rules.stability.model import Layer, Points, SlopeModel, Surcharge
 from rules.stability.sections import LoadCase
 from rules.text import Refusal, Text
 
 _USUAL_COUNT = 30
+_NOT_HIGHER = Text(
+    "The high water line is nowhere above the normal water. Check its levels, and that the two are not swapped.",
+    "高水位時の地下水位線に、常時より高い区間がありません。標高と、常時との取り違えがないか確認してください。",
+)
+_NO_CASE = Text(
+    "“{target}” is given without “{needed}”, so that load case is not checked.",
+    "「{target}」はありますが「{needed}」がないため、この荷重条件は照査しません。",
+)
 
 
 def spell_layers(layers: Sequence[Mapping[str, Any]]) -> str | None:
@@ -72,6 +81,26 @@ def load_cases(values: Mapping[str, Any], slip: Line | Arc, pack: Pack) -> dict[
             checks.check_covers(top, found["normal"].mass.span, Line(model.ground))
     except InputRefusal as refusal:
         raise in_words(refusal) from refusal
+    return found
+
+
+def doubts(values: Mapping[str, Any], cases: Mapping[str, LoadCase]) -> list[Doubt]:
+    """What is probably a slip in a section with these load cases."""
+    if not cases:
+        return []
+    model, wet, labels = cases["normal"].model, cases.get("high_water"), SECTIONS.by_key
+    found = [*model_doubts(model), *wet_steps(wet.model if wet else model, points_of(values.get("slip_line")))]
+    ground = Line(model.ground)
+    if wet and wet.model.water:
+        usual = Line(model.water or [(x, model.floor_y) for x in ground.span])
+        if not is_anywhere_above(Line(wet.model.water), usual, ground.span):
+            found.append(Doubt("high_water_line", _NOT_HIGHER))
+    for case, target, key in (
+        ("high_water", "high_water_target", "high_water_line"),
+        ("earthquake", "seismic_target", "kh"),
+    ):
+        if values.get(target) and case not in cases:
+            found.append(Doubt(key, _NO_CASE.format(target=labels[target].label, needed=labels[key].label)))
     return found
 
 

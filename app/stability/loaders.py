@@ -128,6 +128,7 @@ def _saving(
     else:
         changed = loading.changes.count > before
         loading.count(changed and not known, changed and bool(known), not changed)
+    loading.put_questions(rows, row)
 
 
 def export_sections(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:

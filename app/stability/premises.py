@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from app.calculations.prefill import LENGTH_ASSUMED
+from app.stability.design import doubts
+from app.stability.service import values_of
 from app.stability.studies import Study
 from app.stability.wording import factor_of, some
 from rules.design.arrival import StandbyCheck
@@ -97,7 +99,7 @@ def method(study: Study, safety: Safety, load_case: str = "normal", critical: bo
             method=METHODS[mass.method], surface=surface, case=LOAD_CASES[load_case], effects=list(effects) or "—"
         )
     ]
-    said += mass.notes
+    said += [*mass.notes, *(each.text for each in doubts(values_of(section), study.cases))]
     if section.surcharges and not critical and not mass.beyond_slices:
         said.append(Text("A slice's weight W includes its surcharge.", "スライス重量 W は上載荷重を含みます。"))
     if section.first_column is not None or section.last_column is not None:

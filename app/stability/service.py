@@ -1,6 +1,7 @@
 """Writing sections, their rows of anchors, and design data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from sqlalchemy import select
@@ -9,7 +10,7 @@ from sqlalchemy.orm import Session
 from app.core.history import Changes
 from app.register.lookup import anchors_of
 from app.register.models import Anchor
-from app.stability import shapes
+from app.stability import design, shapes
 from app.stability.columns import DESIGN_FIELDS, PLACEMENT
 from app.stability.models import AnchorDesign, Section, SectionRow
 from rules.design.holding import Placement
@@ -17,6 +18,7 @@ from rules.design.mass import Mass
 from rules.design.plate import refuse_misfits
 from rules.design.sheet import floats
 from rules.pack import Pack, standard_pack
+from rules.stability.doubts import Doubt
 from rules.text import Refusal, Text
 
 
@@ -59,12 +61,24 @@ def save_section(
         raise Refusal(
             Text("The last column comes before the first.", "最後の列が、最初の列より前になっています。"), "last_column"
         )
-    if mass := shapes.mass_of(whole, standard_pack()):
+    mass, cases = shapes.shape_of(whole, standard_pack())
+    if mass:
         shapes.check_size(mass)
+    if doubts := design.doubts(whole, cases):
+        _question(changes, given["name"], doubts, values_of(section))
     if section is None:
         return changes.create(Section, origin, slope_id=slope_id, **given)
     changes.update(section, origin, **given)
     return section
+
+
+def _question(changes: Changes, name: str, doubts: Sequence[Doubt], stored: Mapping[str, Any]) -> None:
+    """A doubt that the stored section had already is not put again."""
+    known = []
+    with suppress(Refusal):
+        known = design.doubts(stored, shapes.shape_of(stored, standard_pack())[1])
+    for field, text in (each for each in doubts if each not in known):
+        changes.question(Text("Section {name}: {doubt}", "断面 {name}：{doubt}").format(name=name, doubt=text), field)
 
 
 def remove_section(changes: Changes, section: Section) -> None:

@@ -10,6 +10,7 @@ from rules.stability import inputs, report
 from rules.stability.analysis import Analysis, Answer, analyse
 from rules.stability.back_analysis import back_analyse, main_layer
 from rules.stability.checks import check_covers, metres
+from rules.stability.doubts import model_doubts, wet_steps
 from rules.stability.drawing import outline
 from rules.stability.masses import Cutting
 from rules.stability.model import ANCHOR_FORCES, METHODS, WATER_ABOVE_GROUND, Circle, Points, SlopeModel
@@ -24,6 +25,9 @@ def work(sheet: Sheet, given: Given) -> Given:
     target = given["target"] or sheet.rule("stability.seismic_target" if model.kh else "stability.target")
     ground, found = Line(model.ground), None
     limits = inputs.limits_of(given, ground.span)
+    sheet.result.notes += [each.text for each in model_doubts(model)]
+    if surface and not isinstance(surface, Circle):
+        sheet.result.unjudged += [each.text for each in wet_steps(model, surface)]
     if surface is None:
         _check_extent(given, ground, ground.span)
         found = search(model, method, limits, count=given["slice_count"])

@@ -310,3 +310,23 @@ def test_a_deep_crack_hides_no_shallow_slide(save, concerns, run):
     assert critical["factor"] > 1.2 and critical["state"] == "unknown"
     assert "without the tension crack" in concerns()["other_surface"].message.en
     assert "Without the tension crack" in document(run)["summary"]
+
+
+@pytest.mark.one_engine
+@pytest.mark.parametrize(
+    ("changed", "said"),
+    [
+        ({"seismic_target": "1.1"}, "that load case is not checked"),
+        ({"water_line": "-25 0\n45 3", "high_water_line": "-25 -2\n45 1"}, "not swapped"),
+        ({"layer2-top_line": "-25 99\n45 109"}, "nowhere under the ground"),
+    ],
+)
+def test_a_likely_slip_is_questioned_once_and_stays_on_the_page(save, web, run, changed, said):
+    section, engineer = save(), web("engineer", "North")
+    path = f"/sections/{section.id}/edit"
+    asked = soup(engineer.post(path, data=fields_of(engineer.page(path).select_one("#section")) | changed))
+    assert said in words(asked) and said not in " ".join(document(run)["notes"])
+    confirmed = {each["name"]: each["value"] for each in asked.select("#section [name*=confirm]")}
+    assert engineer.post(path, data=fields_of(asked.select_one("#section")) | confirmed).status_code == 302
+    assert said in " ".join(document(run)["notes"])
+    assert engineer.post(path, data=fields_of(engineer.page(path).select_one("#section")) | {"note": "x"}).location

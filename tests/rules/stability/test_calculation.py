@@ -285,3 +285,24 @@ def test_a_deep_crack_cannot_make_a_failing_slope_pass():
     plain, cracked = run(method="bishop", target=1.3), run(method="bishop", target=1.3, crack_depth_m=8)
     assert plain.values["factor"] < 1.3 < cracked.values["factor"] and cracked.passed is None
     assert f"{plain.values['factor']:.6f}"[:5] in cracked.unjudged[0].en
+
+
+@pytest.mark.parametrize(
+    ("changed", "said"),
+    [
+        ({"soils": [SOIL | {"unit_weight_kn_m3": 1.9}]}, "tf/m³"),
+        ({"soils": [SOIL | {"cohesion_kpa": 10_000}]}, "Check its unit"),
+        ({"soils": [SOIL, SOIL | {"top": [[-30, 97], [60, 104]]}]}, "soil 2 is nowhere under"),
+        ({"water": [[-30, -100], [60, -95]]}, "whole water line"),
+    ],
+)
+def test_a_likely_slip_is_noted(changed, said):
+    assert said in run(circle=CIRCLE, **changed).notes[0].en
+    assert not any(said in each.en for each in run(circle=CIRCLE).notes)
+
+
+def test_a_vertical_part_under_water_passes_only_as_a_crack_with_water():
+    wet = {"slip": [[0, 0], [14, 2], [14, 10]], "water": [[-30, 0], [0, 0], [14, 8], [60, 8]]}
+    stepped, cracked = run(**wet), run(**wet, crack_depth_m=8, crack_water_m=6)
+    assert stepped.passed is None and "point 2 (14, 2) is 6 m under water" in stepped.unjudged[0].en
+    assert not cracked.unjudged and cracked.values["factor"] < 0.6 * stepped.values["factor"]
