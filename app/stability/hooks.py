@@ -17,6 +17,6 @@ SLOPE_FILTERS["below_target"] = SlopeFilter(
 AFTER_COMMIT.append(search_after_write)
 add_table(TableKind(80, columns.DESIGN, "engineer", loaders.load_design, loaders.export_design))
 add_table(TableKind(81, columns.SECTIONS, "engineer", loaders.load_sections, loaders.export_sections))
-add_table(TableKind(82, columns.LAYERS, "engineer", loaders.load_layers, loaders.export_layers))
+add_table(TableKind(82, columns.LAYERS, "engineer", loaders.load_layers, loaders.export_layers, loaders.prepare_layers))
 add_table(TableKind(83, columns.SLICES, "engineer", loaders.load_slices, loaders.export_slices))
 add_table(TableKind(84, columns.SECTION_ROWS, "engineer", loaders.load_rows, loaders.export_rows))

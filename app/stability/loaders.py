@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.register.models import Anchor, Slope
-from app.register.tables import ImportContext
+from app.register.tables import ImportContext, Prepared
 from app.stability import service
 from app.stability.columns import DESIGN, SECTION_ROWS, SECTIONS, SLICES
 from app.stability.design import layer_place, read_layers
@@ -28,7 +29,22 @@ def load_sections(loading: ImportContext, rows: TableRows) -> None:
         if slope_id and loading.is_first(rows, row, "section", slope_id, name):
             known = service.section_named(loading.session, slope_id, name)
             with _saving(loading, rows, row, known):
-                service.save_section(loading.changes, slope_id, known, row.values, rows.origin(row))
+                save = partial(service.save_section, loading.changes, slope_id, known, origin=rows.origin(row))
+                try:
+                    save(row.values)
+                except Refusal as refusal:
+                    if not (layer_place(refusal.field) and _layers_key(row) in loading.prepared):
+                        raise
+                    save({**row.values, "layers": None})  # the old layers do not fit, and new ones follow
+
+
+def prepare_layers(_: Session, rows: TableRows) -> Prepared:
+    """Tells `load_sections` whose layers this import replaces."""
+    return Prepared(dict.fromkeys(map(_layers_key, rows.rows)))
+
+
+def _layers_key(row: Row) -> tuple[str, str, str]:
+    return "section_layers", row.values["slope"], row.values["section"]
 
 
 def load_slices(loading: ImportContext, rows: TableRows) -> None:

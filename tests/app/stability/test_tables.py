@@ -102,3 +102,17 @@ def test_a_bad_layer_is_refused_at_its_cell(load, rows, cell, said):
     load(*FILES.values())
     [problem] = load(f"{FILES['section_layers'].splitlines()[0]}\n{rows}\n", exits=1)["problems"]
     assert problem["cell"] == cell and said in problem["message"]
+
+
+@pytest.mark.one_engine
+def test_a_section_and_its_layers_are_moved_in_one_import_and_back(load, run):
+    load(*FILES.values())
+    before = designed(run)
+    moved = 'slope,section,ground_line,slip_line\nS-1,cut,"-5,0;0,0;10,10;60,10","0,0;40,10"\n'
+    assert "stops short" in load(moved, exits=1)["problems"][0]["message"]
+    assert "stops short" in load(moved, FILES["section_layers"], exits=1)["problems"][0]["message"]
+    done = load(moved, FILES["section_layers"].replace("; 30,", "; 60,"))
+    assert not done["problems"] and designed(run)["cut"] > before["cut"]
+    assert len(run("export", "section_layers", "--json").json) == 2
+    run("undo", done["batch"])
+    assert designed(run) == before
