@@ -180,7 +180,7 @@ def _header(sheet: Any) -> None:
                 turn = 90 if language.get() == "en" else 180 if group is _MEASURED else 255
                 sheet.cell(_GROUP_ROW + 1, column).alignment = Alignment("center", "center", turn)
     sheet.row_dimensions[_GROUP_ROW].height = height_of(2, 8)
-    sheet.row_dimensions[_GROUP_ROW + 1].height = height_of(10, 8)
+    sheet.row_dimensions[_GROUP_ROW + 1].height = height_of(11, 8)
 
 
 def _anchor_row(sheet: Any, row: int, anchor: Any, judgement: Judgement, briefing: Briefing) -> None:
