@@ -11,7 +11,7 @@ from rules.text import plain
 
 
 def blank_mark(cells: Iterable[Any]) -> str:
-    """Of a sheet's texts, in any order and spacing, since programs differ in how they save merged and wrapped cells."""
+    """Digests a sheet's texts in any order and spacing, since programs differ in how they save merged cells."""
     spelled = (plain(cell) if isinstance(cell, float | Decimal) else str(cell) for cell in cells if cell is not None)
     texts = {"".join(text.split()) for text in spelled} - {""}
     return f"blank-{hashlib.sha256(repr(sorted(texts)).encode()).hexdigest()[:10]}"

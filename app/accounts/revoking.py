@@ -35,12 +35,12 @@ CREDENTIALS = [
 
 
 def still_working(session: Session, user: User) -> list[Text]:
-    """What a new password does not end."""
+    """Names what a new password does not end."""
     return [each.label.format(count=count) for each in CREDENTIALS if (count := each.held(session, user))]
 
 
 def end_all(changes: Changes, user: User) -> None:
-    """Every sign-in and every secret but the password."""
+    """Ends every sign-in and every secret but the password."""
     credentials.end_sessions(changes, user)
     for each in CREDENTIALS:
         each.end(changes, user)

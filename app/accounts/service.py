@@ -87,7 +87,7 @@ def disable(changes: Changes, user: User) -> None:
 
 
 def lock_out(changes: Changes, user: User) -> None:
-    """The password ends too, so that only a password link lets the user in again."""
+    """Ends the password too, so that only a password link lets the user in again."""
     _keep_an_administrator(changes.session, user)
     changes.update(user, password_hash="")
     revoking.end_all(changes, user)

@@ -26,7 +26,7 @@ PARTS = {
 
 
 class Progress(NamedTuple):
-    """Anchors, by the keys of PARTS."""
+    """One order's numbers of anchors, by the keys of PARTS."""
 
     order: WorkOrder
     slope: Slope
@@ -40,12 +40,12 @@ class Progress(NamedTuple):
 
 
 def contractors() -> Select[User]:
-    """Those of the actor's offices."""
+    """Selects the contractors of the actor's offices."""
     return select(User).where(User.contractor, User.id.in_(select(Membership.account_id)))
 
 
 def place_orders(changes: Changes, user: User, slope_ids: Collection[int], values: Mapping[str, Any]) -> None:
-    """The same order on each slope, in place of any that it had."""
+    """Places the same order on each slope, in place of any that it had."""
     session, offices = changes.session, office_ids_of(changes.session, user)
     slopes = session.scalars(select(Slope).where(Slope.id.in_(slope_ids), Slope.office_id.in_(offices))).all()
     if not slopes or len(slopes) < len(slope_ids):
@@ -77,7 +77,7 @@ def place_orders(changes: Changes, user: User, slope_ids: Collection[int], value
 
 
 def progress_of(session: Session, user: User) -> list[Progress]:
-    """An anchor counts once for each part, by results dated within the contract, whoever entered them."""
+    """Counts each anchor once for each part, by results dated within the contract, whoever entered them."""
 
     def within(model: Any, day: Any, *columns: Any) -> Any:
         query = (
@@ -93,7 +93,12 @@ def progress_of(session: Session, user: User) -> list[Progress]:
     of_kind = Inspection.kind == WorkOrder.kind
     seen = within(Inspection, Inspection.inspected_on, literal("inspection"), anchors(Sighting))
     seen = seen.join(Sighting, Sighting.inspection_id == Inspection.id).join(Sighting.anchor)
+    # A slope with no anchors is inspected as a whole, which counts as one.
+    whole = within(Inspection, Inspection.inspected_on, literal("inspection"), literal(1)).join(
+        Slope, Slope.id == Inspection.slope_id
+    )
     queries = (
+        whole.where(of_kind, Slope.anchor_count == 0, Inspection.state != "returned"),
         seen.where(of_kind, Sighting.seen, Anchor.retired_on.is_(None), Inspection.state != "returned").group_by(
             Inspection.slope_id
         ),
@@ -122,4 +127,4 @@ def progress_of(session: Session, user: User) -> list[Progress]:
 
 
 def _ordered(order: WorkOrder, slope: Slope, part: str) -> int:
-    return slope.anchor_count * bool(order.kind) if part == "inspection" else getattr(order, part) or 0
+    return max(slope.anchor_count, 1) * bool(order.kind) if part == "inspection" else getattr(order, part) or 0

@@ -82,7 +82,7 @@ def contract_workbook(session: Session, user: User, lines: Sequence[Progress]) -
 
 
 def _samples(session: Session, slope_ids: Sequence[int]) -> defaultdict[tuple[int, str], list[str]]:
-    """The open survey's anchors, by slope and part."""
+    """Returns the open survey's anchors, by slope and part."""
     query = select(SurveyAnchor, Anchor.number).join(SurveyAnchor.survey).join(SurveyAnchor.anchor)
     rows = session.execute(query.where(Survey.concluded_on.is_(None), Survey.slope_id.in_(slope_ids)))
     found = defaultdict(list)

@@ -22,14 +22,14 @@ class SlopeBrief(NamedTuple):
 
 
 def holders(session: Session) -> list[User]:
-    """Those who have work in the actor's offices, even if they have left."""
+    """Returns the users who have work in the actor's offices, even if they have left."""
     assigned = select(Assignment.account_id).join(Task, APPLIES)
     query = select(User).where(or_(User.id.in_(assigned), User.id.in_(select(WorkOrder.account_id))))
     return list(session.scalars(query.order_by(User.name, User.email)))
 
 
 def briefs(session: Session, user: User) -> list[SlopeBrief]:
-    """Each slope on which the user has work, the most pressing first, with all its open concerns."""
+    """Returns each slope on which the user has work, the most pressing first, with all its open concerns."""
     tasks = defaultdict(list)
     for task, assignment, slope in session.execute(task_query({"who": str(user.id)}).order_by(Task.due)):
         tasks[slope.id].append((task, assignment))
@@ -44,7 +44,7 @@ def briefs(session: Session, user: User) -> list[SlopeBrief]:
 
 
 def hand_over(changes: Changes, user: User, successor: User) -> None:
-    """Tasks keep their planned dates. Between two contractors' accounts, the orders go along."""
+    """Gives the successor every task, with its planned date. Between contractors, the orders move too."""
     session = changes.session
     if successor.id == user.id:
         raise Refusal(Text("Choose someone else.", "前任者とは別の人を選んでください。"), "successor")

@@ -29,7 +29,7 @@ def renamed_slopes(words: str) -> Select[Any]:
 
 
 def renumbered_anchors(words: str) -> Select[Any]:
-    """By a former number, perhaps after part of the slope's code or name."""
+    """Selects anchors by a former number, perhaps after part of the slope's code or name."""
     *slope, number = words.split()[:5]
     had = _before("number").in_({identifier(number), identifier(number).upper()})
     query = select(Anchor).join(Anchor.slope).where(Anchor.id.in_(_changed("anchor").where(had)))
@@ -38,7 +38,7 @@ def renumbered_anchors(words: str) -> Select[Any]:
 
 
 def _changed(table: str) -> Select[Any]:
-    """The ids are scoped by the query that takes them."""
+    """Selects the ids of edited records. The query that takes them applies the scope."""
     return select(_CHANGE.record_id).where(_CHANGE.table_name == table, _CHANGE.before.is_not(None))
 
 

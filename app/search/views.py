@@ -31,7 +31,7 @@ def results() -> Any:
 
 
 def _found(words: str) -> dict[str, list[Any]]:
-    """Each record once, in the first group that has it."""
+    """Returns each record once, in the first group that has it."""
     routes = select(Route).where(contains(Route.name, words)).options(joinedload(Route.office)).order_by(Route.name)
     queries = {
         "slopes": finding.slopes(q=words),
@@ -46,8 +46,11 @@ def _found(words: str) -> dict[str, list[Any]]:
     }
     found: dict[str, list[Any]] = {}
     for key, query in queries.items():
-        if key.endswith("texts") and found["anchors"]:  # 7-5 is an anchor's number, and no part of a tendon's 12.7-5
-            break
+        # These two read every anchor. Besides, 7-5 is an anchor's number, and no part of a tendon's 12.7-5.
+        if key == "renumbered" and not any(map(str.isdigit, words)):
+            continue
+        if (key == "anchor_texts" and found["slopes"]) or (key.endswith("texts") and found["anchors"]):
+            continue
         seen = {each for group in found.values() for each in group}
         found[key] = [each for each in db().scalars(query.limit(SHOWN + 1)) if each not in seen]
     return found

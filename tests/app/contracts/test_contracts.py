@@ -69,6 +69,7 @@ def test_one_workbook_comes_back_in_parts(contract, karte, session):
     label = next(cell for row in checklist for cell in row if cell.value == "Inspected on")
     area = next(each for each in checklist.merged_cells.ranges if label.coordinate in each)
     checklist.cell(label.row, area.max_col + 1, date(2026, 12, 10))
+    assert send().batch  # while the other sheets are still empty
     anchor = (("Slope", "S-1"), ("Anchor", "1-1"))
     add(book.worksheets[3], *anchor, ("Examined", "2026-12-11"), ("Part", "exposure"), ("Corrosion", "none"))
     add(book.worksheets[4], *anchor, ("Tested", "2026-12-11"), ("Residual", 390))
@@ -99,3 +100,12 @@ def test_orders_are_handed_to_another_contractor(contract, make, session):
     successor = make.user("inspector", contractor=True)
     assert engineer.submit(f"/handover?of={contractor.user.id}", {"successor": successor.id}).status_code == 302
     assert [actor_for(session, each).slopes for each in (contractor.user, successor)] == [(), (1, 2)]
+
+
+def test_a_slope_with_no_anchors_is_delivered_by_its_inspection(contract, make):
+    engineer, contractor = contract
+    slope, path = make.slope("S-4", rows=0), f"/contracts/{contractor.user.id}"
+    engineer.submit(f"{path}/order", {"starts_on": "2026-12-01", "kind": "periodic", "slopes": slope.id})
+    assert rows(engineer, path)[-1].startswith("S-4 1 to come 0 / 1")
+    make.inspection(slope, date(2026, 12, 5), seepage=True)
+    assert rows(engineer, path)[-1].startswith("S-4 Delivered Not approved yet 1 / 1")
