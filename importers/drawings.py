@@ -33,6 +33,10 @@ _NO_LINES = Text(
     "No line was found. A table needs columns x and y, and a drawing needs lines, polylines or arcs.",
     "線が見つかりません。表には x と y の列が、図面には線分・ポリライン・円弧が必要です。",
 )
+_DAMAGED = Text(
+    "This DXF file is damaged or cut short. Save it again from the CAD program.",
+    "この DXF ファイルは壊れているか、途中で切れています。CAD から保存し直してください。",
+)
 
 
 class DrawnLine(NamedTuple):
@@ -77,6 +81,8 @@ def _read_dxf(data: bytes) -> list[DrawnLine]:
     from ezdxf import recover
     from ezdxf.disassemble import recursive_decompose
 
+    if not re.search(rb"\n\s*0\s*\n\s*EOF\b", data[-1000:]):  # the library would give what it could read
+        raise Refusal(_DAMAGED)
     logging.getLogger("ezdxf").setLevel(logging.ERROR)
     pieces, arcs, count = defaultdict(list), [], 0
     try:
@@ -95,11 +101,7 @@ def _read_dxf(data: bytes) -> list[DrawnLine]:
     except Refusal:
         raise
     except Exception as error:  # the library raises errors of many kinds on a damaged file
-        message = Text(
-            "This DXF file is damaged or cut short. Save it again from the CAD program.",
-            "この DXF ファイルは壊れているか、途中で切れています。CAD から保存し直してください。",
-        )
-        raise Refusal(message) from error
+        raise Refusal(_DAMAGED) from error
     return [DrawnLine(name, points) for name, own in pieces.items() for points in _joined(own)] + arcs
 
 
@@ -130,6 +132,8 @@ def _joined(pieces: Sequence[list[Point]]) -> Iterator[list[Point]]:
     def place(point: Point) -> Point:
         return round(point[0], 3), round(point[1], 3)
 
+    # A piece that was drawn twice, either way round, counts once.
+    pieces = list({min(own := tuple(map(place, piece)), own[::-1]): piece for piece in pieces}.values())
     ends, used = defaultdict(list), set()
     for at, piece in enumerate(pieces):
         for end in (piece[0], piece[-1]):

@@ -100,3 +100,16 @@ def test_a_damaged_drawing_is_read_or_refused():
         except Refusal as refusal:
             assert refusal.text.ja
     assert 0 < read < 40
+
+
+def test_a_piece_drawn_twice_counts_once_and_a_file_cut_short_is_refused(tmp_path):
+    drawing = ezdxf.new()
+    for ends in (((0, 0), (10, 10)), ((10, 10), (30, 10)), ((30, 10), (10, 10))):
+        drawing.modelspace().add_line(*ends)
+    drawing.saveas(path := tmp_path / "section.dxf")
+    data = path.read_bytes()
+    [line] = read_drawing(data).lines
+    assert sorted(line.points) == [(0, 0), (10, 10), (30, 10)]
+    with pytest.raises(Refusal) as refused:
+        read_drawing(data[: data.rindex(b"  0\nLINE")])
+    assert "cut short" in refused.value.text.en
