@@ -246,12 +246,14 @@ def _stage(state: ConcernState, latest: Decision | None, now: Circumstances) -> 
 def _with_one_advice(states: Sequence[ConcernState]) -> list[ConcernState]:
     """A minor matter does not wait for the next inspection where its anchor needs action. The worst come first."""
     gravest = {state.concern.anchor_id: state for state in reversed(states) if state.level.calls_for_action}
-    return [
-        state._replace(step=lead.step, due=lead.due, task=lead.task)
-        if state.level is Condition.WATCH and state.concern.anchor_id and (lead := gravest.get(state.concern.anchor_id))
-        else state
-        for state in states
-    ]
+
+    def advised(state: ConcernState) -> ConcernState:
+        lead = gravest.get(state.concern.anchor_id) if state.concern.anchor_id else None
+        if lead and state.level is Condition.WATCH and (lead.due or date.max) < (state.due or date.max):
+            return state._replace(step=lead.step, due=lead.due, task=lead.task)
+        return state
+
+    return [advised(state) for state in states]
 
 
 def _tasks(states: Sequence[ConcernState], now: Circumstances) -> dict[str, Due]:
