@@ -59,6 +59,20 @@ class Settings:
     def wait_seconds(self) -> int | None:
         return self._count("KARTE_WAIT_SECONDS")
 
+    @property
+    def proxies(self) -> int:
+        if (given := self.get("KARTE_PROXIES", "0")) not in tuple("0123456789"):
+            message = Text(
+                "KARTE_PROXIES is the number of proxies in front of the server, such as 1.",
+                "KARTE_PROXIES には、サーバーの手前にあるプロキシの数（例：1）を指定してください。",
+            )
+            raise Refusal(message)
+        return int(given)
+
+    def check(self) -> None:
+        """Refuses a faulty number now, and not at the first request that needs it."""
+        _ = self.threads, self.wait_seconds, self.proxies
+
     def _count(self, name: str) -> int | None:
         if not (given := self.get(name)):
             return None

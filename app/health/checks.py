@@ -51,6 +51,7 @@ def run_checks(settings: Settings, engine: Engine, *, thorough: bool) -> list[Ch
 
     sqlite_file = engine.url.database if engine.name == "sqlite" else None
     return [
+        *_guarded("settings", lambda: _settings(settings)),
         *_guarded("database", lambda: connected(lambda each: storage.database(each, thorough))),
         *_guarded("disk", lambda: storage.disks(settings, sqlite_file)),
         *_guarded("attachments", lambda: connected(lambda each: storage.attachments(each, settings, thorough))),
@@ -67,6 +68,12 @@ def _guarded(check: str, run: Callable[[], Iterable[CheckResult]]) -> Iterator[C
     except (OSError, DBAPIError) as error:
         outage = outage_of(error)
         yield CheckResult(check, "error", outage.in_full if outage else verbatim(str(getattr(error, "orig", error))))
+
+
+def _settings(settings: Settings) -> Iterable[CheckResult]:
+    """Has nothing to report unless a setting is refused."""
+    settings.check()
+    return ()
 
 
 def _mail(settings: Settings, thorough: bool) -> Iterator[CheckResult]:

@@ -13,6 +13,7 @@ STATUSES: dict[Status, Text] = {  # mildest first
     "error": Text("Error", "異常"),
 }
 CHECKS = {
+    "settings": Text("Settings", "設定"),
     "database": Text("Database", "データベース"),
     "disk": Text("Disk", "ディスク"),
     "attachments": Text("Attachments", "添付ファイル"),

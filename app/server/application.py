@@ -13,7 +13,6 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 from app.core.database import Installation
 from app.core.features import feature_modules
 from app.web import access, context, errors, headers, language, resending, templating
-from rules.text import Refusal, Text
 
 MAX_UPLOAD_BYTES = 200 * 1024 * 1024
 # Python asks Windows's registry for these, where some programs leave text/plain. Under nosniff nothing would then run.
@@ -43,7 +42,8 @@ def create_app(installation: Installation) -> Flask:
         MAX_FORM_PARTS=50_000,
         SEND_FILE_MAX_AGE_DEFAULT=3600,
     )
-    if proxies := _proxies(installation.settings.get("KARTE_PROXIES", "0")):
+    installation.settings.check()
+    if proxies := installation.settings.proxies:
         app.wsgi_app = ProxyFix(app.wsgi_app, x_for=proxies, x_proto=0)  # type: ignore[method-assign]
     context.setup(app, installation)
     for part in (language, templating, resending, access, headers, errors):
@@ -54,16 +54,6 @@ def create_app(installation: Installation) -> Flask:
             module.setup(app)
         app.register_blueprint(module.blueprint)
     return app
-
-
-def _proxies(setting: str) -> int:
-    if setting not in tuple("0123456789"):
-        message = Text(
-            "KARTE_PROXIES is the number of proxies in front of the server, such as 1.",
-            "KARTE_PROXIES には、サーバーの手前にあるプロキシの数（例：1）を指定してください。",
-        )
-        raise Refusal(message)
-    return int(setting)
 
 
 def _secret_key(instance: Path) -> str:

@@ -8,6 +8,8 @@ import pytest
 from sqlalchemy import text
 
 from app.core.files import file_path
+from app.server.application import create_app
+from rules.text import Refusal
 from tests.conftest import START
 from tests.support import ROOT, free_port
 from tests.support.doors import words
@@ -51,6 +53,14 @@ def test_a_sound_installation_passes_every_check(files, run, check, tmp_path, en
     )
     assert (found["attachments"]["files"], found["database"]["version"].lower()[:6]) == (3, engine_name[:6])
     assert "[Good] Attachments: All 3 files match" in run("check", "--strict").stdout
+
+
+@pytest.mark.one_engine
+@pytest.mark.parametrize("name", ["KARTE_WAIT_SECONDS", "KARTE_THREADS", "KARTE_PROXIES"])
+def test_a_mistyped_number_is_reported_and_starts_no_server(karte, check, name):
+    assert name in check(exits=1, **{name: "30s"})["settings"]["message"]
+    with pytest.raises(Refusal, match=name):
+        create_app(karte)
 
 
 def test_lost_and_damaged_attachments_are_named_and_the_cure_works(files, run, check, tmp_path):
