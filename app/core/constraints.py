@@ -144,5 +144,8 @@ def _rule_of(field: Column, stored_as: Any) -> tuple[Text, tuple[str, ...]] | No
 
 def _blank_as_value(column: sa.Column[Any]) -> str:
     """Returns SQL that gives blanks a value, since a unique index treats no two blanks as equal."""
-    blank = "0001-01-01" if isinstance(column.type, sa.Date) else "" if isinstance(column.type, sa.String) else "0"
+    if isinstance(column.type, sa.Boolean):
+        return f'coalesce("{column.key}", false)'
+    is_time = isinstance(column.type, sa.Date | sa.DateTime)
+    blank = "0001-01-01" if is_time else "" if isinstance(column.type, sa.String) else "0"
     return f"coalesce(\"{column.key}\", '{blank}')"

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Reach, Recorded, unique
+from app.core.records import Base, OfSlope, Reach, Recorded, UniqueKey, unique
 from app.register.models import Anchor, Slope
 from importers.columns import Column
 from importers.tables import ANCHOR_DETAILS, INSPECTIONS, SLOPE_OBSERVATIONS
@@ -55,6 +55,9 @@ class Inspection(Recorded, OfSlope, Base):
     __table_args__ = (
         Index(None, "state", "inspected_on"),
         Index(None, "inspected_on"),
+    )
+    unique_keys = (
+        UniqueKey(("slope_id", *(each.key for each in OCCASION)), blank_counts=("inspected_at", "event_at")),
     )
     reach = Reach.ALL_IF_CHANGED
     label = Text("Inspection", "点検")

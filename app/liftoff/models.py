@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import Base, OfSlope, Reach, Recorded
+from app.core.records import Base, OfSlope, Reach, Recorded, UniqueKey
 from app.liftoff.columns import CORRECTION, LIFTOFF
 from app.register.models import Anchor
 from importers.columns import Column
@@ -16,6 +16,7 @@ class LiftoffTest(Recorded, OfSlope, Base):
     """The facts of one test. Its outcome and grade are derived: see `results`."""
 
     __tablename__ = "liftoff_test"
+    unique_keys = (UniqueKey(("anchor_id", "tested_on", "after_work"), blank_counts=("after_work",)),)
     reach = Reach.OWN_ANCHOR
     label = Text("Lift-off test", "リフトオフ試験")
     fields = (

@@ -58,10 +58,10 @@ CRACK_DEPTH = Input("crack_depth_m", Text("Depth of the tension crack", "引張�
 CRACK_WATER = Input("crack_water_m", Text("Depth of water in the crack", "亀裂内の水深"), "zw", "m", 0, 100, default=0)
 LEAST_DEPTH = Input("least_depth_m", Text("Least depth searched", "探索する最小すべり深さ"), "", "m", 0, 500, default=1)
 RANGES = (
-    _place("exit_from_x", Text("Lower end of a circle, from x", "すべり末端の範囲（始点 x）"), required=False),
-    _place("exit_to_x", Text("Lower end of a circle, to x", "すべり末端の範囲（終点 x）"), required=False),
-    _place("entry_from_x", Text("Upper end of a circle, from x", "すべり頭部の範囲（始点 x）"), required=False),
-    _place("entry_to_x", Text("Upper end of a circle, to x", "すべり頭部の範囲（終点 x）"), required=False),
+    _place("exit_from_x", Text("Lower end of a circle, from x", "すべり末端の探索範囲の始点"), required=False),
+    _place("exit_to_x", Text("Lower end of a circle, to x", "すべり末端の探索範囲の終点"), required=False),
+    _place("entry_from_x", Text("Upper end of a circle, from x", "すべり頭部の探索範囲の始点"), required=False),
+    _place("entry_to_x", Text("Upper end of a circle, to x", "すべり頭部の探索範囲の終点"), required=False),
 )
 SOILS = Input(
     "soils",

@@ -54,7 +54,7 @@ def test_after_an_upgrade_a_light_start_rates_again_with_every_feature(afresh, s
     def derived():
         tables = [Base.metadata.tables[name] for name in ("task", "concern", "forecast")]
         columns = [[column for column in table.c if column.name != "id"] for table in tables]
-        return [set(session.execute(select(*each))) for each in columns]
+        return [set(map(repr, session.execute(select(*each)))) for each in columns]
 
     before = derived()
     for name in ("task", "concern", "forecast"):

@@ -11,6 +11,8 @@ from app.core import enforcement
 from app.core.constraints import applicable, declared
 from app.core.database import open_installation
 from app.core.records import Base
+from app.inspections.models import Inspection
+from app.liftoff.models import LiftoffTest
 from app.register.models import Anchor, Slope
 from app.surveys.models import Examination, Survey
 from rules.text import Refusal
@@ -99,6 +101,17 @@ def test_a_service_that_lets_nonsense_through_gives_a_refusal(slope, make):
     with pytest.raises(Refusal, match="must not be recorded twice"), make.changing() as changes:
         for _ in range(2):
             changes.create(Survey, slope_id=slope.id, started_on=date(2026, 11, 1), required={})
+
+
+def test_an_occasion_has_one_inspection_and_one_lift_off_test(slope, make):
+    day, anchor = date(2026, 11, 1), make.anchor(slope, "1-1")
+    for model, values in (
+        (Inspection, {"inspected_on": day, "kind": "patrol"}),
+        (LiftoffTest, {"tested_on": day, "anchor_id": anchor.id, "residual_kn": 390}),
+    ):
+        with pytest.raises(Refusal, match="must not be recorded twice"), make.changing() as changes:
+            for _ in range(2):
+                changes.create(model, slope_id=slope.id, **values)
 
 
 def test_a_changed_declaration_reaches_the_database_on_opening(karte, slope, sql, monkeypatch):
