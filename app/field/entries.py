@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from app.core import clock
 from app.core.history import Changes
 from app.core.records import from_json, to_json
-from app.inspections.models import VALUES, Inspection, Sighting, detail_words
+from app.inspections.models import DETAILS, VALUES, Inspection, Sighting, detail_words
 from app.inspections.service import AnchorEntry, add_to_inspection
 from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS
 from importers.values import Context, read_value, show_value
@@ -72,17 +72,22 @@ def write_entry(changes: Changes, inspection: Inspection, anchor_id: int | None,
 
 
 def merged(recorded: Said, sent: Said) -> Said:
-    """Whatever either found, with both notes. Of two loads or measurements the recorded one stays."""
+    """Whatever either found, with both notes and the larger of two measurements. Of two loads the recorded stays."""
     if "marks" not in sent:
         return {key: max(recorded[key], sent[key], key=(None, False, True).index) for key in sent}
     theirs, mine = unpack_marks(recorded["marks"]), unpack_marks(sent["marks"])
     return {
         "seen": recorded["seen"] or sent["seen"],
         "marks": pack_marks({code: max(theirs[code], mine[code], key=lambda mark: mark.rank) for code in mine}),
-        **{key: sent.get(key) if recorded[key] is None else recorded[key] for key in VALUES},
+        **{key: max({recorded[key], sent.get(key)} - {None}, default=None) for key in DETAILS},
+        "load_kn": sent["load_kn"] if recorded["load_kn"] is None else recorded["load_kn"],
         "note": "\n".join(dict.fromkeys(filter(None, (recorded["note"], sent["note"])))) or None,
         "edition": sent.get("edition"),
     }
+
+
+def loads_differ(recorded: Said | None, sent: Said | None) -> bool:
+    return len({said.get("load_kn") for said in (recorded, sent) if said} - {None}) > 1
 
 
 def described(said: Said | None) -> Text:

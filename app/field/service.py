@@ -11,7 +11,7 @@ from sqlalchemy import Select, select
 from app.attachments.service import Upload, attach
 from app.core.history import Changes
 from app.core.scope import actor_of
-from app.field.entries import Said, merged, read_entry, read_field, recorded_entry, write_entry
+from app.field.entries import Said, loads_differ, merged, read_entry, read_field, recorded_entry, write_entry
 from app.field.models import Delivery, held
 from app.inspections.models import DETAILS, Inspection
 from app.inspections.occasions import Occasion, find_inspection, occasion_in
@@ -21,6 +21,14 @@ from app.register.renaming import formerly
 from rules.text import Refusal, Text
 
 _LATER_KEYS = (*DETAILS, "drainage_damage", "frame_damage", "shotcrete_damage")
+_STILL_HELD = Text(
+    "These anchors have two different loads, and are still held: {numbers}. Choose for each which stands.",
+    "次のアンカーは荷重の値が食い違うため、保留のままです：{numbers}。1 本ずつ、どちらを残すか選んでください。",
+)
+_LOAD_KEPT = Text(
+    "The recorded load of {kept} kN stays. If the phone's {other} kN is right, correct the inspection.",
+    "荷重は記録済みの {kept} kN を残しました。スマートフォンの {other} kN が正しい場合は、点検を修正してください。",
+)
 
 
 def deliver(changes: Changes, slope: Slope, fields: Mapping[str, str], photo: Upload | None) -> Delivery:
@@ -68,16 +76,28 @@ def settle(changes: Changes, delivery: Delivery, outcome: str, shown: str | None
             entry,
             delivery.by if entry is delivery.entry else None,
         )
+        if loads_differ(entry, delivery.entry):
+            kept, other = (f"{said['load_kn']:g}" for said in (entry, delivery.entry))
+            changes.question(_LOAD_KEPT.format(kept=kept, other=other))
     changes.update(delivery, outcome=outcome)
 
 
 def merge_all(changes: Changes, inspection: Inspection, shown: Collection[int]) -> None:
-    """Of the held entries that the user was shown, keep both sides' findings. That loses nothing, so needs no hash."""
+    """Of the held entries that the user was shown, keeps both sides' findings. That loses nothing, so needs no hash.
+
+    An anchor can keep only one load, and either may be the bad news. An entry with another load therefore stays held.
+    """
+    undecided = []
     for delivery in changes.session.scalars(held().where(Delivery.inspection_id == inspection.id)).all():
-        if delivery.id in shown:
-            settle(
-                changes, delivery, "merged", entry_hash(recorded_entry(changes.session, inspection, delivery.anchor_id))
-            )
+        if delivery.id not in shown:
+            continue
+        recorded = recorded_entry(changes.session, inspection, delivery.anchor_id)
+        if delivery.anchor and loads_differ(recorded, delivery.entry):
+            undecided.append(delivery.anchor.number)
+        else:
+            settle(changes, delivery, "merged", entry_hash(recorded))
+    if undecided:
+        changes.question(_STILL_HELD.format(numbers=undecided))
 
 
 def entry_hash(said: Said | None) -> str:

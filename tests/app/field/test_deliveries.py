@@ -185,3 +185,18 @@ def test_a_moved_walk_leaves_another_teams_entries_and_joins_the_right_inspectio
     assert session.scalars(select(Inspection.id)).all() == [2]
     web("engineer").submit("/inspections/2/approve")
     assert "is approved" in move("a")["warnings"][0]
+
+
+@pytest.mark.one_engine
+def test_taking_in_all_held_entries_drops_no_lost_load_or_wider_crack(phone, web, first_anchor, session):
+    other, crack = web("inspector"), {"structure_cracked": "yes"}
+    other.post(DOOR, data=parcel(load_kn="400"))
+    other.post(DOOR, data=parcel("1-2", crack_width_mm="2", load_kn="400", **crack))
+    phone.post(DOOR, data=parcel("1-2", crack_width_mm="12.5", load_kn="400.0", **crack))
+    url = phone.post(DOOR, data=parcel(load_kn="10")).json["held"]["url"]
+    form = phone.page(url).select_one("#settle-all")
+    shown = [each["value"] for each in form.select("[name=delivery]")]
+    page = phone.page(phone.post(form["action"], data={"delivery": shown}).location)
+    assert "still held: 1-1" in words(page) and first_anchor()[0] == ["load_lost"]
+    assert session.scalar(select(func.max(Sighting.crack_width_mm))) == 12.5
+    assert "400 kN stays. If the phone's 10 kN" in words(settle(phone, url, "merged"))
