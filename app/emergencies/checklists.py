@@ -7,7 +7,6 @@ from zipfile import ZipFile
 
 from sqlalchemy.orm import Session
 
-from app.core import clock
 from app.exports.checklist import checklist_workbook
 from app.register.models import Slope
 
@@ -17,5 +16,5 @@ def checklist_archive(session: Session, slopes: Sequence[Slope], first: int = 1)
     with ZipFile(file := BytesIO(), "w") as archive:
         for number, slope in enumerate(slopes, first):
             name = re.sub(r"[^\w-]+", "_", slope.title)[:60]
-            archive.writestr(f"{number:03}_{name}.xlsx", checklist_workbook(session, slope, clock.today(), "emergency"))
+            archive.writestr(f"{number:03}_{name}.xlsx", checklist_workbook(session, slope, kind="emergency"))
     return file.getvalue()

@@ -108,6 +108,7 @@ def test_the_worst_and_most_important_come_first_on_the_board_and_in_the_downloa
     ]
     cells = {cell for row in load_workbook(archive.open("003_C.xlsx")).active.values for cell in row}
     assert {"C", "Emergency inspection", "1-2"} <= cells
+    assert not any(hasattr(cell, "year") for cell in cells)  # the inspector writes the day
     monkeypatch.setattr(views, "PER_ARCHIVE", 5)
     last = client.page("/emergencies/1").select("a[href*='checklists.zip']")[-1]
     assert ZipFile(BytesIO(client.get(last["href"]).data)).namelist() == ["006_A.xlsx"]
