@@ -39,6 +39,7 @@ from rules.maintenance.owners import kind_labels
 from rules.text import Refusal, Text, verbatim
 
 blueprint = Blueprint("checklist_form", __name__)
+_WHY_CORRECTED = replace(REASON, label=Text("Reason for the correction", "訂正の理由"))
 slots.SLOPE_ACTIONS.append(
     slots.Link(
         10,
@@ -75,6 +76,9 @@ def new(code: str) -> Any:
     kind = request.args.get("kind", "emergency" if event_at else None)
     initial = {"inspected_on": clock.today(), "kind": kind, "event_at": event_at, "inspector": actor().name}
     form = Form((*_occasion_columns(slope), *HEADING), initial=initial)
+    joined = find_inspection(db(), slope.id, *_occasion(form)) if form.valid() else None
+    if "reason" in request.form or (joined and joined.state == "approved"):  # a team that comes after the approval
+        form = Form((*form.columns, _WHY_CORRECTED), initial=initial)
     title = Text("Inspection of {slope}", "{slope} の点検").format(slope=slope.title)
     return _checklist(form, slope, None, title, slope_url(code), write)
 
@@ -91,7 +95,7 @@ def edit(inspection_id: int) -> Any:
 
     inspection = found(Inspection, inspection_id)
     why = {
-        "approved": [replace(REASON, label=Text("Reason for the correction", "訂正の理由"), required=True)],
+        "approved": [replace(_WHY_CORRECTED, required=True)],
         "returned": [REPLY],
     }.get(inspection.state, [])
     # A page that was opened under an earlier release has no date to send.

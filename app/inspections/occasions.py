@@ -1,13 +1,14 @@
 """What tells a slope's inspections apart: the day and the kind and, where they are given, the time and the event."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import and_, or_, select
 from sqlalchemy.orm import Session
 
 from app.core.history import Changes
+from app.core.models import Change
 from app.core.records import from_json, model_of
 from app.inspections.models import Inspection
 from rules.maintenance.scales import Kind
@@ -22,6 +23,18 @@ _SECOND = Text(
     "time and event as that one has.",
     "のり面 {code} には「{title}」もあり、これは別の点検として登録します。同じ点検であれば、点検時刻と異常事象を"
     "そちらに合わせてください。",
+)
+_MOVED = Text(
+    "Slope {code} had an inspection of this date and kind, which was corrected to “{title}”. This would be kept beside "
+    "it. If it is the same inspection, give the corrected date and kind.",
+    "のり面 {code} の同じ点検日・種別の点検は、「{title}」に修正されています。このままでは別の点検として登録します。"
+    "同じ点検であれば、点検日と種別を修正後のものに合わせてください。",
+)
+_MOVING = Text(
+    "Slope {code}: a correction of “{title}” to this date and kind awaits approval. This would be kept beside it. If "
+    "it is the same inspection, enter this after the approval.",
+    "のり面 {code} の「{title}」は、この点検日・種別への訂正が承認待ちです。このままでは別の点検として登録します。"
+    "同じ点検であれば、承認の後に登録してください。",
 )
 
 
@@ -102,7 +115,32 @@ def question_occasion(changes: Changes, inspection: Inspection, is_new: bool) ->
     session, code, (day, kind, at, event_at) = changes.session, inspection.slope.code, occasion_of(inspection)
     if event_at and event_at not in events_of(session, inspection.slope_id):
         changes.question(_UNKNOWN_EVENT.format(code=code, at=f"{event_at:%Y-%m-%d %H:%M}"), "event_at")
-    same_day = select(Inspection).filter_by(slope_id=inspection.slope_id, inspected_on=day, kind=kind)
-    for other in session.scalars(same_day.where(Inspection.id != inspection.id)) if is_new else ():
-        if not (at and other.inspected_at) and event_at in (None, other.event_at):
+    same_day = and_(Inspection.inspected_on == day, Inspection.kind == kind)
+    others = select(Inspection).where(Inspection.slope_id == inspection.slope_id, Inspection.id != inspection.id)
+    edited = []
+    for other in session.scalars(others.where(or_(same_day, Inspection.version > 1))) if is_new else ():
+        if (at and other.inspected_at and at != other.inspected_at) or event_at not in (None, other.event_at):
+            continue
+        if occasion_of(other)[:2] == (day, kind):
             changes.question(_SECOND.format(code=code, title=other.title), "inspected_on")
+        elif drafted_occasion(other)[:2] == (day, kind):
+            changes.question(_MOVING.format(code=code, title=other.title), "inspected_on")
+        else:
+            edited.append(other)
+    for other in _moved_from(session, edited, day, kind):
+        changes.question(_MOVED.format(code=code, title=other.title), "inspected_on")
+
+
+def _moved_from(session: Session, inspections: Sequence[Inspection], day: date, kind: str) -> list[Inspection]:
+    """Returns those of the inspections that once had this day and kind, by reading their history backwards."""
+    if not inspections:
+        return []
+    then = {each.id: (str(each.inspected_on), each.kind) for each in inspections}
+    query = select(Change.record_id, Change.before).where(Change.table_name == Inspection.__tablename__)
+    moved = set()
+    for key, before in session.execute(query.where(Change.record_id.in_(then)).order_by(Change.id.desc())):
+        if before:
+            then[key] = before.get("inspected_on", then[key][0]), before.get("kind", then[key][1])
+        if then[key] == (str(day), kind):
+            moved.add(key)
+    return [each for each in inspections if each.id in moved]

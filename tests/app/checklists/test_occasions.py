@@ -170,3 +170,31 @@ def test_a_slope_with_no_anchors_is_inspected(web, make, table, run, titles, tmp
     assert run("status", "--json").json["slopes"][0]["condition"] == "unknown"
     run("export", "inspections", "-o", tmp_path / "all.csv")
     assert run("import", tmp_path / "all.csv", "--json").json["unchanged"] == 1
+
+
+@pytest.mark.one_engine
+def test_a_team_that_comes_after_the_approval_can_give_its_reason(web, make, slope, titles):
+    make.inspection(slope, only=["1-1"])
+    web("engineer").submit(f"{PATH}/approve")
+    inspector, found = web("inspector"), {f"{make.anchor(slope, '1-2').id}-head_ejected": "yes"}
+    asked = soup(inspector.submit(NEW, {"inspected_on": "2026-10-05", "kind": "periodic", **found}))
+    assert asked.select_one("main [name=reason]")
+    assert inspector.submit(NEW, {"reason": "Second team"}, asked).location == PATH
+    assert "head ejected" in words(inspector.page(PATH).select_one("#revision")) and len(titles()) == 1
+
+
+@pytest.mark.parametrize("right", [{"inspected_on": "2026-10-01"}, {"kind": "initial"}])
+def test_the_old_file_of_a_corrected_inspection_is_questioned(web, slope, table, right):
+    lines = HEADER, "S-1,1-1,2026-10-05,periodic"
+    table(*lines)
+    assert web("inspector").submit(f"{PATH}/edit", right).status_code == 302
+    assert "was corrected to" not in table(HEADER, "S-1,1-1,2026-10-06,periodic").text
+    assert "was corrected to" in table(*lines).text
+
+
+@pytest.mark.one_engine
+def test_a_file_with_the_date_that_awaits_approval_is_questioned(web, make, slope, table):
+    make.inspection(slope)
+    web("engineer").submit(f"{PATH}/approve")
+    web("inspector").submit(f"{PATH}/edit", {"inspected_on": "2026-10-06", "reason": "Wrong day"})
+    assert "awaits approval" in table(HEADER, "S-1,1-1,2026-10-06,periodic").text
