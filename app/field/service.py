@@ -14,7 +14,7 @@ from app.core.scope import actor_of
 from app.field.entries import Said, loads_differ, merged, read_entry, read_field, recorded_entry, write_entry
 from app.field.models import Delivery, held
 from app.inspections.models import DETAILS, Inspection
-from app.inspections.occasions import Occasion, find_inspection, occasion_in
+from app.inspections.occasions import Occasion, find_inspection, occasion_in, question_occasion
 from app.register.lookup import anchors_of, no_such_anchor
 from app.register.models import Anchor, Slope
 from app.register.renaming import formerly
@@ -146,10 +146,12 @@ def deliveries_of(slope: Slope, walk: str) -> Select[Any]:
 
 
 def inspection_for(changes: Changes, slope: Slope, occasion: Occasion) -> Inspection:
+    if known := find_inspection(changes.session, slope.id, *occasion):
+        return known
     name = actor_of(changes.session).name
-    return find_inspection(changes.session, slope.id, *occasion) or changes.create(
-        Inspection, slope_id=slope.id, **occasion._asdict(), inspector=name
-    )
+    inspection = changes.create(Inspection, slope_id=slope.id, **occasion._asdict(), inspector=name)
+    question_occasion(changes, inspection, is_new=True)
+    return inspection
 
 
 def _inspection(changes: Changes, slope: Slope, fields: Mapping[str, str]) -> Inspection:

@@ -200,3 +200,9 @@ def test_taking_in_all_held_entries_drops_no_lost_load_or_wider_crack(phone, web
     assert "still held: 1-1" in words(page) and first_anchor()[0] == ["load_lost"]
     assert session.scalar(select(func.max(Sighting.crack_width_mm))) == 12.5
     assert "400 kN stays. If the phone's 10 kN" in words(settle(phone, url, "merged"))
+
+
+@pytest.mark.one_engine
+def test_a_phone_is_told_when_its_event_is_no_longer_the_slopes(phone):
+    (warning,) = phone.post(DOOR, data=parcel(kind="emergency", event_at="2026-12-21 08:00")).json["warnings"]
+    assert "Was the event's time corrected" in warning
