@@ -14,7 +14,11 @@ from app.web.resending import repeatable
 from rules.text import Text
 
 blueprint = Blueprint("accounts", __name__)
-_WRONG = Text("The address or the password is wrong.", "メールアドレスまたはパスワードが違います。")
+# One message for every cause, so that it does not tell who has an account.
+_WRONG = Text(
+    "The address or the password is wrong. If your account has ended or was stopped, ask an administrator.",
+    "メールアドレスまたはパスワードが違います。利用期限が過ぎた場合や利用停止中の場合は、管理者にご連絡ください。",
+)
 
 
 def setup(app: Flask) -> None:

@@ -43,7 +43,7 @@ def test_a_wrong_password_an_unknown_address_and_a_disabled_user_look_alike(web,
     tries = [(make.user("viewer").email, "wrong"), ("no\0body", PASSWORD), (make.user("viewer", disabled=True).email,)]
     responses = [web().sign_in(*each) for each in tries]
     assert {(each.status_code, words(soup(each).select_one("[role=alert]"))) for each in responses} == {
-        (401, "The address or the password is wrong.")
+        (401, "The address or the password is wrong. If your account has ended or was stopped, ask an administrator.")
     }
 
 
