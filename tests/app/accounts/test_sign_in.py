@@ -25,7 +25,8 @@ def test_signing_in_leads_to_the_page_that_was_asked_for_and_signing_out_ends_it
     login = visitor.get("/slopes?q=a").location
     response = visitor.post(login, data={"email": f" {user.email.upper()}", "password": PASSWORD})
     assert response.location == "/slopes?q=a"
-    assert "HttpOnly" in response.headers["Set-Cookie"] and "SameSite=Lax" in response.headers["Set-Cookie"]
+    (cookie,) = (each for each in response.headers.getlist("Set-Cookie") if not each.startswith("karte_holder="))
+    assert "HttpOnly" in cookie and "SameSite=Lax" in cookie
     assert visitor.get("/slopes").status_code == 200
     visitor.token = None
     visitor.post("/logout")
