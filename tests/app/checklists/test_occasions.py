@@ -184,10 +184,11 @@ def test_a_team_that_comes_after_the_approval_can_give_its_reason(web, make, slo
 
 
 @pytest.mark.parametrize("right", [{"inspected_on": "2026-10-01"}, {"kind": "initial"}])
-def test_the_old_file_of_a_corrected_inspection_is_questioned(web, slope, table, right):
+def test_the_old_file_of_a_corrected_inspection_is_questioned(web, slope, table, session, right):
     lines = HEADER, "S-1,1-1,2026-10-05,periodic"
     table(*lines)
-    assert web("inspector").submit(f"{PATH}/edit", right).status_code == 302
+    path = f"/inspections/{session.scalar(select(Inspection.id))}/edit"
+    assert web("inspector").submit(path, right).status_code == 302
     assert "was corrected to" not in table(HEADER, "S-1,1-1,2026-10-06,periodic").text
     assert "was corrected to" in table(*lines).text
 
