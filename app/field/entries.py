@@ -1,10 +1,10 @@
-"""What a phone says of one anchor, or of the slope as a whole, in one form that can be stored and compared.
+"""What a phone says of one anchor, of a watch point, or of the slope as a whole, in a form to store and compare.
 
 An anchor's entry holds seen, marks (packed) and a sighting's values and, as sent, the edition of the phone's checklist.
 The slope's holds its observations. An entry that was stored under an earlier edition lacks the later keys.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sqlalchemy import select
@@ -13,6 +13,8 @@ from sqlalchemy.orm import Session
 from app.core import clock
 from app.core.history import Changes
 from app.core.records import from_json, to_json
+from app.field.models import Delivery
+from app.field.points import MEASURED, Point, measurement_on, write_measurement
 from app.inspections.models import DETAILS, VALUES, Inspection, Sighting, detail_words
 from app.inspections.service import AnchorEntry, add_to_inspection
 from importers.tables import INSPECTIONS, SLOPE_OBSERVATIONS
@@ -30,6 +32,7 @@ from rules.maintenance.findings import (
 from rules.text import Text, verbatim
 
 Said = dict[str, Any]
+Subject = int | Point | None  # an anchor's id, a watch point, or the slope as a whole
 _ANCHOR_KEYS = ("seen", "marks", *VALUES)
 _SLOPE_KEYS = tuple(column.key for column in SLOPE_OBSERVATIONS)
 
@@ -51,39 +54,60 @@ def read_entry(fields: Mapping[str, str], of_anchor: bool) -> Said:
     return {"seen": seen, "marks": pack_marks(marks if seen else {}), **values}
 
 
-def recorded_entry(session: Session, inspection: Inspection, anchor_id: int | None) -> Said | None:
-    """Returns what the inspection says of the anchor or the slope, or None where it says nothing yet."""
-    if anchor_id is None:
+def subject_of(delivery: Delivery) -> Subject:
+    return Point(delivery.entry["point"]) if delivery.entry and "point" in delivery.entry else delivery.anchor_id
+
+
+def recorded_entry(session: Session, inspection: Inspection, subject: Subject) -> Said | None:
+    """Returns what the inspection says of the subject, or None where it says nothing yet."""
+    if isinstance(subject, Point):
+        return measurement_on(session, subject, inspection.inspected_on)
+    if subject is None:
         said = {key: getattr(inspection, key) for key in _SLOPE_KEYS}
         return said if any(value is not None for value in said.values()) else None
-    sighting = session.scalar(select(Sighting).filter_by(inspection_id=inspection.id, anchor_id=anchor_id))
+    sighting = session.scalar(select(Sighting).filter_by(inspection_id=inspection.id, anchor_id=subject))
     return {key: to_json(getattr(sighting, key)) for key in _ANCHOR_KEYS} if sighting else None
 
 
-def write_entry(changes: Changes, inspection: Inspection, anchor_id: int | None, said: Said, by: str | None) -> None:
+def write_entry(changes: Changes, inspection: Inspection, subject: Subject, said: Said, by: str | None) -> None:
     """Writes an entry into the inspection. Without `by`, it stays in the name of whoever was recorded."""
+    if isinstance(subject, Point):
+        write_measurement(changes, subject, inspection.inspected_on, said)
+        return
     entries = []
-    if anchor_id is not None:
+    if subject is not None:
         values = {key: from_json("sighting", key, said.get(key)) for key in VALUES}
         edition = said.get("edition") or FIRST_EDITION
-        entries = [AnchorEntry(anchor_id, said["seen"], unpack_marks(said["marks"]), values, edition=edition)]
+        entries = [AnchorEntry(subject, said["seen"], unpack_marks(said["marks"]), values, edition=edition)]
     heading = said if not entries else {"inspector": by} if by else {}
     add_to_inspection(changes, inspection, heading, entries)
 
 
 def merged(recorded: Said, sent: Said) -> Said:
     """Whatever either found, with both notes and the larger of two measurements. Of two loads the recorded stays."""
+    if "point" in sent:
+        return sent | _larger(recorded, sent, [each.key for each in MEASURED if each.unit]) | _notes(recorded, sent)
     if "marks" not in sent:
         return {key: max(recorded[key], sent[key], key=(None, False, True).index) for key in sent}
     theirs, mine = unpack_marks(recorded["marks"]), unpack_marks(sent["marks"])
     return {
         "seen": recorded["seen"] or sent["seen"],
         "marks": pack_marks({code: max(theirs[code], mine[code], key=lambda mark: mark.rank) for code in mine}),
-        **{key: max({recorded[key], sent.get(key)} - {None}, default=None) for key in DETAILS},
+        **_larger(recorded, sent, DETAILS),
         "load_kn": sent["load_kn"] if recorded["load_kn"] is None else recorded["load_kn"],
-        "note": "\n".join(dict.fromkeys(filter(None, (recorded["note"], sent["note"])))) or None,
+        **_notes(recorded, sent),
         "edition": sent.get("edition"),
     }
+
+
+def _larger(recorded: Said, sent: Said, keys: Iterable[str]) -> Said:
+    return {
+        key: max((said[key] for said in (recorded, sent) if said.get(key) is not None), default=None) for key in keys
+    }
+
+
+def _notes(recorded: Said, sent: Said) -> Said:
+    return {"note": "\n".join(dict.fromkeys(filter(None, (recorded["note"], sent["note"])))) or None}
 
 
 def loads_differ(recorded: Said | None, sent: Said | None) -> bool:
@@ -94,7 +118,11 @@ def described(said: Said | None) -> Text:
     if said is None:
         return Text("Nothing", "記録なし")
     pair = Text("{name} ({value})", "{name}（{value}）")
-    if "marks" not in said:
+    if "point" in said:
+        parts = [Text("Watch point {name}", "定点 {name}").format(name=said["number"])]
+        given = [(said[each.key], each.unit) for each in MEASURED if said[each.key] is not None]
+        parts += [verbatim(f"{value:g} {unit}" if unit else value) for value, unit in given]
+    elif "marks" not in said:
         answered = [column for column in SLOPE_OBSERVATIONS if said.get(column.key) is not None]
         parts = [pair.format(name=column.name, value=show_value(column, said[column.key])) for column in answered]
     else:

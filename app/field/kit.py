@@ -9,8 +9,9 @@ from sqlalchemy.orm import Session
 from app.assessment.models import Task
 from app.assessment.service import assess_slope
 from app.assessment.steps import next_steps
-from app.attachments.service import latest_photos
+from app.attachments.service import attachments_of, latest_photos
 from app.core import clock
+from app.field.points import MEASURED
 from app.inspections.briefing import briefing_of
 from app.inspections.models import Inspection, Sighting
 from app.inspections.occasions import awaited_event, events_of
@@ -18,12 +19,14 @@ from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.packs import packs
 from app.watchpoints.lookup import points_of
+from app.watchpoints.models import WatchPoint, WatchVisit
 from rules.maintenance.findings import CURRENT_EDITION, SITE_CONDITIONS, items_to_ask
 from rules.maintenance.owners import kind_labels
 from rules.maintenance.plausibility import slip_bounds
 from rules.maintenance.rating import Finding
 from rules.maintenance.reasons import describe_finding
 from rules.pack import Pack
+from rules.text import Text
 
 
 def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
@@ -69,15 +72,26 @@ def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
         "kinds": {kind: str(label) for kind, label in kind_labels(packs(session)[slope.office_id]).items()},
         "deliver_to": url_for("field.deliver", code=slope.code),
         "anchors": anchors,
-        "watch_points": [
-            {
-                "words": " ".join(
-                    str(each) for each in (point.title, point.place, visits and visits[-1].summary) if each
-                ),
-                "url": url_for("watch_points.measure", watch_point_id=point.id),
-            }
-            for point, visits in points_of(session, [slope.id]).items()
-        ],
+        "watch_points": [_point(session, *each) for each in points_of(session, [slope.id]).items()],
+    }
+
+
+def _point(session: Session, point: WatchPoint, visits: list[WatchVisit]) -> dict[str, Any]:
+    photo = next((each for visit in visits[::-1] for each in attachments_of(session, visit) if each.is_photo), None)
+    last = Text("Last time: {value} {unit} ({day})", "前回：{value} {unit}（{day}）")
+    return {
+        "point": point.id,
+        "number": str(point.title),
+        "place": point.place,
+        "last": str(visits[-1].summary) if visits else None,
+        "note": visits[-1].note if visits else None,
+        "measured": {
+            column.key: str(last.format(value=value, unit=column.unit, day=visit.measured_on))
+            for visit in visits  # the latest that has the value stands
+            for column in MEASURED
+            if column.unit and (value := getattr(visit, column.key)) is not None
+        },
+        "photo": photo and url_for("attachments.photo", attachment_id=photo.id, size="small"),
     }
 
 

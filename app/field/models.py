@@ -34,7 +34,7 @@ class Delivery(Recorded, OfSlope, Base):
     by: Mapped[str]
     walk: Mapped[str | None]  # the same for all that one phone sends of one inspection
     inspection_id: Mapped[int] = mapped_column(ForeignKey("inspection.id"))
-    anchor_id: Mapped[int | None] = mapped_column(ForeignKey("anchor.id"))  # none for the slope as a whole
+    anchor_id: Mapped[int | None] = mapped_column(ForeignKey("anchor.id"))  # none for the slope or a watch point
     entry: Mapped[dict[str, Any] | None]  # as app.field.entries gives it; none for a photo
     attachment_id: Mapped[int | None] = mapped_column(ForeignKey("attachment.id"))
     outcome: Mapped[str]

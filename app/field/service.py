@@ -11,8 +11,19 @@ from sqlalchemy import Select, select
 from app.attachments.service import Upload, attach
 from app.core.history import Changes
 from app.core.scope import actor_of
-from app.field.entries import Said, loads_differ, merged, read_entry, read_field, recorded_entry, write_entry
+from app.field.entries import (
+    Said,
+    Subject,
+    loads_differ,
+    merged,
+    read_entry,
+    read_field,
+    recorded_entry,
+    subject_of,
+    write_entry,
+)
 from app.field.models import Delivery, held
+from app.field.points import Point, is_blank, read_measurement, sent_point, visit_for
 from app.inspections.models import DETAILS, Inspection
 from app.inspections.occasions import Occasion, find_inspection, occasion_in, question_occasion
 from app.register.lookup import anchors_of, no_such_anchor
@@ -21,6 +32,7 @@ from app.register.renaming import formerly
 from rules.text import Refusal, Text
 
 _LATER_KEYS = (*DETAILS, "drainage_damage", "frame_damage", "shotcrete_damage")
+_UNSEEN_KEYS = ("edition", "number", "first")
 _STILL_HELD = Text(
     "These anchors have two different loads, and are still held: {numbers}. Choose for each which stands.",
     "次のアンカーは荷重の値が食い違うため、保留のままです：{numbers}。1 本ずつ、どちらを残すか選んでください。",
@@ -32,16 +44,20 @@ _LOAD_KEPT = Text(
 
 
 def deliver(changes: Changes, slope: Slope, fields: Mapping[str, str], photo: Upload | None) -> Delivery:
-    """`fields` hold key, walk, the occasion, anchor, the entry, and as `base` the mark of the one that it corrects."""
+    """`fields` hold key, walk, the occasion, anchor or point_id, the entry, and as `base` the corrected one's mark."""
     if not re.fullmatch("[0-9a-f]{32}", key := fields.get("key", "")):
         raise Refusal(Text("The key must be 32 hexadecimal digits.", "key は16進数32桁で指定してください。"), "key")
     key = f"{slope.id}:{key}"
     if known := changes.session.scalar(select(Delivery).where(Delivery.key == key)):
         return known
-    anchor_id, inspection = _anchor_id(changes, slope, fields), _inspection(changes, slope, fields)
-    entry, outcome, kept = None, "saved", None
+    point = sent_point(changes.session, slope, fields["point_id"]) if fields.get("point_id") else None
+    anchor_id, inspection = None if point else _anchor_id(changes, slope, fields), _inspection(changes, slope, fields)
+    entry, outcome, kept, day = None, "saved", None, inspection.inspected_on
     if photo:
-        kept = attach(changes, inspection, photo, anchor_id=anchor_id, dated_on=inspection.inspected_on)
+        shown = visit_for(changes, Point(point.id), day) if point else inspection
+        kept = attach(changes, shown, photo, anchor_id=anchor_id, dated_on=day)
+    elif point:
+        entry, outcome = enter_measurement(changes, inspection, read_measurement(point, fields), fields.get("base"))
     else:
         entry = read_entry(fields, anchor_id is not None)
         outcome = enter(changes, inspection, anchor_id, entry, fields.get("base"))
@@ -60,7 +76,7 @@ def deliver(changes: Changes, slope: Slope, fields: Mapping[str, str], photo: Up
 
 def settle(changes: Changes, delivery: Delivery, outcome: str, shown: str | None) -> None:
     """Decides a held entry. `shown` is the hash of the recorded entry that the user compared it with."""
-    recorded = recorded_entry(changes.session, delivery.inspection, delivery.anchor_id)
+    recorded = recorded_entry(changes.session, delivery.inspection, subject_of(delivery))
     if delivery.outcome != "held" or delivery.entry is None or shown != entry_hash(recorded):
         message = Text(
             "Someone has changed or settled this meanwhile. Look at it again.",
@@ -72,7 +88,7 @@ def settle(changes: Changes, delivery: Delivery, outcome: str, shown: str | None
         write_entry(
             changes,
             delivery.inspection,
-            delivery.anchor_id,
+            subject_of(delivery),
             entry,
             delivery.by if entry is delivery.entry else None,
         )
@@ -91,7 +107,7 @@ def merge_all(changes: Changes, inspection: Inspection, shown: Collection[int]) 
     for delivery in changes.session.scalars(held().where(Delivery.inspection_id == inspection.id)).all():
         if delivery.id not in shown:
             continue
-        recorded = recorded_entry(changes.session, inspection, delivery.anchor_id)
+        recorded = recorded_entry(changes.session, inspection, subject_of(delivery))
         if delivery.anchor and loads_differ(recorded, delivery.entry):
             undecided.append(delivery.anchor.number)
         else:
@@ -101,20 +117,30 @@ def merge_all(changes: Changes, inspection: Inspection, shown: Collection[int]) 
 
 
 def entry_hash(said: Said | None) -> str:
-    """The edition is no part of what was seen. Nor is a blank that an older phone's checklist did not have."""
+    """The edition and the like are no part of what was seen. Nor is a blank that an older checklist did not have."""
     blank = {key for key in _LATER_KEYS if said and said.get(key) is None}
-    said = said and {key: value for key, value in said.items() if key != "edition" and key not in blank}
+    said = said and {key: value for key, value in said.items() if key not in _UNSEEN_KEYS and key not in blank}
     return hashlib.sha256(json.dumps(said, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def enter(changes: Changes, inspection: Inspection, anchor_id: int | None, entry: Said, base: str | None) -> str:
-    recorded = recorded_entry(changes.session, inspection, anchor_id)
+def enter(changes: Changes, inspection: Inspection, subject: Subject, entry: Said, base: str | None) -> str:
+    recorded = recorded_entry(changes.session, inspection, subject)
     if entry_hash(recorded) == entry_hash(entry):
         return "saved"
-    if inspection.state == "approved" or (recorded is not None and entry_hash(recorded) != base):
+    is_signed = inspection.state == "approved" and not isinstance(subject, Point)  # an approval signs no visit
+    if is_signed or (recorded is not None and entry_hash(recorded) != base):
         return "held"
-    write_entry(changes, inspection, anchor_id, entry, actor_of(changes.session).name)
+    write_entry(changes, inspection, subject, entry, actor_of(changes.session).name)
     return "saved"
+
+
+def enter_measurement(changes: Changes, inspection: Inspection, entry: Said, base: str | None) -> tuple[Said, str]:
+    """Returns the entry to store, and its outcome. A blank one takes back the phone's own, and disputes nobody's."""
+    point = Point(entry["point"])
+    recorded = recorded_entry(changes.session, inspection, point)
+    if is_blank(entry) and entry_hash(recorded) != base:
+        return entry | {"first": False}, "saved"
+    return entry | {"first": recorded is None}, enter(changes, inspection, point, entry, base)
 
 
 def _anchor_id(changes: Changes, slope: Slope, fields: Mapping[str, str]) -> int | None:

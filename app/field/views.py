@@ -27,10 +27,11 @@ from app.attachments.service import receive
 from app.core.history import Changes, changing
 from app.core.locks import Busy
 from app.field import service
-from app.field.entries import described, recorded_entry
+from app.field.entries import described, recorded_entry, subject_of
 from app.field.kit import kit_of
 from app.field.models import OUTCOMES, Delivery, held
 from app.field.moving import move_walk
+from app.field.points import MEASURED
 from app.inspections.models import REASON, Inspection
 from app.inspections.service import sightings_of
 from app.register.filters import slope_query
@@ -93,6 +94,7 @@ def page() -> str:
         condition_badges={level: str(badge) for level, badge in CONDITION_BADGES.items()},
         observations=SLOPE_OBSERVATIONS,
         details=ANCHOR_DETAILS,
+        measures=[column for column in MEASURED if column.unit],
     )
 
 
@@ -206,7 +208,7 @@ def _held(delivery: Delivery) -> dict[str, Any] | None:
         return None
     return {
         "id": delivery.id,
-        "recorded": str(described(recorded_entry(db(), delivery.inspection, delivery.anchor_id))),
+        "recorded": str(described(recorded_entry(db(), delivery.inspection, subject_of(delivery)))),
         "sent": str(described(delivery.entry)),
         "url": _held_url(delivery.inspection_id),
     }
@@ -247,7 +249,7 @@ def _held_url(inspection_id: int) -> str:
 
 def _held_panel(inspection: Inspection) -> str | None:
     deliveries = db().scalars(held().where(Delivery.inspection_id == inspection.id)).all()
-    pairs = [(each, recorded_entry(db(), inspection, each.anchor_id)) for each in deliveries]
+    pairs = [(each, recorded_entry(db(), inspection, subject_of(each))) for each in deliveries]
     choices = {key: OUTCOMES[key] for key in _CHOICES}
     words = {"described": described, "entry_hash": service.entry_hash, "choices": choices}
     return render_template("field/held.html", inspection=inspection, pairs=pairs, **words) if pairs else None

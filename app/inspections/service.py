@@ -25,6 +25,7 @@ from app.inspections.occasions import (
     question_occasion,
 )
 from app.inspections.plausibility import Written, question_inspection
+from app.inspections.redating import FOLLOWERS
 from app.inspections.teams import credit
 from rules.maintenance.findings import CURRENT_EDITION, Mark, pack_marks, unpack_marks
 from rules.text import Refusal, Text
@@ -144,6 +145,8 @@ def move(changes: Changes, inspection: Inspection, occasion: Occasion) -> None:
     diagnoses = select(model_of("diagnosis")).filter_by(inspection_id=inspection.id, diagnosed_on=was)
     for diagnosis in session.scalars(diagnoses).all():
         changes.update(diagnosis, diagnosed_on=day)
+    for follow in FOLLOWERS:
+        follow(changes, inspection, was)
     visits = select(model_of("watch_visit")).filter_by(slope_id=inspection.slope_id, measured_on=was)
     if was != day and session.scalar(visits.limit(1)):
         message = Text(

@@ -23,7 +23,7 @@ from app.liftoff.lockoffs import lockoffs_of
 from app.liftoff.results import LiftoffResult, results_of, standing
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
-from app.reports import face, liftoffs, load_tests, loads, wording, works
+from app.reports import face, liftoffs, load_tests, loads, watch_points, wording, works
 from app.reports.wording import centred, rating_cell, verdict_cell
 from importers.tables import ANCHORS, NOTE, SLOPE_OBSERVATIONS, SLOPES
 from rules.liftoff.grades import SCALE
@@ -72,6 +72,7 @@ def slope_karte(session: Session, slope: Slope) -> bytes:
     sheet = book.sheet(Text("Records", "点検・対策の履歴"))
     _diagnoses(sheet, session, slope)
     _inspections(sheet, session, slope, lockoffs, assessment.pack)
+    watch_points.add_points(sheet, session, slope, assessment.pack)
     works.add_surveys(sheet, session, slope)
     liftoffs.add_tests(sheet, results)
     loads.add_forecasts(sheet, session, slope)

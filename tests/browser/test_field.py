@@ -13,7 +13,10 @@ from app.attachments.models import Attachment
 from app.core.locks import Busy
 from app.field.models import Delivery
 from app.inspections.models import Inspection
+from app.watchpoints.lookup import visits_of
+from app.watchpoints.service import save_point, save_visit
 from tests.support.browser import PHONE, launch_options, sign_in
+from tests.support.condition import concerns
 from tests.support.pictures import photo
 from tests.support.turns import holding
 
@@ -374,3 +377,38 @@ def test_a_hanging_connection_shows_the_stored_slope(slope, signal, browse):
     signal.state = "hanging"
     page.goto("/field/?take=S-1")
     expect(page.locator("#left")).to_have_text("4 of 4 left to see")
+
+
+def test_a_watch_point_is_measured_and_photographed_with_no_signal(slope, signal, switch_on, make, session):
+    with make.changing() as changes:  # it has an anchor's number, and must not be taken for that anchor
+        point = save_point(changes, slope, None, {"point": "1-1", "kind": "crack", "place": "<i>Berm</i>"})
+        save_visit(changes, point, None, {"measured_on": date(2021, 6, 1), "size_mm": 2})
+    sign_in(page := switch_on(), make.user("inspector"))
+    set_out(page)
+    signal.state = "none"
+    page.click("#back")
+    page.get_by_role("link", name="1-1 (Crack) <i>Berm</i>").click()
+    size = page.get_by_label("Last time: 2 mm (2021-06-01)")
+    size.fill("8 or 9")
+    page.click("#record")
+    expect(page.locator("#fault")).to_contain_text("type a number")
+    size.fill("８.５")
+    page.set_input_files("#camera input", SHOT)
+    expect(page.locator("#status")).to_contain_text("1 not sent yet … 1 not recorded")
+    page.reload()
+    expect(size).to_have_value("８.５")
+    page.click("#record")
+    expect(page.locator("#watch-points")).to_contain_text("Recorded")
+    expect(page.locator("#left")).to_have_text("4 of 4 left to see")
+    expect(page.locator("#status")).to_contain_text("2 not sent yet")
+
+    with make.changing() as changes:
+        save_point(changes, slope, point, {"point": "K-9"})
+        changes.update(slope, code="S-9")
+    signal.state = "good"
+    try_sending(page)
+    expect(page.locator("#status")).to_contain_text("All sent")
+    visit = visits_of(session, point)[-1]
+    assert (visit.measured_on, visit.size_mm) == (WALKED, 8.5)
+    assert session.scalar(select(Attachment.subject_id).filter_by(subject="watch_visit")) == visit.id
+    assert "growth" in str(concerns(make, slope))

@@ -41,8 +41,8 @@ def test_a_phone_shows_the_close_look_and_last_times_values_and_sends_this_times
     expect(page.locator("#entry h1")).to_have_text("1-2")
     expect(page.locator("[name=close_look]")).not_to_be_checked()
     page.click("#back")
-    page.click("#whole")
     expect(page.locator("#watch-points")).to_contain_text("2 mm")
+    page.click("#whole")
     page.click("[data-key=frame_damage] [value=yes]")
     with page.expect_response("**/deliveries"):
         page.click("#record")

@@ -1,8 +1,11 @@
-// The third screen: one anchor, or the slope as a whole. Every tap is stored as a draft; only "record" sends it.
+// The third screen: one anchor, a watch point, or the slope as a whole. Every tap is stored as a draft; only "record" sends it.
 const DOUBLE_TAP_MS = 600; // a second tap must not call the next anchor sound
 let shown = null; // the slope, the anchor (none for the whole slope), its number and the id of its entry
 
-const itemsShown = () => $$(`${shown.anchor ? "#of-anchor" : "#of-slope"} .item:not([hidden])`);
+const partShown = () => (shown.anchor?.point ? "of-point" : shown.anchor ? "of-anchor" : "of-slope");
+const itemsShown = () => $$(`#${partShown()} .item:not([hidden])`);
+const pointFields = () => $$("#of-point [data-key]");
+const measureFields = () => $$(`#${partShown()} [data-most]`);
 const detailFields = () => $$("#details input");
 const unmarked = () => (shown.anchor ? "no" : "");
 
@@ -11,17 +14,13 @@ async function showEntry(slope, anchor) {
   const { left, entries } = await progress(slope);
   const work = entryAmong(entries, anchor);
   shown = { slope, anchor, number, id: work?.id ?? entryId(slope, anchor) };
-  $("#of-anchor").hidden = !anchor;
-  $("#of-slope").hidden = Boolean(anchor);
-  for (const item of $$("#of-anchor .item")) item.hidden = !anchor?.items.includes(item.dataset.key);
+  for (const part of $$("#marks > [id^=of-]")) part.hidden = part.id !== partShown();
+  for (const item of $$("#of-anchor .item")) item.hidden = !anchor?.items?.includes(item.dataset.key);
   for (const group of $$("#of-anchor fieldset:not(#details)")) group.hidden = !group.querySelector(".item:not([hidden])");
   $("#unsee").hidden = stateOf(work) === "left";
-  $("#entry-state").replaceChildren(words.states[stateOf(work)], element("small", {}, say("left", left.length, slope.anchors.length)));
+  $("#entry-state").replaceChildren(words.states[stateOf(work)], element("small", {}, !anchor?.point && say("left", left.length, slope.anchors.length)));
   fillFields(work?.draft ?? work?.fields ?? {});
   fillLast(anchor);
-  const points = (slope.watch_points ?? []).map((point) => element("li", {}, element("a", { href: point.url }, point.words)));
-  $("#watch-points").hidden = !points.length;
-  $("#watch-points ul").replaceChildren(...points);
   $("#close-turn").hidden = !isCloseTurn(slope, anchor);
   $("#record").disabled = true;
   showScreen("entry", number || words.whole, "face", address({ slope: slope.code }));
@@ -38,11 +37,13 @@ function fillFields(fields) {
     if (input.type === "checkbox") input.checked = fields[input.name] === "true";
     else input.value = fields[input.name] ?? "";
   }
-  const plain = shown.anchor && !$("#of-anchor .item:not([hidden]) [aria-pressed=true]");
+  for (const input of pointFields()) input.value = fields[input.dataset.key] ?? "";
+  const plain = partShown() === "of-anchor" && !$("#of-anchor .item:not([hidden]) [aria-pressed=true]");
   Object.assign($("#record"), { textContent: plain ? words.clean : words.record, className: plain ? "main clean" : "main" });
 }
 
 function typedFields() {
+  if (shown.anchor?.point) return Object.fromEntries(pointFields().map((input) => [input.dataset.key, input.value]));
   const marks = itemsShown().map((item) => [item.dataset.key, item.querySelector("[aria-pressed=true]")?.value ?? unmarked()]);
   // The page and the slope were each stored on their own day, and an item is asked only if both have it.
   const edition = Math.min($("#of-anchor").dataset.edition ?? 1, shown.slope.edition ?? 1);
@@ -53,12 +54,14 @@ function typedFields() {
 }
 
 function fillLast(anchor) {
-  $("#last").hidden = !anchor;
-  if (!anchor) return;
+  for (const input of measureFields()) input.previousElementSibling.textContent = anchor.measured?.[input.dataset.key ?? input.name] ?? "";
+  $("#last").hidden = partShown() !== "of-anchor";
+  $("#point-place").textContent = anchor?.point ? (anchor.place ?? "") : "";
+  $("#point-note").textContent = anchor?.point && anchor.note ? say("lastNote", anchor.note) : "";
+  if ($("#last").hidden) return;
   const lines = anchor.findings.map((finding) => finding.words);
   if (!lines.length) lines.push(anchor.inspected ? words.none : words.never);
   if (anchor.load_kn !== null) lines.push(`${anchor.load_kn} kN`);
-  for (const input of $$("#details [data-most]")) input.previousElementSibling.textContent = anchor.measured?.[input.name] ?? "";
   $("#last time").textContent = anchor.last_on;
   $("#last").className = anchor.findings.length ? "notice" : "";
   $("#last ul").replaceChildren(...[...lines, anchor.note].filter(Boolean).map((line) => element("li", {}, line)));
@@ -82,7 +85,7 @@ async function record(fields) {
     return typed && !(/^\d+(\.\d+)?$/.test(typed) && Number(typed) <= most);
   };
   if (isBad("load_kn", 20000)) return showFault(words.badLoad);
-  const bad = $$("#details [data-most]").find((input) => isBad(input.name, input.dataset.most));
+  const bad = measureFields().find((input) => isBad(input.dataset.key ?? input.name, input.dataset.most));
   if (bad) return showFault(bad.dataset.fault);
   if (!isLoadMeant(fields)) return;
   $("#record").disabled = true;
@@ -104,7 +107,7 @@ function isLoadMeant(fields) {
 
 async function goOn() {
   const { slope, anchor } = shown;
-  const next = anchor && nextAnchor(slope, (await progress(slope)).left.filter((each) => each !== anchor), anchor);
+  const next = anchor && !anchor.point && nextAnchor(slope, (await progress(slope)).left.filter((each) => each !== anchor), anchor);
   location.hash = address({ slope: slope.code, ...(next && { anchor: next.number }) });
 }
 

@@ -7,6 +7,7 @@ const isCloseTurn = (slope, anchor) => Boolean(anchor?.close) && slope.walk?.kin
 function stateOf(work) {
   if (work?.draft) return "draft";
   if (!work?.fields || work.fields.seen === "no") return "left";
+  if (work.point_id) return Object.values(work.fields).some((value) => value.trim()) ? "measured" : "left";
   const { seen, note, load_kn, ...marks } = work.fields;
   const has = (mark) => Object.values(marks).includes(mark);
   if (has("yes") || has("severe")) return "found";
@@ -87,6 +88,12 @@ async function fillWalk(slope) {
   };
   const inRow = (row) => slope.anchors.filter((anchor) => anchor.row === row).sort((a, b) => a.column - b.column);
   $("#grid").replaceChildren(...rows.map((row) => element("div", { className: row === null ? "loose" : "" }, ...inRow(row).map(tile))));
+  const card = (point) => {
+    const link = element("a", { href: address({ slope: slope.code, point: point.point }) }, point.number, element("small", {}, point.place), element("small", {}, point.last));
+    return element("li", {}, link, element("span", {}, words.states[state(point)]));
+  };
+  $("#watch-points").hidden = !pointsOf(slope).length;
+  $("#watch-points ul").replaceChildren(...pointsOf(slope).map(card));
   $("#whole").href = address({ slope: slope.code, anchor: "" });
   // Moving an old walk to today would pass off last time's entries as today's.
   $("#restart").hidden = Date.now() - (slope.walk.begun ?? Date.parse(slope.walk.inspected_on)) > CORRECTABLE_MS;

@@ -66,7 +66,7 @@ function warning(text) {
 
 // A draft, or what the server has refused. Either can be opened or thrown away.
 function unfinished(work, text) {
-  const href = address({ slope: work.code, ...(!work.move && { anchor: work.anchor }) });
+  const href = address({ slope: work.code, ...(work.point_id ? { point: work.point_id } : !work.move && { anchor: work.anchor }) });
   const open = async (event) => {
     event.preventDefault();
     await store.change("slopes", slopeId(work.code), (slope) => slope && { ...slope, walk: work.walk });

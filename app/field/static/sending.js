@@ -48,7 +48,7 @@ async function sendOne(id, token) {
   const work = await store.change("work", id, wrap);
   if (!work?.parcel) return;
   const body = new FormData();
-  const place = { ...work.walk, slope_id: work.slope_id, anchor_id: work.anchor_id };
+  const place = { ...work.walk, slope_id: work.slope_id, anchor_id: work.anchor_id, point_id: work.point_id };
   for (const [name, value] of Object.entries({ ...work.parcel, ...place })) if (value !== undefined) body.append(name, value);
   if (work.photo) {
     const file = await store.get("files", id);

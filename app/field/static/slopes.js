@@ -50,7 +50,7 @@ async function takeAlong(url) {
   let kit;
   try {
     kit = await (await ask(url)).json();
-    for (const anchor of kit.anchors.filter((each) => each.photo)) {
+    for (const anchor of [...kit.anchors, ...pointsOf(kit)].filter((each) => each.photo)) {
       const reply = await ask(anchor.photo);
       anchor.photo = reply.ok ? await dataUrl(await reply.blob()) : null;
     }
@@ -66,7 +66,7 @@ async function takeAlong(url) {
 
 async function followRenames(known, kit) {
   for (const work of await workOn(known)) {
-    const anchor = kit.anchors.find((each) => isOfAnchor(work, each));
+    const anchor = [...kit.anchors, ...pointsOf(kit)].find((each) => isOfAnchor(work, each));
     const names = { code: kit.code, slope_id: kit.record, ...(anchor && { anchor: anchor.number, anchor_id: anchor.record }) };
     if (Object.keys(names).some((key) => names[key] !== work[key])) await store.change("work", work.id, (now) => now && { ...now, ...names });
   }

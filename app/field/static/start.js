@@ -4,7 +4,7 @@ const RETRY_MS = 15000;
 async function showAddress() {
   const place = new URLSearchParams(location.hash.slice(1));
   const slope = await store.get("slopes", slopeId(place.get("slope")));
-  const anchor = slope?.anchors.find((each) => each.number === place.get("anchor"));
+  const anchor = slope?.anchors.find((each) => each.number === place.get("anchor")) ?? pointsOf(slope).find((each) => String(each.point) === place.get("point"));
   $("#fault").hidden = true;
   if (!slope) await showSlopes();
   else if (slope.walk && (anchor || place.get("anchor") === "")) await showEntry(slope, anchor);

@@ -1,7 +1,7 @@
 // The phone's store, in IndexedDB. A later release must still read what this one wrote.
 //
 // slopes  the kits taken along, each with its `walk`: the key, date, kind, time and event of the inspection under way
-// work    an entry, a photo or the `move` of a walk to another date each, with the user, slope, walk and anchor that it belongs to, and:
+// work    an entry, a photo or the `move` of a walk to another date each, with the user, slope, walk and anchor or watch point that it belongs to, and:
 //           draft    what is typed but not yet recorded
 //           fields   what was last recorded; `waiting` until it is put in a parcel
 //           parcel   what is on its way, never changed until the server has acknowledged its key
@@ -68,13 +68,18 @@ const slopeId = (code) => JSON.stringify([user.id, code]);
 // What an earlier release stored has no ids of records and no key of its walk, and goes by code, number, date and kind.
 const walkKey = (walk) => walk.walk ?? `${user.id} ${walk.inspected_on} ${walk.kind}`;
 const isOfSlope = (work, slope) => (work.slope_id && slope.record ? work.slope_id === slope.record : work.code === slope.code);
-const isOfAnchor = (work, anchor) => (work.anchor_id && anchor?.record ? work.anchor_id === anchor.record : work.anchor === (anchor?.number ?? ""));
+// A watch point stands wherever an anchor may, and has its id as `point`.
+const pointsOf = (slope) => (slope?.watch_points ?? []).filter((each) => each.point);
+function isOfAnchor(work, anchor) {
+  if (work.point_id || anchor?.point) return work.point_id === anchor?.point;
+  return work.anchor_id && anchor?.record ? work.anchor_id === anchor.record : work.anchor === (anchor?.number ?? "");
+}
 const entryAmong = (works, anchor) => works.find((work) => !work.photo && !work.move && isOfAnchor(work, anchor));
-const entryId = (slope, anchor) => JSON.stringify([user.id, slope.record ?? slope.code, walkKey(slope.walk), anchor?.record ?? anchor?.number ?? ""]);
+const entryId = (slope, anchor) => JSON.stringify([user.id, slope.record ?? slope.code, walkKey(slope.walk), anchor?.point ? [anchor.point] : (anchor?.record ?? anchor?.number ?? "")]);
 
 function newWork(slope, anchor) {
   const ids = { ...(slope.record && { slope_id: slope.record }), ...(anchor?.record && { anchor_id: anchor.record }) };
-  return { user, code: slope.code, url: slope.deliver_to, walk: slope.walk, anchor: anchor?.number ?? "", ...ids };
+  return { user, code: slope.code, url: slope.deliver_to, walk: slope.walk, anchor: anchor?.number ?? "", point_id: anchor?.point, ...ids };
 }
 
 async function workOn(slope) {
