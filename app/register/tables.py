@@ -48,7 +48,8 @@ class ImportContext:
     needs_reason: bool = False  # the import corrects something that was approved
     _asked: set[Text] = field(default_factory=set)
     _left_out: set[Hashable] = field(default_factory=set)  # slopes and anchors whose own rows were refused
-    _slopes: dict[str, int] | None = None
+    _slopes: dict[str, int] = field(default_factory=dict)
+    _has_all_slopes: bool = False
     _anchors: dict[int, dict[str, int]] = field(default_factory=dict)
     _first: dict[Hashable, int] = field(default_factory=dict)
     _absent: dict[Hashable, Text] = field(default_factory=dict)
@@ -102,9 +103,12 @@ class ImportContext:
 
         Where the actor has no such slope, it reports an error and returns None.
         """
-        if self._slopes is None:
-            self._slopes = dict(self.session.execute(select(Slope.code, Slope.id)).all())
-        if found := self._slopes.get(code := row.values["slope"]):
+        if (code := row.values["slope"]) not in self._slopes and not self._has_all_slopes:
+            # A logger's request names one slope, and need not read the others. Anything more reads them all, once.
+            every = select(Slope.code, Slope.id)
+            own = {} if self._slopes else dict(self.session.execute(every.where(Slope.code == code)).all())
+            self._slopes, self._has_all_slopes = own or dict(self.session.execute(every).all()), not own
+        if found := self._slopes.get(code):
             self.named.add(found)
         elif code not in self._left_out:
             if code not in self._absent:
@@ -183,7 +187,8 @@ class ImportContext:
         """Forget what was looked up, since the last table may have added to the register."""
         for question in self.changes.take_questions():  # none is lost where a loader gave it no place
             self.ask(Problem("warning", question.text))
-        self._slopes, self._anchors, self._first, self._absent = None, {}, {}, {}
+        self._slopes, self._anchors, self._first, self._absent = {}, {}, {}, {}
+        self._has_all_slopes = False
 
 
 def _place(
