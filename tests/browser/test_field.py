@@ -193,7 +193,7 @@ def test_a_double_tap_records_one_anchor_and_the_walk_snakes(slope, browse):
     expect(page.locator("#fault")).to_contain_text("as a number")
     page.get_by_role("button", name="Later").click()
     record(page, "2-1")
-    expect(page.locator("#grid a")).to_have_text(["1-1✓", "1-2✓", "2-1✓", "2-2…"])
+    expect(page.locator("#grid a")).to_have_text(["1-1★✓", "1-2★✓", "2-1✓", "2-2★…"])
 
 
 def test_a_doubted_entry_is_stored_and_its_warning_stays_until_noted(slope, browse, make, run):
