@@ -1,5 +1,6 @@
 """What an engineer signed is kept beside a revision, and is rebuilt from history for the revisions that are open."""
 
+from itertools import zip_longest
 from typing import Any
 
 import sqlalchemy as sa
@@ -59,8 +60,8 @@ def _signed(draft: dict[str, Any], later: Any) -> dict[str, Any]:
             # Opening a revision moves these two by itself.
             edits = {key: after[key] for key in draft if key in after and key not in ("revision", "covers_slope")}
             if "marks" in edits and edits.get("seen") is not False:
-                marks = zip(signed["marks"], (before or _UNSEEN)["marks"], after["marks"], strict=True)
+                marks = zip_longest(signed["marks"], (before or _UNSEEN)["marks"], after["marks"], fillvalue="?")
                 edits["marks"] = "".join(kept if old == new else new for kept, old, new in marks)
-                edits["seen"] = signed["seen"] or edits["marks"] != _UNSEEN["marks"]
+                edits["seen"] = signed["seen"] or bool(edits["marks"].strip("?"))
             signed |= edits
     return signed

@@ -74,6 +74,7 @@ def test_its_verdicts_ratings_and_due_dates_are_those_that_it_gave(release, tmp_
     with thawed(release, tmp_path / "karte.sqlite") as old:
         before = {query: set(old.execute(query)) for query in (*same, dues)}
         old.executescript("UPDATE anchor SET verdict = 'clear', rating = NULL; DELETE FROM task")
+        old.executescript("DELETE FROM fact WHERE key = 'assessed_with'")
     open_installation(Settings({"KARTE_INSTANCE": str(tmp_path)})).engine.dispose()
     with closing(sqlite3.connect(tmp_path / "karte.sqlite")) as new:
         assert [query for query in same if set(new.execute(query)) != before[query]] == []

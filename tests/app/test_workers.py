@@ -68,7 +68,8 @@ def send(port, path, body=None, **headers):
 
 def finish(connection):
     response = connection.getresponse()
-    response.text, response.cookie = response.read().decode(), response.getheader("Set-Cookie", "").split(";")[0]
+    response.text = response.read().decode()
+    response.cookie = "; ".join(each.split(";")[0] for each in response.headers.get_all("Set-Cookie", ()))
     connection.close()
     return response
 

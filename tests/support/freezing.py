@@ -12,8 +12,10 @@ import subprocess
 import sys
 import tempfile
 from contextlib import closing
+from datetime import datetime
 
 from app.assessment.packs import adopt_pack
+from app.core import clock
 from app.core.schema import revisions
 from app.core.settings import Settings
 from app.demo.install import open_demo
@@ -25,6 +27,9 @@ from tests.support.pictures import attach, photo
 from tests.support.records import Maker
 
 RELEASES = ROOT / "tests" / "data" / "releases"
+# The tests' own day, so that nothing frozen lies in their future.
+_NOW = datetime(2026, 12, 21, 9)
+_COMMAND = f"import datetime; from app import cli; from app.core import clock; clock.now = lambda: {_NOW!r}; cli.main()"
 
 
 def freeze(folder, scratch):
@@ -45,9 +50,10 @@ def freeze(folder, scratch):
         ("export", "checklist", "--slope", "D-007", "-o", folder / "checklist.xlsx"),
     ):
         environment = {**os.environ, "KARTE_INSTANCE": str(karte.settings.instance), "KARTE_DATABASE_URL": ""}
-        subprocess.run([sys.executable, "-m", "app", *arguments], env=environment, check=True)
+        subprocess.run([sys.executable, "-c", _COMMAND, *arguments], env=environment, check=True)
 
 
 if __name__ == "__main__":
+    clock.now = lambda: _NOW
     with tempfile.TemporaryDirectory() as scratch:
         freeze(RELEASES / revisions()[-1], scratch)
