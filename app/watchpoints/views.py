@@ -79,8 +79,9 @@ def correct(watch_visit_id: int) -> Any:
 @allow("inspector")
 def attach(watch_visit_id: int) -> Any:
     visit = found(WatchVisit, watch_visit_id)
+    back = _url(visit.watch_point)  # the slope may leave the user's offices while the write waits
     attach_uploads(visit, dated_on=visit.measured_on)
-    return redirect(_url(visit.watch_point))
+    return redirect(back)
 
 
 @blueprint.route("/watch-points/<int:watch_point_id>/withdraw", methods=["GET", "POST"])

@@ -229,7 +229,7 @@ def test_the_list_and_the_face_give_the_condition(make, browse):
     page.click("#taken a:has(.urgent)")
     expect(page.locator("#condition")).to_contain_text("■ Urgent Carry out a health survey")
     page.click("#start button")
-    expect(page.locator("#grid b")).to_have_text(["■", "◆", "", "", "", ""])
+    expect(page.locator("#grid b")).to_have_text(["★■", "★◆", "", "", "", "★"])
 
 
 def test_a_finding_that_was_not_recorded_is_counted_and_warned_of(slope, browse, run):

@@ -11,7 +11,7 @@ from app.assessment.pipeline import gather, judge
 from app.assessment.service import assess_slope
 from app.register.lookup import anchors_of
 from rules.maintenance.evidence import AnchorFacts, Load, Repair, Sighting
-from rules.maintenance.findings import ITEMS, Mark, pack_marks
+from rules.maintenance.findings import CURRENT_EDITION, ITEMS, Mark, pack_marks
 from rules.maintenance.rating import judge_anchor
 from rules.pack import standard_pack
 from tests.support.surveys import lift, work
@@ -31,7 +31,8 @@ def invent_history(make, slope, chance):
         make.inspection(slope, on, kind, found, seen, loads)
         for number in seen:
             marks = pack_marks(CLEAN | dict.fromkeys(found.get(number, ()), Mark.FOUND))
-            events[number] += [Sighting(on, kind == "periodic", marks), *[Load(on, Decimal(300))] * (number in loads)]
+            events[number].append(Sighting(on, kind == "periodic", marks, edition=CURRENT_EDITION))
+            events[number] += [Load(on, Decimal(300))] * (number in loads)
     mended, tested = chance.choice(list(found)), chance.choice(numbers)
     work(make, slope, "repair", [mended], date(2024, 1, 10), closes=found[mended])
     events[mended].append(Repair(date(2024, 1, 10), tuple(found[mended])))

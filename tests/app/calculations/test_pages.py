@@ -134,7 +134,8 @@ def test_saving_needs_the_role_the_office_and_a_known_anchor(web, make, session)
     assert "not in your register" in words(north.page(f"{PLAN}?slope=S-2&anchor=1-1", 422))
     send(north, page, "#save", 422, slope="S-1", given='{"tendon": 5}')
     assert not send(viewer, viewer.page(f"{PLAN}?example=1"), "#calculate").select("#save")
-    assert viewer.post(f"{PLAN}/save", data=fields_of(page.select_one("#save"))).status_code == 403
+    unsent = {**fields_of(page.select_one("#save")), "_form": ""}  # a key that was answered gets that answer again
+    assert viewer.post(f"{PLAN}/save", data=unsent).status_code == 403
     retry = send(north, page, "#save", 422, slope="S-1", anchor="1-2")
     assert "has no anchor 1-2" in words(retry)
     assert not session.scalars(select(SavedCalculation)).all()
