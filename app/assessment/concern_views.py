@@ -1,6 +1,5 @@
 """An engineer's decisions on a slope's concerns, and what any template may ask about them."""
 
-from dataclasses import replace
 from typing import Any
 
 from flask import Blueprint, redirect, request, url_for
@@ -10,7 +9,7 @@ from app.assessment.models import ConcernDecision
 from app.assessment.owners import Owned
 from app.assessment.steps import alike
 from app.core.history import Changes
-from app.inspections.models import REASON
+from app.inspections.models import REQUIRED_REASON
 from app.register.models import Slope
 from app.register.pages import found_slope
 from app.web.access import allow
@@ -52,7 +51,7 @@ def decide(code: str) -> Any:
 @blueprint.route("/slopes/<code:code>/concerns/withdraw", methods=["GET", "POST"])
 @allow("engineer")
 def withdraw(code: str) -> Any:
-    slope, form = found_slope(code), Form((replace(REASON, required=True),))
+    slope, form = found_slope(code), Form((REQUIRED_REASON,))
     verb = Text("Withdraw a decision", "判断の取消し")
 
     def write(changes: Changes) -> None:

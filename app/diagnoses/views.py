@@ -10,7 +10,7 @@ from app.diagnoses import service
 from app.diagnoses.columns import DIAGNOSES, GRADE, GRADES
 from app.diagnoses.filters import filter_key, grade_counts
 from app.diagnoses.models import Diagnosis
-from app.inspections.models import REASON
+from app.inspections.models import REQUIRED_REASON
 from app.register.models import Slope
 from app.register.packs import packs
 from app.register.pages import found_slope
@@ -59,7 +59,7 @@ def edit(diagnosis_id: int) -> Any:
 @allow("engineer")
 def withdraw(diagnosis_id: int) -> Any:
     diagnosis = found(Diagnosis, diagnosis_id)
-    form, verb = Form((replace(REASON, required=True),), diagnosis), Text("Withdraw a diagnosis", "診断の取消し")
+    form, verb = Form((REQUIRED_REASON,), diagnosis), Text("Withdraw a diagnosis", "診断の取消し")
     back, reason = _back(diagnosis.slope), form.values.get("reason")
     lead = Text(
         "For one entered by mistake: {day}, {grade}. If the slope has changed since, record a new diagnosis instead.",

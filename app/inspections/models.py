@@ -36,6 +36,7 @@ COVERS = Column(
     ),
 )
 REASON = Column("reason", Text("Reason or comment", "理由・所見"), length=2000)
+REQUIRED_REASON = replace(REASON, required=True)
 REPLY = replace(REASON, label=Text("Reply to the engineer", "技術者への連絡事項"))
 _AS_SIGNED = Column("as_signed", Text("As last approved", "訂正前の承認内容"))
 

@@ -7,7 +7,7 @@ from flask import Blueprint, flash, redirect, request, url_for
 
 from app.core import clock
 from app.core.history import Changes
-from app.inspections.models import REASON
+from app.inspections.models import REASON, REQUIRED_REASON
 from app.liftoff import charts, service, signed
 from app.liftoff.columns import LIFTOFF
 from app.liftoff.models import LiftoffTest
@@ -114,7 +114,7 @@ def approve(liftoff_test_id: int) -> Any:
 @blueprint.route("/liftoff/<int:liftoff_test_id>/return", methods=["GET", "POST"])
 @allow("engineer")
 def send_back(liftoff_test_id: int) -> Any:
-    form = Form((replace(REASON, required=True),), test := found(LiftoffTest, liftoff_test_id))
+    form = Form((REQUIRED_REASON,), test := found(LiftoffTest, liftoff_test_id))
     lead = Text(
         "The signed version then counts alone, even if the proposal is worse. History keeps the proposal.",
         "差し戻すと、訂正後のほうが悪い結果でも、結論時の値だけで判定します。申請があったことは変更履歴に残ります。",
@@ -173,7 +173,7 @@ def restore(liftoff_test_id: int) -> Any:
 @blueprint.route("/liftoff/<int:liftoff_test_id>/withdraw", methods=["GET", "POST"])
 @allow("engineer")
 def withdraw(liftoff_test_id: int) -> Any:
-    form = Form((replace(REASON, required=True),), test := found(LiftoffTest, liftoff_test_id))
+    form = Form((REQUIRED_REASON,), test := found(LiftoffTest, liftoff_test_id))
     lead = Text(
         "For a test entered by mistake. It stops counting; history keeps it.",
         "間違って登録した試験を取り消します。判定には含まれなくなりますが、変更履歴には残ります。",

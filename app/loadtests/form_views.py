@@ -8,7 +8,7 @@ from flask import Blueprint, abort, redirect, request, url_for
 
 from app.calculations.form import InputForm, spell
 from app.core.history import Changes, changing
-from app.inspections.models import REASON
+from app.inspections.models import REQUIRED_REASON
 from app.loadtests.columns import DECISION, TESTED_ON, heading_of
 from app.loadtests.models import LoadTest
 from app.loadtests.service import as_readings, decide, record_test
@@ -69,7 +69,7 @@ def reopen(load_test_id: int) -> Any:
 @blueprint.route("/load-tests/<int:load_test_id>/withdraw", methods=["GET", "POST"])
 @allow("engineer")
 def withdraw(load_test_id: int) -> Any:
-    form = Form((replace(REASON, required=True),), test := found(LoadTest, load_test_id))
+    form = Form((REQUIRED_REASON,), test := found(LoadTest, load_test_id))
     verb, after, back = Text("Withdraw", "取消し"), anchor_url(test.anchor_id), address(test)
     title = _title(verb, test.anchor, test.test)
     if form.save(title, lambda changes: changes.void(test), form.values.get("reason")):

@@ -11,7 +11,7 @@ from app.attachments.service import attach
 from app.attachments.views import received
 from app.core import clock
 from app.core.history import Changes
-from app.inspections.models import REASON
+from app.inspections.models import REQUIRED_REASON
 from app.register.models import Anchor
 from app.register.pages import anchor_url
 from app.surveys.columns import EXAMINATION, PART
@@ -44,7 +44,7 @@ def edit(examination_id: int) -> Any:
 @blueprint.route("/examinations/<int:examination_id>/withdraw", methods=["GET", "POST"])
 @allow("engineer")
 def withdraw(examination_id: int) -> Any:
-    seen, form = found(Examination, examination_id), Form((replace(REASON, required=True),))
+    seen, form = found(Examination, examination_id), Form((REQUIRED_REASON,))
     lead = Text(
         "For a result entered by mistake. Its photos go with it.",
         "間違って登録した調査結果を、写真とともに取り消します。",

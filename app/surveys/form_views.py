@@ -9,7 +9,7 @@ from flask import Blueprint, abort, redirect, request, url_for
 from app.assessment.pages import concerns_by_anchor, slope_tasks
 from app.core import clock
 from app.core.history import Changes
-from app.inspections.models import REASON
+from app.inspections.models import REQUIRED_REASON
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.pages import found_slope
@@ -28,7 +28,6 @@ from rules.text import Text
 blueprint = Blueprint("survey_forms", __name__)
 _OPEN = Text("Open a survey", "健全性調査を開始")
 _HEADING = (columns.STARTED_ON, columns.SURVEYOR)
-_WHY = replace(REASON, required=True)
 
 
 @blueprint.route("/slopes/<code:code>/surveys/new", methods=["GET", "POST"])
@@ -146,7 +145,7 @@ def _next(survey: Survey, kind: str, form: Form) -> str:
 
 
 def _decide(survey: Survey, title: Text, lead: Text, write: Any, after: str | None = None) -> Any:
-    form, back = Form((_WHY,)), _page(survey)
+    form, back = Form((REQUIRED_REASON,)), _page(survey)
     if form.save(title, write, form.values.get("reason")):
         return redirect(after or back)
     return form.page(_titled(survey.slope, title), back, lead=lead, submit=title)

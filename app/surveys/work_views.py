@@ -13,7 +13,7 @@ from app.assessment.steps import Group
 from app.attachments.views import attach_uploads
 from app.core import clock
 from app.core.history import Changes
-from app.inspections.models import REASON
+from app.inspections.models import REQUIRED_REASON
 from app.liftoff.models import LiftoffTest
 from app.liftoff.results import latest_residuals
 from app.register.filters import slope_query
@@ -135,7 +135,7 @@ def complete(countermeasure_id: int) -> Any:
 @blueprint.route("/countermeasures/<int:countermeasure_id>/undo", methods=["GET", "POST"])
 @allow("engineer")
 def undo(countermeasure_id: int) -> Any:
-    measure, form = found(Countermeasure, countermeasure_id), Form((replace(REASON, required=True),))
+    measure, form = found(Countermeasure, countermeasure_id), Form((REQUIRED_REASON,))
     lead = Text(
         "It becomes a plan again. Its findings reopen, and lock-off loads and anchors return to what they were.",
         "計画の状態に戻します。解消した変状、定着時緊張力、新設・廃止したアンカーも元に戻ります。",
@@ -147,7 +147,7 @@ def undo(countermeasure_id: int) -> Any:
 @blueprint.route("/countermeasures/<int:countermeasure_id>/cancel", methods=["GET", "POST"])
 @allow("engineer")
 def cancel(countermeasure_id: int) -> Any:
-    measure, form = found(Countermeasure, countermeasure_id), Form((replace(REASON, required=True),))
+    measure, form = found(Countermeasure, countermeasure_id), Form((REQUIRED_REASON,))
     after, title = url_for("surveys.of_slope", code=measure.slope.code), Text("Cancel the plan", "計画を中止")
     return _finish(form, measure, title, lambda changes: countermeasures.cancel(changes, measure), after)
 

@@ -8,7 +8,7 @@ from flask import Blueprint, redirect, render_template, url_for
 from app.attachments.views import attach_uploads
 from app.core import clock
 from app.core.history import Changes
-from app.inspections.models import REASON
+from app.inspections.models import REQUIRED_REASON
 from app.register.models import Slope
 from app.register.packs import packs
 from app.register.pages import found_slope, slope_url
@@ -109,7 +109,7 @@ def _visit_form(shown: WatchPoint, visit: WatchVisit | None, verb: Text) -> Any:
 
 
 def _withdrawal(record: WatchPoint | WatchVisit, shown: WatchPoint, verb: Text, after: str) -> Any:
-    form = Form((replace(REASON, required=True),), record)
+    form = Form((REQUIRED_REASON,), record)
     if form.save(verb, lambda changes: service.withdraw(changes, record), form.values.get("reason")):
         return redirect(after)
     lead = Text(
