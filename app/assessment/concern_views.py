@@ -13,7 +13,7 @@ from app.inspections.models import REQUIRED_REASON
 from app.register.models import Slope
 from app.register.pages import found_slope
 from app.web.access import allow
-from app.web.forms import Form
+from app.web.forms import Form, titled
 from rules.maintenance.scales import Condition
 from rules.text import Refusal, Text
 
@@ -94,7 +94,7 @@ def _page(form: Form, slope: Slope, verb: Text, lead: Text, offered: dict[str, O
     A concern that changed while the form was open comes back without its tick.
     """
     ticked = request.form.getlist("concern") if request.method == "POST" else offered if _names_some() else ()
-    title = Text("{slope}: {title}", "{slope}：{title}").format(slope=slope.title, title=verb)
+    title = titled(slope.title, verb)
     return form.page(title, _back(slope), "assessment/decide.html", intro=lead, offered=offered, ticked=ticked, **more)
 
 

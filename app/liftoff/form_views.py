@@ -19,7 +19,7 @@ from app.register.pages import found_slope
 from app.web import slots
 from app.web.access import allow, local_path
 from app.web.context import db, found
-from app.web.forms import Form
+from app.web.forms import Form, titled
 from importers.columns import Column
 from importers.tables import ANCHOR
 from rules.liftoff.curves import MOST_READINGS
@@ -70,7 +70,7 @@ def new(code: str) -> Any:
             values = {"number": result.anchor.number, "load": result.reading.words, "grade": result.grade_words}
             flash(str(said.format(scale=SCALE, **values)), "info")
         return redirect(onward or _page(form.result))
-    title = Text("{slope}: {title}", "{slope}：{title}").format(slope=slope.title, title=_ENTER)
+    title = titled(slope.title, _ENTER)
     return form.page(title, url_for("liftoff.of_slope", code=code), "liftoff/form.html")
 
 
