@@ -62,6 +62,54 @@ STANDING_NOTES = (
     Column("key_note", Text("Keys", "鍵の保管・借用"), length=2000),
     Column("landowner_note", Text("Landowners", "地権者・連絡先"), length=2000),
 )
+# Where a slope stands, what its failure would cost, and the rain that it is watched for.
+SURROUNDINGS = (
+    Column("facility_number", Text("Facility number", "施設管理番号"), aliases=("施設番号", "施設ID")),
+    Column("address", Text("Address", "所在地"), aliases=("住所", "所在地名")),
+    Column("side", Text("Side", "上下線"), aliases=("上下線別", "上下別", "上下線区分", "左右別")),
+    Column(
+        "kilopost_end",
+        Text("Kilopost at the end", "終点距離標"),
+        "number",
+        unit="km",
+        low=-100,
+        high=3000,
+        aliases=("終点キロ程", "終点KP", "終点キロポスト"),
+    ),
+    Column("height_m", Text("Height", "のり高"), "number", unit="m", low=0, high=1000, aliases=("法高", "のり面高さ")),
+    Column("length_m", Text("Length", "延長"), "number", unit="m", low=0, high=20000, aliases=("のり面延長",)),
+    Column(
+        "emergency_route",
+        Text("Emergency route", "緊急輸送道路"),
+        aliases=("緊急輸送路", "緊急輸送道路区分"),
+        hint=Text("Its class, such as 第1次, or yes or no.", "「第1次」などの区分、または有・無を記入します。"),
+    ),
+    Column(
+        "daily_traffic",
+        Text("Daily traffic", "交通量"),
+        "integer",
+        low=0,
+        high=1_000_000,
+        aliases=("日交通量", "24時間交通量"),
+        hint=Text("Vehicles a day.", "1 日あたりの台数です。"),
+    ),
+    Column("detour", Text("Detour", "迂回路"), "flag", aliases=("迂回路の有無", "う回路")),
+    Column(
+        "protects",
+        Text("What it protects", "保全対象"),
+        aliases=("保全対象物",),
+        hint=Text("Houses or other property below the slope.", "のり面の下の人家・施設などです（例：人家5戸）。"),
+    ),
+    Column("rain_gauge", Text("Rain gauge", "雨量局"), "identifier", length=60, aliases=("雨量観測所",)),
+    measure(
+        "rain_limit_mm",
+        Text("Limit of continuous rain", "連続雨量の基準値"),
+        "mm",
+        1,
+        3000,
+        Text("Blank keeps the limit of the route or the office.", "空欄の場合は、路線または事務所の基準値を使います。"),
+    ),
+)
 SLOPES = Table(
     "slopes",
     Text("Slopes", "のり面台帳"),
@@ -132,6 +180,7 @@ SLOPES = Table(
                 "1〜5（年）。事務所のルールより短くする場合に記入します。空欄はルールどおりの間隔になります。",
             ),
         ),
+        *SURROUNDINGS,
         *STANDING_NOTES,
         NOTE,
         RETIRED_ON,
@@ -153,6 +202,9 @@ ANCHORS = Table(
             5000,
             Text("Halves for staggered rows: 2.5.", "千鳥配置は 2.5 のように記入します。"),
         ),
+        Column("block", Text("Block", "工区"), aliases=("工区名", "ブロック")),
+        Column("berm", Text("Berm", "小段"), aliases=("小段番号",)),
+        measure("elevation_m", Text("Elevation", "標高"), "m", -200, 4000),
         Column("method", Text("Method", "工法"), aliases=("工法名",)),
         Column(
             "tendon",

@@ -28,7 +28,7 @@ from rules.text import Refusal, Text
 # A new anchor inherits every column of the register but these from the one that it replaces or stands beside.
 _OWN_COLUMNS = {
     *("slope", "anchor", "row", "column", "installed_on", "contractor", "lockoff_load_kn", "note", "retired_on"),
-    *("load_cell", "standby", "fixing", "spare_length_mm", "corrosion_protection"),
+    *("load_cell", "standby", "fixing", "spare_length_mm", "corrosion_protection", "berm", "elevation_m"),
 }
 _WITHOUT_ANCHORS = ("durability", "add")  # these may be for the slope as a whole
 _VISIBLE = {item.code for item in ITEMS}
@@ -215,7 +215,8 @@ def _build(
     built = _registered(changes, old, did.number, day) if reported else None
     if built is None:
         new = {name: getattr(old, name) for name in ANCHORS.by_key if name not in _OWN_COLUMNS}
-        new |= {"row": old.row, "column": old.column} if replacing else {"row": did.row, "column": did.column}
+        place = {name: getattr(old, name) for name in ("row", "column", "berm", "elevation_m")}
+        new |= place if replacing else {"row": did.row, "column": did.column}
         new |= {"anchor": did.number, "installed_on": day, "contractor": values.get("contractor")}
         new["lockoff_load_kn"] = did.lockoff_kn and _lockoff(changes, old, did, day)
         try:
