@@ -8,7 +8,7 @@ from math import isfinite
 from typing import Any, Literal
 
 from rules.pack import Pack, standard_pack
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, labelled
 
 MAX_ITEMS = 100_000
 _NO_ANSWER = Text(
@@ -151,7 +151,7 @@ class InputRefusal(Refusal):
 def refuse(place: str, cure: Text, label: Text | None = None) -> Refusal:
     """A refusal that names the input at fault."""
     name = Text("{label} ({place})", "{label}（{place}）").format(label=label, place=place) if label else place
-    refusal = InputRefusal(Text("{name}: {cure}", "{name}：{cure}").format(name=name, cure=cure), place)
+    refusal = InputRefusal(labelled(name, cure), place)
     refusal.cure, refusal.label = cure, label
     return refusal
 

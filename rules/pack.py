@@ -21,6 +21,16 @@ _QUOTED_OR_COMMENT = re.compile(
 _DEEP_KEY = re.compile(rf"(?:\.[^.=,\n]*+){{{_DEEPEST}}}")
 # These describe a figure and bound it. They are the standard's to set, so an office's copy of them is not read.
 _FIXED = ("en", "ja", "unit", "range", "choices", "whole", "below", "at_most")
+_OUR_PACKS = {
+    "standard": Text("Standard rules, edition {version}", "標準ルール第 {version} 版"),
+    "railway": Text("Railway rules, edition {version}", "鉄道向けルール第 {version} 版"),
+}
+# How earlier releases wrote a standard source. An office's pack that began as a copy of theirs still holds these.
+_FORMER_SOURCES = (
+    ("^表 ", "指針 表 "),
+    ("^§", "指針 "),
+    (r"^グラウンドアンカー維持管理マニュアル（.* / from memory, not checked）$", "暫定値（原典未照合） / provisional"),
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +53,10 @@ class Pack:
     def title(self) -> str:
         return f"{self.name} {self.version}"
 
+    @property
+    def label(self) -> Text:
+        return pack_label(self.title)
+
     def number(self, key: str) -> Decimal:
         return Decimal(self.figures[key].value)
 
@@ -56,12 +70,18 @@ class Pack:
         """Where a figure comes from, in words fit to print beside a result."""
         figure = self.figures[key]
         if figure.replaced:
-            return Text("office rules: {name}", "事務所ルール：{name}").format(name=figure.source or self.title)
+            return Text("office rules: {name}", "事務所ルール：{name}").format(name=figure.source or self.label)
         if figure.ours and figure.source:
-            return Text("{source}, our reading", "{source}・本システムの解釈").format(source=figure.source)
+            return Text("{source}, our reading", "{source}の解釈による").format(source=figure.source)
         if figure.ours:
-            return Text("our own rule", "本システム独自の規定")
+            return Text("standard setting, not in the guideline", "標準設定（指針に定めなし）")
         return Text(figure.source, figure.source)
+
+
+def pack_label(title: str) -> Text:
+    """Returns a pack's name for people, from the `title` that JSON and signed records hold."""
+    name, _, version = title.rpartition(" ")
+    return _OUR_PACKS[name].format(version=version) if name in _OUR_PACKS else Text(title, title)
 
 
 @cache
@@ -194,6 +214,8 @@ def _overlay(key: str, entry: dict[str, Any]) -> Figure:
         )
         raise _fault(f"{key}.unit", cure.format(unit=standard.unit))
     value, source = _value(key, entry.get("value")), str(entry.get("source", standard.source))
+    if any(re.sub(former, now, source) == standard.source for former, now in _FORMER_SOURCES):
+        source = standard.source
     if (value, source) == (standard.value, standard.source):
         return standard
     # A changed figure may not go on citing the publication.

@@ -7,6 +7,7 @@ from rules.text import Text
 
 # The year before each era's first, and its last day.
 ERAS = {"S": (1925, date(1989, 1, 7)), "H": (1988, date(2019, 4, 30)), "R": (2018, date.max)}
+ERA_NAMES = {"S": Text("Showa ", "昭和"), "H": Text("Heisei ", "平成"), "R": Text("Reiwa ", "令和")}
 
 
 class Period(date):
@@ -85,8 +86,7 @@ class Decade(Period):
     def text(self) -> Text:
         if not (era := self._era):
             return Text("{year}s", "{year}年代").format(year=self.start.year)
-        name = {"S": Text("Showa ", "昭和"), "H": Text("Heisei ", "平成"), "R": Text("Reiwa ", "令和")}[era]
-        return Text("{era}{year}s", "{era}{year}年代").format(era=name, year=self.start.year - ERAS[era][0])
+        return Text("{era}{year}s", "{era}{year}年代").format(era=ERA_NAMES[era], year=self.start.year - ERAS[era][0])
 
 
 PERIODS: dict[str, type[Period]] = {kind.precision: kind for kind in (Month, Year, FiscalYear, Decade)}

@@ -38,6 +38,11 @@ def verbatim(words: str) -> Text:
     return Text(words, words)
 
 
+def labelled(label: object, words: object) -> Text:
+    """Returns "label: words", with each language's colon. Each may be anything that `Text.format` takes."""
+    return Text("{label}: {words}", "{label}：{words}").format(label=label, words=words)
+
+
 def sentences(parts: Iterable[Text]) -> Text:
     parts = list(parts)
     return Text(" ".join(part.en for part in parts), "".join(part.ja for part in parts))

@@ -37,7 +37,7 @@ def user() -> None:
     metavar="NAME",
     help=str(Text("An office of theirs; a new name creates it.", "担当の事務所です。未登録の名前は新しく登録します。")),
 )
-@click.option("--name", help=str(Text("The name that history shows.", "履歴に表示する氏名です。")))
+@click.option("--name", help=str(Text("The name that history shows.", "変更履歴に表示する氏名です。")))
 @json_option
 def add(email: str, role: str, names: tuple[str, ...], name: str | None, as_json: bool) -> None:
     from app.accounts.models import USER_NAME, Office

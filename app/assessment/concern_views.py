@@ -13,9 +13,9 @@ from app.inspections.models import REQUIRED_REASON
 from app.register.models import Slope
 from app.register.pages import found_slope
 from app.web.access import allow
-from app.web.forms import Form, titled
+from app.web.forms import Form
 from rules.maintenance.scales import Condition
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, labelled
 
 blueprint = Blueprint("concerns", __name__)
 blueprint.add_app_template_global(alike)
@@ -94,7 +94,7 @@ def _page(form: Form, slope: Slope, verb: Text, lead: Text, offered: dict[str, O
     A concern that changed while the form was open comes back without its tick.
     """
     ticked = request.form.getlist("concern") if request.method == "POST" else offered if _names_some() else ()
-    title = titled(slope.title, verb)
+    title = labelled(slope.title, verb)
     return form.page(title, _back(slope), "assessment/decide.html", intro=lead, offered=offered, ticked=ticked, **more)
 
 

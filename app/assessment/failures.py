@@ -20,7 +20,7 @@ from app.core.outages import outage_of
 from app.register.models import Slope
 from rules.condition.causes import CAUSES, STEPS
 from rules.condition.concerns import Concern
-from rules.text import Refusal, Text, sentences
+from rules.text import Refusal, Text, labelled, sentences
 
 UNASSESSED = "unassessed"
 _MESSAGE = Text(
@@ -63,7 +63,7 @@ def naming_unassessed(session: Session, slope_ids: Sequence[int]) -> Iterator[No
         marked = select(Slope.code).join(StoredConcern).where(StoredConcern.cause == UNASSESSED)
         if _has_known_cause(error) or not (codes := session.scalars(marked.where(Slope.id.in_(slope_ids))).all()):
             raise
-        said = Text("{codes}: {message}", "{codes}：{message}").format(codes=sorted(codes)[:10], message=_MESSAGE)
+        said = labelled(sorted(codes)[:10], _MESSAGE)
         cure = Text("{step}.", "次の対応：{step}。").format(step=STEPS[CAUSES[UNASSESSED].step])
         raise Refusal(sentences([said, cure])) from error
 

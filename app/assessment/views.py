@@ -80,7 +80,7 @@ def _adopt(office: Office, data: bytes) -> Any:
             "{pack} now applies, and every slope was rated again.",
             "{pack} を適用し、すべてののり面を評価し直しました。",
         )
-        flash(str(done.format(pack=pack.title)), "success")
+        flash(str(done.format(pack=pack.label)), "success")
     return redirect(url_for("rules.of_office", office_id=office.id))
 
 

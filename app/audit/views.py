@@ -31,7 +31,7 @@ def _history_url(record: Recorded) -> str | None:
     return url_for("audit.record", table=record.__tablename__, record_id=record.id)
 
 
-slots.RECORD_ACTIONS.append(slots.Link(90, Text("History", "履歴"), _history_url))
+slots.RECORD_ACTIONS.append(slots.Link(90, Text("History", "変更履歴"), _history_url))
 slots.TOOLS.append(slots.Link(90, _LOG, lambda: url_for("audit.log")))
 
 
@@ -45,7 +45,7 @@ def log() -> str:
 @allow("viewer")
 def record(table: str, record_id: int) -> str:
     subject = _record(table, record_id)
-    title = Text("History: {record}", "履歴：{record}").format(record=titled(subject.label, own_name(subject)))
+    title = Text("History: {record}", "変更履歴：{record}").format(record=titled(subject.label, own_name(subject)))
     return _sets_page(title, _search(subject))
 
 

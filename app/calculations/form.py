@@ -7,7 +7,7 @@ from typing import Any
 
 from app.calculations.pasted import read_cell, read_numbers, read_rows, spell_cell, spell_rows
 from rules.calculation import Input, InputRefusal, check_inputs
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, labelled
 
 MAX_BLOCKS = 200
 _CELL = re.compile(r"\[([0-9]+)\](?:\.(\w+))?")
@@ -43,7 +43,7 @@ class Field:
             if match[2] in keys:
                 column = self.declared.fields[self.cell[1] - 1].label
                 place = Text("{place}, {column}", "{place}「{column}」").format(place=place, column=column)
-        self.error = Text("{place}: {cure}", "{place}：{cure}").format(place=place, cure=cure)
+        self.error = labelled(place, cure)
 
 
 class InputForm:

@@ -1,24 +1,24 @@
 """How a sheet words its figures and checks, alike on the page and in the terminal."""
 
 import re
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import Decimal
 from typing import Any
 
 from rules.calculation import Result, Step
+from rules.notation import rounded
 from rules.text import Text, plain
 
-CHECKS = {True: Text("OK", "OK"), False: Text("NG", "NG")}
+CHECKS = {True: Text("Met", "適合"), False: Text("Not met", "不適合")}
 OUTCOMES = {
-    True: Text("Every check is met", "すべての照査を満足します"),
-    False: Text("A check is not met", "満足しない照査があります"),
+    True: Text("Every check is met", "すべての照査に適合します"),
+    False: Text("A check is not met", "不適合の照査があります"),
 }
 UNJUDGED = Text("Not everything could be checked", "照査できない項目があります")
 # A sheet is filed on its own, so it spells out the short names by which its steps cite.
 _PUBLICATIONS = {
     "指針": Text(
-        "The guideline, and any table or section cited by number alone: "
-        "SSLアンカー協会, SSL永久アンカー工法設計施工指針, 10th ed., 2023.",
-        "指針（番号のみの表・節を含む）：SSLアンカー協会「SSL永久アンカー工法設計施工指針」第10版、2023年",
+        "The guideline (指針): SSLアンカー協会, SSL永久アンカー工法設計施工指針, 10th ed., 2023.",
+        "指針：SSLアンカー協会「SSL永久アンカー工法設計施工指針」第10版、2023年",
     ),
     "斜面崩壊防止工事の設計と実例": Text(
         "The slope manual: 新・斜面崩壊防止工事の設計と実例, 1996, as quoted in a design manual for steep slopes.",
@@ -44,8 +44,7 @@ def figure(value: Any, digits: int = _DIGITS) -> str:
         return str(Text("Yes", "はい") if value else Text("No", "いいえ"))
     if not isinstance(value, Decimal | float):
         return "—" if value is None else str(value)
-    number = Decimal(str(value))
-    return plain(Context(max(digits, number.adjusted() + 1), ROUND_HALF_UP).create_decimal(number))
+    return rounded(value, digits)
 
 
 def step_figure(step: Step) -> str:

@@ -101,7 +101,7 @@ def edit(inspection_id: int) -> Any:
     # A page that was opened under an earlier release has no date to send.
     occasion = _occasion_columns(inspection.slope, inspection) if "kind" in request.form or not request.form else ()
     form = Form((*occasion, *HEADING, *why), inspection, lambda: drafted_occasion(inspection)._asdict())
-    title = Text("Correct: {slope}, {title}", "修正：{slope} {title}").format(
+    title = Text("Correct: {slope}, {title}", "編集：{slope} {title}").format(
         slope=inspection.slope.code, title=inspection.title
     )
     back = url_for("checklists.inspection", inspection_id=inspection_id)

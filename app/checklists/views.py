@@ -188,7 +188,7 @@ def take_out(inspection_id: int) -> Any:
         "For one entered by mistake, such as on the wrong slope. Its findings stop counting; history keeps it. "
         "A wrong date or kind needs only a correction, which keeps the photos.",
         "のり面の取り違えなど、間違って登録した点検を取り消します。記録された変状は判定に含まれなくなりますが、"
-        "変更履歴には残ります。点検日や種別の誤りは、取り消さずに「修正」で直せます（写真も残ります）。",
+        "変更履歴には残ります。点検日や種別の誤りは、取り消さずに「編集」で直せます（写真も残ります）。",
     )
     after = url_for("checklists.of_slope", code=shown.slope.code)
     return _decide(form, Text("Withdraw", "取消し"), lead, write, after)

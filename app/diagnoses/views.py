@@ -17,9 +17,9 @@ from app.register.pages import found_slope
 from app.web import slots
 from app.web.access import allow
 from app.web.context import actor, db, found
-from app.web.forms import Form, titled
+from app.web.forms import Form
 from rules.maintenance.owners import network_of
-from rules.text import Text
+from rules.text import Text, labelled
 
 blueprint = Blueprint("diagnoses", __name__)
 _RECORD = Text("Record a diagnosis", "診断を入力")
@@ -65,7 +65,7 @@ def withdraw(diagnosis_id: int) -> Any:
         "For one entered by mistake: {day}, {grade}. If the slope has changed since, record a new diagnosis instead.",
         "間違って入力した診断（{day}、{grade}）を取り消します。その後に状態が変わった場合は、新しい診断を入力してください。",
     ).format(day=diagnosis.diagnosed_on, grade=diagnosis.grade_label)
-    title = titled(diagnosis.slope.title, verb)
+    title = labelled(diagnosis.slope.title, verb)
     if form.save(verb, lambda changes: service.withdraw_diagnosis(changes, diagnosis), reason):
         return redirect(back)
     return form.page(title, back, lead=lead, submit=verb)
@@ -78,7 +78,7 @@ def _form(slope: Slope, diagnosis: Diagnosis | None, title: Text) -> Any:
     form = Form(columns, diagnosis, None if diagnosis else {"diagnosed_on": clock.today(), "engineer": actor().name})
     if form.save(title, lambda changes: service.save_diagnosis(changes, slope, diagnosis, form.values)):
         return redirect(_back(slope))
-    return form.page(titled(slope.title, title), _back(slope))
+    return form.page(labelled(slope.title, title), _back(slope))
 
 
 def _back(slope: Slope) -> str:

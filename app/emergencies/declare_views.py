@@ -48,7 +48,7 @@ def add(emergency_id: int) -> Any:
 @allow("engineer")
 def edit(emergency_id: int) -> Any:
     form = Form(Emergency.fields, event := found_event(emergency_id))
-    title = Text("Correct: {event}", "修正：{event}").format(event=event.title)
+    title = Text("Correct: {event}", "編集：{event}").format(event=event.title)
     if form.save(title, lambda changes: service.correct(changes, event, form.values)):
         return redirect(event.path)
     lead = Text(

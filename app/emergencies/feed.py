@@ -19,7 +19,7 @@ from app.emergencies.models import Fetch
 from app.emergencies.telegrams import load_telegram
 from app.register.tables import ImportContext
 from importers.telegram import MAX_BYTES, earthquake_links
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, labelled
 
 # The agency renews its short feed each minute and its long one each hour. A little less lets a timer be early.
 _FEEDS = {"KARTE_JMA_FEED_URL": timedelta(seconds=50), "KARTE_JMA_LONG_FEED_URL": timedelta(minutes=59)}
@@ -129,7 +129,7 @@ def _claim(session: Session, url: str, pause: timedelta) -> Fetch | None:
 def _record(session: Session, fetch: Fetch, error: Text) -> Text:
     fetch.error = error
     session.commit()
-    return Text("{url}: {error}", "{url}：{error}").format(url=fetch.url, error=error)
+    return labelled(fetch.url, error)
 
 
 def _get(url: str, modified: str | None = None) -> tuple[bytes | None, str | None]:

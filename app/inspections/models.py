@@ -170,7 +170,7 @@ class Decision(Recorded, OfSlope, Base):
         Column("state", Text("State", "状態"), "choice", choices=STATES),
         Column("revision", Text("Revision", "版"), "integer"),
         Column("by", Text("By", "決定者")),
-        Column("owner_grade", Text("The owner's grade", "管理者の判定区分")),
+        Column("owner_grade", Text("The owner's grade", "道路管理者（鉄道事業者）の判定区分")),
         REASON,
     )
 

@@ -23,7 +23,7 @@ _REST = Text(
 )
 _WHOLE = Text(
     "Together they cover the slope, and the next due date counts from {day}.",
-    "あわせて全数の点検がそろっており、次回の期限は {day} から数えます。",
+    "あわせて全数点検となっており、次回の期限は {day} から数えます。",
 )
 _INCOMPLETE = Text(
     "{count} of {total} anchors were not fully inspected; what was not seen keeps its earlier state.",

@@ -19,12 +19,12 @@ from app.register.pages import found_slope
 from app.web import slots
 from app.web.access import allow, local_path
 from app.web.context import db, found
-from app.web.forms import Form, titled
+from app.web.forms import Form
 from importers.columns import Column
 from importers.tables import ANCHOR
 from rules.liftoff.curves import MOST_READINGS
 from rules.liftoff.grades import SCALE
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, labelled
 
 blueprint = Blueprint("liftoff_forms", __name__)
 _ENTER = Text("Enter a lift-off test", "リフトオフ試験を入力")
@@ -70,7 +70,7 @@ def new(code: str) -> Any:
             values = {"number": result.anchor.number, "load": result.reading.words, "grade": result.grade_words}
             flash(str(said.format(scale=SCALE, **values)), "info")
         return redirect(onward or _page(form.result))
-    title = titled(slope.title, _ENTER)
+    title = labelled(slope.title, _ENTER)
     return form.page(title, url_for("liftoff.of_slope", code=code), "liftoff/form.html")
 
 

@@ -112,8 +112,7 @@ class LiftoffResult:
     def grade_words(self) -> Text:
         if self.grade is None:
             return Text("No grade", "判定なし")
-        at_least = Text("at least {grade}", "少なくとも {grade}")
-        return at_least.format(grade=self.grade.short) if self.grading.at_least else self.grade.short
+        return self.grade.or_worse if self.grading.at_least else self.grade.short
 
     @property
     def ratio_to_lockoff(self) -> Decimal | None:

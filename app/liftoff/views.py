@@ -107,7 +107,7 @@ slots.SLOPE_TABS.append(
 slots.PLAN_ACTIONS.append(
     slots.Link(
         30,
-        Text("Lift-off field sheet", "リフトオフ試験の現場シート"),
+        Text("Lift-off field sheet", "リフトオフ試験の野帳"),
         lambda slope: url_for("liftoff.sheet", code=slope.code),
     )
 )

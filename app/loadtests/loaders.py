@@ -20,7 +20,7 @@ from importers.rows import Row, TableRows
 from rules.calculation import InputRefusal
 from rules.loadtests.verdicts import KINDS, VERDICTS
 from rules.maintenance.sampling import natural_order
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, labelled
 
 Tests = dict[tuple[int, date, str, int], list[Row]]  # by anchor id, day, kind and attempt
 _REPLACES = Text(
@@ -153,5 +153,5 @@ def _report(loading: ImportContext, rows: TableRows, lines: Sequence[Row], refus
     row, key = (lines[int(match[1]) - 1], match[2]) if match else (lines[0], refusal.field or "")
     message = refusal.cure if isinstance(refusal, InputRefusal) else refusal.text
     if match:
-        message = Text("{name}: {cure}", "{name}：{cure}").format(name=LOAD_TESTS.by_key[key].name, cure=message)
+        message = labelled(LOAD_TESTS.by_key[key].name, message)
     loading.error(rows, row, key if key in rows.keys else "anchor", message)

@@ -22,7 +22,7 @@ from rules.loadtests.calculations import BY_KIND, TENDON_FIGURES
 from rules.loadtests.plan import suitability_count
 from rules.loadtests.verdicts import KINDS, PROOF_KINDS, VERDICTS
 from rules.maintenance.sampling import natural_order
-from rules.text import Text
+from rules.text import Text, labelled
 
 blueprint = Blueprint("loadtests", __name__)
 TITLE = Text("Load tests", "施工時試験")
@@ -107,7 +107,7 @@ def _of_anchor(anchor: Anchor) -> list[JudgedLoadTest]:
 def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
     for each in _of_anchor(anchor):
         kind, url = KINDS[each.test.test], address(each.test)
-        title = Text("{kind}: {verdict}", "{kind}：{verdict}").format(kind=kind, verdict=VERDICTS[each.trial.verdict])
+        title = labelled(kind, VERDICTS[each.trial.verdict])
         yield slots.TimelineEntry(each.test.tested_on, title, each.trial.reasons, url)
         if each.test.decided_on and (words := each.test.decision):
             title = Text("{kind}: the engineer's decision", "{kind}への責任技術者の判断").format(kind=kind)

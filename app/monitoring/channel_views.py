@@ -20,7 +20,7 @@ from importers.loggers import cell_at, logger_sheet
 from importers.readings import CHANNELS
 from importers.sheets import MAX_BYTES
 from importers.values import Context, read_value
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, labelled
 
 blueprint = Blueprint("channels", __name__)
 _SAVE = Text("Set a logger channel", "ロガーのチャンネルを設定")
@@ -90,9 +90,7 @@ def _form(slope: Slope, channel: Channel | None) -> Any:
 
     if form.save(_SAVE, write):
         return redirect(_back(slope))
-    return form.page(
-        Text("{title}: {code}", "{title}：{code}").format(title=_SAVE, code=slope.code), _back(slope), lead=_AGAIN
-    )
+    return form.page(labelled(_SAVE, slope.code), _back(slope), lead=_AGAIN)
 
 
 def _anchor(slope: Slope, number: str) -> Anchor:
@@ -159,7 +157,7 @@ def _save_rows(changes: Changes, slope: Slope, logger: str, rows: list[dict[str,
             anchor = _anchor(slope, row["anchor"])
             save_channel(changes, anchor, known_channel(db(), anchor, values), values)
         except Refusal as refusal:
-            named = Text("{column}: {fault}", "{column}：{fault}").format(column=row["channel"], fault=refusal.text)
+            named = labelled(row["channel"], refusal.text)
             raise Refusal(named) from refusal
 
 

@@ -20,7 +20,7 @@ from rules.maintenance.evidence import Load
 from rules.text import Text
 
 _MOST_READINGS = 10_000  # a longer span is drawn from the digest
-_LOWER = Text("Lower limit", "下限値")
+_LOWER = Text("Lower limit", "下限の管理値")
 
 
 class DateRange(NamedTuple):

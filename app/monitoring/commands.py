@@ -7,7 +7,7 @@ from rules.text import Refusal, Text
 
 _ABOUT = Text(
     "When each measured anchor is expected to reach its lower limit or its allowable load.",
-    "計測値のあるアンカーが、下限値または許容アンカー力に達する時期の予測を表示します。",
+    "計測値のあるアンカーが、下限の管理値または許容アンカー力に達する時期の予測を表示します。",
 )
 
 

@@ -29,7 +29,7 @@ def new(anchor_id: int) -> Any:
 @allow("engineer")
 def edit(cell_fault_id: int) -> Any:
     fault = found(CellFault, cell_fault_id)
-    return _fault_form(fault.anchor, fault, Text("Edit the load cell's fault", "荷重計の故障を修正"))
+    return _fault_form(fault.anchor, fault, Text("Edit the load cell's fault", "荷重計の故障を編集"))
 
 
 @blueprint.post("/cell-faults/<int:cell_fault_id>/withdraw")

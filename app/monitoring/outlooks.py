@@ -40,7 +40,7 @@ COLUMNS = (
     Column("year", Text("Expected year", "到達見込み年"), "integer"),
     Column("earliest_year", Text("At the earliest", "早い場合"), "integer"),
     Column("latest_year", Text("At the latest", "遅い場合"), "integer"),
-    Column("limit_kn", Text("Limit", "限界値"), "number", unit="kN"),
+    Column("limit_kn", Text("Limit", "管理値"), "number", unit="kN"),
     # Not the register's header: importing this list must not overwrite the load as built.
     Column("lockoff_load_kn", Text("Lock-off load in force", "現在の定着荷重"), "number", unit="kN"),
     Column("measured_kn", Text("Latest load", "最新の荷重"), "number", unit="kN"),

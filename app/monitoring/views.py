@@ -39,7 +39,7 @@ _SPANS = {
     "7": Text("A week", "1週間"),
 }
 _LOOKS = {
-    "reached": MarkerStyle("bad", "!", Text("Limit reached", "限界値に到達済み")),
+    "reached": MarkerStyle("bad", "!", Text("Limit reached", "管理値の範囲外")),
     "5": MarkerStyle("warn", "≤5", Text("Within 5 years", "5年以内に到達")),
     "10": MarkerStyle("watch", "≤10", Text("Within 10 years", "10年以内に到達")),
     "maybe": MarkerStyle("watch", "10?", Text("Possibly within 10 years", "10年以内に到達の可能性あり")),
@@ -178,7 +178,7 @@ def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
 def _draw_outlook(assessment: Assessment, face: Face) -> Drawing:
     note = Text(
         "When the load reaches its lower limit or, if rising, the allowable load. Plain anchors are not measured.",
-        "荷重が下限値（増加している場合は許容アンカー力）に達する時期です。無印のアンカーには計測値がありません。",
+        "荷重が下限の管理値（増加している場合は許容アンカー力）に達する時期です。無印のアンカーには計測値がありません。",
     )
     looks = {key: look_of(forecast) for key, forecast in _forecasts(assessment.slope_id).items()}
     return Drawing(looks, list(_LOOKS.values()), note=note)

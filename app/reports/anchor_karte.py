@@ -81,7 +81,7 @@ def _state(sheet: SheetBuilder, anchor: Anchor, assessment: Assessment, standing
     )
     add_anchor(sheet, anchor, standing)
     sheet.gap()
-    sheet.facts([*wording.place_of(slope), (wording.RULES, assessment.pack.title), (wording.PRINTED_ON, clock.today())])
+    sheet.facts([*wording.place_of(slope), (wording.RULES, assessment.pack.label), (wording.PRINTED_ON, clock.today())])
     verdict = Text("Verdict: {verdict}", "点検の判定：{verdict}")
     sheet.heading(verdict.format(verdict=wording.rated(judged.verdict, judged.rating)))
     sheet.paragraph(explain(judged, assessment.pack))

@@ -10,7 +10,7 @@ from app.exports.layout import Box, LayoutRow, lines_of
 from app.exports.paper import room, text_width
 from app.exports.workbook import SheetBuilder, Styled, Tone, WorkbookBuilder
 from app.slopes.face import MARGIN, PITCH_X, Drawing, Face, MarkerStyle
-from rules.maintenance.scales import CONDITION_LABELS, CONDITION_SHAPES, RATING_MEANINGS
+from rules.maintenance.scales import CONDITION_LABELS, CONDITION_SHAPES, RATING_MEANINGS, RATING_NUMERALS
 from rules.text import Text
 
 TITLE = Text("Slope face", "のり面展開図")
@@ -20,7 +20,11 @@ PASSED_OVER = MarkerStyle(
 RETIRED = MarkerStyle("", "×", Text("Retired", "廃止"))
 LOOKS = {key: MarkerStyle(key, CONDITION_SHAPES[key], label) for key, label in CONDITION_LABELS.items()}
 _RATINGS = [
-    MarkerStyle("", key.value, Text("Anchor rating {key}: {words}", "評価{key}：{words}").format(key=key, words=words))
+    MarkerStyle(
+        "",
+        key.value,
+        Text("Anchor rating {key}: {words}", "評価{key}：{words}").format(key=RATING_NUMERALS[key], words=words),
+    )
     for key, words in RATING_MEANINGS.items()
 ]
 _LABEL, _NARROWEST, _WIDEST, _SIZE = 40, 30, 60, 7.5  # points

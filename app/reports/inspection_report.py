@@ -33,6 +33,7 @@ from rules.maintenance.findings import LOAD_FINDINGS
 from rules.maintenance.rating import Finding, Judgement
 from rules.maintenance.sampling import PART_BASES, PLAN_PARTS, natural_order
 from rules.maintenance.scales import KIND_LABELS, Condition, Kind, Rating, Verdict
+from rules.pack import pack_label
 from rules.text import Refusal, Text
 
 TITLE = Text("Inspection report", "点検報告書")
@@ -253,8 +254,11 @@ def _particulars(
             )
             for name, numbers in teams.items()
         ),
-        (wording.RULES, result["pack"]),
-        (Text("The owner's grade", "管理者の判定区分"), signed and GRADES.get(signed.owner_grade or "")),
+        (wording.RULES, pack_label(result["pack"])),
+        (
+            Text("The owner's grade", "道路管理者（鉄道事業者）の判定区分"),
+            signed and GRADES.get(signed.owner_grade or ""),
+        ),
     ]
     sheet.facts([pair for pair in more if pair[1]], across=1)
 
@@ -331,7 +335,7 @@ def _plan(sheet: SheetBuilder, assessment: Assessment, signed_pack: str) -> None
     )
     for note in (
         *plan.notes,
-        *([changed.format(pack=assessment.pack.title)] if signed_pack != assessment.pack.title else []),
+        *([changed.format(pack=assessment.pack.label)] if signed_pack != assessment.pack.title else []),
     ):
         sheet.paragraph(note, "warn")
     rows = []

@@ -48,7 +48,7 @@ def add_provenance(sheet: SheetBuilder, results: Sequence[LiftoffResult]) -> Non
     if results:
         scale = Text(
             "A is the best grade and E the worst. {source}",
-            "残存引張り力の判定は A が最も良く、E が最も悪い区分です。{source}",
+            "残存引張り力の判定区分は A が最も良く、E が最も悪い区分です。{source}",
         )
         sheet.footnote(scale.format(source=provenance(results[0].pack)))
 

@@ -69,7 +69,7 @@ def slope_karte(session: Session, slope: Slope) -> bytes:
         sheet = book.sheet(Text("Anchors", "アンカー一覧"), landscape=True)
         _anchor_table(sheet, anchors, assessment, standing(results), lockoffs)
         liftoffs.add_provenance(sheet, results)
-    sheet = book.sheet(Text("Records", "点検・対策の履歴"))
+    sheet = book.sheet(Text("Records", "点検・対策の経歴"))
     _diagnoses(sheet, session, slope)
     _inspections(sheet, session, slope, lockoffs, assessment.pack)
     watch_points.add_points(sheet, session, slope, assessment.pack)
@@ -86,7 +86,7 @@ def _summary(sheet: SheetBuilder, session: Session, slope: Slope, assessment: As
     sheet.title_to_sign(TITLE, slope.title)
     add_slope(sheet, slope, standing_of(session, slope))
     sheet.heading(Text("Register", "台帳"))
-    printed = [(wording.RULES, assessment.pack.title), (wording.PRINTED_ON, clock.today())]
+    printed = [(wording.RULES, assessment.pack.label), (wording.PRINTED_ON, clock.today())]
     sheet.facts([*wording.place_of(slope), *wording.facts_of(_REGISTER, slope.as_row()), *printed])
     sheet.heading(Text("Anchors by verdict", "点検の判定別の本数"))
     wording.verdict_counts(sheet, assessment)
@@ -166,7 +166,7 @@ def _diagnoses(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
 def _inspections(
     sheet: SheetBuilder, session: Session, slope: Slope, lockoffs: Mapping[int, Sequence[Lockoff]], pack: Pack
 ) -> None:
-    sheet.heading(Text("Inspections", "点検の履歴"))
+    sheet.heading(Text("Inspections", "点検の経歴"))
     query = select(Inspection).where(Inspection.slope_id == slope.id).order_by(Inspection.inspected_on, Inspection.id)
     if not (inspections := session.scalars(query).all()):
         sheet.paragraph(Text("No inspection is recorded.", "点検の記録はありません。"))

@@ -20,7 +20,8 @@ from importers.values import show_value
 from rules.maintenance.evidence import AnchorFacts, Load, Lockoff
 from rules.maintenance.findings import FINDING_NAMES, Mark
 from rules.maintenance.loads import judge_load
-from rules.maintenance.scales import TASK_LABELS, VERDICT_LABELS, Rating, Verdict
+from rules.maintenance.scales import RATING_NUMERALS, TASK_LABELS, VERDICT_LABELS, Rating, Verdict
+from rules.notation import kilopost
 from rules.pack import Pack
 from rules.text import Text, verbatim
 
@@ -80,19 +81,20 @@ def facts_of(columns: Iterable[Column], values: Mapping[str, Any]) -> list[tuple
 
 
 def place_of(slope: Slope) -> list[tuple[Text, Any]]:
-    kilopost = slope.kilopost is not None and verbatim("{km} km").format(km=slope.kilopost)
+    distance = slope.kilopost is not None and kilopost(slope.kilopost, slope.network)
     return [
         (Text("Office", "管理事務所"), slope.office.name if slope.office else UNKNOWN),
         (
             Text("Route and kilopost", "路線・距離標"),
-            str(joined([slope.route and slope.route.name, kilopost])) or UNKNOWN,
+            str(joined([slope.route and slope.route.name, distance])) or UNKNOWN,
         ),
     ]
 
 
 def rated(verdict: Verdict, rating: str | None) -> Text:
     both = Text("{verdict} (anchor rating {rating})", "{verdict}（アンカーの評価{rating}）")
-    return both.format(verdict=VERDICT_LABELS[verdict], rating=rating) if rating else VERDICT_LABELS[verdict]
+    label = VERDICT_LABELS[verdict]
+    return both.format(verdict=label, rating=RATING_NUMERALS[Rating(rating)]) if rating else label
 
 
 def remarks(sheet: SheetBuilder, heading: Text, text: str | None) -> None:

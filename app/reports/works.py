@@ -17,7 +17,7 @@ from app.surveys.models import Countermeasure, Examination, Survey, SurveyAnchor
 from app.surveys.progress import progress_of
 from rules.maintenance.findings import FINDING_NAMES
 from rules.maintenance.sampling import SURVEYS
-from rules.text import Text
+from rules.text import Text, labelled
 
 
 def add_surveys(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
@@ -76,11 +76,9 @@ def _work_row(work: Work) -> list[Any]:
 
 
 def _observed(seen: Examination) -> Text:
-    named = Text("{item}: {state}", "{item}：{state}")
     unseen = Text("not checked", "未確認")
     return joined(
-        named.format(item=column.label, state=column.choices.get(getattr(seen, column.key), unseen))
-        for column in OBSERVATIONS
+        labelled(column.label, column.choices.get(getattr(seen, column.key), unseen)) for column in OBSERVATIONS
     )
 
 

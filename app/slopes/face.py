@@ -16,12 +16,13 @@ from rules.maintenance.sampling import Plan, natural_order
 from rules.maintenance.scales import (
     CONDITION_LABELS,
     CONDITION_SHAPES,
+    RATING_LABELS,
     RATING_MEANINGS,
     VERDICT_LABELS,
     Rating,
     Verdict,
 )
-from rules.text import Text
+from rules.text import Text, labelled
 
 PITCH_X, PITCH_Y, MARGIN = 58, 60, 76
 _LOOSE_PER_ROW = 12
@@ -78,9 +79,7 @@ class Layer(NamedTuple):
 
 
 def _rated(rating: Rating, ringed: bool = False) -> MarkerStyle:
-    meaning = Text("Rating {rating}: {meaning}", "評価{rating}：{meaning}").format(
-        rating=rating, meaning=RATING_MEANINGS[rating]
-    )
+    meaning = labelled(RATING_LABELS[rating], RATING_MEANINGS[rating])
     if ringed:
         meaning = Text("{verdict}. {meaning}", "{verdict}・{meaning}").format(
             verdict=VERDICT_LABELS[Verdict.SURVEY], meaning=meaning

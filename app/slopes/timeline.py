@@ -63,7 +63,7 @@ def _changed(anchor: Anchor) -> Iterator[TimelineEntry]:
     query = select(Change).where(Change.table_name == "anchor", Change.record_id == anchor.id).order_by(Change.id)
     for change in db().scalars(query):
         created = change.before is None
-        title = Text("Entered in the register", "台帳に登録") if created else Text("Register corrected", "台帳を修正")
+        title = Text("Entered in the register", "台帳に登録") if created else Text("Register corrected", "台帳を編集")
         names = [] if created else [ANCHORS.by_key[key].name for key in change.after if key in ANCHORS.by_key]
         if change.before and "number" in change.before:
             renumbered = Text("Renumbered from {old} to {new}", "番号を {old} から {new} に変更")

@@ -17,7 +17,7 @@ from rules.stability.doubts import Doubt, is_anywhere_above, model_doubts, wet_s
 from rules.stability.inputs import limits_of, top_label
 from rules.stability.model import Layer, Points, SlopeModel, Surcharge
 from rules.stability.sections import LoadCase
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, labelled
 
 _USUAL_COUNT = 30
 _NOT_HIGHER = Text(
@@ -114,7 +114,7 @@ def tops_of(model: SlopeModel) -> list[checks.Named]:
 
 def in_words(refusal: InputRefusal) -> Refusal:
     """Rewords a refusal to name the input by its label, as a page or a workbook does, and not by its key."""
-    message = Text("{label}: {cure}", "{label}：{cure}").format(label=refusal.label, cure=refusal.cure)
+    message = labelled(refusal.label, refusal.cure)
     return Refusal(message, (refusal.field or "").partition("[")[0])
 
 

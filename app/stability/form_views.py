@@ -83,7 +83,7 @@ def remove(section_id: int) -> Any:
     with changing(db(), Text("Remove section {name}", "断面 {name} を削除").format(name=section.name)) as changes:
         service.remove_section(changes, section)
     flash(
-        str(Text("The section was removed. It stays in the history.", "断面を削除しました。履歴には残ります。")),
+        str(Text("The section was removed. It stays in the history.", "断面を削除しました。変更履歴には残ります。")),
         "success",
     )
     return redirect(url_for("stability.slope", code=code))

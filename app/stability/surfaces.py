@@ -14,7 +14,7 @@ from rules.stability.inputs import WATER
 from rules.stability.sections import LOAD_CASES, Critical, Scenario, scenario_of
 from rules.stability.spread import DRAWS, LEAST_SAMPLE, SEED, Spread
 from rules.stability.wording import LIMITS_REACHED, NO_CIRCLE, circle_words, uncracked_words
-from rules.text import Text, sentences
+from rules.text import Text, labelled, sentences
 
 NOT_SEARCHED = Text(
     "Typed slices have no ground line, so no other surface is searched and no other load case is checked.",
@@ -81,9 +81,9 @@ def warnings(comparisons: Sequence[Comparison]) -> Iterator[Text]:
                 "{case}：登録したすべり面の安全率は {own} で、計画安全率 {target} を下回ります。",
             ).format(**figures)
         if critical.factor is None:
-            yield Text("{case}: {why}", "{case}：{why}").format(why=NO_CIRCLE, **figures)
+            yield labelled(figures["case"], NO_CIRCLE)
         elif (uncracked := critical.found.uncracked) is not None and scenario.crack_hides(critical.factor, uncracked):
-            yield Text("{case}: {why}", "{case}：{why}").format(why=uncracked_words(uncracked), **figures)
+            yield labelled(figures["case"], uncracked_words(uncracked))
         elif critical.worse and scenario.is_short(critical.factor):
             yield Text(
                 "{case}: another surface is worse than the engineer's. The critical circle gives {factor}, "

@@ -13,9 +13,7 @@ from app.surveys.models import Countermeasure, Examination, Survey, SurveyAnchor
 from rules.condition.anchors import Examined
 from rules.condition.concerns import Conclusion
 from rules.maintenance.evidence import Lockoff, Repair, Unloading
-from rules.text import Text
-
-_STATE = Text("{item}: {state}", "{item}：{state}")
+from rules.text import labelled
 
 
 @dataclass
@@ -75,7 +73,7 @@ def read_examinations(session: Session, slope_ids: Sequence[int]) -> dict[tuple[
         path = f"/surveys/{each.survey_id}" if each.survey_id else f"/anchors/{each.anchor_id}"
         for column in OBSERVATIONS:
             if state := getattr(each, column.key):
-                words = _STATE.format(item=column.label, state=column.choices[state])
+                words = labelled(column.label, column.choices[state])
                 normal = state == next(iter(column.choices))
                 item = Examined(each.examined_on, each.kind, column.key, state, normal, words, path)
                 found[each.slope_id, each.anchor_id].append(item)

@@ -21,9 +21,9 @@ from app.surveys.progress import lines_of, progress_of
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found
-from app.web.forms import Form, titled
+from app.web.forms import Form
 from rules.maintenance.sampling import SURVEYS
-from rules.text import Text
+from rules.text import Text, labelled
 
 blueprint = Blueprint("survey_forms", __name__)
 _OPEN = Text("Open a survey", "健全性調査を開始")
@@ -43,7 +43,7 @@ def new(code: str) -> Any:
         "It starts from the survey plan's sample, which you can then adjust.",
         "調査計画の対象アンカーで開始します。対象は後から調整できます。",
     )
-    return form.page(titled(slope.title, _OPEN), url_for("slopes.plan", code=code), lead=lead, submit=_OPEN)
+    return form.page(labelled(slope.title, _OPEN), url_for("slopes.plan", code=code), lead=lead, submit=_OPEN)
 
 
 @blueprint.route("/surveys/<int:survey_id>/sample", methods=["GET", "POST"])
@@ -59,7 +59,7 @@ def sample(survey_id: int) -> Any:
         return redirect(_page(survey))
     anchors = [each for each in anchors_of(db(), survey.slope, retired=True) if not each.retired_on or each.id in lines]
     more = {"survey": survey, "anchors": anchors, "lines": lines, "chosen": chosen}
-    return form.page(titled(survey.slope.title, title), _page(survey), "surveys/sample.html", **more)
+    return form.page(labelled(survey.slope.title, title), _page(survey), "surveys/sample.html", **more)
 
 
 @blueprint.route(
@@ -77,7 +77,7 @@ def examine(survey_id: int, anchor_id: int, kind: str) -> Any:
     )
     if save_with_photos(form, title, lambda changes: service.examine(changes, survey, anchor, kind, form.values)):
         return redirect(_next(survey, kind, form) if "next" in request.form else _page(survey))
-    return form.page(titled(survey.slope.title, title), _page(survey), "surveys/examine.html", in_turn=True)
+    return form.page(labelled(survey.slope.title, title), _page(survey), "surveys/examine.html", in_turn=True)
 
 
 @blueprint.route("/surveys/<int:survey_id>/conclude", methods=["GET", "POST"])
@@ -100,7 +100,7 @@ def conclude(survey_id: int) -> Any:
     if form.save(title, write):
         return redirect(_page(survey))
     more = {"progress": progress, "own": own, "raised": concerns_by_anchor(survey.slope_id), "level_after": level_after}
-    return form.page(titled(survey.slope.title, title), _page(survey), "surveys/conclude.html", **more)
+    return form.page(labelled(survey.slope.title, title), _page(survey), "surveys/conclude.html", **more)
 
 
 @blueprint.route("/surveys/<int:survey_id>/reopen", methods=["GET", "POST"])
@@ -144,7 +144,7 @@ def _decide(survey: Survey, title: Text, lead: Text, write: Any, after: str | No
     form, back = Form((REQUIRED_REASON,)), _page(survey)
     if form.save(title, write, form.values.get("reason")):
         return redirect(after or back)
-    return form.page(titled(survey.slope.title, title), back, lead=lead, submit=title)
+    return form.page(labelled(survey.slope.title, title), back, lead=lead, submit=title)
 
 
 def _open_url(slope: Slope) -> str | None:

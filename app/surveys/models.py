@@ -12,7 +12,7 @@ from importers.columns import Column
 from rules.condition.anchors import TENDON_DAMAGE
 from rules.maintenance.findings import FINDING_NAMES
 from rules.maintenance.sampling import SURVEYS
-from rules.text import Text, verbatim
+from rules.text import Text, labelled, verbatim
 
 
 class Survey(Recorded, OfSlope, Base):
@@ -96,9 +96,8 @@ class Examination(Recorded, OfSlope, Base):
 
     @property
     def concerns(self) -> list[Text]:
-        named = Text("{item}: {state}", "{item}：{state}")
         return [
-            named.format(item=column.label, state=column.choices.get(state, state))
+            labelled(column.label, column.choices.get(state, state))
             for column in columns.OBSERVATIONS
             if (state := getattr(self, column.key)) not in (None, next(iter(column.choices)))
         ]

@@ -20,6 +20,7 @@ from rules.liftoff.grades import SCALE, provenance
 from rules.liftoff.outcomes import ASSUMED_LENGTH, OUTCOMES
 from rules.liftoff.plots import AXES
 from rules.maintenance.sampling import SURVEYS
+from rules.pack import pack_label
 from rules.text import Text
 
 TITLE = Text("Health survey report", "健全性調査報告書")
@@ -71,7 +72,7 @@ def _conclusion(sheet: SheetBuilder, progress: Progress) -> None:
             *((column.label, getattr(survey, column.key)) for column in (STARTED_ON, SURVEYOR, VERDICT[0])),
             (Text("Concluded by", "判定者"), survey.concluded_by),
             (Text("Printed on", "出力日"), clock.today()),
-            (Text("Rule pack", "適用ルール"), (survey.signed or {}).get("pack", progress.pack.title)),
+            (Text("Rule pack", "適用ルール"), pack_label((survey.signed or {}).get("pack", progress.pack.title))),
         ]
     )
     sheet.heading(Text("Counts against the plan (guideline table 9.3.1)", "調査数量（指針 表 9.3.1）"))

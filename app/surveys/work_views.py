@@ -28,12 +28,12 @@ from app.surveys.models import Countermeasure
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found
-from app.web.forms import Form, titled
+from app.web.forms import Form
 from app.web.listing import Listing
 from importers.columns import Column
 from importers.tables import ANCHOR, ANCHORS
 from rules.liftoff.field import spare_warning
-from rules.text import Text, verbatim
+from rules.text import Text, labelled, verbatim
 
 blueprint = Blueprint("countermeasures", __name__)
 _PLAN = Text("Plan a countermeasure", "対策工を計画")
@@ -173,7 +173,7 @@ def _plan(slope: Slope, measure: Countermeasure | None, chosen: list[int], answe
 
     if form.save(_PLAN, write):
         return redirect(url_for(".page", countermeasure_id=form.result.id))
-    title = titled(slope.title, _PLAN)
+    title = labelled(slope.title, _PLAN)
     more = {"anchors": anchors_of(db(), slope), "chosen": chosen, "results": latest_residuals(db(), [slope.id])}
     return form.page(title, url_for("surveys.of_slope", code=slope.code), "surveys/plan.html", **more)
 

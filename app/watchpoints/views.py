@@ -19,9 +19,9 @@ from app.watchpoints.models import WatchPoint, WatchVisit
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found
-from app.web.forms import Form, titled
+from app.web.forms import Form
 from rules.condition.watch_points import growths
-from rules.text import Text
+from rules.text import Text, labelled
 
 blueprint = Blueprint("watch_points", __name__)
 _ADD = Text("Add a watch point", "定点を登録")
@@ -49,7 +49,7 @@ def new(code: str) -> Any:
     slope, form = found_slope(code), Form((*_POINT, *_VISIT), initial={"measured_on": clock.today()})
     if form.save(_ADD, write):
         return redirect(_url(form.result))
-    return form.page(titled(slope.title, _ADD), slope_url(code))
+    return form.page(labelled(slope.title, _ADD), slope_url(code))
 
 
 @blueprint.route("/watch-points/<int:watch_point_id>/edit", methods=["GET", "POST"])
@@ -59,7 +59,7 @@ def edit(watch_point_id: int) -> Any:
     form, verb = Form(_POINT, shown), Text("Edit a watch point", "定点の編集")
     if form.save(verb, lambda changes: service.save_point(changes, shown.slope, shown, form.values)):
         return redirect(_url(shown))
-    return form.page(titled(shown.title, verb), _url(shown))
+    return form.page(labelled(shown.title, verb), _url(shown))
 
 
 @blueprint.route("/watch-points/<int:watch_point_id>/visits/new", methods=["GET", "POST"])
@@ -105,7 +105,7 @@ def _visit_form(shown: WatchPoint, visit: WatchVisit | None, verb: Text) -> Any:
         return redirect(_url(shown))
     earlier = [each for each in visits_of(db(), shown) if not visit or each.measured_on < visit.measured_on]
     lead = {"lead": Text("Last time: {words}", "前回：{words}").format(words=earlier[-1].summary)} if earlier else {}
-    return form.page(titled(shown.title, verb), _url(shown), "web/form.html", **lead)
+    return form.page(labelled(shown.title, verb), _url(shown), "web/form.html", **lead)
 
 
 def _withdrawal(record: WatchPoint | WatchVisit, shown: WatchPoint, verb: Text, after: str) -> Any:
@@ -116,7 +116,7 @@ def _withdrawal(record: WatchPoint | WatchVisit, shown: WatchPoint, verb: Text, 
         "For what was entered by mistake. Its photos and any concern that it raised go with it; history keeps it.",
         "間違って入力した記録を取り消します。その写真と、その記録による懸念事項もなくなりますが、変更履歴には残ります。",
     )
-    return form.page(titled(shown.title, verb), _url(shown), lead=lead, submit=verb)
+    return form.page(labelled(shown.title, verb), _url(shown), lead=lead, submit=verb)
 
 
 def _url(shown: WatchPoint) -> str:

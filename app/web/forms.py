@@ -168,8 +168,3 @@ def spelled(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     return str(value) if isinstance(value, str | int) or hasattr(value, "isoformat") else plain(value)
-
-
-def titled(subject: Text | str, verb: Text) -> Text:
-    """Returns the title of a form that does `verb` to `subject`."""
-    return Text("{subject}: {verb}", "{subject}：{verb}").format(subject=subject, verb=verb)

@@ -18,7 +18,9 @@ from app.web.context import actor
 from importers.values import identifier, show_value
 from rules.maintenance import scales
 from rules.maintenance.findings import FINDING_NAMES
-from rules.text import Text, language, plain
+from rules.notation import kilopost, rounded, wareki, yen
+from rules.pack import pack_label
+from rules.text import Text, language
 
 
 class CodeConverter(BaseConverter):
@@ -39,6 +41,7 @@ def setup(app: Flask) -> None:
     Bootstrap5(app)
     app.jinja_env.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     app.jinja_env.filters.update(extract=lambda key, mapping: mapping[key], number=number, shown=show_value, dash=dash)
+    app.jinja_env.filters.update(yen=yen, kilopost=kilopost, wareki=wareki, pack_label=pack_label)
     app.jinja_env.globals.update(
         t=translated,
         actor=actor,
@@ -59,7 +62,7 @@ def translated(en: str, ja: str, /, **values: Any) -> str:
 def number(value: Decimal | float | None, digits: int | None = None) -> str:
     if value is None:
         return "—"
-    return plain(value) if digits is None else f"{value:,.{digits}f}"
+    return rounded(value, 6) if digits is None else f"{value:,.{digits}f}"
 
 
 def dash(value: Any) -> Any:

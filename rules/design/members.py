@@ -16,7 +16,7 @@ BREAKING = ("head_ejected", "concrete_lifted", "plate_lifted", "plate_rotates", 
 BREAKAGES = {**{code: FINDING_NAMES[code] for code in BREAKING}, "severed": CAUSES["severed"].label}
 BASES = {
     "measured": Text("Measured", "実測"),
-    "at_least": Text("Measured, at least", "実測（下限値）"),
+    "at_least": Text("Measured, at least", "実測（下限の管理値）"),
     "retensioned": Text("As re-tensioned", "再緊張時の値"),
     "new": Text("As locked off when built", "新設時の値"),
     "broken": Text("Broken, taken as 0", "機能喪失（0 とする）"),

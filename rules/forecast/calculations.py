@@ -64,7 +64,7 @@ TREND = Calculation(
         Input("lockoff_load_kn", Text("Lock-off load", "定着時緊張力"), "Pt", "kN", 0.001, 20000, required=False),
         Input(
             "threshold_kn",
-            Text("Limit, in place of 0.8 Pt", "限界値（0.8 Pt の代わりに指定）"),
+            Text("Limit, in place of 0.8 Pt", "管理値（0.8 Pt の代わりに指定）"),
             "Plim",
             "kN",
             0.001,

@@ -6,22 +6,25 @@ from typing import NamedTuple
 from rules.text import Text, sentences
 
 STATUSES = {
-    "reached": Text("Limit reached", "限界値に到達済み"),
+    "reached": Text("Limit reached", "管理値の範囲外"),
     "dated": Text("Limit expected", "到達の見込み"),
     "beyond": Text("Not in sight", "当面は到達しない見込み"),
     "steady": Text("Steady", "横ばい"),
     "too_little": Text("Too little data", "データ不足"),
     "poor_fit": Text("Poor fit", "当てはまり不良"),
-    "no_limit": Text("Limit unknown", "限界値が不明"),
+    "no_limit": Text("Limit unknown", "管理値が不明"),
 }
 UNFORECAST = ("too_little", "poor_fit", "no_limit")
 LAWS = {
     "log": Text("linear in log time", "経過時間の対数に比例"),
     "power": Text("a power of time", "経過時間のべき乗に比例"),
     "linear": Text("linear in time", "経過時間に比例"),
-    "bent": Text("linear in time since it left the earlier curve", "途中から経過時間に比例"),
+    "bent": Text("linear in time since it left the earlier curve", "直線近似（変化点以降）"),
 }
 DIRECTIONS = {"falling": Text("Falling", "低下"), "rising": Text("Rising", "増加")}
+
+_ABOVE = Text("The latest load has reached {limit}.", "最新の荷重は、すでに{limit}に達しています。")
+_BELOW = Text("The latest load has reached {limit}.", "最新の荷重は、{limit}を下回っています。")
 
 
 class Outlook(NamedTuple):
@@ -40,7 +43,7 @@ class Outlook(NamedTuple):
         if self.status == "steady":
             return Text("The load shows no trend.", "荷重は横ばいで、増減の傾向は見られません。")
         message = {
-            "reached": Text("The latest load has reached {limit}.", "最新の荷重は、すでに{limit}に達しています。"),
+            "reached": _ABOVE if self.direction == "rising" else _BELOW,
             "dated": Text(
                 "The load is expected to reach {limit} in {year} ({years}).",
                 "{year} 年に{limit}に達する見込みです（予測幅：{years}）。",
@@ -67,4 +70,4 @@ class Outlook(NamedTuple):
     def _limit(self) -> Text:
         if self.direction == "rising":
             return Text("the allowable load of {kn:.1f} kN", "許容アンカー力 {kn:.1f} kN ").format(kn=self.limit_kn)
-        return Text("the lower limit of {kn:.1f} kN", "下限値 {kn:.1f} kN ").format(kn=self.limit_kn)
+        return Text("the lower limit of {kn:.1f} kN", "下限の管理値 {kn:.1f} kN ").format(kn=self.limit_kn)

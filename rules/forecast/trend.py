@@ -94,16 +94,26 @@ def _fitted(locked_off_on: date, days: Array, loads: Array, pack: Pack) -> Trend
     if count < least or covered < span or len(months) < 3:
         why = Text(
             "A forecast needs loads from {least} separate months or more, over at least {span} days since lock-off. "
-            "There are {count} days of measurement over {covered} days.",
-            "予測には、定着後の計測値が {least} 回以上（別々の月）、{span} 日以上の期間にわたって必要です。"
-            "現在は {covered} 日間に {count} 回です。",
-        ).format(least=least, span=span, count=count, covered=covered)
+            "{held}",
+            "予測には、定着後の計測値が {least} 回以上（別々の月）、{span} 日以上の期間にわたって必要です。{held}",
+        ).format(least=least, span=span, held=_held(count, covered))
         return Trend(Outlook("too_little", why=why), locked_off_on, count=count)
     curve = fit_curve(months, means)
     if why_not := _misfit(curve, float(pack.number("forecast.scatter_ratio")) * float(means.mean())):
         return Trend(Outlook("poor_fit", why=why_not), locked_off_on, count=count, erratic=True)
     confidence, model_error = (float(pack.number(f"forecast.{key}")) for key in ("confidence", "model_error_ratio"))
     return Trend(Outlook("steady"), locked_off_on, curve, count, None, confidence, model_error)
+
+
+def _held(count: int, covered: int) -> Text:
+    if count == 0:
+        return Text("There is no measurement yet.", "計測値はまだありません。")
+    if count == 1:
+        return Text("There is one day of measurement.", "計測値は 1 回分のみです。")
+    held = Text(
+        "There are {count} days of measurement over {covered} days.", "計測値は {covered} 日間で {count} 回分です。"
+    )
+    return held.format(count=count, covered=covered)
 
 
 def _misfit(curve: Curve, allowed_kn: float) -> Text | None:
@@ -155,7 +165,7 @@ def _level(trend: Trend, ahead: Array, low: Array, high: Array, limits: tuple[fl
         return trend
     why = Text(
         "No trend can be told from the scatter, yet a limit could be reached within {years} years.",
-        "ばらつきに比べて傾向がはっきりせず、{years} 年以内に限界値に達する可能性も否定できません。",
+        "ばらつきに比べて傾向がはっきりせず、{years} 年以内に管理値に達する可能性も否定できません。",
     )
     return replace(trend, outlook=Outlook("poor_fit", why=why.format(years=_STEADY_YEARS)), curve=None)
 

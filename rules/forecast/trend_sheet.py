@@ -62,7 +62,7 @@ def _limits(inputs: dict[str, Any], loads: Array, pack: Pack) -> tuple[float | N
         low = threshold
     if low and high and low >= high:
         raise refuse(
-            "allowable_kn", Text("Give a load above the lower limit.", "下限値より大きい値を指定してください。")
+            "allowable_kn", Text("Give a load above the lower limit.", "下限の管理値より大きい値を指定してください。")
         )
     return low and float(low), high and float(high)
 
@@ -114,7 +114,7 @@ def _steps(trend: Trend, effect: TemperatureEffect | None) -> list[Step]:
         steps.append(Step(label, "P = P0 + r (t − t0)", numbers, rate, "kN"))
     steps.append(Step(Text("Scatter about the curve", "近似曲線からのばらつき"), "s", "", curve.scatter_kn, "kN"))
     if trend.years is not None:
-        label = Text("Years from lock-off to the limit", "定着から限界値に達するまでの年数")
+        label = Text("Years from lock-off to the limit", "定着から管理値に達するまでの年数")
         steps.append(Step(label, "P(t) = Plim", f"P(t) = {trend.outlook.limit_kn:g}", trend.years))
     return steps
 
@@ -130,7 +130,7 @@ def _plot(trend: Trend, days: Array, loads: Array) -> Plot:
         labels = (Text("Low edge", "予測幅の下限"), Text("Forecast", "予測"), Text("High edge", "予測幅の上限"))
         drawn += [series(label, ahead, edge, "line") for label, edge in zip(labels, trend.band(ahead), strict=True)]
     if limit := trend.outlook.limit_kn:
-        drawn.append(series(Text("Limit", "限界値"), ahead[[0, -1]], np.full(2, limit), "limit"))
+        drawn.append(series(Text("Limit", "管理値"), ahead[[0, -1]], np.full(2, limit), "limit"))
     axes = (Text("Years since lock-off", "定着からの年数"), Text("Load (kN)", "荷重（kN）"))
     return Plot(
         Text("Load against time", "荷重の経時変化"), *axes, drawn, log_x=not trend.curve or trend.curve.law == "log"

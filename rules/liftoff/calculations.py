@@ -50,7 +50,7 @@ _READING = (
     _optional("pressure_mpa", Text("Pressure", "圧力"), "p", "MPa", 0, 300),
 )
 _RESIDUAL = Text("Residual load", "残存引張り力")
-_OURS = Text("this product's own rule", "本システム独自の規定")
+_OURS = Text("standard setting, not in the guideline", "標準設定（指針に定めなし）")
 _EXAMPLE = {"tendon": "12.7-5", "design_load_kn": 450, "lockoff_load_kn": 400}
 
 
@@ -100,9 +100,9 @@ def _graded(residual: Decimal | None, grading: Grading, subject: Subject, pack: 
     if grade is None:
         result.unjudged.append(grading.why)
     else:
-        words = Text("At least {label}: {advice}.", "少なくとも{label}：{advice}。")
-        words = words if grading.at_least else Text("{label}: {advice}.", "{label}：{advice}。")
-        result.conclusion = words.format(label=grade.label, advice=grade.advice)
+        result.conclusion = Text("{scale} {grade}: {advice}.", "{scale} {grade}：{advice}。").format(
+            scale=SCALE, grade=grade.or_worse if grading.at_least else grade.short, advice=grade.advice
+        )
         result.steps.append(Step(SCALE, "", str(grading.why), grade.short))
     if bands := grade_bands(subject.limits, pack):
         header = (SCALE, Text("From (kN)", "下限(kN)"), Text("To (kN)", "上限(kN)"), Text("Action", "対応"))
@@ -217,7 +217,7 @@ CALCULATIONS = (
     ),
     Calculation(
         "residual-grade",
-        Text("Grade of a residual load", "残存引張り力の判定"),
+        Text("Grade of a residual load", "残存引張り力の判定区分"),
         Text("bands in common use, not checked against their source", "一般に用いられる区分（原典未照合）"),
         (*_ANCHOR, Input("residual_kn", _RESIDUAL, "P", "kN", 0, 20000)),
         _residual_grade,

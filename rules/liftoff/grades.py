@@ -7,14 +7,14 @@ from rules.pack import Pack
 from rules.tendons import Tendon
 from rules.text import Text
 
-SCALE = Text("Lift-off grade", "残存引張り力の判定")
-SIDES = {"high": Text("high", "高"), "low": Text("low", "低")}
+SCALE = Text("Lift-off grade", "残存引張り力の判定区分")
+SIDES = {"high": Text("high", "過緊張"), "low": Text("low", "低下")}
 ACTIONS = {
     "sound": Text("Sound", "健全"),
     "watch": Text("Watch", "経過観察"),
     "measures": Text("Take measures", "対策を実施"),
     "not_working": Text("Not working: take measures", "機能していない：対策を実施"),
-    "emergency": Text("May rupture: emergency measures", "破断のおそれ：緊急対策を実施"),
+    "emergency": Text("May rupture: emergency measures", "破断のおそれ：応急対策を実施"),
 }
 
 
@@ -38,6 +38,13 @@ class Grade(NamedTuple):
         if self.side is None:
             return Text(self.letter, self.letter)
         return Text("{letter} ({side})", "{letter}（{side}）").format(letter=self.letter, side=SIDES[self.side])
+
+    @property
+    def or_worse(self) -> Text:
+        """As `short`, where the true load may be higher than the one measured."""
+        return Text("at least {letter} ({side})", "{letter} 以上（{side}）").format(
+            letter=self.letter, side=SIDES[self.side or "high"]
+        )
 
     @property
     def label(self) -> Text:
@@ -151,15 +158,14 @@ def provenance(pack: Pack) -> Text:
     """To stand beside every grade that is shown or printed."""
     if is_confirmed(pack):
         keys = ["residual.confirmed"] if pack.word("residual.confirmed") == "yes" else [row.key for row in _ROWS]
-        sources = list(dict.fromkeys(pack.figures[key].source or pack.title for key in keys))
+        sources = list(dict.fromkeys(pack.figures[key].source or pack.label for key in keys))
         return Text(
             "The lift-off grade bands are those confirmed or set by the office's rules ({sources}).",
             "残存引張り力の判定区分は、事務所ルールで確認または設定したものです（{sources}）。",
         ).format(sources=sources)
     unchecked = Text(
-        "The lift-off grade bands were written down from memory of グラウンドアンカー維持管理マニュアル and "
-        "have not been checked against its text.{partly}",
-        "残存引張り力の判定区分は「グラウンドアンカー維持管理マニュアル」の記憶に基づくもので、原典とは照合していません。{partly}",
+        "The lift-off grade bands are provisional, and have not been checked against their source.{partly}",
+        "残存引張り力の判定区分は暫定値です（原典未照合）。{partly}",
     )
     partly = Text(" Some are replaced by the office's rules.", "一部は事務所ルールで変更されています。")
     return unchecked.format(partly=partly if any(pack.figures[row.key].replaced for row in _ROWS) else "")

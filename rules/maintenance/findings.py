@@ -1,4 +1,4 @@
-"""What an inspector looks for (表 9.2.1 and 9.2.3), and the marks that record it."""
+"""What an inspector looks for (指針 表 9.2.1 and 9.2.3), and the marks that record it."""
 
 from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The one finding that a measured load can give (表 9.2.3)."""
+"""The one finding that a measured load can give (指針 表 9.2.3)."""
 
 from datetime import date
 from decimal import Decimal

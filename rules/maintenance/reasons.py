@@ -2,7 +2,7 @@
 
 from rules.maintenance.findings import FINDING_NAMES
 from rules.maintenance.rating import Finding, Judgement, survey_rule
-from rules.maintenance.scales import Rating, Verdict
+from rules.maintenance.scales import RATING_NUMERALS, Rating, Verdict
 from rules.pack import Pack
 from rules.text import Text, sentences
 
@@ -12,7 +12,11 @@ _COUNT_KEYS = {Rating.I: "verdict.count_i", Rating.II: "verdict.count_ii", Ratin
 
 def describe_finding(finding: Finding) -> Text:
     severe = Text("severe, so one rank up", "著しいため1ランク上げ") if finding.severe else None
-    notes = [Text("rating {rating}", "評価{rating}").format(rating=finding.rating), severe, finding.detail]
+    notes = [
+        Text("rating {rating}", "評価{rating}").format(rating=RATING_NUMERALS[finding.rating]),
+        severe,
+        finding.detail,
+    ]
     return Text("{name} ({notes})", "{name}（{notes}）").format(
         name=FINDING_NAMES[finding.code], notes=[note for note in notes if note]
     )
@@ -40,7 +44,7 @@ def action(verdict: Verdict, rating: Rating | None) -> Text:
     if verdict is Verdict.SURVEY and rating is Rating.I:
         return Text(
             "Carry out a health survey, and consider emergency measures.",
-            "健全性調査を実施し、緊急対策の要否を検討してください。",
+            "健全性調査を実施し、応急対策の要否を検討してください。",
         )
     return {
         Verdict.SURVEY: Text("Carry out a health survey.", "健全性調査を実施してください。"),
@@ -63,11 +67,11 @@ def _count(judgement: Judgement, pack: Pack) -> Text:
     number = _NUMBERS[len(counted)] if len(counted) < len(_NUMBERS) else len(counted)
     noun = "finding" if len(counted) == 1 else "findings"
     if rule is None:
-        lead = Text(f"{number} {noun}, short of a survey", f"変状 {len(counted)} 件（調査の基準には未達）")
+        lead = Text(f"{number} {noun}, short of a survey", f"変状 {len(counted)} 件（健全性調査の対象外）")
     elif {finding.rating for finding in counted} == {rule}:
-        lead = Text(f"{number} {rule} {noun}", f"評価{rule}が {len(counted)} 件")
+        lead = Text(f"{number} {rule} {noun}", f"評価{RATING_NUMERALS[rule].ja}が {len(counted)} 件")
     else:
-        lead = Text(f"{number} {noun} of {rule} or worse", f"評価{rule}以上が {len(counted)} 件")
+        lead = Text(f"{number} {noun} of {rule} or worse", f"評価{RATING_NUMERALS[rule].ja}以上が {len(counted)} 件")
     keys = [_COUNT_KEYS[rule or Rating.III], *(f"rating.{finding.code}" for finding in findings)]
     also = Text("; also {others}", "。ほかに {others}").format(others=[describe_finding(other) for other in others])
     return Text("{lead}: {counted}{also}; {sources}.", "{lead}：{counted}{also}［{sources}］。").format(

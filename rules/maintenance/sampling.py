@@ -32,7 +32,7 @@ PART_BASES = {
     "visual": Text(
         "表 9.3.1 leaves the number to the preliminary study. Our choice: the anchors to be exposed, and every other "
         "that has a finding of its own or was never fully inspected.",
-        "数量は事前調査により決定します（表 9.3.1）。標準設定（指針に定めなし）では、頭部露出調査の対象に、"
+        "数量は事前調査により決定します（指針 表 9.3.1）。標準設定（指針に定めなし）では、頭部露出調査の対象に、"
         "変状のあるアンカーと全項目の点検記録がないアンカーを加えます。",
     ),
     "monitoring": Text("Every anchor with a load cell.", "荷重計のあるアンカーすべて。"),

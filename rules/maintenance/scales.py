@@ -70,6 +70,13 @@ class Kind(StrEnum):
         return self in (Kind.INITIAL, Kind.PERIODIC)
 
 
+RATING_NUMERALS = {rating: Text(rating.value, numeral) for rating, numeral in zip(Rating, "ⅠⅡⅢ", strict=True)}
+# The word in brackets is there because a road's Ⅰ is its best grade, and an anchor's Ⅰ its worst.
+RATING_LABELS = {
+    Rating.I: Text("Rating I", "評価Ⅰ（重）"),
+    Rating.II: Text("Rating II", "評価Ⅱ（中）"),
+    Rating.III: Text("Rating III", "評価Ⅲ（軽）"),
+}
 RATING_MEANINGS = {
     Rating.I: Text("presumed unsound", "健全性に問題があると推測される"),
     Rating.II: Text("probably unsound", "健全性に問題がある可能性が大きい"),

@@ -1,4 +1,4 @@
-"""When a slope is next due for inspection (表 9.2.2) or survey."""
+"""When a slope is next due for inspection (指針 表 9.2.2) or survey."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
@@ -102,7 +102,8 @@ def _initial(slope: SlopeFacts, unseen: Sequence[AnchorDates]) -> Due:
     state = Text("Anchors never fully inspected: {count}.", "全項目の点検を受けていないアンカーが {count} 本あります。")
     state = state.format(count=len(unseen)) if unseen else Text("No anchor is registered.", "アンカーが未登録です。")
     rule = Text(
-        "The initial inspection is due on completion (表 9.2.2).", "初期点検の期限は施工完了日です（表 9.2.2）。"
+        "The initial inspection is due on completion (指針 表 9.2.2).",
+        "初期点検の期限は施工完了日です（指針 表 9.2.2）。",
     )
     if day is None:
         rule = Text(
@@ -121,7 +122,7 @@ def _periodic(slope: SlopeFacts, last: date, pack: Pack) -> Due:
         opens = add_years(last, min(years, pack.whole("schedule.earliest_years")))
     why = Text(
         "{cause}: {years} yr after {last}, when all anchors had last been seen ({source}).",
-        "{cause}、全数の点検がそろう {last} から {years} 年後（{source}）。",
+        "{cause}、前回の全数点検（{last}）から {years} 年後（{source}）。",
     )
     return Due(
         "periodic", add_years(last, years), why.format(cause=cause, years=years, last=last, source=source), opens

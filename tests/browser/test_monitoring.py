@@ -10,7 +10,7 @@ def test_the_charts_are_drawn_and_fit_a_phone(make, browse):
     page = browse("engineer", locale="ja", **PHONE)
     page.goto(f"/anchors/{anchor.id}/monitoring")
     page.wait_for_selector("#forecast .legendtext")
-    assert "B（低）" in page.text_content("#record .chart")
+    assert "B（低下）" in page.text_content("#record .chart")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     page.click("text=対策を比較")
     page.wait_for_selector("#answer .legendtext")

@@ -37,7 +37,7 @@ def test_a_pack_states_only_what_differs_and_stops_citing_the_guideline_for_it()
     assert [pack.source(key).en for key in ("load.low_ratio", "schedule.survey_days", "load.far_over_ratio")] == [
         "office rules: North 1",
         "office rules: Order 12",
-        "表 9.2.3",
+        "指針 表 9.2.3",
     ]
 
 

@@ -37,7 +37,7 @@ def test_an_approval_keeps_the_grade_and_what_was_signed(make, slope, engineer, 
     assert state()[0] == "monitor"
     assert "The anchors' verdict as signed: No findings" in answer
     assert "Road grade II: watch" in answer
-    assert "Rule pack: standard 1" in answer
+    assert "Rule pack: Standard rules, edition 1" in answer
     assert "Renumbered Nothing found Load cell 330 kN No findings" in words(engineer.page(path).table)
 
 

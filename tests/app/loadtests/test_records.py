@@ -65,7 +65,7 @@ def test_a_failed_test_shows_on_the_anchor_the_slope_and_the_home_page(load, web
         assert said.removeprefix("Anchor ").replace("1-2:", "1-2") in words(page.select_one("#concerns"))
     assert "2025-05-01 Acceptance test: Fail" in words(karte.select_one(".timeline"))
     sheet = viewer.page(karte.select_one("[data-evidence]")["href"])
-    assert len(sheet.select("[data-chart]")) == 3 and "× NG" in words(sheet.select_one(".sheet-steps"))
+    assert len(sheet.select("[data-chart]")) == 3 and "× Not met" in words(sheet.select_one(".sheet-steps"))
     summary = viewer.page("/slopes/S-1/load-tests")
     assert "1 of 3 anchors. Passed a suitability test: 0, of 3 needed" in words(summary.select_one("#answer"))
     assert [words(each) for each in summary.select("#unproved a")] == ["1-2", "1-3"]

@@ -78,7 +78,7 @@ def test_the_slope_karte_has_summary_face_anchors_and_history(web, surveyed):
         in anchors
     )
     assert "180 | C (low) | Monitor | II" in anchors
-    assert "have not been checked against its text" in anchors
+    assert "have not been checked against their source" in anchors
     assert "Team A | 6 | None | Approved\nkarte\nRoad grade I: sound | ■ Urgent\nVerdict: No findings" in history
     assert "6 | 1-2, 2-3 | Awaiting approval | —" in history
     assert "Measures needed | Re-tension soon." in history

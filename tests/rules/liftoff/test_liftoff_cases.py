@@ -15,7 +15,7 @@ def test_a_curve(case):
 
 @pytest.mark.parametrize("case", cases("load-tests", "residual-grade"))
 def test_a_grade(case):
-    assert re.search("not been checked|照合していません", check_case(case)["sheet"]["notes"][0])
+    assert re.search("not been checked|原典未照合", check_case(case)["sheet"]["notes"][0])
 
 
 def test_pressures_give_the_same_as_loads():

@@ -226,9 +226,9 @@ def test_reasons_give_the_count_the_findings_and_the_source():
     reasons = explain(judge(seen("cap_damaged", "cap_bolts"), load(240)), PACK)
     assert reasons.en == (
         "Two II findings: Head cap: damaged (rating II), Load low (rating II, 240 kN ≤ 0.8 × the lock-off load of "
-        "300 kN); also Head cap: bolts broken or corroded (rating III); 表 9.2.3."
+        "300 kN); also Head cap: bolts broken or corroded (rating III); 指針 表 9.2.3."
     )
-    assert reasons.ja.startswith("評価IIが 2 件：頭部キャップ 損傷（評価II）、荷重の低下")
+    assert reasons.ja.startswith("評価Ⅱが 2 件：頭部キャップ 損傷（評価Ⅱ）、荷重の低下")
 
 
 def test_reasons_own_up_to_our_choices_and_name_an_offices():

@@ -49,7 +49,7 @@ def test_the_share_of_the_rest_is_rounded_up_with_a_floor(rest, exposure, liftof
 def test_the_arithmetic_is_shown():
     assert plan_survey(face(1, 28, ["1-1"]), PACK).samples["exposure"].arithmetic.en == (
         "The other 26 × 20 % = 5.2; rounded up, at least 5 and at most 26: 6. "
-        "2 flagged and neighbouring + 6 = 8 (表 9.3.1)."
+        "2 flagged and neighbouring + 6 = 8 (指針 表 9.3.1)."
     )
 
 
