@@ -3,11 +3,13 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, Index
+from sqlalchemy import JSON, ForeignKey, Index, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.core.records import Base, OfSlope, refers_to
 from rules.text import Text
+
+_EDITED = text('"before" IS NOT NULL')
 
 
 class ChangeSet(Base):
@@ -26,7 +28,11 @@ class ChangeSet(Base):
 
 class Change(OfSlope, Base):
     __tablename__ = "change"
-    __table_args__ = (Index(None, "table_name", "record_id"),)
+    __table_args__ = (
+        Index(None, "table_name", "record_id"),
+        # Nearly every change creates a record, and the search for former names reads only the others.
+        Index("ix_change_edits", "table_name", sqlite_where=_EDITED, postgresql_where=_EDITED),
+    )
 
     id: Mapped[int] = mapped_column(primary_key=True)
     change_set_id: Mapped[int] = mapped_column(ForeignKey("change_set.id"), index=True)

@@ -1,4 +1,4 @@
-"""Finds a word in stored text, whatever the width, case, kana and spacing of either.
+"""Finds a word in stored text, whatever the width, case, kana, variant kanji and spacing of either.
 
 The word becomes a pattern of all its spellings, so that nothing folded has to be stored beside the text.
 """
@@ -18,6 +18,12 @@ _DASHES = "-‐‑–—―−ー"
 # ASCII, Roman and circled numbers, kana, and the full-width and half-width forms.
 _RANGES = ((0x21, 0x7F), (0x2160, 0x2180), (0x2460, 0x2474), (0x3041, 0x30FD), (0xFF01, 0xFFA0))
 _SPACES = "[ 　]*"
+# Place names and surnames are also written with old forms and variants. The first of each group is the usual one.
+_VARIANTS = (
+    "高髙 崎﨑嵜 辺邊邉 斎齋 斉齊 沢澤 浜濱濵 島嶋嶌 国國 広廣 桜櫻 滝瀧 竜龍 亀龜 峰峯 館舘 淵渕 槙槇 桧檜 条條 真眞 徳德 "
+    "恵惠 塩鹽 藪薮 籠篭 曽曾 瀬瀨 柳栁 吉𠮷 富冨 岳嶽 駅驛 県縣 関關 ケヶ カヵ"
+)
+_USUAL = {ord(variant): group[0] for group in _VARIANTS.split() for variant in group[1:]}
 
 
 class _Glob(FunctionElement[bool]):
@@ -57,7 +63,7 @@ def _folded(text: str) -> str:
     plain = unicodedata.normalize("NFKC", text).lower()
     return "".join(
         "-" if sign in _DASHES else chr(ord(sign) + 0x60) if "ぁ" <= sign <= "ゖ" else sign for sign in plain
-    )
+    ).translate(_USUAL)
 
 
 @cache
@@ -65,7 +71,8 @@ def _spellings() -> dict[str, set[str]]:
     """By the folded form."""
     voiced = (chr(code) + mark for code in range(0xFF66, 0xFF9E) for mark in "ﾞﾟ")
     found: defaultdict[str, set[str]] = defaultdict(set)
-    for spelling in chain(map(chr, chain(*(range(*each) for each in _RANGES))), voiced, _DASHES):
+    ranges = map(chr, chain(*(range(*each) for each in _RANGES)))
+    for spelling in chain(ranges, voiced, _DASHES, _VARIANTS.replace(" ", "")):
         plain = unicodedata.normalize("NFKC", spelling)
         found[_folded(spelling)] |= {spelling, plain.strip() or spelling, unicodedata.normalize("NFD", spelling)}
     return dict(found)

@@ -16,7 +16,7 @@ def finds(session, stored, typed):
 def test_both_sides_are_folded(session):
     alike = [
         ("国道１３５号", "国道135号"), ("ﾐﾄﾞﾘ", "ミドリ"), ("見本峠 切土", "見本峠切土"), ("みどり", "ミドリ"),
-        ("ＶＳＬ", "vsl"),
+        ("ＶＳＬ", "vsl"), ("髙﨑", "高崎"), ("渡邊沢", "渡邉澤"), ("市ヶ谷", "市ケ谷"), ("𠮷田", "吉田"),
         ("Ｓ－１", "s-1"), ("第Ⅱ工区", "第ⅱ工区"), ("ﾀﾞﾑｻｲﾄｰ", "ダムサイトー"), ("(a)[b]^*?\\", "（Ａ）［ｂ］＾＊？＼"),
     ]  # fmt: skip
     assert [pair for pair in alike if not finds(session, *pair) or not finds(session, *pair[::-1])] == []
