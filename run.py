@@ -31,7 +31,8 @@ def install(extras: str) -> None:
     if stamp.exists() and stamp.read_text() == wanted.hexdigest():
         return
     print("Setting up .venv; the first time takes a minute or two. / 初回の準備には1〜2分かかります。", flush=True)
-    venv.create(ENVIRONMENT, with_pip=True)
+    if Path(sys.prefix).resolve() != ENVIRONMENT.resolve():  # a running Python cannot be copied over itself
+        venv.create(ENVIRONMENT, with_pip=True)
     call("python", "-m", "pip", "install", "--quiet", "--constraint", "constraints.txt", "--editable", f".{extras}")
     stamp.write_text(wanted.hexdigest())
 
