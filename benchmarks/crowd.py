@@ -2,8 +2,8 @@
 
     python -m benchmarks.crowd [--workers 2] [--pause 10] [--importing]
 
-With `--workers` the server is gunicorn, else `karte serve`. It exits 1 on any error or lost write. What it writes
-stays, so run it last.
+With `--workers` the server is gunicorn behind nginx, else `karte serve`. It exits 1 on any error or lost write.
+What it writes stays, so run it last.
 """
 
 import argparse

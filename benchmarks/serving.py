@@ -8,9 +8,11 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from http.cookiejar import CookieJar
 from math import ceil
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import urlencode
@@ -24,21 +26,43 @@ from benchmarks.generator import PASSWORD
 from rules.text import verbatim
 
 KARTE = (sys.executable, "-m", "app")
+_NGINX = """
+daemon off; master_process off; pid nginx.pid;
+events {{ worker_connections 1000; }}
+http {{
+    access_log off; client_max_body_size 200m;
+    client_body_temp_path body; proxy_temp_path proxy;
+    fastcgi_temp_path unused; uwsgi_temp_path unused; scgi_temp_path unused;
+    server {{
+        listen 127.0.0.1:{port};
+        location / {{ proxy_pass http://127.0.0.1:{behind}; proxy_set_header Host $http_host; proxy_read_timeout 600s; }}
+    }}
+}}
+"""
 
 
 @contextmanager
 def served(workers: int = 0) -> Iterator[str]:
-    """`karte serve`, or gunicorn with some workers. Gives the address."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    """Starts `karte serve`, or gunicorn with some workers behind nginx as the docs advise, and gives the address."""
+    port = _free_port()
     gunicorn = ("-m", "gunicorn", f"-w{workers}", "--threads=8", f"-b127.0.0.1:{port}", "--log-level=error")
     command = (sys.executable, *gunicorn, "app.wsgi:application") if workers else (*KARTE, "serve", f"--port={port}")
+    with ExitStack() as stack:
+        stack.enter_context(_running(command, port))
+        if workers:
+            folder, behind, port = stack.enter_context(TemporaryDirectory()), port, _free_port()
+            Path(folder, "nginx.conf").write_text(_NGINX.format(port=port, behind=behind))
+            stack.enter_context(_running(("nginx", "-p", folder, "-c", "nginx.conf", "-e", "stderr"), port))
+        yield f"http://127.0.0.1:{port}"
+
+
+@contextmanager
+def _running(command: Sequence[str], port: int) -> Iterator[None]:
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, env={**os.environ, "KARTE_SMTP_URL": ""}) as server:
         try:
             while server.poll() is None and not _listening(port):
                 time.sleep(0.1)
-            yield f"http://127.0.0.1:{port}"
+            yield
         finally:
             server.terminate()
 
@@ -101,6 +125,12 @@ def p95(times: Sequence[float]) -> float:
 
 def _token(page: bytes) -> str:
     return str(re.findall(r'name="csrf_token" value="(.*?)"', page.decode())[0])
+
+
+def _free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
 
 
 def _listening(port: int) -> bool:
