@@ -35,7 +35,8 @@ http {{
     fastcgi_temp_path unused; uwsgi_temp_path unused; scgi_temp_path unused;
     server {{
         listen 127.0.0.1:{port};
-        location / {{ proxy_pass http://127.0.0.1:{behind}; proxy_set_header Host $http_host; proxy_read_timeout 600s; }}
+        proxy_read_timeout 600s;
+        location / {{ proxy_pass http://127.0.0.1:{behind}; proxy_set_header Host $http_host; }}
     }}
 }}
 """

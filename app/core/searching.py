@@ -20,8 +20,8 @@ _RANGES = ((0x21, 0x7F), (0x2160, 0x2180), (0x2460, 0x2474), (0x3041, 0x30FD), (
 _SPACES = "[ 　]*"
 # Place names and surnames are also written with old forms and variants. The first of each group is the usual one.
 _VARIANTS = (
-    "高髙 崎﨑嵜 辺邊邉 斎齋 斉齊 沢澤 浜濱濵 島嶋嶌 国國 広廣 桜櫻 滝瀧 竜龍 亀龜 峰峯 館舘 淵渕 槙槇 桧檜 条條 真眞 徳德 "
-    "恵惠 塩鹽 藪薮 籠篭 曽曾 瀬瀨 柳栁 吉𠮷 富冨 岳嶽 駅驛 県縣 関關 ケヶ カヵ"
+    "高髙 崎﨑嵜 辺邊邉 斎齋 斉齊 沢澤 浜濱濵 島嶋嶌 国國 広廣 桜櫻 滝瀧 竜龍 亀龜 峰峯 館舘 淵渕 槙槇 桧檜 条條 "
+    "真眞 徳德 恵惠 塩鹽 藪薮 籠篭 曽曾 瀬瀨 柳栁 吉𠮷 富冨 岳嶽 駅驛 県縣 関關 ケヶ カヵ"
 )
 _USUAL = {ord(variant): group[0] for group in _VARIANTS.split() for variant in group[1:]}
 
