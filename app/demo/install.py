@@ -24,7 +24,10 @@ def open_demo(settings: Settings) -> tuple[Installation, list[Text]]:
     It never touches the real database, mail server or feed.
     """
     folder = settings.instance / "demo"
-    kept = {name: settings.get(name) for name in ("KARTE_LANG", "LANG", "KARTE_BASE_URL", "KARTE_TILE_URL")}
+    kept = {
+        name: settings.get(name)
+        for name in ("KARTE_LANG", "LANG", "KARTE_BASE_URL", "KARTE_TILE_URL", "KARTE_TILE_FILE")
+    }
     if not folder.exists():
         tell(Text("Making the demo's invented data…", "デモ用の架空データを作成しています…"))
         _create(folder, kept)

@@ -4,10 +4,12 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
+from flask import url_for
 from markupsafe import Markup
 
 from app.core.settings import Settings
-from rules.text import Language, Text, language, verbatim
+from app.maps.tile_file import tile_file
+from rules.text import Language, Refusal, Text, language, verbatim
 
 _GSI = "https://cyberjapandata.gsi.go.jp/xyz"
 _CREDIT = verbatim('<a href="https://maps.gsi.go.jp/development/ichiran.html">{name}</a>').format(
@@ -41,6 +43,7 @@ class Tiles(NamedTuple):
     credit: Text
     deepest: int = 18
     sources: tuple[str, ...] = ()  # further credits, too long for the map's corner
+    shallowest: int = 0
 
     @property
     def origin(self) -> str:
@@ -53,7 +56,22 @@ class MapEmbed(NamedTuple):
     script: Markup
 
 
-def tile_layers(settings: Settings) -> list[Tiles]:
+def tile_layers(settings: Settings) -> tuple[list[Tiles], Text | None]:
+    """Returns the layers, an office's own file first, and what is wrong with that file if it cannot be shown."""
+    if not (file := tile_file(settings)):
+        return _served(settings), None
+    try:
+        held = file.contents()
+    except Refusal as refusal:
+        return _served(settings), refusal.text
+    name, url = Text("The office's map", "事務所の地図"), url_for("maps.tile") + "?z={z}&x={x}&y={y}"
+    return [
+        Tiles(name, url, name, held.deepest, (held.credit,) * bool(held.credit), held.shallowest),
+        *_served(settings),
+    ], None
+
+
+def _served(settings: Settings) -> list[Tiles]:
     if own := settings.get("KARTE_TILE_URL"):
         return [Tiles(Text("Map", "地図"), own, Text("This installation's tiles", "この環境で設定された地図タイル"))]
     return [
@@ -77,12 +95,13 @@ def _draw(layers: tuple[Tiles, ...], wanted: Language) -> MapEmbed:
     import folium
     from folium.plugins import MarkerCluster
 
-    drawn = folium.Map(location=(37, 137), zoom_start=5, tiles=None, minZoom=5, maxZoom=18, zoomSnap=0.5)
+    drawn = folium.Map(location=(37, 137), zoom_start=5, tiles=None, minZoom=4, maxZoom=18, zoomSnap=0.5)
     for index, tiles in enumerate(layers):
         options: dict[str, Any] = {"max_zoom": 18, "max_native_zoom": tiles.deepest, "show": index == 0}
+        options["min_zoom"] = tiles.shallowest
         folium.TileLayer(tiles.url, name=tiles.name.to(wanted), attr=tiles.credit.to(wanted), **options).add_to(drawn)
     clusters = MarkerCluster(
-        control=False, icon_create_function="clusterIcon", maxClusterRadius=44, showCoverageOnHover=False
+        control=False, icon_create_function="clusterIcon", maxClusterRadius=44, showCoverageOnHover=False, animate=False
     ).add_to(drawn)
     folium.LayerControl(collapsed=True).add_to(drawn)
     page = drawn.get_root()
