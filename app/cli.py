@@ -9,6 +9,7 @@ import click
 from app.core.collector import relax_collector
 from app.core.features import feature_modules
 from app.core.settings import Settings
+from rules.doors import in_terminal
 from rules.text import Refusal, Text, language
 
 
@@ -16,6 +17,7 @@ class KarteGroup(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         from app.core.terminal import print_json, tell
 
+        ctx.with_resource(in_terminal())
         try:
             return super().invoke(ctx)
         except Exception as error:

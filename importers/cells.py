@@ -14,6 +14,7 @@ from importers.readings import Gauge, is_gap_word
 from importers.sheets import Fault
 from importers.tables import SLOPE_OBSERVATIONS
 from importers.values import CIRCLES, CROSSES, Context, UnknownWord, fold, identifier, read_value
+from rules.doors import answerable
 from rules.maintenance.findings import MARK_LABELS
 from rules.text import Refusal, Text
 
@@ -91,10 +92,10 @@ class CellReader(dict[Any, Any]):
         except UnknownWord as refusal:
             name = f"{word_scope(column)}:{identifier(raw)}"
             message = Text(
-                "{refusal} Or say once what it means, in the preview or with --word {name}={meanings}.",
-                "{refusal}事務所独自の表記であれば、確認画面または --word {name}={meanings} で意味を指定できます。",
+                "{refusal} Or say once what it means, {where}.",
+                "{refusal}事務所独自の表記であれば、{where}意味を指定できます。",
             )
-            worded = message.format(refusal=refusal.text, name=name, meanings="|".join(meanings(column)))
+            worded = answerable(message, f"--word {name}={'|'.join(meanings(column))}", refusal=refusal.text)
             raise WordQuestion(worded, name) from refusal
         except Refusal as refusal:
             if column.kind != "time":
@@ -125,11 +126,11 @@ class CellReader(dict[Any, Any]):
         if sign in CROSSES or (cross == UNSURE and is_finding and sign in CIRCLES):
             message = Text(
                 "“{raw}” is ambiguous: on many forms ○ is sound and × a finding, on others the reverse. "
-                "Say which in the preview, or with --cross bad or --cross none.",
+                "Say which {where}.",
                 "「{raw}」の意味を判断できません。○ が「異常なし」で × が「変状あり」の様式も、その逆もあります。"
-                "確認画面、または --cross bad / --cross none で指定してください。",
+                "どちらの意味かを、{where}指定してください。",
             )
-            raise Question(message.format(raw=raw), "cross")
+            raise Question(answerable(message, "--cross bad|none", raw=raw), "cross")
         return raw
 
     def _date(self, raw: Any) -> Any:
@@ -142,12 +143,12 @@ class CellReader(dict[Any, Any]):
             return year_first(raw, self.answers.date_order) if self.answers.date_order and self.is_timed else raw
         if not self.answers.date_order:
             message = Text(
-                "“{raw}” may have the month or the day first. Write the year first, like 2026/10/5, or say which in "
-                "the preview or with --date-order.",
+                "“{raw}” may have the month or the day first. Write the year first, like 2026/10/5, or say which "
+                "{where}.",
                 "「{raw}」は月と日の順序が分かりません。2026/10/5 のように年から記入するか、"
-                "確認画面または --date-order で順序を指定してください。",
+                "{where}順序を指定してください。",
             )
-            raise Question(message.format(raw=raw), "date_order")
+            raise Question(answerable(message, "--date-order", raw=raw), "date_order")
         return year_first(raw, self.answers.date_order)
 
 

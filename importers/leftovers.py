@@ -11,6 +11,7 @@ from importers.rows import Problem, Problems, Severity
 from importers.sheets import filled, letter
 from importers.tables import ANCHORS, SLOPES
 from importers.values import fold
+from rules.doors import answerable
 from rules.text import Text
 
 _SERIAL = {"no", "番号", "連番", "通し番号", "整理番号", "#", "index"}
@@ -93,18 +94,17 @@ class Leftovers:
         if self.layout.table.strict and place <= self.width and not (heading and _is_no_finding(heading.parts)):
             self.form.questions.add("columns")
             message = Text(
-                "{subject}, and may hold findings. Map or ignore it in the preview, or with --column “{name}=KEY” or "
-                "--column “{name}=ignore”.",
-                "{subject}。変状の記録かもしれないため、確認画面で項目を選ぶか「取り込まない」を指定してください"
-                '（コマンドでは --column "{name}=キー" か "{name}=ignore"）。',
+                "{subject}, and may hold findings. Map or ignore it {where}.",
+                "{subject}。変状の記録かもしれないため、{where}項目を選ぶか、取り込まないことを指定してください。",
             )
-            self.tell("error", message.format(subject=subject, name=name), cell)
+            option = f'--column "{name}=KEY" / "{name}=ignore"'
+            self.tell("error", answerable(message, option, subject=subject), cell)
         else:
             message = Text(
-                "{subject}, so it is not read. To read it, map it in the preview or with --column.",
-                "{subject}。この列は読み込みません。読み込むには、確認画面か --column で項目を指定してください。",
+                "{subject}, so it is not read. To read it, map it {where}.",
+                "{subject}。この列は読み込みません。読み込むには、{where}項目を指定してください。",
             )
-            self.tell("warning", message.format(subject=subject), cell)
+            self.tell("warning", answerable(message, "--column", subject=subject), cell)
 
 
 def _is_no_finding(parts: tuple[str, ...]) -> bool:

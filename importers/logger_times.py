@@ -23,6 +23,7 @@ from importers.names import word
 from importers.readings import CLOCK_WORDS, MEASURED_AT
 from importers.sheets import cell_at
 from importers.values import figure_in, fold
+from rules.doors import answerable
 from rules.text import Refusal, Text
 
 _DATED = frozenset(
@@ -146,7 +147,7 @@ def date_order(times: Times, rows: Iterable[list[Any]]) -> str:
     if len(likely) == 1 and (likely != ["ymd"] or int(days[0][:2]) > 12):
         return likely[0]
     message = Text(
-        "The order of year, month and day in “{raw}” is unclear. Say it in the preview, or with --date-order.",
-        "「{raw}」は年・月・日の順序が分かりません。確認画面または --date-order で指定してください。",
+        "The order of year, month and day in “{raw}” is unclear. Say it {where}.",
+        "「{raw}」は年・月・日の順序が分かりません。{where}指定してください。",
     )
-    raise Question(message.format(raw=written[0]), "date_order")
+    raise Question(answerable(message, "--date-order", raw=written[0]), "date_order")

@@ -10,6 +10,7 @@ from importers.answers import Answers, Question
 from importers.numbers import is_packed_angle, read_degrees, read_number
 from importers.tables import SLOPES
 from importers.values import JAPAN, Context, is_blank, read_value
+from rules.doors import answerable
 from rules.text import Refusal, Text
 
 KEYS = ("latitude", "longitude")
@@ -61,20 +62,18 @@ def read_coordinate(key: str, raw: Any, answers: Answers, context: Context) -> D
         if context.notation in ("dms", "dm") and JAPAN[key][0] <= number <= JAPAN[key][1]:
             message = Text(
                 "“{raw}” is said to have minutes and seconds, but has 60 or more of them. Correct it or, if these are "
-                "decimal degrees, say so in the preview or with --degrees decimal.",
+                "decimal degrees, say so {where}.",
                 "「{raw}」は度分秒とされていますが、分または秒が 60 以上です。値を直すか、十進の度であれば"
-                "確認画面または --degrees decimal で指定してください。",
+                "、{where}指定してください。",
             )
-            raise Question(message.format(raw=raw), "degrees") from refusal
+            raise Question(answerable(message, "--degrees decimal", raw=raw), "degrees") from refusal
         if not 360 < abs(number) < _NEARBY_M and number >= 0:
             raise
         message = Text(
-            "“{raw}” is not degrees in Japan. If these are plane rectangular coordinates, name their zone "
-            "(in the preview, or with --zone).",
-            "「{raw}」は日本の緯度・経度ではありません。平面直角座標であれば、系の番号を指定してください"
-            "（確認画面、または --zone）。",
+            "“{raw}” is not degrees in Japan. If these are plane rectangular coordinates, name their zone {where}.",
+            "「{raw}」は日本の緯度・経度ではありません。平面直角座標であれば、{where}系の番号を指定してください。",
         )
-        raise Question(message.format(raw=raw), "zone") from refusal
+        raise Question(answerable(message, "--zone", raw=raw), "zone") from refusal
     if context.notation != "dms" and is_packed_angle(raw):
         note = Text(
             "Numbers such as 352138 are read as degrees, minutes and seconds (35°21′38″). Check them on the map.",

@@ -15,6 +15,7 @@ from importers.rows import Problem, Problems, Severity
 from importers.sheets import Line, Sheet, letter
 from importers.tables import ANCHORS, ANCHORS_WITH_SLOPES, OF_THE_SLOPE, SLOPE_OBSERVATIONS, SLOPES
 from importers.values import CIRCLES, CROSSES, fold
+from rules.doors import answerable
 from rules.text import Text
 
 HEAD_LINES = 40  # a header is looked for among these
@@ -28,9 +29,9 @@ _ABOVE = Text(
 )
 _BESIDE = Text(
     "This sheet is read as “{own}”, so its values go into the register. It also has the columns of “{other}”, which "
-    "are not read. If it is that, choose that table in the preview or with --table {name}.",
+    "are not read. If it is that, choose that table {where}.",
     "このシートは「{own}」として読み込み、値は台帳に登録します。「{other}」の列もありますが、そちらは読み込みません。"
-    "「{other}」の記録であれば、確認画面で表を選び直してください（--table {name}）。",
+    "「{other}」の記録であれば、{where}表を選び直してください。",
 )
 
 
@@ -71,7 +72,7 @@ class Recogniser:
             cell = rival.header.headings[min(rival.columns)].cell
             self.problems.append(Problem(severity, _ABOVE.format(row=header.rows[0]), file, sheet.name, cell))
         for table in [] if answers.table else records_beside(layout, self.tables):
-            beside = _BESIDE.format(own=layout.table.title, other=table.title, name=table.name)
+            beside = answerable(_BESIDE, f"--table {table.name}", own=layout.table.title, other=table.title)
             self.problems.append(Problem("warning", beside, file, sheet.name, f"A{header.rows[0]}", question=True))
         headings = header.headings.values()
         self.mapped.update(name for name in answers.columns if any(is_called(each, name) for each in headings))
@@ -105,23 +106,28 @@ class Recogniser:
         for place, column in layout.columns.items():
             if first.setdefault(column.key, place) != place:
                 message = Text(
-                    "Columns {first} and {second} both hold {name}. Rename one, or ignore it in the preview or with "
-                    "--column @{second}=ignore.",
+                    "Columns {first} and {second} both hold {name}. Rename one, or ignore it {where}.",
                     "{first} 列と {second} 列がどちらも「{name}」になっています。一方の見出しを変えるか、"
-                    "確認画面または --column @{second}=ignore で除外してください。",
+                    "{where}除外してください。",
                 )
                 names = {"first": letter(first[column.key]), "second": letter(place), "name": column.name}
-                faults.append((message.format(**names), f"{letter(place)}{form.header_rows[1]}"))
+                faults.append(
+                    (
+                        answerable(message, f"--column @{letter(place)}=ignore", **names),
+                        f"{letter(place)}{form.header_rows[1]}",
+                    )
+                )
         corner = f"{letter(min(layout.header.headings, default=0))}{form.header_rows[0]}"
         for column in layout.missing:
             if column.key not in form.answers.values:
                 message = Text(
-                    "This sheet is read as “{table}”, but has no column {name} ({key}). Add it, or map a column or "
-                    "give one value for all rows in the preview (--column, --value).",
-                    "このシートは「{table}」として読みますが、必須の列「{name}」（{key}）がありません。列を追加するか、"
-                    "確認画面で列の対応または全行共通の値を指定してください（--column、--value）。",
+                    "This sheet is read as “{table}”, but has no column {name}. Add it, or map a column or "
+                    "give one value for all rows {where}.",
+                    "このシートは「{table}」として読みますが、必須の列「{name}」がありません。列を追加するか、"
+                    "{where}列の対応または全行共通の値を指定してください。",
                 )
-                faults.append((message.format(table=layout.table.title, name=column.name, key=column.key), corner))
+                option = f"--column HEADER={column.key} / --value {column.key}=VALUE"
+                faults.append((answerable(message, option, table=layout.table.title, name=column.name), corner))
         if not faults and not layout.columns:
             faults.append(
                 (Text("No column is mapped. Map at least one.", "読み込む列を1つ以上指定してください。"), corner)

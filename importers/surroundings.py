@@ -13,6 +13,7 @@ from importers.numbers import OTHER_UNITS, unit_factor
 from importers.sheets import Line, Sheet, filled, letter
 from importers.statements import UNKNOWN, Statement, is_any_unit, statements_in
 from importers.values import fold
+from rules.doors import answerable
 from rules.text import Text
 
 LOOK_AHEAD_ROWS = 10_000  # a longer sheet is read only once, so a note below its first lines can only be asked about
@@ -122,11 +123,11 @@ class Surroundings:
             if (decide() or USUAL.get(topic)) != (earlier or USUAL.get(topic)):
                 message = Text(
                     "“{text}” changes how the rows above it are read. In a sheet this long, move it above the header, "
-                    "or answer in the preview or with --{option}.",
+                    "or answer {where}.",
                     "「{text}」は、これより上の行の読み方に関わる注記です。行数の多いシートでは見出しより上に移すか、"
-                    "確認画面または --{option} で指定してください。",
+                    "{where}指定してください。",
                 )
-                raise Question(message.format(text=self.notes[-1].text, option=topic.replace("_", "-")), topic)
+                raise Question(answerable(message, _option(topic), text=self.notes[-1].text), topic)
 
     def _decide(self, topic: str, decide: Callable[[], str | None]) -> str | None:
         self._decisions.append((topic, decide, decided := decide()))
@@ -232,12 +233,12 @@ class Surroundings:
         note = next(note for note in notes if note.statement.value != USUAL[topic])
         if len(values) > 1 or UNKNOWN in values or note.statement.hedged:
             message = Text(
-                "“{text}” leaves {what} in doubt. Say which holds in the preview, or with --{option}. If it "
+                "“{text}” leaves {what} in doubt. Say which holds {where}. If it "
                 "differs among the rows, split the sheet.",
-                "「{text}」とあるため、{what}を判断できません。確認画面または --{option} で指定してください。"
+                "「{text}」とあるため、{what}を判断できません。{where}指定してください。"
                 "行によって異なる場合は、シートを分けてください。",
             )
-            raise Question(message.format(text=note.text, what=_TOPICS[topic], option=topic.replace("_", "-")), topic)
+            raise Question(answerable(message, _option(topic), text=note.text, what=_TOPICS[topic]), topic)
         value = note.statement.value
         message = Text(
             "As “{text}” says, {what} is taken as: {value}.",
@@ -273,11 +274,16 @@ def may_lead_a_note(cell: str) -> bool:
 def unclear_unit(measure: Measure, doubt: str, likely: str) -> Question:
     message = Text(
         "The unit of {name} is unclear, because of “{doubt}”. Write a unit such as ({unit}) in the header, or name it "
-        "in the preview or with --unit {key}={unit}.",
+        "{where}.",
         "「{doubt}」とあるため、{name}の単位を判断できません。見出しに ({unit}) のように単位を書くか、"
-        "確認画面または --unit {key}={unit} で指定してください。",
+        "{where}指定してください。",
     )
-    return Question(message.format(name=measure.name, doubt=doubt, unit=likely, key=measure.key), "unit")
+    option = f"--unit {measure.key}={likely}"
+    return Question(answerable(message, option, name=measure.name, doubt=doubt, unit=likely), "unit")
+
+
+def _option(topic: str) -> str:
+    return f"--{topic.replace('_', '-')}"
 
 
 def _joined(cells: Mapping[int, Any]) -> str:

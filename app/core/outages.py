@@ -78,9 +78,9 @@ class LostFile(Refusal):
     def __init__(self) -> None:
         message = Text(
             "This file is missing from the data folder, or is damaged there. Attach or import the same file again to "
-            "restore it, or ask your administrator to run `karte check`.",
+            "restore it, or ask your administrator to restore it from a backup.",
             "このファイルは、データフォルダーに見つからないか壊れています。同じファイルをもう一度添付するか取り込むと"
-            "復旧します。手元にない場合は、管理者に `karte check` の実行を依頼してください。",
+            "復旧します。手元にない場合は、管理者にバックアップからの復旧を依頼してください。",
         )
         super().__init__(message)
 

@@ -17,6 +17,7 @@ from importers.forms import Form
 from importers.recognition import Recall, Recogniser
 from importers.rows import Problem, Problems, TableRows
 from importers.sheets import Line, Sheet
+from rules.doors import answerable
 from rules.text import Refusal, Text
 
 T = TypeVar("T")
@@ -140,11 +141,14 @@ def _call(work: Callable[..., T], *arguments: object) -> T:
     return work(arguments[-1], *arguments[:-1])
 
 
-_NO_TABLE = Text(
-    "No table was recognised in this file. Use the headers of a template, or choose its table and map its columns in "
-    "the preview (--table, --column).",
-    "このファイルには、読み取れる表が見つかりません。見出しを様式（テンプレート）に合わせるか、"
-    "確認画面で表の種類と列の対応を指定してください（--table、--column）。",
+_NO_TABLE = answerable(
+    Text(
+        "No table was recognised in this file. Use the headers of a template, or choose its table and map "
+        "its columns {where}.",
+        "このファイルには、読み取れる表が見つかりません。見出しを様式（テンプレート）に合わせるか、"
+        "{where}表の種類と列の対応を指定してください。",
+    ),
+    "--table / --column",
 )
 _SHEET_NOT_READ = Text(
     "No table was recognised on this sheet, so it is not read.",

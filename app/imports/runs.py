@@ -2,7 +2,7 @@
 
 import logging
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from threading import Thread
 from typing import Any
 
@@ -95,6 +95,6 @@ class _Run:
 def _document(result: ImportResult) -> dict[str, Any]:
     forms = [{**vars(form), "answers": form.answers.given()} for form in result.forms]
     effects = vars(result.effects) if result.effects else None
-    problems = [asdict(problem) for problem in result.problems]
+    problems = [vars(problem) for problem in result.problems]
     more = {"refused": result.refused, "confirmed": False, "reason": None}
     return {**vars(result), "forms": forms, "effects": effects, "problems": problems, **more}

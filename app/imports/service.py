@@ -20,6 +20,7 @@ from app.imports.work import ImportWork, RollBack, ticker
 from app.register.tables import TableKind
 from importers.answers import Answers
 from importers.rows import Problem, Problems, TableRows, TooManyErrors
+from rules.doors import answerable
 from rules.text import Text
 
 _OPENING = Text("Opening the files", "ファイルを開いています")
@@ -98,21 +99,28 @@ def distinct(files: Files) -> list[tuple[str, bytes]]:
 def _unused(options: ImportOptions, intake: Intake) -> list[Text]:
     """Returns an error for each option that applied to nothing, as it was probably mistyped."""
     no_sheet = Text(
-        "No file has a sheet “{name}”. Check --sheet.", "シート「{name}」がありません。--sheet を確認してください。"
+        "No file has a sheet “{name}”. Check what was given {where}.",
+        "シート「{name}」がありません。{where}指定した名前を確認してください。",
     )
     no_header = Text(
-        "No table has a header “{name}”. Check --column.",
-        "見出し「{name}」が見つかりません。--column を確認してください。",
+        "No table has a header “{name}”. Check what was given {where}.",
+        "見出し「{name}」が見つかりません。{where}指定した名前を確認してください。",
     )
     no_table = Text(
-        "No sheet fits the table “{name}”. Map its columns with --column, or choose a sheet with --sheet.",
-        "表「{name}」に当たるシートがありません。--column で列を対応付けるか、--sheet でシートを指定してください。",
+        "No sheet fits the table “{name}”. Map its columns, or choose a sheet, {where}.",
+        "表「{name}」に当たるシートがありません。{where}列の対応かシートを指定してください。",
     )
-    unused = [no_sheet.format(name=name) for name in options.sheets if name not in intake.sheet_names]
+    unused = [answerable(no_sheet, "--sheet", name=name) for name in options.sheets if name not in intake.sheet_names]
     if tables := {form.table for form in intake.forms if form.table}:
         headers = [name for name in options.columns if not name.startswith("@")]
-        unused += [no_header.format(name=name) for name in headers if name not in intake.recogniser.mapped]
-        unused += [no_table.format(name=options.table)] if options.table not in (None, *tables) else []
+        unused += [
+            answerable(no_header, "--column", name=name) for name in headers if name not in intake.recogniser.mapped
+        ]
+        unused += (
+            [answerable(no_table, "--column / --sheet", name=options.table)]
+            if options.table not in (None, *tables)
+            else []
+        )
     return unused
 
 

@@ -18,6 +18,7 @@ from app.imports.batches import find_batch
 from app.imports.models import Batch, BatchSlope
 from app.imports.obstacles import SHARED, obstacles, still_used
 from app.register.lookup import batches
+from rules.doors import by_door
 from rules.text import Refusal, Text, sentences
 
 # For data that is stored in bulk, without history. A hook is given the undo's changes and the id of the change set that
@@ -81,9 +82,15 @@ def _reach(session: Session, batch_id: int) -> tuple[list[int] | None, bool]:
 
 def _undoable(session: Session, number: int) -> Batch:
     if (batch := find_batch(session, number)) is None:
-        message = Text(
-            "There is no import {number}. The page of imports and `karte batches` list them.",
-            "取込 {number} はありません。番号は「取込」ページか `karte batches` で確認できます。",
+        message = by_door(
+            Text(
+                "There is no import {number}. The page of imports lists them.",
+                "取込 {number} はありません。「取込」のページで確認してください。",
+            ),
+            Text(
+                "There is no import {number}. `karte batches` lists them.",
+                "取込 {number} はありません。`karte batches` で確認してください。",
+            ),
         )
     elif batch.undo_id:
         message = Text("Import {number} is undone already.", "取込 {number} はすでに取り消されています。")

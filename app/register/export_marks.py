@@ -20,6 +20,7 @@ from app.register.tables import ImportContext
 from importers.rows import Row, TableRows
 from importers.tables import EXPORT_MARK
 from importers.values import show_value
+from rules.doors import answerable
 from rules.periods import precision_of
 from rules.text import Text
 
@@ -28,9 +29,9 @@ Stored = Mapping[str, Any]
 _NAMED: dict[str, Any] = {"office": Office, "route": Route}  # a row names them, and a record holds their ids
 _CLASH = Text(
     "{name} was {then} when this file was exported. It is {mine} here, but has meanwhile become {theirs} in the "
-    "register. Say which to keep in the preview, or with --clash file or --clash register.",
+    "register. Say which to keep {where}.",
     "{name}は出力時には {then} でした。このファイルでは {mine} ですが、台帳ではその後 {theirs} に変更されています。"
-    "どちらを採用するか、確認画面または --clash file / --clash register で指定してください。",
+    "どちらを採用するか、{where}指定してください。",
 )
 _KEPT = Text(
     "{count:,} records were changed in the register after this file was exported. Those changes stay, and only the "
@@ -136,7 +137,9 @@ class OwnEdits:
             values = {"then": self._value(then, key), "mine": mine, "theirs": theirs}
             shown = {name: show_value(column, value) or blank for name, value in values.items()}
             self.rows.questions.add("clash")
-            self.loading.error(self.rows, row, key, _CLASH.format(name=column.name, **shown))
+            self.loading.error(
+                self.rows, row, key, answerable(_CLASH, "--clash file|register", name=column.name, **shown)
+            )
         return self.rows.answers.clash == "file"
 
     def _value(self, record: Stored, key: str) -> Any:

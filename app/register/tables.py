@@ -16,6 +16,7 @@ from app.register.models import Anchor, Slope
 from importers.columns import Table
 from importers.rows import Problem, Row, TableRows
 from importers.sheets import Sheet
+from rules.doors import by_door
 from rules.text import Refusal, Text, sentences
 
 
@@ -65,7 +66,7 @@ class ImportContext:
         """Reports that the row corrects something that an engineer signed, and so needs a reason."""
         self.needs_reason = True
         cure = Text("On the command line, that is --reason.", "コマンドでは --reason で指定します。")
-        self.error(rows, row, key, sentences([text, cure]) if rows.file else text)
+        self.error(rows, row, key, by_door(text, sentences([text, cure])) if rows.file else text)
 
     def warn(self, rows: TableRows, row: Row | None, key: str, message: Text) -> None:
         self.problems.append(rows.problem("warning", message, row, key))

@@ -24,7 +24,7 @@ LIFETIME, PAUSE = timedelta(hours=1), timedelta(minutes=15)
 # The mail is sent outside the request, whose duration would otherwise reveal who has an account.
 POST_ROOM = ThreadPoolExecutor(1, "password-mail")
 _TITLE = Text("Forgotten password", "パスワードを忘れたとき")
-_SUBJECT = Text("[Anchor Karte] Set your password", "【Anchor Karte】パスワードの再設定")
+_SUBJECT = Text("[Anchor Karte] Set your password", "[Anchor Karte] パスワードの再設定")
 _BODY = Text(
     "Open this link within an hour to set a new password:\n\n{link}\n\n"
     "If you did not ask for it, ignore this mail. Your password stays as it is.\n",

@@ -37,8 +37,8 @@ STEPS = {
         "探索は自動で行われます。この表示が続く場合は管理者に連絡する",
     ),
     "correct_records": Text(
-        "Ask the administrator to run `karte check`, and correct the records that it names",
-        "管理者に `karte check` の実行を依頼し、指摘された記録を訂正する",
+        "Ask the administrator to check the database, and correct the records that the check names",
+        "管理者にデータベースの検査を依頼し、指摘された記録を訂正する",
     ),
     "complete_register": Text("Enter the missing figures in the register", "不足している値を台帳に登録する"),
     "check_logger": Text("Check the logger, or import its latest file", "ロガーを点検するか、最新のファイルを取り込む"),
@@ -107,7 +107,7 @@ CAUSES = {
     "standby": Cause(Text("Standby check not met", "待受けアンカーの照査不適合"), "plan_work", RESTORING),
     "rising": Cause(Text("Rising load", "荷重増加"), "investigate", (*RELIEVING, "add")),
     "step": Cause(Text("Sudden step in load", "荷重の急変"), "investigate", (*RESTORING, "unload")),
-    "load_test": Cause(Text("Load test not passed", "載荷試験の不合格"), "review", REBUILDING),
+    "load_test": Cause(Text("Load test not passed", "施工時試験の不合格"), "review", REBUILDING),
     "measures": Cause(
         Text("Measures needed", "要対策の結論"), "plan_work", ANY_WORK, True, False, "survey.countermeasure_days"
     ),

@@ -119,7 +119,7 @@ def _bond_length(sheet: Sheet, given: Given) -> Given:
         sheet.note(
             Text(
                 "Skin friction is the low end of the table, which comes from pressure grouting. Confirm it by a test.",
-                "周面摩擦抵抗は表の下限の管理値です。表は加圧注入の実績によるため、基本試験で確認してください。",
+                "周面摩擦抵抗は表の下限値です。表は加圧注入の実績によるため、基本試験で確認してください。",
             )
         )
     return {"ground_m": ground, "tendon_m": tendon, "required_m": required, "adopted_m": adopted}

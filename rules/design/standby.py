@@ -69,7 +69,9 @@ def safe_ratio(ties: Sequence[Tie]) -> float | None:
 
 
 def paper(place: str) -> Text:
-    return Text("standby paper eq. {place}", "待受けアンカーの論文 式 {place}").format(place=place)
+    return Text("JGS conference paper 24-5-1-05, eq. {place}", "第60回地盤工学研究発表会 24-5-1-05 式 {place}").format(
+        place=place
+    )
 
 
 def _limit(sheet: Sheet, given: Given) -> float:

@@ -6,7 +6,7 @@ from rules.calculation import Calculation, Input, refuse
 from rules.design.sheet import Given, Sheet, on_sheet, put
 from rules.text import Text
 
-_PAPER = Text("taper-nut paper {place}", "テーパ型ナットの論文 {place}")
+_PAPER = Text("小林 et al., {place}", "小林ほか {place}")
 _TIP_DIAMETERS = 5
 MODES = {
     "interface": Text("the mortar pulls out of the hole", "接合面破壊"),

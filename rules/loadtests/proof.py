@@ -176,7 +176,7 @@ def _judge_stretch(trial: Trial, cycle: Cycle, conditions: Conditions, pack: Pac
         "The elastic stretch is {percent} % of theory, outside ± {share} %: "
         "the tendon acts as if {apparent} m were free, not {length} m.",
         "弾性変位量が理論伸び量の {percent} % で、± {share} % の範囲を外れています"
-        "（見掛けの自由長 {apparent} m、テンドン自由長 {length} m）。",
+        "（見かけの自由長 {apparent} m、テンドン自由長 {length} m）。",
     )
     said = {"percent": f"{ratio * 100:.1f}", "apparent": f"{apparent:.1f}", "length": conditions.free_length_m}
     return trial.check(step, reason.format(share=share * 100, **said))

@@ -16,6 +16,7 @@ from importers.files import read_sheets
 from importers.recognition import Recogniser
 from importers.rows import Problems
 from importers.tables import ANCHORS, INSPECTIONS, SLOPES
+from rules.doors import in_terminal
 
 DATA = Path(__file__).parent.parent / "data"
 SAMPLES = [DATA / "samples" / name for name in ("register.xlsx", "checklist-S-001.xlsx", "checklist-S-002.csv")]
@@ -65,9 +66,11 @@ def read(data, **answers):
     found = (recogniser.recognise("id", "file", sheet, Answers(**answers), len(sheets) == 1) for sheet in sheets)
     form, reader = next((pair for pair in found if pair[0] and pair[0].table), (None, None))
     rows = [row.values for row in reader.table.rows] if reader else []
-    errors, warnings = (
-        {each.cell: str(each.message) for each in problems if each.severity == kind} for kind in ("error", "warning")
-    )
+    with in_terminal():
+        errors, warnings = (
+            {each.cell: str(each.message) for each in problems if each.severity == kind}
+            for kind in ("error", "warning")
+        )
     return SimpleNamespace(table=form and form.table, form=form, rows=rows, errors=errors, warnings=warnings)
 
 

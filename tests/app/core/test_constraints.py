@@ -195,7 +195,7 @@ def test_what_must_judge_such_a_slope_names_it_and_the_cure(karte, slope, make, 
         connection.execute(text("UPDATE inspection SET kind = 'stroll'"))
         connection.execute(text("DELETE FROM fact WHERE key IN ('constraints', 'assessed_with')"))
     assert "S-1: This slope could not be assessed" in run("status", exits=1).stderr
-    assert "karte check" in words(web("engineer").page("/slopes/S-1", 422))
+    assert "check the database" in words(web("engineer").page("/slopes/S-1", 422))
 
 
 def test_a_write_whose_assessment_fails_is_not_saved(slope, make, monkeypatch):

@@ -9,6 +9,7 @@ from app.inspections.models import Inspection
 from app.register.models import Slope
 from app.register.tables import TABLE_KINDS
 from importers import rows
+from rules.doors import in_terminal
 from rules.maintenance.findings import ITEMS
 from tests.support.workbooks import text, xlsx
 
@@ -137,7 +138,8 @@ def test_correcting_an_approved_inspection_takes_a_reason(load, make):
         approve(changes, inspection)
     assert load(checklist({"1-1": None})).batch is None  # the same marks again correct nothing
     correction = checklist({"1-1": "head_ejected"})
-    assert "--reason" in load(correction).errors["1", "C2"]
+    with in_terminal():
+        assert "--reason" in load(correction).errors["1", "C2"]
     assert load(correction, reason="Overlooked").updated == 1
     assert (inspection.state, inspection.revision) == ("submitted", 2)
 
