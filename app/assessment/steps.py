@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from app.assessment.models import Assignment, Concern, Task
+from app.assessment.models import Assignment, Concern, Task, task_path
 from app.assessment.owners import APPLIES, Owned, concern_query, owner_of
 from app.core import clock
 from app.register.models import Anchor
@@ -22,7 +22,7 @@ _STALE = Text(
     "期限を過ぎた点検を行う（前回の結果が現状と異なるおそれがあります）",
 )
 _ROUTINE = Text("Continue the regular inspections", "通常の点検を続ける")
-_TASK_STEPS = {"survey": STEPS["survey"], "countermeasure": STEPS["work"], "emergency": STEPS["emergency"]}
+_TASK_STEPS = {"survey": "survey", "countermeasure": "work", "emergency": "emergency"}
 
 
 class Group(NamedTuple):
@@ -65,6 +65,8 @@ class NextStep(NamedTuple):
     reason: Text
     due: date | None
     owner: Text
+    key: str  # of STEPS, or "routine" or "overdue" where an inspection is all that is due
+    task_path: str | None = None  # the page of the record that carries the step
     concern: Concern | None = None  # none where a task gives the step
     others: int = 0  # further open concerns
 
@@ -86,7 +88,8 @@ def group_of(concerns: Iterable[Owned], key: str | None) -> Group | None:
 def step_of(owned: Owned, others: int = 0) -> NextStep:
     """Returns the next step of an open concern."""
     concern = owned.concern
-    return NextStep(concern.next_step or _ROUTINE, concern.words, concern.due, owned.owner, concern, others)
+    words, path = concern.next_step or _ROUTINE, task_path(concern.task_key or "")
+    return NextStep(words, concern.words, concern.due, owned.owner, concern.step or "routine", path, concern, others)
 
 
 def next_steps(session: Session, slope_ids: Collection[int]) -> dict[int, NextStep]:
@@ -110,7 +113,7 @@ def next_steps(session: Session, slope_ids: Collection[int]) -> dict[int, NextSt
 
 def _with_tasks(watched: NextStep | None, tasks: Sequence[tuple[Task, Assignment | None]]) -> NextStep:
     for task, assignment in tasks:
-        if words := _TASK_STEPS.get(task.kind, _STALE if task.due < clock.today() else None):
-            return NextStep(words, task.why, task.due, owner_of(assignment))
+        if key := _TASK_STEPS.get(task.kind, "overdue" if task.due < clock.today() else None):
+            return NextStep(STEPS.get(key, _STALE), task.why, task.due, owner_of(assignment), key, task.path)
     task, assignment = tasks[0]
-    return watched or NextStep(_ROUTINE, task.why, task.due, owner_of(assignment))
+    return watched or NextStep(_ROUTINE, task.why, task.due, owner_of(assignment), "routine")

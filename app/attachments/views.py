@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from io import BytesIO
 from typing import Any
 
-from flask import Blueprint, flash, redirect, request, send_file
+from flask import Blueprint, flash, redirect, request, send_file, url_for
 
 from app.attachments.models import Attachment
 from app.attachments.naming import anchor_named
@@ -14,7 +14,7 @@ from app.core.files import intact_path
 from app.core.history import changing
 from app.core.locks import Busy
 from app.register.models import Anchor
-from app.register.pages import anchor_url, found_slope, slope_url
+from app.register.pages import anchor_url, found_slope
 from app.web.access import allow, local_path
 from app.web.context import db, found
 from rules.text import Refusal, Text
@@ -55,7 +55,7 @@ def photo(attachment_id: int, size: Size) -> Any:
 @allow("engineer")
 def add_to_slope(code: str) -> Any:
     attach_uploads(found_slope(code))
-    return redirect(slope_url(code))
+    return redirect(url_for("slopes.register", code=code))
 
 
 @blueprint.post("/anchors/<int:anchor_id>/attachments")

@@ -32,7 +32,7 @@ def _history_url(record: Recorded) -> str | None:
 
 
 slots.RECORD_ACTIONS.append(slots.Link(90, Text("History", "変更履歴"), _history_url))
-slots.TOOLS.append(slots.Link(90, _LOG, lambda: url_for("audit.log")))
+slots.ADMINISTRATION.append(slots.Link(90, _LOG, lambda: url_for("audit.log")))
 
 
 @blueprint.get("/history")

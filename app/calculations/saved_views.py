@@ -73,4 +73,4 @@ def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
 
 slots.SLOPE_PANELS.append(slots.Panel(80, _panel))
 slots.ANCHOR_PANELS.append(slots.Panel(80, lambda anchor: _panel(anchor.slope, anchor)))
-slots.TIMELINE.append(_moments)
+slots.ANCHOR_TIMELINE.append(slots.Source(50, _moments))

@@ -35,8 +35,8 @@ _ANCHOR = Column(
     hint=Text("Blank saves it to the slope.", "空欄の場合は、のり面のカルテに保存します。"),
 )
 _WHERE = (SLOPE, _ANCHOR, PURPOSE)
-slots.TOOLS.append(slots.Link(10, TITLE, lambda: url_for("calculations.index")))
-slots.ANCHOR_ACTIONS.append(
+slots.PLANS_MENU.append(slots.Link(80, TITLE, lambda: url_for("calculations.index")))
+slots.ANCHOR_RECORD.append(
     slots.Link(60, TITLE, lambda anchor: url_for("calculations.index", slope=anchor.slope.code, anchor=anchor.number))
 )
 

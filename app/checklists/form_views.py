@@ -40,7 +40,7 @@ from rules.text import Refusal, Text, verbatim
 
 blueprint = Blueprint("checklist_form", __name__)
 _WHY_CORRECTED = replace(REASON, label=Text("Reason for the correction", "訂正の理由"))
-slots.SLOPE_ACTIONS.append(
+slots.SLOPE_RECORD.append(
     slots.Link(
         10,
         Text("Enter an inspection", "点検を入力"),

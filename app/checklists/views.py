@@ -36,8 +36,10 @@ from rules.maintenance.scales import Verdict
 from rules.text import Refusal, Text, sentences, verbatim
 
 blueprint = Blueprint("checklists", __name__)
-slots.NAVIGATION.append(slots.Link(30, Text("Inspections", "点検"), lambda: url_for("checklists.inspections")))
-slots.SLOPE_TABS.append(
+slots.INSPECTIONS_MENU.append(
+    slots.Link(10, Text("Inspections", "点検の一覧"), lambda: url_for("checklists.inspections"))
+)
+slots.WORK_TAB.append(
     slots.Link(30, Text("Inspections", "点検"), lambda slope: url_for("checklists.of_slope", code=slope.code))
 )
 _OWNERS = Text("The owner's grade", "道路管理者（鉄道事業者）の判定区分")
@@ -133,7 +135,7 @@ def approve(inspection_id: int) -> Any:
     def write(changes: Changes) -> None:
         approval.approve(changes, shown, **form.values)
 
-    return _decide(form, Text("Approve", "承認"), lead, write, warning=sentences(doubts) if doubts else None)
+    return _answer(form, Text("Approve", "承認"), lead, write, warning=sentences(doubts) if doubts else None)
 
 
 @blueprint.route("/inspections/<int:inspection_id>/resubmit", methods=["GET", "POST"])
@@ -149,7 +151,7 @@ def submit_again(inspection_id: int) -> Any:
         "The engineers are told, and see what you have changed since it was returned.",
         "再提出すると技術者に通知され、差戻し後の変更内容が表示されます。",
     )
-    return _decide(form, Text("Submit again", "再提出"), lead, write)
+    return _answer(form, Text("Submit again", "再提出"), lead, write)
 
 
 @blueprint.route("/inspections/<int:inspection_id>/return", methods=["GET", "POST"])
@@ -169,7 +171,7 @@ def send_back(inspection_id: int) -> Any:
     def write(changes: Changes) -> None:
         approval.send_back(changes, shown, **form.values)
 
-    return _decide(form, Text("Return", "差戻し"), lead, write, warning=_discarded(shown))
+    return _answer(form, Text("Return", "差戻し"), lead, write, warning=_discarded(shown))
 
 
 @blueprint.route("/inspections/<int:inspection_id>/withdraw", methods=["GET", "POST"])
@@ -191,7 +193,7 @@ def take_out(inspection_id: int) -> Any:
         "変更履歴には残ります。点検日や種別の誤りは、取り消さずに「編集」で直せます（写真も残ります）。",
     )
     after = url_for("checklists.of_slope", code=shown.slope.code)
-    return _decide(form, Text("Withdraw", "取消し"), lead, write, after)
+    return _answer(form, Text("Withdraw", "取消し"), lead, write, after)
 
 
 @blueprint.post("/inspections/<int:inspection_id>/attachments")
@@ -232,20 +234,17 @@ def _discarded(shown: Inspection) -> Text | None:
     return message.format(added=added) if added and shown.state != "returned" else None
 
 
-def _decide(
+def _answer(
     form: Form, verb: Text, lead: Text, write: Any, after: str | None = None, warning: Text | None = None
 ) -> Any:
     shown: Any = form.record
-    title = Text("{verb}: {slope}, {title}", "{verb}：{slope} {title}").format(
-        verb=verb, slope=shown.slope.code, title=shown.title
-    )
+    subject = verbatim("{slope} {title}").format(slope=shown.slope.code, title=shown.title)
     back = url_for("checklists.inspection", inspection_id=shown.id)
-    if form.save(title, write, form.values.get("reason")):
-        return redirect(after or back)
-    more = {
-        "inspection": shown,
-        "revision": _revision(shown),
-        "warning": warning,
-        "changed": changed_since_decision(shown),
-    }
-    return form.page(title, back, "checklists/decide.html", lead=lead, submit=verb, **more)
+
+    def details() -> dict[str, Any]:
+        changed = changed_since_decision(shown)
+        return {"inspection": shown, "revision": _revision(shown), "warning": warning, "changed": changed}
+
+    return form.decide(
+        subject, verb, lead, write, back, after=after, template="checklists/decide.html", details=details
+    )

@@ -1,5 +1,6 @@
 """The office's pages of its contractors, and a contractor's own."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
@@ -21,15 +22,13 @@ from app.web.listing import Listing
 from rules.text import Text
 
 blueprint = Blueprint("contracts", __name__)
-slots.TOOLS += [
-    slots.Link(20, Text("Contracts", "委託業務"), lambda: url_for("contracts.index"), "engineer"),
+slots.INSPECTIONS_MENU += [
+    slots.Link(70, Text("Contracts", "委託業務"), lambda: url_for("contracts.index"), "engineer"),
     slots.Link(
-        20, Text("Your contract", "受託業務"), lambda: None if actor().slopes is None else url_for("contracts.own")
+        70, Text("Your contract", "受託業務"), lambda: None if actor().slopes is None else url_for("contracts.own")
     ),
 ]
-slots.HOME_NOTICES.append(
-    slots.Panel(5, lambda: None if actor().slopes is None else render_template("contracts/notice.html"))
-)
+slots.HOME_BANNERS.append(slots.Source(90, lambda: _banner()))
 
 
 @blueprint.get("/contracts")
@@ -112,3 +111,13 @@ def _workbook(user: User) -> Any:
     from app.contracts.workbook import TITLE, contract_workbook
 
     return download(contract_workbook(db(), user, service.progress_of(db(), user)), f"{TITLE}_{clock.today()}.xlsx")
+
+
+def _banner() -> Iterator[slots.Banner]:
+    if (ordered := actor().slopes) is not None:
+        words = Text(
+            "You see the slopes that are ordered from you ({count}).",
+            "受託したのり面（{count} か所）だけを表示しています。",
+        )
+        label = Text("The order and its workbook", "委託内容と記録用の Excel")
+        yield slots.Banner("contract", words.format(count=len(ordered)), label, url_for("contracts.own"), "info")

@@ -60,15 +60,14 @@ def edit(diagnosis_id: int) -> Any:
 def withdraw(diagnosis_id: int) -> Any:
     diagnosis = found(Diagnosis, diagnosis_id)
     form, verb = Form((REQUIRED_REASON,), diagnosis), Text("Withdraw a diagnosis", "診断の取消し")
-    back, reason = _back(diagnosis.slope), form.values.get("reason")
+    back = _back(diagnosis.slope)
     lead = Text(
         "For one entered by mistake: {day}, {grade}. If the slope has changed since, record a new diagnosis instead.",
         "間違って入力した診断（{day}、{grade}）を取り消します。その後に状態が変わった場合は、新しい診断を入力してください。",
     ).format(day=diagnosis.diagnosed_on, grade=diagnosis.grade_label)
-    title = labelled(diagnosis.slope.title, verb)
-    if form.save(verb, lambda changes: service.withdraw_diagnosis(changes, diagnosis), reason):
-        return redirect(back)
-    return form.page(title, back, lead=lead, submit=verb)
+    return form.decide(
+        diagnosis.slope.title, verb, lead, lambda changes: service.withdraw_diagnosis(changes, diagnosis), back
+    )
 
 
 def _form(slope: Slope, diagnosis: Diagnosis | None, title: Text) -> Any:
@@ -85,5 +84,7 @@ def _back(slope: Slope) -> str:
     return url_for("slopes.slope", code=slope.code, _anchor="timeline")
 
 
-slots.TOOLS.append(slots.Link(3, Text("Slopes by grade", "判定区分別の集計"), lambda: url_for("diagnoses.counts")))
-slots.SLOPE_ACTIONS.append(slots.Link(20, _RECORD, lambda slope: url_for("diagnoses.new", code=slope.code), "engineer"))
+slots.SLOPES_MENU.append(
+    slots.Link(50, Text("Slopes by grade", "判定区分別の集計"), lambda: url_for("diagnoses.counts"))
+)
+slots.SLOPE_RECORD.append(slots.Link(20, _RECORD, lambda slope: url_for("diagnoses.new", code=slope.code), "engineer"))

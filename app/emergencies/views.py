@@ -1,7 +1,7 @@
 """The list of events, and each event's board."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from typing import Any
 
@@ -30,8 +30,10 @@ from rules.shaking import intensity_name
 from rules.text import Refusal, Text
 
 blueprint = Blueprint("emergencies", __name__)
-slots.TOOLS.append(slots.Link(5, Text("Emergency inspections", "異常時点検"), lambda: url_for("emergencies.events")))
-slots.HOME_NOTICES.append(slots.Panel(5, lambda: _home_panel()))
+slots.INSPECTIONS_MENU.append(
+    slots.Link(30, Text("Emergency inspections", "異常時点検"), lambda: url_for("emergencies.events"))
+)
+slots.HOME_BANNERS.append(slots.Source(0, lambda: _banners()))
 PER_ARCHIVE = 200
 _UNJUDGED_SHOWN = 200
 _RECENT = timedelta(7)
@@ -166,10 +168,15 @@ def _counts(shown: Sequence[Emergency]) -> defaultdict[int, Counter[str]]:
     return counts
 
 
-def _home_panel() -> str | None:
-    """Renders the events with work left, and recent ones, whose slopes may not all have been judged."""
+def _banners() -> Iterator[slots.Banner]:
+    """Yields the events with work left, and recent ones, whose slopes may not all have been judged."""
     query = select(Task.key, func.count(Task.id)).where(Task.kind == "emergency").group_by(Task.key)
     left = {int(key.partition(":")[2]): count for key, count in db().execute(query)}
     query = service.visible().where(Emergency.id.in_(left) | (Emergency.occurred_at > clock.now() - _RECENT))
-    shown = db().scalars(query.order_by(Emergency.occurred_at.desc()).limit(10)).all()
-    return render_template("emergencies/home.html", events=shown, left=left) if shown else None
+    for event in db().scalars(query.order_by(Emergency.occurred_at.desc()).limit(10)):
+        if event.id in left:
+            label = Text("{count} left to inspect", "異常時点検 残り {count} か所").format(count=left[event.id])
+            yield slots.Banner(f"event-{event.id}", event.title, label, event.path, "danger")
+        elif event.jma_event_id:
+            label = Text("See whether slopes were not judged", "判定できないのり面がないか確認する")
+            yield slots.Banner(f"event-{event.id}", event.title, label, event.path)

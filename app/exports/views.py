@@ -35,13 +35,13 @@ def _list_url(suffix: str, name: str) -> str | None:
     return url_for("exports.listing", table=name, format=suffix, **_filters())
 
 
-slots.TOOLS.append(slots.Link(12, Text("Export and templates", "出力・様式"), lambda: url_for("exports.index")))
+slots.FILES_MENU.append(slots.Link(20, Text("Export and templates", "出力・様式"), lambda: url_for("exports.index")))
 slots.LIST_ACTIONS += [
     slots.Link(10, Text("Export to Excel", "Excel で出力"), partial(_list_url, "xlsx")),
     slots.Link(11, Text("CSV", "CSV"), partial(_list_url, "csv")),
     slots.Link(12, Text("GeoJSON", "GeoJSON"), partial(_list_url, "geojson")),
 ]
-slots.SLOPE_ACTIONS.append(
+slots.SLOPE_EXPORT.append(
     slots.Link(
         12,
         Text("Checklist (Excel)", "点検表（Excel）"),

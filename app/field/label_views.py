@@ -15,8 +15,8 @@ from rules.text import Refusal, Text
 
 blueprint = Blueprint("labels", __name__)
 _LABEL = Text("QR labels", "QR ラベル")
-slots.SLOPE_ACTIONS.append(slots.Link(70, _LABEL, lambda slope: url_for("labels.sheet", code=slope.code)))
-slots.ANCHOR_ACTIONS.append(
+slots.SLOPE_EXPORT.append(slots.Link(70, _LABEL, lambda slope: url_for("labels.sheet", code=slope.code)))
+slots.ANCHOR_EXPORT.append(
     slots.Link(70, _LABEL, lambda anchor: url_for("labels.sheet", code=anchor.slope.code, anchor=anchor.number))
 )
 

@@ -1,5 +1,7 @@
 """The administrator's view of the installation and its backups."""
 
+from collections.abc import Iterator
+
 from flask import Blueprint, render_template, url_for
 
 from app.backup.log import read_log
@@ -15,7 +17,7 @@ from rules.text import Text
 blueprint = Blueprint("health", __name__)
 _TITLE = Text("System and backups", "システムの状態とバックアップ")
 slots.ADMINISTRATION.append(slots.Link(45, _TITLE, lambda: url_for("health.page"), "admin"))
-slots.HOME_NOTICES.append(slots.Panel(1, lambda: _trouble()))
+slots.HOME_BANNERS.append(slots.Source(20, lambda: _trouble()))
 
 
 @blueprint.get("/admin/health")
@@ -36,9 +38,9 @@ def page() -> str:
     )
 
 
-def _trouble() -> str | None:
+def _trouble() -> Iterator[slots.Banner]:
     if not actor().may("admin"):
-        return None
+        return
     settings = installation().settings
     if nightly_failure(settings) or is_overdue(settings):
         trouble = Text("The nightly backup is not being made.", "自動バックアップを作成できていません。")
@@ -48,5 +50,5 @@ def _trouble() -> str | None:
             "最後のバックアップで、失われたか壊れた添付ファイルが見つかりました。",
         )
     else:
-        return None
-    return render_template("health/trouble.html", trouble=trouble)
+        return
+    yield slots.Banner("backup-trouble", trouble, Text("See why", "状況を確認する"), url_for("health.page"), "danger")

@@ -7,14 +7,11 @@ from sqlalchemy.orm import contains_eager
 from app.core import clock
 from app.inspections.models import Inspection
 from app.register.models import PRESSING, Slope
-from app.web import slots
 from app.web.access import allow
 from app.web.context import db
 from rules.dates import fiscal_year, fiscal_year_end
-from rules.text import Text
 
 blueprint = Blueprint("home", __name__)
-slots.NAVIGATION.append(slots.Link(10, Text("Home", "ホーム"), lambda: "/"))
 SHOWN, PRESSING_SHOWN = 10, 25
 
 

@@ -22,7 +22,7 @@ from importers.rows import SEVERITIES
 from rules.text import Refusal, Text
 
 blueprint = Blueprint("imports", __name__, url_prefix="/imports")
-slots.NAVIGATION.append(slots.Link(60, Text("Import", "取込"), lambda: url_for("imports.batches"), "inspector"))
+slots.FILES_MENU.append(slots.Link(10, Text("Import", "取込"), lambda: url_for("imports.batches"), "inspector"))
 for _panels in (slots.SLOPE_PANELS, slots.ANCHOR_PANELS, slots.INSPECTION_PANELS):
     _panels.append(slots.Panel(999, lambda record: _origin(record)))
 

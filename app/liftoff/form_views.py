@@ -96,7 +96,7 @@ def edit(liftoff_test_id: int) -> Any:
             "結論済みの調査の試験です。訂正には理由の入力と、技術者の承認が必要です。",
         )
     title, (values, fits) = Text("Edit", "編集"), _typed(form)
-    return _decide(form, title, lead, lambda changes: service.save_test(changes, test.anchor, test, values, fits=fits))
+    return _answer(form, title, lead, lambda changes: service.save_test(changes, test.anchor, test, values, fits=fits))
 
 
 @blueprint.route("/liftoff/<int:liftoff_test_id>/approve", methods=["GET", "POST"])
@@ -108,7 +108,7 @@ def approve(liftoff_test_id: int) -> Any:
         "承認すると、訂正後の値で判定します。調査の結論を見直す必要がないか、あわせて確認してください。",
     )
     title = Text("Approve the correction", "訂正の承認")
-    return _decide(form, title, lead, lambda changes: service.approve_correction(changes, test))
+    return _answer(form, title, lead, lambda changes: service.approve_correction(changes, test))
 
 
 @blueprint.route("/liftoff/<int:liftoff_test_id>/return", methods=["GET", "POST"])
@@ -120,7 +120,7 @@ def send_back(liftoff_test_id: int) -> Any:
         "差し戻すと、訂正後のほうが悪い結果でも、結論時の値だけで判定します。申請があったことは変更履歴に残ります。",
     )
     title = Text("Return the correction", "訂正の差戻し")
-    return _decide(form, title, lead, lambda changes: service.return_correction(changes, test))
+    return _answer(form, title, lead, lambda changes: service.return_correction(changes, test))
 
 
 @blueprint.route("/liftoff/<int:liftoff_test_id>/points", methods=["GET", "POST"])
@@ -138,7 +138,7 @@ def points(liftoff_test_id: int) -> Any:
         "グラフ上の計測点を4つクリックするか、番号を記入します。リフトオフ前の直線部の両端、続いてリフトオフ後の直線部の両端の順です。"
         "自動判読の結果も記録に残ります。",
     )
-    return _decide(form, Text("Choose the points", "点を選んで修正"), lead, write, chart=True)
+    return _answer(form, Text("Choose the points", "点を選んで修正"), lead, write, chart=True)
 
 
 @blueprint.route("/liftoff/<int:liftoff_test_id>/value", methods=["GET", "POST"])
@@ -155,7 +155,7 @@ def value(liftoff_test_id: int) -> Any:
     def write(changes: Changes) -> None:
         service.correct_value(changes, test, *(form.values[column.key] for column in columns))
 
-    return _decide(form, Text("Set the value", "値を指定して修正"), lead, write, chart=True)
+    return _answer(form, Text("Set the value", "値を指定して修正"), lead, write, chart=True)
 
 
 @blueprint.route("/liftoff/<int:liftoff_test_id>/restore", methods=["GET", "POST"])
@@ -167,7 +167,7 @@ def restore(liftoff_test_id: int) -> Any:
         "修正前の結果に戻します。修正の内容は変更履歴に残ります。",
     )
     title = Text("Remove the correction", "修正を取り消す")
-    return _decide(form, title, lead, lambda changes: service.drop_correction(changes, test))
+    return _answer(form, title, lead, lambda changes: service.drop_correction(changes, test))
 
 
 @blueprint.route("/liftoff/<int:liftoff_test_id>/withdraw", methods=["GET", "POST"])
@@ -179,7 +179,7 @@ def withdraw(liftoff_test_id: int) -> Any:
         "間違って登録した試験を取り消します。判定には含まれなくなりますが、変更履歴には残ります。",
     )
     after = url_for("liftoff.of_slope", code=test.anchor.slope.code)
-    return _decide(form, Text("Withdraw", "取消し"), lead, lambda changes: changes.void(test), after=after)
+    return _answer(form, Text("Withdraw", "取消し"), lead, lambda changes: changes.void(test), after=after)
 
 
 def _typed(form: Form) -> tuple[dict[str, Any], dict[Any, Any]]:
@@ -198,22 +198,23 @@ def _page(test: LiftoffTest) -> str:
     return url_for("liftoff.test", liftoff_test_id=test.id)
 
 
-def _decide(form: Form, verb: Text, lead: Text, write: Any, chart: bool = False, after: str | None = None) -> Any:
+def _answer(form: Form, verb: Text, lead: Text, write: Any, chart: bool = False, after: str | None = None) -> Any:
     test: Any = form.record
-    title = Text(
-        "{verb}: lift-off test of {slope} {anchor}, {day}", "{verb}：{slope} {anchor} のリフトオフ試験（{day}）"
+    subject = Text("Lift-off test of {slope} {anchor}, {day}", "{slope} {anchor} のリフトオフ試験（{day}）")
+    subject = subject.format(slope=test.anchor.slope.code, anchor=test.anchor.number, day=test.tested_on)
+
+    def details() -> dict[str, Any]:
+        versions = versions_of(db(), result_of(db(), test)) if test.pending else None
+        figure = charts.figure(result_of(db(), test)) if chart and test.readings else None
+        return {"test": test, "versions": versions, "figure": figure}
+
+    return form.decide(
+        subject, verb, lead, write, _page(test), after=after, template="liftoff/form.html", details=details
     )
-    title = title.format(verb=verb, slope=test.anchor.slope.code, anchor=test.anchor.number, day=test.tested_on)
-    back = _page(test)
-    if form.save(title, write, form.values.get("reason") or form.values.get("correction_reason")):
-        return redirect(after or back)
-    versions = versions_of(db(), result_of(db(), test)) if test.pending else None
-    figure = charts.figure(result_of(db(), test)) if chart and test.readings else None
-    return form.page(title, back, "liftoff/form.html", lead=lead, figure=figure, test=test, versions=versions)
 
 
 def _entry_url(anchor: Anchor) -> str | None:
     return None if anchor.retired_on else url_for("liftoff_forms.new", code=anchor.slope.code, anchor=anchor.number)
 
 
-slots.ANCHOR_ACTIONS.append(slots.Link(40, _ENTER, _entry_url, "inspector"))
+slots.ANCHOR_RECORD.append(slots.Link(40, _ENTER, _entry_url, "inspector"))

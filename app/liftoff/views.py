@@ -101,7 +101,7 @@ def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
 
 LAYERS["tension"] = Layer(30, Text("Tension", "残存引張り力"), layers.draw_tension)
 LAYERS["tension_change"] = Layer(31, Text("Change in tension", "前回試験からの変化"), layers.draw_change)
-slots.SLOPE_TABS.append(
+slots.LOADS_TAB.append(
     slots.Link(44, Text("Lift-off", "リフトオフ試験"), lambda slope: url_for("liftoff.of_slope", code=slope.code))
 )
 slots.PLAN_ACTIONS.append(
@@ -112,4 +112,4 @@ slots.PLAN_ACTIONS.append(
     )
 )
 slots.ANCHOR_PANELS.append(slots.Panel(20, _anchor_panel))
-slots.TIMELINE.append(_moments)
+slots.ANCHOR_TIMELINE.append(slots.Source(50, _moments))

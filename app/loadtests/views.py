@@ -124,7 +124,7 @@ def _slope_panel(slope: Slope) -> str | None:
     return render_template("loadtests/slope_panel.html", slope=slope, counts=counts) if tests else None
 
 
-slots.SLOPE_TABS.append(slots.Link(95, TITLE, lambda slope: url_for("loadtests.of_slope", code=slope.code)))
+slots.ANCHORS_TAB.append(slots.Link(95, TITLE, lambda slope: url_for("loadtests.of_slope", code=slope.code)))
 slots.SLOPE_PANELS.append(slots.Panel(70, _slope_panel))
 slots.ANCHOR_PANELS.append(slots.Panel(70, _anchor_panel))
-slots.TIMELINE.append(_moments)
+slots.ANCHOR_TIMELINE.append(slots.Source(50, _moments))

@@ -18,7 +18,7 @@ from app.web.context import db, installation
 from rules.text import Refusal, Text
 
 blueprint = Blueprint("maps", __name__)
-slots.NAVIGATION.append(slots.Link(40, Text("Map", "地図"), lambda: url_for("maps.slopes")))
+slots.SLOPES_MENU.append(slots.Link(20, Text("Map", "地図"), lambda: url_for("maps.slopes")))
 LISTED = 30
 
 

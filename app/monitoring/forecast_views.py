@@ -114,4 +114,4 @@ def _count(filters: dict[str, str]) -> int:
     return db().scalar(select(func.count()).select_from(ids.subquery())) or 0
 
 
-slots.TOOLS.append(slots.Link(6, outlooks.TITLE, lambda: url_for("forecasts.listed")))
+slots.PLANS_MENU.append(slots.Link(50, outlooks.TITLE, lambda: url_for("forecasts.listed")))

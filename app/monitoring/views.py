@@ -185,6 +185,6 @@ def _draw_outlook(assessment: Assessment, face: Face) -> Drawing:
 
 
 LAYERS["forecast"] = Layer(35, Text("Forecast", "将来予測"), _draw_outlook)
-slots.SLOPE_TABS.append(slots.Link(46, _CELLS, lambda slope: url_for("monitoring.of_slope", code=slope.code)))
+slots.LOADS_TAB.append(slots.Link(46, _CELLS, lambda slope: url_for("monitoring.of_slope", code=slope.code)))
 slots.ANCHOR_PANELS.append(slots.Panel(25, _anchor_panel))
-slots.TIMELINE.append(_moments)
+slots.ANCHOR_TIMELINE.append(slots.Source(50, _moments))

@@ -1,8 +1,9 @@
 """The page that hands a person's work over, and prints its summary."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, request, url_for
 from sqlalchemy import func, select
 
 from app.assessment.models import Assignment, Task
@@ -19,8 +20,8 @@ from rules.text import Refusal, Text, verbatim
 
 blueprint = Blueprint("handover", __name__)
 _TITLE = Text("Handover", "業務の引継ぎ")
-slots.TOOLS.append(slots.Link(21, _TITLE, lambda: url_for("handover.page"), "engineer"))
-slots.HOME_NOTICES.append(slots.Panel(6, lambda: _stranded_notice()))
+slots.PLANS_MENU.append(slots.Link(90, _TITLE, lambda: url_for("handover.page"), "engineer"))
+slots.HOME_BANNERS.append(slots.Source(30, lambda: _stranded_banners()))
 
 
 @blueprint.route("/handover", methods=["GET", "POST"])
@@ -51,9 +52,15 @@ def page() -> Any:
     )
 
 
-def _stranded_notice() -> str | None:
+def _stranded_banners() -> Iterator[slots.Banner]:
     if not actor().may("engineer"):
-        return None
+        return
     query = select(Assignment.account_id, func.max(Assignment.assignee), func.count()).select_from(Assignment)
     rows = db().execute(query.join(Task, APPLIES).where(stranded()).group_by(Assignment.account_id).limit(5)).all()
-    return render_template("planning/stranded.html", rows=rows) if rows else None
+    words = Text(
+        "{name} can no longer do the tasks assigned to them ({count}).",
+        "{name} さんは、異動や利用停止のため、担当の予定（{count} 件）を実施できません。",
+    )
+    for user_id, name, count in rows:
+        label, url = Text("Hand them over", "後任者に引き継ぐ"), url_for("handover.page", of=user_id)
+        yield slots.Banner(f"stranded-{user_id}", words.format(name=name, count=count), label, url)

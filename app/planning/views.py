@@ -24,8 +24,8 @@ from rules.dates import fiscal_year, fiscal_year_end
 from rules.text import Refusal, Text, verbatim
 
 blueprint = Blueprint("planning", __name__)
-slots.NAVIGATION.append(slots.Link(50, Text("Schedule", "予定"), lambda: url_for("planning.schedule")))
-slots.SLOPE_ACTIONS.append(
+slots.PLANS_MENU.append(slots.Link(10, Text("Schedule", "点検・調査の予定"), lambda: url_for("planning.schedule")))
+slots.SLOPE_RECORD.append(
     slots.Link(60, Text("Schedule", "予定・担当"), lambda slope: url_for("planning.schedule", slope=slope.code))
 )
 slots.HOME_PANELS.append(slots.Panel(20, lambda: _mine()))

@@ -24,16 +24,24 @@ blueprint.add_app_template_global(slope_url)
 blueprint.add_app_template_global(anchor_url)
 blueprint.add_app_template_global(filter_choices)
 
-slots.NAVIGATION += [
-    slots.Link(20, Text("Slopes", "のり面"), lambda: url_for("register.slopes")),
-    slots.Link(25, Text("Anchors", "アンカー"), lambda: url_for("register.anchors")),
+slots.SLOPES_MENU += [
+    slots.Link(10, Text("Slopes", "のり面の一覧"), lambda: url_for("register.slopes")),
+    slots.Link(30, Text("Anchors", "アンカーの一覧"), lambda: url_for("register.anchors")),
 ]
-slots.SLOPE_ACTIONS += [
-    slots.Link(80, Text("Edit", "編集"), lambda slope: url_for("register.edit_slope", code=slope.code), "engineer"),
-]
-slots.ANCHOR_ACTIONS += [
+slots.SLOPE_RECORD += [
     slots.Link(
-        80, Text("Edit", "編集"), lambda anchor: url_for("register.edit_anchor", anchor_id=anchor.id), "engineer"
+        80,
+        Text("Edit the register", "台帳を編集"),
+        lambda slope: url_for("register.edit_slope", code=slope.code),
+        "engineer",
+    ),
+]
+slots.ANCHOR_RECORD += [
+    slots.Link(
+        80,
+        Text("Edit the register", "台帳を編集"),
+        lambda anchor: url_for("register.edit_anchor", anchor_id=anchor.id),
+        "engineer",
     ),
 ]
 

@@ -1,6 +1,7 @@
 """The administrator's view of the sweep, the mail and the earthquake feed."""
 
 import secrets
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
@@ -26,7 +27,7 @@ blueprint = Blueprint("reminders_admin", __name__)
 slots.ADMINISTRATION.append(
     slots.Link(40, Text("Reminders and mail", "通知とメール"), lambda: url_for("reminders_admin.page"), "admin")
 )
-slots.HOME_NOTICES.append(slots.Panel(1, lambda: _trouble()))
+slots.HOME_BANNERS.append(slots.Source(20, lambda: _trouble()))
 _STALE = timedelta(hours=26)  # a daily cron job, and some slack
 
 
@@ -95,11 +96,18 @@ def _is_stale(last: dict[str, Any] | None) -> bool:
     return last is None or clock.now() - last["at"] > _STALE
 
 
-def _trouble() -> str | None:
-    """Renders a warning for administrators where reminders have stopped, since that cannot be said by mail."""
+def _trouble() -> Iterator[slots.Banner]:
+    """Yields a warning for administrators where reminders have stopped, since that cannot be said by mail."""
     if not actor().may("admin"):
-        return None
+        return
     mail = select(Mail.id).where(Mail.error.is_not(None))
     feed = select(Fetch.url).where(Fetch.error.is_not(None), Fetch.tried_at > clock.now() - _STALE)
     failing = db().scalar(select(mail.exists() | feed.exists()))
-    return render_template("reminders/trouble.html") if failing or _is_stale(last_sweep(db())) else None
+    if failing or _is_stale(last_sweep(db())):
+        words = Text(
+            "Reminders, their mail or the earthquake feed are not working.",
+            "通知処理、メール送信、地震情報の自動取得のいずれかが止まっています。",
+        )
+        yield slots.Banner(
+            "reminder-trouble", words, Text("See why", "状況を確認する"), url_for("reminders_admin.page")
+        )

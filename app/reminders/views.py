@@ -15,9 +15,11 @@ from app.web import slots
 from app.web.access import allow
 from app.web.context import actor, db
 from app.web.listing import Listing
+from rules.text import Text
 
 blueprint = Blueprint("reminders", __name__)
-slots.BAR_PANELS.append(slots.Panel(20, lambda: _bell()))
+slots.ACCOUNT.append(slots.Link(5, Text("Inbox", "お知らせ"), lambda: url_for("reminders.inbox"), "inspector"))
+slots.UNREAD.append(lambda: _unread_slopes())
 _COUNTED = 99
 
 
@@ -63,8 +65,6 @@ def _unread() -> int:
     return db().scalar(select(func.count()).select_from(some.subquery())) or 0
 
 
-def _bell() -> str | None:
-    if not actor().may("inspector"):
-        return None
-    unread = _unread()
-    return render_template("reminders/bell.html", unread=f"{_COUNTED}+" if unread > _COUNTED else unread)
+def _unread_slopes() -> set[int]:
+    query = select(Notice.slope_id).where(Notice.account_id == actor().user_id, Notice.read.is_(False), _open())
+    return set(db().scalars(query.where(~Notice.summarised).distinct()))

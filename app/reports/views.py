@@ -12,14 +12,14 @@ from app.web.context import db, found
 from rules.text import Text
 
 blueprint = Blueprint("reports", __name__)
-slots.SLOPE_ACTIONS += [
+slots.SLOPE_EXPORT += [
     slots.Link(
         20,
         Text("Slope karte (Excel)", "のり面カルテ（Excel）"),
         lambda slope: url_for("reports.slope", code=slope.code),
     ),
 ]
-slots.ANCHOR_ACTIONS += [
+slots.ANCHOR_EXPORT += [
     slots.Link(
         20,
         Text("Anchor karte (Excel)", "アンカーカルテ（Excel）"),
@@ -31,7 +31,7 @@ slots.ANCHOR_ACTIONS += [
         lambda anchor: url_for("reports.anchors", code=anchor.slope.code),
     ),
 ]
-slots.INSPECTION_ACTIONS += [
+slots.INSPECTION_EXPORT += [
     slots.Link(
         20,
         Text("Report (Excel)", "点検報告書（Excel）"),

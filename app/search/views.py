@@ -9,12 +9,10 @@ from app.register.lookup import slope_by_code
 from app.register.models import Route
 from app.register.pages import anchor_url, slope_url
 from app.search import finding
-from app.web import slots
 from app.web.access import allow
 from app.web.context import db
 
 blueprint = Blueprint("search", __name__)
-slots.BAR_PANELS.append(slots.Panel(0, lambda: render_template("search/box.html")))
 SHOWN = 20
 
 

@@ -1,11 +1,12 @@
 """The slope face: anchors drawn in their rows and columns, under one of several layers."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from flask import request
 from markupsafe import Markup
 
 from app.assessment.service import Assessment
@@ -148,3 +149,16 @@ LAYERS = {
     "rating": Layer(10, Text("Ratings", "評価"), draw_ratings),
     "sample": Layer(20, Text("Survey sample", "調査対象"), draw_sample),
 }
+
+
+def face_panel(assessment: Assessment) -> dict[str, Any]:
+    """Returns what slopes/face_panel.html needs, for the layer that the request asks for."""
+    face = Face(assessment.anchors)
+    layer = request.args["layer"] if request.args.get("layer") in LAYERS else "condition"
+    return {
+        "face": face,
+        "layer": layer,
+        "layers": sorted(LAYERS.items(), key=lambda pair: pair[1].order),
+        "drawing": LAYERS[layer].draw(assessment, face),
+        "counts": Counter(anchor.condition for anchor in assessment.anchors),
+    }

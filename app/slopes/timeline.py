@@ -47,7 +47,7 @@ def events_of(slope: Slope) -> list[Event]:
 
 
 def life_of(anchor: Anchor) -> list[TimelineEntry]:
-    moments = [moment for source in (_built, _changed, _inspected, *slots.TIMELINE) for moment in source(anchor)]
+    moments = [*_built(anchor), *_changed(anchor), *_inspected(anchor), *slots.read(slots.ANCHOR_TIMELINE, anchor)]
     return sorted(moments, key=lambda moment: moment.on)[::-1]
 
 

@@ -1,14 +1,14 @@
-from collections import Counter
-
-from flask import Blueprint, render_template, request, url_for
+from flask import Blueprint, render_template, url_for
 
 from app.assessment.pages import slope_tasks
 from app.assessment.service import assess_slope
 from app.assessment.survey_plan import current_plan
 from app.register.lookup import anchors_of
 from app.register.models import Anchor
+from app.register.packs import pack_for
 from app.register.pages import found_slope, slope_url
-from app.slopes.face import LAYERS, Face, draw_sample
+from app.slopes.face import Face, draw_sample, face_panel
+from app.slopes.header import slope_tabs, step_button
 from app.slopes.timeline import events_of, life_of
 from app.web import slots
 from app.web.access import allow
@@ -22,11 +22,18 @@ from rules.text import Text
 
 blueprint = Blueprint("slopes", __name__)
 blueprint.add_app_template_global(explain)
-slots.SLOPE_TABS += [
-    slots.Link(10, Text("Overview", "概要"), lambda slope: slope_url(slope.code)),
-    slots.Link(20, Text("Anchors", "アンカー"), lambda slope: url_for("slopes.anchors", code=slope.code)),
-    slots.Link(40, Text("Survey plan", "調査計画"), lambda slope: url_for("slopes.plan", code=slope.code)),
-]
+blueprint.add_app_template_global(step_button)
+blueprint.add_app_template_global(slope_tabs)
+slots.OVERVIEW_TAB.append(slots.Link(10, Text("Overview", "概要"), lambda slope: slope_url(slope.code)))
+slots.ANCHORS_TAB.append(
+    slots.Link(10, Text("Anchors", "アンカーの一覧"), lambda slope: url_for("slopes.anchors", code=slope.code))
+)
+slots.WORK_TAB.append(
+    slots.Link(60, Text("Survey plan", "調査計画"), lambda slope: url_for("slopes.plan", code=slope.code))
+)
+slots.REGISTER_TAB.append(
+    slots.Link(10, Text("Register", "台帳"), lambda slope: url_for("slopes.register", code=slope.code))
+)
 
 
 @blueprint.get("/slopes/<code:code>")
@@ -34,25 +41,27 @@ slots.SLOPE_TABS += [
 def slope(code: str) -> str:
     shown = found_slope(code)
     assessment = assess_slope(db(), shown)
-    face, judged = Face(assessment.anchors), assessment.in_order()
-    layer = request.args["layer"] if request.args.get("layer") in LAYERS else "condition"
+    judged = assessment.in_order()
     # An anchor whose only findings are the slope's own conditions has nothing to add to the list.
     own = [pair for pair in judged if pair[1].doubt or any(not hasattr(shown, each.code) for each in pair[1].findings)]
     return render_template(
         "slopes/slope.html",
         slope=shown,
         assessment=assessment,
-        counts=Counter(anchor.condition for anchor in assessment.anchors),
         troubled=sorted(own, key=lambda pair: (list(Verdict).index(pair[1].verdict), pair[1].rating or "")),
         tasks=[task for task in slope_tasks(shown.id) if task.kind != "follow_up"],
         events=events_of(shown),
         close_look=close_look_count(len(judged), assessment.pack),
-        face=face,
-        layer=layer,
-        layers=sorted(LAYERS.items(), key=lambda pair: pair[1].order),
-        drawing=LAYERS[layer].draw(assessment, face),
-        columns=[each for each in SLOPES.columns[2:-1] if each.key != "interval_years" or shown.interval_years],
+        **face_panel(assessment),
     )
+
+
+@blueprint.get("/slopes/<code:code>/register")
+@allow("viewer")
+def register(code: str) -> str:
+    shown = found_slope(code)
+    columns = [each for each in SLOPES.columns[2:-1] if each.key != "interval_years" or shown.interval_years]
+    return render_template("slopes/register.html", slope=shown, columns=columns, pack=pack_for(db(), shown))
 
 
 @blueprint.get("/slopes/<code:code>/anchors")

@@ -105,6 +105,6 @@ def _anchor_panel(subject: Anchor) -> str:
     return render_template("stability/audit_panel.html", audit=audit, url=url, several=False)
 
 
-slots.SLOPE_TABS.append(slots.Link(75, TITLE, lambda each: url_for("as_built.slope", code=each.code)))
+slots.LOADS_TAB.append(slots.Link(75, TITLE, lambda each: url_for("as_built.slope", code=each.code)))
 slots.SLOPE_PANELS.append(slots.Panel(70, _slope_panel))
 slots.ANCHOR_PANELS.append(slots.Panel(70, _anchor_panel))

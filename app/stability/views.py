@@ -114,7 +114,7 @@ def _panel(subject: Slope) -> str | None:
     return render_template("stability/panel.html", checked=checked, shortfalls=shortfalls) if checked else None
 
 
-slots.SLOPE_TABS.append(
+slots.LOADS_TAB.append(
     slots.Link(70, Text("Safety factor", "安全率"), lambda each: url_for("stability.slope", code=each.code))
 )
 slots.SLOPE_PANELS.append(slots.Panel(65, _panel))

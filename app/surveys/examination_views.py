@@ -92,7 +92,7 @@ def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
         yield slots.TimelineEntry(seen.examined_on, SURVEYS[seen.kind], detail, _survey_url(seen) or own)
 
 
-slots.ANCHOR_ACTIONS.append(
+slots.ANCHOR_RECORD.append(
     slots.Link(42, _RECORD, lambda anchor: url_for("examinations.new", anchor_id=anchor.id), "inspector")
 )
-slots.TIMELINE.append(_moments)
+slots.ANCHOR_TIMELINE.append(slots.Source(50, _moments))

@@ -6,7 +6,7 @@ from typing import Any
 
 from flask import Blueprint, abort, redirect, request, url_for
 
-from app.assessment.pages import concerns_by_anchor, slope_tasks
+from app.assessment.pages import concerns_by_anchor
 from app.core import clock
 from app.core.history import Changes
 from app.inspections.models import REQUIRED_REASON
@@ -111,9 +111,8 @@ def reopen(survey_id: int) -> Any:
         "The conclusion is taken back and the survey task opens again. What you wrote stays as a draft.",
         "結論を取り下げ、健全性調査の予定を未完了に戻します。記入した所見は下書きとして残ります。",
     )
-    return _decide(
-        survey, Text("Reopen the survey", "調査を再開"), lead, lambda changes: service.reopen(changes, survey)
-    )
+    form, verb = Form((REQUIRED_REASON,)), Text("Reopen the survey", "調査を再開")
+    return form.decide(survey.slope.title, verb, lead, lambda changes: service.reopen(changes, survey), _page(survey))
 
 
 @blueprint.route("/surveys/<int:survey_id>/withdraw", methods=["GET", "POST"])
@@ -125,7 +124,9 @@ def withdraw(survey_id: int) -> Any:
         "間違って開始した調査を取り消します。頭部の調査結果、リフトオフ試験、対策工の記録は残ります。",
     )
     after, title = url_for("surveys.of_slope", code=survey.slope.code), Text("Withdraw the survey", "調査の取消し")
-    return _decide(survey, title, lead, lambda changes: service.withdraw(changes, survey), after)
+    return Form((REQUIRED_REASON,)).decide(
+        survey.slope.title, title, lead, lambda changes: service.withdraw(changes, survey), _page(survey), after=after
+    )
 
 
 def _page(survey: Survey) -> str:
@@ -140,13 +141,6 @@ def _next(survey: Survey, kind: str, form: Form) -> str:
     return _page(survey)
 
 
-def _decide(survey: Survey, title: Text, lead: Text, write: Any, after: str | None = None) -> Any:
-    form, back = Form((REQUIRED_REASON,)), _page(survey)
-    if form.save(title, write, form.values.get("reason")):
-        return redirect(after or back)
-    return form.page(labelled(survey.slope.title, title), back, lead=lead, submit=title)
-
-
 def _open_url(slope: Slope) -> str | None:
     return None if slope.retired_on or _running_url(slope) else url_for("survey_forms.new", code=slope.code)
 
@@ -155,12 +149,10 @@ def _running_url(slope: Slope) -> str | None:
     return _page(survey) if (survey := service.survey_under_way(db(), slope)) else None
 
 
-def _awaits(slope: Slope) -> bool:
-    return any(task.kind == "survey" for task in slope_tasks(slope.id))
-
-
 slots.PLAN_ACTIONS.append(slots.Link(10, _OPEN, _open_url, "engineer"))
 slots.PLAN_ACTIONS.append(slots.Link(10, Text("The survey under way", "調査中の健全性調査"), _running_url))
-slots.SLOPE_ACTIONS.append(
-    slots.Link(15, _OPEN, lambda slope: _open_url(slope) if _awaits(slope) else None, "engineer")
+slots.SLOPE_RECORD.append(
+    slots.Link(
+        15, _OPEN, lambda slope: None if slope.retired_on else url_for("slopes.plan", code=slope.code), "engineer"
+    )
 )

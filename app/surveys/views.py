@@ -148,9 +148,11 @@ def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
             )
 
 
-slots.TOOLS.append(slots.Link(4, Text("Health surveys", "健全性調査の一覧"), lambda: url_for("surveys.surveys")))
-slots.SLOPE_TABS.append(
+slots.INSPECTIONS_MENU.append(
+    slots.Link(20, Text("Health surveys", "健全性調査の一覧"), lambda: url_for("surveys.surveys"))
+)
+slots.WORK_TAB.append(
     slots.Link(42, Text("Surveys and work", "調査・対策"), lambda slope: url_for("surveys.of_slope", code=slope.code))
 )
 slots.SLOPE_NOTICES.append(slots.Panel(30, _notice))
-slots.TIMELINE.append(_moments)
+slots.ANCHOR_TIMELINE.append(slots.Source(50, _moments))

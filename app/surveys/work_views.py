@@ -227,7 +227,9 @@ def _plan_after_test(record: Any) -> str | None:
     return _plan_url(record.anchor) if isinstance(record, LiftoffTest) else None
 
 
-slots.TOOLS.append(slots.Link(5, Text("Countermeasures", "対策工の一覧"), lambda: url_for("countermeasures.listed")))
-slots.ANCHOR_ACTIONS.append(slots.Link(45, _PLAN, _plan_url, "engineer"))
+slots.PLANS_MENU.append(
+    slots.Link(20, Text("Countermeasures", "対策工の一覧"), lambda: url_for("countermeasures.listed"))
+)
+slots.ANCHOR_RECORD.append(slots.Link(45, _PLAN, _plan_url, "engineer"))
 slots.RECORD_ACTIONS.append(slots.Link(5, _PLAN, _plan_after_test, "engineer"))
-slots.TIMELINE.append(_moments)
+slots.ANCHOR_TIMELINE.append(slots.Source(50, _moments))

@@ -24,6 +24,10 @@ from rules.condition.watch_points import growths
 from rules.text import Text, labelled
 
 blueprint = Blueprint("watch_points", __name__)
+_WITHDRAWING = Text(
+    "For what was entered by mistake. Its photos and any concern that it raised go with it; history keeps it.",
+    "間違って入力した記録を取り消します。その写真と、その記録による懸念事項もなくなりますが、変更履歴には残ります。",
+)
 _ADD = Text("Add a watch point", "定点を登録")
 _POINT = tuple(replace(column, required=True) for column in OF_POINT[:2]) + OF_POINT[2:]
 _VISIT = (replace(OF_VISIT[0], required=True), *OF_VISIT[1:])
@@ -88,7 +92,11 @@ def attach(watch_visit_id: int) -> Any:
 @allow("engineer")
 def withdraw_point(watch_point_id: int) -> Any:
     shown = found(WatchPoint, watch_point_id)
-    return _withdrawal(shown, shown, Text("Withdraw a watch point", "定点の取消し"), slope_url(shown.slope.code))
+    form, verb = Form((REQUIRED_REASON,), shown), Text("Withdraw a watch point", "定点の取消し")
+    after = slope_url(shown.slope.code)
+    return form.decide(
+        shown.title, verb, _WITHDRAWING, lambda changes: service.withdraw(changes, shown), _url(shown), after=after
+    )
 
 
 @blueprint.route("/watch-visits/<int:watch_visit_id>/withdraw", methods=["GET", "POST"])
@@ -96,7 +104,8 @@ def withdraw_point(watch_point_id: int) -> Any:
 def withdraw_visit(watch_visit_id: int) -> Any:
     visit = found(WatchVisit, watch_visit_id)
     verb = Text("Withdraw the measurement of {day}", "{day} の観測の取消し").format(day=visit.measured_on)
-    return _withdrawal(visit, visit.watch_point, verb, _url(visit.watch_point))
+    form, shown = Form((REQUIRED_REASON,), visit), visit.watch_point
+    return form.decide(shown.title, verb, _WITHDRAWING, lambda changes: service.withdraw(changes, visit), _url(shown))
 
 
 def _visit_form(shown: WatchPoint, visit: WatchVisit | None, verb: Text) -> Any:
@@ -108,17 +117,6 @@ def _visit_form(shown: WatchPoint, visit: WatchVisit | None, verb: Text) -> Any:
     return form.page(labelled(shown.title, verb), _url(shown), "web/form.html", **lead)
 
 
-def _withdrawal(record: WatchPoint | WatchVisit, shown: WatchPoint, verb: Text, after: str) -> Any:
-    form = Form((REQUIRED_REASON,), record)
-    if form.save(verb, lambda changes: service.withdraw(changes, record), form.values.get("reason")):
-        return redirect(after)
-    lead = Text(
-        "For what was entered by mistake. Its photos and any concern that it raised go with it; history keeps it.",
-        "間違って入力した記録を取り消します。その写真と、その記録による懸念事項もなくなりますが、変更履歴には残ります。",
-    )
-    return form.page(labelled(shown.title, verb), _url(shown), lead=lead, submit=verb)
-
-
 def _url(shown: WatchPoint) -> str:
     return url_for("watch_points.point", watch_point_id=shown.id)
 
@@ -128,7 +126,5 @@ def _panel(slope: Slope) -> str | None:
     return render_template("watchpoints/panel.html", points=points) if points else None
 
 
-slots.SLOPE_ACTIONS.append(
-    slots.Link(18, _ADD, lambda slope: url_for("watch_points.new", code=slope.code), "inspector")
-)
+slots.SLOPE_RECORD.append(slots.Link(18, _ADD, lambda slope: url_for("watch_points.new", code=slope.code), "inspector"))
 slots.SLOPE_PANELS.append(slots.Panel(6, _panel))

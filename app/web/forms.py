@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from flask import flash, render_template, request
+from flask import flash, redirect, render_template, request
 
 from app.core import clock
 from app.core.history import Changes, Question, RecordGone, changing
@@ -16,7 +16,7 @@ from app.web.context import db
 from app.web.errors import answer_as_busy
 from importers.columns import Column
 from importers.values import Context, read_value
-from rules.text import Refusal, Text, plain
+from rules.text import Refusal, Text, labelled, plain
 
 
 class _Unconfirmed(Exception):
@@ -95,6 +95,28 @@ class Form:
 
     def page(self, title: Text, back: str, template: str = "web/form.html", **more: Any) -> tuple[str, int]:
         return render_template(template, form=self, title=title, back=back, **more), self.status
+
+    def decide(
+        self,
+        subject: Text | str,
+        verb: Text,
+        lead: Text,
+        write: Callable[[Changes], Any],
+        back: str,
+        *,
+        after: str | None = None,
+        template: str = "web/form.html",
+        details: Callable[[], Mapping[str, Any]] = dict,
+    ) -> Any:
+        """Answers a form that approves, returns or withdraws `subject`, and keeps its reason in history.
+
+        It goes on to `after`, or else `back`. `details` gives what else the template needs.
+        """
+        title = labelled(subject, verb)
+        reason = next((value for key, value in self.values.items() if key.endswith("reason") and value), None)
+        if self.save(title, write, reason):
+            return redirect(after or back)
+        return self.page(title, back, template, lead=lead, submit=verb, **details())
 
     def _as_read(self, column: Column) -> str:
         typed = self.typed[column.key]

@@ -1,8 +1,9 @@
 """The page on which a user sends or discards a form that was held for them."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from flask import Blueprint, redirect, render_template
+from flask import Blueprint, redirect, render_template, url_for
 
 from app.web import slots
 from app.web.access import allow
@@ -12,9 +13,7 @@ from app.web.sent_forms import HELD_LIFETIME
 from rules.text import Text
 
 blueprint = Blueprint("held_forms", __name__)
-slots.HOME_NOTICES.append(
-    slots.Panel(0, lambda: render_template("web/held_notice.html", forms=held_forms(actor().user_id).all()))
-)
+slots.HOME_BANNERS.append(slots.Source(10, lambda: _banners()))
 _GONE = Text(
     "It has been sent or discarded, is over {days} days old, or was entered by another user. That user finds it on "
     "their home page.",
@@ -40,3 +39,10 @@ def discard(token: str) -> Any:
         return show(token)
     forms.drop(token)
     return redirect("/")
+
+
+def _banners() -> Iterator[slots.Banner]:
+    words = Text("What you entered at {at} is not saved yet.", "{at} に入力した内容が、まだ保存されていません。")
+    for form in held_forms(actor().user_id).all():
+        label, url = Text("Send or discard it", "送信または破棄する"), url_for("held_forms.show", token=form.token)
+        yield slots.Banner(f"held-{form.token}", words.format(at=form.at), label, url)

@@ -1,14 +1,20 @@
-"""Places on shared pages that higher features fill, when their `views` are imported."""
+"""Places on shared pages that higher features fill, when their `views` are imported.
 
-from collections.abc import Callable, Iterable
+A feature gives data, and the shared page decides how it looks.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from markupsafe import Markup
 
 from app.core.actors import Role
 from app.web.context import actor
 from rules.text import Text
+
+T = TypeVar("T")
 
 
 class Link(NamedTuple):
@@ -18,39 +24,100 @@ class Link(NamedTuple):
     role: Role = "viewer"
 
 
+@dataclass(frozen=True)
+class Source(Generic[T]):
+    order: int
+    read: Callable[..., Iterable[T]]  # given the page's record, if it has one
+
+
 class Panel(NamedTuple):
     order: int
     render: Callable[..., str | None]  # given the page's record, if it has one; gives a rendered template
 
 
-class TimelineEntry(NamedTuple):
-    """An entry of an anchor's timeline."""
+class Line(NamedTuple):
+    """One fact in a few words, linked to the page that has the rest. Lines of one topic share a heading."""
 
-    on: date
-    title: Text
-    detail: Text | None = None
+    topic: Text
+    words: Text | str
     url: str | None = None
+    due: date | None = None
 
 
-NAVIGATION: list[Link] = []  # the top bar, kept for the daily pages
-TOOLS: list[Link] = []  # the menu beside it
-ADMINISTRATION: list[Link] = []
+class TimelineEntry(NamedTuple):
+    on: date
+    title: Text | str
+    detail: Text | str | None = None
+    url: str | None = None
+    tag: Text | None = None  # a workflow state
+    kind: str = ""  # by which a slope's timeline is filtered
+    links: Sequence[tuple[Text, str]] = ()  # what can be done about it, where it has no page of its own
+
+
+class Banner(NamedTuple):
+    """An event or a fault that cannot wait. On an ordinary day there is none."""
+
+    id: str
+    words: Text | str
+    label: Text
+    url: str
+    tone: Literal["danger", "warning", "info"] = "warning"
+
+
+# The topics of lines that several features share.
+INSPECTION, GROUND = Text("Inspection", "点検"), Text("Ground", "地山")
+LOADS, SAFETY = Text("Loads", "荷重"), Text("Safety factor", "安全率")
+
+SLOPES_MENU: list[Link] = []
+INSPECTIONS_MENU: list[Link] = []
+PLANS_MENU: list[Link] = []
+FILES_MENU: list[Link] = []
+MENUS = (
+    (Text("Slopes", "のり面"), SLOPES_MENU),
+    (Text("Inspections", "点検・調査"), INSPECTIONS_MENU),
+    (Text("Plans", "計画"), PLANS_MENU),
+    (Text("Files", "取込・出力"), FILES_MENU),
+)
+HELP: list[Link] = []
 ACCOUNT: list[Link] = []  # the user's own menu
-BAR_PANELS: list[Panel] = []  # small things in the top bar
+ADMINISTRATION: list[Link] = []  # the settings, under it
 
-HOME_NOTICES: list[Panel] = []  # above everything else
+HOME_BANNERS: list[Source[Banner]] = []
 HOME_PANELS: list[Panel] = []
-SLOPE_TABS: list[Link] = []
-SLOPE_ACTIONS: list[Link] = []
-SLOPE_NOTICES: list[Panel] = []  # above the face: only what the reader must know first
+UNREAD: list[Callable[[], Collection[int]]] = []  # the ids of the slopes with news that this user has not read
+
+# A slope's tab opens its first section, and offers the others beneath it.
+OVERVIEW_TAB: list[Link] = []
+ANCHORS_TAB: list[Link] = []
+WORK_TAB: list[Link] = []
+LOADS_TAB: list[Link] = []
+REGISTER_TAB: list[Link] = []
+SLOPE_TABS = (
+    (Text("Overview", "概要"), OVERVIEW_TAB),
+    (Text("Anchors", "アンカー"), ANCHORS_TAB),
+    (Text("Inspections and work", "点検・対策"), WORK_TAB),
+    (Text("Loads and safety", "荷重・安全率"), LOADS_TAB),
+    (Text("Register and drawings", "台帳・図面"), REGISTER_TAB),
+)
+STEP_BUTTONS: dict[str, Link] = {}  # by the key of a next step; given the slope and the step
+SLOPE_RECORD: list[Link] = []
+SLOPE_EXPORT: list[Link] = []
+SLOPE_LINES: list[Source[Line]] = []
+SLOPE_TIMELINE: list[Source[TimelineEntry]] = []
+SLOPE_NOTICES: list[Panel] = []
 SLOPE_PANELS: list[Panel] = []
-ANCHOR_ACTIONS: list[Link] = []
+PLAN_ACTIONS: list[Link] = []  # on a slope's survey plan
+
+ANCHOR_RECORD: list[Link] = []
+ANCHOR_EXPORT: list[Link] = []
+ANCHOR_LINES: list[Source[Line]] = []
+ANCHOR_TIMELINE: list[Source[TimelineEntry]] = []
 ANCHOR_PANELS: list[Panel] = []
-TIMELINE: list[Callable[[Any], Iterable[TimelineEntry]]] = []  # given the anchor
-INSPECTION_ACTIONS: list[Link] = []
+
+INSPECTION_EXPORT: list[Link] = []
 INSPECTION_PANELS: list[Panel] = []
 APPROVAL_DOUBTS: list[Callable[[Any], Text | None]] = []  # given the inspection: why not to approve it yet
-PLAN_ACTIONS: list[Link] = []  # on a slope's survey plan
+
 LIST_ACTIONS: list[Link] = []  # given the list's table name; the filters are in the request's query
 RECORD_ACTIONS: list[Link] = []  # given any Recorded record, on its page
 
@@ -58,6 +125,10 @@ RECORD_ACTIONS: list[Link] = []  # given any Recorded record, on its page
 def links(slot: list[Link], *subject: Any) -> list[tuple[Text, str]]:
     allowed = sorted((link for link in slot if actor().may(link.role)), key=lambda link: link.order)
     return [(link.label, url) for link in allowed if (url := link.url(*subject))]
+
+
+def read(slot: list[Source[T]], *subject: Any) -> list[T]:
+    return [item for source in sorted(slot, key=lambda source: source.order) for item in source.read(*subject)]
 
 
 def panels(slot: list[Panel], *subject: Any) -> Markup:

@@ -143,7 +143,7 @@ def test_a_withdrawn_inspection_counts_for_nothing(web, make):
     with make.changing("Wrong slope") as changes:
         withdraw(changes, inspection)
     assert board(client) == {"A": "Not begun"}
-    assert "1 left to inspect" in words(client.page("/").select_one("#emergencies"))
+    assert "1 left to inspect" in words(client.page("/").select_one("[id^=event-]"))
 
 
 @pytest.mark.one_engine

@@ -161,7 +161,7 @@ def test_a_slope_stays_on_the_board_until_someone_decides(make, load, called, we
     first, second = make.slope("A"), make.slope("B")
     load(telegram({"19206": "4"}))
     client = web("engineer")
-    assert "not judged" in words(client.page("/").select_one("#emergencies"))
+    assert "not judged" in words(client.page("/").select_one("[id^=event-]"))
     with make.changing() as changes:
         changes.update(first, municipality_code="19206")
     assert "it had intensity 4" in words(client.page("/emergencies/1").select_one("#unjudged"))

@@ -197,12 +197,12 @@ def test_the_inbox_needs_no_mail_server(slope, make, karte, web, on, run):
     assert on(-90) == {}
     assert "inbox only" in run("remind").stdout
     page = client.page("/inbox")
-    assert [words(each) for each in page.select("#notices a, #inbox-link")] == ["Inbox 1 unread", "S-1"]
+    assert [words(each) for each in page.select("#notices a")] == ["S-1"]
     on(-30)
     client.post("/inbox/read", data={"shown_at": page.select_one("[name=shown_at]")["value"]})
     assert "Unread" in words(client.page("/inbox").select_one("#notices"))
     client.post("/inbox/read", data={"shown_at": "?"})
-    assert words(client.page("/inbox").select_one("#inbox-link")) == "Inbox"
+    assert "Unread" not in words(client.page("/inbox").select_one("#notices"))
     make.inspection(slope, DUE - timedelta(30))
     on(-30)
     assert client.page("/inbox").select_one(".empty")
@@ -239,4 +239,4 @@ def test_an_import_can_be_undone_after_its_reminders_and_they_stop(make, on, run
     assert on(0)
     run("undo", batch)
     assert on(7) == {}
-    assert words(admin.page("/inbox").select_one("#inbox-link")) == "Inbox"
+    assert admin.page("/inbox").select_one(".empty")

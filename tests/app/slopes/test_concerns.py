@@ -46,7 +46,7 @@ def test_a_concern_gives_its_evidence_day_step_due_date_and_owner(make, web, slo
     shown = line(viewer := web("viewer"), "poor_load")
     assert shown.select_one("[data-evidence]")["href"] == f"/liftoff/{test.id}"
     assert words(shown).endswith("Since 2026-12-01 Plan a countermeasure Due 2027-03-01 Owner: The office's engineers")
-    assert words(viewer.page(PAGE).select_one("#answer h2")) == SURVEY
+    assert words(viewer.page(PAGE).select_one("#step [data-step]")) == SURVEY
     assert not shown.select(".actions")
 
 

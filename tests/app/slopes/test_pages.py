@@ -34,7 +34,7 @@ def test_an_empty_home_tells_each_role_what_to_do(web):
 @pytest.mark.one_engine
 def test_an_old_clean_result_is_not_given_as_todays(make, web):
     make.inspection(make.slope(), date(2015, 6, 1))
-    assert "An inspection is overdue" in words(web("viewer").page("/slopes/S-1").select_one("#answer h2"))
+    assert "An inspection is overdue" in words(web("viewer").page("/slopes/S-1").select_one("#step [data-step]"))
 
 
 @pytest.mark.demo
@@ -85,7 +85,7 @@ def test_the_face_shows_every_anchor_in_a_place_of_its_own(make, web, place, pat
 def test_a_clear_slope_and_its_anchors_say_what_is_outstanding(make, web, inspected, advice):
     make.inspection(slope := make.slope(), **inspected)
     viewer, paths = web("viewer"), ("/slopes/S-1", f"/anchors/{make.anchor(slope, '1-1').id}")
-    assert [words(viewer.page(path).select_one("#answer [data-step]")) for path in paths] == [advice] * 2
+    assert [words(viewer.page(path).select_one("#step [data-step]")) for path in paths] == [advice] * 2
 
 
 @pytest.mark.one_engine
@@ -95,7 +95,7 @@ def test_a_sound_slope_whose_survey_is_still_open_says_so(make, web):
         decide(changes, slope.id, f"findings:{make.anchor(slope, '1-1').id}", Condition.SOUND, "A wrong photo")
     viewer = web("viewer")
     assert words(viewer.page("/").select_one("#first tbody tr")).startswith("● Sound S-1 Carry out a health survey")
-    assert words(viewer.page("/slopes/S-1").select_one("#answer h2")) == "Carry out a health survey"
+    assert words(viewer.page("/slopes/S-1").select_one("#step [data-step]")) == "Carry out a health survey"
 
 
 @pytest.mark.one_engine

@@ -1,0 +1,56 @@
+"""What a slope's header offers: the button for its next step, and its tabs."""
+
+from flask import url_for
+
+from app.assessment.steps import NextStep
+from app.register.models import Slope
+from app.web import slots
+from rules.text import Text
+
+Links = list[tuple[Text, str]]
+
+
+def step_button(slope: Slope, step: NextStep | None) -> tuple[Text, str] | None:
+    """Returns the label and address that start the step, or those of its evidence where this user cannot start it."""
+    if step is None:
+        return None
+    if (link := slots.STEP_BUTTONS.get(step.key)) and (offered := slots.links([link], slope, step)):
+        return offered[0]
+    if step.concern is None:
+        return None
+    return Text("See the concern", "内容を確認"), step.concern.path or _concerns(slope)
+
+
+def slope_tabs(slope: Slope, here: str) -> tuple[Links, Links]:
+    """Returns the slope's tabs, and the sections of the one that holds the address `here`."""
+    tabs = [(label, sections) for label, slot in slots.SLOPE_TABS if (sections := slots.links(slot, slope))]
+    current = next((sections for _, sections in tabs if any(url == here for _, url in sections)), [])
+    return [(label, sections[0][1]) for label, sections in tabs], current
+
+
+def _concerns(slope: Slope) -> str:
+    return url_for("slopes.slope", code=slope.code, _anchor="concerns")
+
+
+def _work(slope: Slope, step: NextStep) -> str | None:
+    return url_for("countermeasures.new", code=slope.code, like=step.concern and step.concern.key)
+
+
+_INSPECT = slots.Link(
+    0,
+    Text("Enter an inspection", "点検を入力"),
+    lambda slope, _: url_for("checklist_form.new", code=slope.code) if slope.anchor_count else None,
+    "inspector",
+)
+_SURVEY = slots.Link(
+    0,
+    Text("Go to the survey", "健全性調査へ"),
+    lambda slope, step: step.task_path or url_for("slopes.plan", code=slope.code),
+)
+slots.STEP_BUTTONS |= {
+    **dict.fromkeys(("inspect", "watch", "routine", "overdue"), _INSPECT),
+    **dict.fromkeys(("survey", "urgent_survey"), _SURVEY),
+    "emergency": slots.Link(0, Text("Go to the event", "異常時点検へ"), lambda _, step: step.task_path),
+    "plan_work": slots.Link(0, Text("Plan work", "対策工を計画"), _work, "engineer"),
+    "work": slots.Link(0, Text("Go to the work", "対策工へ"), lambda _, step: step.task_path),
+}
