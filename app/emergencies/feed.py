@@ -18,11 +18,16 @@ from app.core.tls import client_context
 from app.emergencies.models import Fetch
 from app.emergencies.telegrams import load_telegram
 from app.register.tables import ImportContext
-from importers.telegram import MAX_BYTES, earthquake_links
+from importers.telegram import MAX_BYTES, telegram_links
 from rules.text import Refusal, Text, labelled
 
 # The agency renews its short feed each minute and its long one each hour. A little less lets a timer be early.
-_FEEDS = {"KARTE_JMA_FEED_URL": timedelta(seconds=50), "KARTE_JMA_LONG_FEED_URL": timedelta(minutes=59)}
+_FEEDS = {
+    "KARTE_JMA_FEED_URL": timedelta(seconds=50),
+    "KARTE_JMA_WARNING_FEED_URL": timedelta(seconds=50),
+    "KARTE_JMA_LONG_FEED_URL": timedelta(minutes=59),
+    "KARTE_JMA_LONG_WARNING_FEED_URL": timedelta(minutes=59),
+}
 _RETRY = timedelta(seconds=50)
 _GIVE_UP = timedelta(7)
 _FORGET = timedelta(30)  # well after a telegram has left the long feed
@@ -56,7 +61,7 @@ def poll(session: Session) -> PollResult:
 def _poll_feed(session: Session, feed: Fetch, polled: PollResult) -> None:
     try:
         data, modified = _get(feed.url, feed.modified)
-        listed = earthquake_links(data) if data is not None else []
+        listed = telegram_links(data) if data is not None else []
     except Refusal as refusal:
         polled.errors.append(_record(session, feed, refusal.text))
         return
@@ -101,7 +106,7 @@ def _poll_telegram(session: Session, entry: Fetch, polled: PollResult) -> None:
         return
     error = None
     try:
-        with changing(session, Text("Earthquake telegram from the feed", "気象庁の地震情報を自動取得")) as changes:
+        with changing(session, Text("Telegram from the feed", "気象庁の電文を自動取得")) as changes:
             loading = ImportContext(changes)
             load_telegram(loading, entry.url.rpartition("/")[2], data or b"")
         polled.notes.extend([*loading.notes, *(problem.message for problem in loading.problems)])

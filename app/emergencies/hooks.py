@@ -1,6 +1,11 @@
 from app.emergencies.telegrams import load_telegram
+from app.emergencies.warning_telegrams import touch_on_undo
+from app.imports.undo import UNDO_HOOKS
 from app.register.tables import FILE_KINDS, FileKind
 from importers.telegram import is_telegram
 from rules.text import Text
 
-FILE_KINDS.append(FileKind(Text("Earthquake telegram", "気象庁の地震情報"), "engineer", is_telegram, load_telegram))
+FILE_KINDS.append(
+    FileKind(Text("Earthquake or warning telegram", "気象庁の地震情報・警報"), "engineer", is_telegram, load_telegram)
+)
+UNDO_HOOKS.append(touch_on_undo)

@@ -1,11 +1,13 @@
 from datetime import date, datetime
+from typing import Any
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.core.records import Base, OfOffice, OfSlope, Reach, Recorded, unique
 from app.register.models import Slope
 from importers.columns import Column
+from rules import storms
 from rules.text import Text
 
 KINDS = {
@@ -69,6 +71,13 @@ class Callout(Recorded, OfSlope, Base):
         Column("counts_from", Text("Inspections count from", "有効な点検日の始まり"), "date"),
         Column("started_by", Text("Begun by", "着手者")),
         Column("reason", Text("Reason", "理由"), length=500),
+        Column("automatic", Text("Opened by a warning or a gauge", "警報・雨量による自動開始"), "flag"),
+        Column("level", Text("Highest warning level", "警報の最高レベル"), "integer"),
+        Column("record_mm", Text("Record rain in an hour", "記録的短時間大雨（1時間雨量）"), "integer", unit="mm"),
+        Column("rain_at", Text("Latest rain alarm", "雨量基準の最終超過"), "datetime"),
+        Column("rain_cause", Text("Rain alarm", "雨量基準の超過")),
+        Column("counts_after", Text("Inspections count after", "有効な点検日時の始まり"), "datetime"),
+        Column("warned_at", Text("Latest warning or release", "最新の発表・解除"), "datetime"),
     )
 
     emergency_id: Mapped[int] = mapped_column(ForeignKey("emergency.id"))
@@ -77,6 +86,14 @@ class Callout(Recorded, OfSlope, Base):
     intensity: Mapped[str | None]  # of rules.shaking.SCALE; None where a person chose the slope
     started_by: Mapped[str | None]
     reason: Mapped[str | None]  # for closing it
+    # In a storm; see `rules.storms.Course`. Where the times are None, the event's own time stands for them.
+    automatic: Mapped[bool | None]
+    level: Mapped[int | None]
+    record_mm: Mapped[int | None]
+    rain_at: Mapped[datetime | None]
+    rain_cause: Mapped[Text | None]
+    counts_after: Mapped[datetime | None]
+    warned_at: Mapped[datetime | None]
 
     emergency: Mapped[Emergency] = relationship()
     slope: Mapped[Slope] = relationship()
@@ -101,6 +118,39 @@ class Bulletin(Recorded, OfOffice, Base):
     cancelled: Mapped[bool]
     threshold: Mapped[str]
     sha256: Mapped[str]
+
+
+class WarningReport(Recorded, OfOffice, Base):
+    """A landslide or rain telegram that concerns an office, or a release that its engineer recorded."""
+
+    __tablename__ = "warning_report"
+    __table_args__ = (
+        unique("warning_report", "office_id", "sha256"),
+        Index(None, "office_id", "scope", "at"),
+        Index(None, "at"),
+        Index(None, "series"),
+    )
+    label = Text("Warning telegram", "気象警報の電文")
+    fields = (
+        Column("kind", Text("Kind", "種別"), "choice", choices=storms.KINDS),
+        Column("at", Text("Announced at", "発表日時"), "datetime"),
+        Column("issued_at", Text("Sent at", "発信日時"), "datetime"),
+        Column("headline", Text("Headline", "見出し"), length=500),
+        Column("cancels", Text("Is a cancellation", "取消の電文"), "flag"),
+        Column("cancelled", Text("Cancelled", "取消済み"), "flag"),
+    )
+
+    emergency_id: Mapped[int | None] = mapped_column(ForeignKey("emergency.id"), index=True)  # that it opened or joined
+    kind: Mapped[str]
+    at: Mapped[datetime]
+    issued_at: Mapped[datetime]
+    areas: Mapped[dict[str, Any]]  # as in rules.storms.Report
+    scope: Mapped[str]  # the same in reports of one kind on the same areas, of which the latest says all that stands
+    series: Mapped[str | None]  # the same in a telegram and its cancellation
+    headline: Mapped[str]
+    cancels: Mapped[bool]
+    cancelled: Mapped[bool]
+    sha256: Mapped[str | None]
 
 
 class Fetch(Base):

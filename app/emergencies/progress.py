@@ -1,6 +1,8 @@
 """How far a call-out has got, as SQL over its slope's emergency inspections."""
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime
+from functools import cache
 from typing import Any
 
 from sqlalchemy import ColumnElement, String, and_, case, cast, func, or_, select, text
@@ -10,15 +12,17 @@ from app.core.models import Change
 from app.core.records import Base
 from app.core.sandbox import borrow
 from app.emergencies.models import Callout, Emergency
+from app.emergencies.warnings import PLACE, Warnings
 from app.inspections.models import Inspection, Sighting
 from app.inspections.signed import SEEN, observed
 from app.register.filters import condition_rank
 from app.register.models import Anchor, Slope
-from app.register.packs import packs
 from rules.maintenance.scales import Verdict
 from rules.maintenance.schedule import Due, emergency_due
+from rules.pack import Pack
 from rules.shaking import SCALE, intensity_name
-from rules.text import Text
+from rules.storms import level_name
+from rules.text import Text, sentences
 
 STAGES = {
     "waiting": Text("Not begun", "未着手"),
@@ -26,17 +30,28 @@ STAGES = {
     "done": Text("Inspected", "点検済み"),
     "dropped": Text("Withdrawn or closed", "取下げ・終了"),
 }
+HELD = Text(
+    "A warning stands. Send nobody onto the slope until it is released.",
+    "警報の発表中です。解除されるまで、のり面には立ち入らないでください。",
+)
 UNFINISHED = ("waiting", "begun")
 _EVENT = Base.metadata.tables[Emergency.__tablename__].alias().c
+_AFTER = func.coalesce(Callout.counts_after, _EVENT.occurred_at)
 # An inspection answers for every event before it. On the event's own day, its time or its own event must show that.
+# A storm goes on after it begins, so naming it shows nothing where the inspection was entered before its end.
 _FOLLOWS = (
     select(_EVENT.id)
-    .where(_EVENT.id == Callout.emergency_id, Inspection.inspected_on >= func.date(_EVENT.occurred_at))
+    .where(_EVENT.id == Callout.emergency_id, Inspection.inspected_on >= func.date(_AFTER))
     .where(
         or_(
-            Inspection.inspected_on > func.date(_EVENT.occurred_at),
-            Inspection.event_at >= _EVENT.occurred_at,
-            Inspection.inspected_at >= func.substr(cast(_EVENT.occurred_at, String), 12, 5),
+            Inspection.inspected_on > func.date(_AFTER),
+            Inspection.event_at >= _AFTER,
+            and_(
+                Inspection.event_at >= _EVENT.occurred_at,
+                Inspection.inspected_at.is_(None),
+                Inspection.inspected_on >= Callout.counts_from,
+            ),
+            Inspection.inspected_at >= func.substr(cast(_AFTER, String), 12, 5),
         )
     )
     .correlate(Callout, Inspection)
@@ -157,14 +172,40 @@ def _borrow_history(session: Session, slope_ids: Sequence[int]) -> None:
 
 def emergency_tasks(session: Session, slope_ids: Sequence[int]) -> Iterator[tuple[int, str, Due]]:
     _borrow_history(session, slope_ids)
-    query = select(Callout, Emergency, Slope.office_id).join(Callout.emergency).join(Callout.slope)
-    rows = session.execute(query.where(Callout.slope_id.in_(slope_ids), STAGE.in_(UNFINISHED))).all()
-    by_office = packs(session) if rows else {}
-    for callout, event, office_id in rows:
-        pack, on, key = by_office[office_id], event.occurred_at.date(), "schedule.emergency_days"
-        felt = Text(", intensity {name}", " 震度{name}").format(name=intensity_name(callout.intensity or ""))
-        why = Text("{event}{felt}: within {days} day(s) ({source}).", "{event}{felt}から {days} 日以内（{source}）。")
-        why = why.format(
-            event=event.title, felt=felt if callout.intensity else "", days=pack.whole(key), source=pack.source(key)
+    said = (Callout.warned_at, Callout.intensity, Callout.level, Callout.record_mm, Callout.rain_cause)
+    query = select(Callout.slope_id, Callout.emergency_id, *said, *PLACE).join(Callout.slope)
+    if not (rows := session.execute(query.where(Callout.slope_id.in_(slope_ids), STAGE.in_(UNFINISHED))).all()):
+        return
+    events = select(Emergency).where(Emergency.id.in_({row.emergency_id for row in rows}))
+    by_id, due = {event.id: event for event in session.scalars(events)}, cache(_due)
+    warnings = Warnings(session, {row.office_id for row in rows})
+    place: list[Any]
+    for slope_id, event_id, warned_at, intensity, level, record_mm, rain_cause, *place in rows:
+        causes, pack = (intensity, level, record_mm, rain_cause), warnings.packs[place[0]]
+        yield slope_id, f"emergency:{event_id}", due(by_id[event_id], warned_at, causes, warnings.holds(*place), pack)
+
+
+def causes_of(intensity: str | None, level: int | None, record_mm: int | None, rain_cause: Text | None) -> list[Text]:
+    """Returns what a call-out's slope went through, in words."""
+    causes = (
+        intensity and Text("intensity {name}", "震度{name}").format(name=intensity_name(intensity)),
+        level and level_name(level),
+        record_mm and Text("record rain, {mm} mm in an hour", "記録的短時間大雨 {mm} mm").format(mm=record_mm),
+        rain_cause,
+    )
+    return [each for each in causes if isinstance(each, Text)]
+
+
+def _due(event: Emergency, warned_at: datetime | None, said: tuple[Any, ...], held: bool, pack: Pack) -> Due:
+    on, key, causes = event.occurred_at.date(), "schedule.emergency_days", causes_of(*said)
+    why = Text("{event}{felt}: within {days} day(s) ({source}).", "{event}{felt}から {days} 日以内（{source}）。")
+    if warned_at:
+        why = Text(
+            "{event}{felt}: within {days} day(s) of the latest warning, release or rain alarm, on {day} ({source}).",
+            "{event}{felt}。最新の発表・解除または雨量基準の超過（{day}）から {days} 日以内（{source}）。",
         )
-        yield callout.slope_id, f"emergency:{event.id}", Due("emergency", emergency_due(on, pack), why, on)
+    day, felt = warned_at.date() if warned_at else on, Text(", {causes}", " {causes}").format(causes=causes)
+    why = why.format(
+        event=event.title, felt=felt if causes else "", day=day, days=pack.whole(key), source=pack.source(key)
+    )
+    return Due("emergency", emergency_due(day, pack), sentences([HELD, why]) if held else why, min(on, day))

@@ -9,18 +9,21 @@ from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.core.history import Changes
-from app.core.models import Change, ChangeSet
 from app.core.scope import actor_of, unscoped
-from app.emergencies.models import Bulletin, Callout, Emergency
+from app.emergencies.models import Bulletin, Callout, Emergency, WarningReport
+from app.emergencies.progress import HELD
+from app.emergencies.storms import follow, inspected_earlier_that_day
+from app.emergencies.warnings import is_held
 from app.inspections.models import Inspection
 from rules.text import Refusal, Text
 
 
 def visible() -> Select[Any]:
     """Selects the events that concern the actor's offices."""
-    called = select(Callout.id).where(Callout.emergency_id == Emergency.id).correlate(Emergency)
+    called = select(Callout.id).where(Callout.emergency_id == Emergency.id)
     reported = select(Bulletin.id).where(Bulletin.emergency_id == Emergency.id, Bulletin.cancelled.is_(False))
-    return select(Emergency).where(or_(called.exists(), reported.correlate(Emergency).exists()))
+    warned = select(WarningReport.id).where(WarningReport.emergency_id == Emergency.id, ~WarningReport.cancelled)
+    return select(Emergency).where(or_(*(each.correlate(Emergency).exists() for each in (called, reported, warned))))
 
 
 def callouts_of(session: Session, event: Emergency) -> dict[int, Callout]:
@@ -60,9 +63,11 @@ def correct(changes: Changes, event: Emergency, values: Mapping[str, Any]) -> No
         changes.touch(key, ())
     if event.occurred_at == was:
         return
-    day, earlier = event.occurred_at.date(), _inspected_earlier_that_day(session, event)
+    day, earlier = event.occurred_at.date(), inspected_earlier_that_day(session, event.occurred_at)
     for key, callout in callouts.items():
-        changes.update(callout, counts_from=day + timedelta(key in earlier))
+        if not callout.counts_after:
+            changes.update(callout, counts_from=day + timedelta(key in earlier))
+    follow(changes, event)
     for inspection in session.scalars(select(Inspection).filter_by(event_at=was)).all():
         if inspection.slope_id in callouts:
             changes.update(inspection, event_at=event.occurred_at)
@@ -74,15 +79,16 @@ def add_slopes(changes: Changes, event: Emergency, slope_ids: Collection[int]) -
         raise Refusal(Text("Tick at least one slope.", "点検するのり面を1つ以上選んでください。"))
     known = callouts_of(changes.session, event)
     for callout in (known[key] for key in slope_ids if key in known and known[key].state != "open"):
-        changes.update(callout, state="open", reason=None, intensity=None)
+        changes.update(callout, state="open", reason=None, intensity=None, automatic=None)
     call_out(changes, event, {key: None for key in slope_ids if key not in known})
+    follow(changes, event, only=slope_ids)
 
 
 def call_out(
     changes: Changes, event: Emergency, intensities: Mapping[int, str | None], origin: str | None = None
 ) -> None:
     """Creates call-outs. `intensities` goes by the id of each slope, which must be the actor's and new to the event."""
-    day, earlier = event.occurred_at.date(), _inspected_earlier_that_day(changes.session, event)
+    day, earlier = event.occurred_at.date(), inspected_earlier_that_day(changes.session, event.occurred_at)
     rows = [
         {"emergency_id": event.id, "slope_id": key, "state": "open", "intensity": intensity}
         | {"counts_from": day + timedelta(key in earlier)}
@@ -94,6 +100,8 @@ def call_out(
 def begin(changes: Changes, callout: Callout) -> None:
     if callout.state != "open":
         raise Refusal(Text("This slope is no longer called for.", "こののり面は、すでに点検の対象から外れています。"))
+    if is_held(changes.session, callout.slope):
+        raise Refusal(HELD)
     changes.update(callout, started_by=callout.started_by or actor_of(changes.session).name)
 
 
@@ -112,14 +120,3 @@ def _check_past(values: Mapping[str, Any]) -> None:
         raise Refusal(
             Text("This time is still to come. Check it.", "未来の日時です。確認してください。"), "occurred_at"
         )
-
-
-def _inspected_earlier_that_day(session: Session, event: Emergency) -> set[int]:
-    """Returns the slopes whose inspection of that day was entered before the event, and so cannot answer for it."""
-    query = (
-        select(Inspection.slope_id)
-        .join(Change, (Change.table_name == Inspection.__tablename__) & (Change.record_id == Inspection.id))
-        .join(Change.change_set)
-        .where(Inspection.kind == "emergency", Inspection.inspected_on == event.occurred_at.date())
-    )
-    return set(session.scalars(query.where(ChangeSet.at < event.occurred_at)))

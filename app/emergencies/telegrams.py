@@ -1,41 +1,31 @@
-"""Applies an earthquake telegram to the actor's slopes, office by office."""
+"""Applies an earthquake telegram to the actor's slopes, office by office, and passes warnings on."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import timedelta
 from functools import reduce
 from typing import Any
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.core.files import intact_path, keep_file
 from app.core.history import Changes
-from app.core.models import Change, ChangeSet
 from app.core.scope import actor_of, unscoped
+from app.emergencies import outcomes
 from app.emergencies.models import Bulletin, Callout, Emergency
 from app.emergencies.progress import STAGE
 from app.emergencies.service import call_out, callouts_of
+from app.emergencies.unplaced import SLOPES, by_office, not_called, unanswered_in_storm
+from app.emergencies.warning_telegrams import load_warning
 from app.register.models import Slope
 from app.register.packs import packs
 from app.register.tables import ImportContext
 from importers.rows import Problem
 from importers.telegram import EARTHQUAKE_REPORT, Telegram, read_telegram
+from importers.weather_telegram import FLASH
 from rules.shaking import SCALE, Shaking, intensity_name, reaches, stronger
 from rules.text import Refusal, Text
-
-_OTHER_OFFICES = Text(
-    "This was applied to your own offices' slopes only. For the other offices, pass the telegram to their engineers "
-    "or to an administrator.",
-    "この電文は、担当する事務所ののり面にだけ適用しました。他の事務所ののり面は判定していません。"
-    "各事務所の技術者か管理者に、電文の取込を依頼してください。",
-)
-_STILL_OFFERED = timedelta(30)  # a slope that is registered so soon after a telegram is read may have been overlooked
-_NAMED = 20  # slopes named in one warning
-_SLOPES = select(Slope.id, Slope.code, Slope.name, Slope.office_id, Slope.municipality_code, Slope.latitude).where(
-    Slope.retired_on.is_(None)
-)
 
 
 @dataclass
@@ -44,7 +34,7 @@ class OfficeShaking:
 
     threshold: str
     felt: dict[int, str] = field(default_factory=dict)  # by slope id, those whose municipality is listed
-    unjudged: list[tuple[Any, Text]] = field(default_factory=list)  # a row of _SLOPES, and why
+    unjudged: list[tuple[Any, Text]] = field(default_factory=list)  # a row of SLOPES, and why
 
     @property
     def shaken(self) -> dict[int, str]:
@@ -53,32 +43,28 @@ class OfficeShaking:
 
 def load_telegram(loading: ImportContext, name: str, data: bytes) -> None:
     telegram = read_telegram(data)
+    if telegram.weather:
+        load_warning(loading, name, data, telegram, telegram.weather)
+        return
     if reason := _why_nothing(telegram):
-        loading.notes.append(_nothing(name, reason))
+        loading.notes.append(outcomes.nothing(name, reason))
         return
     applying = _Applying(loading.changes, name, data, telegram)
     applying.to_every_office()
     tally = applying.tally
     loading.count(tally["opened"], tally["updated"] + tally["withdrawn"], tally["unchanged"])
     loading.notes.append(applying.outcome())
-    loading.problems += [Problem("warning", warning, name) for warning in _warnings(applying.unjudged)]
+    loading.problems += [Problem("warning", warning, name) for warning in outcomes.not_judged(applying.unjudged)]
     if applying.leaves_offices_out():
-        loading.problems.append(Problem("warning", _OTHER_OFFICES, name))
+        loading.problems.append(Problem("warning", outcomes.OTHER_OFFICES, name))
 
 
 def unanswered(session: Session, event: Emergency) -> list[tuple[Any, Text]]:
     """Returns the slopes on which the event's telegram gave no answer, and nobody has since, each with the reason."""
     bulletins = session.scalars(select(Bulletin).filter_by(emergency_id=event.id, cancelled=False)).all()
     if not bulletins:
-        return []
-    called = select(Callout.slope_id).where(Callout.emergency_id == event.id)
-    history = select(func.max(ChangeSet.at)).select_from(Change).join(Change.change_set)
-    with unscoped(session):  # a bulletin's history belongs to no slope
-        read_at = session.scalar(
-            history.where(Change.table_name == "bulletin", Change.record_id.in_([each.id for each in bulletins]))
-        )
-    known = Slope.registered_on <= (read_at or event.occurred_at).date() + _STILL_OFFERED
-    slopes = _by_office(session.execute(_SLOPES.where(Slope.id.not_in(called), known).order_by(Slope.code)))
+        return unanswered_in_storm(session, event)
+    slopes = not_called(session, event, Bulletin, [each.id for each in bulletins])
     reports = {
         digest: Shaking(read_telegram(intact_path(session, digest).read_bytes()).intensities)
         for digest in {bulletin.sha256 for bulletin in bulletins}
@@ -119,9 +105,9 @@ class _Applying:
             self.stages = dict(session.execute(stages).all())
 
     def to_every_office(self) -> None:
-        by_office, shaking = packs(self.session), Shaking(self.telegram.intensities)
-        for office_id, slopes in _by_office(self.session.execute(_SLOPES.order_by(Slope.code))).items():
-            last, threshold = self.bulletins.get(office_id), by_office[office_id].word("emergency.intensity")
+        by_pack, shaking = packs(self.session), Shaking(self.telegram.intensities)
+        for office_id, slopes in by_office(self.session.execute(SLOPES.order_by(Slope.code))).items():
+            last, threshold = self.bulletins.get(office_id), by_pack[office_id].word("emergency.intensity")
             self.thresholds.add(threshold)
             if last and _order(last) > _order(self.telegram):
                 self.tally["superseded"] += 1
@@ -153,12 +139,8 @@ class _Applying:
             )
             return words.format(file=self.name, **counts)
         if self.event and any(counts.values()):
-            words = Text(
-                "{file}: {event}. Emergency inspections opened: {opened}, updated: {updated}, withdrawn: {withdrawn}.",
-                "{file}：{event}。異常時点検の開始 {opened} 件、更新 {updated} 件、取下げ {withdrawn} 件。",
-            )
-            return words.format(file=self.name, event=self.event.title, **counts)
-        return _nothing(self.name, self._why_no_change())
+            return outcomes.changed(self.name, self.event.title, **counts)
+        return outcomes.nothing(self.name, self._why_no_change())
 
     def _why_no_change(self) -> Text:
         if self.tally["superseded"]:
@@ -248,40 +230,21 @@ def _judge(slopes: Iterable[Any], shaking: Shaking, threshold: str) -> OfficeSha
     return judged
 
 
-def _by_office(slopes: Iterable[Any]) -> defaultdict[int | None, list[Any]]:
-    grouped = defaultdict(list)
-    for slope in slopes:
-        grouped[slope.office_id].append(slope)
-    return grouped
-
-
 def _why_nothing(telegram: Telegram) -> Text | None:
     if telegram.drill:
         return Text("it is a drill or a test", "訓練または試験の電文です")
+    if telegram.title == FLASH:
+        return Text(
+            "it tells of neither record rain nor a rain band", "記録的短時間大雨・線状降水帯の情報ではありません"
+        )
     if telegram.title != EARTHQUAKE_REPORT:
         words = Text(
-            "it is a {title} telegram, and only {wanted} (VXSE53) is read for intensities by municipality",
-            "「{title}」の電文です。市区町村ごとの震度は「{wanted}」（VXSE53）から読み取ります",
+            "it is a {title} telegram, and only {wanted} (VXSE53) is read for intensities by municipality, "
+            "and VPWW55, VPWW56, VXWW50 and VPBS50 for rain",
+            "「{title}」の電文です。市区町村ごとの震度は「{wanted}」（VXSE53）から、"
+            "大雨・土砂災害は VPWW55、VPWW56、VXWW50、VPBS50 から読み取ります",
         )
         return words.format(title=telegram.title, wanted=EARTHQUAKE_REPORT)
     if not telegram.intensities and not telegram.cancelled:
         return Text("it gives no intensities by municipality", "市区町村ごとの震度が含まれていません")
     return None
-
-
-def _nothing(name: str, reason: Text) -> Text:
-    words = Text("{file} opens nothing: {reason}.", "{file}：{reason}。新たな異常時点検はありません。")
-    return words.format(file=name, reason=reason)
-
-
-def _warnings(unjudged: list[tuple[Any, Text]]) -> Iterable[Text]:
-    by_reason = defaultdict(list)
-    for slope, reason in unjudged:
-        by_reason[reason].append(slope.code)
-    for reason, codes in by_reason.items():
-        more = Text(
-            " and {count} more, listed on the event's board", " ほか {count} か所（進捗ボードに一覧があります）"
-        )
-        rest = more.format(count=len(codes) - _NAMED) if len(codes) > _NAMED else ""
-        words = Text("Not judged: {codes}{rest}. {reason}", "判定できないのり面：{codes}{rest}。{reason}")
-        yield words.format(codes=codes[:_NAMED], rest=rest, reason=reason)

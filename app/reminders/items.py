@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import or_, select
+from sqlalchemy import String, and_, cast, literal, or_, select
 from sqlalchemy.orm import Session
 
 from app.assessment.models import Assignment, Concern, Task
 from app.assessment.owners import APPLIES, Owned, concern_query, stranded
 from app.core.actors import Actor
+from app.emergencies.models import Callout
+from app.emergencies.warnings import PLACE, Warnings
 from app.register.models import Slope
 from app.reminders.news import News, event_news, inspection_news
 from rules.maintenance.scales import Condition
@@ -89,10 +91,30 @@ def _tasks(session: Session, until: date, urgent_only: bool) -> Iterator[tuple[i
     wanted = wanted if urgent_only else or_(wanted, Task.due <= until, Assignment.planned_on.is_not(None))
     rows: Any = session.execute(
         query.add_columns(stranded()).join(Task.slope).outerjoin(Assignment, APPLIES).where(wanted)
-    )
+    ).all()
+    phases = _storm_phases(session)
     for office_id, slope_id, key, kind, why, path, due, user_id, day, is_stranded in rows:
+        subject = f"task:{key}:{phases.get((slope_id, key), due)}"
         words = sentences([why, *[_PLANNED.format(day=day)] * bool(day), *[_STRANDED] * bool(is_stranded)])
-        yield office_id, ReminderItem(slope_id, f"task:{key}:{due}", kind, words, path, due, user_id, day, key)
+        yield office_id, ReminderItem(slope_id, subject, kind, words, path, due, user_id, day, key)
+
+
+def _storm_phases(session: Session) -> dict[tuple[int, str], str]:
+    """Returns what is news of the emergency inspections that follow a warning, by slope and task.
+
+    Their due dates move with the storm, so they are told once while a warning stands and once when none does.
+    """
+    key = literal("emergency:") + cast(Callout.emergency_id, String)
+    query = select(Task.slope_id, Task.key, Callout.warned_at, *PLACE).join(Task.slope).where(Task.kind == "emergency")
+    rows = session.execute(query.join(Callout, and_(Callout.slope_id == Task.slope_id, key == Task.key))).all()
+    if not rows:
+        return {}
+    warnings = Warnings(session, {row.office_id for row in rows})
+    return {
+        (slope_id, task): "held" if held else "free"
+        for slope_id, task, warned_at, *place in rows
+        if (held := warnings.holds(*place)) or warned_at
+    }
 
 
 def _concerns(session: Session, urgent_only: bool) -> Iterator[tuple[int | None, ReminderItem]]:

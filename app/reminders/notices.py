@@ -116,6 +116,8 @@ class _Inbox:
                 self._raise(matter, notice, lead, urgent=matter.kind in URGENT)
             elif not self._urgent_only and self._is_time(lead, notice.lead, notice.raised_on):
                 self._raise(matter, notice, lead)
+            elif notice.due != matter.due:  # it has moved with a storm
+                self._changed.append({**_wording(matter, notice.lead), "id": notice.id})
 
     def tell_summary(self, matter: ReminderItem | None) -> None:
         had = select(Notice.id).where(Notice.account_id == self._user_id, Notice.kind == SUMMARY)

@@ -74,8 +74,8 @@ def read(data, **answers):
     return SimpleNamespace(table=form and form.table, form=form, rows=rows, errors=errors, warnings=warnings)
 
 
-def public(name):
-    """Other people's workbooks, which are not part of the project."""
-    if not (folder := os.environ.get("PUBLIC_WORKBOOKS")):
-        pytest.skip("PUBLIC_WORKBOOKS names no folder of other people's workbooks")
+def public(name, setting="PUBLIC_WORKBOOKS"):
+    """Other people's files, which are not part of the project."""
+    if not (folder := os.environ.get(setting)):
+        pytest.skip(f"{setting} names no folder of other people's files")
     return Path(folder, name).read_bytes()

@@ -5,29 +5,11 @@ import pytest
 from sqlalchemy import select
 
 from app.accounts.service import actor_for
-from app.assessment.models import Task
 from app.assessment.packs import adopt_pack
 from app.emergencies.models import Callout, Emergency
 from app.imports.service import import_files
-from app.register.models import Slope
 from tests.support.doors import words
 from tests.support.telegrams import telegram
-
-
-@pytest.fixture
-def load(session):
-    return lambda data: import_files(session, [("quake.xml", data)]).as_json()
-
-
-@pytest.fixture
-def called(session):
-    query = select(Slope.code).select_from(Task).join(Task.slope).where(Task.kind == "emergency")
-    return lambda: sorted(session.scalars(query))
-
-
-@pytest.fixture
-def slopes(make):
-    return {code: make.slope(code, 1, 2, municipality_code=town) for code, town in (("A", "19206"), ("B", "19208"))}
 
 
 @pytest.mark.one_engine

@@ -1,0 +1,211 @@
+"""One storm is one event, whether a telegram, a rain gauge or a person tells of it first."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from datetime import datetime, timedelta
+from functools import cache
+from typing import Any, NamedTuple
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from app.core.bulk import batches
+from app.core.history import Changes
+from app.core.models import Change, ChangeSet
+from app.core.scope import unscoped
+from app.emergencies.models import Callout, Emergency, WarningReport
+from app.emergencies.warnings import PLACE, Warnings, ground
+from app.inspections.models import Inspection
+from app.register.models import Slope
+from rules.storms import STORM_GAP, Course, course_of
+from rules.text import Text
+
+_LONGEST = timedelta(90)  # no storm is looked for further from its beginning
+_LULL = timedelta(hours=6)  # after which a gauge's alarm is a new one
+_FOLLOWED = ("state", "reason", "automatic", "rain_at", "rain_cause", "counts_from", *Course._fields)
+
+
+class RainAlarm(NamedTuple):
+    slope_id: int
+    at: datetime
+    cause: Text
+
+
+class Call(NamedTuple):
+    """A reason to inspect a slope: a telegram, or with a `cause` a gauge."""
+
+    at: datetime
+    cause: Text | None = None
+    is_onset: bool = True  # false where a telegram only repeats the level that stood
+
+
+def join_storm(changes: Changes, alarms: Iterable[RainAlarm]) -> int:
+    """Calls the slopes out for the storm of each alarm's time, and returns how many inspections that opened."""
+    runs: list[list[RainAlarm]] = []
+    for alarm in sorted(alarms, key=lambda each: each.at):
+        if not runs or alarm.at - runs[-1][-1].at > STORM_GAP:
+            runs.append([])
+        runs[-1].append(alarm)
+    opened = 0
+    for run in runs:
+        causes = {alarm.slope_id: alarm.cause for alarm in reversed(run)}
+        calls = {alarm.slope_id: Call(alarm.at, causes[alarm.slope_id]) for alarm in run}
+        if places := _places(changes.session, calls):
+            event = storm_at(changes, run[0].at, {place[0] for place in places.values()})
+            opened += follow(changes, event, calls, places, only=calls)["opened"]
+    return opened
+
+
+def storm_at(changes: Changes, at: datetime, office_ids: Collection[int | None]) -> Emergency:
+    """Returns the storm of this time, which is made if there is none.
+
+    Rain that a person declared, and that nothing has joined yet, is a storm only for the offices that it called out.
+    """
+    changes.claim_common()
+    session = changes.session
+    for event in storms_near(session, at):
+        reports = select(WarningReport.id).filter_by(emergency_id=event.id).limit(1)
+        callouts = (
+            select(Slope.office_id, Callout.automatic).join(Callout.slope).where(Callout.emergency_id == event.id)
+        )
+        with unscoped(session):
+            if session.scalar(reports) or any(
+                automatic or office_id in office_ids for office_id, automatic in session.execute(callouts.distinct())
+            ):
+                return event
+    return changes.create(Emergency, kind="rain", occurred_at=at.replace(second=0, microsecond=0))
+
+
+def storms_near(session: Session, at: datetime) -> list[Emergency]:
+    """Returns the rain events of every office that were going on about this time, the earliest first."""
+    query = select(Emergency).filter_by(kind="rain").where(Emergency.occurred_at.between(at - _LONGEST, at + _LONGEST))
+    events = session.scalars(query.order_by(Emergency.occurred_at, Emergency.id)).all()
+    spans = _spans(session, events)
+    return [event for event in events if spans[event.id][0] - STORM_GAP <= at <= spans[event.id][1] + STORM_GAP]
+
+
+def began_at(session: Session, event: Emergency) -> datetime:
+    """Returns when the storm began. A late telegram can show that this was before the time in the event's title."""
+    return _spans(session, [event])[event.id][0]
+
+
+def follow(
+    changes: Changes,
+    event: Emergency,
+    calls: Mapping[int, Call] | None = None,
+    places: Mapping[int, tuple[Any, ...]] | None = None,
+    *,
+    only: Collection[int] | None = None,
+    origin: str | None = None,
+) -> Counter[str]:
+    """Opens the `calls`, and brings the storm's call-outs, or `only` these slopes', up to date with all the warnings.
+
+    `places` gives the `PLACE` of each slope that is called. It counts those `opened`, `updated` and `unchanged`.
+    """
+    session, calls, places = changes.session, calls or {}, dict(places or {})
+    tally: Counter[str] = Counter()
+    if event.kind != "rain":
+        return tally
+    known = _callouts(session, event, only)
+    fresh = [key for key in places if key in calls and key not in known]
+    places |= {key: (row["office_id"], row["municipality_code"], row["latitude"]) for key, row in known.items()}
+    dates = _Dates(session, event, {place[0] for place in places.values()})
+    start = {"emergency_id": event.id, "state": "open", "automatic": True}
+    rows = []
+    for key in fresh:
+        rain = _rain(calls[key], None, None)
+        if course := dates.of(places[key], rain["rain_at"], True, key):
+            rows.append(({"slope_id": key, **start, **rain, **course}, origin))
+    tally["opened"] = len(changes.create_many(Callout, rows))
+    ended_at, updates = _closed_at(session, [row["id"] for row in known.values() if row["state"] == "closed"]), []
+    for key, row in known.items():
+        values = _rain(call := calls.get(key), row["rain_at"], row["rain_cause"])
+        values |= (course := dates.of(places[key], values["rain_at"], bool(row["automatic"]), key))
+        if call and course and _calls_again(call, row, ended_at.get(row["id"])):
+            values |= {"state": "open", "reason": None}
+        if any(row[name] != value for name, value in values.items()):
+            updates.append((row, values, origin))
+            tally["opened" if "state" in values else "updated"] += 1
+        else:
+            tally["unchanged"] += bool(call)
+    changes.update_many(Callout, updates)
+    return tally
+
+
+def inspected_earlier_that_day(session: Session, at: datetime) -> set[int]:
+    """Returns the slopes whose inspection of that day was entered before this time, and so cannot answer for it."""
+    query = (
+        select(Inspection.slope_id)
+        .join(Change, (Change.table_name == Inspection.__tablename__) & (Change.record_id == Inspection.id))
+        .join(Change.change_set)
+        .where(Inspection.kind == "emergency", Inspection.inspected_on == at.date())
+    )
+    return set(session.scalars(query.where(ChangeSet.at < at)))
+
+
+class _Dates:
+    """Works out call-outs' dates, once for all the slopes that are alike."""
+
+    def __init__(self, session: Session, event: Emergency, office_ids: Collection[int | None]) -> None:
+        self._event_id, self._occurred_at = event.id, event.occurred_at
+        self._warnings = Warnings(session, office_ids, began_at(session, event))
+        self._earlier = cache(lambda at: inspected_earlier_that_day(session, at))
+        self._known: dict[tuple[Any, ...], dict[str, Any]] = {}
+
+    def of(self, place: tuple[Any, ...], rain_at: datetime | None, automatic: bool, slope_id: int) -> dict[str, Any]:
+        """Returns a call-out's values, or none where the warnings have nothing to say of it."""
+        key = (place[0], ground(*place[1:]), rain_at, automatic)
+        if (values := self._known.get(key)) is None:
+            others = [each for each in (rain_at, None if automatic else self._occurred_at) if each]
+            steps, thresholds = self._warnings.steps(*place), self._warnings.thresholds(place[0])
+            course = course_of(steps, self._event_id, others, *thresholds) if steps or rain_at else None
+            values = {**course._asdict(), "counts_from": course.counts_after.date()} if course else {}
+            self._known[key] = values
+        if values and slope_id in self._earlier(values["counts_after"]):
+            return values | {"counts_from": values["counts_from"] + timedelta(1)}
+        return values
+
+
+def _rain(call: Call | None, at: datetime | None, cause: Text | None) -> dict[str, Any]:
+    if call and call.cause:
+        at, cause = max(call.at, at or call.at), cause or call.cause
+    return {"rain_at": at, "rain_cause": cause}
+
+
+def _calls_again(call: Call, row: Mapping[str, Any], closed_at: datetime | None) -> bool:
+    """An engineer's decision covers the storm so far and its going on, but not its rising or coming back."""
+    if row["state"] != "closed":
+        return bool(row["state"] == "withdrawn")
+    goes_on = call.at - row["rain_at"] <= _LULL if call.cause and row["rain_at"] else not call.is_onset
+    return closed_at is not None and call.at > closed_at and not goes_on
+
+
+def _spans(session: Session, events: Collection[Emergency]) -> dict[int, tuple[datetime, datetime]]:
+    times: dict[Any, list[datetime]] = {event.id: [event.occurred_at] for event in events}
+    with unscoped(session):
+        for model, at in ((WarningReport, WarningReport.at), (Callout, Callout.counts_after)) if times else ():
+            query = select(model.emergency_id, func.min(at), func.max(at)).where(model.emergency_id.in_(times))
+            for key, *ends in session.execute(query.group_by(model.emergency_id)):
+                times[key] += filter(None, ends)
+    return {key: (min(own), max(own)) for key, own in times.items()}
+
+
+def _places(session: Session, slope_ids: Collection[int]) -> dict[int, tuple[Any, ...]]:
+    query = select(Slope.id, *PLACE).where(Slope.retired_on.is_(None))
+    rows = (row for some in batches(slope_ids, 5000) for row in session.execute(query.where(Slope.id.in_(some))))
+    return {row[0]: tuple(row[1:]) for row in rows}
+
+
+def _callouts(session: Session, event: Emergency, only: Collection[int] | None) -> dict[int, dict[str, Any]]:
+    columns = (getattr(Callout, key) for key in ("id", "version", "slope_id", *_FOLLOWED))
+    query = select(*columns, *PLACE).join(Callout.slope).where(Callout.emergency_id == event.id)
+    queries = [query] if only is None else [query.where(Callout.slope_id.in_(some)) for some in batches(only, 5000)]
+    keys = query.selected_columns.keys()
+    return {row[2]: dict(zip(keys, row, strict=True)) for each in queries for row in session.execute(each).all()}
+
+
+def _closed_at(session: Session, callout_ids: Collection[int]) -> dict[int, datetime]:
+    query = select(Change.record_id, func.max(ChangeSet.at)).join(Change.change_set).group_by(Change.record_id)
+    query = query.where(Change.table_name == Callout.__tablename__, Change.after["state"].as_string() == "closed")
+    queries = (query.where(Change.record_id.in_(some)) for some in batches(callout_ids, 5000))
+    return {key: at for each in queries for key, at in session.execute(each)}

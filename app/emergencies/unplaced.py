@@ -1,0 +1,85 @@
+"""The slopes on which a storm's telegrams give no answer, since their municipality is not known."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from app.core.models import Change, ChangeSet
+from app.core.scope import unscoped
+from app.emergencies.models import Callout, Emergency, WarningReport
+from app.emergencies.storms import began_at
+from app.emergencies.warnings import PLACE, Warnings, ground, place_of
+from app.register.models import Slope
+from importers.prefectures import misplaced
+from rules.municipalities import readings
+from rules.storms import RECORD
+from rules.text import Refusal, Text
+
+SLOPES = select(Slope.id, Slope.code, Slope.name, *PLACE, Slope.longitude).where(Slope.retired_on.is_(None))
+_STILL_OFFERED = timedelta(30)  # a slope that is registered so soon after a telegram is read may have been overlooked
+_LATE = Text(
+    "As it is now registered, it was under the warning. Open its inspection.",
+    "現在の登録内容では、警報の対象区域に該当します。点検の対象にしてください。",
+)
+
+
+def by_office(slopes: Iterable[Any]) -> defaultdict[int | None, list[Any]]:
+    """Groups rows of `SLOPES`."""
+    grouped = defaultdict(list)
+    for slope in slopes:
+        grouped[slope[3]].append(slope)
+    return grouped
+
+
+def not_called(session: Session, event: Emergency, model: Any, ids: Collection[int]) -> dict[int | None, list[Any]]:
+    """Returns by office the slopes that the event has not called out, and that these telegrams should have judged."""
+    history = select(func.max(ChangeSet.at)).select_from(Change).join(Change.change_set)
+    with unscoped(session):  # a telegram's history belongs to no slope
+        read_at = session.scalar(history.where(Change.table_name == model.__tablename__, Change.record_id.in_(ids)))
+    called = select(Callout.slope_id).where(Callout.emergency_id == event.id)
+    known = Slope.registered_on <= (read_at or event.occurred_at).date() + _STILL_OFFERED
+    return by_office(session.execute(SLOPES.where(Slope.id.not_in(called), known).order_by(Slope.code)))
+
+
+def unplaced_in(slopes: list[Any], prefectures: Collection[str], is_there: bool = False) -> list[tuple[Any, Text]]:
+    """Returns those of an office's slopes that have no known municipality and may lie in these prefectures, and why.
+
+    One with no position may lie wherever its office has slopes, and anywhere if none of those is placed.
+    """
+    grounds = {code: ground(code, None) for code in {slope[4] for slope in slopes}}
+    if all(grounds.values()):
+        return []
+    own = {code[:2] for each in grounds.values() for code in each}
+    found = []
+    for slope in (each for each in slopes if not grounds[each[4]]):
+        if slope.latitude is None:
+            may = is_there or not own or not own.isdisjoint(prefectures)
+        else:
+            may = any(not misplaced(f"{each}2010", slope.latitude, slope.longitude) for each in prefectures)
+        try:
+            readings(slope.municipality_code, slope.latitude)
+        except Refusal as refusal:
+            found += [(slope, refusal.text)] * may
+    return found
+
+
+def unanswered_in_storm(session: Session, event: Emergency) -> list[tuple[Any, Text]]:
+    """Returns the slopes on which the storm's telegrams gave no answer, and nobody has since, each with the reason."""
+    if not (reports := session.scalars(select(WarningReport).filter_by(emergency_id=event.id, cancelled=False)).all()):
+        return []
+    slopes = not_called(session, event, WarningReport, [report.id for report in reports])
+    warnings = Warnings(session, None, began_at(session, event))
+    prefectures: defaultdict[int | None, set[str]] = defaultdict(set)
+    for report in reports:
+        least = 1 if report.kind == RECORD else warnings.thresholds(report.office_id)[0]
+        prefectures[report.office_id] |= {area[:2] for area, value in report.areas.items() if value >= least}
+    found = []
+    for office_id, warned in prefectures.items():
+        # Mending a code must not make a warned slope vanish from the board.
+        found += [(row, _LATE) for row in slopes[office_id] if warnings.calls_for(event.id, *place_of(row))]
+        found += unplaced_in(slopes[office_id], warned, is_there=True)
+    return found
