@@ -21,7 +21,7 @@ _QUOTED_OR_COMMENT = re.compile(
 _DEEP_KEY = re.compile(rf"(?:\.[^.=,\n]*+){{{_DEEPEST}}}")
 # These describe a figure and bound it. They are the standard's to set, so an office's copy of them is not read.
 _FIXED = ("en", "ja", "unit", "range", "choices", "whole", "below", "at_most")
-_OUR_PACKS = {
+OUR_PACKS = {
     "standard": Text("Standard rules, edition {version}", "標準ルール第 {version} 版"),
     "railway": Text("Railway rules, edition {version}", "鉄道向けルール第 {version} 版"),
 }
@@ -81,7 +81,7 @@ class Pack:
 def pack_label(title: str) -> Text:
     """Returns a pack's name for people, from the `title` that JSON and signed records hold."""
     name, _, version = title.rpartition(" ")
-    return _OUR_PACKS[name].format(version=version) if name in _OUR_PACKS else Text(title, title)
+    return OUR_PACKS[name].format(version=version) if name in OUR_PACKS else Text(title, title)
 
 
 @cache
@@ -110,6 +110,11 @@ def standard_pack() -> Pack:
         for key, entry in _declarations().items()
     }
     return Pack(header["name"], header["version"], figures)
+
+
+def range_of(key: str) -> tuple[float, float]:
+    low, high = _declarations()[key]["range"]
+    return float(low), float(high)
 
 
 def read_pack(source: str, *, adopted: bool = False) -> Pack:

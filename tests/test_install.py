@@ -37,7 +37,7 @@ def git_url(folder):
     """Of the working tree as it stands, committed or not."""
     git = (shutil.which("git") or lacking("git"), f"--git-dir={folder}", f"--work-tree={ROOT}")
     call(git[0], "init", "--quiet", "--bare", folder)
-    call(*git, "add", *PACKAGES, "pyproject.toml", "README.md", "LICENSE", ".gitignore", cwd=ROOT)
+    call(*git, "add", *PACKAGES, "docs", "pyproject.toml", "README.md", "LICENSE", ".gitignore", cwd=ROOT)
     call(*git, "-c", "user.name=Test", "-c", "user.email=test@example.jp", "commit", "--no-gpg-sign", "-m", "Test")
     return f"git+{folder.as_uri()}"
 
@@ -47,7 +47,8 @@ def test_from_first_start_to_a_rated_slope(source, tmp_path):
     target = tmp_path / "installed"
     offline = ("--no-index", "--no-deps", "--no-build-isolation", "--disable-pip-version-check")
     call(sys.executable, "-m", "pip", "install", *offline, "--target", target, source(tmp_path / "source"))
-    assert files_under(target) == files_under(ROOT)
+    guide = (ROOT / "docs" / "guide-ja.md", *(ROOT / "docs" / "pictures").iterdir())
+    assert files_under(target) == files_under(ROOT) | {"app/help" / path.relative_to(ROOT) for path in guide}
 
     plain = {name: value for name, value in os.environ.items() if not name.startswith("KARTE_")}
     away = {"cwd": tmp_path, "env": {**plain, "PYTHONPATH": str(target), "KARTE_LANG": "ja", "PYTHONUTF8": "1"}}
@@ -66,5 +67,7 @@ def test_from_first_start_to_a_rated_slope(source, tmp_path):
             admin = {"email": "a@example.jp", "password": "correct horse", "again": "correct horse"}
             browser.open(link, urlencode({**admin, "csrf_token": token}).encode()).close()
             assert "健全性調査を実施し" in browser.open(f"{site}/slopes/S-001").read().decode()
+            assert "利用ガイド" in browser.open(f"{site}/help/").read().decode()
+            assert browser.open(f"{site}/help/pictures/home.png").read().startswith(b"\x89PNG")
         finally:
             server.terminate()

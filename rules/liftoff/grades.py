@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rules.pack import Pack
 from rules.tendons import Tendon
-from rules.text import Text
+from rules.text import Text, plain
 
 SCALE = Text("Lift-off grade", "残存引張り力の判定区分")
 SIDES = {"high": Text("high", "過緊張"), "low": Text("low", "低下")}
@@ -80,24 +80,27 @@ class Grading(NamedTuple):
     at_least: bool = False
 
 
-class _Row(NamedTuple):
+class Bound(NamedTuple):
+    """The lower edge of a grade: the pack's figure `key` times `base`."""
+
     grade: Grade
     key: str
     sign: str
     base: str
 
 
-_ROWS = (
-    _Row(Grade("E", "high", "emergency"), "residual.rupture_ratio", "≥", "Tys"),
-    _Row(Grade("D", "high", "measures"), "residual.far_over_ratio", "≥", "Ta"),
-    _Row(Grade("C", "high", "measures"), "residual.over_ratio", ">", "Ta"),
-    _Row(Grade("B", "high", "watch"), "residual.raised_ratio", ">", "max(Td, Pt)"),
-    _Row(Grade("A", None, "sound"), "residual.sound_ratio", ">", "Pt"),
-    _Row(Grade("B", "low", "watch"), "residual.watch_ratio", ">", "Pt"),
-    _Row(Grade("C", "low", "measures"), "residual.working_ratio", ">", "Pt"),
+BOUNDS = (
+    Bound(Grade("E", "high", "emergency"), "residual.rupture_ratio", "≥", "Tys"),
+    Bound(Grade("D", "high", "measures"), "residual.far_over_ratio", "≥", "Ta"),
+    Bound(Grade("C", "high", "measures"), "residual.over_ratio", ">", "Ta"),
+    Bound(Grade("B", "high", "watch"), "residual.raised_ratio", ">", "max(Td, Pt)"),
+    Bound(Grade("A", None, "sound"), "residual.sound_ratio", ">", "Pt"),
+    Bound(Grade("B", "low", "watch"), "residual.watch_ratio", ">", "Pt"),
+    Bound(Grade("C", "low", "measures"), "residual.working_ratio", ">", "Pt"),
 )
+CONFIRMED = "residual.confirmed"
 NOT_WORKING = Grade("D", "low", "not_working")
-GRADES = (*(row.grade for row in _ROWS), NOT_WORKING)  # from the highest load to the lowest
+GRADES = (*(row.grade for row in BOUNDS), NOT_WORKING)  # from the highest load to the lowest
 _NAMES = (
     Text("the lock-off load", "定着時緊張力"),
     Text("the design load", "設計アンカー力"),
@@ -122,7 +125,7 @@ def grade_residual(load_kn: Decimal, limits: Limits, pack: Pack, at_least: bool 
     """
     if load_kn == 0 and not at_least:
         return Grading(NOT_WORKING, Text("No residual load.", "残存引張り力がありません。"))
-    row = next((row for row in _ROWS if _holds(load_kn, row, limits, pack)), None)
+    row = next((row for row in BOUNDS if _holds(load_kn, row, limits, pack)), None)
     grade = row.grade if row else NOT_WORKING
     if at_least and grade.side != "high":
         unknown = Text(
@@ -143,53 +146,64 @@ def grade_bands(limits: Limits, pack: Pack) -> list[Band]:
         return []
     bands: list[Band] = []
     ceiling = None
-    for grade, floor in (*((row.grade, _threshold(row, limits, pack)) for row in _ROWS), (NOT_WORKING, Decimal(0))):
+    for grade, floor in (*((row.grade, _threshold(row, limits, pack)) for row in BOUNDS), (NOT_WORKING, Decimal(0))):
         if floor is not None and (ceiling is None or floor < ceiling):
             bands.append(Band(grade, floor, ceiling))
             ceiling = floor
     return bands[::-1]
 
 
+def band_formula(grade: Grade, pack: Pack) -> str:
+    """Returns a grade's loads P in symbols, such as "0.5 Pt < P ≤ 0.8 Pt"."""
+    place, edges = (
+        GRADES.index(grade),
+        [f"{plain(pack.number(row.key))} {row.base}".removeprefix("1 ") for row in BOUNDS],
+    )
+    lower = [edges[place], "≤" if BOUNDS[place].sign == "≥" else "<"] if place < len(BOUNDS) else []
+    upper = ["<" if BOUNDS[place - 1].sign == "≥" else "≤", edges[place - 1]] if place else []
+    return " ".join([*lower, "P", *upper])
+
+
 def is_confirmed(pack: Pack) -> bool:
-    return pack.word("residual.confirmed") == "yes" or all(pack.figures[row.key].replaced for row in _ROWS)
+    return pack.word(CONFIRMED) == "yes" or all(pack.figures[row.key].replaced for row in BOUNDS)
 
 
 def provenance(pack: Pack) -> Text:
     """To stand beside every grade that is shown or printed."""
     if is_confirmed(pack):
-        keys = ["residual.confirmed"] if pack.word("residual.confirmed") == "yes" else [row.key for row in _ROWS]
+        keys = [CONFIRMED] if pack.word(CONFIRMED) == "yes" else [row.key for row in BOUNDS]
         sources = list(dict.fromkeys(pack.figures[key].source or pack.label for key in keys))
         return Text(
             "The lift-off grade bands are those confirmed or set by the office's rules ({sources}).",
-            "残存引張り力の判定区分は、事務所ルールで確認または設定したものです（{sources}）。",
+            "残存引張り力の判定区分は、事務所で確認または設定したものです（{sources}）。",
         ).format(sources=sources)
     unchecked = Text(
         "The lift-off grade bands are provisional, and have not been checked against their source.{partly}",
         "残存引張り力の判定区分は暫定値です（原典未照合）。{partly}",
     )
     partly = Text(" Some are replaced by the office's rules.", "一部は事務所ルールで変更されています。")
-    return unchecked.format(partly=partly if any(pack.figures[row.key].replaced for row in _ROWS) else "")
+    return unchecked.format(partly=partly if any(pack.figures[row.key].replaced for row in BOUNDS) else "")
 
 
-def _base(row: _Row, limits: Limits) -> Decimal | None:
+def _base(row: Bound, limits: Limits) -> Decimal | None:
     larger = max(filter(None, (limits.design_kn, limits.lockoff_kn)), default=None)
     return {"Tys": limits.yield_kn, "Ta": limits.allowable_kn, "Pt": limits.lockoff_kn}.get(row.base, larger)
 
 
-def _threshold(row: _Row, limits: Limits, pack: Pack) -> Decimal | None:
+def _threshold(row: Bound, limits: Limits, pack: Pack) -> Decimal | None:
     base = _base(row, limits)
     return None if base is None else pack.number(row.key) * base
 
 
-def _holds(load_kn: Decimal, row: _Row, limits: Limits, pack: Pack) -> bool:
+def _holds(load_kn: Decimal, row: Bound, limits: Limits, pack: Pack) -> bool:
     threshold = _threshold(row, limits, pack)
     return threshold is not None and (load_kn >= threshold if row.sign == "≥" else load_kn > threshold)
 
 
-def _arithmetic(load_kn: Decimal, row: _Row | None, limits: Limits, pack: Pack) -> Text:
+def _arithmetic(load_kn: Decimal, row: Bound | None, limits: Limits, pack: Pack) -> Text:
     """A high grade is explained by the threshold that the load passed, a low one by the one that it did not reach."""
     if row is None or row.grade.side == "low":
-        row, sign = _ROWS[_ROWS.index(row) - 1] if row else _ROWS[-1], "≤"
+        row, sign = BOUNDS[BOUNDS.index(row) - 1] if row else BOUNDS[-1], "≤"
     else:
         sign = row.sign
     formula = "{load} kN {sign} {ratio} × {name} = {ratio} × {base} = {threshold} kN"

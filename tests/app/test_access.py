@@ -58,7 +58,10 @@ POSTS = {
 ADMINISTRATION = ("health.", "offices.edit_office", "reminders_admin.", "users.")
 REGISTER = {"office", "route", "slope", "anchor", "rule_pack", "membership"}
 # Paths whose arguments name nothing of an office's.
-OF_NO_OFFICE = ("calculations.",)
+OF_NO_OFFICE = (
+    "calculations.",
+    "help.",
+)
 # Records that are one user's own, and so absent for their colleagues too.
 PERSONAL = (
     "account.revoke",
@@ -108,6 +111,7 @@ def more_records(walker, session, owner):
         "audit.record": {"table": "slope", "record_id": slope.id},
         "bootstrap.static": {"filename": "css/bootstrap.min.css"},
         "calculations.": {"name": "tendon"},
+        "help.picture": {"name": "home.png"},
         "calendar_feed.calendar": {"token": feed.issue(session, owner.user.id)},
         "web.asset": {"owner": "web", "name": "karte.css"},
     }

@@ -1,0 +1,1 @@
+"""Help inside the app: the Japanese guide, and what every scale means."""
