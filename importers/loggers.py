@@ -15,7 +15,8 @@ from importers.logger_rows import LoggerSheet as LoggerSheet
 from importers.logger_rows import reading_in as reading_in
 from importers.logger_times import Times, date_order, fitted, is_about_time, looks_dated, times_named, times_seen
 from importers.names import bare_word, word
-from importers.readings import CHANNELS, LOAD, TEMPERATURE, flagged_channel
+from importers.rainfall import MINUTES, RAIN
+from importers.readings import CHANNELS, GAUGE, LOAD, TEMPERATURE, flagged_channel
 from importers.sheets import Line, Sheet, filled, letter
 from importers.sheets import cell_at as cell_at
 from importers.surroundings import Measure, Surroundings, is_label, is_note
@@ -33,7 +34,8 @@ def _names(column: Any, *more: str) -> frozenset[str]:
 
 
 _SLOPE, _LOGGER, _LONG = _names(SLOPE), _names(CHANNELS.by_key["logger"], "ロガー"), _names(ANCHOR)
-_POINT = _names(WATCH_POINT)
+_POINT, _GAUGE, _RAIN = _names(WATCH_POINT), _names(GAUGE), _names(RAIN)
+_OF_RAIN = _GAUGE | _names(MINUTES)
 _ASIDE = _names(NOTE, "record", "recnbr", "#", "no", "no.", "番号", "回数", "天候", "天気", "計測者")
 
 
@@ -57,7 +59,7 @@ def logger_sheet(sheet: Sheet) -> LoggerSheet | None:
 
 def _heads_a_table(cells: list[Any]) -> bool:
     names = set(map(_heading, cells))
-    return bool(names & _LONG or (names & _SLOPE and names & _POINT))
+    return bool(names & _LONG or (names & _SLOPE and names & _POINT) or (names & _RAIN and names & _OF_RAIN))
 
 
 def _heading(cell: Any) -> str:
@@ -139,9 +141,7 @@ def _wide(sheet: Sheet, head: list[Line], times: Times, start: int, stop: int) -
     fields = [each for each in fields if each.place not in flags and not is_label(each.name)]
     numeric = [_is_reading(cell_at(head[stop][1], each.place)) for each in fields]
     names = [each.name for each in fields]
-    is_rain = all(re.search("降水量|雨量", name) for name in names) or "均質番号" in "".join(
-        names
-    )  # as JMA's files have
+    is_rain = all(re.search("降水量|雨量|^rain", fold(name)) for name in names) or "均質番号" in "".join(names)
     if 2 * sum(numeric) <= len(numeric) or is_rain:
         return None  # some other list with dates
     logger, slope = (_label(head[:start], names) for names in (_LOGGER, _SLOPE))

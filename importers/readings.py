@@ -73,6 +73,14 @@ LOAD = Gauge(
     hint=Text("A blank, NAN or -9999 is a gap.", "空欄・NAN・-9999 は欠測として扱います。"),
 )
 TEMPERATURE = Gauge("temperature_c", Text("Temperature", "温度"), "number", unit="°C", aliases=("気温", "temp"))
+GAUGE = Column(
+    "gauge",
+    Text("Gauge", "雨量局"),
+    "identifier",
+    length=60,
+    aliases=("雨量局名", "雨量計", "雨量観測所", "観測所", "観測所名", "rain gauge"),
+    hint=Text("The name by which slopes know it.", "のり面台帳の「雨量局」と同じ名前にします。"),
+)
 READINGS = Table(
     "readings", Text("Load-cell readings", "荷重計の計測値"), (SLOPE, ANCHOR, MEASURED_AT, LOAD, TEMPERATURE)
 )

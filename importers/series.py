@@ -1,10 +1,10 @@
-"""One anchor's readings as they are collected from a file: checked, packed tightly, and without gaps."""
+"""One instrument's readings as they are collected from a file: checked, packed tightly, and without gaps."""
 
 from array import array
 from datetime import date
 from decimal import Decimal
 from math import isfinite, nan
-from typing import Any
+from typing import Any, NamedTuple
 
 from importers.readings import MOST_KN, SENTINELS, TEMPERATURES_C
 from rules.forecast.moments import DAY_S, midnight_of, moment_of
@@ -18,8 +18,31 @@ def is_gap(value: float) -> bool:
     return value in SENTINELS or not isfinite(value)
 
 
+class Quantity(NamedTuple):
+    """What a series measures, and the range outside which a value cannot be."""
+
+    key: str  # of its column
+    low: float
+    high: float
+    refusal: Text  # with the fields `value` and `high`
+
+
+LOADS = Quantity(
+    "load_kn",
+    0,
+    MOST_KN,
+    Text(
+        "A load must be from 0 to {high} kN, not {value:g}. Check the value, unit and calibration; leave a gap blank.",
+        "荷重の {value:g} kN は 0〜{high} kN の範囲外です。値・単位・校正係数を確認し、欠測なら空欄にしてください。",
+    ),
+)
+
+
 class Series:
-    def __init__(self, today: date) -> None:
+    """`loads` holds the measured values, whatever the quantity."""
+
+    def __init__(self, today: date, quantity: Quantity = LOADS) -> None:
+        self.quantity = quantity
         self.rows, self.seconds, self.loads, self.temperatures = array("i"), array("q"), array("d"), array("d")
         self.gaps = 0
         self.odd_temperatures = 0  # outside what a slope can have, and no sentinel: left out
@@ -40,14 +63,8 @@ class Series:
         if load in SENTINELS or not isfinite(load):
             self.gaps += 1
             return
-        if not 0 <= load <= MOST_KN:
-            message = Text(
-                "A load must be from 0 to {most} kN, not {load:g}. Check the value, unit and calibration; "
-                "leave a gap blank.",
-                "荷重の {load:g} kN は 0〜{most} kN の範囲外です。"
-                "値・単位・校正係数を確認し、欠測なら空欄にしてください。",
-            )
-            raise Refusal(message.format(most=MOST_KN, load=load), "load_kn")
+        if not (quantity := self.quantity).low <= load <= quantity.high:
+            raise Refusal(quantity.refusal.format(high=quantity.high, value=load), quantity.key)
         temperature = nan if temperature_c is None else float(temperature_c)
         if not _COLDEST <= temperature <= _HOTTEST:
             self.odd_temperatures += not is_gap(temperature)
@@ -63,10 +80,17 @@ class Series:
 
         from rules.forecast.days import READING
 
-        order = np.argsort(self.seconds, kind="stable")
-        entries, rows = np.zeros(len(order), READING), np.asarray(self.rows)[order]
-        for name, values in (("second", self.seconds), ("load", self.loads), ("temperature", self.temperatures)):
-            entries[name] = np.asarray(values)[order]
-        again = np.flatnonzero(np.diff(entries["second"]) == 0)
-        clashing = again[entries["load"][again] != entries["load"][again + 1]]
-        return np.delete(entries, again), [(int(rows[at]), int(rows[at + 1])) for at in clashing]
+        entries = np.zeros(len(self), READING)
+        entries["second"], entries["load"], entries["temperature"] = self.seconds, self.loads, self.temperatures
+        return self.distinct(entries, "load", np.arange(len(self)))
+
+    def distinct(self, entries: Any, field: str, places: Any) -> tuple[Any, list[tuple[int, int]]]:
+        """Returns the entries at `places` in order, one a moment, and the pairs of rows that differ in `field`."""
+        import numpy as np
+
+        order = places[np.argsort(entries["second"][places], kind="stable")]
+        entries = entries[order]
+        if not len(again := np.flatnonzero(entries["second"][1:] == entries["second"][:-1])):
+            return entries, []
+        clashing = again[entries[field][again] != entries[field][again + 1]]
+        return np.delete(entries, again), [(self.rows[order[at]], self.rows[order[at + 1]]) for at in clashing]

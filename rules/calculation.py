@@ -33,6 +33,7 @@ class Input:
     choices: Mapping[str, Text] = field(default_factory=dict)
     fields: tuple["Input", ...] = ()
     positional: bool = False  # a row may also be a list of its fields in order, as a point is [x, y]
+    gaps: bool = False  # a list of numbers may hold null, which arrives as None
 
     def named(self, row: Any) -> Any:
         """A row as an object, whichever way it was given."""
@@ -185,7 +186,10 @@ def _items(declared: Input, value: Any, place: str) -> list[Any]:
         raise refuse(place, cure.format(most=MAX_ITEMS), declared.label)
     if declared.kind == "rows":
         return [_row(declared, declared.named(row), f"{place}[{index}]") for index, row in enumerate(value, 1)]
-    return [_number(declared, item, f"{place}[{index}]") for index, item in enumerate(value, 1)]
+    return [
+        None if item is None and declared.gaps else _number(declared, item, f"{place}[{index}]")
+        for index, item in enumerate(value, 1)
+    ]
 
 
 def _row(declared: Input, row: Any, place: str) -> dict[str, Any]:

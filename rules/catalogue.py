@@ -16,6 +16,7 @@ _TOPICS = {
     "loadtests": Text("Load tests", "アンカー試験"),
     "liftoff": Text("Lift-off and residual load", "リフトオフ試験・残存引張り力"),
     "forecast": Text("Forecasts of load", "荷重の予測"),
+    "rain": Text("Rain", "降雨"),
 }
 _OTHER = Text("Other", "その他")
 

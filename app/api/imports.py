@@ -30,7 +30,8 @@ _UNEVEN = Text(
     "Other rows have this key. Give it in every row, or send these rows separately.",
     "ほかの行にある項目がありません。すべての行に指定するか、分けて送ってください。",
 )
-_POSTED = ("slopes", "anchors", "inspections", "liftoff", "readings", "diagnoses", "examinations", "countermeasures")
+_SERIES = ("readings", "rainfall")  # in which a key that is left out clears nothing
+_POSTED = ("slopes", "anchors", "inspections", "liftoff", *_SERIES, "diagnoses", "examinations", "countermeasures")
 _COUNTS = dict.fromkeys(("created", "updated", "unchanged"), INTEGER)
 SCHEMAS = {
     "Imported": record(batch=nullable(INTEGER), **_COUNTS, problems=list_of(ref("Problem")), notes=list_of(TEXT))
@@ -116,7 +117,7 @@ def _read_row(
         try:
             if column.key not in row and column.required:
                 raise malformed(Text("This key is needed.", "この項目は必須です。"), place + column.key)
-            if column.key not in row and table.name != "readings":
+            if column.key not in row and table.name not in _SERIES:
                 raise Refusal(_UNEVEN, place + column.key)
             values[column.key] = read_json_value(column, row.get(column.key), place + column.key)
         except Refusal as refusal:

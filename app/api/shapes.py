@@ -95,6 +95,7 @@ def _of_input(declared: Input) -> Schema:
     number = {**(INTEGER if declared.kind == "integer" else NUMBER), **_range(declared)}
     if declared.kind in ("numbers", "rows"):
         item = number if declared.kind == "numbers" else of_inputs(declared.fields)
+        item = nullable(item) if declared.gaps else item
         if declared.positional:
             in_order = list(item["properties"].values())
             as_list = {"type": "array", "prefixItems": in_order, "minItems": len(in_order), "maxItems": len(in_order)}

@@ -49,7 +49,7 @@ def input_words(declared: Input, value: Any) -> Text:
     if declared.kind == "choice":
         return declared.choices[str(value)]
     if declared.kind == "numbers":
-        return verbatim(", ".join(map(plain, value)))
+        return verbatim(", ".join("—" if each is None else plain(each) for each in value))
     return verbatim(value if isinstance(value, str) else plain(value))
 
 

@@ -44,7 +44,8 @@ def slopes_in_order(session: Session, query: Select[Any] | None = None) -> list[
 
 
 def whole(session: Session, kind: TableKind, slope_ids: Sequence[int]) -> ExportSelection:
-    rows = (row for batch in batches(slope_ids, _SLOPES_AT_ONCE) for row in kind.export(session, batch))
+    groups = [slope_ids] if kind.is_shared else batches(slope_ids, _SLOPES_AT_ONCE)
+    rows = (row for batch in groups for row in kind.export(session, batch))
     marks = [EXPORT_MARK] * (EXPORT_MARK.key in columns_of(kind.table))
     columns = [each for each in kind.table.columns if actor_of(session).sees_money or not each.is_money]
     return ExportSelection(kind.table.title, (*columns, *marks), rows)

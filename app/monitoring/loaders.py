@@ -1,79 +1,36 @@
 """The `readings` table, and the last step that logger files share with it."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Mapping
 
 from sqlalchemy.orm import Session
 
 from app.core import clock
+from app.imports.series_rows import Gathered, Report, gather, report_gaps, reporter
 from app.monitoring.readings import write
 from app.register.models import Anchor
 from app.register.tables import ImportContext, Prepared
-from importers.rows import Problem, Row, TableRows
+from importers.rows import Row, TableRows
 from importers.series import Series
 from rules.forecast.moments import second_of
-from rules.text import Refusal, Text
-
-Level = Literal["error", "warning", "question"]
-# Takes the level, the message, and the row's number and the column's key where there is one cell to name.
-Report = Callable[[Level, Text, int | None, str], None]
-MOST_PROBLEMS = 200
-
-
-@dataclass
-class _Gathered:
-    series: dict[tuple[str, str], tuple[Row, Series]] = field(default_factory=dict)  # with the first row of each
-    problems: list[Problem] = field(default_factory=list)
-    stopped: bool = False
+from rules.text import Text
 
 
 def prepare_readings(session: Session, rows: TableRows) -> Prepared:
-    """Packs the rows by the slope and anchor that they name, so that they need not be held."""
-    gathered, today = _Gathered(), clock.today()
-    for row in rows.rows:
+    def add(series: Series, row: Row) -> None:
         values = row.values
-        if (known := gathered.series.get(names := (values["slope"], values["anchor"]))) is None:
-            known = gathered.series[names] = row, Series(today)
-        try:
-            known[1].add(row.number, second_of(values["measured_at"]), values["load_kn"], values.get("temperature_c"))
-        except Refusal as refusal:
-            gathered.problems.append(rows.problem("error", refusal.text, row, refusal.field or "load_kn"))
-        if len(gathered.problems) + len(rows.left_out) >= MOST_PROBLEMS:
-            report_stop(_reporter(gathered.problems, rows), row.number)
-            gathered.stopped = True
-            break
+        series.add(row.number, second_of(values["measured_at"]), values["load_kn"], values.get("temperature_c"))
+
+    gathered = gather(rows, ("slope", "anchor"), lambda: Series(clock.today()), add)
     return Prepared({id(rows): gathered}, {code for code, _ in gathered.series})
 
 
 def load_readings(loading: ImportContext, rows: TableRows) -> None:
-    gathered: _Gathered = loading.prepared.pop(id(rows))
+    gathered: Gathered[Series] = loading.prepared.pop(id(rows))
     loading.problems.extend(gathered.problems)
     placed = ((loading.anchor_ids(rows, row), series) for row, series in gathered.series.values())
     collected = {ids[1]: series for ids, series in placed if ids}
     if not gathered.stopped:
-        keep(loading, collected, _reporter(loading.problems, rows), rows.file, "temperature_c" in rows.keys)
-
-
-def _reporter(problems: list[Problem], rows: TableRows) -> Report:
-    def report(level: Level, message: Text, number: int | None, key: str) -> None:
-        cell = None if number is None else rows.cell(Row(number, {}), key)
-        problems.append(problem_of(level, message, rows.file, rows.sheet, cell))
-
-    return report
-
-
-def problem_of(level: Level, message: Text, file: str, sheet: str | None, cell: str | None) -> Problem:
-    return Problem("error" if level == "error" else "warning", message, file, sheet, cell, level == "question")
-
-
-def report_stop(report: Report, number: int) -> None:
-    """Reports that reading stopped at this row because of too many errors."""
-    message = Text(
-        "Reading stopped at row {number}. Mend the errors above, then import again.",
-        "エラーが多いため {number} 行目で読み取りを中止しました。上記を修正して、もう一度取り込んでください。",
-    )
-    report("error", message.format(number=number), None, "")
+        keep(loading, collected, reporter(loading.problems, rows), rows.file, "temperature_c" in rows.keys)
 
 
 def keep(
@@ -101,15 +58,10 @@ def keep(
             if question.text not in asked:
                 asked.add(question.text)
                 report("question", question.text, _row_of(series, question.field), question.field or "")
-        for doubt in _doubts(anchor, series, merged.reloaded):
+        for doubt in _doubts(anchor, series, merged.revalued):
             named = Text("Anchor {number} of {code}: {doubt}", "{code} のアンカー {number}：{doubt}")
             report("warning", named.format(number=anchor.number, code=anchor.slope.code, doubt=doubt), None, "")
-    if gaps := sum(series.gaps for series in collected.values()):
-        note = Text(
-            "{file}: {gaps:,} values are gaps (blank, NAN or a sentinel) and are left out.",
-            "{file}：欠測（空欄・NAN・-9999 など）の {gaps:,} 件は取り込みません。",
-        )
-        loading.notes.append(note.format(file=file, gaps=gaps))
+    report_gaps(loading, file, collected.values())
 
 
 def _row_of(series: Series, key: str | None) -> int:

@@ -7,8 +7,9 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.core import clock
+from app.imports.series_rows import MOST_PROBLEMS, Level, problem_of, report_stop
 from app.monitoring.channel_mappings import ChannelMapping, HeaderFault, mappings_of, slope_named_by
-from app.monitoring.loaders import MOST_PROBLEMS, Level, keep, problem_of, report_stop
+from app.monitoring.loaders import keep
 from app.register.lookup import known_slope
 from app.register.models import Anchor, Slope
 from app.register.tables import ImportContext, Prepared

@@ -5,36 +5,20 @@ import sqlalchemy as sa
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.records import STARTS_EMPTY, Base, OfSlope, Reach, Recorded, UniqueKey, refers_to
+from app.core.records import STARTS_EMPTY, Base, OfSlope, Reach, Recorded, UniqueKey
+from app.core.series_tables import series_tables
 from app.register.models import Anchor
 from importers.columns import Column
 from importers.readings import CHANNELS
 from rules.forecast.outlook import Outlook
 from rules.text import Text
 
-# Readings are too many for a history each, so a row names the change set that wrote it. These two tables are bare,
-# and so unscoped: reach them only with the id of an anchor that was found through the ORM.
-READING = sa.Table(
+LOADS = series_tables(
     "reading",
-    Base.metadata,
-    sa.Column("anchor_id", sa.Integer, primary_key=True, autoincrement=False, info=refers_to("anchor")),
-    sa.Column("second", sa.BigInteger, primary_key=True),  # since 1970-01-01 00:00 on Japan's clock
-    sa.Column("load_kn", sa.Double, nullable=False),
-    sa.Column("temperature_c", sa.Double),
-    sa.Column("change_set_id", sa.Integer, nullable=False, info=refers_to("change_set")),
-    sqlite_with_rowid=False,
-    info=STARTS_EMPTY,
+    "anchor",
+    {"load": sa.Column("load_kn", sa.Double, nullable=False), "temperature": sa.Column("temperature_c", sa.Double)},
 )
-REPLACED = sa.Table(
-    "replaced_reading",
-    Base.metadata,
-    sa.Column("replaced_by", sa.Integer, primary_key=True, autoincrement=False, info=refers_to("change_set")),
-    *(
-        sa.Column(each.name, each.type, primary_key=each.primary_key, nullable=each.nullable, info=each.info)
-        for each in READING.c
-    ),
-    info=STARTS_EMPTY,
-)
+READING, REPLACED = LOADS.current, LOADS.replaced
 
 
 class OfAnchor(OfSlope):

@@ -8,14 +8,13 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.core.history import Changes
-from app.monitoring.models import READING, REPLACED, Delivery, Digest
+from app.monitoring.models import READING, Delivery, Digest
 from app.register.models import Anchor, Slope
 from rules.forecast.moments import moment_of
 from rules.maintenance.sampling import natural_order
-from rules.text import Refusal, Text
 
 if TYPE_CHECKING:
-    from app.monitoring.store import MergeResult
+    from app.core.series import Merged
 
 MOST_PER_PAGE = 10_000
 
@@ -26,12 +25,11 @@ class Reading(NamedTuple):
     temperature_c: float | None
 
 
-def write(
-    changes: Changes, ids: tuple[int, int], entries: Any, origin: str | None, temperatures: bool
-) -> "MergeResult":
-    from app.monitoring.store import MergeResult, merge
+def write(changes: Changes, ids: tuple[int, int], entries: Any, origin: str | None, temperatures: bool) -> "Merged":
+    from app.core.series import Merged
+    from app.monitoring.store import merge
 
-    return merge(changes, ids, entries, origin, temperatures) if len(entries) else MergeResult(0, 0, 0)
+    return merge(changes, ids, entries, origin, temperatures) if len(entries) else Merged(0, 0, 0, 0, entries)
 
 
 def export_readings(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:
@@ -42,16 +40,7 @@ def export_readings(session: Session, slope_ids: Sequence[int]) -> Iterator[dict
 
 
 def undo_readings(changes: Changes, change_set_id: int) -> None:
-    session = changes.session
-    deliveries = session.scalars(select(Delivery).where(Delivery.change_set_id == change_set_id)).all()
-    replacing = select(REPLACED.c.replaced_by).where(REPLACED.c.change_set_id == change_set_id)
-    if deliveries and (later := session.scalar(replacing.limit(1))):
-        message = Text(
-            "Change {later} has replaced some of this import's readings. Undo that first.",
-            "この取込の計測値の一部は、取込 {later} で上書きされています。先にそちらを取り消してください。",
-        )
-        raise Refusal(message.format(later=later))
-    for delivery in deliveries:
+    for delivery in changes.session.scalars(select(Delivery).where(Delivery.change_set_id == change_set_id)).all():
         from app.monitoring.store import take_back
 
         take_back(changes, delivery)

@@ -211,6 +211,7 @@ class TableKind:
     prepare: Callable[[Session, TableRows], Prepared] | None = None
     needs_rows: bool = True  # False where `prepare` takes all that it needs from them, as they are read
     plans: bool = False  # a long table is worth a rehearsal, with the tables before it, before the lock is taken
+    is_shared: bool = False  # several slopes may share a row, so `export` is given all of them at once
 
 
 @dataclass(frozen=True)

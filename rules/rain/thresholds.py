@@ -1,0 +1,51 @@
+"""Rules that call for an inspection. Each holds when all its limits are reached, and any one rule is enough."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from rules.rain.indices import FIGURES, Figures
+from rules.text import Text, plain
+
+Limits = tuple[tuple[str, float], ...]  # keys of FIGURES, each with its limit in mm
+
+
+class Spell(NamedTuple):
+    """A time in which rules held, with short lulls."""
+
+    first: Figures
+    limits: Limits  # of the rule that held first
+    last_second: int
+
+    @property
+    def words(self) -> Text:
+        part = Text("{name} {value} (limit {limit} mm)", "{name} {value}（管理値 {limit} mm）")
+        reached = [
+            part.format(name=FIGURES[key], value=self.first.spelled(key), limit=plain(mm)) for key, mm in self.limits
+        ]
+        return Text("{reached}", "{reached}").format(reached=reached)
+
+
+def holds(limits: Limits, figures: Figures) -> bool:
+    return bool(limits) and all(figures.value(key) >= mm for key, mm in limits)
+
+
+def spells(rules: Sequence[Limits], series: Iterable[Figures], lull_s: int) -> list[Spell]:
+    """Returns the times in which any rule held. Those that are at most `lull_s` apart are one storm."""
+    found: list[Spell] = []
+    for figures in series:
+        extend_spells(found, rules, figures, lull_s)
+    return found
+
+
+def extend_spells(found: list[Spell], rules: Sequence[Limits], figures: Figures, lull_s: int) -> None:
+    """Takes one more moment into the spells that have been found so far."""
+    if limits := next((each for each in rules if holds(each, figures)), None):
+        if found and figures.second - found[-1].last_second <= lull_s:
+            found[-1] = found[-1]._replace(last_second=figures.second)
+        else:
+            found.append(Spell(figures, limits, figures.second))
+
+
+def spelled(limits: Limits) -> Text:
+    parts = [Text("{name} {mm} mm", "{name} {mm} mm").format(name=FIGURES[key], mm=plain(mm)) for key, mm in limits]
+    return Text(" and ".join(part.en for part in parts), " かつ ".join(part.ja for part in parts))
