@@ -164,9 +164,12 @@ SLOPES = Table(
             "municipality_code",
             Text("Municipality code", "市区町村コード"),
             "identifier",
-            length=6,
+            length=40,
             aliases=("全国地方公共団体コード", "市町村コード", "地方公共団体コード", "自治体コード"),
-            hint=Text("Five digits, or six with the check digit.", "5桁、または検査数字付きの6桁です。"),
+            hint=Text(
+                "Its name, five digits, or six with the check digit.",
+                "市区町村名か、5桁（検査数字付きは6桁）のコードです。",
+            ),
         ),
         *(Column(code, label, "flag") for code, label in SITE_CONDITIONS.items()),
         Column(

@@ -1,22 +1,34 @@
-"""Municipality codes (JIS X 0402) as registers spell them. The first two digits are the prefecture."""
+"""Municipality codes (JIS X 0402) and names, as registers spell them. The first two digits are the prefecture."""
 
+import re
+import unicodedata
+from collections import defaultdict
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import NamedTuple
 
 from rules.text import Refusal, Text
 
-# The twenty designated cities, and Tokyo's special wards as a whole. A city's wards follow its own code.
-_CITIES = (
-    *("01100", "04100", "11100", "12100", "13100", "14100", "14130", "14150", "15100", "22100", "22130"),
-    *("23100", "26100", "27100", "27140", "28100", "33100", "34100", "40100", "40130", "43100"),
-)
-# Hamamatsu's seven wards became three in 2024: pairs of an old and a new one that share ground.
-_REDRAWN = (
-    *((old, "22138") for old in ("22131", "22132", "22133", "22134", "22135")),
-    ("22135", "22139"),
-    ("22136", "22139"),
-    ("22137", "22140"),
-)
+_SMALL_KE = str.maketrans("ヶヵ", "ケケ")
+
+
+class Municipality(NamedTuple):
+    prefecture: str
+    name: str  # a town's with its district, and a ward's with its city
+    heirs: tuple[str, ...]  # of a former code: those that took its ground
+
+    @property
+    def title(self) -> str:
+        return self.prefecture + self.name
+
+
+@cache
+def municipalities() -> dict[str, Municipality]:
+    """Every municipality, ward and designated city, by five-digit code."""
+    lines = files("rules").joinpath("municipalities.txt").read_text("utf-8").splitlines()
+    rows = (line.split() for line in lines if not line.startswith("#"))
+    return {code: Municipality(prefecture, name, tuple(heirs)) for code, prefecture, name, *heirs in rows}
 
 
 def check_digit(code: str) -> str:
@@ -41,16 +53,105 @@ def readings(spelled: str | None, latitude: Decimal | None) -> tuple[str, ...]:
     return found[1:] if latitude > (40 if spelled[0] == "1" else Decimal("37.5")) else found[:1]
 
 
+def listed_readings(spelled: str | None, latitude: Decimal | None) -> tuple[str, ...]:
+    """Those of the `readings` that are on the list of municipalities. A Refusal says why there is none."""
+    found = readings(spelled, latitude)
+    if listed := tuple(code for code in found if code in municipalities()):
+        return listed
+    message = Text(
+        "{code} is not on the list of municipalities. It may be mistyped, or from before a merger.",
+        "{code} は市区町村コードの一覧にありません。誤記か、合併前のコードの可能性があります。",
+    )
+    raise Refusal(message.format(code=spelled))
+
+
+def doubt_about(spelled: str | None, latitude: Decimal | None) -> Text | None:
+    """Why a slope with this code cannot be placed, if it cannot."""
+    try:
+        listed_readings(spelled, latitude)
+    except Refusal as refusal:
+        return refusal.text
+    return None
+
+
+def with_name(spelled: str | None, latitude: Decimal | None = None) -> str | None:
+    """Returns 山梨県大月市(19206) for a code, or the code alone where it names no one municipality."""
+    if doubt_about(spelled, latitude) or len(codes := listed_readings(spelled, latitude)) > 1:
+        return spelled
+    return f"{municipalities()[codes[0]].title}({spelled})"
+
+
+@cache
+def choices() -> list[str]:
+    """What a form offers, each as `code_in` reads it."""
+    return [f"{each.title}({code})" for code, each in municipalities().items() if not each.heirs]
+
+
+def code_in(typed: str) -> str:
+    """Returns the code, given as such, as a name with or without its prefecture and district, or as both."""
+    if re.fullmatch("[0-9]{4,6}", typed):
+        return typed
+    plain = _plain(typed)
+    name, spelled = found.groups() if (found := re.fullmatch(r"(.+)\(([0-9]{4,6})\)", plain)) else (plain, "")
+    codes = _by_name().get(name, [])
+    if not set(codes).isdisjoint(_readings(spelled)):
+        return spelled
+    codes = [code for code in codes if not municipalities()[code].heirs] or codes  # a present ward before a former
+    if len(codes) == 1 and not spelled:
+        return codes[0]
+    if codes:
+        message = Text(
+            "{typed} is not clear. Choose among: {names}.", "{typed} を特定できません。次から選んでください：{names}。"
+        )
+        raise Refusal(message.format(typed=typed, names=[with_name(code) for code in codes]), "municipality_code")
+    message = Text(
+        "No municipality is called {typed}. Give its name, or its code: five digits, or six with its check digit.",
+        "{typed} という市区町村はありません。市区町村名か、5桁（検査数字付きは6桁）のコードを記入してください。",
+    )
+    raise Refusal(message.format(typed=typed), "municipality_code")
+
+
 def overlapping(code: str) -> set[str]:
     """The codes by which a register may know ground that lies in this municipality."""
-    found = {code, *(other for pair in _REDRAWN if code in pair for other in pair)}
-    if code in _CITIES:
+    found = {code, *_redrawn().get(code, ())}
+    if code in _cities():
         return found | {ward for number in range(101, 200) if _city(ward := f"{code[:2]}{number}") == code}
     return found | set(filter(None, [_city(code)]))
 
 
 def _city(ward: str) -> str | None:
-    return max((city for city in _CITIES if city[:3] == ward[:3] and city <= ward), default=None)
+    return max((city for city in _cities() if city[:3] == ward[:3] and city <= ward), default=None)
+
+
+@cache
+def _cities() -> frozenset[str]:
+    """The designated cities, and Tokyo's special wards as a whole. A city's wards follow its own code."""
+    return frozenset(code for code, each in municipalities().items() if code[2] == "1" and each.name[-1] != "区")
+
+
+@cache
+def _redrawn() -> dict[str, set[str]]:
+    """The former and present codes that share ground, each way round."""
+    shared = defaultdict(set)
+    for code, each in municipalities().items():
+        for heir in each.heirs:
+            shared[code].add(heir)
+            shared[heir].add(code)
+    return dict(shared)
+
+
+@cache
+def _by_name() -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for code, each in municipalities().items():
+        short = re.sub("^(.+?郡|三宅島|八丈島)(?=.+[町村]$)", "", each.name)
+        for name in {_plain(start + end) for start in ("", each.prefecture) for end in (each.name, short)}:
+            found.setdefault(name, []).append(code)
+    return found
+
+
+def _plain(name: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", name).split()).translate(_SMALL_KE)
 
 
 @lru_cache(maxsize=8192)

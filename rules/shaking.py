@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
-from rules.municipalities import overlapping, readings
+from rules.municipalities import listed_readings, overlapping, readings
 from rules.text import Refusal, Text
 
 LEVELS = ("1", "2", "3", "4", "5-", "5+", "6-", "6+", "7")
@@ -45,6 +45,8 @@ class Shaking:
     def at(self, code: str | None, latitude: Decimal | None, threshold: str) -> str | None:
         """None where the report does not list it. A Refusal says why the slope cannot be judged."""
         codes = readings(code, latitude)
+        if self._known.keys().isdisjoint(codes):  # a code that the report has is good, though newer than our list
+            codes = listed_readings(code, latitude)
         found = [self._known.get(each) for each in codes]
         if reaches(found[0], threshold) != reaches(found[-1], threshold):
             message = Text(

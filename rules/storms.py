@@ -68,15 +68,14 @@ def ground_of(codes: Iterable[str]) -> frozenset[str]:
     return frozenset(each for code in codes for each in overlapping(code))
 
 
-def steps_of(reports: Iterable[Report], ground: Collection[str]) -> list[Step]:
-    """Returns a place's level through time. Where a town is split, the worst of its parts counts."""
+def steps_of(reports: Iterable[Report]) -> list[Step]:
+    """Returns a place's level through time, from reports that are cut down to its areas. The worst of those counts."""
     levels: dict[tuple[str, str], int] = {}
     alerted: dict[str, datetime] = {}
     steps = []
     # Of two reports of one moment, the worse comes last and so stands.
     for report in sorted(reports, key=lambda each: (each.at, each.issued_at, sum(each.areas.values()), each.kind)):
-        if not (own := {area: value for area, value in report.areas.items() if area[:5] in ground}):
-            continue
+        own = report.areas
         for area, value in own.items() if report.kind in WITH_LEVELS else ():
             if report.kind == RELEASE:
                 levels = {key: level for key, level in levels.items() if key[1] != area}

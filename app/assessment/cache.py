@@ -17,6 +17,7 @@ from sqlalchemy.orm import Session
 
 from app.assessment.anchor_results import forget_anchors, forget_slopes
 from app.assessment.failures import reassess_apart
+from app.assessment.pipeline import restate_emergencies
 from app.core import clock
 from app.core.bulk import batches
 from app.core.features import ROOT
@@ -45,7 +46,9 @@ def refresh(
 
 def refresh_touched(changes: Changes) -> None:
     _forget(changes.session, changes.reached)
-    refresh(changes.session, changes.touched, changes.id, is_write=True)
+    with unscoped(changes.session):
+        done = restate_emergencies(changes.session, changes.tasks_only, changes.id)
+    refresh(changes.session, changes.touched - done, changes.id, is_write=True)
 
 
 def refresh_after_commit(changes: Changes, reached: Reached) -> None:

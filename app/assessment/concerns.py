@@ -80,7 +80,7 @@ def follow_up_slopes(
             takeover_on=slope.register.takeover_on,
             earlier=earlier[key],
         )
-        found = follow_up([*raised[key], *_of_emergencies(dues)], now)
+        found = follow_up([*raised[key], *emergency_concerns(dues)], now)
         days = [*ageing[key], *(each.review_on for each in decisions[key] if each.review_on)]
         yield Outcome(slope, found, dues | found.tasks, min((day for day in days if day > today), default=None))
 
@@ -107,7 +107,7 @@ def _of_slope(slope: JudgedSlope) -> Iterator[Concern | None]:
     yield slopes.from_uninspected(unseen, total if serving else 0, since)
 
 
-def _of_emergencies(dues: Mapping[str, Due]) -> Iterator[Concern]:
+def emergency_concerns(dues: Mapping[str, Due]) -> Iterator[Concern]:
     for key, due in dues.items():
         if due.kind == "emergency":
             message, path = _EMERGENCY.format(why=due.why), models.task_path(key)

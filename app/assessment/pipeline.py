@@ -14,6 +14,7 @@ from sqlalchemy.orm import Session
 from app.assessment.anchor_results import AnchorResult, read_results
 from app.assessment.cohorts import JudgedSlope, judge_slopes
 from app.assessment.concerns import follow_up_slopes, judged_concerns
+from app.assessment.emergency_tasks import store_emergencies
 from app.assessment.evidence import Evidence, Histories, grouped, read_slopes
 from app.assessment.store import costly_results, store, store_measured
 from app.diagnoses.concerns import diagnosis_concerns
@@ -25,7 +26,7 @@ from app.liftoff.results import LiftoffResult, latest_residuals, results_of
 from app.loadtests.results import load_test_concerns
 from app.monitoring.concerns import review_loads
 from app.monitoring.load_history import failure_events, logged_loads, read_faults, without_faulty
-from app.register.lookup import rows_of_slopes
+from app.register.lookup import batches, rows_of_slopes
 from app.register.models import Anchor
 from app.register.packs import packs
 from app.stability.concerns import stability_concerns
@@ -128,6 +129,14 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
     outcomes = follow_up_slopes(session, judged, concerns, tasks, works_by_slope(works), conclusions, silent_days)
     store(session, slope_ids, list(outcomes), change_set_id)
     store_measured(session, slope_ids, start.known, results, loads.forecasts)
+
+
+def restate_emergencies(session: Session, slope_ids: Collection[int], change_set_id: int) -> set[int]:
+    """Stores the emergency inspections of slopes on which nothing else has changed. Returns those that need no more."""
+    done: set[int] = set()
+    for batch in batches(sorted(slope_ids), 10_000):
+        done |= store_emergencies(session, batch, emergency_tasks(session, batch), change_set_id)
+    return done
 
 
 def residuals(session: Session, slope_ids: Sequence[int]) -> dict[int, Any]:

@@ -55,7 +55,7 @@ def store(
     A slope among `slope_ids` that has no outcome is voided, and loses all that was derived for it.
     """
     _store_summaries(session, outcomes, change_set_id)
-    concerns = [_concern(each.judged.slope_id, state) for each in outcomes for state in each.concerns.states]
+    concerns = [concern_row(each.judged.slope_id, state) for each in outcomes for state in each.concerns.states]
     tasks = [
         {"slope_id": each.judged.slope_id, "key": key, **due._asdict(), "path": task_path(key)}
         for each in outcomes
@@ -71,7 +71,7 @@ def store_unassessed(session: Session, slope_id: int, concern: Concern, retry_on
     slopes, anchors, concerns = (Base.metadata.tables[name] for name in ("slope", "anchor", "concern"))
     connection, unknown = session.connection(), Condition.UNKNOWN
     others = select(concerns).where(concerns.c.slope_id == slope_id, concerns.c.key != concern.key)
-    added = _concern(slope_id, ConcernState(concern, unknown, unknown, step=CAUSES[concern.cause].step))
+    added = concern_row(slope_id, ConcernState(concern, unknown, unknown, step=CAUSES[concern.cause].step))
     rows = [added, *({key: row._mapping[key] for key in added} for row in connection.execute(others.order_by("id")))]
     replace_rows(session, "concern", [slope_id], sorted(rows, key=lambda row: Condition(row["level"]).rank))
     better, own = [each.value for each in Condition if each.rank > unknown.rank], slopes.c.id == slope_id
@@ -121,7 +121,7 @@ def store_measured(
         insert_columns(connection, table, {key: [row[key] for row in forecasts] for key in forecasts[0]})
 
 
-def _concern(slope_id: int, state: ConcernState) -> dict[str, Any]:
+def concern_row(slope_id: int, state: ConcernState) -> dict[str, Any]:
     concern = state.concern
     return {
         "slope_id": slope_id,

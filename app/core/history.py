@@ -1,5 +1,6 @@
 """The only way to write a record: under one change set, with its values before and after."""
 
+import json
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager, nullcontext
@@ -72,6 +73,7 @@ class Changes:
         self.id = change_set_id
         self.reason = reason
         self.reached: dict[int, set[int] | None] = {}  # by slope id, the anchors to assess again; None for all
+        self.tasks_only: set[int] = set()  # those of them where only the emergency inspections can have changed
         self.count = 0
         self.models: set[type[Recorded]] = set()  # those of which single records were written
         self.questions: list[Question] = []
@@ -83,11 +85,19 @@ class Changes:
 
     def touch(self, slope_id: int, anchor_ids: Iterable[int] | None = None) -> None:
         """Have the slope assessed again, with these of its anchors or all. Data that has no history needs this call."""
+        self.tasks_only.discard(slope_id)
         known = self.reached.setdefault(slope_id, set())
         if anchor_ids is None:
             self.reached[slope_id] = None
         elif known is not None:
             known.update(anchor_ids)
+
+    def touch_emergency_tasks(self, slope_ids: Iterable[int]) -> None:
+        """Have these slopes' emergency inspections worked out again, which is far quicker than assessing them."""
+        for slope_id in slope_ids:
+            if slope_id not in self.reached:
+                self.reached[slope_id] = set()
+                self.tasks_only.add(slope_id)
 
     def question(self, text: Text, field: str | None = None, anchor_id: int | None = None) -> None:
         """Notes a doubt about a value, without stopping the write.
@@ -172,6 +182,26 @@ class Changes:
             self.session.expire_all()
         return len(entries)
 
+    def update_alike(
+        self, model: type[Recorded], slopes: Mapping[int, int], before: Values, after: Values, origin: str | None
+    ) -> None:
+        """Gives the same new values to records that had the same old ones. `slopes` has their slopes' ids by theirs."""
+        name, connection = model.__tablename__, self.session.connection()
+        table = Base.metadata.tables[name]
+        with recording(self.session):
+            for some in batches(slopes, 5000):
+                connection.execute(
+                    table.update().where(table.c.id.in_(some)).values(version=table.c.version + 1, **after)
+                )
+        shown = [json.dumps({key: for_history(name, key, each[key]) for key in after}) for each in (before, after)]
+        entries = ((self.id, slope_id, name, key, *shown, origin) for key, slope_id in slopes.items())
+        keys = ("change_set_id", "slope_id", "table_name", "record_id", "before", "after", "origin")
+        insert_rows(connection, history_table(connection, Change.__tablename__), keys, entries)
+        for slope_id in slopes.values():
+            self._reach(model, slope_id, {}, before)
+        self.count += len(slopes)
+        self.session.expire_all()
+
     def settle(self) -> None:
         """Bring what is derived up to date, as a commit does."""
         self.session.flush()
@@ -227,7 +257,9 @@ class Changes:
     def _reach(self, model: type[Recorded], slope_id: int | None, owner: Values, before: Values | None) -> None:
         if slope_id is None:
             return
-        if model.reach is Reach.OWN_ANCHOR and "anchor_id" in owner:
+        if model.reach is Reach.EMERGENCY_TASKS:
+            self.touch_emergency_tasks((slope_id,))
+        elif model.reach is Reach.OWN_ANCHOR and "anchor_id" in owner:
             self.touch(slope_id, filter(None, (owner["anchor_id"], (before or {}).get("anchor_id"))))
         else:
             reaches_none = model.reach is Reach.NO_ANCHOR or (model.reach is Reach.ALL_IF_CHANGED and before is None)

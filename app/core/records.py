@@ -72,6 +72,7 @@ class Base(DeclarativeBase):
 class Reach(Enum):
     """Which of its slope's anchors must be assessed again when a record is written. The slope itself always is."""
 
+    EMERGENCY_TASKS = auto()  # none, and of the slope only its emergency inspections
     NO_ANCHOR = auto()
     OWN_ANCHOR = auto()
     ALL_IF_CHANGED = auto()  # a new one reaches anchors only through the records that hang on it

@@ -63,7 +63,7 @@ class Callout(Recorded, OfSlope, Base):
 
     __tablename__ = "callout"
     __table_args__ = (unique("callout", "emergency_id", "slope_id"),)
-    reach = Reach.NO_ANCHOR
+    reach = Reach.EMERGENCY_TASKS
     label = Text("Call for an emergency inspection", "異常時点検の対象")
     fields = (
         Column("state", Text("State", "状態"), "choice", choices=STATES),

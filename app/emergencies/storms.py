@@ -1,6 +1,6 @@
 """One storm is one event, whether a telegram, a rain gauge or a person tells of it first."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime, timedelta
 from functools import cache
@@ -117,18 +117,21 @@ def follow(
         if course := dates.of(places[key], rain["rain_at"], True, key):
             rows.append(({"slope_id": key, **start, **rain, **course}, origin))
     tally["opened"] = len(changes.create_many(Callout, rows))
-    ended_at, updates = _closed_at(session, [row["id"] for row in known.values() if row["state"] == "closed"]), []
+    ended_at = _closed_at(session, [row["id"] for row in known.values() if row["state"] == "closed"])
+    alike: defaultdict[tuple[tuple[Any, ...], ...], dict[int, int]] = defaultdict(dict)
     for key, row in known.items():
         values = _rain(call := calls.get(key), row["rain_at"], row["rain_cause"])
         values |= (course := dates.of(places[key], values["rain_at"], bool(row["automatic"]), key))
         if call and course and _calls_again(call, row, ended_at.get(row["id"])):
             values |= {"state": "open", "reason": None}
-        if any(row[name] != value for name, value in values.items()):
-            updates.append((row, values, origin))
+        if changed := tuple((name, row[name], value) for name, value in values.items() if row[name] != value):
+            alike[changed][row["id"]] = key
             tally["opened" if "state" in values else "updated"] += 1
         else:
             tally["unchanged"] += bool(call)
-    changes.update_many(Callout, updates)
+    for changed, slopes in alike.items():
+        before, after = ({each[0]: each[side] for each in changed} for side in (1, 2))
+        changes.update_alike(Callout, slopes, before, after, origin)
     return tally
 
 
@@ -197,11 +200,11 @@ def _places(session: Session, slope_ids: Collection[int]) -> dict[int, tuple[Any
 
 
 def _callouts(session: Session, event: Emergency, only: Collection[int] | None) -> dict[int, dict[str, Any]]:
-    columns = (getattr(Callout, key) for key in ("id", "version", "slope_id", *_FOLLOWED))
+    columns = (getattr(Callout, key) for key in ("id", "slope_id", *_FOLLOWED))
     query = select(*columns, *PLACE).join(Callout.slope).where(Callout.emergency_id == event.id)
     queries = [query] if only is None else [query.where(Callout.slope_id.in_(some)) for some in batches(only, 5000)]
     keys = query.selected_columns.keys()
-    return {row[2]: dict(zip(keys, row, strict=True)) for each in queries for row in session.execute(each).all()}
+    return {row[1]: dict(zip(keys, row, strict=True)) for each in queries for row in session.execute(each).all()}
 
 
 def _closed_at(session: Session, callout_ids: Collection[int]) -> dict[int, datetime]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from datetime import timedelta
+from functools import cache
 from typing import Any
 
 from sqlalchemy import func, select
@@ -15,12 +16,13 @@ from app.emergencies.storms import began_at
 from app.emergencies.warnings import PLACE, Warnings, ground, place_of
 from app.register.models import Slope
 from importers.prefectures import misplaced
-from rules.municipalities import readings
+from rules.municipalities import doubt_about
 from rules.storms import RECORD
-from rules.text import Refusal, Text
+from rules.text import Text
 
 SLOPES = select(Slope.id, Slope.code, Slope.name, *PLACE, Slope.longitude).where(Slope.retired_on.is_(None))
 _STILL_OFFERED = timedelta(30)  # a slope that is registered so soon after a telegram is read may have been overlooked
+_doubt = cache(doubt_about)
 _LATE = Text(
     "As it is now registered, it was under the warning. Open its inspection.",
     "現在の登録内容では、警報の対象区域に該当します。点検の対象にしてください。",
@@ -50,21 +52,18 @@ def unplaced_in(slopes: list[Any], prefectures: Collection[str], is_there: bool 
 
     One with no position may lie wherever its office has slopes, and anywhere if none of those is placed.
     """
-    grounds = {code: ground(code, None) for code in {slope[4] for slope in slopes}}
-    if all(grounds.values()):
+    codes = {slope[4] for slope in slopes}
+    if not (doubts := {code: doubt for code in codes if (doubt := _doubt(code, None))}):
         return []
-    own = {code[:2] for each in grounds.values() for code in each}
-    found = []
-    for slope in (each for each in slopes if not grounds[each[4]]):
+    own = {each[:2] for code in codes for each in ground(code, None)}
+    is_there = is_there or not own or not own.isdisjoint(prefectures)
+
+    def may_lie_there(slope: Any) -> bool:
         if slope.latitude is None:
-            may = is_there or not own or not own.isdisjoint(prefectures)
-        else:
-            may = any(not misplaced(f"{each}2010", slope.latitude, slope.longitude) for each in prefectures)
-        try:
-            readings(slope.municipality_code, slope.latitude)
-        except Refusal as refusal:
-            found += [(slope, refusal.text)] * may
-    return found
+            return is_there
+        return any(not misplaced(f"{each}2010", slope.latitude, slope.longitude) for each in prefectures)
+
+    return [(slope, doubts[slope[4]]) for slope in slopes if slope[4] in doubts and may_lie_there(slope)]
 
 
 def unanswered_in_storm(session: Session, event: Emergency) -> list[tuple[Any, Text]]:
@@ -77,9 +76,9 @@ def unanswered_in_storm(session: Session, event: Emergency) -> list[tuple[Any, T
     for report in reports:
         least = 1 if report.kind == RECORD else warnings.thresholds(report.office_id)[0]
         prefectures[report.office_id] |= {area[:2] for area, value in report.areas.items() if value >= least}
-    found = []
+    found: list[tuple[Any, Text]] = []
     for office_id, warned in prefectures.items():
         # Mending a code must not make a warned slope vanish from the board.
-        found += [(row, _LATE) for row in slopes[office_id] if warnings.calls_for(event.id, *place_of(row))]
-        found += unplaced_in(slopes[office_id], warned, is_there=True)
+        late = {row: _LATE for row in slopes[office_id] if warnings.calls_for(event.id, *place_of(row))}
+        found += (dict(unplaced_in(slopes[office_id], warned, is_there=True)) | late).items()
     return found

@@ -4,6 +4,8 @@ import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime, timedelta
+from functools import cache
+from itertools import chain
 from typing import Any
 
 from sqlalchemy import select
@@ -11,6 +13,7 @@ from sqlalchemy.orm import Session
 
 from app.assessment.models import Task
 from app.core import clock
+from app.core.bulk import batches
 from app.core.files import keep_file
 from app.core.history import Changes
 from app.core.models import Change
@@ -77,7 +80,7 @@ def record_release(changes: Changes, office_id: int | None, areas: Collection[st
     changes.create(WarningReport, office_id=office_id, headline=words, cancels=False, cancelled=False, **values)
     for event in _storms_to_follow(session, at, ()):
         follow(changes, event)
-    _touch_where_hold_changed(changes, warnings, [office_id])
+    _touch_where_hold_changed(changes, warnings, [office_id], None)
 
 
 def touch_on_undo(changes: Changes, change_set_id: int) -> None:
@@ -85,8 +88,7 @@ def touch_on_undo(changes: Changes, change_set_id: int) -> None:
     history = Base.metadata.tables[Change.__tablename__].c
     own = select(history.id).where(history.change_set_id == change_set_id, history.slope_id.is_(None))
     if changes.session.scalar(own.where(history.table_name == WarningReport.__tablename__).limit(1)):
-        for slope_id in changes.session.scalars(select(Task.slope_id).filter_by(kind="emergency")):
-            changes.touch(slope_id, ())
+        changes.touch_emergency_tasks(changes.session.scalars(select(Task.slope_id).filter_by(kind="emergency")))
 
 
 class _Applying:
@@ -103,13 +105,12 @@ class _Applying:
     def to_every_office(self, storms: set[int]) -> None:
         """`storms` holds the events of this import's earlier telegrams, which have no tasks to be found by yet."""
         session, weather, cancels = self.session, self.weather, self.telegram.cancelled
-        slopes = {
-            office_id: own
-            for office_id, own in by_office(session.execute(SLOPES).all()).items()
-            if cancels or _lie_in(own, weather.prefectures)
-        }
+        every = by_office(session.execute(SLOPES).all())
+        prefectures = {key: _prefectures_of(own, weather.prefectures) for key, own in every.items()}
+        slopes = {key: own for key, own in every.items() if cancels or prefectures[key]}
         if not slopes:
             return
+        keep_file(session, self.data)
         self.tally["offices"], before = len(slopes), Warnings(session, slopes)
         called = {} if cancels else {key: self._called(own, before, key) for key, own in slopes.items()}
         if offices := [key for key, own in called.items() if own is not None]:
@@ -117,14 +118,15 @@ class _Applying:
             self.event = (first and session.get(Emergency, first)) or storm_at(self.changes, weather.at, offices)
             storms.add(self.event.id)
         for office_id in slopes:
-            self._keep(office_id, self.event if office_id in offices else None)
+            self._keep(office_id, prefectures[office_id], self.event if office_id in offices else None)
         if cancels:
             self._cancel()
         places = {slope[0]: slope[3:6] for own in called.values() for slope in own or ()}
+        named = None if cancels else _within(chain.from_iterable(slopes.values()), weather.areas)
         for event in _storms_to_follow(session, weather.at, storms):
             calls = self._calls(places) if event is self.event else {}
-            self.tally += follow(self.changes, event, calls, places if calls else {}, origin=self.name)
-        _touch_where_hold_changed(self.changes, before, slopes)
+            self.tally += follow(self.changes, event, calls, places if calls else {}, only=named, origin=self.name)
+        _touch_where_hold_changed(self.changes, before, slopes, named)
 
     def outcome(self) -> Text:
         counts = {key: self.tally[key] for key in ("opened", "updated", "withdrawn")}
@@ -159,7 +161,7 @@ class _Applying:
                 others = by_office(self.session.execute(SLOPES.where(Slope.office_id.not_in(own))).all())
                 had = set(self.session.scalars(select(WarningReport.office_id).filter_by(sha256=self.digest)))
             prefectures = self.weather.prefectures
-            if any(key not in had and _lie_in(slopes, prefectures) for key, slopes in others.items()):
+            if any(key not in had and _prefectures_of(slopes, prefectures) for key, slopes in others.items()):
                 yield outcomes.OTHER_OFFICES
 
     def _called(self, slopes: list[Any], warnings: Warnings, office_id: int | None) -> list[Any] | None:
@@ -170,35 +172,41 @@ class _Applying:
         if self._is_cancelled(office_id):
             return None
         called = [slope for slope in slopes if not warned.isdisjoint(ground(slope[4], slope[5]))]
-        self.unjudged += (unjudged := unplaced_in(slopes, {code[:2] for code in warned}))
+        unjudged = unplaced_in(slopes, {code[:2] for code in warned})
+        self.unjudged += [pair for pair in unjudged if warned.isdisjoint(ground(*pair[0][4:6]))]
         return called if called or unjudged else None
 
     def _calls(self, places: Mapping[int, tuple[Any, ...]]) -> dict[int, Call]:
-        at, calls = self.weather.at, {}
-        warnings = Warnings(self.session, {place[0] for place in places.values()}, at)
-        for place in {(*place[:2], None) for place in places.values()}:
-            steps = warnings.steps(*place)
-            stood = next((step.level for step in reversed(steps) if step.at < at), 0)
-            rises = any(step.at == at and (step.said > stood or step.record_mm > 0) for step in steps)
-            calls[place[:2]] = Call(at, is_onset=rises)
-        return {key: calls[place[:2]] for key, place in places.items()}
+        at, offices = self.weather.at, {place[0] for place in places.values()}
+        closed = select(Callout.slope_id).filter_by(emergency_id=self.event and self.event.id, state="closed")
+        calls = dict.fromkeys(places, Call(at))
+        if decided := calls.keys() & self.session.scalars(closed):  # only these ask whether the level has risen
+            warnings = Warnings(self.session, offices, at)
+            for key in decided:
+                steps = warnings.steps(*places[key])
+                stood = next((step.level for step in reversed(steps) if step.at < at), 0)
+                calls[key] = Call(at, None, any(s.at == at and (s.said > stood or s.record_mm > 0) for s in steps))
+        return calls
 
     def _is_cancelled(self, *office_id: int | None) -> bool:
         own = (each for each in self.series if not office_id or each.office_id in office_id)
         return any(each.cancels and each.issued_at >= self.telegram.issued_at for each in own)
 
-    def _keep(self, office_id: int | None, event: Emergency | None) -> None:
+    def _keep(self, office_id: int | None, prefectures: Collection[str], event: Emergency | None) -> None:
         weather, cancels = self.weather, self.telegram.cancelled
+        areas = {area: value for area, value in weather.areas.items() if area[:2] in prefectures}
         values: dict[str, Any] = {"cancelled": not cancels and self._is_cancelled(office_id)}
         values |= {"emergency_id": event.id} if event else {}
         for report in self.series:
             if (report.office_id, report.sha256) == (office_id, self.digest):
-                self.changes.update(report, self.name, **values)
+                areas = report.areas | areas  # the office may have slopes in a further prefecture by now
+                self.changes.update(report, self.name, areas=areas, scope=_scope(weather.kind, areas), **values)
                 return
-        values |= {key: getattr(weather, key) for key in ("kind", "at", "areas", "series", "headline")}
-        values |= {"issued_at": self.telegram.issued_at, "scope": _scope(weather.kind, weather.areas)}
-        digest = keep_file(self.session, self.data)
-        self.changes.create(WarningReport, self.name, office_id=office_id, cancels=cancels, sha256=digest, **values)
+        values |= {key: getattr(weather, key) for key in ("kind", "at", "series", "headline")}
+        values |= {"issued_at": self.telegram.issued_at, "areas": areas, "scope": _scope(weather.kind, areas)}
+        self.changes.create(
+            WarningReport, self.name, office_id=office_id, cancels=cancels, sha256=self.digest, **values
+        )
 
     def _cancel(self) -> None:
         """Withdraws the inspections that only the cancelled telegram had called for, and that nobody has begun."""
@@ -223,10 +231,17 @@ class _Applying:
             self.tally["withdrawn"] += self.changes.update_many(Callout, rows)
 
 
-def _lie_in(slopes: list[Any], prefectures: Collection[str]) -> bool:
-    """Whether any of an office's slopes lies in these prefectures, or may."""
-    codes = (code for place in {slope[4] for slope in slopes} for code in ground(place, None))
-    return any(code[:2] in prefectures for code in codes) or bool(unplaced_in(slopes, prefectures))
+def _within(slopes: Iterable[Any], areas: Iterable[str]) -> list[Any]:
+    """Returns the ids of the slopes that these seven-digit areas may cover."""
+    codes = {area[:5] for area in areas}
+    covers = cache(lambda code: not codes.isdisjoint(ground(code, None)))
+    return [slope[0] for slope in slopes if covers(slope[4])]
+
+
+def _prefectures_of(slopes: list[Any], among: Collection[str]) -> set[str]:
+    """Returns those of the prefectures in which any of an office's slopes lies, or may."""
+    own = {code[:2] for place in {slope[4] for slope in slopes} for code in ground(place, None)}
+    return set(among) if unplaced_in(slopes, among) else own.intersection(among)
 
 
 def _storms_to_follow(session: Session, at: datetime, more: Collection[int]) -> list[Emergency]:
@@ -235,12 +250,15 @@ def _storms_to_follow(session: Session, at: datetime, more: Collection[int]) -> 
     return list(session.scalars(select(Emergency).where(Emergency.id.in_(ids)).order_by(Emergency.id)))
 
 
-def _touch_where_hold_changed(changes: Changes, before: Warnings, office_ids: Collection[int | None]) -> None:
-    after = Warnings(changes.session, office_ids)
+def _touch_where_hold_changed(
+    changes: Changes, before: Warnings, office_ids: Collection[int | None], among: Collection[int] | None
+) -> None:
     query = select(Task.slope_id, *PLACE).join(Task.slope).where(Task.kind == "emergency")
-    for slope_id, *place in changes.session.execute(query).all():
-        if slope_id not in changes.touched and before.holds(*place) != after.holds(*place):
-            changes.touch(slope_id, ())
+    left = None if among is None else set(among) - changes.touched
+    queries = [query] if left is None else [query.where(Task.slope_id.in_(some)) for some in batches(left, 5000)]
+    if rows := [row for each in queries for row in changes.session.execute(each).all()]:
+        after = Warnings(changes.session, office_ids)
+        changes.touch_emergency_tasks(key for key, *place in rows if before.holds(*place) != after.holds(*place))
 
 
 def _scope(kind: str, areas: Iterable[str]) -> str:

@@ -1,11 +1,10 @@
 """Reads which warnings stand over a slope, and which stood when. Nothing here writes."""
 
 from collections import defaultdict
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterable
 from datetime import datetime
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from sqlalchemy import and_, func, or_, select
@@ -19,24 +18,21 @@ from rules.storms import WITH_LEVELS, Report, Step, ground_of, steps_of
 from rules.text import Refusal
 
 PLACE = (Slope.office_id, Slope.municipality_code, Slope.latitude)  # what the methods of `Warnings` take
-_NOWHERE: frozenset[str] = frozenset()
 
 
 def ground(code: str | None, latitude: Decimal | None) -> frozenset[str]:
-    """Returns the codes by which a telegram may name a slope's place. There are none where its code is unknown."""
-    return _ground(code, None) if latitude is None or not _is_ambiguous(code) else _ground.__wrapped__(code, latitude)
+    """Returns the codes by which a telegram may name a slope's place. There are none where its code is impossible."""
+    found, is_ambiguous = _either_ground(code)
+    return ground_of(readings(code, latitude)) if is_ambiguous and latitude is not None else found
 
 
-@cache
-def _ground(code: str | None, latitude: Decimal | None) -> frozenset[str]:
-    with suppress(Refusal):
-        return ground_of(readings(code, latitude))
-    return _NOWHERE
-
-
-@cache
-def _is_ambiguous(code: str | None) -> bool:
-    return bool(_ground(code, None)) and len(readings(code, None)) > 1
+@lru_cache(maxsize=8192)
+def _either_ground(code: str | None) -> tuple[frozenset[str], bool]:
+    """Returns the ground of every reading of the code, and whether there are several."""
+    try:
+        return ground_of(codes := readings(code, None)), len(codes) > 1
+    except Refusal:
+        return frozenset(), False
 
 
 class Warnings:
@@ -46,27 +42,38 @@ class Warnings:
         self, session: Session, office_ids: Collection[int | None] | None = None, since: datetime | None = None
     ) -> None:
         self.packs = packs(session)
-        self._reports: defaultdict[tuple[int | None, str], list[Report]] = defaultdict(list)  # by office and prefecture
+        self.thresholds = cache(self._thresholds)
+        self._reports: list[Report] = []
+        # By office and five-digit code: the place of a report in that list, one of its areas and what it says of it.
+        self._said: defaultdict[tuple[int | None, str], list[tuple[int, str, int]]] = defaultdict(list)
         self._steps: dict[tuple[int | None, frozenset[str]], list[Step]] = {}
-        for office_id, *values in _read(session, office_ids, since):
-            report = Report(*values)
-            for prefecture in {area[:2] for area in report.areas}:
-                self._reports[office_id, prefecture].append(report)
-
-    def __bool__(self) -> bool:
-        return any(self._reports.values())
+        for index, (office_id, *values) in enumerate(_read(session, office_ids, since)):
+            self._reports.append(report := Report(*values))
+            for area, value in report.areas.items():
+                self._said[office_id, area[:5]].append((index, area, value))
 
     def steps(self, office_id: int | None, code: str | None, latitude: Decimal | None) -> list[Step]:
         place = office_id, ground(code, latitude)
         if (steps := self._steps.get(place)) is None:
-            reports = [each for key in {code[:2] for code in place[1]} for each in self._reports[office_id, key]]
-            steps = self._steps[place] = steps_of(reports, place[1])
+            steps = self._steps[place] = self._of(
+                each for code in place[1] for each in self._said.get((office_id, code), ())
+            )
         return steps
 
     def of_area(self, office_id: int | None, area: str) -> list[Step]:
         """Returns the steps of one of the agency's seven-digit areas alone."""
-        own = (each for each in self._reports[office_id, area[:2]] if area in each.areas)
-        return steps_of((each._replace(areas={area: each.areas[area]}) for each in own), [area[:5]])
+        return self._of(each for each in self._said.get((office_id, area[:5]), ()) if each[1] == area)
+
+    def standing(self) -> dict[tuple[int | None, str], Step]:
+        """Returns the latest step of each office and seven-digit area over which an advisory or a warning stands."""
+        areas = {(office_id, area) for (office_id, _), said in self._said.items() for _, area, value in said if value}
+        return {key: step for key in areas if (step := self.of_area(*key)[-1]).level}
+
+    def _of(self, said: Iterable[tuple[int, str, int]]) -> list[Step]:
+        areas: defaultdict[int, dict[str, int]] = defaultdict(dict)
+        for index, area, value in said:
+            areas[index][area] = value
+        return steps_of(self._reports[index]._replace(areas=own) for index, own in areas.items())
 
     def calls_for(self, event_id: int, *place: Any) -> bool:
         """Whether one of the storm's telegrams calls for the place to be inspected."""
@@ -78,9 +85,9 @@ class Warnings:
 
     def holds(self, *place: Any) -> bool:
         """Whether a warning stands under which nobody is to be sent."""
-        return (level := self.level(*place)) > 0 and level >= self.thresholds(place[0])[1]
+        return bool(self._said) and self.level(*place) >= self.thresholds(place[0])[1]
 
-    def thresholds(self, office_id: int | None) -> tuple[int, int]:
+    def _thresholds(self, office_id: int | None) -> tuple[int, int]:
         """Returns the levels from which an inspection is opened, and from which nobody is sent."""
         pack = self.packs[office_id]
         opening = pack.whole("emergency.warning_level")

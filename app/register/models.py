@@ -10,6 +10,7 @@ from app.accounts.models import Office
 from app.core.records import Base, OfOffice, OfSlope, Recorded, unique
 from importers.columns import Column
 from importers.tables import ANCHORS, NOTE, RETIRED_ON, SLOPES
+from rules.municipalities import with_name
 from rules.periods import PRECISIONS, as_known, last_day, precision_of
 from rules.tendons import Tendon, tendon_of
 from rules.text import Text
@@ -160,6 +161,10 @@ class Slope(Recorded, OfOffice, Base):
             "completed_on": self.completed,
         }
         return {key: names[key] if key in names else getattr(self, key) for key in SLOPES.by_key}
+
+    def as_shown(self) -> dict[str, Any]:
+        """Returns `as_row` for people to read, with the municipality's name."""
+        return self.as_row() | {"municipality_code": with_name(self.municipality_code, self.latitude)}
 
 
 class Anchor(Recorded, OfSlope, Base):

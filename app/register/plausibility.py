@@ -17,6 +17,7 @@ from importers.prefectures import misplaced
 from rules.maintenance.plausibility import earliest_day, far_ahead, load_slip, period_start
 from rules.maintenance.sampling import natural_order
 from rules.maintenance.scales import Condition
+from rules.municipalities import doubt_about
 from rules.pack import Pack
 from rules.tendons import tendon_of
 from rules.text import Text
@@ -94,6 +95,10 @@ _TAKEN_BACK = Text(
 )
 _OF_SLOPE = Text("Slope {code}: {doubt}", "のり面 {code}：{doubt}")
 _OF_ANCHOR = Text("Anchor {number} of {code}: {doubt}", "{code} のアンカー {number}：{doubt}")
+_UNPLACED = Text(
+    "{doubt} No warning or earthquake can be judged for a slope with it. Is it right?",
+    "{doubt}このままでは、警報や地震の際にのり面を判定できません。誤りはありませんか。",
+)
 _NAMED = 10
 _PLACE = ("municipality_code", "latitude", "longitude")
 _packs: WeakKeyDictionary[Changes, dict[int | None, Pack]] = WeakKeyDictionary()
@@ -164,6 +169,8 @@ def question_slope(changes: Changes, stored: Values | None, columns: Values) -> 
             changes.question(_OF_SLOPE.format(code=slope["code"], doubt=_STILL_PRESSING), "retired_on")
     if not changed.isdisjoint(_PLACE) and (outside := misplaced(*map(slope.get, _PLACE))):
         changes.question(_OF_SLOPE.format(code=slope["code"], doubt=outside), "latitude")
+    if "municipality_code" in changed and (code := slope["municipality_code"]) and (unknown := doubt_about(code, None)):
+        changes.question(_UNPLACED.format(doubt=unknown), "municipality_code")
 
 
 def question_anchor(changes: Changes, slope: Any, stored: Values | None, columns: Values) -> None:

@@ -1,6 +1,5 @@
 """Saving routes, slopes and anchors. `values` go by the keys of their table, and may be only some of them."""
 
-import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 from itertools import count
@@ -16,6 +15,7 @@ from app.core.scope import actor_of, unscoped
 from app.register.models import Anchor, Route, Slope, with_precisions
 from app.register.plausibility import ANCHOR_FACTS, SLOPE_FACTS, question_anchor, question_slope
 from importers.values import fold
+from rules.municipalities import code_in
 from rules.text import Refusal, Text
 
 _NO_OFFICE = Text(
@@ -86,6 +86,8 @@ def slope_columns(places: Places, current: Mapping[str, Any] | None, values: Map
     `current` holds a known slope's route_id, position and SLOPE_FACTS.
     """
     columns = with_precisions({key: each for key, each in values.items() if key not in ("slope", "office", "route")})
+    if typed := columns.get("municipality_code"):
+        columns["municipality_code"] = code_in(typed)
     _check_slope({**(current or {}), **columns})
     if "slope" in values:
         columns["code"] = values["slope"]
@@ -184,9 +186,3 @@ def _check_slope(slope: Mapping[str, Any]) -> None:
             "緯度と経度は両方とも記入するか、両方とも空欄にしてください。",
         )
         raise Refusal(message, "latitude" if slope.get("latitude") is None else "longitude")
-    if (code := slope.get("municipality_code")) and not re.fullmatch("[0-9]{4,6}", code):
-        message = Text(
-            "A municipality code is five digits, or six with its check digit.",
-            "市区町村コードは5桁（検査数字付きは6桁）の数字で記入してください。",
-        )
-        raise Refusal(message, "municipality_code")

@@ -17,6 +17,7 @@ from app.web.context import db, found
 from app.web.forms import Form
 from app.web.listing import Listing
 from importers.tables import ANCHORS, SLOPES
+from rules.municipalities import choices
 from rules.text import Text
 
 blueprint = Blueprint("register", __name__)
@@ -111,8 +112,9 @@ def _slope_form(slope: Slope | None, title: Text, back: str) -> Any:
         "route": db()
         .scalars(select(Route.name).where(Route.retired_on.is_(None)).distinct().order_by(Route.name))
         .all(),
+        "municipality_code": choices(),
     }
-    form = Form(SLOPES.columns, slope, slope.as_row if slope else None, suggestions)
+    form = Form(SLOPES.columns, slope, slope.as_shown if slope else None, suggestions)
     if form.save(title, lambda changes: service.save_slope(changes, slope, form.values)):
         return redirect(slope_url(form.result.code))
     return form.page(title, back)

@@ -6,6 +6,9 @@ import pytest
 from sqlalchemy import func, select
 
 from app.accounts.service import actor_for
+from app.assessment.cache import refresh_everything
+from app.assessment.models import ConditionChange
+from app.core.records import Base
 from app.emergencies import service
 from app.emergencies.models import Callout, Emergency
 from app.emergencies.storms import RainAlarm, join_storm
@@ -215,3 +218,29 @@ def test_the_agencys_own_files(make, load, tasks, events):
     ]
     assert "110 mm" in tasks()[2][1].why.en
     assert events() == 3
+
+
+def test_the_quick_way_stores_what_a_whole_assessment_would(make, load, session):
+    def stored():
+        found = []
+        for name in ("task", "concern", "slope"):
+            table = Base.metadata.tables[name]
+            order = {"task": ("slope_id", "key"), "concern": ("slope_id", "id"), "slope": ("id",)}[name]
+            found += session.execute(select(*(c for c in table.c if c.key != "id")).order_by(*table.c[order])).all()
+        return found
+
+    kinds = {"sound": {}, "watch": {"1-1": ["cap_bolts"]}, "urgent": {"1-1": ["head_ejected"]}, "unseen": None}
+    for code, found in kinds.items():
+        slope = make.slope(code, 1, 2, municipality_code="19206", completed_on=date(2026, 6, 20))
+        if found is not None:
+            make.inspection(slope, found=found)
+    moves = select(ConditionChange.before, ConditionChange.after).order_by(ConditionChange.slope_id)
+    for data in (warning("2026-12-18 18:00", {"19206": 4}), telegram({"19206": "5-"}), LEVEL_4, RELEASE):
+        batch, quick = load(data)["batch"], stored()
+        if data.count(b"2026-12-18"):
+            assert session.execute(moves.filter_by(change_set_id=batch)).all() == [
+                ("sound", "unknown"),
+                ("watch", "unknown"),
+            ]
+        refresh_everything(session)
+        assert stored() == quick

@@ -8,8 +8,9 @@ from app.accounts.service import actor_for
 from app.assessment.packs import adopt_pack
 from app.emergencies.models import Callout, Emergency
 from app.imports.service import import_files
+from app.register.models import Slope
 from tests.support.doors import words
-from tests.support.telegrams import telegram
+from tests.support.telegrams import telegram, warning
 
 
 @pytest.mark.one_engine
@@ -221,3 +222,17 @@ def test_a_slope_that_is_registered_long_after_is_not_offered(make, slopes, load
         travel(day)
         make.slope(code, 1, 1, municipality_code="19206")
     assert [words(each) for each in web("viewer").page("/emergencies/1").select("#unjudged tbody th")] == ["Soon"]
+
+
+@pytest.mark.one_engine
+def test_a_municipality_is_chosen_by_name_and_an_unknown_code_is_questioned(table, load, web, session):
+    result = table("slope,municipality_code", "A,大月市", "B,19299").json
+    assert [(each["severity"], each["cell"]) for each in result["problems"]] == [("warning", "B3")]
+    for data in (telegram({"19208": "6-"}), warning("2026-12-21 09:00", {"19208": 4})):
+        assert "Not judged: B. 19299 is not on the list" in load(data)["problems"][0]["message"]
+    engineer = web("engineer")
+    page = engineer.page("/slopes/A/edit")
+    assert page.select_one("[name=municipality_code]")["value"] == "山梨県大月市(19206)"
+    chosen = page.select_one("#known-municipality_code [value*=韮崎]")["value"]
+    engineer.submit("/slopes/B/edit", {"municipality_code": chosen})
+    assert session.scalars(select(Slope.municipality_code).order_by(Slope.code)).all() == ["19206", "19207"]
