@@ -230,7 +230,7 @@ def test_a_municipality_is_chosen_by_name_and_an_unknown_code_is_questioned(tabl
     assert [(each["severity"], each["cell"]) for each in result["problems"]] == [("warning", "B3")]
     for data in (telegram({"19208": "6-"}), warning("2026-12-21 09:00", {"19208": 4})):
         assert "Not judged: B. 19299 is not on the list" in load(data)["problems"][0]["message"]
-    engineer = web("engineer")
+    engineer = web("admin")
     page = engineer.page("/slopes/A/edit")
     assert page.select_one("[name=municipality_code]")["value"] == "山梨県大月市(19206)"
     chosen = page.select_one("#known-municipality_code [value*=韮崎]")["value"]
