@@ -26,7 +26,7 @@ def room(landscape: bool) -> tuple[float, float]:
     return (770, 485) if landscape else (520, 740)
 
 
-def set_up(sheet: Any, landscape: bool, footer: str) -> None:
+def set_up(sheet: Any, landscape: bool, footer: str, about: str = "") -> None:
     sheet.page_setup.paperSize = 9
     sheet.page_setup.orientation = "landscape" if landscape else "portrait"
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
@@ -34,10 +34,20 @@ def set_up(sheet: Any, landscape: bool, footer: str) -> None:
     sheet.page_margins = PageMargins(left=0.45, right=0.45, top=0.55, bottom=0.65, header=0.3, footer=0.3)
     sheet.print_options.horizontalCentered = True
     # & starts a code in a footer, and Excel allows 255 characters in all.
-    sheet.oddFooter.left.text = _shortened(" ".join(shown(footer).split()), 430, 8).replace("&", "&&")
+    about = _shortened(" ".join(shown(about).split()), 150, 8)
+    footer = _shortened(" ".join(shown(footer).split()), 430 - text_width(about, 8), 8)
+    sheet.oddFooter.left.text = f"{footer} {about}".strip().replace("&", "&&")
     sheet.oddFooter.right.text = "&P / &N"
     for part in (sheet.oddFooter.left, sheet.oddFooter.right):
         part.font, part.size = f"{FONT},Regular", 8
+
+
+def fit_one_page(sheet: Any, width: float, height: float) -> None:
+    """Shrinks a sheet of this size to one page, which is A3 where on A4 its letters would be too small to read."""
+    most_wide, most_high = room(sheet.page_setup.orientation == "landscape")
+    sheet.page_setup.fitToHeight = 1
+    if min(most_wide / width, most_high / height) < 0.75:
+        sheet.page_setup.paperSize = 8
 
 
 def column_width(points: float) -> float:

@@ -17,6 +17,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from io import BytesIO
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ from openpyxl.utils.indexed_list import IndexedList
 from app.exports.cells import Styled, Tone, shown, styled
 from app.exports.charts import Series, bar_chart, scatter_chart
 from app.exports.layout import Box, Drawing, LayoutRow, draw, edges, lines_of
-from app.exports.paper import room, set_up, text_width
+from app.exports.paper import fit_one_page, room, set_up, text_width
 from rules.text import Text
 
 __all__ = ["NOTICE", "Series", "SheetBuilder", "Styled", "Tone", "WorkbookBuilder"]
@@ -52,12 +53,17 @@ class WorkbookBuilder:
         self._sheets: list[tuple[Any, SheetBuilder]] = []
         self._data: Any = None
 
-    def sheet(self, name: Text | str, landscape: bool = False) -> "SheetBuilder":
-        """Adds a new sheet, which starts a new page."""
+    def sheet(
+        self, name: Text | str, landscape: bool = False, one_page: bool = False, about: str = ""
+    ) -> "SheetBuilder":
+        """Adds a new sheet, which starts a new page.
+
+        With `one_page` it is shrunk to fit a page, on A3 if A4 would be too small. `about` ends its footer.
+        """
         worksheet = self.workbook.create_sheet(sheet_name(name), len(self._sheets))
         worksheet.sheet_view.showGridLines = False
-        set_up(worksheet, landscape, self._footer)
-        self._sheets.append((worksheet, SheetBuilder(self, landscape)))
+        set_up(worksheet, landscape, self._footer, about)
+        self._sheets.append((worksheet, SheetBuilder(self, landscape, one_page)))
         return self._sheets[-1][1]
 
     def chart_data(self) -> Any:
@@ -69,13 +75,16 @@ class WorkbookBuilder:
     def to_bytes(self) -> bytes:
         """Draws the sheets and returns the file. Call it once, last."""
         for worksheet, sheet in self._sheets:
-            draw(worksheet, sheet.lines, sheet.height)
+            draw(worksheet, sheet.lines, inf if sheet.one_page else sheet.height)
+            if sheet.one_page:
+                wide = max((box.right for line in sheet.lines for box in line.boxes), default=1)
+                fit_one_page(worksheet, wide, sum(line.height for line in sheet.lines))
         return saved(self.workbook)
 
 
 class SheetBuilder:
-    def __init__(self, book: WorkbookBuilder, landscape: bool) -> None:
-        self._book = book
+    def __init__(self, book: WorkbookBuilder, landscape: bool, one_page: bool = False) -> None:
+        self._book, self.one_page = book, one_page
         self.width, self.height = room(landscape)
         self.lines: list[LayoutRow] = []
 

@@ -18,6 +18,8 @@ from app.inspections.occasions import awaited_event, events_of
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.packs import packs
+from app.slopes.layout import Face
+from app.slopes.pictures import face_of
 from app.watchpoints.lookup import points_of
 from app.watchpoints.models import WatchPoint, WatchVisit
 from rules.maintenance.findings import CURRENT_EDITION, SITE_CONDITIONS, items_to_ask
@@ -37,7 +39,9 @@ def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
     due = session.scalars(select(Task.kind).where(Task.slope_id == slope.id)).all()
     anchors, step = [], next_steps(session, [slope.id]).get(slope.id)
     briefing = briefing_of(session, slope)
-    for anchor in anchors_of(session, slope):
+    face = face_of(session, slope.id, anchors_of(session, slope))
+    lines = {key: index for index, row in enumerate(face.rows) for key in row.columns}
+    for anchor in face.anchors:
         judgement, photo = judgements[anchor.id], next(iter(photos.get(anchor.id, ())), None)
         findings = [finding for finding in judgement.findings if finding.code not in SITE_CONDITIONS]
         anchors.append(
@@ -46,6 +50,8 @@ def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
                 "number": anchor.number,
                 "doubted_kn": _doubted_loads(anchor, assessment.pack),
                 "condition": anchor.shown_condition,
+                "at": face.points[anchor.id],
+                "line": lines.get(anchor.id),
                 "row": anchor.row,
                 "column": None if anchor.column is None else float(anchor.column),
                 "items": [item.code for item in items_to_ask(anchor.head_protection, {each.code for each in findings})],
@@ -72,7 +78,19 @@ def kit_of(session: Session, slope: Slope) -> dict[str, Any]:
         "kinds": {kind: str(label) for kind, label in kind_labels(packs(session)[slope.office_id]).items()},
         "deliver_to": url_for("field.deliver", code=slope.code),
         "anchors": anchors,
+        "face": _face(face),
         "watch_points": [_point(session, *each) for each in points_of(session, [slope.id]).items()],
+    }
+
+
+def _face(face: Face) -> dict[str, Any]:
+    return {
+        "width": face.width,
+        "height": face.height,
+        "picture": face.picture
+        and url_for("attachments.photo", attachment_id=face.picture.attachment_id, size="large"),
+        "picture_height": face.picture_height,
+        "captions": [{**each._asdict(), "name": str(each.name)} for each in face.captions if each.kind != "row"],
     }
 
 

@@ -54,19 +54,20 @@ def draw_tension(assessment: Assessment, face: Face) -> Drawing:
     results = _on_face(standing(results_of(db(), [assessment.slope_id])), face)
     if not results:
         return Drawing({}, [], note=_NONE)
-    spots = [
-        Spot(*face.points[key], float(share * 100))
+    spots = {
+        key: Spot(*face.points[key], float(share * 100))
         for key, result in results.items()
-        if (share := result.ratio_to_lockoff) is not None and key not in face.loose
-    ]
-    drawn = contours(spots, LEVELS)
+        if (share := result.ratio_to_lockoff) is not None
+    }
+    # Nothing is interpolated from one block to another.
+    drawn = [each for area in face.areas if (each := contours([spots[key] for key in area if key in spots], LEVELS))]
     loads = {
         key: f"{'>' * (result.outcome == 'not_lifted')}{load:.0f}"
         for key, result in results.items()
         if (load := result.reading.load_kn) is not None
     }
     under = render_template(
-        "liftoff/contours.html", contours=drawn, labels=_labels(drawn, face), loads=loads, face=face
+        "liftoff/contours.html", areas=[(each, _labels(each, face)) for each in drawn], loads=loads, face=face
     )
     figures = Text("Figures beside the marks are kN.", "丸の右上の数字は残存引張り力(kN)です。")
     return Drawing(
@@ -95,11 +96,11 @@ def _on_face(results: Mapping[int, LiftoffResult], face: Face) -> dict[int, Lift
     return {key: result for key, result in results.items() if key in face.points}
 
 
-def _labels(drawn: Contours | None, face: Face) -> dict[float, tuple[float, float]]:
+def _labels(drawn: Contours, face: Face) -> dict[float, tuple[float, float]]:
     """Finds the place on each contour that is furthest from the anchors, their numbers and other labels."""
-    taken = [(x, y + down) for x, y in face.points.values() for down in (0, 28)]
+    taken = [(x + right, y + down) for x, y in face.points.values() for right, down in ((0, 0), (0, 28), (26, -16))]
     labels: dict[float, tuple[float, float]] = {}
-    for level, segments in drawn.lines.items() if drawn else ():
+    for level, segments in drawn.lines.items():
         places = [
             (round(start.x + (end.x - start.x) * share), round(start.y + (end.y - start.y) * share))
             for start, end in sorted(segments, key=lambda ends: -dist(ends[0][:2], ends[1][:2]))[:8]

@@ -25,9 +25,11 @@ from app.inspections.service import sightings_of
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.packs import pack_for
-from app.reports import face, wording
+from app.reports import wording
 from app.reports.wording import centred, lines, rating_cell, verdict_cell
+from app.slopes import paper
 from app.slopes.face import draw_plan
+from app.slopes.pictures import face_of
 from importers.tables import INSPECTIONS, NOTE
 from rules.maintenance.findings import LOAD_FINDINGS
 from rules.maintenance.rating import Finding, Judgement
@@ -108,14 +110,12 @@ def inspection_report(session: Session, inspection: Inspection) -> bytes:
     heads = {anchors[row.number].id: row.head_protection for row in rows if row.status and row.number in anchors}
     _answer(sheet, inspection, result, assessment, coverage_of(session, inspection, heads, sightings).words)
     wording.remarks(sheet, REASON.label, lines(_decided(each) for each in decisions if each.reason))
-    _face(book, sheet, assessment, anchors, rows, result.get("standing"), today)
+    _face(book, sheet, session, assessment, anchors, rows, result.get("standing"), today)
     _reasons(sheet, result)
     sheet.notice()
     _each_anchor(book.sheet(Text("Each anchor", "アンカー別の結果")), rows)
     if assessment.verdict is Verdict.SURVEY or any(due["kind"] == "survey" for due in result["due"]):
-        _plan(
-            book.sheet(Text("Survey plan", "調査計画"), not face.fits_upright(assessment)), assessment, result["pack"]
-        )
+        _plan(book, session, assessment, result["pack"])
     if files := attachments_of(session, inspection):
         files.sort(key=lambda each: natural_order(each.anchor.number if each.anchor else ""))
         photos.add_photos(book.sheet(photos.TITLE), session, files)
@@ -128,8 +128,9 @@ def _assessment(
     """Converts the stored result to the form that the face and the plan take."""
     placed: list[Any] = []
     judgements = {}
-    for key, status in enumerate(result["anchors"]):
+    for place, status in enumerate(result["anchors"], 1):
         anchor = anchors.get(status["anchor"])
+        key = anchor.id if anchor else -place  # one that has been withdrawn since is still drawn
         placed.append(_Signed(key, status["anchor"], *(getattr(anchor, name, None) for name in _Signed._fields[2:])))
         found = (Finding(each["code"], Rating(each["rating"]), inspection.inspected_on) for each in status["findings"])
         judgements[key] = Judgement(Verdict(status["verdict"]), tuple(found))
@@ -200,6 +201,7 @@ def _conditions(
 def _face(
     book: WorkbookBuilder,
     sheet: SheetBuilder,
+    session: Session,
     assessment: Assessment,
     anchors: Mapping[str, Anchor],
     rows: Sequence[_AnchorLine],
@@ -210,17 +212,17 @@ def _face(
     for each in assessment.anchors:
         anchor = anchors.get(each.number)
         if anchor is None or (kept or today)["condition"] is None or (anchor.retired_on and not kept):
-            looks[each.id] = face.RETIRED
+            looks[each.id] = paper.RETIRED
         else:
             condition = anchor_condition(kept or today, anchor.id)
             unproven = condition is Condition.SOUND and each.number in missed
-            looks[each.id] = face.PASSED_OVER if unproven else face.LOOKS[condition]
+            looks[each.id] = paper.PASSED_OVER if unproven else paper.LOOKS[condition]
     note = Text(
         "Colours and signs: {when}. Ratings: the day of the inspection.",
         "色と記号は{when}の状態、評価は点検日時点のものです。",
     )
     when = Text("as signed", "承認時") if kept else Text("the day of printing", "出力日時点")
-    face.add_conditions(book, sheet, assessment, looks, note.format(when=when))
+    paper.add_conditions(book, sheet, session, assessment, looks, note.format(when=when))
 
 
 def _particulars(
@@ -327,8 +329,8 @@ def _each_anchor(sheet: SheetBuilder, rows: Sequence[_AnchorLine]) -> None:
         sheet.table((wording.ANCHOR, NOTE.label), [(centred(number), note) for number, note in long.items()], (65, 455))
 
 
-def _plan(sheet: SheetBuilder, assessment: Assessment, signed_pack: str) -> None:
-    plan = assessment.plan()
+def _plan(book: WorkbookBuilder, session: Session, assessment: Assessment, signed_pack: str) -> None:
+    sheet, plan = book.sheet(Text("Survey plan", "調査計画")), assessment.plan()
     sheet.heading(Text("Health-survey sample", "健全性調査の対象"))
     changed = Text(
         "The shares are those of the present rule pack, {pack}.", "抽出の割合は、現在の適用ルール（{pack}）によります。"
@@ -357,6 +359,5 @@ def _plan(sheet: SheetBuilder, assessment: Assessment, signed_pack: str) -> None
         Text("Arithmetic", "算定根拠"),
     )
     sheet.table(header, rows, (95, 40, 205, 180))
-    if assessment.anchors:
-        sheet.heading(Text("Where they are", "対象の位置"))
-        face.draw_face(sheet, assessment, lambda _, drawn: draw_plan(plan, drawn))
+    face = face_of(session, assessment.slope_id, assessment.anchors)
+    paper.add_face(book, sheet, session, face, draw_plan(plan, face), Text("Where they are", "対象の位置"))

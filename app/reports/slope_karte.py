@@ -23,8 +23,9 @@ from app.liftoff.lockoffs import lockoffs_of
 from app.liftoff.results import LiftoffResult, results_of, standing
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
-from app.reports import face, liftoffs, load_tests, loads, watch_points, wording, works
+from app.reports import liftoffs, load_tests, loads, watch_points, wording, works
 from app.reports.wording import centred, rating_cell, verdict_cell
+from app.slopes import paper
 from importers.tables import ANCHORS, NOTE, SLOPE_OBSERVATIONS, SLOPES
 from rules.liftoff.grades import SCALE
 from rules.maintenance.evidence import Lockoff
@@ -57,10 +58,10 @@ def slope_karte(session: Session, slope: Slope) -> bytes:
     sheet = book.sheet(Text("Summary", "概要"))
     _summary(sheet, session, slope, assessment)
     looks = {
-        each.id: face.RETIRED if slope.retired_on else face.LOOKS[Condition(each.condition)]
+        each.id: paper.RETIRED if slope.retired_on else paper.LOOKS[Condition(each.condition)]
         for each in assessment.anchors
     }
-    face.add_conditions(book, sheet, assessment, looks)
+    paper.add_conditions(book, sheet, session, assessment, looks)
     _findings(sheet, assessment)
     wording.remarks(sheet, NOTE.label, slope.note)
     sheet.notice()

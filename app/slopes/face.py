@@ -1,9 +1,7 @@
-"""The slope face: anchors drawn in their rows and columns, under one of several layers."""
+"""The layers of the slope face: how each anchor is marked. `layout` says where it is."""
 
-from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from flask import request
@@ -11,9 +9,12 @@ from markupsafe import Markup
 
 from app.assessment.service import Assessment
 from app.assessment.survey_plan import current_plan
+from app.slopes.layout import Face as Face
+from app.slopes.layout import Point
+from app.slopes.pictures import face_of
 from app.web.context import db
 from rules.maintenance.rating import Judgement
-from rules.maintenance.sampling import Plan, natural_order
+from rules.maintenance.sampling import Plan
 from rules.maintenance.scales import (
     CONDITION_LABELS,
     CONDITION_SHAPES,
@@ -25,37 +26,25 @@ from rules.maintenance.scales import (
 )
 from rules.text import Text, labelled
 
-PITCH_X, PITCH_Y, MARGIN = 58, 60, 76
-_LOOSE_PER_ROW = 12
-
-
-class Face:
-    """Where each anchor is drawn, the lowest row number on top. `anchors` need id, number, row and column."""
-
-    def __init__(self, anchors: Sequence[Any]) -> None:
-        self.anchors = sorted(anchors, key=lambda anchor: natural_order(anchor.number))
-        rows: dict[int, dict[float, int]] = defaultdict(dict)
-        self.loose = []  # with no position, or on another's: drawn below the rest, so that none is hidden
-        for anchor in self.anchors:
-            if anchor.row is None or anchor.column is None or float(anchor.column) in rows[anchor.row]:
-                self.loose.append(anchor.id)
-            else:
-                rows[anchor.row][float(anchor.column)] = anchor.id
-        gaps = [right - left for row in rows.values() for left, right in pairwise(sorted(row))]
-        step = PITCH_X / max(min(gaps, default=1), 0.25)
-        first = min((column for row in rows.values() for column in row), default=0)
-        self.rows = {row: 26 + PITCH_Y * index for index, row in enumerate(sorted(rows))}
-        self.points = {
-            key: (MARGIN + (column - first) * step, float(self.rows[row]))
-            for row, columns in rows.items()
-            for column, key in columns.items()
-        }
-        self.loose_top = 26 + PITCH_Y * len(rows)
-        for index, key in enumerate(self.loose):
-            down, across = divmod(index, _LOOSE_PER_ROW)
-            self.points[key] = (MARGIN + across * PITCH_X, self.loose_top + 24 + down * PITCH_Y)
-        self.width = max((x for x, _ in self.points.values()), default=0) + PITCH_X * 0.7
-        self.height = max((y for _, y in self.points.values()), default=0) + 42
+QUIET = 4  # the rank of a mark that shows no problem
+_RANKS = {
+    style: rank
+    for rank, styles in enumerate(
+        (
+            ("condition-urgent", "bad", "rating-I"),
+            ("condition-action", "warn", "rating-II"),
+            ("condition-unknown", "unknown", "verdict-not_inspected"),
+            ("condition-watch", "watch", "rating-III"),
+        )
+    )
+    for style in styles
+}
+# These signs are drawn as the mark itself, so that they can be told apart at any size.
+_OUTLINES: dict[object, Sequence[Point]] = {
+    "■": ((-14, -14), (14, -14), (14, 14), (-14, 14)),
+    "▲": ((0, -17), (17, 13), (-17, 13)),
+    "◆": ((0, -15), (15, 0), (0, 15), (-15, 0)),
+}
 
 
 class MarkerStyle(NamedTuple):
@@ -64,6 +53,19 @@ class MarkerStyle(NamedTuple):
     meaning: Text
     ringed: bool = False
 
+    @property
+    def rank(self) -> int:
+        """How grave it is, from 0 for the worst to `QUIET`."""
+        return min(_RANKS.get(self.style, QUIET), 1 if self.ringed else QUIET)
+
+    @property
+    def outline(self) -> Sequence[Point]:
+        return _OUTLINES.get(self.sign, ())
+
+    @property
+    def is_small(self) -> bool:
+        return self.style in ("condition-sound", "verdict-clear") and not self.ringed
+
 
 @dataclass(frozen=True)
 class Drawing:
@@ -71,6 +73,11 @@ class Drawing:
     legend: Sequence[MarkerStyle]
     under: Markup | str = ""  # SVG beneath the anchors, in the face's coordinates
     note: Text | None = None
+
+    def in_order(self, face: Face) -> list[tuple[Any, MarkerStyle | None]]:
+        """Returns the anchors with their looks, the worst last, so that nothing is drawn over it."""
+        marked = [(anchor, self.looks.get(anchor.id)) for anchor in face.anchors]
+        return sorted(marked, key=lambda pair: -(pair[1].rank if pair[1] else QUIET))
 
 
 class Layer(NamedTuple):
@@ -153,12 +160,11 @@ LAYERS = {
 
 def face_panel(assessment: Assessment) -> dict[str, Any]:
     """Returns what slopes/face_panel.html needs, for the layer that the request asks for."""
-    face = Face(assessment.anchors)
+    face = face_of(db(), assessment.slope_id, assessment.anchors, request.args.get("view") != "rows")
     layer = request.args["layer"] if request.args.get("layer") in LAYERS else "condition"
     return {
         "face": face,
         "layer": layer,
-        "layers": sorted(LAYERS.items(), key=lambda pair: pair[1].order),
+        "layers": dict(sorted(LAYERS.items(), key=lambda pair: pair[1].order)),
         "drawing": LAYERS[layer].draw(assessment, face),
-        "counts": Counter(anchor.condition for anchor in assessment.anchors),
     }

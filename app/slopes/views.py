@@ -7,8 +7,9 @@ from app.register.lookup import anchors_of
 from app.register.models import Anchor
 from app.register.packs import pack_for
 from app.register.pages import found_slope, slope_url
-from app.slopes.face import Face, draw_sample, face_panel
+from app.slopes.face import draw_sample, face_panel
 from app.slopes.header import slope_tabs, step_button
+from app.slopes.pictures import face_of
 from app.slopes.timeline import events_of, life_of
 from app.web import slots
 from app.web.access import allow
@@ -79,7 +80,7 @@ def anchors(code: str) -> str:
 def plan(code: str) -> str:
     shown = found_slope(code)
     assessment = assess_slope(db(), shown)
-    face = Face(assessment.anchors)
+    face = face_of(db(), shown.id, assessment.anchors)
     return render_template(
         "slopes/plan.html",
         slope=shown,

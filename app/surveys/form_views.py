@@ -13,6 +13,7 @@ from app.inspections.models import REQUIRED_REASON
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.pages import found_slope
+from app.slopes import selection
 from app.surveys import columns, service
 from app.surveys.decisions import level_after
 from app.surveys.examination_views import save_with_photos
@@ -22,11 +23,13 @@ from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found
 from app.web.forms import Form
+from importers.columns import Column
 from rules.maintenance.sampling import SURVEYS
 from rules.text import Text, labelled
 
 blueprint = Blueprint("survey_forms", __name__)
 _OPEN = Text("Open a survey", "健全性調査を開始")
+_ADD = Text("Add to the survey", "調査対象に追加")
 _HEADING = (columns.STARTED_ON, columns.SURVEYOR)
 
 
@@ -44,6 +47,33 @@ def new(code: str) -> Any:
         "調査計画の対象アンカーで開始します。対象は後から調整できます。",
     )
     return form.page(labelled(slope.title, _OPEN), url_for("slopes.plan", code=code), lead=lead, submit=_OPEN)
+
+
+@blueprint.route("/slopes/<code:code>/surveys/selected", methods=["GET", "POST"])
+@allow("engineer")
+def selected(code: str) -> Any:
+    """Adds the anchors that were selected on the face to the survey under way, or to a new one."""
+    slope = found_slope(code)
+    numbers = {anchor.id: anchor.number for anchor in anchors_of(db(), slope, retired=True)}
+    chosen, back = selection.selected(numbers), url_for("face.whole", code=code)
+    choices = {"yes": Text("Carry out", "実施する"), "no": Text("Do not add", "追加しない")}
+    kinds = [Column(kind, label, "choice", required=True, choices=choices) for kind, label in SURVEYS.items()]
+    form = Form(kinds, None, dict.fromkeys(SURVEYS, "yes"))
+
+    def write(changes: Changes) -> Survey:
+        return service.plan_anchors(changes, slope, chosen, [kind for kind in SURVEYS if form.values[kind] == "yes"])
+
+    if form.save(_ADD, write):
+        return redirect(_page(form.result))
+    if service.survey_under_way(db(), slope):
+        lead = Text("These join the survey under way: {numbers}.", "調査中の健全性調査に追加します：{numbers}")
+    else:
+        lead = Text(
+            "A survey opens today, with the survey plan's sample and these: {numbers}.",
+            "本日付けで健全性調査を開始し、調査計画の対象に次のアンカーを加えます：{numbers}",
+        )
+    named = [numbers[key] for key in chosen] or Text("none selected", "（選択されていません）")
+    return form.page(labelled(slope.title, _ADD), back, lead=lead.format(numbers=named), submit=_ADD)
 
 
 @blueprint.route("/surveys/<int:survey_id>/sample", methods=["GET", "POST"])
@@ -155,4 +185,7 @@ slots.SLOPE_RECORD.append(
     slots.Link(
         15, _OPEN, lambda slope: None if slope.retired_on else url_for("slopes.plan", code=slope.code), "engineer"
     )
+)
+selection.ACTIONS.append(
+    slots.Link(10, _ADD, lambda slope: url_for("survey_forms.selected", code=slope.code), "engineer")
 )

@@ -107,7 +107,13 @@ def adjust(changes: Changes, survey: Survey, heading: Mapping[str, Any], sample:
 
 
 def plan_liftoff(changes: Changes, slope: Slope, anchor_ids: Collection[int]) -> Survey:
-    """Plans lift-off tests of these anchors in the survey under way, or in a new one. What is planned already stays."""
+    return plan_anchors(changes, slope, anchor_ids, ["liftoff"])
+
+
+def plan_anchors(changes: Changes, slope: Slope, anchor_ids: Collection[int], kinds: Collection[str]) -> Survey:
+    """Plans these anchors in the survey under way, or in a new one. What is planned already stays."""
+    if not kinds:
+        raise Refusal(Text("Choose at least one kind of survey.", "調査の種類を 1 つ以上選んでください。"))
     if not anchor_ids or not set(anchor_ids) <= {anchor.id for anchor in anchors_of(changes.session, slope)}:
         message = Text(
             "These anchors are not all in service on this slope. Open the page again.",
@@ -117,7 +123,7 @@ def plan_liftoff(changes: Changes, slope: Slope, anchor_ids: Collection[int]) ->
     survey = survey_under_way(changes.session, slope) or open_survey(changes, slope, clock.today())
     lines = lines_of(changes.session, survey)
     sample = {key: {kind for kind in SURVEYS if getattr(line, kind)} for key, line in lines.items()}
-    adjust(changes, survey, {}, sample | {key: {*sample.get(key, ()), "liftoff"} for key in anchor_ids})
+    adjust(changes, survey, {}, sample | {key: {*sample.get(key, ()), *kinds} for key in anchor_ids})
     return survey
 
 

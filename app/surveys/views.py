@@ -15,7 +15,8 @@ from app.register.filters import slope_query
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.pages import found_slope
-from app.slopes.face import Drawing, Face, MarkerStyle
+from app.slopes.face import Drawing, MarkerStyle
+from app.slopes.pictures import face_of
 from app.surveys import columns
 from app.surveys.lookup import photos_of, survey_task, surveys_of, unplanned, works_of
 from app.surveys.models import Survey, SurveyAnchor
@@ -81,7 +82,9 @@ def survey(survey_id: int) -> str:
         works=[work for work in works if work.measure.survey_id == shown.id],
         waiting=[each for each in unplanned(db(), shown.slope_id) if each.survey is shown],
         photos=photos_of(db(), shown, [result.test for result in progress.results]),
-        face=Face([each for each in anchors_of(db(), shown.slope, retired=True) if _stood(each, shown)]),
+        face=face_of(
+            db(), shown.slope_id, [each for each in anchors_of(db(), shown.slope, retired=True) if _stood(each, shown)]
+        ),
         drawing=Drawing(looks, [*(_CONCLUDED.values() if shown.concluded_on else _STAGES), _FLAGGED]),
     )
 

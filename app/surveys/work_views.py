@@ -21,6 +21,7 @@ from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.packs import pack_for
 from app.register.pages import anchor_url, found_slope
+from app.slopes import selection
 from app.surveys import countermeasures
 from app.surveys.columns import BUILDING, COMPLETION, KINDS, NEW_LOCKOFF, PLANNING, RELOCKING
 from app.surveys.lookup import Work, surveys_of, work_of, works_of
@@ -90,7 +91,8 @@ def new(code: str) -> Any:
     slope = found_slope(code)
     if group := named_group(slope.id):
         return _plan(slope, None, [anchor.id for anchor in group.anchors], group)
-    return _plan(slope, None, request.args.getlist("anchor", type=int))
+    on_face = selection.selected(anchor.id for anchor in anchors_of(db(), slope)) if "anchors" in request.args else []
+    return _plan(slope, None, [*request.args.getlist("anchor", type=int), *on_face])
 
 
 @blueprint.route("/countermeasures/<int:countermeasure_id>/edit", methods=["GET", "POST"])
@@ -233,3 +235,6 @@ slots.PLANS_MENU.append(
 slots.ANCHOR_RECORD.append(slots.Link(45, _PLAN, _plan_url, "engineer"))
 slots.RECORD_ACTIONS.append(slots.Link(5, _PLAN, _plan_after_test, "engineer"))
 slots.ANCHOR_TIMELINE.append(slots.Source(50, _moments))
+selection.ACTIONS.append(
+    slots.Link(20, _PLAN, lambda slope: url_for("countermeasures.new", code=slope.code), "engineer")
+)

@@ -11,7 +11,7 @@ pytestmark = pytest.mark.demo
 
 def test_the_demo_shows_every_state(session):
     slopes = session.scalars(select(Slope)).all()
-    assert len(slopes) == 50
+    assert len(slopes) == 52
     assert {slope.verdict for slope in slopes} == set(Verdict)
     assert {slope.rating for slope in slopes} == {*Rating, None}
     assert any(slope.retired_on for slope in slopes)

@@ -22,10 +22,11 @@ async function progress(slope) {
 
 // The nearest anchor that is left, in the same row if any is: the walk may start anywhere and snake along the rows.
 function nextAnchor(slope, left, from) {
-  const placed = slope.anchors.every((anchor) => anchor.row !== null && anchor.column !== null);
+  const lineOf = (anchor) => (slope.face ? anchor.line : anchor.row); // a row of one block and berm
+  const placed = slope.anchors.every((anchor) => lineOf(anchor) !== null && anchor.column !== null);
   const gap = (anchor) =>
     placed
-      ? Math.abs(anchor.row - from.row) * 1e4 + Math.abs(anchor.column - from.column)
+      ? Math.abs(lineOf(anchor) - lineOf(from)) * 1e4 + Math.abs(anchor.column - from.column)
       : Math.abs(slope.anchors.indexOf(anchor) - slope.anchors.indexOf(from));
   return left.filter((anchor) => !postponed.has(entryId(slope, anchor))).sort((a, b) => gap(a) - gap(b))[0];
 }
@@ -78,16 +79,14 @@ async function fillWalk(slope) {
   $("#walk-title").textContent = `${slope.walk.inspected_on} ${slope.walk.inspected_at ?? ""} ${$(`#start [value=${slope.walk.kind}]`).textContent}`;
   $("#other-day").hidden = slope.walk.inspected_on === today();
   $("#left").textContent = left.length ? say("left", left.length, slope.anchors.length) : say("done", slope.anchors.length);
-  const rows = [...new Set(slope.anchors.map((anchor) => anchor.row))].sort((a, b) => (a ?? Infinity) - (b ?? Infinity));
   const tile = (anchor) => {
     const known = state(anchor) === "left" && anchor.condition !== "sound" && words.conditions[anchor.condition];
     const star = isCloseTurn(slope, anchor) ? "★" : "";
     const sign = star + (SIGNS[state(anchor)] || (known ? known[0] : anchor.findings.length ? "△" : ""));
-    const link = { className: `${state(anchor)}${known ? ` ${anchor.condition}` : ""}`, href: address({ slope: slope.code, anchor: anchor.number }) };
+    const link = { className: `tile ${state(anchor)}${known ? ` ${anchor.condition}` : ""}`, href: address({ slope: slope.code, anchor: anchor.number }) };
     return element("a", { ...link, ariaLabel: `${anchor.number} ${words.states[state(anchor)]} ${known || ""}`.trim() }, anchor.number, element("b", {}, sign));
   };
-  const inRow = (row) => slope.anchors.filter((anchor) => anchor.row === row).sort((a, b) => a.column - b.column);
-  $("#grid").replaceChildren(...rows.map((row) => element("div", { className: row === null ? "loose" : "" }, ...inRow(row).map(tile))));
+  drawGrid(slope, tile, (anchor) => state(anchor) === "found" || ["urgent", "action"].includes(anchor.condition));
   const card = (point) => {
     const link = element("a", { href: address({ slope: slope.code, point: point.point }) }, point.number, element("small", {}, point.place), element("small", {}, point.last));
     return element("li", {}, link, element("span", {}, words.states[state(point)]));

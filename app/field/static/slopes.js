@@ -54,6 +54,10 @@ async function takeAlong(url) {
       const reply = await ask(anchor.photo);
       anchor.photo = reply.ok ? await dataUrl(await reply.blob()) : null;
     }
+    if (kit.face.picture) {
+      const reply = await ask(kit.face.picture);
+      kit.face.picture = reply.ok ? await dataUrl(await reply.blob()) : null;
+    }
   } catch {
     return showFault(words.noSignal);
   }

@@ -180,8 +180,9 @@ def test_a_wide_face_goes_on_in_strips_and_hides_no_anchor(session, make):
     face = face_of(sheet)
     assert len(face) == 80
     assert face["1-1"].column < face["2-1"].column < face["1-2"].column
-    assert face["1-1"].row < face["2-1"].row < face["1-30"].row < face["1-40"].row < face["1-7"].row == face["1-9"].row
+    assert face["1-1"].row < face["2-1"].row < face["1-39"].row < face["1-7"].row == face["1-9"].row
     assert (sheet.page_setup.orientation, text_of(sheet).count("of 3, from the left")) == ("landscape", 3)
+    assert (sheet.page_setup.fitToHeight, len(sheet.row_breaks)) == (1, 0)
 
 
 @one_engine
