@@ -7,7 +7,7 @@ from flask import Blueprint, redirect, request, url_for
 from app.assessment import decisions, pages
 from app.assessment.models import ConcernDecision
 from app.assessment.owners import Owned
-from app.assessment.steps import alike
+from app.assessment.steps import alike, concerns_after
 from app.core.history import Changes
 from app.inspections.models import REQUIRED_REASON
 from app.register.models import Slope
@@ -19,6 +19,7 @@ from rules.text import Refusal, Text, labelled
 
 blueprint = Blueprint("concerns", __name__)
 blueprint.add_app_template_global(alike)
+blueprint.add_app_template_global(concerns_after)
 blueprint.add_app_template_global(pages.slope_concerns)
 blueprint.add_app_template_global(pages.slope_step)
 blueprint.add_app_template_global(pages.slope_steps)

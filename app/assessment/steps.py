@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from sqlalchemy import func, select
@@ -13,10 +13,12 @@ from app.assessment.owners import APPLIES, Owned, concern_query, owner_of
 from app.core import clock
 from app.register.models import Anchor
 from rules.condition.causes import ANY_WORK, STEPS
+from rules.dates import fiscal_year, fiscal_year_end
 from rules.maintenance.sampling import natural_order
-from rules.maintenance.scales import Condition
+from rules.maintenance.scales import TASK_LABELS, Condition
 from rules.text import Text
 
+SOON_DAYS = 30
 _STALE = Text(
     "An inspection is overdue, so the last result may no longer hold",
     "期限を過ぎた点検を行う（前回の結果が現状と異なるおそれがあります）",
@@ -65,10 +67,19 @@ class NextStep(NamedTuple):
     reason: Text
     due: date | None
     owner: Text
-    key: str  # of STEPS, or "routine" or "overdue" where an inspection is all that is due
-    task_path: str | None = None  # the page of the record that carries the step
+    key: str  # of STEPS, or "routine", "due" or "overdue" for a regular inspection
+    task_key: str | None = None  # of the task that carries the step
     concern: Concern | None = None  # none where a task gives the step
     others: int = 0  # further open concerns
+
+    @property
+    def task_path(self) -> str | None:
+        return task_path(self.task_key or "")
+
+
+def horizon(today: date) -> date:
+    """Returns the last day on which a task counts as coming up: the fiscal year's, or a later one near its end."""
+    return max(fiscal_year_end(fiscal_year(today)), today + timedelta(SOON_DAYS))
 
 
 def alike(concerns: Iterable[Owned]) -> list[Group]:
@@ -85,11 +96,33 @@ def group_of(concerns: Iterable[Owned], key: str | None) -> Group | None:
     return next((group for group in alike(concerns) if any(each.concern.key == key for each in group.members)), None)
 
 
+def concerns_after(concerns: Iterable[Owned], step: NextStep | None) -> tuple[Group | None, list[Group]]:
+    """Returns the group that gives the next step, if one does, and the other groups."""
+    groups = alike(concerns)
+    first = next((each for each in groups if step and step.concern in each.concerns), None)
+    return first, [each for each in groups if each is not first]
+
+
+def step_of_task(task: Task, assignment: Assignment | None) -> NextStep:
+    today = clock.today()
+    if key := _TASK_STEPS.get(task.kind):
+        words = STEPS[key]
+    elif task.kind == "follow_up":
+        key, words = "review", TASK_LABELS[task.kind]
+    elif task.due < today:
+        key, words = "overdue", _STALE
+    elif task.due <= horizon(today):
+        key, words = "due", Text("{kind}: carry it out", "{kind}を行う").format(kind=TASK_LABELS[task.kind])
+    else:
+        key, words = "routine", _ROUTINE
+    return NextStep(words, task.why, task.due, owner_of(assignment), key, task.key)
+
+
 def step_of(owned: Owned, others: int = 0) -> NextStep:
     """Returns the next step of an open concern."""
     concern = owned.concern
-    words, path = concern.next_step or _ROUTINE, task_path(concern.task_key or "")
-    return NextStep(words, concern.words, concern.due, owned.owner, concern.step or "routine", path, concern, others)
+    words, key = concern.next_step or _ROUTINE, concern.step or "routine"
+    return NextStep(words, concern.words, concern.due, owned.owner, key, concern.task_key, concern, others)
 
 
 def next_steps(session: Session, slope_ids: Collection[int]) -> dict[int, NextStep]:
@@ -112,8 +145,7 @@ def next_steps(session: Session, slope_ids: Collection[int]) -> dict[int, NextSt
 
 
 def _with_tasks(watched: NextStep | None, tasks: Sequence[tuple[Task, Assignment | None]]) -> NextStep:
-    for task, assignment in tasks:
-        if key := _TASK_STEPS.get(task.kind, "overdue" if task.due < clock.today() else None):
-            return NextStep(STEPS.get(key, _STALE), task.why, task.due, owner_of(assignment), key, task.path)
-    task, assignment = tasks[0]
-    return watched or NextStep(_ROUTINE, task.why, task.due, owner_of(assignment), "routine")
+    pressing = (pair for pair in tasks if pair[0].kind in _TASK_STEPS or pair[0].due < clock.today())
+    if pair := next(pressing, None):
+        return step_of_task(*pair)
+    return watched or step_of_task(*tasks[0])

@@ -11,7 +11,7 @@ from app.calculations.service import Subject
 from app.calculations.sheets import thaw
 from app.calculations.wording import CHECKS
 from app.core.history import changing
-from app.register.models import Anchor, Slope
+from app.register.models import Anchor
 from app.register.pages import anchor_url, found_slope, slope_url
 from app.web import slots
 from app.web.access import allow
@@ -21,7 +21,6 @@ from rules.catalogue import calculations
 from rules.text import Text, verbatim
 
 blueprint = Blueprint("saved_calculations", __name__)
-SHOWN = 5
 
 
 @blueprint.get("/calculation-sheets/<int:saved_calculation_id>")
@@ -57,12 +56,6 @@ def of_slope(code: str) -> str:
     return render_template("calculations/of_slope.html", slope=slope, listing=listing)
 
 
-def _panel(slope: Slope, anchor: Anchor | None = None) -> str | None:
-    mine = SavedCalculation.anchor_id == anchor.id if anchor else SavedCalculation.slope_id == slope.id
-    latest = db().scalars(select(SavedCalculation).where(mine).order_by(SavedCalculation.id.desc()).limit(SHOWN)).all()
-    return render_template("calculations/panel.html", slope=slope, latest=latest) if latest else None
-
-
 def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
     for saved in db().scalars(select(SavedCalculation).where(SavedCalculation.anchor_id == anchor.id)):
         title = Text("Calculation sheet: {title}", "計算書：{title}").format(title=saved.title)
@@ -71,6 +64,11 @@ def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
         yield slots.TimelineEntry(saved.saved_on, title, verbatim("{parts}").format(parts=[*filter(None, parts)]), url)
 
 
-slots.SLOPE_PANELS.append(slots.Panel(80, _panel))
-slots.ANCHOR_PANELS.append(slots.Panel(80, lambda anchor: _panel(anchor.slope, anchor)))
+slots.REGISTER_TAB.append(
+    slots.Link(
+        80,
+        Text("Saved calculations", "保存した計算書"),
+        lambda slope: url_for("saved_calculations.of_slope", code=slope.code),
+    )
+)
 slots.ANCHOR_TIMELINE.append(slots.Source(50, _moments))

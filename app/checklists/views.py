@@ -8,8 +8,9 @@ from sqlalchemy import select
 from sqlalchemy.orm import contains_eager
 
 from app.assessment import approval
-from app.attachments.service import latest_photos
+from app.attachments.service import attachments_of, latest_photos
 from app.attachments.views import attach_uploads
+from app.checklists.results import close_looks, results_of
 from app.checklists.review import changed_since_decision, doubts_about
 from app.core.history import Changes
 from app.diagnoses.columns import GRADE, GRADES
@@ -26,21 +27,18 @@ from app.register.packs import packs
 from app.register.pages import found_slope
 from app.web import slots
 from app.web.access import allow
-from app.web.context import db, found
+from app.web.context import actor, db, found
 from app.web.forms import Form
 from app.web.listing import Listing
 from importers.columns import Column
 from rules.maintenance.findings import ITEMS
 from rules.maintenance.owners import network_of
-from rules.maintenance.scales import Verdict
+from rules.maintenance.scales import Kind
 from rules.text import Refusal, Text, sentences, verbatim
 
 blueprint = Blueprint("checklists", __name__)
 slots.INSPECTIONS_MENU.append(
     slots.Link(10, Text("Inspections", "点検の一覧"), lambda: url_for("checklists.inspections"))
-)
-slots.WORK_TAB.append(
-    slots.Link(30, Text("Inspections", "点検"), lambda slope: url_for("checklists.of_slope", code=slope.code))
 )
 _OWNERS = Text("The owner's grade", "道路管理者（鉄道事業者）の判定区分")
 _WITH_DIAGNOSIS = Column(
@@ -72,12 +70,8 @@ def inspections() -> str:
 
 @blueprint.get("/slopes/<code:code>/inspections")
 @allow("viewer")
-def of_slope(code: str) -> str:
-    slope = found_slope(code)
-    listing = Listing(
-        select(Inspection).where(Inspection.slope_id == slope.id), {"date": _SORTS["date"]}, default="-date"
-    )
-    return render_template("checklists/of_slope.html", slope=slope, listing=listing, states=STATES)
+def of_slope(code: str) -> Any:
+    return redirect(url_for("slopes.timeline", code=found_slope(code).code, kind="inspection"))
 
 
 @blueprint.get("/inspections/<int:inspection_id>")
@@ -87,28 +81,32 @@ def inspection(inspection_id: int) -> str:
     sightings, anchors = sightings_of(db(), shown), anchors_of(db(), shown.slope, retired=True)
     result = approval.result_of(db(), shown)
     judged = {each["anchor_id"]: each for each in result["anchors"]}
-    verdicts = {key: list(Verdict).index(each["verdict"]) for key, each in judged.items()}
-    lines = [(each, sightings.get(each.id)) for each in anchors if each.id in sightings or each.id in judged]
     heads = {each.id: each.head_protection for each in anchors if each.id in judged}
-    lines.sort(key=lambda line: verdicts.get(line[0].id, len(Verdict)))
+    attached, coverage = attachments_of(db(), shown), coverage_of(db(), shown, heads, sightings)
+    results = results_of(anchors, sightings, judged, attached)
+    deciding = shown.state == "submitted" and actor().may("engineer")
     return render_template(
         "checklists/inspection.html",
         inspection=shown,
         anchors=anchors,
-        lines=lines,
-        coverage=coverage_of(db(), shown, heads, sightings).words,
+        results=results,
+        photos=[each for each in attached if each.anchor_id is None],
+        close=close_looks(db(), shown, results),
+        coverage=coverage.words,
+        may_cover=Kind(shown.kind).thorough and not coverage.is_whole,
         event=shown.event_at and events_of(db(), shown.slope_id).get(shown.event_at),
         changed=changed_since_decision(shown),
         verbs=DECISIONS,
         result=result,
         revision=_revision(shown),
-        judged=judged,
         decisions=approval.decisions_on(db(), shown),
+        approval=_approval_form(shown) if deciding else None,
+        warnings=[*doubts_about(shown), *filter(None, [_discarded(shown)])] if deciding else [],
         heading=HEADING,
         states=STATES,
         grades=GRADES,
         items=ITEMS,
-        earlier=latest_photos(db(), shown.slope_id, shown.inspected_on),
+        earlier=latest_photos(db(), shown.slope_id, shown.inspected_on) if attached else {},
     )
 
 
@@ -116,16 +114,7 @@ def inspection(inspection_id: int) -> str:
 @allow("engineer")
 def approve(inspection_id: int) -> Any:
     shown = found(Inspection, inspection_id)
-    network = network_of(shown.slope.network, packs(db())[shown.slope.office_id])
-    grades = {key: label for key, label in GRADES.items() if key.startswith(network)}
-    known = diagnosis_of(db(), shown)
-    hint = Text(
-        "Blank keeps the diagnosis from the earlier approval: {grade}.",
-        "空欄の場合は、前回の承認時の診断（{grade}）がそのまま残ります。",
-    ).format(grade=known and known.grade_label)
-    grade = replace(GRADE, key="owner_grade", label=_OWNERS, required=False, choices=grades, synonyms={})
-    kept = {"owner_grade": known and known.grade, "covers_slope": (shown.as_signed or {}).get("covers_slope")}
-    form = Form((replace(grade, hint=hint) if known else grade, COVERS, REASON), shown, kept)
+    form = _approval_form(shown)
     lead = Text(
         "Approving locks the inspection, and keeps its verdicts and reasons as they stand now.",
         "承認すると点検は確定し、現時点の判定と理由がそのまま保存されます。",
@@ -192,7 +181,7 @@ def take_out(inspection_id: int) -> Any:
         "のり面の取り違えなど、間違って登録した点検を取り消します。記録された変状は判定に含まれなくなりますが、"
         "変更履歴には残ります。点検日や種別の誤りは、取り消さずに「編集」で直せます（写真も残ります）。",
     )
-    after = url_for("checklists.of_slope", code=shown.slope.code)
+    after = url_for("slopes.timeline", code=shown.slope.code)
     return _answer(form, Text("Withdraw", "取消し"), lead, write, after)
 
 
@@ -210,6 +199,19 @@ def attach(inspection_id: int) -> Any:
     by_name = anchors if anchor_id is None else None
     attach_uploads(shown, by_name, anchor_id=anchor_id or None, finding=finding, dated_on=shown.inspected_on)
     return redirect(url_for("checklists.inspection", inspection_id=inspection_id))
+
+
+def _approval_form(shown: Inspection) -> Form:
+    network = network_of(shown.slope.network, packs(db())[shown.slope.office_id])
+    grades = {key: label for key, label in GRADES.items() if key.startswith(network)}
+    known = diagnosis_of(db(), shown)
+    hint = Text(
+        "Blank keeps the diagnosis from the earlier approval: {grade}.",
+        "空欄の場合は、前回の承認時の診断（{grade}）がそのまま残ります。",
+    ).format(grade=known and known.grade_label)
+    grade = replace(GRADE, key="owner_grade", label=_OWNERS, required=False, choices=grades, synonyms={})
+    kept = {"owner_grade": known and known.grade, "covers_slope": (shown.as_signed or {}).get("covers_slope")}
+    return Form((replace(grade, hint=hint) if known else grade, COVERS, REASON), shown, kept)
 
 
 def _revision(shown: Inspection) -> list[Difference]:

@@ -81,7 +81,7 @@ def _form(slope: Slope, diagnosis: Diagnosis | None, title: Text) -> Any:
 
 
 def _back(slope: Slope) -> str:
-    return url_for("slopes.slope", code=slope.code, _anchor="timeline")
+    return url_for("slopes.timeline", code=slope.code)
 
 
 slots.SLOPES_MENU.append(

@@ -1,7 +1,7 @@
 """The phone's page, its service worker, and the JSON that they exchange with the server."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ from flask import (
 )
 from flask_login import user_logged_in, user_logged_out
 from flask_wtf.csrf import generate_csrf
+from markupsafe import Markup
 from sqlalchemy import select
 
 from app.attachments.service import receive
@@ -247,12 +248,16 @@ def _held_url(inspection_id: int) -> str:
     return url_for("checklists.inspection", inspection_id=inspection_id, _anchor="held")
 
 
-def _held_panel(inspection: Inspection) -> str | None:
+def _held_section(inspection: Inspection) -> Iterator[slots.Section]:
     deliveries = db().scalars(held().where(Delivery.inspection_id == inspection.id)).all()
     pairs = [(each, recorded_entry(db(), inspection, subject_of(each))) for each in deliveries]
     choices = {key: OUTCOMES[key] for key in _CHOICES}
     words = {"described": described, "entry_hash": service.entry_hash, "choices": choices}
-    return render_template("field/held.html", inspection=inspection, pairs=pairs, **words) if pairs else None
+    if pairs:
+        body = Markup(render_template("field/held.html", inspection=inspection, pairs=pairs, **words))
+        yield slots.Section(
+            "held", Text("Entries from a phone to settle", "確認が必要なスマートフォンからの入力"), body
+        )
 
 
 def _approval_doubt(inspection: Inspection) -> Text | None:
@@ -287,5 +292,5 @@ def _asset(name: str) -> str:
     return url_for("web.asset", owner="field", name=name, v=_hash(name))
 
 
-slots.INSPECTION_PANELS.append(slots.Panel(0, _held_panel))
+slots.INSPECTION_SECTIONS.append(slots.Source(0, _held_section))
 slots.APPROVAL_DOUBTS.append(_approval_doubt)

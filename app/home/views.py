@@ -1,42 +1,96 @@
-from typing import Any
+"""Home: one queue of work, seen as the user's own, the office's, or what awaits approval."""
 
-from flask import Blueprint, render_template
+from typing import Any, NamedTuple
+
+from flask import Blueprint, render_template, request, url_for
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import contains_eager
 
-from app.core import clock
-from app.inspections.models import Inspection
-from app.register.models import PRESSING, Slope
+from app.home import queue
+from app.inspections.models import STATES, Inspection
+from app.register.models import Slope
+from app.web import slots
 from app.web.access import allow
-from app.web.context import db
-from rules.dates import fiscal_year, fiscal_year_end
+from app.web.context import actor, db
+from app.web.listing import PER_PAGE
+from rules.text import Text
 
 blueprint = Blueprint("home", __name__)
-SHOWN, PRESSING_SHOWN = 10, 25
+SHOWN, URGENT_SHOWN = 10, 25
+_VIEWS = {
+    "mine": Text("Mine", "自分の担当"),
+    "office": Text("The office's", "事務所全体"),
+    "approval": STATES["submitted"],
+}
+
+
+class Group(NamedTuple):
+    key: str
+    label: Text
+    total: int
+    shown: list[Any]  # slopes' ids, or inspections
+    more: str | None  # the address of the rest
 
 
 @blueprint.get("/")
 @allow("viewer")
 def home() -> str:
-    today, serving = clock.today(), Slope.retired_on.is_(None)
-    year = fiscal_year(today)
-    waiting = select(Inspection).join(Inspection.slope).options(contains_eager(Inspection.slope))
-    counts = select(Slope.condition, func.count(Slope.id)).where(serving).group_by(Slope.condition)
-    pressing = select(Slope).where(serving, Slope.urgency <= PRESSING).order_by(Slope.urgency, Slope.next_due)
-    rest = select(Slope).where(serving, Slope.urgency > PRESSING).order_by(Slope.next_due, Slope.id)
+    serving = select(Slope.condition, func.count(Slope.id)).where(Slope.retired_on.is_(None))
+    counts = dict(db().execute(serving.group_by(Slope.condition)).all())
+    places = {"mine": queue.own_places(db())} if actor().may("inspector") else {}
+    places["office"] = queue.office_places(db())
+    query = select(Inspection.state, func.count(Inspection.id)).where(Inspection.state.in_(("submitted", "returned")))
+    undecided = dict(db().execute(query.group_by(Inspection.state)).all())
+    # An engineer has inspections to approve, and an inspector those that came back.
+    state = "submitted" if actor().may("engineer") else "returned"
+    totals = {key: len(each) for key, each in places.items()} | {"approval": undecided.get("submitted", 0)}
+    usual = "mine" if "mine" in places and (places["mine"] or undecided.get(state)) else "office"
+    view = request.args["view"] if request.args.get("view") in totals else usual
+    groups = _groups(view, places.get(view, []))
+    rows = queue.rows_of(db(), [key for group in groups for key in group.shown], view == "mine") if groups else {}
+    state = "submitted" if view == "approval" else state
+    wanted = view == "approval" or (view == "mine" and "group" not in request.args)
+    waiting, beside = _waiting(state, undecided[state], rows, view) if wanted and state in undecided else (None, {})
     return render_template(
         "home/home.html",
-        counts=dict(db().execute(counts).all()),
-        pressing=_some(pressing, PRESSING_SHOWN),
-        overdue=_some(rest.where(Slope.next_due < today)),
-        this_year=_some(rest.where(Slope.next_due.between(today, fiscal_year_end(year)))),
-        year=year,
-        waiting=_some(waiting.where(Inspection.state == "submitted").order_by(Inspection.inspected_on.desc())),
+        counts=counts,
+        view=view,
+        views=[(_counted(_VIEWS[key], total), url_for("home.home", view=key)) for key, total in totals.items()],
+        groups=groups,
+        rows=rows,
+        waiting=waiting,
+        beside=beside,
+        unread={key for source in slots.UNREAD for key in source()},
     )
 
 
-def _some(query: Select[Any], shown: int = SHOWN) -> tuple[list[Any], int]:
-    """Returns the first few rows, and how many there are."""
-    model = query.column_descriptions[0]["entity"]
-    total = db().scalar(select(func.count(model.id)).where(query.whereclause))  # type: ignore[arg-type]
-    return list(db().scalars(query.limit(shown))), total or 0
+def _counted(label: Text, total: int) -> Text:
+    return Text("{label} ({total})", "{label}（{total}）").format(label=label, total=total)
+
+
+def _groups(view: str, places: list[queue.Place]) -> list[Group]:
+    """Returns the first rows of each group, or one page of the group that the request names."""
+    found = queue.by_group(places)
+    if (asked := request.args.get("group", "")) in found:
+        page, ids = max(request.args.get("page", 1, type=int), 1), found[asked]
+        more = url_for("home.home", view=view, group=asked, page=page + 1) if ids[page * PER_PAGE :] else None
+        return [Group(asked, queue.GROUPS[asked], len(ids), ids[(page - 1) * PER_PAGE : page * PER_PAGE], more)]
+    groups = []
+    for key, ids in found.items():
+        most = URGENT_SHOWN if key == "urgent" else SHOWN
+        more = url_for("home.home", view=view, group=key) if ids[most:] else None
+        groups.append(Group(key, queue.GROUPS[key], len(ids), ids[:most], more))
+    return groups
+
+
+def _waiting(state: str, total: int, rows: dict[int, queue.Row], view: str) -> tuple[Group | None, dict[int, Any]]:
+    """Returns the inspections in that state as a group, and by slope id those that a slope's row links instead."""
+    query: Select[Any] = select(Inspection).where(Inspection.state == state)
+    beside = {each.slope_id: each for each in db().scalars(query.where(Inspection.slope_id.in_(rows)))} if rows else {}
+    rest = (
+        query.where(Inspection.slope_id.not_in(rows)).join(Inspection.slope).options(contains_eager(Inspection.slope))
+    )
+    most = PER_PAGE if view == "approval" else SHOWN
+    shown = list(db().scalars(rest.order_by(Slope.urgency, Inspection.inspected_on.desc(), Inspection.id).limit(most)))
+    more = url_for("checklists.inspections", state=state) if total > len(shown) + len(beside) else None
+    return Group("waiting", STATES[state], total - len(beside), shown, more) if shown or more else None, beside

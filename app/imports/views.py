@@ -1,5 +1,6 @@
 """The page of imports, each batch, and its undo."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, send_file, url_for
@@ -23,8 +24,7 @@ from rules.text import Refusal, Text
 
 blueprint = Blueprint("imports", __name__, url_prefix="/imports")
 slots.FILES_MENU.append(slots.Link(10, Text("Import", "取込"), lambda: url_for("imports.batches"), "inspector"))
-for _panels in (slots.SLOPE_PANELS, slots.ANCHOR_PANELS, slots.INSPECTION_PANELS):
-    _panels.append(slots.Panel(999, lambda record: _origin(record)))
+slots.RECORD_ORIGIN.append(slots.Source(10, lambda record: _origin(record)))
 
 
 @blueprint.get("")
@@ -92,14 +92,18 @@ def _found(batch_id: int) -> Batch:
     return find_batch(db(), batch_id) or abort(404)
 
 
-def _origin(record: Any) -> str | None:
-    """Renders the file and row that last wrote the record, of the imports that still stand."""
+def _origin(record: Any) -> Iterator[slots.Line]:
+    """Yields the file and row that last wrote the record, of the imports that still stand."""
     query = select(Change).join(Batch, Batch.id == Change.change_set_id).where(Batch.undo_id.is_(None))
     query = query.where(Change.table_name == record.__tablename__, Change.record_id == record.id)
     change = db().scalar(query.where(Change.origin.is_not(None)).order_by(Change.id.desc()).limit(1))
     if change is None:
-        return None
+        return
     is_linked = actor().may("inspector") and db().scalar(
         visible(db()).with_only_columns(Batch.id).filter_by(id=change.change_set_id)
     )
-    return render_template("imports/origin.html", change=change, is_linked=is_linked)
+    topic = Text("Imported from (file, sheet, row):", "取込元（ファイル・シート・行）：")
+    words = Text("import {number} of {day}", "{day} の取込 {number}")
+    words = words.format(number=change.change_set_id, day=change.change_set.at.date())
+    url = url_for("imports.batch", batch_id=change.change_set_id) if is_linked else None
+    yield slots.Line(topic, words, url, note=change.origin)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, url_for
+from sqlalchemy import func, select
 
 from app.assessment.service import assess_slope
 from app.assessment.survey_plan import current_plan
@@ -14,7 +15,7 @@ from app.liftoff.lockoffs import lockoff_in_force, lockoffs_of
 from app.liftoff.models import LiftoffTest
 from app.liftoff.results import BASES, LiftoffResult, result_of, results_of, results_of_anchor, standing, versions_of
 from app.register.lookup import anchors_of
-from app.register.models import Anchor
+from app.register.models import Anchor, Slope
 from app.register.packs import pack_for
 from app.register.pages import found_slope
 from app.slopes.face import LAYERS, Layer
@@ -81,14 +82,35 @@ def _of_anchor(anchor: Anchor) -> list[LiftoffResult]:
     return results_of_anchor(db(), anchor)
 
 
-def _anchor_panel(anchor: Anchor) -> str | None:
-    results, lockoffs = _of_anchor(anchor), lockoffs_of(db(), [anchor.slope_id])[anchor.id]
-    if not (results or lockoffs):
-        return None
-    lockoff = lockoff_in_force(anchor, lockoffs)
-    return render_template(
-        "liftoff/of_anchor.html", anchor=anchor, results=results[::-1], lockoffs=lockoffs, lockoff=lockoff
-    )
+def _slope_lines(slope: Slope) -> Iterator[slots.Line]:
+    tested = select(func.count(LiftoffTest.anchor_id.distinct()), func.max(LiftoffTest.tested_on))
+    count, day = db().execute(tested.where(LiftoffTest.slope_id == slope.id)).one()
+    if count:
+        words = Text("Anchors tested by lift-off: {count}", "リフトオフ試験 {count} 本").format(count=count)
+        note = Text("Latest on {day}", "最新 {day}").format(day=day)
+        yield slots.Line(slots.LOADS, words, url_for("liftoff.of_slope", code=slope.code), note=note, key="liftoff")
+
+
+def _slope_moments(slope: Slope) -> Iterator[slots.TimelineEntry]:
+    days = select(LiftoffTest.tested_on, func.count(LiftoffTest.id)).where(LiftoffTest.slope_id == slope.id)
+    for day, count in db().execute(days.group_by(LiftoffTest.tested_on)):
+        detail = Text("Tests: {count}", "{count} 件").format(count=count)
+        yield slots.TimelineEntry(day, _TITLE, detail, url_for("liftoff.of_slope", code=slope.code), kind="survey")
+
+
+def _anchor_lines(anchor: Anchor) -> Iterator[slots.Line]:
+    """Yields the lock-off in force, where work has changed it, and where the grades in the timeline come from."""
+    if lockoffs := lockoffs_of(db(), [anchor.slope_id])[anchor.id]:
+        words = Text(
+            "The lock-off load in force is {load} kN, since {day}.",
+            "現在の定着時緊張力は {load} kN です（{day} から）。",
+        )
+        words = words.format(load=lockoff_in_force(anchor, lockoffs), day=lockoffs[-1].on)
+        yield slots.Line(slots.LOADS, words, key="lockoff")
+    if results := _of_anchor(anchor):
+        words = Text("The latest lift-off test", "最新のリフトオフ試験")
+        url = url_for("liftoff.test", liftoff_test_id=results[-1].test.id)
+        yield slots.Line(slots.LOADS, words, url, note=provenance(results[-1].pack), key="liftoff")
 
 
 def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
@@ -111,5 +133,7 @@ slots.PLAN_ACTIONS.append(
         lambda slope: url_for("liftoff.sheet", code=slope.code),
     )
 )
-slots.ANCHOR_PANELS.append(slots.Panel(20, _anchor_panel))
+slots.SLOPE_LINES.append(slots.Source(30, _slope_lines))
+slots.SLOPE_TIMELINE.append(slots.Source(30, _slope_moments))
+slots.ANCHOR_LINES.append(slots.Source(30, _anchor_lines))
 slots.ANCHOR_TIMELINE.append(slots.Source(50, _moments))

@@ -1,6 +1,5 @@
 """A slope's load tests, one test's sheet, and their places on the karte."""
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,7 +11,7 @@ from app.calculations.sheets import CalculationSheet, ShownInput, input_grid, in
 from app.loadtests.models import LoadTest
 from app.loadtests.results import JudgedLoadTest, conditions_of, free_length_of, judged_tests
 from app.register.lookup import anchors_of
-from app.register.models import Anchor, Slope
+from app.register.models import Anchor
 from app.register.packs import pack_for
 from app.register.pages import found_slope
 from app.web import slots
@@ -114,17 +113,18 @@ def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
             yield slots.TimelineEntry(each.test.decided_on, title, Text(words, words), url)
 
 
-def _anchor_panel(anchor: Anchor) -> str:
-    return render_template("loadtests/anchor_panel.html", anchor=anchor, tests=_of_anchor(anchor))
-
-
-def _slope_panel(slope: Slope) -> str | None:
-    tests = judged_tests(db(), LoadTest.slope_id == slope.id)
-    counts = Counter(each.trial.verdict for each in tests)
-    return render_template("loadtests/slope_panel.html", slope=slope, counts=counts) if tests else None
-
-
 slots.ANCHORS_TAB.append(slots.Link(95, TITLE, lambda slope: url_for("loadtests.of_slope", code=slope.code)))
-slots.SLOPE_PANELS.append(slots.Panel(70, _slope_panel))
-slots.ANCHOR_PANELS.append(slots.Panel(70, _anchor_panel))
+slots.ANCHOR_RECORD += [
+    slots.Link(
+        50,
+        Text("Record a load test", "施工時試験を入力"),
+        lambda anchor: url_for("loadtest_forms.new", anchor_id=anchor.id),
+        "engineer",
+    ),
+    slots.Link(
+        51,
+        Text("Plan a load test", "載荷計画を作る"),
+        lambda anchor: url_for("calculations.form", name="test-plan", slope=anchor.slope.code, anchor=anchor.number),
+    ),
+]
 slots.ANCHOR_TIMELINE.append(slots.Source(50, _moments))

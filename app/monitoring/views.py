@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from flask import Blueprint, render_template, request, url_for
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from app.assessment.models import Concern
 from app.assessment.pages import slope_concerns
@@ -18,12 +18,13 @@ from app.monitoring.lookup import load_history_of
 from app.monitoring.models import CellFault, Delivery, Forecast, StepReview
 from app.monitoring.outlooks import WORKS
 from app.register.lookup import anchors_of
-from app.register.models import Anchor
+from app.register.models import Anchor, Slope
 from app.register.pages import found_slope
 from app.slopes.face import LAYERS, Drawing, Face, Layer, MarkerStyle
 from app.web import slots
 from app.web.access import allow
-from app.web.context import db, found
+from app.web.context import db, found, once_a_request
+from app.web.templating import number
 from importers.dates import read_date
 from rules.dates import add_years
 from rules.forecast.outlook import DIRECTIONS, LAWS, STATUSES, UNFORECAST
@@ -32,6 +33,8 @@ from rules.text import Refusal, Text, verbatim
 
 blueprint = Blueprint("monitoring", __name__)
 _CELLS = Text("Load cells", "荷重計")
+_LOADS = Text("Load over time", "荷重の推移")
+_NO_READING = Text("No reading has been imported yet", "計測値はまだ取り込まれていません")
 _SPANS = {
     "": Text("All", "全期間"),
     "365": Text("A year", "1年"),
@@ -155,12 +158,48 @@ def _chosen_span(whole: tuple[date, date]) -> tuple[tuple[date, date], Text | No
     return span, None
 
 
-def _anchor_panel(anchor: Anchor) -> str | None:
-    forecast = db().scalar(select(Forecast).where(Forecast.anchor_id == anchor.id))
+@once_a_request
+def _forecast(anchor: Anchor) -> Forecast | None:
+    return db().scalar(select(Forecast).where(Forecast.anchor_id == anchor.id))
+
+
+def _slope_lines(slope: Slope) -> Iterator[slots.Line]:
+    fitted = select(func.count(Anchor.id), func.max(Forecast.measured_on)).select_from(Anchor)
+    fitted = fitted.outerjoin(Forecast, (Forecast.anchor_id == Anchor.id) & (Forecast.basis == "load_cell"))
+    fitted = fitted.where(Anchor.slope_id == slope.id, Anchor.retired_on.is_(None))
+    count, day = db().execute(fitted.where(Anchor.load_cell | Forecast.id.is_not(None))).one()
+    if count:
+        words = Text("Load cells: {count}", "荷重計 {count} 本").format(count=count)
+        note = Text("Latest on {day}", "最新 {day}").format(day=day) if day else _NO_READING
+        yield slots.Line(
+            slots.LOADS, words, url_for("monitoring.of_slope", code=slope.code), note=note, key="monitoring"
+        )
+
+
+def _anchor_lines(anchor: Anchor) -> Iterator[slots.Line]:
+    forecast, url = _forecast(anchor), monitoring_url(anchor.id)
     if not (forecast or anchor.load_cell or _of(Delivery, anchor, 1)):
-        return None
-    faults = [each for each in _of(CellFault, anchor) if each.last_on is None]
-    return render_template("monitoring/panel.html", anchor=anchor, forecast=forecast, faults=faults)
+        return
+    words = _NO_READING if forecast is None and not anchor.retired_on else _LOADS
+    if forecast and forecast.measured_on:
+        words = Text("Latest load: {load} kN ({day})", "最新の荷重 {load} kN（{day}）")
+        words = words.format(load=number(forecast.measured_kn, 1), day=forecast.measured_on)
+    yield slots.Line(slots.LOADS, words, url, note=forecast.outlook.words if forecast else None, key="monitoring")
+    for fault in _of(CellFault, anchor):
+        if fault.last_on is None:
+            words = Text(
+                "The cell is faulty. Its values since {day} do not count.",
+                "荷重計が故障中です。{day} 以降の値は評価に使っていません。",
+            )
+            yield slots.Line(slots.LOADS, words.format(day=fault.first_on), key="fault")
+
+
+def _anchor_charts(anchor: Anchor) -> Iterator[slots.Chart]:
+    from app.monitoring import charts
+
+    if _forecast(anchor) and (whole := _whole_span(record := load_history_of(db(), anchor))) and whole[0] < whole[1]:
+        figure = charts.history_chart(db(), record, charts.DateRange(*_chosen_span(whole)[0]))
+        yield slots.Chart(_LOADS, figure, monitoring_url(anchor.id))
 
 
 def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
@@ -186,5 +225,7 @@ def _draw_outlook(assessment: Assessment, face: Face) -> Drawing:
 
 LAYERS["forecast"] = Layer(35, Text("Forecast", "将来予測"), _draw_outlook)
 slots.LOADS_TAB.append(slots.Link(46, _CELLS, lambda slope: url_for("monitoring.of_slope", code=slope.code)))
-slots.ANCHOR_PANELS.append(slots.Panel(25, _anchor_panel))
+slots.SLOPE_LINES.append(slots.Source(31, _slope_lines))
+slots.ANCHOR_LINES.append(slots.Source(29, _anchor_lines))
+slots.ANCHOR_CHARTS.append(slots.Source(10, _anchor_charts))
 slots.ANCHOR_TIMELINE.append(slots.Source(50, _moments))

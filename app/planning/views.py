@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, url_for
-from sqlalchemy import func, select
+from sqlalchemy import select
 from sqlalchemy.orm import joinedload
 
 from app.accounts.models import User
@@ -28,7 +28,6 @@ slots.PLANS_MENU.append(slots.Link(10, Text("Schedule", "点検・調査の予�
 slots.SLOPE_RECORD.append(
     slots.Link(60, Text("Schedule", "予定・担当"), lambda slope: url_for("planning.schedule", slope=slope.code))
 )
-slots.HOME_PANELS.append(slots.Panel(20, lambda: _mine()))
 
 
 @blueprint.get("/schedule")
@@ -69,12 +68,6 @@ def calendar() -> str:
         users=tasks.assignable(db()),
         overdue=_count("overdue"),
     )
-
-
-def _mine() -> str | None:
-    query = tasks.task_query({"who": "me"}, actor().user_id)
-    rows = db().execute(query.order_by(func.coalesce(Assignment.planned_on, Task.due), Task.id).limit(10)).all()
-    return render_template("planning/mine.html", rows=rows) if rows else None
 
 
 def _list(form: Form, users: list[User]) -> Any:

@@ -1,9 +1,10 @@
 """What a slope's header offers: the button for its next step, and its tabs."""
 
-from flask import url_for
+from flask import request, url_for
 
 from app.assessment.steps import NextStep
 from app.register.models import Slope
+from app.register.pages import slope_url
 from app.web import slots
 from rules.text import Text
 
@@ -16,9 +17,9 @@ def step_button(slope: Slope, step: NextStep | None) -> tuple[Text, str] | None:
         return None
     if (link := slots.STEP_BUTTONS.get(step.key)) and (offered := slots.links([link], slope, step)):
         return offered[0]
-    if step.concern is None:
+    if step.concern is None or (url := step.concern.path or slope_url(slope.code)) == request.path:
         return None
-    return Text("See the concern", "内容を確認"), step.concern.path or _concerns(slope)
+    return Text("See the concern", "内容を確認"), url
 
 
 def slope_tabs(slope: Slope, here: str) -> tuple[Links, Links]:
@@ -28,8 +29,8 @@ def slope_tabs(slope: Slope, here: str) -> tuple[Links, Links]:
     return [(label, sections[0][1]) for label, sections in tabs], current
 
 
-def _concerns(slope: Slope) -> str:
-    return url_for("slopes.slope", code=slope.code, _anchor="concerns")
+def _decide(slope: Slope, step: NextStep) -> str | None:
+    return url_for("concerns.decide", code=slope.code, like=step.concern.key) if step.concern else None
 
 
 def _work(slope: Slope, step: NextStep) -> str | None:
@@ -45,12 +46,15 @@ _INSPECT = slots.Link(
 _SURVEY = slots.Link(
     0,
     Text("Go to the survey", "健全性調査へ"),
-    lambda slope, step: step.task_path or url_for("slopes.plan", code=slope.code),
+    lambda slope, _: url_for("surveys.current", code=slope.code),
 )
 slots.STEP_BUTTONS |= {
-    **dict.fromkeys(("inspect", "watch", "routine", "overdue"), _INSPECT),
+    **dict.fromkeys(("inspect", "watch", "routine", "due", "overdue"), _INSPECT),
     **dict.fromkeys(("survey", "urgent_survey"), _SURVEY),
     "emergency": slots.Link(0, Text("Go to the event", "異常時点検へ"), lambda _, step: step.task_path),
     "plan_work": slots.Link(0, Text("Plan work", "対策工を計画"), _work, "engineer"),
+    **dict.fromkeys(
+        ("confirm", "reconsider"), slots.Link(0, Text("Record a decision", "判断を入力"), _decide, "engineer")
+    ),
     "work": slots.Link(0, Text("Go to the work", "対策工へ"), lambda _, step: step.task_path),
 }

@@ -1,8 +1,6 @@
-"""An anchor's whole life, and a slope's conditions and diagnoses, newest first."""
+"""The whole life of a slope or an anchor, newest first."""
 
 from collections.abc import Iterator
-from datetime import date
-from typing import NamedTuple
 
 from flask import url_for
 from sqlalchemy import select
@@ -11,39 +9,81 @@ from sqlalchemy.orm import contains_eager
 from app.assessment.models import ConditionChange
 from app.audit.queries import Search, change_sets
 from app.core.models import Change, ChangeSet
-from app.diagnoses.models import Diagnosis
 from app.diagnoses.service import diagnoses_of
-from app.inspections.models import Sighting
+from app.inspections.models import Inspection, Sighting
 from app.inspections.signed import counted
 from app.register.models import Anchor, Slope
 from app.web import slots
-from app.web.context import db
+from app.web.context import actor, db
 from app.web.slots import TimelineEntry
-from importers.tables import ANCHORS
+from importers.tables import ANCHORS, SLOPE_OBSERVATIONS
 from rules.maintenance.findings import FINDING_NAMES, Mark
-from rules.maintenance.scales import KIND_LABELS, Kind
-from rules.text import Text, verbatim
+from rules.maintenance.scales import CONDITION_LABELS, KIND_LABELS, Condition, Kind
+from rules.text import Text, labelled, sentences, verbatim
 
 _MOST_CHANGES = 50
+KINDS = {
+    "inspection": Text("Inspections", "点検"),
+    "survey": Text("Surveys and tests", "調査・試験"),
+    "work": Text("Work", "対策工"),
+    "diagnosis": Text("Diagnoses", "診断"),
+    "change": Text("Changes of condition", "状態の変化"),
+}
 
 
-class Event(NamedTuple):
-    """A diagnosis, or a change of condition with the change set that brought it, if the reader may see that."""
-
-    on: date
-    diagnosis: Diagnosis | None = None
-    change: ConditionChange | None = None
-    change_set: ChangeSet | None = None
+def history_of(slope: Slope) -> list[TimelineEntry]:
+    moments = [*_inspections(slope), *slots.read(slots.SLOPE_TIMELINE, slope), *_diagnoses(slope), *_conditions(slope)]
+    return sorted(moments, key=lambda moment: moment.on)[::-1]
 
 
-def events_of(slope: Slope) -> list[Event]:
+def _inspections(slope: Slope) -> Iterator[TimelineEntry]:
+    for each in db().scalars(select(Inspection).filter_by(slope_id=slope.id).order_by(Inspection.id)):
+        seen = [column.name for column in SLOPE_OBSERVATIONS if getattr(each, column.key)]
+        url, tag = url_for("checklists.inspection", inspection_id=each.id), _state(each)
+        detail = _joined([each.inspected_at, *seen, each.inspector])
+        yield TimelineEntry(each.inspected_on, KIND_LABELS[Kind(each.kind)], detail, url, tag, "inspection")
+
+
+def _diagnoses(slope: Slope) -> Iterator[TimelineEntry]:
+    diagnoses = diagnoses_of(db(), [slope.id])
+    for each in diagnoses:
+        links = [
+            (Text("Correct", "訂正"), url_for("diagnoses.edit", diagnosis_id=each.id)),
+            (Text("Withdraw", "取消し"), url_for("diagnoses.withdraw", diagnosis_id=each.id)),
+        ]
+        given = Text("Given at an approval", "点検の承認時に記録") if each.inspection_id else None
+        yield TimelineEntry(
+            each.diagnosed_on,
+            labelled(Text("Diagnosis", "診断"), each.grade_label),
+            _joined([each.reason, each.engineer, given]),
+            tag=Text("Stands", "現在の診断") if each is diagnoses[-1] else None,
+            kind="diagnosis",
+            links=links if actor().may("engineer") else (),
+        )
+
+
+def _conditions(slope: Slope) -> Iterator[TimelineEntry]:
+    """Yields each change of condition, with the change set that brought it if the reader may see that."""
     query = select(ConditionChange).filter_by(slope_id=slope.id).order_by(ConditionChange.id.desc())
     changes = db().scalars(query.limit(_MOST_CHANGES)).all()[::-1]
     named = change_sets(db(), Search()).where(ChangeSet.id.in_({each.change_set_id or 0 for each in changes}))
     sets: dict[int | None, ChangeSet] = {each.id: each for each in db().scalars(named)}
-    events = [Event(each.diagnosed_on, each) for each in diagnoses_of(db(), [slope.id])]
-    events += [Event(each.at.date(), None, each, sets.get(each.change_set_id)) for each in changes]
-    return sorted(events, key=lambda event: event.on)[::-1]
+    for each in changes:
+        words = " → ".join(str(CONDITION_LABELS[Condition(level)]) for level in (each.before, each.after) if level)
+        links, cause = [], [each.cause]
+        if made := sets.get(each.change_set_id):
+            label = Text("{what} ({by})", "{what}（{by}）").format(what=made.what, by=made.user_name)
+            links.append((label, url_for("audit.change_set", change_set_id=made.id)))
+        elif not each.change_set_id:
+            cause.append(
+                Text("(With the passing of time, or an upgrade)", "（日数の経過、またはシステムの更新によるもの）")
+            )
+        title = labelled(Text("Condition", "状態"), words)
+        yield TimelineEntry(each.at.date(), title, sentences(cause), kind="change", links=links)
+
+
+def _state(inspection: Inspection) -> Text | None:
+    return None if inspection.state == "approved" else inspection.state_words
 
 
 def life_of(anchor: Anchor) -> list[TimelineEntry]:
@@ -76,10 +116,9 @@ def _inspected(anchor: Anchor) -> Iterator[TimelineEntry]:
     query = select(Sighting).join(Sighting.inspection).options(contains_eager(Sighting.inspection))
     for sighting in db().scalars(query.where(Sighting.anchor_id == anchor.id)):
         inspection = sighting.inspection
-        title = Text("{kind} ({state})", "{kind}（{state}）")
-        title = title.format(kind=KIND_LABELS[Kind(inspection.kind)], state=inspection.state_words)
-        url = url_for("checklists.inspection", inspection_id=inspection.id)
-        yield TimelineEntry(inspection.inspected_on, title, _joined(_seen(counted(sighting), anchor)), url)
+        title, url = KIND_LABELS[Kind(inspection.kind)], url_for("checklists.inspection", inspection_id=inspection.id)
+        detail = _joined(_seen(counted(sighting), anchor))
+        yield TimelineEntry(inspection.inspected_on, title, detail, url, _state(inspection))
 
 
 def _seen(sighting: Sighting, anchor: Anchor) -> list[Text | str | None]:
@@ -99,5 +138,6 @@ def _seen(sighting: Sighting, anchor: Anchor) -> list[Text | str | None]:
     return [*parts, *sighting.details, sighting.note]
 
 
-def _joined(parts: list[Text | str | None]) -> Text:
-    return verbatim("{parts}").format(parts=[part for part in parts if part])
+def _joined(parts: list[Text | str | None]) -> Text | None:
+    given = [part for part in parts if part]
+    return verbatim("{parts}").format(parts=given) if given else None

@@ -1,11 +1,12 @@
 """The as-built audit of a slope and of an anchor, and the form for what it needs."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from flask import Blueprint, redirect, render_template, url_for
 
 from app.calculations.wording import publications
-from app.register.models import Anchor, Slope
+from app.register.models import Anchor
 from app.register.packs import pack_for
 from app.register.pages import found_slope
 from app.stability import columns, service
@@ -15,7 +16,7 @@ from app.web.access import allow
 from app.web.context import db, found
 from app.web.forms import Form
 from importers.columns import Column
-from rules.text import Text
+from rules.text import Text, verbatim
 
 blueprint = Blueprint("as_built", __name__)
 TITLE = Text("As-built audit", "設計照査")
@@ -89,22 +90,18 @@ def design(anchor_id: int) -> Any:
     return form.page(title, back, "stability/design.html", parts=_PARTS)
 
 
-def _slope_panel(subject: Slope) -> str | None:
-    audit = audit_slope(db(), subject)
-    return (
-        render_template(
-            "stability/audit_panel.html", audit=audit, url=url_for("as_built.slope", code=subject.code), several=True
-        )
-        if audit.checks
-        else None
-    )
-
-
-def _anchor_panel(subject: Anchor) -> str:
-    audit, url = audit_slope(db(), subject.slope, subject), url_for("as_built.anchor", anchor_id=subject.id)
-    return render_template("stability/audit_panel.html", audit=audit, url=url, several=False)
+def _anchor_lines(subject: Anchor) -> Iterator[slots.Line]:
+    audit = audit_slope(db(), subject.slope, subject)
+    if audit.anchors_in("fails"):
+        words = Text("This anchor fails a design check.", "不適合の項目があります")
+    elif audit.anchors_in("lacks"):
+        words = Text("Some checks lack data.", "データ不足で照査できない項目があります")
+    else:
+        words = Text("Every check passes.", "すべて適合")
+    failed = verbatim("{titles}").format(titles=[each.title for each in audit.failures]) if audit.failures else None
+    if audit.checks:
+        yield slots.Line(TITLE, words, url_for("as_built.anchor", anchor_id=subject.id), note=failed, key="as-built")
 
 
 slots.LOADS_TAB.append(slots.Link(75, TITLE, lambda each: url_for("as_built.slope", code=each.code)))
-slots.SLOPE_PANELS.append(slots.Panel(70, _slope_panel))
-slots.ANCHOR_PANELS.append(slots.Panel(70, _anchor_panel))
+slots.ANCHOR_LINES.append(slots.Source(70, _anchor_lines))

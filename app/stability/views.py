@@ -1,10 +1,12 @@
 """A slope's safety factor: its page, and what the slope's overview says of it."""
 
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
 from flask import Blueprint, Flask, abort, redirect, render_template, request, url_for
 
+from app.assessment.pages import slope_concerns
 from app.register.models import Slope
 from app.register.pages import found_slope
 from app.stability import premises, surfaces, trials, wording
@@ -22,7 +24,7 @@ from rules.design.members import BASES, BREAKAGES
 from rules.design.safety import Safety
 from rules.stability.sections import LOAD_CASES
 from rules.stability.spread import spread_of
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, labelled
 
 blueprint = Blueprint("stability", __name__)
 
@@ -108,13 +110,21 @@ def _trial(study: Study) -> tuple[trials.Trial, Text | None]:
         return trials.Trial(), refusal.text
 
 
-def _panel(subject: Slope) -> str | None:
-    studies = [] if subject.retired_on else studies_of(db(), [subject.id])
-    checked = [(each, each.safety and check_standby(each.safety, {})) for each in studies]
-    return render_template("stability/panel.html", checked=checked, shortfalls=shortfalls) if checked else None
+def _lines(subject: Slope) -> Iterator[slots.Line]:
+    """Yields each section's answer. Where a concern gives its figures, they are not given again."""
+    raised = {each.key: each for each, _ in slope_concerns(subject.id) if each.is_open}
+    for study in [] if subject.retired_on else studies_of(db(), [subject.id]):
+        words, note = wording.headline(study), None if study.state == "meets" else wording.cause(study)
+        if concern := raised.get(f"stability:{study.section.id}"):
+            words = labelled(Text("Section {name}", "断面 {name}").format(name=study.section.name), concern.label)
+        elif study.state == "meets" and any(shortfalls(study)):
+            note = Text(
+                "Another surface or load case falls short.", "別のすべり面・荷重条件では安全率が不足しています。"
+            )
+        yield slots.Line(slots.SAFETY, words, study.path, note=note, key="stability")
 
 
 slots.LOADS_TAB.append(
     slots.Link(70, Text("Safety factor", "安全率"), lambda each: url_for("stability.slope", code=each.code))
 )
-slots.SLOPE_PANELS.append(slots.Panel(65, _panel))
+slots.SLOPE_LINES.append(slots.Source(40, _lines))

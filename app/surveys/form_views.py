@@ -153,7 +153,7 @@ def withdraw(survey_id: int) -> Any:
         "For a survey opened by mistake. Its examinations, lift-off tests and countermeasures stay.",
         "間違って開始した調査を取り消します。頭部の調査結果、リフトオフ試験、対策工の記録は残ります。",
     )
-    after, title = url_for("surveys.of_slope", code=survey.slope.code), Text("Withdraw the survey", "調査の取消し")
+    after, title = url_for("slopes.timeline", code=survey.slope.code), Text("Withdraw the survey", "調査の取消し")
     return Form((REQUIRED_REASON,)).decide(
         survey.slope.title, title, lead, lambda changes: service.withdraw(changes, survey), _page(survey), after=after
     )
@@ -183,7 +183,10 @@ slots.PLAN_ACTIONS.append(slots.Link(10, _OPEN, _open_url, "engineer"))
 slots.PLAN_ACTIONS.append(slots.Link(10, Text("The survey under way", "調査中の健全性調査"), _running_url))
 slots.SLOPE_RECORD.append(
     slots.Link(
-        15, _OPEN, lambda slope: None if slope.retired_on else url_for("slopes.plan", code=slope.code), "engineer"
+        15,
+        Text("Health survey", "健全性調査"),
+        lambda slope: None if slope.retired_on else url_for("surveys.current", code=slope.code),
+        "engineer",
     )
 )
 selection.ACTIONS.append(

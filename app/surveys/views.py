@@ -21,13 +21,13 @@ from app.surveys import columns
 from app.surveys.lookup import photos_of, survey_task, surveys_of, unplanned, works_of
 from app.surveys.models import Survey, SurveyAnchor
 from app.surveys.progress import SampleAnchor, progress_of
-from app.surveys.service import likely_start
+from app.surveys.service import likely_start, survey_under_way
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found
 from app.web.listing import Listing
 from rules.maintenance.sampling import SURVEYS
-from rules.text import Text, verbatim
+from rules.text import Text, labelled, verbatim
 
 blueprint = Blueprint("surveys", __name__)
 blueprint.add_app_template_global(lambda: columns, "survey_words")
@@ -55,16 +55,18 @@ def surveys() -> str:
 
 @blueprint.get("/slopes/<code:code>/surveys")
 @allow("viewer")
-def of_slope(code: str) -> str:
+def of_slope(code: str) -> Any:
+    return redirect(url_for("slopes.timeline", code=found_slope(code).code))
+
+
+@blueprint.get("/slopes/<code:code>/survey")
+@allow("viewer")
+def current(code: str) -> Any:
+    """Leads to the survey under way, or else to the plan with which one starts."""
     slope = found_slope(code)
-    works = works_of(db(), [slope.id])
-    return render_template(
-        "surveys/of_slope.html",
-        slope=slope,
-        surveys=surveys_of(db(), [slope.id])[::-1],
-        works=works[::-1],
-        waiting=unplanned(db(), slope.id),
-        task=survey_task(db(), slope),
+    survey = survey_under_way(db(), slope)
+    return redirect(
+        url_for("surveys.survey", survey_id=survey.id) if survey else url_for("slopes.plan", code=slope.code)
     )
 
 
@@ -129,12 +131,34 @@ def _stood(anchor: Anchor, shown: Survey) -> bool:
     return (anchor.installed_on or date.min) <= shown.started_on <= (anchor.retired_on or date.max)
 
 
-def _notice(slope: Slope) -> str | None:
-    """Renders a notice of a survey under way, or of its conclusion where anchors stay flagged after it."""
+def _lines(slope: Slope) -> Iterator[slots.Line]:
     for last in surveys_of(db(), [slope.id])[-1:]:
-        if not last.concluded_on or (slope.verdict == "survey" and not survey_task(db(), slope)):
-            return render_template("surveys/notice.html", survey=last)
-    return None
+        words = Text("Health survey under way since {day}", "健全性調査を実施中（{day} から）").format(
+            day=last.started_on
+        )
+        note = None
+        if last.concluded_on and last.conclusion:
+            words = Text("Health survey, {day}: {what}", "{day} 健全性調査：{what}")
+            words = words.format(day=last.concluded_on, what=columns.CONCLUSIONS[last.conclusion])
+            if slope.verdict == "survey" and not survey_task(db(), slope):
+                note = Text(
+                    "Anchors stay flagged until their findings are closed.",
+                    "変状が解消されるまで、点検の判定は「要調査」のままです。",
+                )
+        yield slots.Line(
+            slots.INSPECTION, words, url_for("surveys.survey", survey_id=last.id), note=note, key="last-survey"
+        )
+
+
+def _slope_moments(slope: Slope) -> Iterator[slots.TimelineEntry]:
+    title = Text("Health survey", "健全性調査")
+    for each in surveys_of(db(), [slope.id]):
+        url = url_for("surveys.survey", survey_id=each.id)
+        if each.concluded_on and each.conclusion:
+            concluded = labelled(title, columns.CONCLUSIONS[each.conclusion])
+            yield slots.TimelineEntry(each.concluded_on, concluded, each.summary, url, kind="survey")
+        else:
+            yield slots.TimelineEntry(each.started_on, title, each.surveyor, url, Text("Under way", "調査中"), "survey")
 
 
 def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
@@ -154,8 +178,6 @@ def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
 slots.INSPECTIONS_MENU.append(
     slots.Link(20, Text("Health surveys", "健全性調査の一覧"), lambda: url_for("surveys.surveys"))
 )
-slots.WORK_TAB.append(
-    slots.Link(42, Text("Surveys and work", "調査・対策"), lambda slope: url_for("surveys.of_slope", code=slope.code))
-)
-slots.SLOPE_NOTICES.append(slots.Panel(30, _notice))
+slots.SLOPE_LINES.append(slots.Source(11, _lines))
+slots.SLOPE_TIMELINE.append(slots.Source(40, _slope_moments))
 slots.ANCHOR_TIMELINE.append(slots.Source(50, _moments))

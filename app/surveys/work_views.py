@@ -150,7 +150,7 @@ def undo(countermeasure_id: int) -> Any:
 @allow("engineer")
 def cancel(countermeasure_id: int) -> Any:
     measure, form = found(Countermeasure, countermeasure_id), Form((REQUIRED_REASON,))
-    after, title = url_for("surveys.of_slope", code=measure.slope.code), Text("Cancel the plan", "計画を中止")
+    after, title = url_for("slopes.timeline", code=measure.slope.code), Text("Cancel the plan", "計画を中止")
     return _finish(form, measure, title, lambda changes: countermeasures.cancel(changes, measure), after)
 
 
@@ -177,7 +177,7 @@ def _plan(slope: Slope, measure: Countermeasure | None, chosen: list[int], answe
         return redirect(url_for(".page", countermeasure_id=form.result.id))
     title = labelled(slope.title, _PLAN)
     more = {"anchors": anchors_of(db(), slope), "chosen": chosen, "results": latest_residuals(db(), [slope.id])}
-    return form.page(title, url_for("surveys.of_slope", code=slope.code), "surveys/plan.html", **more)
+    return form.page(title, url_for("slopes.timeline", code=slope.code), "surveys/plan.html", **more)
 
 
 def _finish(form: Form, measure: Countermeasure, verb: Text, write: Any, after: str | None = None, **more: Any) -> Any:
@@ -221,6 +221,16 @@ def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
                 yield slots.TimelineEntry(measure.completed_on, title, detail, anchor_url(each.anchor_id))
 
 
+def _slope_moments(slope: Slope) -> Iterator[slots.TimelineEntry]:
+    for work in works_of(db(), [slope.id]):
+        measure, tag = work.measure, None if work.measure.completed_on else Text("Planned", "予定")
+        anchors = (
+            verbatim("{numbers}").format(numbers=work.numbers) if work.numbers else Text("The slope", "のり面全体")
+        )
+        url = url_for("countermeasures.page", countermeasure_id=measure.id)
+        yield slots.TimelineEntry(measure.completed_on or measure.due_on, measure.title, anchors, url, tag, "work")
+
+
 def _plan_url(anchor: Anchor) -> str | None:
     return None if anchor.retired_on else url_for("countermeasures.new", code=anchor.slope.code, anchor=anchor.id)
 
@@ -234,6 +244,15 @@ slots.PLANS_MENU.append(
 )
 slots.ANCHOR_RECORD.append(slots.Link(45, _PLAN, _plan_url, "engineer"))
 slots.RECORD_ACTIONS.append(slots.Link(5, _PLAN, _plan_after_test, "engineer"))
+slots.SLOPE_RECORD.append(
+    slots.Link(
+        16,
+        _PLAN,
+        lambda slope: None if slope.retired_on else url_for("countermeasures.new", code=slope.code),
+        "engineer",
+    )
+)
+slots.SLOPE_TIMELINE.append(slots.Source(50, _slope_moments))
 slots.ANCHOR_TIMELINE.append(slots.Source(50, _moments))
 selection.ACTIONS.append(
     slots.Link(20, _PLAN, lambda slope: url_for("countermeasures.new", code=slope.code), "engineer")

@@ -1,5 +1,6 @@
 """A slope's watch points, and each one's measurements and photos through the years."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -31,6 +32,13 @@ _WITHDRAWING = Text(
 _ADD = Text("Add a watch point", "定点を登録")
 _POINT = tuple(replace(column, required=True) for column in OF_POINT[:2]) + OF_POINT[2:]
 _VISIT = (replace(OF_VISIT[0], required=True), *OF_VISIT[1:])
+
+
+@blueprint.get("/slopes/<code:code>/watch-points")
+@allow("viewer")
+def of_slope(code: str) -> str:
+    slope = found_slope(code)
+    return render_template("watchpoints/of_slope.html", slope=slope, points=points_of(db(), [slope.id]))
 
 
 @blueprint.get("/watch-points/<int:watch_point_id>")
@@ -121,10 +129,18 @@ def _url(shown: WatchPoint) -> str:
     return url_for("watch_points.point", watch_point_id=shown.id)
 
 
-def _panel(slope: Slope) -> str | None:
-    points = points_of(db(), [slope.id])
-    return render_template("watchpoints/panel.html", points=points) if points else None
+def _lines(slope: Slope) -> Iterator[slots.Line]:
+    if points := points_of(db(), [slope.id]):
+        words = Text("Watch points: {count}", "定点観測 {count} か所").format(count=len(points))
+        day = max((visits[-1].measured_on for visits in points.values() if visits), default=None)
+        note = Text("Latest on {day}", "最新 {day}").format(day=day) if day else None
+        yield slots.Line(
+            slots.GROUND, words, url_for("watch_points.of_slope", code=slope.code), note=note, key="watch-points"
+        )
 
 
 slots.SLOPE_RECORD.append(slots.Link(18, _ADD, lambda slope: url_for("watch_points.new", code=slope.code), "inspector"))
-slots.SLOPE_PANELS.append(slots.Panel(6, _panel))
+slots.WORK_TAB.append(
+    slots.Link(70, Text("Watch points", "定点観測"), lambda slope: url_for("watch_points.of_slope", code=slope.code))
+)
+slots.SLOPE_LINES.append(slots.Source(21, _lines))

@@ -30,11 +30,6 @@ class Source(Generic[T]):
     read: Callable[..., Iterable[T]]  # given the page's record, if it has one
 
 
-class Panel(NamedTuple):
-    order: int
-    render: Callable[..., str | None]  # given the page's record, if it has one; gives a rendered template
-
-
 class Line(NamedTuple):
     """One fact in a few words, linked to the page that has the rest. Lines of one topic share a heading."""
 
@@ -42,6 +37,8 @@ class Line(NamedTuple):
     words: Text | str
     url: str | None = None
     due: date | None = None
+    note: Text | str | None = None  # in smaller type, beneath
+    key: str = ""  # names it on the page
 
 
 class TimelineEntry(NamedTuple):
@@ -64,6 +61,20 @@ class Banner(NamedTuple):
     tone: Literal["danger", "warning", "info"] = "warning"
 
 
+class Chart(NamedTuple):
+    title: Text
+    figure: dict[str, Any]  # as `parts.chart` takes it
+    url: str  # of the page that has more
+
+
+class Section(NamedTuple):
+    """Something that the reader must settle on the page itself. The page frames it."""
+
+    id: str
+    title: Text
+    body: Markup
+
+
 # The topics of lines that several features share.
 INSPECTION, GROUND = Text("Inspection", "点検"), Text("Ground", "地山")
 LOADS, SAFETY = Text("Loads", "荷重"), Text("Safety factor", "安全率")
@@ -83,7 +94,6 @@ ACCOUNT: list[Link] = []  # the user's own menu
 ADMINISTRATION: list[Link] = []  # the settings, under it
 
 HOME_BANNERS: list[Source[Banner]] = []
-HOME_PANELS: list[Panel] = []
 UNREAD: list[Callable[[], Collection[int]]] = []  # the ids of the slopes with news that this user has not read
 
 # A slope's tab opens its first section, and offers the others beneath it.
@@ -104,22 +114,21 @@ SLOPE_RECORD: list[Link] = []
 SLOPE_EXPORT: list[Link] = []
 SLOPE_LINES: list[Source[Line]] = []
 SLOPE_TIMELINE: list[Source[TimelineEntry]] = []
-SLOPE_NOTICES: list[Panel] = []
-SLOPE_PANELS: list[Panel] = []
 PLAN_ACTIONS: list[Link] = []  # on a slope's survey plan
 
 ANCHOR_RECORD: list[Link] = []
 ANCHOR_EXPORT: list[Link] = []
 ANCHOR_LINES: list[Source[Line]] = []
 ANCHOR_TIMELINE: list[Source[TimelineEntry]] = []
-ANCHOR_PANELS: list[Panel] = []
+ANCHOR_CHARTS: list[Source[Chart]] = []  # the first is drawn
 
 INSPECTION_EXPORT: list[Link] = []
-INSPECTION_PANELS: list[Panel] = []
+INSPECTION_SECTIONS: list[Source[Section]] = []
 APPROVAL_DOUBTS: list[Callable[[Any], Text | None]] = []  # given the inspection: why not to approve it yet
 
 LIST_ACTIONS: list[Link] = []  # given the list's table name; the filters are in the request's query
 RECORD_ACTIONS: list[Link] = []  # given any Recorded record, on its page
+RECORD_ORIGIN: list[Source[Line]] = []  # the same: where its values came from
 
 
 def links(slot: list[Link], *subject: Any) -> list[tuple[Text, str]]:
@@ -129,7 +138,3 @@ def links(slot: list[Link], *subject: Any) -> list[tuple[Text, str]]:
 
 def read(slot: list[Source[T]], *subject: Any) -> list[T]:
     return [item for source in sorted(slot, key=lambda source: source.order) for item in source.read(*subject)]
-
-
-def panels(slot: list[Panel], *subject: Any) -> Markup:
-    return Markup("".join(panel.render(*subject) or "" for panel in sorted(slot, key=lambda panel: panel.order)))

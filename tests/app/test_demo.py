@@ -28,4 +28,4 @@ def test_the_demo_has_every_condition_and_most_of_it_needs_no_action(session):
 def test_the_printed_password_signs_in(karte, web):
     visitor = web()
     assert visitor.sign_in("engineer@example.jp", (karte.settings.instance / "password").read_text()).status_code == 302
-    assert "D-001" in visitor.page("/").select_one("#first").text
+    assert "D-001" in visitor.page("/").select_one("#queue").text

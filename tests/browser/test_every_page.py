@@ -68,7 +68,7 @@ def test_the_keyboard_alone_gets_from_home_to_an_anchor(browse):
     page = browse("viewer")
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")  # skips the menu
-    for target in ("#first tbody a", "#face svg a"):
+    for target in ("#queue tbody a", "#face svg a"):
         for _ in range(60):
             page.keyboard.press("Tab")
             if page.evaluate("target => document.activeElement.matches(target)", target):

@@ -37,6 +37,14 @@ def sign_in(page, user):
     page.wait_for_url("/")
 
 
+def choose(page, name):
+    """Clicks the link of that name in the page's body, opening its menu first if it is in one."""
+    link = page.locator("main").get_by_role("link", name=name, include_hidden=True).first
+    if not link.is_visible():
+        link.locator("xpath=ancestor::ul[1]/preceding-sibling::button").click()
+    link.click()
+
+
 @pytest.fixture(scope="session")
 def playwright():
     from playwright.sync_api import expect, sync_playwright

@@ -81,7 +81,8 @@ def test_a_batch_attaches_itself_by_name_and_shows_beside_last_times(make, web):
     ):
         path = f"/inspections/{make.inspection(slope, date(year, 6, 1)).id}/attachments"
         page = send(inspector, path, *((name, photo()) for name in names))
-    assert {row["data-anchor"]: [image["alt"] for image in row("img")] for row in page.select("#photos .row")} == {
+    rows = page.select("#results [data-anchor]:has(img)")
+    assert {row["data-anchor"]: [image["alt"] for image in row("img")] for row in rows} == {
         "1-2": ["1-2_a.jpg", "1-2_last.jpg"],
         "2-3": ["2-3.jpg"],
     }

@@ -114,8 +114,8 @@ def test_a_saved_sheet_stays_on_the_karte_as_it_was(web, make, session):
     send(engineer, page, "#save", purpose="<i>Before</i> the test")
     with make.changing() as changes:
         adopt_pack(changes, slope.office, b'[pack]\nname = "North"\nversion = "2"\n[loadtest]\nhighest_ratio = 1.1')
-    for place in (karte, "/slopes/S-1"):
-        assert "<i>Before</i> the test" in words(engineer.page(place).select_one("#saved-calculations"))
+    for place in (karte, "/slopes/S-1/calculation-sheets"):
+        assert "<i>Before</i> the test" in words(engineer.page(place).main)
     assert "Calculation sheet: Load test plan" in words(engineer.page(karte).select_one(".timeline"))
     saved = engineer.page(engineer.page("/slopes/S-1/calculation-sheets").select_one("tbody a")["href"])
     assert results(saved)[0] == "562.5 kN"

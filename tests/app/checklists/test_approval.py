@@ -33,12 +33,12 @@ def test_an_approval_keeps_the_grade_and_what_was_signed(make, slope, engineer, 
     assert engineer.submit(f"{path}/approve", {"owner_grade": "road:II"}).status_code == 302
     with make.changing() as changes:
         changes.update(make.anchor(slope, "1-1"), lockoff_load_kn=Decimal(420), number="Renumbered")
-    answer = words(engineer.page(path).select_one("#answer"))
+    answer = words(engineer.page(path).main)
     assert state()[0] == "monitor"
     assert "The anchors' verdict as signed: No findings" in answer
     assert "Road grade II: watch" in answer
     assert "Rule pack: Standard rules, edition 1" in answer
-    assert "Renumbered Nothing found Load cell 330 kN No findings" in words(engineer.page(path).table)
+    assert "Renumbered Nothing found Load cell 330 kN" in words(engineer.page(path).select_one("#clean"))
 
 
 @pytest.mark.one_engine

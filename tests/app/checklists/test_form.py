@@ -101,10 +101,10 @@ def test_ground_movement_opens_a_survey_and_no_page_calls_the_slope_sound(web, m
     engineer = web("engineer")
     engineer.submit(NEW, HEAD | {"kind": "patrol", "ground_movement": "true"})
     assert find_inspection(session, slope.id, date(2026, 10, 5), "patrol").ground_movement
-    answer = words(engineer.page("/slopes/S-1").select_one("#answer"))
-    assert "Urgent Ground movement" in answer
-    assert "Health survey due 2027-01-03" in answer
-    assert "Ground movement was seen on 2026-10-05" in words(engineer.page("/").select_one("#first"))
+    answer = words(engineer.page("/slopes/S-1").main)
+    assert "S-1 ■ Urgent" in answer and "Ground movement was seen" in answer
+    assert "Health survey 2027-01-03" in answer
+    assert "Ground movement was seen on 2026-10-05" in words(engineer.page("/").select_one("#queue"))
     assert "Urgent Ground movement" in words(engineer.page("/slopes").table)
 
 

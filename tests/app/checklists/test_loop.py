@@ -71,7 +71,7 @@ def test_a_photo_opens_a_revision_whose_approval_keeps_the_grade(web, make, slop
         assert [each["value"] for each in page.select("main option[selected]")] == ["road:II", "true"]
         assert run("schedule", "--json").json["due"] == due
         engineer.submit(f"{PATH}/approve", {"reason": "Overgrown", "owner_grade": ""})
-        assert engineer.page(PATH).select("#decisions li")[-1].select_one(".mark-badge").text.count("II") == 1
+        assert engineer.page(PATH).select("#decisions li")[-1].select_one("[data-grade]").text.count("II") == 1
 
 
 def test_clean_inspections_are_approved_together(web, make):

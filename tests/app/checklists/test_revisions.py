@@ -186,5 +186,5 @@ def test_an_anchors_history_shows_what_counts(make, slope, approved, revise, ins
     approved(found={"1-1": ["head_ejected"]})
     revise(inspector, {"1-1": {"head_ejected": "no", "cap_bolts": "yes"}})
     page = inspector.page(f"/anchors/{make.anchor(slope, '1-1').id}")
-    entry = words(page.find("a", string=lambda text: text and "Revision 1 approved" in text).find_parent("li"))
+    entry = words(page.find("span", string=lambda text: text and "Revision 1 approved" in text).find_parent("li"))
     assert "head ejected" in entry and "bolts broken" in entry

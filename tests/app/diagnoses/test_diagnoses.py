@@ -94,7 +94,7 @@ def test_the_form_records_corrects_and_withdraws(web, run, stored, tmp_path):
     asked = engineer.submit(path, {"grade": "rail:A1", "reason": "Bulging"})
     assert "Railway grade A1" in questions_of(asked) and stored() == []
     panel = engineer.page(confirmed(engineer, path, asked).location).select_one("#timeline .diagnosis")
-    assert "Railway grade A1 Stands Bulging" in words(panel)
+    assert "Railway grade A1 Stands Correct Withdraw Bulging" in words(panel)
     correct, take_back = (link["href"] for link in panel.select("a"))
     engineer.submit(correct, {"grade": "road:III"})
     run("export", "karte", "--slope", "S-1", "-o", tmp_path / "karte.xlsx")

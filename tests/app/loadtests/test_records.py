@@ -60,9 +60,9 @@ def test_a_failed_test_shows_on_the_anchor_the_slope_and_the_home_page(load, web
     assert (done["created"], [each["cell"] for each in done["problems"]]) == (2, ["B12"])
     viewer, said = web("viewer"), "Anchor 1-2: Acceptance test: Fail. The creep coefficient is"
     karte = viewer.page(f"/anchors/{make.anchor(slope, '1-2').id}")
-    assert said in words(viewer.page("/").select_one("#first"))
+    assert said in words(viewer.page("/").select_one("#queue"))
     for page in (viewer.page("/slopes/S-1"), karte):
-        assert said.removeprefix("Anchor ").replace("1-2:", "1-2") in words(page.select_one("#concerns"))
+        assert said.removeprefix("Anchor 1-2: ") in words(page.select_one("#concerns"))
     assert "2025-05-01 Acceptance test: Fail" in words(karte.select_one(".timeline"))
     sheet = viewer.page(karte.select_one("[data-evidence]")["href"])
     assert len(sheet.select("[data-chart]")) == 3 and "× Not met" in words(sheet.select_one(".sheet-steps"))

@@ -74,7 +74,7 @@ def test_pages_say_what_is_missing(make, anchor, web):
     log(make, bare, [390, 389, 388, 387])
     assert "day of lock-off is missing" in viewer.page(f"/anchors/{bare.id}/monitoring").text
     assert "Complete the anchor" in viewer.page(f"/anchors/{bare.id}/scenarios").text
-    assert "Too little data" in viewer.page(f"/anchors/{bare.id}").select_one("#monitoring").text
+    assert viewer.page(f"/anchors/{bare.id}").select_one("[data-line=monitoring] a")["href"].endswith("/monitoring")
 
 
 @single
@@ -153,7 +153,7 @@ def test_an_engineer_marks_a_cell_faulty_and_takes_that_back(session, make, anch
     assert engineer.submit(path, values).status_code == 302
     page = engineer.page(f"/anchors/{anchor.id}/monitoring")
     assert traces(page)[0]["While faulty (not counted)"]["y"] == [3] * 3 and "<b>Lightning</b>" in page.text
-    assert signs(session) == [] and "Cell faulty" in engineer.page(f"/anchors/{anchor.id}").text
+    assert signs(session) == [] and "The cell is faulty" in engineer.page(f"/anchors/{anchor.id}").text
     engineer.post(f"/cell-faults/{session.scalar(select(CellFault.id))}/withdraw")
     assert signs(session) == ["load_lost", "step"]
 

@@ -65,7 +65,7 @@ def test_assigning_and_clearing(web, make, slopes):
     assert (listed(client, f"?who={user.id}"), listed(client, "?who=nobody")) == (["S-1", "S-2"], ["S-3"])
     inspector = web()
     inspector.sign_in(user.email)
-    assert "S-2" in words(inspector.page("/").select_one("#mine"))
+    assert "S-2" in words(inspector.page("/?view=mine").select_one("#queue"))
     client.post("/schedule", data={**both, "clear": "yes"})
     assert listed(client, "?who=nobody") == ["S-1", "S-2", "S-3"]
 

@@ -47,20 +47,20 @@ def test_a_concern_gives_its_evidence_day_step_due_date_and_owner(make, web, slo
     assert shown.select_one("[data-evidence]")["href"] == f"/liftoff/{test.id}"
     assert words(shown).endswith("Since 2026-12-01 Plan a countermeasure Due 2027-03-01 Owner: The office's engineers")
     assert words(viewer.page(PAGE).select_one("#step [data-step]")) == SURVEY
-    assert not shown.select(".actions")
+    assert not shown.select(".dropdown")
 
 
 def test_two_hundred_alike_are_one_line_and_one_decision(karte, make, web):
     slope = make.slope(rows=10, columns=20)
     make.inspection(slope, found={f"{a}-{b}": ["plate_lifted"] for a in range(1, 11) for b in range(1, 21)})
     shown = line(engineer := web("engineer"), "finding")
-    assert "× 200" in words(shown.summary) and len(shown.select("details li")) == 200
-    assert [words(each) for each in shown.select("details li a.fw-bold")[8:11]] == ["1-9", "1-10", "1-11"]
+    assert "199 more alike" in words(shown.summary) and len(shown.select("details li")) == 199
+    assert [words(each) for each in shown.select("a.fw-bold")[8:11]] == ["1-9", "1-10", "1-11"]
     page, statements = engineer.page(path := link(shown, "Close or set level")), []
     event.listen(karte.engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
     assert send(engineer, path, page, level="sound", reason="As built").status_code == 302
     assert sum(each.startswith("DELETE FROM concern") for each in statements) <= 2
-    assert "× 200" in words(line(engineer, "finding", "sound"))
+    assert "199 more alike" in words(line(engineer, "finding", "sound"))
 
 
 def test_closing_shows_who_when_and_why_until_it_is_withdrawn(web, slope):
@@ -75,7 +75,7 @@ def test_closing_shows_who_when_and_why_until_it_is_withdrawn(web, slope):
 
     send(engineer, link(line(engineer, "rating_i", "urgent"), "Close or set level"), level="sound", reason="The same")
     assert headline(engineer) == "sound"
-    path = link(engineer.page(PAGE).select_one("#concerns li"), "Withdraw the decision")
+    path = link(engineer.page(PAGE).select_one("[data-cause]"), "Withdraw the decision")
     stale = engineer.page(path)
     assert send(engineer, path, reason="It was this slope").status_code == 302
     assert headline(engineer) == "urgent"
@@ -106,8 +106,8 @@ def test_nobody_closes_what_got_worse_while_the_form_was_open(make, web, slope):
 def test_assigning_its_task_names_its_owner_everywhere(make, web, slope):
     sato, engineer = make.user("inspector", name="Sato"), web("engineer")
     assert engineer.submit(link(line(engineer, "rating_i"), "Assign"), {"user": sato.id}).status_code == 302
-    assert "Owner: Sato" in words(line(engineer, "rating_i"))
-    assert words(engineer.page("/").select_one("#first tbody tr")).endswith("2026-12-27 Sato")
+    assert "Owner: Sato" in words(engineer.page(PAGE).select_one("#step"))
+    assert "2026-12-27 Sato" in words(engineer.page("/?view=office").select_one("#queue [data-slope]"))
     assert "Owner: Sato" in words(engineer.page("/map/popup?slope=S-1"))
 
 
@@ -122,15 +122,16 @@ def test_planning_work_starts_from_the_anchors_and_the_kind_that_would_help(make
     assert fields_of(form)["kind"] == kind
     typed = {**fields_of(form), "anchor": [box["value"] for box in ticked], "due_on": "2027-01-20"}
     assert engineer.post(path, data=typed).status_code == 302
-    assert "Carry out the planned countermeasure Due 2027-01-20" in words(line(engineer, "poor_load"))
+    assert "Carry out the planned countermeasure Due 2027-01-20" in words(engineer.page(PAGE).main)
 
 
 def test_the_timeline_gives_each_change_with_its_cause_and_what_brought_it(web, slope):
     path = link(line(engineer := web("engineer"), "rating_i"), "Close or set level")
     send(engineer, path, level="sound", reason="Another slope's photo")
-    closed, found = (viewer := web("viewer")).page(PAGE).select("#timeline li")
-    assert words(closed).startswith("2026-12-21 Urgent → Sound Ended: Anchor rated I Decide on concerns engineer")
-    assert words(found).startswith("2026-12-21 Not confirmed → Urgent Anchor rated I")
+    closed, found = (viewer := web("viewer")).page(f"{PAGE}/timeline?kind=change").select(".timeline li")
+    assert words(closed).startswith("2026-12-21 Condition: Urgent → Sound Decide on concerns (engineer")
+    assert words(closed).endswith("Ended: Anchor rated I")
+    assert "Not confirmed → Urgent" in words(found) and words(found).endswith("Anchor rated I")
     assert "Another slope's photo" in words(viewer.page(closed.a["href"]).main)
 
 

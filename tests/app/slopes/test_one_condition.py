@@ -48,7 +48,7 @@ def test_every_page_of_the_demo_gives_the_stored_condition(app, web, session):
     assert naming >= NAMING and levels >= set(Condition)
 
     counts = Counter(slope.condition for slope in slopes if not slope.retired_on)
-    home = engineer.page("/")
+    home = engineer.page("/?view=office")
     assert {each["data-count"]: int(words(each).split()[-1]) for each in home.select("[data-count]")} == counts
     listed = [words(each) for each in home.select(".stacked tbody th")]
     assert len(listed) == len(set(listed)) > counts["urgent"] + counts["action"]
@@ -92,8 +92,8 @@ def test_what_is_retired_has_no_condition(make, web):
 def test_an_anchor_that_was_never_seen_takes_the_slopes_concern(make, web):
     make.inspection(slope := make.slope(), only=["1-1"])
     seen, unseen = (web("viewer").page(f"/anchors/{make.anchor(slope, each).id}") for each in ("1-1", "1-2"))
-    assert words(unseen.select_one("#answer h2")) == "Inspect every item of every anchor"
-    assert words(seen.select_one("#answer h2")) == "No concern is open on this anchor."
+    assert words(unseen.select_one("#step [data-step]")) == "Inspect every item of every anchor"
+    assert words(seen.select_one("#answer")) == "No concern is open on this anchor."
     assert list(named(seen).values()) == ["unknown", "sound"]
 
 

@@ -8,29 +8,6 @@ from rules.maintenance.scales import Condition
 from tests.support.doors import words
 
 
-def test_home_opens_with_what_needs_action_then_what_is_late_and_due(make, web):
-    make.inspection(make.slope("TWO"), date(2026, 9, 1), found={"1-1": ["cap_damaged", "plate_lifted"]})
-    make.inspection(make.slope("ONE"), date(2026, 12, 20), found={"1-1": ["head_ejected"]})
-    make.inspection(make.slope("MARCH"), date(2022, 3, 31))
-    make.inspection(make.slope("APRIL"), date(2022, 4, 1))
-    make.inspection(make.slope("LATE"), date(2015, 6, 1))
-    make.slope("GONE", retired_on=date(2020, 1, 1))
-    page = web("viewer").page("/")
-    assert {
-        part: [words(cell) for cell in page.select(f"#{part} tbody th")] for part in ("first", "overdue", "this-year")
-    } == {
-        "first": ["ONE", "TWO"],
-        "overdue": ["LATE"],
-        "this-year": ["MARCH"],
-    }
-
-
-@pytest.mark.one_engine
-def test_an_empty_home_tells_each_role_what_to_do(web):
-    assert "Import a register" in words(web("admin").page("/"))
-    assert "You belong to no office yet" in words(web("viewer").page("/"))
-
-
 @pytest.mark.one_engine
 def test_an_old_clean_result_is_not_given_as_todays(make, web):
     make.inspection(make.slope(), date(2015, 6, 1))
@@ -43,7 +20,7 @@ def test_an_anchor_with_no_findings_but_a_failed_test_is_not_shown_as_sound(web)
     assert words(viewer.page("/slopes/D-008").select_one("#face [data-anchor='3-6'] .sign")) == "▲"
     for path in ("/slopes/D-008/anchors", "/anchors?q=D-008 3-6"):
         assert "3-6 ▲ Action needed No findings" in words(viewer.page(path).table)
-    assert {"D-004", "D-008"} <= {words(cell).split()[0] for cell in viewer.page("/").select("#first tbody th")}
+    assert {"D-004", "D-008"} <= {words(cell).split()[0] for cell in viewer.page("/").select("#queue tbody th")}
 
 
 def test_an_anchors_page_is_its_whole_life(make, web):
@@ -56,8 +33,8 @@ def test_an_anchors_page_is_its_whole_life(make, web):
     assert moments == [
         "2026-12-21 Register corrected Spare tendon length, karte",
         "2026-12-21 Entered in the register karte",
-        "2026-06-01 Patrol (Awaiting approval) Head cap: damaged (severe), Load cell 390 kN",
-        "2015-06-01 Periodic inspection (Awaiting approval) No findings",
+        "2026-06-01 Patrol Awaiting approval Head cap: damaged (severe), Load cell 390 kN",
+        "2015-06-01 Periodic inspection Awaiting approval No findings",
         "2005-03-31 Installed Locked off at 400 kN",
     ]
 
@@ -94,7 +71,7 @@ def test_a_sound_slope_whose_survey_is_still_open_says_so(make, web):
     with make.changing() as changes:
         decide(changes, slope.id, f"findings:{make.anchor(slope, '1-1').id}", Condition.SOUND, "A wrong photo")
     viewer = web("viewer")
-    assert words(viewer.page("/").select_one("#first tbody tr")).startswith("● Sound S-1 Carry out a health survey")
+    assert words(viewer.page("/").select_one("#queue [data-slope]")).startswith("● Sound S-1 Carry out a health survey")
     assert words(viewer.page("/slopes/S-1").select_one("#step [data-step]")) == "Carry out a health survey"
 
 

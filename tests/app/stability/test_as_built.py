@@ -21,7 +21,7 @@ def test_the_slope_lists_failures_and_gaps_and_the_form_closes_gaps(make, web, r
     page = client.page("/slopes/S-1/as-built")
     assert "450 kN, against ≤ 439.2 kN" in words(page.select_one("#failures"))
     assert "Not recorded: SSL body" in words(page.select_one("#gaps"))
-    assert "1 of 6 anchors fail" in words(client.page("/slopes/S-1").select_one("#as-built"))
+    assert "1 of 6 anchors fail" in words(page.main)
 
     first, last = (f"/anchors/{make.anchor(slope, number).id}" for number in ("1-1", "2-3"))
     client.submit(
@@ -52,5 +52,5 @@ def test_an_anchor_of_which_nothing_is_known_does_not_pass(make, web):
     assert "No anchor is in service" in words(client.page("/slopes/S-1/as-built").main)
     with make.changing() as changes:
         save_anchor(changes, slope, None, {"anchor": "1"})
-    answer = words(client.page("/anchors/1").select_one("#as-built"))
-    assert "Lacks data" in answer and "Passes" not in answer and "could be made" not in answer
+    answer = words(client.page("/anchors/1").select_one("[data-line=as-built]"))
+    assert answer == "Some checks lack data."

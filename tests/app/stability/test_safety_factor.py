@@ -34,9 +34,9 @@ def test_lost_tension_raises_an_alert_and_retensioning_ends_it(sectioned, lift, 
     page = client.page("/slopes/S-1/stability")
     assert factors(page) == {"bare": "1.007", "designed": "1.457", "measured": "1.307", "forecast": "—"}
     assert "The 3 unmeasured are taken at 75.0 % of their lock-off load" in words(page.select_one("#assumptions"))
-    notice = words(client.page("/slopes/S-1").select_one("#stability"))
+    notice = words(client.page("/slopes/S-1").select_one("[data-line=stability]"))
     assert "the anchors have lost tension. 22 kN/m of restraint is lacking" in notice
-    assert "S-1" in words(client.page("/").select_one("#first"))
+    assert "S-1" in words(client.page("/").select_one("#queue"))
     assert client.page("/slopes?only=below_target").select("main tbody tr")
 
     ids = [make.anchor(slope, number).id for number in ("1-1", "1-2")]
@@ -56,7 +56,7 @@ def test_a_standby_design_under_its_target_is_not_told_to_restore_its_tension(se
     lift(slope, dict.fromkeys(LOW, 320))
     page = web("viewer").page("/slopes/S-1")
     assert words(page.select_one("[data-step]")) == "Continue the regular inspections"
-    assert "The standby check therefore judges" in words(page.select_one("#stability"))
+    assert "The standby check therefore judges" in words(page.select_one("[data-line=stability]"))
     assert "lacking" not in words(page.main)
 
 
@@ -134,7 +134,7 @@ def test_missing_data_is_named_and_never_passes(sectioned, lift, make, web, sess
         save_anchor(changes, slope, make.anchor(slope, "2-1"), {"anchor": "2-1", "inclination_deg": None})
     client = web("engineer")
     assert "for want of inclination: 2-1" in words(client.page("/slopes/S-1/stability").select_one("#answer"))
-    assert "1 anchors are left out" in words(client.page("/slopes/S-1").select_one("#stability"))
+    assert "1 anchors are left out" in words(client.page("/slopes/S-1").select_one("[data-line=stability]"))
     assert not client.page("/sections/1/sheet").select("main form") and not alerts(session)
 
 
@@ -248,5 +248,5 @@ def test_the_demo_has_a_slope_that_lost_tension_has_taken_below_its_target(web, 
     assert cases["designed"]["factor"] > 1.2 > cases["measured"]["factor"] > cases["forecast"]["factor"]
     assert found["standby"]["rows_over"] == [3, 4]
     client = web("viewer")
-    assert "have lost tension" in words(client.page("/slopes/D-007").select_one("#stability"))
-    assert "D-007" in words(client.page("/").select_one("#first"))
+    assert "have lost tension" in words(client.page("/slopes/D-007").select_one("[data-line=stability]"))
+    assert "D-007" in words(client.page("/").select_one("#queue"))

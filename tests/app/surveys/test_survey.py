@@ -171,8 +171,8 @@ def test_the_conclusion_form_suggests_only_the_clear_cases(web, make, slope, sur
     assert soup(engineer.submit(f"{path}/conclude", verdict)).select_one("select.is-invalid")["name"] == keys["2-3"]
     engineer.submit(f"{path}/conclude", {**verdict, keys["2-3"]: "watch"})
     assert f"concluded on {clock.today()}: Measures needed" in words(engineer.page(path))
-    assert "stay flagged" in words(engineer.page("/slopes/S-1").select_one("#survey-notice"))
-    assert "2-1" in words(engineer.page("/slopes/S-1/surveys").select_one("[data-unplanned]"))
+    assert "stay flagged" in words(engineer.page("/slopes/S-1").select_one("[data-line=last-survey]"))
+    assert "2-1" in words(engineer.page("/slopes/S-1").select_one("[data-cause=measures]"))
     assert [len(engineer.page(f"/surveys?state={state}").select("tbody tr")) for state in ("measures", "open")] == [
         1,
         0,

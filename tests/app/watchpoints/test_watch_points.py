@@ -115,7 +115,7 @@ def test_the_pages_keep_a_points_measurements_and_photos_through_the_years(make,
     latest = soup(inspector.get(path)).select_one("[data-day='2026-10-05']")
     assert "Grown by 5.5 mm since 2025-10-05" in latest.text
     assert latest.select("img")
-    assert "7.5 mm" in soup(inspector.get("/slopes/S-1")).select_one("#watch-points").text
+    assert "7.5 mm" in soup(inspector.get("/slopes/S-1/watch-points")).select_one("#watch-points").text
     assert inspector.get(f"{path}/withdraw").status_code == 403
     engineer.submit(f"{path}/withdraw", {"reason": "Another slope's"})
     assert (concerns(make, slope), points_of(session, [slope.id])) == ({}, {})

@@ -1,0 +1,77 @@
+"""The lines on a slope's and an anchor's page that come from inspections and the schedule."""
+
+from collections.abc import Iterator
+
+from flask import url_for
+from sqlalchemy import select
+
+from app.assessment.pages import anchor_concerns, slope_concerns, slope_step, slope_tasks
+from app.assessment.service import Assessment
+from app.inspections.models import Inspection
+from app.register.models import Anchor, Slope
+from app.register.packs import pack_for
+from app.web import slots
+from app.web.context import db
+from importers.tables import SLOPE_OBSERVATIONS
+from rules.maintenance.reasons import explain
+from rules.maintenance.scales import RATING_LABELS, TASK_LABELS, VERDICT_LABELS
+from rules.maintenance.schedule import close_look_count
+from rules.text import Text, sentences, verbatim
+
+_NEXT = Text("Next", "予定")
+_OF_GROUND = {column.key for column in SLOPE_OBSERVATIONS}  # each is also the cause of its concern
+
+
+def inspected(slope: Slope) -> Iterator[slots.Line]:
+    query = select(Inspection).filter_by(slope_id=slope.id)
+    last = db().scalar(query.order_by(Inspection.inspected_on.desc(), Inspection.id.desc()).limit(1))
+    if last is None:
+        yield slots.Line(slots.INSPECTION, Text("None on record", "記録なし"), key="inspection")
+        return
+    url = url_for("checklists.inspection", inspection_id=last.id)
+    state = None if last.state == "approved" else last.state_words
+    yield slots.Line(slots.INSPECTION, last.title, url, note=state, key="inspection")
+    yield _ground(slope, last, url)
+
+
+def scheduled(slope: Slope) -> Iterator[slots.Line]:
+    """Yields what falls due, and why then. The header has the date of the next step, so it is not given again."""
+    step = slope_step(slope.id)
+    for task in slope_tasks(slope.id):
+        if task.kind == "follow_up":
+            continue
+        notes = [task.why]
+        if task.kind == "periodic":
+            count = close_look_count(slope.anchor_count, pack_for(db(), slope))
+            looks = Text(
+                "Look at every anchor, and closely at {count}.", "全数を目視し、うち {count} 本は近接して確認します。"
+            )
+            opens = Text("It may be done from {day}.", "{day} から実施できます。").format(day=task.opens)
+            notes += [opens] * bool(task.opens and task.opens < task.due) + [looks.format(count=count)]
+        due = None if step and (step.task_key, step.due) == (task.key, task.due) else task.due
+        url = task.path or url_for("planning.schedule", slope=slope.code)
+        yield slots.Line(_NEXT, TASK_LABELS[task.kind], url, due, sentences(notes), task.kind)
+
+
+def verdict(anchor: Anchor, assessment: Assessment) -> slots.Line:
+    """Returns the guideline's verdict, with its reason unless a concern on the page gives that."""
+    judgement = assessment.judgements[anchor.id]
+    words = [VERDICT_LABELS[judgement.verdict], *([RATING_LABELS[judgement.rating]] if judgement.rating else [])]
+    reason = explain(judgement, assessment.pack)
+    is_told = any(reason == each.concern.message for each in anchor_concerns(anchor))
+    said = verbatim("{words}").format(words=words)
+    return slots.Line(slots.INSPECTION, said, note=None if is_told else reason, key="verdict")
+
+
+def _ground(slope: Slope, last: Inspection, url: str) -> slots.Line:
+    """An open concern comes before what the last inspection says, which may not have looked."""
+    raised = [each for each, _ in slope_concerns(slope.id) if each.is_open and each.cause in _OF_GROUND]
+    seen = [column.name for column in SLOPE_OBSERVATIONS if getattr(last, column.key)]
+    if raised or seen:
+        words = verbatim("{names}").format(names=[each.label for each in raised] or seen)
+        url = (raised and raised[0].path) or url
+    elif last.ground_movement is None:
+        words = Text("Not recorded at the last inspection", "前回の点検では記録なし")
+    else:
+        words = Text("Nothing seen at the last inspection", "前回の点検では変状なし")
+    return slots.Line(slots.GROUND, words, url, key="ground")
