@@ -13,6 +13,7 @@ from importers.columns import Column
 from importers.dates import FISCAL, JST, read_date, read_datetime, read_time_of_day
 from importers.numbers import read_degrees, read_number
 from rules.maintenance.findings import MARK_LABELS, Mark
+from rules.notation import as_written
 from rules.periods import Decade
 from rules.text import Refusal, Text, plain
 
@@ -85,6 +86,14 @@ def show_value(column: Column, value: Any) -> str:
     if column.kind == "choice":
         return str(column.choices.get(value, value))
     return plain(value) if isinstance(value, Decimal | float) else str(value)
+
+
+def display_value(column: Column, value: Any) -> str:
+    """As `show_value`, for reading only: numbers are rounded, and money has separators."""
+    if column.is_money and isinstance(value, int):
+        return f"{value:,}"
+    is_measure = column.kind == "number" and column.unit != "km" and isinstance(value, Decimal | float)
+    return as_written(value) if is_measure else show_value(column, value)
 
 
 def identifier(raw: Any) -> str:

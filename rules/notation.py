@@ -1,7 +1,7 @@
 """How a number, a sum of money, a distance along a line and a date are written for people."""
 
 from datetime import date
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import Decimal
 
 from rules.periods import ERA_NAMES, ERAS, Period
 from rules.text import Text, plain
@@ -11,8 +11,12 @@ _FIRST_DAY_OF_SHOWA = date(1926, 12, 25)
 
 def rounded(value: Decimal | float, digits: int = 5) -> str:
     """Returns at most that many significant digits, or the whole part if it is longer, with no trailing zeros."""
-    number = Decimal(str(value))
-    return plain(Context(max(digits, number.adjusted() + 1), ROUND_HALF_UP).create_decimal(number))
+    return plain(value, digits)
+
+
+def as_written(value: Decimal | float) -> str:
+    """Returns a number whole if it is short enough to have been typed, and rounded if it was converted or computed."""
+    return whole if (whole := plain(value)) == plain(value, 6) else rounded(value)
 
 
 def yen(amount: int | Decimal) -> Text:

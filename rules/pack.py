@@ -25,11 +25,17 @@ OUR_PACKS = {
     "standard": Text("Standard rules, edition {version}", "標準ルール第 {version} 版"),
     "railway": Text("Railway rules, edition {version}", "鉄道向けルール第 {version} 版"),
 }
+# Sources that our own packs give in both languages.
+_OUR_SOURCES = (
+    "暫定値（原典未照合） / provisional",
+    "鉄道向けの既定値 / railway preset",
+    "本システムの鉄道向け既定値 / our railway default",
+)
 # How earlier releases wrote a standard source. An office's pack that began as a copy of theirs still holds these.
 _FORMER_SOURCES = (
     ("^表 ", "指針 表 "),
     ("^§", "指針 "),
-    (r"^グラウンドアンカー維持管理マニュアル（.* / from memory, not checked）$", "暫定値（原典未照合） / provisional"),
+    (r"^グラウンドアンカー維持管理マニュアル（.* / from memory, not checked）$", _OUR_SOURCES[0]),
 )
 
 
@@ -69,6 +75,9 @@ class Pack:
     def source(self, key: str) -> Text:
         """Where a figure comes from, in words fit to print beside a result."""
         figure = self.figures[key]
+        if figure.source in _OUR_SOURCES:
+            ja, _, en = figure.source.partition(" / ")
+            return Text(en, ja)
         if figure.replaced:
             return Text("office rules: {name}", "事務所ルール：{name}").format(name=figure.source or self.label)
         if figure.ours and figure.source:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any, Literal
 
 Language = Literal["ja", "en"]
@@ -45,12 +45,15 @@ def labelled(label: object, words: object) -> Text:
 
 def sentences(parts: Iterable[Text]) -> Text:
     parts = list(parts)
-    return Text(" ".join(part.en for part in parts), "".join(part.ja for part in parts))
+    return Text(" ".join(part.to("en") for part in parts), "".join(part.to("ja") for part in parts))
 
 
-def plain(number: Decimal | float) -> str:
-    """A number with no exponent and no trailing zeros."""
-    return f"{Decimal(str(number)).normalize() + 0:f}"
+def plain(number: Decimal | float, digits: int | None = None) -> str:
+    """A number with no exponent and no trailing zeros. With `digits`, its fraction is rounded to so many in all."""
+    exact = Decimal(str(number))
+    if digits and len(exact.as_tuple().digits) > digits:
+        exact = Context(max(digits, exact.adjusted() + 1), ROUND_HALF_UP).create_decimal(exact)
+    return f"{exact.normalize() + 0:f}"
 
 
 @contextmanager
@@ -79,4 +82,5 @@ def _spell(value: Any, wanted: Language) -> Any:
         return value.to(wanted)
     if isinstance(value, list | tuple):
         return (", " if wanted == "en" else "、").join(str(_spell(item, wanted)) for item in value)
-    return plain(value) if isinstance(value, Decimal) else value
+    # A load that was given in tf has nine digits in kN. Six keep a comparison in a reason checkable.
+    return plain(value, 6) if isinstance(value, Decimal) else value

@@ -1,4 +1,4 @@
-"""Every message exists in both languages, with the same fields, and no template holds bare words."""
+"""Every message exists in both languages, with the same fields, and no retired word; no template holds bare words."""
 
 import ast
 import re
@@ -9,6 +9,7 @@ from bs4 import BeautifulSoup
 from jinja2 import Environment, nodes
 
 from tests.support import ROOT
+from tests.support.wording import retired_words
 
 JAPANESE = re.compile("[\u3040-\u30ff\u3400-\u9fff]")
 # Names, units and symbols that Japanese engineers write in Latin letters too.
@@ -69,12 +70,14 @@ def test_the_check_tells_a_translation_from_none(en, ja, faulty):
 def test_messages_in_the_source():
     messages = [(path.name, *pair) for path in SOURCES for pair in source_messages(path)]
     assert len(messages) > 300
+    assert [message for message in messages if retired_words(message[2])] == []
     assert [message for message in messages if untranslated(*message[1:])] == []
 
 
 def test_messages_in_templates():
     messages = [(path.name, *pair) for path in TEMPLATES for pair in template_messages(path.read_text("utf-8"))]
     assert len(messages) > 100
+    assert [message for message in messages if retired_words(message[2])] == []
     assert [message for message in messages if untranslated(*message[1:])] == []
 
 

@@ -15,10 +15,12 @@ from app.register.packs import packs
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found
+from rules.figure_words import figure_words
 from rules.pack import MAX_BYTES, railway_source, standard_pack, standard_source
 from rules.text import Refusal, Text
 
 blueprint = Blueprint("rules", __name__)
+blueprint.add_app_template_global(figure_words)
 slots.ADMINISTRATION.append(slots.Link(30, Text("Rules", "判定ルール"), lambda: url_for("rules.overview")))
 
 

@@ -1,9 +1,10 @@
 """Stored changes as people read them: records by their names, and values as their columns show them."""
 
-import json
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from decimal import Decimal
+from functools import partial
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
@@ -12,8 +13,11 @@ from sqlalchemy.orm import Session
 from app.core.records import Base, model_of
 from app.core.scope import actor_of
 from importers.columns import Column
-from importers.values import show_value
+from importers.values import display_value
 from rules.maintenance.findings import ITEMS, MARK_LABELS, Mark, unpack_marks
+from rules.maintenance.scales import OWNER_GRADES
+from rules.notation import as_written
+from rules.pack import pack_label
 from rules.text import Text, verbatim
 
 Key = tuple[str, int]  # a table and an id
@@ -30,14 +34,21 @@ _COMMON = {
     "decided_by": Text("Decided by", "判定者"),
     "opens": Text("Opens", "期間の開始日"),
     "note": Text("Note", "備考"),
-    "state": Text("State", "状態"),
+    "state": Text("State", "状況"),
     "signed": Text("Approved result", "承認した結果"),
     "size": Text("Size in bytes", "サイズ（バイト）"),
     "finding": Text("Finding", "変状"),
 }
 _UNSEEN = Text("(not among your records)", "（担当外の記録）")
+_STORED = Text("(details stored)", "（詳細を保存）")
+# Values that are stored for the program, and how a reader gets them.
+_READ_AS: dict[tuple[str, str], Callable[[Any], Any]] = {
+    ("rule_pack", "source"): lambda _: _STORED,
+    ("rule_pack", "title"): pack_label,
+    ("decision", "owner_grade"): lambda key: OWNER_GRADES[key.partition(":")[0]][key.partition(":")[2]],
+}
 _ADDED, _CHANGED = Text("added", "追加"), Text("changed", "変更")
-_VOIDED, _RESTORED = Text("voided", "取消"), Text("restored", "復元")
+_VOIDED, _RESTORED = Text("voided", "取消し"), Text("restored", "復元")
 
 
 class ValueChange(NamedTuple):
@@ -77,6 +88,9 @@ class RecordNames:
             return str(_UNSEEN)
         parents = [self.records[parent] for parent in _parents(record) if parent in self.records]
         return own_name(record) or " / ".join(filter(None, map(own_name, parents)))
+
+    def of_id(self, table: str, record_id: int) -> str:
+        return self.of((table, record_id))
 
     def _load(self, keys: Iterable[Key]) -> None:
         wanted = defaultdict(set)
@@ -130,7 +144,8 @@ def _lines(change: Any, names: RecordNames) -> Iterator[ValueChange]:
         elif key in model.secrets:
             yield ValueChange(column.header if column else verbatim(key), None, str(Text("(not shown)", "（非表示）")))
         else:
-            shown = [names.of((target, each)) if target and each else _shown(column, each) for each in (before, after)]
+            read = partial(names.of_id, target) if target else _READ_AS.get((table, key))
+            shown = [str(read(each)) if read and each else _shown(column, each) for each in (before, after)]
             label = column.header if column else model_of(target).label if target else _COMMON.get(key, verbatim(key))
             yield ValueChange(label, None if change.before is None else shown[0], shown[1])
 
@@ -147,19 +162,26 @@ def _marks(before: str | None, after: str) -> Iterator[ValueChange]:
 def _shown(column: Column | None, value: Any) -> str:
     if isinstance(value, dict) and value.keys() == {"en", "ja"}:
         words = str(Text(**value))
+    elif column and isinstance(value, list):
+        words = " / ".join(map(_row, value))
     elif isinstance(value, dict | list):
-        words = (
-            json.dumps(value, ensure_ascii=False)
-            if column and isinstance(value, list)
-            else str(Text("(details stored)", "（詳細を保存）"))
-        )
+        words = str(_STORED)
     elif isinstance(value, bool) and not (column and column.kind == "flag"):
         words = str(Text("Yes", "有") if value else Text("No", "無"))
     elif isinstance(value, str) and _MOMENT.fullmatch(value):
         words = value.replace("T", " ")
+    elif column and column.kind == "number" and isinstance(value, str):
+        words = display_value(column, Decimal(value))
     else:
-        words = show_value(column or Column("", verbatim("")), value)
+        words = display_value(column or Column("", verbatim("")), value)
     return words if len(words) <= _LONGEST else f"{words[:_LONGEST]}…"
+
+
+def _row(item: Any) -> str:
+    """Returns a reading or a point as its values alone, in the order that its form has them."""
+    if isinstance(item, dict | list):
+        return ", ".join(_row(each) for each in (item.values() if isinstance(item, dict) else item) if each is not None)
+    return as_written(item) if isinstance(item, float) else str(item)
 
 
 def _target(table: str, key: str) -> str | None:

@@ -135,8 +135,8 @@ def _failure(error: Exception) -> Text:
 def _lacking(files: int) -> Text:
     message = Text(
         "The backup was made, but {count} attached files were found lost or damaged and are not in it. "
-        "`karte check` names them. The last backup that holds them is kept.",
+        "The server's keeper can list them. The last backup that holds them is kept.",
         "バックアップは作成しましたが、添付ファイル {count} 件が失われたか壊れており、含まれていません。"
-        "`karte check` で該当するファイルを確認できます。これらを含む最後のバックアップは削除せずに残します。",
+        "該当するファイルは、サーバーの担当者が調べられます。これらを含む最後のバックアップは削除せずに残します。",
     )
     return message.format(count=files)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from app.calculations.pasted import spell_cell
+from app.calculations.wording import figure
 from rules.calculation import Calculation, Input
 from rules.text import Text, plain, verbatim
 
@@ -12,10 +13,11 @@ _KINDS = {
     "integer": Text("whole number", "整数"),
     "flag": Text("true or false", "true または false"),
     "text": Text("text", "文字列"),
-    "numbers": Text("list of numbers", "数値のリスト"),
-    "rows": Text("list of objects", "行のリスト"),
+    "numbers": Text("list of numbers", "数値（複数）"),
+    "rows": Text("list of objects", "表"),
     "group": Text("object", "項目の組"),
 }
+_DEFAULT = Text("default {value}", "既定値 {value}")
 _INTRODUCTION = """# Calculation inputs
 
 What each calculation takes and gives. [Calculations](calculating.md) tells how to run one. `a.b` is a key within an
@@ -42,6 +44,22 @@ class ReferenceEntry(NamedTuple):
         return verbatim("{parts}").format(parts=[*filter(None, [_KINDS[self.declared.kind], span(self.declared)])])
 
     @property
+    def on_screen(self) -> Text:
+        """As `takes`, in the words of the form, where there are no keys."""
+        if self.declared.kind == "choice":
+            return verbatim("{labels}").format(labels=list(self.declared.choices.values()))
+        if self.declared.positional:
+            return Text("rows of {names}", "{names}の表").format(names=[each.label for each in self.declared.fields])
+        return Text("yes or no", "はい・いいえ") if self.declared.kind == "flag" else self.takes
+
+    @property
+    def absent_on_screen(self) -> Text:
+        default = self.declared.default
+        if default is None or self.declared.kind not in ("choice", "flag"):
+            return self.absent
+        return _DEFAULT.format(value=self.declared.choices[default] if self.declared.choices else figure(default))
+
+    @property
     def absent(self) -> Text:
         """Says what happens when the input is left out."""
         default = self.declared.default
@@ -50,7 +68,7 @@ class ReferenceEntry(NamedTuple):
         if self.declared.kind in ("rows", "group"):
             return Text("has a default", "既定値あり")
         shown = ", ".join(map(spell_cell, default)) if self.declared.kind == "numbers" else spell_cell(default)
-        return Text("default {value}", "既定値 {value}").format(value=shown)
+        return _DEFAULT.format(value=shown)
 
 
 def span(declared: Input) -> Text | None:

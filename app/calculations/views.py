@@ -109,7 +109,6 @@ def reference(name: str) -> str:
         calculation=calculation,
         entries=list(entries(calculation.inputs)),
         sheet=sheet_for(db(), calculation, calculation.example, None),
-        example=json.dumps(to_json(calculation.example), ensure_ascii=False),
     )
 
 

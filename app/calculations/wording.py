@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from rules.calculation import Result, Step
+from rules.loadtests.verdicts import VERDICTS
 from rules.notation import rounded
 from rules.text import Text, plain
 
@@ -47,6 +48,13 @@ def step_figure(step: Step) -> str:
     limits = [plain(Decimal(number)) for number in re.findall(r"[0-9]+(?:\.[0-9]+)?", str(step.limit))]
     shown = (figure(step.value, digits) for digits in range(_DIGITS, 13))
     return next((each for each in shown if step.passed is not False or each not in limits), figure(step.value))
+
+
+def is_test(result: Result) -> bool:
+    """A load test's conclusion opens with its verdict, and a check's mark beside that would say it twice."""
+    return bool(
+        result.conclusion and result.conclusion.ja.partition("：")[0] in {each.ja for each in VERDICTS.values()}
+    )
 
 
 def unsaid(result: Result) -> list[Text]:

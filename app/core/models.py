@@ -25,6 +25,11 @@ class ChangeSet(Base):
     what: Mapped[Text]
     reason: Mapped[str | None]
 
+    @property
+    def who(self) -> Text | str:
+        """Commands and scheduled jobs have no user."""
+        return self.user_name if self.user_id else Text("System", "システム")
+
 
 class Change(OfSlope, Base):
     __tablename__ = "change"

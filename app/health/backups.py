@@ -9,6 +9,7 @@ from app.core import clock
 from app.core.settings import Settings
 from app.health.results import CheckResult, Status, size_in_words
 from app.health.storage import folder_result
+from rules.doors import by_door
 from rules.text import Text, sentences
 
 _NIGHTLY_AGE, _MANUAL_AGE = timedelta(hours=26), timedelta(days=7)
@@ -16,9 +17,19 @@ _TURN_ON = Text(
     "Name a folder on another disk in KARTE_BACKUP_DIR and restart the server, which then backs up every night.",
     "KARTE_BACKUP_DIR に別のディスクのフォルダーを指定してサーバーを再起動すると、毎晩自動で作成されます。",
 )
-_KEEP_RUNNING = Text(
-    "Keep the server running with KARTE_BACKUP_DIR set, or run `karte backup` now.",
-    "KARTE_BACKUP_DIR を設定したサーバーを起動しておくか、`karte backup` を実行してください。",
+_KEEP_RUNNING = by_door(
+    Text(
+        "Keep the server running with KARTE_BACKUP_DIR set.",
+        "KARTE_BACKUP_DIR を設定したサーバーを起動しておいてください。",
+    ),
+    Text(
+        "Keep the server running with KARTE_BACKUP_DIR set, or run `karte backup` now.",
+        "KARTE_BACKUP_DIR を設定したサーバーを起動しておくか、`karte backup` を実行してください。",
+    ),
+)
+_MAKE_ANOTHER = by_door(
+    Text("have the server's keeper make another", "サーバーの担当者に作り直しを依頼してください"),
+    Text("run `karte backup` now", "`karte backup` を実行してください"),
 )
 
 
@@ -69,9 +80,8 @@ def _age(last: BackupRecord | None, policy: Policy | None) -> CheckResult:
         )
     if not last.is_there:
         gone = Text(
-            "That file is gone or has been changed. Unless it was moved on purpose, run `karte backup` now.",
-            "このファイルは見つからないか、変更されています。意図して移動したのでなければ `karte backup` を"
-            "実行してください。",
-        )
+            "That file is gone or has been changed. Unless it was moved on purpose, {cure}.",
+            "このファイルは見つからないか、変更されています。意図して移動したのでなければ、{cure}。",
+        ).format(cure=_MAKE_ANOTHER)
         return CheckResult("backup", "warning", sentences([found, gone]), details)
     return CheckResult("backup", "ok", found, details)

@@ -89,8 +89,8 @@ def _mail(settings: Settings, thorough: bool) -> Iterator[CheckResult]:
         message = Text("{server} takes mail from {sender}.", "{server} は差出人 {sender} のメールを受け付けます。")
     else:
         message = Text(
-            "{server} is set. `karte check` also connects to it.",
-            "{server} が設定されています。接続の確認は `karte check` で行えます。",
+            "{server} is set. A test mail from “Reminders and mail” shows whether it works.",
+            "{server} が設定されています。接続は、「通知とメール」のテストメールで確認できます。",
         )
     details = {"server": server.shown}
     yield CheckResult("mail", "ok", message.format(server=server.shown, sender=server.sender.addr_spec), details)

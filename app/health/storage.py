@@ -14,6 +14,7 @@ from app.core.requirements import check_database
 from app.core.schema import refuse_newer, revision_of, revisions
 from app.core.settings import Settings
 from app.health.results import CheckResult, Status, size_in_words
+from rules.doors import by_door
 from rules.text import Text
 
 # One upload of the largest size, and a margin in which to notice.
@@ -105,15 +106,21 @@ def attachments(connection: Connection, settings: Settings, thorough: bool) -> I
     details = {"files": len(names), "lost": lost}
     if lost:
         message = Text(
-            "{count} of {total} files are missing, damaged or unreadable: {names}. Put them back with `karte restore "
-            "BACKUP --files-only`, from a backup made before the loss, or attach or import the same files again.",
-            "{total} 件のうち {count} 件が、見つからないか、壊れているか、読み取れません：{names}。失われる前の"
-            "バックアップから `karte restore ファイル --files-only` で戻すか、同じファイルをもう一度添付または"
-            "取り込みしてください。",
+            "{count} of {total} files are missing, damaged or unreadable: {names}. {cure}, from a backup made before "
+            "the loss, or attach or import the same files again.",
+            "{total} 件のうち {count} 件が、見つからないか、壊れているか、読み取れません：{names}。"
+            "失われる前のバックアップから{cure}か、同じファイルをもう一度添付するか取り込んでください。",
+        )
+        cure = by_door(
+            Text("Have the server's keeper put them back", "の復旧をサーバーの担当者に依頼する"),
+            Text(
+                "Put them back with `karte restore BACKUP --files-only`",
+                " `karte restore ファイル --files-only` で戻す",
+            ),
         )
         shown = [each["name"] for each in lost[:_NAMED]] + ["…"] * (len(lost) > _NAMED)
         yield CheckResult(
-            "attachments", "error", message.format(count=len(lost), total=len(names), names=shown), details
+            "attachments", "error", message.format(count=len(lost), total=len(names), names=shown, cure=cure), details
         )
         return
     if thorough:
@@ -122,8 +129,8 @@ def attachments(connection: Connection, settings: Settings, thorough: bool) -> I
         )
     else:
         message = Text(
-            "All {total} files are there. `karte check` also tests their content.",
-            "欠落はありません（全 {total} 件）。内容の検証は `karte check` で行えます。",
+            "All {total} files are there. Each backup also tests their content.",
+            "欠落はありません（全 {total} 件）。内容は、バックアップのたびに検証します。",
         )
     yield CheckResult("attachments", "ok", message.format(total=len(names)), details)
 

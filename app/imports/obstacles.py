@@ -135,5 +135,5 @@ def _worded(session: Session, change_set: ChangeSet, table: str, record_id: int)
         what = Text("import {number}", "取込 {number}").format(number=change_set.id)
     name = RecordNames(session, [Change(table_name=table, record_id=record_id, after={})]).of((table, record_id))
     text = Text("{at} {who}, {what}, on {label} {name}", "{at} {who} による{what}（{label} {name}）")
-    facts = {"at": f"{change_set.at:%Y-%m-%d %H:%M}", "who": change_set.user_name, "label": model_of(table).label}
+    facts = {"at": f"{change_set.at:%Y-%m-%d %H:%M}", "who": change_set.who, "label": model_of(table).label}
     return Obstacle(change_set.id, text.format(what=what, name=name, **facts), is_batch)

@@ -65,7 +65,7 @@ class Inspection(Recorded, OfSlope, Base):
     fields = (
         *OCCASION,
         *HEADING,
-        Column("state", Text("State", "状態"), "choice", choices=STATES),
+        Column("state", Text("State", "承認状況"), "choice", choices=STATES),
         Column("revision", Text("Revision", "版"), "integer"),
         COVERS,
         *INSPECTIONS.pick("edition"),
@@ -167,7 +167,7 @@ class Decision(Recorded, OfSlope, Base):
     reach = Reach.NO_ANCHOR
     label = Text("Decision on an inspection", "点検の承認・差戻し")
     fields = (
-        Column("state", Text("State", "状態"), "choice", choices=STATES),
+        Column("state", Text("State", "承認状況"), "choice", choices=STATES),
         Column("revision", Text("Revision", "版"), "integer"),
         Column("by", Text("By", "決定者")),
         Column("owner_grade", Text("The owner's grade", "道路管理者（鉄道事業者）の判定区分")),

@@ -100,7 +100,7 @@ def _edit(anchor: Anchor, kind: str, test: LoadTest | None) -> Any:
     if form.save(title, write):
         return redirect(address(form.result))
     back = address(test) if test else anchor_url(anchor.id)
-    others = {} if test else {key: url_for(".new", anchor_id=anchor.id, test=key) for key in KINDS}
+    others = {} if test else {key: (KINDS[key], url_for(".new", anchor_id=anchor.id, test=key)) for key in KINDS}
     return form.page(title, back, "loadtests/form.html", readings=readings, opened=opened, kind=kind, others=others)
 
 

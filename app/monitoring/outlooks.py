@@ -42,7 +42,7 @@ COLUMNS = (
     Column("latest_year", Text("At the latest", "遅い場合"), "integer"),
     Column("limit_kn", Text("Limit", "管理値"), "number", unit="kN"),
     # Not the register's header: importing this list must not overwrite the load as built.
-    Column("lockoff_load_kn", Text("Lock-off load in force", "現在の定着荷重"), "number", unit="kN"),
+    Column("lockoff_load_kn", Text("Lock-off load in force", "現在の定着時緊張力"), "number", unit="kN"),
     Column("measured_kn", Text("Latest load", "最新の荷重"), "number", unit="kN"),
     Column("measured_on", Text("Last measured on", "最終計測日"), "date"),
     Column("basis", Text("Basis", "根拠"), "choice", choices=BASES),

@@ -109,7 +109,7 @@ def _changed(anchor: Anchor) -> Iterator[TimelineEntry]:
             renumbered = Text("Renumbered from {old} to {new}", "番号を {old} から {new} に変更")
             title = renumbered.format(old=change.before["number"], new=change.after["number"])
         source = change.origin and Text("from {origin}", "取込元：{origin}").format(origin=change.origin)
-        yield TimelineEntry(change.change_set.at.date(), title, _joined([*names, change.change_set.user_name, source]))
+        yield TimelineEntry(change.change_set.at.date(), title, _joined([*names, change.change_set.who, source]))
 
 
 def _inspected(anchor: Anchor) -> Iterator[TimelineEntry]:

@@ -46,8 +46,9 @@ def of_slope(code: str) -> str:
 def point(watch_point_id: int) -> str:
     shown = found(WatchPoint, watch_point_id)
     visits = visits_of(db(), shown)
-    grown = {size.on: (base, size) for base, size in growths(sizes_of(visits), packs(db())[shown.slope.office_id])}
-    return render_template("watchpoints/point.html", point=shown, visits=visits[::-1], grown=grown)
+    sizes = sizes_of(visits)
+    grown = {size.on: (base, size) for base, size in growths(sizes, packs(db())[shown.slope.office_id])}
+    return render_template("watchpoints/point.html", point=shown, visits=visits[::-1], grown=grown, measured=len(sizes))
 
 
 @blueprint.route("/slopes/<code:code>/watch-points/new", methods=["GET", "POST"])
@@ -84,7 +85,7 @@ def measure(watch_point_id: int) -> Any:
 @allow("inspector")
 def correct(watch_visit_id: int) -> Any:
     visit = found(WatchVisit, watch_visit_id)
-    return _visit_form(visit.watch_point, visit, Text("Correct a measurement", "観測の訂正"))
+    return _visit_form(visit.watch_point, visit, Text("Edit a measurement", "観測の編集"))
 
 
 @blueprint.post("/watch-visits/<int:watch_visit_id>/attachments")

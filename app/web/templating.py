@@ -15,10 +15,10 @@ from app.core.actors import ROLES
 from app.core.features import ROOT
 from app.web import slots
 from app.web.context import actor
-from importers.values import identifier, show_value
+from importers.values import display_value, identifier
 from rules.maintenance import scales
 from rules.maintenance.findings import FINDING_NAMES
-from rules.notation import kilopost, rounded, wareki, yen
+from rules.notation import as_written, kilopost, wareki, yen
 from rules.pack import pack_label
 from rules.text import Text, language
 
@@ -40,7 +40,9 @@ def setup(app: Flask) -> None:
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     Bootstrap5(app)
     app.jinja_env.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    app.jinja_env.filters.update(extract=lambda key, mapping: mapping[key], number=number, shown=show_value, dash=dash)
+    app.jinja_env.filters.update(
+        extract=lambda key, mapping: mapping[key], number=number, shown=display_value, dash=dash
+    )
     app.jinja_env.filters.update(yen=yen, kilopost=kilopost, wareki=wareki, pack_label=pack_label)
     app.jinja_env.globals.update(
         t=translated,
@@ -62,7 +64,7 @@ def translated(en: str, ja: str, /, **values: Any) -> str:
 def number(value: Decimal | float | None, digits: int | None = None) -> str:
     if value is None:
         return "—"
-    return rounded(value, 6) if digits is None else f"{value:,.{digits}f}"
+    return as_written(value) if digits is None else f"{value:,.{digits}f}"
 
 
 def dash(value: Any) -> Any:

@@ -21,6 +21,7 @@ from rules.liftoff.outcomes import (
     read_fit,
 )
 from rules.liftoff.plots import AXES, LINE_NAMES, line_ends
+from rules.notation import rounded
 from rules.pack import Pack
 from rules.tendons import tendon_of
 from rules.text import Text, plain, sentences
@@ -145,14 +146,16 @@ def _fit_steps(reading: Reading, subject: Subject) -> list[Step]:
         Step(
             name,
             "δ = a + c · P",
-            f"a = {line.offset_mm} mm, {line.from_kn} ≤ P ≤ {line.to_kn} kN",
+            f"a = {rounded(line.offset_mm)} mm, {rounded(line.from_kn)} ≤ P ≤ {rounded(line.to_kn)} kN",
             line.slope_mm_kn,
             "mm/kN",
         )
         for name, line in zip(LINE_NAMES[len(lines)], lines, strict=True)
     ]
     if reading.outcome == "lifted" and reading.load_kn is not None:
-        numbers = "({0.offset_mm} − {1.offset_mm}) / ({1.slope_mm_kn} − {0.slope_mm_kn})".format(*lines)
+        first, second = lines
+        terms = (first.offset_mm, second.offset_mm, second.slope_mm_kn, first.slope_mm_kn)
+        numbers = "({} − {}) / ({} − {})".format(*(f"({rounded(x)})" if x < 0 else rounded(x) for x in terms))
         steps.append(Step(_RESIDUAL, "P = (a₁ − a₂) / (c₂ − c₁)", numbers, reading.load_kn, "kN"))
     if (apparent := apparent_length_m(reading, subject)) and subject.stiffness_kn:
         numbers = f"{plain(subject.stiffness_kn)} × {lines[-1].slope_mm_kn} / 1000"

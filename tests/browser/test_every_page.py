@@ -6,6 +6,7 @@ from axe_playwright_python.base import AXE_SCRIPT
 from tests.support import SAMPLES
 from tests.support.browser import PHONE
 from tests.support.crawling import pages_by_kind
+from tests.support.wording import PAGE_TEXT, wording_faults
 
 pytestmark = pytest.mark.demo
 SERIOUS = """async () => (await axe.run({ resultTypes: ["violations"] })).violations
@@ -29,7 +30,7 @@ A4_PRINTABLE_PX = 718
 
 
 def faults_of(page, with_axe=True):
-    found = page.evaluate(FAULTS)
+    found = page.evaluate(FAULTS) + wording_faults(page.evaluate(PAGE_TEXT))
     if with_axe:
         page.evaluate(AXE_SCRIPT)
         found += page.evaluate(SERIOUS)

@@ -7,7 +7,12 @@ from tests.support.surveys import readings
 
 
 def click(page, name, role="link"):
-    page.get_by_role("main").get_by_role(role, name=name, exact=True).first.click()
+    """Opens the menu first, if that is where it is."""
+    target = page.get_by_role("main").get_by_role(role, name=name, exact=True, include_hidden=True).first
+    target.wait_for(state="attached")
+    if not target.is_visible():
+        target.locator("xpath=ancestor::*[@class='dropdown']/button").click()
+    target.click()
 
 
 def click_reading(page, number):

@@ -29,12 +29,13 @@ RETIRED = {
 _RETIRED = re.compile("|".join(RETIRED))
 _OPTION = re.compile(r"(?<![\w-])--[a-z][a-z-]+", re.ASCII)
 # Addresses and the names of files are the user's own.
+_PATHS = re.compile(r"(?<![!-~])/[!-~]+")
 _NAMES = re.compile(
     r"[\w.+-]*@[\w.-]*|\w+://[!-~]*|[!-~]*\.(?:xls[xm]?|csv|tsv|ods|jpe?g|png|pdf|dxf|xml|zip|dat)\b", re.ASCII
 )
 # On a Japanese page a word in small letters is a key, or English that was left behind.
 _KEY = re.compile(r"\b[a-z]\w*_\w\w+|\b[a-z]{4,}\b|\b(?:None|True|False|NaN|nan|inf|yes)\b|\{\w*\}", re.ASCII)
-_ORDINARY = {"tanh", "sinh", "cosh"}
+_ORDINARY = {"atan", "asin", "acos"}
 _DECIMAL = re.compile(r"(?<![\d.])(\d[\d,]*)\.(\d{3,})(?![\d.])(\s?(?:k?N|kPa|mm?\b|%))?", re.ASCII)
 _BARE_YEN = re.compile(r"\d{4,} ?円(?!弧)")
 _MOST_DIGITS = 6
@@ -46,7 +47,7 @@ def retired_words(text):
 
 def wording_faults(text):
     """Returns each fault of a page's text once, as "kind: the words"."""
-    text = _NAMES.sub(" ", text)
+    text = _PATHS.sub(" ", _NAMES.sub(" ", text))
     found = {
         "option": _OPTION.findall(text),
         "key": [word for word in _KEY.findall(_OPTION.sub(" ", text)) if word not in _ORDINARY],
@@ -63,7 +64,8 @@ def _is_unrounded(whole, fraction, unit):
     return len((whole + fraction).lstrip("0")) > _MOST_DIGITS and not is_position
 
 
-# All that a reader can come to see, folded or not, and what a screen reader is told.
+# All that a reader can come to see, folded or not, and what a screen reader is told. `translate=no` marks what must
+# stand as it is: a map's credits, and what the guide has a server's keeper type.
 PAGE_TEXT = """() => {
   const parts = [document.title], walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
   while (walker.nextNode()) {

@@ -92,7 +92,7 @@ def test_one_workbook_comes_back_in_parts(contract, karte, session):
     )
     assert send().batch
     assert rows(contractor, "/contract")[0] == "S-1 Delivered Not approved yet 6 / 6 2 / 2 — 1 / 1 2026-12-01"
-    assert rows(engineer, "/contracts") == ["Firm A 1 / 2 — Active"]
+    assert rows(engineer, "/contracts") == ["Firm A 1 / 2 slopes delivered — Active"]
 
 
 def test_orders_are_handed_to_another_contractor(contract, make, session):

@@ -77,7 +77,7 @@ def test_a_correction_needs_a_reason_and_leaves_the_automatic_result(web, make, 
     engineer.submit(f"{path}/value", {"corrected_kn": "180", "correction_reason": "<b>Ram {stuck}</b>"})
     page = engineer.page(path)
     assert "C (low)" in words(page.select_one("#answer")) and "<b>Ram {stuck}</b>" in page.select_one("#answer").text
-    assert words(page.select_one("#automatic")) == automatic
+    assert words(page.select_one("#automatic")).startswith(automatic) and "350 kN" in page.select_one("#automatic").text
     assert any(name.startswith("Automatic fit") for name in series(page))
     assert len(alerts(session)) == 1
     engineer.submit(f"{path}/edit", {"note": "Only a note"})

@@ -95,7 +95,7 @@ def test_a_karte_with_gaps_passes_nothing(load, make, slope, web):
     assert "Cannot be judged" in load(lines("1-1", GOOD))["problems"][0]["message"]
     page = web("viewer").page("/slopes/S-1/load-tests")
     assert "0 of 3 anchors" in words(page)
-    assert "Cannot be judged" in words(web("viewer").page(page.select_one("#tests td a")["href"]).h1)
+    assert "Cannot be judged" in words(web("viewer").page(page.select_one("#tests td a")["href"]).select_one("#answer"))
 
 
 def test_a_decision_closes_the_alert_until_the_readings_change(load, alerted, web, session):
@@ -103,7 +103,7 @@ def test_a_decision_closes_the_alert_until_the_readings_change(load, alerted, we
     engineer, path = web("engineer"), only_test(session)
     assert engineer.submit(f"{path}/decide", {"decision": ""}).status_code == 422
     engineer.submit(f"{path}/decide", {"decision": "Added an anchor"})
-    assert alerted() == [] and "Fail Decided" in words(engineer.page(path).h1)
+    assert alerted() == [] and "Decided" in words(engineer.page(path).h1)
     engineer.post(f"{path}/reopen")
     assert len(alerted()) == 1
     engineer.submit(f"{path}/decide", {"decision": "Added an anchor"})
@@ -176,7 +176,7 @@ def test_a_liftoff_file_is_not_taken_for_load_tests(load, session):
 def test_each_kind_can_be_typed_once(web, make, slope, kind, typed, verdict):
     engineer, path = web("engineer"), f"/anchors/{make.anchor(slope, '1-1').id}/load-tests/new?test={kind}"
     page = engineer.page(engineer.submit(path, {"tested_on": "R7.5.1", **typed}).location)
-    assert verdict in words(page.h1) and page.select("[data-chart]")
+    assert words(page.select_one("#answer")).startswith(verdict) and page.select("[data-chart]")
     assert "already has such a test" in engineer.submit(path, {"tested_on": "R7.5.1", **typed}).text
 
 
