@@ -9,6 +9,7 @@ from typing import Any
 from importers.answers import CHOICES, Question
 from importers.cells import SERIAL_DATES
 from importers.dates import from_serial, needs_order
+from importers.instruments import INSTRUMENTS, VALUE, name_and_own_unit, without_unit
 from importers.logger_fields import Field as Field
 from importers.logger_fields import fields_of, name_and_unit
 from importers.logger_rows import LoggerSheet as LoggerSheet
@@ -16,7 +17,7 @@ from importers.logger_rows import reading_in as reading_in
 from importers.logger_times import Times, date_order, fitted, is_about_time, looks_dated, times_named, times_seen
 from importers.names import bare_word, word
 from importers.rainfall import MINUTES, RAIN
-from importers.readings import CHANNELS, GAUGE, LOAD, TEMPERATURE, flagged_channel
+from importers.readings import CHANNELS, GAUGE, INSTRUMENT, LOAD, TEMPERATURE, flagged_channel
 from importers.sheets import Line, Sheet, filled, letter
 from importers.sheets import cell_at as cell_at
 from importers.surroundings import Measure, Surroundings, is_label, is_note
@@ -36,6 +37,7 @@ def _names(column: Any, *more: str) -> frozenset[str]:
 _SLOPE, _LOGGER, _LONG = _names(SLOPE), _names(CHANNELS.by_key["logger"], "ロガー"), _names(ANCHOR)
 _POINT, _GAUGE, _RAIN = _names(WATCH_POINT), _names(GAUGE), _names(RAIN)
 _OF_RAIN = _GAUGE | _names(MINUTES)
+_INSTRUMENT, _VALUE, _KIND = _names(INSTRUMENT), _names(VALUE), _names(INSTRUMENTS.by_key["kind"])
 _ASIDE = _names(NOTE, "record", "recnbr", "#", "no", "no.", "番号", "回数", "天候", "天気", "計測者")
 
 
@@ -59,11 +61,13 @@ def logger_sheet(sheet: Sheet) -> LoggerSheet | None:
 
 def _heads_a_table(cells: list[Any]) -> bool:
     names = set(map(_heading, cells))
-    return bool(names & _LONG or (names & _SLOPE and names & _POINT) or (names & _RAIN and names & _OF_RAIN))
+    pairs = ((_SLOPE, _POINT), (_RAIN, _OF_RAIN), (_INSTRUMENT, _VALUE))
+    is_register = bool(names & _SLOPE and names & _INSTRUMENT and names & _KIND)
+    return bool(names & _LONG) or is_register or any(names & one and names & other for one, other in pairs)
 
 
 def _heading(cell: Any) -> str:
-    return fold(name_and_unit(cell)[0]) if isinstance(cell, str) else ""
+    return fold(without_unit(name_and_unit(cell)[0])[0]) if isinstance(cell, str) else ""
 
 
 def _toa5(sheet: Sheet, head: list[Line]) -> LoggerSheet:
@@ -141,9 +145,11 @@ def _wide(sheet: Sheet, head: list[Line], times: Times, start: int, stop: int) -
     fields = [each for each in fields if each.place not in flags and not is_label(each.name)]
     numeric = [_is_reading(cell_at(head[stop][1], each.place)) for each in fields]
     names = [each.name for each in fields]
-    is_rain = all(re.search("降水量|雨量|^rain", fold(name)) for name in names) or "均質番号" in "".join(names)
-    if 2 * sum(numeric) <= len(numeric) or is_rain:
-        return None  # some other list with dates
+    plain = {fold(name_and_own_unit(each)[0]) for each in fields}
+    is_rain = plain <= _RAIN or all("降水量" in name for name in names) or "均質番号" in "".join(names)
+    is_value = len(fields) == 1 and _heading(cell_at(head[stop - 1][1], fields[0].place)) in _VALUE
+    if 2 * sum(numeric) <= len(numeric) or is_rain or (is_value and _label(head[:stop], _INSTRUMENT)):
+        return None  # some other list with dates, or the table of one gauge or instrument
     logger, slope = (_label(head[:start], names) for names in (_LOGGER, _SLOPE))
     loggers, clock = (logger,) if logger else (), next(iter(times.clock), None)
     return LoggerSheet(

@@ -57,6 +57,7 @@ class TableReader:
         keys = tuple(key for key in layout.table.by_key if key in given)
         self.table = TableRows(layout.table, keys, self._rows(), form.file, form.sheet, letters)
         self.table.answers, self.table.questions = form.answers, form.questions
+        self.table.headers = {each.key: " ".join(self._heading(place)[0]) for place, each in layout.columns.items()}
         self.fixed: dict[str, Any] = {}  # the values that hold for every row
         self.unfixed = set(form.missing)  # the keys of those that are lacking or could not be read
         self._fix(layout.labels, self.table.fixed)

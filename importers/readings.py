@@ -1,7 +1,7 @@
 """The columns of load-cell readings and of logger channels, and what loggers write where they have no value."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from importers.columns import Column, Table
 from importers.tables import ANCHOR, NOTE, SLOPE
@@ -73,6 +73,14 @@ LOAD = Gauge(
     hint=Text("A blank, NAN or -9999 is a gap.", "空欄・NAN・-9999 は欠測として扱います。"),
 )
 TEMPERATURE = Gauge("temperature_c", Text("Temperature", "温度"), "number", unit="°C", aliases=("気温", "temp"))
+INSTRUMENT = Column(
+    "instrument",
+    Text("Instrument", "計器番号"),
+    "identifier",
+    length=60,
+    aliases=("計器名", "計器", "計器No", "孔番", "孔番号"),
+    hint=Text("Unique within its slope, such as E-1.", "のり面内で重複しない番号です（例：E-1）。"),
+)
 GAUGE = Column(
     "gauge",
     Text("Gauge", "雨量局"),
@@ -90,12 +98,20 @@ CHANNELS = Table(
     Text("Logger channels", "ロガーのチャンネル"),
     (
         SLOPE,
-        ANCHOR,
+        replace(
+            ANCHOR,
+            required=False,
+            hint=Text(
+                "Give one of the anchor, the instrument and the rain gauge.",
+                "アンカー番号・計器番号・雨量局のうち、1つを記入します。",
+            ),
+        ),
         Column(
             "channel",
-            Text("Load channel", "荷重のチャンネル"),
+            Text("Channel", "チャンネル"),
             "identifier",
             required=True,
+            aliases=("Load channel", "荷重のチャンネル"),
             hint=Text("The column's header in the logger's file.", "ロガーのファイルでの列の見出しです。"),
         ),
         Column(
@@ -115,8 +131,9 @@ CHANNELS = Table(
             low=-1e6,
             high=1e6,
             hint=Text(
-                "Load in kN = factor × (reading − zero). Blank if the logger writes loads.",
-                "荷重（kN）＝校正係数 ×（計測値 − 初期値）。ロガーが荷重を出力する場合は空欄にします。",
+                "Load in kN, or an instrument's value = factor × (reading − zero). Blank if the logger writes that.",
+                "荷重（kN）や計器の値＝校正係数 ×（計測値 − 初期値）。"
+                "ロガーが換算済みの値を出力する場合は空欄にします。",
             ),
         ),
         Column("zero", Text("Zero reading", "初期値"), "number", low=-1e9, high=1e9, aliases=("ゼロ点",)),
@@ -139,5 +156,7 @@ CHANNELS = Table(
             ),
         ),
         NOTE,
+        INSTRUMENT,
+        GAUGE,
     ),
 )

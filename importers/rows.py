@@ -84,6 +84,7 @@ class TableRows:
     left_out: list[Row] = field(default_factory=list)  # with their slope and anchor, where those could be read
     answers: Answers = field(default_factory=Answers)  # for a loader that has a question of its own
     questions: set[str] = field(default_factory=set)  # it adds the topic here
+    headers: dict[str, str] = field(default_factory=dict)  # as the sheet words them, by key
 
     def cell(self, row: Row, key: str) -> str:
         if key in self.letters:

@@ -84,6 +84,16 @@ class Series:
         entries["second"], entries["load"], entries["temperature"] = self.seconds, self.loads, self.temperatures
         return self.distinct(entries, "load", np.arange(len(self)))
 
+    def values_in_order(self) -> tuple[Any, list[tuple[int, int]]]:
+        """The same for an instrument, whose entries have a second and a value."""
+        import numpy as np
+
+        from rules.movement.rates import READING
+
+        entries = np.zeros(len(self), READING)
+        entries["second"], entries["value"] = self.seconds, self.loads
+        return self.distinct(entries, "value", np.arange(len(self)))
+
     def distinct(self, entries: Any, field: str, places: Any) -> tuple[Any, list[tuple[int, int]]]:
         """Returns the entries at `places` in order, one a moment, and the pairs of rows that differ in `field`."""
         import numpy as np

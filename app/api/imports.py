@@ -30,8 +30,18 @@ _UNEVEN = Text(
     "Other rows have this key. Give it in every row, or send these rows separately.",
     "ほかの行にある項目がありません。すべての行に指定するか、分けて送ってください。",
 )
-_SERIES = ("readings", "rainfall")  # in which a key that is left out clears nothing
-_POSTED = ("slopes", "anchors", "inspections", "liftoff", *_SERIES, "diagnoses", "examinations", "countermeasures")
+_SERIES = ("readings", "instrument_readings", "rainfall")  # in which a key that is left out clears nothing
+_POSTED = (
+    "slopes",
+    "anchors",
+    "inspections",
+    "liftoff",
+    "instruments",
+    *_SERIES,
+    "diagnoses",
+    "examinations",
+    "countermeasures",
+)
 _COUNTS = dict.fromkeys(("created", "updated", "unchanged"), INTEGER)
 SCHEMAS = {
     "Imported": record(batch=nullable(INTEGER), **_COUNTS, problems=list_of(ref("Problem")), notes=list_of(TEXT))

@@ -25,6 +25,7 @@ from app.liftoff.concerns import correction_concerns, liftoff_concerns, tested_l
 from app.liftoff.results import LiftoffResult, latest_residuals, results_of
 from app.loadtests.results import load_test_concerns
 from app.monitoring.concerns import review_loads
+from app.monitoring.evidence import instrument_concerns, read_instruments, silent_days_of
 from app.monitoring.load_history import failure_events, logged_loads, read_faults, without_faulty
 from app.register.lookup import batches, rows_of_slopes
 from app.register.models import Anchor
@@ -101,7 +102,7 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
     evidence, tests = gather(session, slope_ids, start), start.tests
     judged = judge_slopes(session, evidence)
     serving = [slope.slope_id for slope in judged if not slope.retired]
-    loads = review_loads(session, evidence)
+    loads, instruments = review_loads(session, evidence), read_instruments(session, serving, evidence.packs)
     studies = study_sections(session, read_sections(session, serving), evidence)
     works, conclusions = works_of(session, serving), read_conclusions(session, serving)
     raised = chain(
@@ -116,6 +117,7 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
         load_test_concerns(session, serving, start.anchor_ids),
         held_entry_concerns(session, serving),
         loads.concerns,
+        instrument_concerns(instruments),
         stability_concerns(studies),
     )
     concerns = [(slope_id, concern) for slope_id, concern in raised if concern.anchor_id not in start.known]
@@ -124,7 +126,7 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
     concerns += [(each.slope_id, concern) for each in start.known.values() for concern in each.concerns]
     silent_days = [
         (each.slope_id, each.silent_on) for each in (*results.values(), *start.known.values()) if each.silent_on
-    ]
+    ] + silent_days_of(instruments)
     tasks = chain(emergency_tasks(session, serving), work_tasks(works))
     outcomes = follow_up_slopes(session, judged, concerns, tasks, works_by_slope(works), conclusions, silent_days)
     store(session, slope_ids, list(outcomes), change_set_id)

@@ -1,18 +1,21 @@
-"""Decides which column of a logger's file feeds which anchor: as remembered, or else as its header says."""
+"""Decides which column of a logger's file feeds what: as remembered, or else as its header says."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from pathlib import PurePath
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.core import clock
+from app.monitoring.ground_columns import RAIN, Target, instrument_target, rain_target
 from app.monitoring.models import Channel
 from app.register.lookup import anchors_of, no_such_anchor, slope_by_code
 from app.register.models import Anchor, Slope
+from importers.instruments import factor_to, name_and_own_unit
 from importers.loggers import Field, LoggerSheet
 from importers.numbers import unit_factor
 from importers.series import is_gap
@@ -36,8 +39,8 @@ class HeaderFault(Refusal):
 
 @dataclass(frozen=True)
 class ChannelMapping:
-    anchor_id: int
-    load: Field
+    target: Target
+    field: Field
     temperature: Field | None = None
     factor: float = 1
     zero: float = 0
@@ -45,8 +48,15 @@ class ChannelMapping:
     drifts: bool = False  # it comes straight from a logger
     first: int = midnight_of(date.min)
     end: int = midnight_of(date.max)
+    is_guessed: bool = False  # from the header of a column that holds no load
+    minutes: int | None = None  # of rain, where the header gives them
 
-    def load_kn(self, reading: float | None) -> float | None:
+    @cached_property
+    def unit(self) -> str:
+        """The unit of its cells."""
+        return self.field.unit if self.target.kind == "anchor" else name_and_own_unit(self.field)[1] or "mm"
+
+    def value(self, reading: float | None) -> float | None:
         if reading is None or is_gap(reading) or reading == self.gap_value:
             return None
         load = reading if self.factor == 1 and not self.zero else round(self.factor * (reading - self.zero), 9)
@@ -70,20 +80,23 @@ def slope_named_by(session: Session, file: str, found: LoggerSheet) -> Slope | N
 
 def mappings_of(session: Session, file: str, found: LoggerSheet, slope: Slope | None) -> list[ChannelMapping]:
     mappings = list(_remembered(session, file, found, slope))
-    taken = {field for mapping in mappings for field in (mapping.load, mapping.temperature)}
+    taken = {field for mapping in mappings for field in (mapping.field, mapping.temperature)}
     if not found.toa5:
         mappings += _by_header(session, [field for field in found.fields if field not in taken], slope)
+        mappings += _of_the_ground(session, found.fields, mappings, slope)
     for at, mapping in enumerate(mappings):
         for other in mappings[:at]:
-            alike = other.load.name == mapping.load.name or other.anchor_id == mapping.anchor_id
+            alike = other.field.name == mapping.field.name or other.target == mapping.target
             if alike and max(mapping.first, other.first) < min(mapping.end, other.end):
                 message = Text(
-                    "{first} and {second} go to the same anchor, or one column goes to two. Correct the headers or "
-                    "the logger channels.",
-                    "{first} と {second} が同じアンカーに、または1つの列が2本のアンカーに対応しています。"
+                    "{first} and {second} go to the same anchor or instrument, or one column goes to two. "
+                    "Correct the headers or the logger channels.",
+                    "{first} と {second} が同じアンカー（計器）に、または1つの列が2つに対応しています。"
                     "見出しか、ロガーのチャンネルの設定を直してください。",
                 )
-                raise HeaderFault(message.format(first=other.load.name, second=mapping.load.name), mapping.load.place)
+                raise HeaderFault(
+                    message.format(first=other.field.name, second=mapping.field.name), mapping.field.place
+                )
     return mappings
 
 
@@ -104,7 +117,7 @@ def _remembered(session: Session, file: str, found: LoggerSheet, slope: Slope | 
 
     names = [name for field in found.fields for name in (field.name, *field.aliases)]
     channels = list(filter(serves, session.scalars(select(Channel).where(Channel.channel.in_(names)))))
-    later = select(Channel).where(Channel.anchor_id.in_([each.anchor_id for each in channels]))
+    later = select(Channel).where(Channel.slope_id.in_({each.slope_id for each in channels}))
     successors = [*channels, *session.scalars(later)]
     for channel in channels:
         first = channel.from_on or date.min
@@ -112,11 +125,15 @@ def _remembered(session: Session, file: str, found: LoggerSheet, slope: Slope | 
             each.from_on
             for each in successors
             if each.from_on and each.from_on > first
-            if each.anchor_id == channel.anchor_id or (each in channels and each.channel == channel.channel)
+            if _fed_by(each) == _fed_by(channel) or (each in channels and each.channel == channel.channel)
         )
         span = {"first": midnight_of(first), "end": midnight_of(min(ends, default=date.max))}
         for field in _called(found, channel.channel):
             yield replace(_calibrated(channel, field, found), **span)  # type: ignore[arg-type]
+
+
+def _fed_by(channel: Channel) -> tuple[object, ...]:
+    return channel.slope_id, channel.anchor_id, channel.instrument_id, channel.gauge
 
 
 def _called(found: LoggerSheet, name: str | None) -> list[Field]:
@@ -135,11 +152,27 @@ def _calibrated(channel: Channel, field: Field, found: LoggerSheet) -> ChannelMa
             "{name} の単位は {unit} ですが、温度は °C である必要があります。ロガーのチャンネルの設定を直してください。",
         )
         raise HeaderFault(message.format(name=temperature.name, unit=temperature.unit), temperature.place)
-    factor = _to_kn(field) if channel.factor is None else float(channel.factor)
+    if channel.anchor_id:
+        target = Target("anchor", channel.slope_id, channel.anchor_id)
+    elif channel.instrument:
+        target = Target(channel.instrument.kind, channel.slope_id, channel.instrument.instrument)
+    else:
+        target = Target(RAIN, None, channel.gauge or "")
+    factor = float(channel.factor or 0) or (_to_kn(field) if channel.anchor_id else _to_own_unit(target, field))
+    if factor is None:
+        message = Text(
+            "{name} is not in the unit of {fed}. Give its calibration factor in the slope's logger channels.",
+            "{name} の単位は {fed} の単位と異なります。のり面の「ロガーのチャンネル」で校正係数を設定してください。",
+        )
+        raise HeaderFault(message.format(name=field.name, fed=channel.fed), field.place)
     gap_value = None if channel.gap_value is None else float(channel.gap_value)
     return ChannelMapping(
-        channel.anchor_id, field, temperature, factor, float(channel.zero or 0), gap_value, drifts=True
+        target, field, temperature, factor, float(channel.zero or 0), gap_value, drifts=bool(channel.anchor_id)
     )
+
+
+def _to_own_unit(target: Target, field: Field) -> float | None:
+    return factor_to("extensometer" if target.kind == RAIN else target.kind, name_and_own_unit(field)[1])  # both mm
 
 
 def _to_kn(field: Field) -> float:
@@ -181,11 +214,38 @@ def _by_header(session: Session, fields: list[Field], slope: Slope | None) -> li
             if (anchor := anchor_named(name, field)) or not name:
                 temperatures[anchor and anchor.id] = field
         elif anchor := anchor_named(field.name, field) or anchor_named(_FORCE.sub("", field.name), field):
-            loads.append((anchor.id, field))
+            loads.append((anchor, field))
     return [
-        ChannelMapping(key, field, temperatures.get(key) or temperatures.get(None), _to_kn(field))
-        for key, field in loads
+        ChannelMapping(
+            Target("anchor", anchor.slope_id, anchor.id),
+            field,
+            temperatures.get(anchor.id) or temperatures.get(None),
+            _to_kn(field),
+        )
+        for anchor, field in loads
     ]
+
+
+def _of_the_ground(
+    session: Session, fields: list[Field], mappings: list[ChannelMapping], slope: Slope | None
+) -> list[ChannelMapping]:
+    """Maps the remaining columns to instruments and rain gauges by their headers, the finest rain first."""
+    taken, fed = {mapping.field for mapping in mappings}, {mapping.target for mapping in mappings}
+    found = []
+    for field in fields:
+        if field in taken or _WARMTH.search(field.name):
+            continue
+        name = name_and_own_unit(field)[0]
+        target, minutes = rain_target(name, slope) or (
+            instrument_target(session, _readings_of(session, name, slope)),
+            None,
+        )
+        if target and (factor := _to_own_unit(target, field)):
+            found.append(ChannelMapping(target, field, factor=factor, is_guessed=True, minutes=minutes))
+    firsts: dict[Target, ChannelMapping] = {}
+    for mapping in sorted(found, key=lambda each: each.minutes or 0):
+        firsts.setdefault(mapping.target, mapping)
+    return [mapping for mapping in found if firsts[mapping.target] is mapping and mapping.target not in fed]
 
 
 def _readings_of(session: Session, name: str, slope: Slope | None) -> Iterator[tuple[Slope, str]]:

@@ -7,10 +7,11 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from app.core import clock
 from app.core.history import Changes, changing
 from app.monitoring.channel_mappings import file_logger
-from app.monitoring.channels import channels_of, known_channel, save_channel
+from app.monitoring.channels import PLACES, channels_of, fed_by, known_channel, save_channel
+from app.monitoring.instruments import instruments_of
 from app.monitoring.models import Channel
-from app.register.lookup import anchors_of, no_such_anchor
-from app.register.models import Anchor, Slope
+from app.register.lookup import anchors_of
+from app.register.models import Slope
 from app.register.pages import found_slope
 from app.web.access import allow
 from app.web.context import db, found
@@ -26,6 +27,7 @@ blueprint = Blueprint("channels", __name__)
 _SAVE = Text("Set a logger channel", "ロガーのチャンネルを設定")
 _PER_COLUMN = CHANNELS.pick("channel", "temperature_channel", "factor", "zero")
 _MOST_COLUMNS = 100
+_MARK = "："  # between the kind and the name of a choice; no number holds one, as numbers are kept in half width
 _AGAIN = Text(
     "Stored readings do not change. To apply a new calibration to them, import their files again. To move them to "
     "another anchor, undo their imports first.",
@@ -44,7 +46,7 @@ def new(code: str) -> Any:
 @allow("engineer")
 def edit(logger_channel_id: int) -> Any:
     channel = found(Channel, logger_channel_id)
-    return _form(channel.anchor.slope, channel)
+    return _form(channel.slope, channel)
 
 
 @blueprint.post("/channels/<int:logger_channel_id>/withdraw")
@@ -53,7 +55,7 @@ def withdraw(logger_channel_id: int) -> Any:
     channel = found(Channel, logger_channel_id)
     with changing(db(), Text("Remove a logger channel", "ロガーのチャンネルを削除")) as changes:
         changes.void(channel)
-    return redirect(_back(channel.anchor.slope))
+    return redirect(_back(channel.slope))
 
 
 @blueprint.route("/slopes/<code:code>/channels/from-file", methods=["GET", "POST"])
@@ -75,29 +77,40 @@ def from_file(code: str) -> Any:
             logger, rows = _file_rows(slope)
     except Refusal as refusal:
         error = refusal.text
-    anchors = sorted(anchors_of(db(), slope), key=lambda anchor: not anchor.load_cell)
     shown = {"logger": logger, "rows": rows, "error": error, "about": CHANNELS.by_key}
-    return render_template("monitoring/mapping.html", slope=slope, anchors=anchors, **shown), 422 if error else 200
+    return render_template("monitoring/mapping.html", slope=slope, fed=_choices(slope), **shown), 422 if error else 200
 
 
 def _form(slope: Slope, channel: Channel | None) -> Any:
-    numbers = [anchor.number for anchor in anchors_of(db(), slope)]
-    initial = {"anchor": channel and channel.anchor.number}
-    form = Form(CHANNELS.columns[1:], channel, initial, {"anchor": numbers})
+    suggested = {
+        "anchor": [anchor.number for anchor in anchors_of(db(), slope)],
+        "instrument": [each.instrument for each in instruments_of(db(), [slope.id])],
+        "gauge": list(filter(None, [slope.rain_gauge])),
+    }
+    columns = (*CHANNELS.pick(*PLACES), *(each for each in Channel.fields if each.key not in PLACES))
+    form = Form(columns, channel, channel.place if channel else None, suggested)
 
     def write(changes: Changes) -> None:
-        save_channel(changes, _anchor(slope, form.values["anchor"]), channel, form.values)
+        save_channel(changes, fed_by(db(), slope, form.values), channel, form.values)
 
     if form.save(_SAVE, write):
         return redirect(_back(slope))
     return form.page(labelled(_SAVE, slope.code), _back(slope), lead=_AGAIN)
 
 
-def _anchor(slope: Slope, number: str) -> Anchor:
-    anchors = {anchor.number: anchor for anchor in anchors_of(db(), slope, retired=True)}
-    if number not in anchors:
-        raise Refusal(no_such_anchor(number, slope.code, anchors), "anchor")
-    return anchors[number]
+def _choices(slope: Slope) -> list[tuple[str, Text | str]]:
+    """Returns all that a column can feed, as the values and labels of a list to choose from."""
+    anchors = sorted(anchors_of(db(), slope), key=lambda anchor: not anchor.load_cell)
+    rain = Text("Rain gauge {name}", "雨量局 {name}").format(name=slope.rain_gauge)
+    return [
+        *((f"instrument{_MARK}{each.instrument}", each.title) for each in instruments_of(db(), [slope.id])),
+        *[(f"gauge{_MARK}{slope.rain_gauge}", rain)] * bool(slope.rain_gauge),
+        *((each.number, each.number) for each in anchors),
+    ]
+
+
+def _choice_of(channel: Channel) -> str:
+    return channel.fed if channel.anchor_id else f"{'gauge' if channel.gauge else 'instrument'}{_MARK}{channel.fed}"
 
 
 def _file_rows(slope: Slope) -> tuple[str, list[dict[str, str]]]:
@@ -125,9 +138,7 @@ def _file_rows(slope: Slope) -> tuple[str, list[dict[str, str]]]:
         channel = known.get(field.name)
         row = {column.key: spelled(getattr(channel, column.key, None)) for column in _PER_COLUMN}
         example = f"{cell_at(first, field.place)} {field.unit}"[:40]
-        rows.append(
-            row | {"channel": field.name, "anchor": channel.anchor.number if channel else "", "example": example}
-        )
+        rows.append(row | {"channel": field.name, "anchor": _choice_of(channel) if channel else "", "example": example})
     return logger, rows
 
 
@@ -143,19 +154,20 @@ def _save_rows(changes: Changes, slope: Slope, logger: str, rows: list[dict[str,
     if not chosen or len({row["anchor"] for row in chosen}) < len(chosen):
         raise Refusal(
             Text(
-                "Choose an anchor for each column of loads, and each anchor once only.",
-                "荷重の列ごとにアンカーを選んでください。同じアンカーは1回だけ選べます。",
+                "Choose an anchor or instrument for each column to read, and each once only.",
+                "取り込む列ごとにアンカーか計器を選んでください。同じものは1回だけ選べます。",
             )
         )
     columns, numbers = {row["channel"] for row in rows}, {row["anchor"] for row in chosen}
     for old in channels_of(db(), [slope.id]):
-        if (old.logger, old.from_on) == (name, None) and old.channel in columns and old.anchor.number not in numbers:
+        if (old.logger, old.from_on) == (name, None) and old.channel in columns and _choice_of(old) not in numbers:
             changes.void(old)
     for row in chosen:
         try:
             values = {"logger": name} | {each.key: read_value(each, row[each.key], context) for each in _PER_COLUMN}
-            anchor = _anchor(slope, row["anchor"])
-            save_channel(changes, anchor, known_channel(db(), anchor, values), values)
+            key, _, number = row["anchor"].partition(_MARK) if _MARK in row["anchor"] else ("anchor", "", row["anchor"])
+            fed = fed_by(db(), slope, {key: read_value(CHANNELS.by_key[key], number, context)} if key in PLACES else {})
+            save_channel(changes, fed, known_channel(db(), fed, values), values)
         except Refusal as refusal:
             named = labelled(row["channel"], refusal.text)
             raise Refusal(named) from refusal

@@ -1,6 +1,5 @@
 """Importing TOA5 files and wide tables."""
 
-from collections import defaultdict
 from typing import Any
 
 from sqlalchemy import select
@@ -9,11 +8,14 @@ from sqlalchemy.orm import Session
 from app.core import clock
 from app.imports.series_rows import MOST_PROBLEMS, Level, problem_of, report_stop
 from app.monitoring.channel_mappings import ChannelMapping, HeaderFault, mappings_of, slope_named_by
+from app.monitoring.ground_columns import RAIN, Target, keep_ground, leniently
 from app.monitoring.loaders import keep
 from app.register.lookup import known_slope
 from app.register.models import Anchor, Slope
 from app.register.tables import ImportContext, Prepared
+from importers.instruments import VALUES
 from importers.loggers import LoggerSheet, cell_at, logger_sheet, reading_in
+from importers.rainfall import RainSeries
 from importers.rows import Problem
 from importers.series import Series
 from importers.sheets import Sheet, letter
@@ -36,10 +38,11 @@ def prepare_logger_sheet(session: Session, file: str, sheet: Sheet) -> Prepared:
         reader.read()
     except Refusal:
         return Prepared()
-    anchors = (
-        select(Slope.code).join(Anchor).where(Anchor.id.in_([mapping.anchor_id for mapping in reader.all_mappings]))
-    )
-    return Prepared({id(sheet): reader}, set(session.scalars(anchors)) if not reader.stopped else None)
+    targets = [mapping.target for mapping in reader.all_mappings]
+    if reader.stopped or any(target.kind == RAIN for target in targets):  # rain bears on every slope of its gauge
+        return Prepared({id(sheet): reader})
+    codes = select(Slope.code).where(Slope.id.in_({target.slope_id for target in targets}))
+    return Prepared({id(sheet): reader}, set(session.scalars(codes)))
 
 
 def load_logger_sheet(loading: ImportContext, file: str, sheet: Sheet) -> None:
@@ -62,16 +65,19 @@ class _Reader:
         assert found is not None
         self.session, self.file, self.found = session, file, found
         self.problems: list[Problem] = []
+        self.has_error = False
         self.stopped = False  # at a question, or at too many errors
-        today = clock.today()
-        self.collected: defaultdict[int, Series] = defaultdict(lambda: Series(today))
+        self.collected: dict[Target, Series] = {}
+        self.has_loads = False  # then a column that was only guessed at cannot refuse the file
         self.mappings: dict[str | None, list[ChannelMapping]] = {}  # by the slope that rows name
         self.code = found.slope
         self.width = max(len(cells) for _, cells in found.header[found.toa5 :])
 
     def problem(self, level: Level, message: Text, number: int | None, place: int) -> None:
         cell = None if number is None else f"{letter(place)}{number}"
-        self.problems.append(problem_of(level, message, self.file, self.found.sheet.name, cell))
+        self.has_error |= level == "error"
+        if level != "warning" or number is None or len(self.problems) < MOST_PROBLEMS:
+            self.problems.append(problem_of(level, message, self.file, self.found.sheet.name, cell))
 
     def report(self, level: Level, message: Text, number: int | None, _: str) -> None:
         self.problem(level, message, number, self.found.time_place)
@@ -91,7 +97,7 @@ class _Reader:
             return
         for number, cells in self.found.lines():
             self._row(number, cells)
-            if len(problems) >= MOST_PROBLEMS and any(problem.severity == "error" for problem in problems):
+            if len(problems) >= MOST_PROBLEMS and self.has_error:
                 report_stop(self.report, number)
                 self.stopped = True
                 return
@@ -106,13 +112,13 @@ class _Reader:
 
     def store(self, loading: ImportContext) -> None:
         self._tell(loading.notes, mappings := self.all_mappings)
-        keep(
-            loading,
-            self.collected,
-            self.report,
-            self.file,
-            {mapping.anchor_id for mapping in mappings if mapping.temperature},
-        )
+        warm = {int(mapping.target.key) for mapping in mappings if mapping.temperature}
+        loads = {int(target.key): series for target, series in self.collected.items() if target.kind == "anchor"}
+        keep(loading, loads, self.report, self.file, warm)
+        guessed = {mapping.target for mapping in mappings if mapping.is_guessed and self.has_loads}
+        for report, is_guessed in ((self.report, False), (leniently(self.report), True)):
+            own = {target: series for target, series in self.collected.items() if (target in guessed) is is_guessed}
+            keep_ground(loading, own, report, self.file)
 
     def _remarks_refuse(self) -> bool:
         """Passes on what the sheet has to say so far. True where a question must be answered first."""
@@ -127,7 +133,7 @@ class _Reader:
 
         A logger ends every row, so without the line end 392.1 may have become 39.
         """
-        last = any(mapping.load.place == self.width - 1 for mapping in self.all_mappings)
+        last = any(mapping.field.place == self.width - 1 for mapping in self.all_mappings)
         if self.found.toa5 and self.found.sheet.unended and last:
             message = Text(
                 "The file has no final line end, so this value may be cut short. Check it.",
@@ -179,24 +185,29 @@ class _Reader:
 
         It returns False where the row's time is at fault, so that this is not reported for every channel.
         """
-        place, temperature = mapping.load.place, None
+        place, temperature = mapping.field.place, None
+        if (series := self.collected.get(mapping.target)) is None:
+            series = self.collected[mapping.target] = _empty_series(mapping.target)
         try:
             if mapping.temperature:
                 place = mapping.temperature.place
                 temperature = reading_in(cells[place], "°C")
-                place = mapping.load.place
-            load = mapping.load_kn(reading_in(cells[place], mapping.load.unit))
-            self.collected[mapping.anchor_id].add(
-                number, second, load, None if temperature == mapping.gap_value else temperature
-            )
+                place = mapping.field.place
+            value = mapping.value(reading_in(cells[place], mapping.unit))
+            if isinstance(series, RainSeries):
+                series.add_rain(number, second, value, mapping.minutes)
+            else:
+                series.add(number, second, value, None if temperature == mapping.gap_value else temperature)
         except Refusal as refusal:
             timed = refusal.field == "measured_at"
-            self.problem("error", refusal.text, number, self.found.time_place if timed else place)
+            level: Level = "warning" if mapping.is_guessed and self.has_loads and not timed else "error"
+            self.problem(level, refusal.text, number, self.found.time_place if timed else place)
             return not timed
         return True
 
     def _resolve(self) -> list[ChannelMapping]:
         self.mappings[self.code] = self._mappings_for(self.code)
+        self.has_loads |= any(mapping.target.kind == "anchor" for mapping in self.mappings[self.code])
         return self.mappings[self.code]
 
     def _mappings_for(self, code: str | None) -> list[ChannelMapping]:
@@ -208,31 +219,39 @@ class _Reader:
 
     def _tell(self, notes: list[Text], mappings: list[ChannelMapping]) -> None:
         """Notes where each column went, so that the preview can be checked."""
-        anchors = {mapping.anchor_id: self.session.get_one(Anchor, mapping.anchor_id) for mapping in mappings}
-        went = [
-            f"{mapping.load.name} → {anchors[mapping.anchor_id].slope.code} {anchors[mapping.anchor_id].number}"
-            for mapping in mappings
-        ]
+        went = [f"{mapping.field.name} → {self._name_of(mapping.target)}" for mapping in mappings]
         if went:
             note = Text("{file}: {went}.", "{file}：{went}")
             notes.append(note.format(file=self.file, went=list(dict.fromkeys(went))))
-        used = {field for mapping in mappings for field in (mapping.load, mapping.temperature)}
+        used = {field for mapping in mappings for field in (mapping.field, mapping.temperature)}
         if mappings and (unused := [field.name for field in self.found.fields if field not in used]):
             message = Text(
-                "These columns go to no anchor and are not read: {names}.",
-                "次の列は、どのアンカーにも対応していないため取り込みません：{names}",
+                "These columns go to no anchor or instrument and are not read: {names}.",
+                "次の列は、どのアンカー・計器にも対応していないため取り込みません：{names}",
             ).format(names=unused)
             if self.found.toa5:  # a logger always has some, such as its battery's voltage
                 notes.append(message)
             else:
                 self.report("warning", message, None, "")
 
+    def _name_of(self, target: Target) -> str:
+        if target.kind == RAIN:
+            return str(target.key)
+        name = self.session.get_one(Anchor, target.key).number if target.kind == "anchor" else target.key
+        return f"{self.session.get_one(Slope, target.slope_id).code} {name}"
+
+
+def _empty_series(target: Target) -> Series:
+    if target.kind == RAIN:
+        return RainSeries(clock.today())
+    return Series(clock.today()) if target.kind == "anchor" else Series(clock.today(), VALUES)
+
 
 def _unmapped(found: LoggerSheet, named: bool) -> Text:
     message = Text(
-        "No column of this logger file{logger} is assigned to an anchor: {names}. {slope}Assign them on the slope's "
-        "Load cells tab, or import a `channels` table; they are then remembered.",
-        "このロガーのファイル{logger}には、アンカーに対応づけられた列がありません：{names}。{slope}"
+        "No column of this logger file{logger} is assigned to an anchor or instrument: {names}. {slope}Assign them on "
+        "the slope's Load cells tab, or import a `channels` table; they are then remembered.",
+        "このロガーのファイル{logger}には、アンカーや計器に対応づけられた列がありません：{names}。{slope}"
         "のり面の「荷重計」タブでチャンネルを設定すると、次回からは自動で取り込めます。",
     )
     slope = Text(

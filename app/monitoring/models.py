@@ -1,4 +1,4 @@
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 
 import sqlalchemy as sa
@@ -7,7 +7,8 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.core.records import STARTS_EMPTY, Base, OfSlope, Reach, Recorded, UniqueKey
 from app.core.series_tables import series_tables
-from app.register.models import Anchor
+from app.monitoring.instrument_models import Delivered, Instrument
+from app.register.models import Anchor, Slope
 from importers.columns import Column
 from importers.readings import CHANNELS
 from rules.forecast.outlook import Outlook
@@ -25,19 +26,9 @@ class OfAnchor(OfSlope):
     anchor_id: Mapped[int] = mapped_column(ForeignKey("anchor.id"), index=True, sort_order=-1)
 
 
-class Delivery(OfAnchor, Base):
-    """The readings of one anchor that one file or request brought."""
-
+class Delivery(Delivered, OfAnchor, Base):
     __tablename__ = "reading_delivery"
     __table_args__ = ({"info": STARTS_EMPTY},)
-
-    id: Mapped[int] = mapped_column(primary_key=True)
-    change_set_id: Mapped[int] = mapped_column(ForeignKey("change_set.id"), index=True)
-    origin: Mapped[str | None]
-    first_at: Mapped[datetime]
-    last_at: Mapped[datetime]
-    created: Mapped[int]
-    updated: Mapped[int]
 
 
 class Digest(OfAnchor, Base):
@@ -77,15 +68,18 @@ class Forecast(OfAnchor, Base):
         return Outlook(self.status, self.direction, self.limit_kn, *dates, self.why)
 
 
-class Channel(Recorded, OfAnchor, Base):
-    """Which column of a logger's files is this anchor's, and how its values become loads."""
+class Channel(Recorded, OfSlope, Base):
+    """Which column of a logger's files feeds an anchor, an instrument or a rain gauge, and how it is converted."""
 
     __tablename__ = "logger_channel"
     reach = Reach.NO_ANCHOR
     label = Text("Logger channel", "ロガーのチャンネル")
-    fields = CHANNELS.columns[2:]
+    fields = tuple(each for each in CHANNELS.columns if each.key not in ("slope", "anchor", "instrument"))
     unique_keys = (UniqueKey(("anchor_id", "logger", "from_on"), blank_counts=("logger", "from_on")),)
 
+    anchor_id: Mapped[int | None] = mapped_column(ForeignKey("anchor.id"), index=True, sort_order=-1)
+    instrument_id: Mapped[int | None] = mapped_column(ForeignKey("instrument.id"))
+    gauge: Mapped[str | None]
     channel: Mapped[str] = mapped_column(index=True)
     logger: Mapped[str | None]
     temperature_channel: Mapped[str | None]
@@ -95,7 +89,19 @@ class Channel(Recorded, OfAnchor, Base):
     from_on: Mapped[date | None]
     note: Mapped[str | None]
 
-    anchor: Mapped[Anchor] = relationship()
+    slope: Mapped[Slope] = relationship()
+    anchor: Mapped[Anchor | None] = relationship()
+    instrument: Mapped[Instrument | None] = relationship()
+
+    @property
+    def place(self) -> dict[str, str | None]:
+        """What it feeds, by the columns of its table. Two of the three are None."""
+        instrument = self.instrument.instrument if self.instrument else None
+        return {"anchor": self.anchor.number if self.anchor else None, "instrument": instrument, "gauge": self.gauge}
+
+    @property
+    def fed(self) -> str:
+        return next(filter(None, self.place.values()), "")
 
 
 class CellFault(Recorded, OfAnchor, Base):

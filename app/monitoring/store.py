@@ -1,5 +1,7 @@
 """An anchor's readings in bulk: merging them in, keeping the digest, and taking an import back."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -55,11 +57,22 @@ def take_back(changes: Changes, delivery: Delivery) -> None:
     session.delete(delivery)
 
 
+def read_digest(session: Session, model: type[Base], owner: Mapping[str, int]) -> bytes:
+    table = Base.metadata.tables[model.__tablename__]
+    return session.scalar(select(table.c.days).filter_by(**owner)) or b""
+
+
+def write_digest(session: Session, model: type[Base], owner: Mapping[str, int], packed: bytes) -> None:
+    table = Base.metadata.tables[model.__tablename__]
+    session.execute(table.delete().filter_by(**owner))
+    if packed:
+        session.execute(table.insert().values(days=packed, **owner))
+
+
 def _digest(session: Session, ids: tuple[int, int], changed_from: int, written: Array | None = None) -> None:
     """Rebuilds the digest from the day before the change, whose last reading may have a new neighbour."""
-    table, (slope_id, anchor_id) = Base.metadata.tables[Digest.__tablename__], ids
-    own = table.c.anchor_id == anchor_id
-    old = np.frombuffer(session.scalar(select(table.c.days).where(own)) or b"", days.DAY)
+    anchor_id, owner = ids[1], {"slope_id": ids[0], "anchor_id": ids[1]}
+    old = np.frombuffer(read_digest(session, Digest, owner), days.DAY)
     kept = old[old["last_second"] < changed_from - changed_from % DAY_S][:-1]
     first = int(kept["last_second"][-1]) if len(kept) else ALL_TIME[0]
     if written is not None and not (old["last_second"] >= changed_from).any():  # appended: no need to read them back
@@ -67,7 +80,4 @@ def _digest(session: Session, ids: tuple[int, int], changed_from: int, written: 
         readings = np.concatenate([before.astype(days.READING), written])
     else:
         readings = read(session, anchor_id, first)
-    fresh = days.summarise(readings)[min(len(kept), 1) :]
-    session.execute(table.delete().where(own))
-    if packed := kept.tobytes() + fresh.tobytes():
-        session.execute(table.insert().values(slope_id=slope_id, anchor_id=anchor_id, days=packed))
+    write_digest(session, Digest, owner, kept.tobytes() + days.summarise(readings)[min(len(kept), 1) :].tobytes())

@@ -12,7 +12,7 @@ from rules.design.arrival import check_standby
 from rules.design.safety import Safety
 from rules.stability.sections import LOAD_CASES
 from rules.stability.wording import NO_CIRCLE
-from rules.text import Text, sentences
+from rules.text import Text, labelled, sentences
 
 FACTOR_CAUSES = ("failing_factor", "low_factor", "standby")
 UNSEARCHED = "unsearched"
@@ -62,6 +62,8 @@ def _beyond_the_surface(studies: Sequence[Study]) -> Iterator[Concern]:
 
 def shortfalls(study: Study) -> Iterator[tuple[Text, list[str]]]:
     """Yields each shortfall in words, with the tokens that tell whether it has worsened since a decision."""
+    if study.water_fault:
+        yield labelled(study.section.name, study.water_fault), ["high_water:unsolved"]
     for key, scenario in study.watched.items():
         searched, named = study.searched.get(key), {"name": study.section.name, "case": LOAD_CASES[key]}
         critical, short = scenario.factor_on(searched), {}

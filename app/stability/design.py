@@ -15,6 +15,7 @@ from rules.pack import Pack
 from rules.stability import checks
 from rules.stability.doubts import Doubt, is_anywhere_above, model_doubts, wet_steps
 from rules.stability.inputs import limits_of, top_label
+from rules.stability.measured_water import WaterLevel, raised
 from rules.stability.model import Layer, Points, SlopeModel, Surcharge
 from rules.stability.sections import LoadCase
 from rules.text import Refusal, Text, labelled
@@ -60,19 +61,21 @@ def points_of(stored: str | None) -> Points:
     return tuple((x, y) for x, y in entries_of(stored))
 
 
-def load_cases(values: Mapping[str, Any], slip: Line | Arc, pack: Pack) -> dict[str, LoadCase]:
+def load_cases(
+    values: Mapping[str, Any], slip: Line | Arc, pack: Pack, measured: Sequence[WaterLevel] = ()
+) -> dict[str, LoadCase]:
     """Builds the load cases from stored values as floats, by the keys of LOAD_CASES.
 
-    The high water is the line that was typed.
+    The high water is the line that was typed, raised to the `measured` levels where they are higher.
     """
     try:
         model = _model(values, pack)
         limits = limits_of(values, Line(model.ground).span)
         target = values.get("target") or float(pack.number("stability.target"))
         cases = {"normal": (model, target)}
-        if values.get("high_water_line"):
-            wet = replace(model, water=points_of(values["high_water_line"]))
-            cases["high_water"] = wet, values.get("high_water_target") or target
+        typed = points_of(values.get("high_water_line"))
+        if high := raised(model.ground, typed or model.water, measured) or typed:
+            cases["high_water"] = replace(model, water=high), values.get("high_water_target") or target
         if values.get("kh"):
             seismic = values.get("seismic_target") or float(pack.number("stability.seismic_target"))
             cases["earthquake"] = replace(model, kh=values["kh"]), seismic
@@ -91,7 +94,7 @@ def doubts(values: Mapping[str, Any], cases: Mapping[str, LoadCase]) -> list[Dou
     model, wet, labels = cases["normal"].model, cases.get("high_water"), SECTIONS.by_key
     found = [*model_doubts(model), *wet_steps(wet.model if wet else model, points_of(values.get("slip_line")))]
     ground = Line(model.ground)
-    if wet and wet.model.water:
+    if wet and wet.model.water and values.get("high_water_line"):
         usual = Line(model.water or [(x, model.floor_y) for x in ground.span])
         if not is_anywhere_above(Line(wet.model.water), usual, ground.span):
             found.append(Doubt("high_water_line", _NOT_HIGHER))

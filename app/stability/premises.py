@@ -100,6 +100,12 @@ def method(study: Study, safety: Safety, load_case: str = "normal", critical: bo
         )
     ]
     said += [*mass.notes, *(each.text for each in doubts(values_of(section), study.cases))]
+    if load_case == "high_water" and study.boreholes:
+        points = " ".join(f"({x:.2f}, {y:.2f})" for x, y in study.cases[load_case].model.water or ())
+        said += [
+            *study.water_notes,
+            Text("Water line used: {points}", "計算に用いた地下水位線：{points}").format(points=points),
+        ]
     if section.surcharges and not critical and not mass.beyond_slices:
         said.append(Text("A slice's weight W includes its surcharge.", "スライス重量 W は上載荷重を含みます。"))
     if section.first_column is not None or section.last_column is not None:

@@ -30,6 +30,7 @@ from rules.design.slices import SLICES, Slice
 from rules.pack import Pack
 from rules.stability.checks import Named, check_runs_one_way
 from rules.stability.inputs import SURCHARGES, top_label
+from rules.stability.measured_water import WaterLevel
 from rules.stability.sections import LoadCase
 from rules.text import Refusal, Text, verbatim
 
@@ -67,7 +68,9 @@ def mass_of(values: Mapping[str, Any], pack: Pack) -> Mass | None:
     return shape_of(values, pack)[0]
 
 
-def shape_of(values: Mapping[str, Any], pack: Pack) -> tuple[Mass | None, dict[str, LoadCase]]:
+def shape_of(
+    values: Mapping[str, Any], pack: Pack, measured: Sequence[WaterLevel] = ()
+) -> tuple[Mass | None, dict[str, LoadCase]]:
     """Builds the mass and the load cases from stored values.
 
     There is no mass where the section has no shape yet, and a Refusal where its shape closes none.
@@ -86,11 +89,11 @@ def shape_of(values: Mapping[str, Any], pack: Pack) -> tuple[Mass | None, dict[s
     if values.get("slices"):
         typed = [Slice(*entry) for entry in design.entries_of(values["slices"])]
         return lay_out(typed, floats(values.get("unit_weight_kn_m3"))), {}
-    cases = _cut(floats(values), pack) if drawn else {}
+    cases = _cut(floats(values), pack, measured) if drawn else {}
     return cases["normal"].mass if cases else None, cases
 
 
-def _cut(values: Mapping[str, Any], pack: Pack) -> dict[str, LoadCase]:
+def _cut(values: Mapping[str, Any], pack: Pack, measured: Sequence[WaterLevel]) -> dict[str, LoadCase]:
     circular = any(values.get(key) is not None for key in _CIRCLE)
     if circular and values.get("slip_line"):
         raise Refusal(
@@ -110,8 +113,10 @@ def _cut(values: Mapping[str, Any], pack: Pack) -> dict[str, LoadCase]:
             )
             raise Refusal(message.format(name=name), key)
     if circular:
-        return design.load_cases(values, Arc((values["centre_x_m"], values["centre_y_m"]), values["radius_m"]), pack)
-    return design.load_cases(values, Line(design.points_of(values["slip_line"])), pack)
+        return design.load_cases(
+            values, Arc((values["centre_x_m"], values["centre_y_m"]), values["radius_m"]), pack, measured
+        )
+    return design.load_cases(values, Line(design.points_of(values["slip_line"])), pack, measured)
 
 
 def check_size(mass: Mass) -> None:

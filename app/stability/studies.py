@@ -10,9 +10,12 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session, joinedload
 
-from app.assessment.evidence import Evidence
+from app.assessment.evidence import Evidence, grouped
 from app.core import clock
+from app.monitoring.evidence import read_instruments
 from app.register.models import Anchor, Slope
+from app.stability import water
+from app.stability.design import points_of
 from app.stability.models import Section, SectionRow, SectionSearch
 from app.stability.service import values_of
 from app.stability.shapes import shape_of
@@ -26,6 +29,7 @@ from rules.maintenance.evidence import AnchorFacts
 from rules.maintenance.loads import is_standby
 from rules.maintenance.rating import judge_anchor
 from rules.maintenance.sampling import natural_order
+from rules.movement.kinds import WATER
 from rules.pack import Pack
 from rules.stability.sections import LoadCase, Scenario, Searched, scenario_of
 from rules.tendons import spare_range_mm, stretching_length_m
@@ -42,6 +46,15 @@ class Study:
     fault: Text | None = None
     cases: Mapping[str, LoadCase] = field(default_factory=dict)  # none for typed slices
     searched: Mapping[str, Searched] = field(default_factory=dict)  # as last stored, by load case
+    boreholes: Sequence[water.Borehole] = ()
+    water_fault: Text | None = None  # why their levels are in no load case
+
+    @property
+    def water_notes(self) -> list[Text]:
+        """Which measured level the high-water case uses, from which instrument and when."""
+        typed = points_of(self.section.high_water_line or self.section.water_line) or None
+        ground = self.cases["normal"].model.ground if self.cases else None
+        return [self.water_fault] if self.water_fault else water.notes(self.boreholes, ground, typed)
 
     @cached_property
     def watched(self) -> dict[str, Scenario]:
@@ -101,7 +114,11 @@ def study_sections(session: Session, sections: Sequence[Section], evidence: Evid
     rows: dict[int, dict[int, Placement]] = defaultdict(dict)
     for row in session.scalars(select(SectionRow).where(SectionRow.slope_id.in_(slopes))):
         rows[row.section_id][row.row] = Placement(*(floats(getattr(row, key)) for key in Placement._fields))
-    found = [_study(each, rows[each.id], members[each.slope_id], evidence.packs[each.slope_id]) for each in sections]
+    boreholes = _boreholes(session, sections, evidence)
+    found = [
+        _study(each, rows[each.id], members[each.slope_id], evidence.packs[each.slope_id], boreholes.get(each.id, []))
+        for each in sections
+    ]
     searches = select(SectionSearch.section_id, SectionSearch.cases).where(SectionSearch.slope_id.in_(slopes))
     searched = {
         key: {case: Searched(**each) for case, each in cases.items()} for key, cases in session.execute(searches)
@@ -114,10 +131,24 @@ def _order(study: Study) -> tuple[Any, ...]:
     return _WORST_FIRST.index(study.state), margin, natural_order(study.section.name)
 
 
-def _study(section: Section, rows: dict[int, Placement], members: list[Member], pack: Pack) -> Study:
+def _boreholes(session: Session, sections: Sequence[Section], evidence: Evidence) -> dict[int, list[water.Borehole]]:
+    """Returns the water-level instruments that bear on each section, by its id."""
+    histories = read_instruments(session, list({each.slope_id for each in sections}), evidence.packs, WATER)
+    if not (by_slope := grouped((each.instrument.slope_id, each) for each in histories)):
+        return {}
+    names = grouped(session.execute(select(Section.slope_id, Section.name).where(Section.slope_id.in_(by_slope))))
+    return {each.id: water.boreholes_of(each.name, names[each.slope_id], by_slope[each.slope_id]) for each in sections}
+
+
+def _study(
+    section: Section, rows: dict[int, Placement], members: list[Member], pack: Pack, boreholes: Sequence[water.Borehole]
+) -> Study:
+    levels = [each.level for each in boreholes if each.level]
     try:
-        mass, cases = shape_of(values_of(section), pack)
+        mass, cases = shape_of(values_of(section), pack, levels)
     except Refusal as refusal:  # every write to the slope comes through here, and must not be stopped by a section
+        if levels and (typed := _study(section, rows, members, pack, ())).safety:
+            return replace(typed, water_fault=water.UNSOLVED.format(why=refusal.text))
         return Study(section, members, None, refusal.text)
     if mass is None:
         return Study(section, members, None)
@@ -128,7 +159,7 @@ def _study(section: Section, rows: dict[int, Placement], members: list[Member], 
     safety = Safety(
         mass, hold(mass, arrangement, members), target, section.unmeasured or "mean", pack, clock.today(), members
     )
-    return Study(section, members, safety, cases=cases)
+    return Study(section, members, safety, cases=cases, boreholes=boreholes)
 
 
 def _facts(anchor: Anchor) -> AnchorFacts:

@@ -107,6 +107,12 @@ CAUSES = {
     "standby": Cause(Text("Standby check not met", "待受けアンカーの照査不適合"), "plan_work", RESTORING),
     "rising": Cause(Text("Rising load", "荷重増加"), "investigate", (*RELIEVING, "add")),
     "step": Cause(Text("Sudden step in load", "荷重の急変"), "investigate", (*RESTORING, "unload")),
+    "moving_fast": Cause(
+        Text("Ground moving fast", "変位の急増"), "secure", RESTORING, False, True, "condition.immediate_days"
+    ),
+    "moving": Cause(Text("Ground moving", "変位の進行"), "investigate", ANY_WORK, surveyed=True),
+    "very_high_water": Cause(Text("Groundwater very high", "地下水位の著しい上昇"), "secure", ANY_WORK, surveyed=True),
+    "high_water": Cause(Text("Groundwater high", "地下水位の上昇"), "investigate", ANY_WORK, surveyed=True),
     "load_test": Cause(Text("Load test not passed", "施工時試験の不合格"), "review", REBUILDING),
     "measures": Cause(
         Text("Measures needed", "要対策の結論"), "plan_work", ANY_WORK, True, False, "survey.countermeasure_days"

@@ -62,11 +62,11 @@ class Curve:
         if self.law == "bent" and self.rate < 0:  # a straight loss may slow to log time again
             slowing = self.rate * self.last_day / YEAR * np.log(np.maximum(days / self.last_day, 1))
             doubt = doubt + slowing - change
-        return load[1:], np.sqrt(_quantile(self.freedom, confidence) ** 2 * variance + doubt * doubt)[1:]
+        return load[1:], np.sqrt(quantile(self.freedom, confidence) ** 2 * variance + doubt * doubt)[1:]
 
     def moves(self, confidence: float) -> bool:
         """Whether the rate can be told from zero."""
-        return abs(self.rate) > max(_quantile(self.freedom, confidence) * sqrt(self.covariance[-1, -1]), 1e-6)
+        return abs(self.rate) > max(quantile(self.freedom, confidence) * sqrt(self.covariance[-1, -1]), 1e-6)
 
 
 def monthly(days: Array, loads: Array) -> tuple[Array, Array]:
@@ -149,7 +149,7 @@ def _fit(law: Law, shape: float, days: Array, loads: Array, seasons: Array) -> C
 
 
 @lru_cache(maxsize=1024)
-def _quantile(freedom: float, confidence: float) -> float:
+def quantile(freedom: float, confidence: float) -> float:
     from scipy.special import stdtrit
 
     return float(stdtrit(freedom, (1 + confidence) / 2))

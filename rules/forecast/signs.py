@@ -9,6 +9,7 @@ import numpy as np
 from rules.forecast.cell import SEASON_DAYS, Cell
 from rules.forecast.curve import YEAR, Array
 from rules.forecast.temperature import spread
+from rules.pack import Pack
 
 _RECENT_DAYS = 90
 
@@ -84,13 +85,20 @@ def beyond_since(cell: Cell, limit_kn: float, above: bool) -> date:
 
 
 def silent_from(cell: Cell) -> date | None:
-    """The day from which the cell counts as silent. One reading alone sets no rhythm."""
-    if cell.days["count"].sum() < 2:
+    """The day from which the cell counts as silent."""
+    return silent_after(cell.days, cell.pack)
+
+
+def silent_after(days: Array, pack: Pack) -> date | None:
+    """The same for the days of any instrument's digest. One reading alone sets no rhythm."""
+    if days["count"].sum() < 2:
         return None
-    intervals = np.diff(cell.days["day"][-30:])
+    intervals = np.diff(days["day"][-30:])
     usual = float(np.median(intervals)) if len(intervals) else 1
-    patience = usual * float(cell.pack.number("monitoring.silent_intervals"))
-    return cell.last_on + timedelta(max(cell.pack.whole("monitoring.silent_days"), ceil(patience)))
+    patience = max(
+        pack.whole("monitoring.silent_days"), ceil(usual * float(pack.number("monitoring.silent_intervals")))
+    )
+    return date.fromordinal(days["day"][-1]) + timedelta(patience)
 
 
 def _lasted(cell: Cell, at: int) -> bool:

@@ -47,7 +47,7 @@ POSTS = {
     ),
     "inspector": (
         "api.import_files", "api.post_inspections", "api.post_liftoff", "api.post_readings",
-        "api.post_rainfall", "checklist_form.",
+        "api.post_rainfall", "api.post_instrument_readings", "checklist_form.",
         "api.post_examinations", "examinations.new", "examinations.edit",
         "checklists.submit_again",
         "checklists.attach", "countermeasures.attach", "emergencies.begin", "field.deliver", "field.settle",

@@ -137,7 +137,7 @@ def test_wide_files_as_offices_save_them(send, stored, name, content):
 def test_a_wide_workbook_named_by_its_sheet_beside_another_list_with_dates(send, stored):
     book = Workbook()
     book.active.title = "S-1"
-    for row in (["日付", "時刻", "1-1", "雨量"], [datetime(2026, 12, 1), time(9), 390, 0]):
+    for row in (["日付", "時刻", "1-1", "累加雨量"], [datetime(2026, 12, 1), time(9), 390, 0]):
         book.active.append(row)
     log = book.create_sheet("改訂履歴")
     for row in (["日付", "内容"], [datetime(2026, 12, 1), "初版"]):
@@ -145,7 +145,7 @@ def test_a_wide_workbook_named_by_its_sheet_beside_another_list_with_dates(send,
     book.save(file := BytesIO())
     result = send(file.getvalue())
     assert (errors(result), stored("1-1")) == ([], [("01 09:00", 390, None)])
-    assert "not read: 雨量" in warnings(result)
+    assert "not read: 累加雨量" in warnings(result)
 
 
 @single

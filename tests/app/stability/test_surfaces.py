@@ -1,12 +1,13 @@
 """Other surfaces and load cases of a section: their figures, their one concern, and searching outside the lock."""
 
+from datetime import timedelta
 from decimal import Decimal
 from io import BytesIO
 
 import pytest
 from sqlalchemy import delete, select
 
-from app.assessment.cache import refresh_everything
+from app.assessment.cache import refresh_everything, refresh_waiting
 from app.assessment.decisions import decide
 from app.assessment.models import Concern, ConditionChange
 from app.core.locks import Busy
@@ -18,6 +19,7 @@ from rules.maintenance.scales import Condition
 from rules.stability import sections
 from rules.stability.calculations import SLOPE_ANALYSIS
 from tests.support.doors import fields_of, soup, words
+from tests.support.rain import NOW
 
 GROUND = [[-25, 0], [0, 0], [10, 10], [45, 10]]
 ROCK = "22 - 300 40; -25 -1; 0 -0.5; 45 9"
@@ -330,3 +332,41 @@ def test_a_likely_slip_is_questioned_once_and_stays_on_the_page(save, web, run, 
     assert engineer.post(path, data=fields_of(asked.select_one("#section")) | confirmed).status_code == 302
     assert said in " ".join(document(run)["notes"])
     assert engineer.post(path, data=fields_of(engineer.page(path).select_one("#section")) | {"note": "x"}).location
+
+
+@pytest.mark.one_engine
+def test_the_high_water_case_follows_the_highest_measured_level(
+    session, save, concerns, table, web, travel, monkeypatch
+):
+    section = save(water_line="-25 -1; 0 -1; 45 3", high_water_line="-25 -0.5; 0 -0.5; 45 4", high_water_target=1.3)
+
+    def factors():
+        return {key: each.own.factor for key, each in study_of(session, section).watched.items()}
+
+    def measure(*levels, days_ago):
+        rows = (f"S-1,W-1,{NOW - timedelta(days_ago, hours=at)},{level}" for at, level in enumerate(levels))
+        table("slope,instrument,measured_at,value", *rows)
+
+    typed = factors()
+    table("slope,instrument,kind,section,x_m", "S-1,W-1,water_level,A,10")
+    assert factors() == typed and "has no reading" in study_of(session, section).water_notes[0].en
+    measure(0.2, 0.1, days_ago=4)
+    assert factors() == typed and not concerns()
+    with monkeypatch.context() as patch:
+        patch.setattr(searches, "_search", lambda *_: None)
+        measure(8, days_ago=3)
+    assert "unsearched" in concerns()
+    searches.search_waiting(session)
+    wet = factors()
+    assert wet["normal"] == typed["normal"] and wet["high_water"] < 1.3 < typed["high_water"]
+    assert set(concerns()) == {"other_surface"}
+    measure(0.1, days_ago=2)
+    travel(NOW + timedelta(20))
+    refresh_waiting(session)
+    assert factors() == wet and set(concerns()) == {"other_surface", "silent"}
+    viewer, said = web("viewer"), "W-1 measured its highest level, an elevation of 8 m, at 2026-12-18 10:00."
+    assert said in (shown := words(viewer.page("/slopes/S-1/stability").select_one("#measured-water")))
+    assert "may have been higher" in shown
+    assert said in words(viewer.page(f"/sections/{section.id}/sheet?load_case=high_water"))
+    table("slope,instrument,kind,section,retired_on", "S-1,W-1,water_level,Gone,2026-12-30")
+    assert factors() == wet

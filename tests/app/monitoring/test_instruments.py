@@ -1,0 +1,135 @@
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import pytest
+from sqlalchemy import select
+
+from app.assessment.cache import refresh_waiting
+from app.assessment.models import Concern
+from app.monitoring import instrument_store
+from app.monitoring.instrument_models import Instrument, InstrumentDigest, InstrumentMark
+from app.monitoring.instruments import add_mark, withdraw_mark
+from rules.movement import rates
+from rules.text import Refusal
+from tests.support import ROOT
+from tests.support.rain import NOW
+
+single = pytest.mark.one_engine
+REGISTER, READINGS = "のり面番号,計器番号,種別", "のり面番号,計器番号,計測日時,計測値"
+
+
+@pytest.fixture
+def slope(make, table):
+    slope = make.slope(rows=1, columns=1)
+    table(REGISTER, "S-1,E-1,伸縮計", "S-1,W-1,地下水位")
+    return slope
+
+
+def lines(values, name="E-1", last=NOW, every=timedelta(hours=1)):
+    return [READINGS, *(f"S-1,{name},{last - every * (len(values) - at)},{each}" for at, each in enumerate(values, 1))]
+
+
+def raised(session):
+    query = select(Concern).where(Concern.key.startswith("instrument:"))
+    return [(each.cause, each.level) for each in session.scalars(query) if each.is_open]
+
+
+def test_movement_raises_a_concern_that_calm_does_not_end_and_undo_does(session, run, table, slope):
+    table(*lines([0, 0], last=NOW - timedelta(2)))
+    moving = table(*lines([0, 2, 4], last=NOW - timedelta(1.5)))
+    assert raised(session) == [("moving_fast", "urgent")] and slope.condition == "urgent"
+    assert session.scalar(select(Concern.due).filter_by(cause="moving_fast")) == date(2026, 12, 20)
+    assert table(*lines([0, 2, 4], last=NOW - timedelta(1.5))).counts == (0, 0, 3)
+    calm = table(*lines([4] * 5))
+    assert raised(session) == [("moving_fast", "urgent")]
+    run("undo", calm.json["batch"]), run("undo", moving.json["batch"]), session.rollback()
+    assert raised(session) == [] and len(run("export", "instrument_readings", "--json").json) == 2
+
+
+@single
+def test_a_reset_wire_is_a_step_once_an_engineer_says_so(session, make, table, slope):
+    table(*lines([40, 40, 3, 3]))
+    wire = session.scalar(select(Instrument).filter_by(instrument="E-1"))
+    with pytest.raises(Refusal, match="before this time"), make.changing() as changes:
+        add_mark(changes, wire, "reset", {"first_at": NOW + timedelta(hours=1), "reason": "Ahead"})
+    for _ in range(2):
+        with make.changing() as changes:
+            add_mark(changes, wire, "reset", {"first_at": NOW - timedelta(hours=1), "reason": "New wire"})
+    assert raised(session) == []
+    with make.changing() as changes:
+        withdraw_mark(changes, session.scalars(select(InstrumentMark)).one())
+    assert raised(session) == [("moving_fast", "urgent")]
+
+
+@single
+def test_silence_is_unknown_and_retiring_ends_only_the_silence(session, table, slope, travel):
+    table(*lines([0, 1.5]))
+    travel(NOW + timedelta(14))
+    refresh_waiting(session)
+    assert sorted(raised(session)) == [("moving", "action"), ("silent", "unknown")]
+    table("slope,instrument,kind,retired_on", "S-1,E-1,extensometer,2026-12-22")
+    assert raised(session) == [("moving", "action")]
+    assert "was retired" in table(*lines([1.5], last=NOW + timedelta(5))).text
+
+
+@single
+def test_the_digest_is_the_same_however_the_readings_arrive(session, make, slope):
+    wire, chance = session.scalar(select(Instrument).filter_by(instrument="E-1")), np.random.default_rng(3)
+    every = np.zeros(300, rates.READING)
+    every["second"] = 1_790_000_000 + np.cumsum(chance.choice([3600, 20_000, 200_000], 300, p=[0.6, 0.35, 0.05]))
+    every["value"] = np.cumsum(chance.choice([0, 0.5], 300)) + 30 * (chance.random(300) < 0.1)
+    parts = np.array_split(every, 25)
+    with make.changing() as changes:
+        for at in [*range(0, 25, 2), *chance.permutation(range(1, 25, 2))]:
+            instrument_store.merge(changes, wire, parts[at].copy(), None)
+    assert session.scalar(select(InstrumentDigest.days)) == rates.summarise(every, []).tobytes()
+
+
+@single
+def test_faulty_tables_name_their_cells(table, slope):
+    assert "no instrument E-9 (it has: E-1, W-1)" in table(*lines([1], "E-9"), exits=1).said["B2"]
+    assert "another value" in table(*lines([1]), lines([2])[1], exits=1).text
+    assert "reads in mm" in table(READINGS + "(cm)", lines([1])[1], exits=1).said["D2"]
+    assert "below the lower" in table(REGISTER + ",第1管理値,第2管理値", "S-1,T-1,傾斜計,20,10", exits=1).said["E2"]
+    assert table(
+        "のり面番号,S-1", "計器番号,W-1", "計測日時,計測値(m)", f"{NOW},101.5", f"{NOW:%F} 9:00,NAN"
+    ).counts == (1, 0, 0)
+
+
+def test_an_old_offices_sheet_goes_in_whole_and_comes_out_again(session, make, run):
+    slope, path = make.slope("K-01", 1, 1), ROOT / "tests" / "data" / "instruments" / "instruments.xlsx"
+    assert run("import", path, "--dry-run", "--json").json["created"] == 8
+    batch = run("import", path, "--json").json["batch"]
+    values = [(row["instrument"], row["value"]) for row in run("export", "instrument_readings", "--json").json]
+    assert values == [("BV-1", 8.2), ("BV-1", 6.1), ("S-1", 1.2), ("S-1", 3.9)]
+    assert [(row["gauge"], row["rain_mm"]) for row in run("export", "rainfall", "--json").json] == [
+        ("K-01", 0),
+        ("K-01", 42),
+    ]
+    assert ("moving", "action") in raised(session) and run("import", path, "--json").json["unchanged"] == 6
+    run("undo", batch), session.rollback()
+    assert run("export", "instruments", "--json").json == run("export", "rainfall", "--json").json == []
+    assert slope.rain_gauge is None and raised(session) == []
+
+
+@single
+def test_a_logger_feeds_anchors_instruments_and_a_gauge_through_channels(run, table, slope):
+    channels = ["S-1,1-1,,,HILL,P,", "S-1,,E-1,,HILL,Ext,10", "S-1,,W-1,,HILL,WL,", "S-1,,,G,HILL,Rain_Tot,"]
+    assert table("slope,anchor,instrument,gauge,logger,channel,factor", *channels).counts == (4, 0, 0)
+    assert "exactly one" in table("slope,anchor,instrument,channel", "S-1,1-1,E-1,X", exits=1).text
+    head = ["TOA5,HILL,CR1000X,1,x,y,1,Hourly", "TIMESTAMP,P,Ext,WL,Rain_Tot", "TS,kN,mV,cm,mm", ",Smp,Smp,Smp,Tot"]
+    assert table(*head, "2026-12-21 08:00:00,390,-0.5,10150,0", "2026-12-21 09:00:00,391,NAN,10160,4").counts == (
+        7,
+        0,
+        0,
+    )
+    assert [row["value"] for row in run("export", "instrument_readings", "--json").json] == [-5, 101.5, 101.6]
+    assert [row["gauge"] for row in run("export", "channels", "--json").json] == [None, None, "G", None]
+
+
+@single
+def test_columns_beside_loads_are_read_but_cannot_refuse_the_file(run, table, slope):
+    head = ["のり面番号,S-1", "計測日時,1-1,E-1,E-1 伸縮計 日変位量,累加雨量,時間雨量"]
+    result = table(*head, f"{datetime(2026, 12, 1, 9)},390,0.5,0.1,30,-1", "2026-12-01 10:00,390,x,0,32,2")
+    assert result.counts == (4, 0, 0) and {"F3", "C4"} <= result.said.keys()
+    assert "not read: E-1 伸縮計 日変位量, 累加雨量" in result.text
