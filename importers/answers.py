@@ -9,6 +9,7 @@ from typing import Any
 from rules.text import Refusal, Text
 
 IGNORE = "ignore"  # in place of a column's key or a table's name
+KEEP = "keep"  # in place of a column's key: it becomes a column of the office's own
 UNSURE = "unsure"  # in place of what × means: the remembered answer does not fit this sheet, so ○ is in doubt too
 CHOICES: dict[str, dict[str, Text]] = {
     "cross": {
@@ -62,6 +63,7 @@ class Answers:
     time_zone: str | None = None
     clash: str | None = None  # where both an exported file and the register have changed a value since
     words: Mapping[str, str] = field(default_factory=dict)  # `KEY:WORD`, or `mark:WORD` for findings, to its meaning
+    keep: bool = False  # every column that is not known, where the table can keep it and it cannot be a finding
 
     @staticmethod
     def revived(given: Mapping[str, Any]) -> "Answers":

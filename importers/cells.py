@@ -22,6 +22,7 @@ _DITTOS = frozenset({"〃", "同上", "″", "々", "仝", "仝上", "ditto"})
 _ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#{2,})|Err:5\d\d")
 _EITHER_WAY = {"◎", "✓", "✔", "レ"}
 _REMEMBERED = 50_000
+UNREAD = object()  # in place of a lenient column's value, which the row then lacks
 SERIAL_DATES = Text(
     "Numbers such as 46300 are read as Excel's count of days (2026-10-05). Check the dates.",
     "46300 のような数値は、Excel の日付のシリアル値（2026-10-05）として読み込みます。日付を確認してください。",
@@ -150,6 +151,22 @@ class CellReader(dict[Any, Any]):
             )
             raise Question(answerable(message, "--date-order", raw=raw), "date_order")
         return year_first(raw, self.answers.date_order)
+
+
+class LenientReader(CellReader):
+    """A cell that cannot be read gives a warning, and the record keeps the value that it has."""
+
+    is_unread = False  # the whole column, since its unit is in doubt
+
+    def read(self, raw: Any) -> tuple[Any, list[Text]]:
+        try:
+            return (UNREAD, []) if self.is_unread else super().read(raw)
+        except Refusal as refusal:
+            message = Text(
+                "{refusal} This cell is not read. To have the column as it is written, keep it as one of your own.",
+                "{refusal}このセルは読み込みません。記入どおりに残すには、この列を独自の項目にしてください。",
+            )
+            return UNREAD, [message.format(refusal=refusal.text)]
 
 
 class MomentReader(CellReader):

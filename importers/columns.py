@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
-from rules.text import Text
+from rules.text import Text, verbatim
 
 ValueKind = Literal[
     "identifier",
@@ -17,6 +17,7 @@ ValueKind = Literal[
     "time",
     "flag",
     "choice",
+    "choices",  # any number of them, stored as their keys with commas between
     "mark",
     "latitude",
     "longitude",
@@ -41,6 +42,7 @@ class Column:
     length: int = 200
     past: bool = False  # a date that cannot lie in the future
     period: bool = False  # a date that may be given as a month or a fiscal year
+    lenient: bool = False  # a cell that cannot be read is passed over with a warning, and does not stop its file
 
     @property
     def is_money(self) -> bool:
@@ -66,6 +68,7 @@ class Table:
     title: Text
     columns: tuple[Column, ...]
     strict: bool = False  # an unknown column with values is an error, since it may be a finding
+    keeps: Literal["never", "if asked", "always"] = "never"  # an unknown column, as one of the office's own
 
     @cached_property
     def by_key(self) -> dict[str, Column]:
@@ -73,3 +76,18 @@ class Table:
 
     def pick(self, *keys: str) -> tuple[Column, ...]:
         return tuple(self.by_key[key] for key in keys)
+
+
+OWN = "own:"  # followed by its name, the key of a column that an office has named itself
+LONGEST_NAME = 60
+
+
+@lru_cache(maxsize=4096)
+def own_column(name: str, marked: bool = False) -> Column:
+    """A column of an office's own. With a `marked` header, any installation keeps it without being asked."""
+    label = Text("{name} (own)", "{name}（独自）").format(name=name) if marked else verbatim(name)
+    return Column(OWN + name, label, length=2000)
+
+
+def own_name(key: str) -> str | None:
+    return key.removeprefix(OWN) if key.startswith(OWN) else None

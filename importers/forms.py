@@ -7,7 +7,7 @@ from functools import partial
 from math import inf
 from typing import Any, NamedTuple
 
-from importers.answers import IGNORE, UNSURE, Answers
+from importers.answers import IGNORE, KEEP, UNSURE, Answers
 from importers.cells import word_scope
 from importers.columns import Column
 from importers.dates import FISCAL
@@ -25,7 +25,7 @@ class Field(NamedTuple):
     letter: str
     header: str
     samples: list[str]
-    key: str | None  # None where it is not known; it may be IGNORE
+    key: str | None  # None where it is not known; it may be IGNORE or KEEP
 
 
 @dataclass
@@ -47,7 +47,7 @@ class Form:
 
     def lasting(self) -> Answers:
         """What also holds for the next copy of the form."""
-        kept = replace(self.answers, header_rows=None, values={}, clash=None)
+        kept = replace(self.answers, header_rows=None, values={}, clash=None, keep=False)
         kept = replace(kept, cross="bad") if kept.cross == UNSURE else kept
         return replace(kept, table=self.table) if kept.given() and self.table else Answers()
 
@@ -63,7 +63,7 @@ def describe(form_id: str, file: str, header: Header, layout: Layout | None, ans
         column = layout.columns.get(parts.get(place, place)) if layout else None
         ignored = (layout and layout.answered.get(place) == IGNORE) or (heading and is_for_reference(heading.parts))
         samples = dict.fromkeys(str(own[place]).removesuffix(".0")[:30] for own in below if place in own)
-        key = column.key if column else IGNORE if ignored else None
+        key = column.key if column else IGNORE if ignored else KEEP if layout and place in layout.kept else None
         fields.append(Field(letter(place), heading.name[:100] if heading else "", list(samples)[:3], key))
     form = Form(form_id, file, header.sheet.name, header.rows, header.signature, fields, Answers(table=answers.table))
     if layout:
@@ -83,7 +83,7 @@ def _in_force(layout: Layout, answers: Answers) -> Answers:
         columns={f"@{letter(place)}": key for place, key in layout.answered.items()},
         values={key: value for key, value in answers.values.items() if key in layout.table.by_key},
         units={key: unit for key, unit in answers.units.items() if key in keys},
-        cross=answers.cross if kinds & {"mark", "flag"} else None,
+        cross=answers.cross if kinds & {"mark", "flag"} or layout.table.keeps == "always" else None,
         zone=answers.zone if placed else None,
         datum=answers.datum if placed else None,
         degrees=answers.degrees if placed else None,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
-from importers.answers import IGNORE, Answers
+from importers.answers import IGNORE, KEEP, Answers
 from importers.columns import Column, Table
 from importers.headers import Header, Heading, header_at, likely_header, possible_headers
 from importers.labels import Label, label_of, labels_in
@@ -22,8 +22,9 @@ class Layout:
     header: Header
     columns: dict[int, Column]  # by place
     labels: list[Label]
-    answered: dict[int, str]  # the key, or IGNORE, of each place that the user mapped
+    answered: dict[int, str]  # the key, IGNORE or KEEP, of each place that the user mapped
     splits: list[Split] = field(default_factory=list)
+    kept: dict[int, Column] = field(default_factory=dict)  # the office's own columns, by place
 
     @property
     def keys(self) -> set[str]:
@@ -35,9 +36,12 @@ class Layout:
         return [column for column in self.table.columns if column.required and column.key not in keys]
 
     @property
-    def rank(self) -> tuple[int, int]:
+    def rank(self) -> tuple[int, int, int]:
+        """A lenient column, such as an address, may stand on any sheet, and so only settles a tie."""
         blank = {label.column.key for label in self.labels if label.raw == ""} - {c.key for c in self.columns.values()}
-        return len(self.keys - blank), -len(self.missing)
+        known = self.table.by_key
+        telling = [key for key in self.keys - blank if key not in known or not known[key].lenient]
+        return len(telling), -len(self.missing), len(self.keys - blank)
 
 
 def find_layout(sheet: Sheet, head: Sequence[Line], tables: Sequence[Table], answers: Answers) -> Layout | None:
@@ -124,16 +128,18 @@ def _is_an_empty_box(label: Label, header: Header, table: Table) -> bool:
 
 def _matched(header: Header, table: Table, answers: Answers) -> tuple[dict[int, Column], dict[int, str]]:
     answered = _answered(header, table, answers) if answers.columns else {}
-    columns = {place: columns_of(table)[key] for place, key in answered.items() if key != IGNORE}
+    columns = {place: columns_of(table)[key] for place, key in answered.items() if key not in (IGNORE, KEEP)}
     for place, heading in header.headings.items():
         column = column_named(heading.parts, table)
-        if column and place not in answered and column.key not in answered.values():
+        is_second = column and column.lenient and column in columns.values()  # 住所 beside 所在地
+        if column and place not in answered and column.key not in answered.values() and not is_second:
             columns[place] = column
     return dict(sorted(columns.items())), answered
 
 
 def _answered(header: Header, table: Table, answers: Answers) -> dict[int, str]:
-    usable = {name: key for name, key in answers.columns.items() if key == IGNORE or key in columns_of(table)}
+    offered = {IGNORE, *columns_of(table), *[KEEP] * (table.keeps != "never")}
+    usable = {name: key for name, key in answers.columns.items() if key in offered}
     by_letter = {name.upper(): key for name, key in usable.items() if name.startswith("@")}
     width = max(len(cells) for _, cells in header.head) if by_letter else 0
     answered = {place: key for place in range(width) if (key := by_letter.get(f"@{letter(place)}"))}

@@ -22,7 +22,11 @@ class Leftovers:
     def __init__(self, layout: Layout, form: Form, problems: Problems) -> None:
         self.layout, self.form, self.problems = layout, form, problems
         self.sheet, self.headings = layout.header.sheet, layout.header.headings
-        self.settled = {*layout.columns, *(place for place, key in layout.answered.items() if key == IGNORE)}
+        self.settled = {
+            *layout.columns,
+            *layout.kept,
+            *(place for place, key in layout.answered.items() if key == IGNORE),
+        }
         self.settled |= {place for place, heading in self.headings.items() if is_for_reference(heading.parts)}
         self.settled |= {place for split in layout.splits for place in split.others}
         self.width = max([*self.headings, *self.settled]) + 1
@@ -91,7 +95,7 @@ class Leftovers:
         else:
             subject = Text("Column {letter} holds values but has no header", "{letter} 列には見出しがありません")
         subject = subject.format(name=name, letter=letter(place))
-        if self.layout.table.strict and place <= self.width and not (heading and _is_no_finding(heading.parts)):
+        if self.layout.table.strict and place <= self.width and not (heading and is_no_finding(heading.parts)):
             self.form.questions.add("columns")
             message = Text(
                 "{subject}, and may hold findings. Map or ignore it {where}.",
@@ -99,6 +103,12 @@ class Leftovers:
             )
             option = f'--column "{name}=KEY" / "{name}=ignore"'
             self.tell("error", answerable(message, option, subject=subject), cell)
+        elif self.layout.table.keeps != "never":
+            message = Text(
+                "{subject}, so it is not read. Keep it as a column of your own, or map it, {where}.",
+                "{subject}。この列は読み込みません。{where}独自の項目として残すか、対応する項目を指定できます。",
+            )
+            self.tell("warning", answerable(message, "--column / --keep-columns", subject=subject), cell)
         else:
             message = Text(
                 "{subject}, so it is not read. To read it, map it {where}.",
@@ -107,11 +117,11 @@ class Leftovers:
             self.tell("warning", answerable(message, "--column", subject=subject), cell)
 
 
-def _is_no_finding(parts: tuple[str, ...]) -> bool:
+def is_no_finding(parts: tuple[str, ...]) -> bool:
     """A row number, or a fact of the register. 受圧構造物 and the like could head a finding too."""
     known = column_named(parts[-1:], SLOPES) or column_named(parts[-1:], ANCHORS)
     harmless = ("name", "office", "route", "kilopost", "row", "column", "method", "design_load_kn", "lockoff_load_kn")
-    return word(parts[-1]) in _SERIAL or bool(known and known.key in harmless)
+    return word(parts[-1]) in _SERIAL or bool(known and (known.key in harmless or known.lenient))
 
 
 def _some(things: list[Any]) -> list[Any]:

@@ -22,6 +22,7 @@ _TRAILING_UNIT = re.compile(r"(.+?)[\s_,/]*((?<![a-z])(?:[a-z]+2?(?:/[a-z]+[23]?
 _QUALIFIER = re.compile(r"(?<=.)(?:utc|gmt|jst|jgd|wgs|日本測地系|世界測地系|日本時間|度分秒)[-+:0-9]*$")
 _EARLIER = re.compile("前回|前年|過去|previous|lasttime")
 _FOR_REFERENCE = re.compile(r"\((?:参考|reference)\)$")
+_OWN = re.compile(r"^own:|\s*[(（](?:独自|own)[)）]\s*$", re.I)
 # What a header may add to a name without changing its meaning: a symbol, or whether it must be filled in.
 _HARMLESS = frozenset(
     {"", "td", "pt", "pi", "lf", "la", "lsf", "ls", "l", "α", "θ", "φ", "必須", "任意", "単位", "unit"}
@@ -61,7 +62,7 @@ def column_named(parts: tuple[str, ...], table: Table) -> Column | None:
 @lru_cache(maxsize=20_000)
 def spellings(parts: tuple[str, ...]) -> tuple[str, ...]:
     """The names that a header may mean, the fullest first. Last time's value is never taken for this time's."""
-    if is_for_reference(parts) or any(_EARLIER.search(fold(part)) for part in parts):
+    if is_for_reference(parts) or is_own(parts) or any(_EARLIER.search(fold(part)) for part in parts):
         return ()
     while len(parts) > 1 and is_remark(parts[-1]):
         parts = parts[:-1]
@@ -91,6 +92,15 @@ def is_remark(part: Any) -> bool:
 
 def is_for_reference(parts: Sequence[str]) -> bool:
     return any(_FOR_REFERENCE.search(fold(part)) for part in parts)
+
+
+def is_own(parts: Sequence[str]) -> bool:
+    """Whether the header is marked as that of an office's own column, as an export marks it."""
+    return bool(parts and _OWN.search(parts[-1]))
+
+
+def without_mark(header: str) -> str:
+    return _OWN.sub("", header)
 
 
 def remarks(parts: Sequence[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """A sheet's table as typed rows. They stream, and every fault is reported with its cell."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
@@ -9,10 +9,11 @@ from operator import getitem, itemgetter
 from typing import Any
 
 from importers.answers import Answers, Question
-from importers.cells import CellReader, Irregular, MomentReader, WordQuestion, is_ditto
+from importers.cells import UNREAD, CellReader, Irregular, LenientReader, MomentReader, WordQuestion, is_ditto
 from importers.columns import Column
 from importers.forms import Form, names_of, unit_of
 from importers.furniture import Furniture
+from importers.kept import KeptCells
 from importers.labels import Label, labels_in
 from importers.layouts import Layout
 from importers.leftovers import Leftovers
@@ -24,7 +25,7 @@ from importers.sheets import Line, filled, letter
 from importers.surroundings import Surroundings
 from importers.tables import SLOPE_OBSERVATIONS, WHOLE_SLOPE
 from importers.values import Context, fold, is_blank
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, sentences
 
 _FAR_BELOW = 1000  # rows: a lone cell this far under the last line is a stray
 _MOST_WORDS = 40  # with more unknown words than this, the column is probably the wrong one
@@ -54,7 +55,8 @@ class TableReader:
         letters = {key: letter(place) for key, place in zip(self.keys, layout.columns, strict=True)}
         letters |= dict.fromkeys(KEYS, letters["position"]) if "position" in letters else {}
         given = {*layout.keys, *letters, *form.answers.values}
-        keys = tuple(key for key in layout.table.by_key if key in given)
+        own = {column.key: letter(place) for place, column in layout.kept.items()}
+        keys, letters = (*(key for key in layout.table.by_key if key in given), *own), letters | own
         self.table = TableRows(layout.table, keys, self._rows(), form.file, form.sheet, letters)
         self.table.answers, self.table.questions = form.answers, form.questions
         self.table.headers = {each.key: " ".join(self._heading(place)[0]) for place, each in layout.columns.items()}
@@ -77,6 +79,14 @@ class TableReader:
             self.form.questions.add(question.topic)
             self.tell("error", question.text, cell)
 
+    @contextmanager
+    def _doubting(self, reader: LenientReader, cell: str) -> Iterator[None]:
+        try:
+            yield
+        except Question as question:
+            reader.is_unread = True
+            self.tell("warning", sentences([question.text, _UNREAD_COLUMN]), cell)
+
     def _with_position_settings(self) -> Answers:
         """The user's answers, and the datum and notation that the sheet names."""
         placed = (*KEYS, "position")
@@ -90,10 +100,10 @@ class TableReader:
         return replace(self.form.answers, **settings)
 
     def _reader(self, column: Column, parts: tuple[str, ...], cell: str, place: int | None = None) -> CellReader:
-        kind = MomentReader if column.kind == "datetime" else CellReader
+        kind = MomentReader if column.kind == "datetime" else LenientReader if column.lenient else CellReader
         reader = kind(column, "", self.answers, self.today, self.sheet.name is None)
         reader.context.notation = self.answers.degrees
-        with self._asking(cell):
+        with self._doubting(reader, cell) if isinstance(reader, LenientReader) else self._asking(cell):
             reader.context.header_unit = unit_of(column, parts, self.layout.header, self.answers, self.around, place)
             if column.kind == "datetime":
                 clocks = [other for each in self.layout.splits if each.place == place for other in each.others]
@@ -150,9 +160,10 @@ class TableReader:
     def _rows(self) -> Iterator[Row]:
         places, merges, leftovers = list(self.layout.columns), Merges(self.layout), self.leftovers
         pick = itemgetter(*places) if len(places) > 1 else lambda cells: (cells[places[0]],)
-        keys, readers, fixed, width = self.keys, self.readers, self.fixed, leftovers.width
+        keys, readers, width = self.keys, self.readers, leftovers.width
         is_placed = "latitude" in self.table.keys or "longitude" in self.table.keys
         is_regular = any(column.required and not column.may_be_blank for column in self.layout.columns.values())
+        complete = self._completion()
         carried = code_written_once(self.layout)
         if carried is not None:
             self.tell("warning", _CODES_CARRIED, self._heading(places[carried])[1])
@@ -179,12 +190,27 @@ class TableReader:
             self.form.rows += 1
             leftovers.look(number, cells)
             if values is not None:
-                values.update(fixed)
+                complete(number, cells, values)
                 if not self.unfixed and (not is_placed or self._place(number, values)):
                     yield Row(number, values)
                 else:
                     self.table.leave_out(Row(number, values))
         leftovers.finish()
+
+    def _completion(self) -> Callable[[int, list[Any], dict[str, Any]], None]:
+        """What adds the labels' values and the kept cells to a row's values, and drops its unread ones."""
+        lenient = [each.key for each in self.layout.table.columns if each.lenient and each.key in self.table.keys]
+        kept = KeptCells(self.layout, self.tell) if self.layout.kept else None
+
+        def complete(number: int, cells: list[Any], values: dict[str, Any]) -> None:
+            values.update(self.fixed)
+            if kept:
+                values.update(kept.read(number, cells))
+            for key in lenient:
+                if values.get(key) is UNREAD:
+                    del values[key]
+
+        return complete
 
     def _lines(self) -> Iterator[Line]:
         """Those under the header, less strays and the rows of a text file that have lost or gained a cell."""
@@ -231,7 +257,7 @@ class TableReader:
 
     def _has_measures(self, picked: Sequence[Any]) -> bool:
         for reader, raw in zip(self.readers, picked, strict=True):
-            if reader.column.kind not in ("identifier", "text") and not is_blank(raw):
+            if reader.column.kind not in ("identifier", "text") and not reader.column.lenient and not is_blank(raw):
                 try:
                     return reader.read(raw)[0] is not None
                 except Refusal:
@@ -283,6 +309,7 @@ class TableReader:
         return True
 
 
+_UNREAD_COLUMN = Text("Until then, this column is not read.", "指定があるまで、この列は読み込みません。")
 _TOO_MANY_CELLS = Text(
     "This row has {cells} cells and the header {width}. Put quotation marks round any value that holds a comma, such "
     'as "1,098", or give the further column a header.',

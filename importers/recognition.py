@@ -9,11 +9,21 @@ from importers.answers import IGNORE, UNSURE, Answers
 from importers.columns import Table
 from importers.forms import Form, describe
 from importers.headers import Header, header_at, likely_header, possible_headers
+from importers.kept import with_kept
 from importers.layouts import Layout, find_layout, is_called, records_beside, table_above
+from importers.old_forms import as_old_form
 from importers.reading import TableReader
 from importers.rows import Problem, Problems, Severity
 from importers.sheets import Line, Sheet, letter
-from importers.tables import ANCHORS, ANCHORS_WITH_SLOPES, OF_THE_SLOPE, SLOPE_OBSERVATIONS, SLOPES
+from importers.tables import (
+    ANCHORS,
+    ANCHORS_WITH_SLOPES,
+    INSPECTIONS,
+    OF_THE_SLOPE,
+    OLD_INSPECTIONS,
+    SLOPE_OBSERVATIONS,
+    SLOPES,
+)
 from importers.values import CIRCLES, CROSSES, fold
 from rules.doors import answerable
 from rules.text import Text
@@ -42,6 +52,12 @@ class Recogniser:
     problems: Problems
     recall: Recall = lambda signatures: {}
     mapped: set[str] = field(default_factory=set)  # the user's header names that some sheet has
+    own: Mapping[str, Collection[str]] = field(default_factory=dict)  # the names of the office's columns, by table
+
+    @property
+    def rivals(self) -> list[Table]:
+        """The tables that a sheet is matched against. That of old inspections would fit nearly any."""
+        return [table for table in self.tables if table is not OLD_INSPECTIONS]
 
     def recognise(
         self, form_id: str, file: str, sheet: Sheet, answers: Answers, alone: bool = True
@@ -53,6 +69,11 @@ class Recogniser:
         given, answers, alone = answers, answers.over(earlier or Answers()), alone or earlier is not None
         layout = None if answers.table == IGNORE else self._layout(sheet, head, answers, alone)
         layout = layout and _with_slopes(layout, answers)
+        if layout and OLD_INSPECTIONS in self.tables and not answers.table:
+            layout, doubt = as_old_form(layout, answers, self.today)
+            corner = f"A{layout.header.rows[0]}"
+            self.problems.extend([Problem("warning", doubt, file, sheet.name, corner, question=True)] if doubt else [])
+        layout = layout and with_kept(layout, answers, self.own.get(layout.table.name, ()))
         if layout and answers.cross == "bad" and not given.cross and not _circles_mean_sound(layout):
             answers, earlier = replace(answers, cross=UNSURE), earlier and replace(earlier, cross=UNSURE)
         header = layout.header if layout else _any_header(sheet, head, answers)
@@ -67,11 +88,11 @@ class Recogniser:
             if name != "header_rows"
             and (name not in given.given() or (name in ("units", "words") and value.keys() - given.given()[name]))
         }
-        if rival := table_above(header, self.tables):
+        if rival := table_above(header, self.rivals):
             severity: Severity = "warning" if rival.missing or answers.header_rows else "error"
             cell = rival.header.headings[min(rival.columns)].cell
             self.problems.append(Problem(severity, _ABOVE.format(row=header.rows[0]), file, sheet.name, cell))
-        for table in [] if answers.table else records_beside(layout, self.tables):
+        for table in [] if answers.table else records_beside(layout, self.rivals):
             beside = answerable(_BESIDE, f"--table {table.name}", own=layout.table.title, other=table.title)
             self.problems.append(Problem("warning", beside, file, sheet.name, f"A{header.rows[0]}", question=True))
         headings = header.headings.values()
@@ -93,10 +114,12 @@ class Recogniser:
         if named and alone:
             return find_layout(sheet, head, named, answers)
         unforced = replace(answers, table=None)
-        own = find_layout(sheet, head, self.tables, unforced)
+        own = find_layout(sheet, head, self.rivals, unforced)
         if own and len(own.keys) < 3 and len(own.missing) == sum(each.required for each in own.table.columns):
             own = None  # two names in common with a table, and none that it needs
         asked = find_layout(sheet, head, named, unforced) if named else None
+        if asked and own and (asked.table, own.table) == (OLD_INSPECTIONS, INSPECTIONS):
+            return asked
         return asked if asked and (own is None or asked.rank >= own.rank) else own
 
     def _is_readable(self, layout: Layout, form: Form) -> bool:
@@ -142,8 +165,9 @@ def _with_slopes(layout: Layout, answers: Answers) -> Layout:
     if layout.table not in (SLOPES, ANCHORS) or answers.table == SLOPES.name:
         return layout
     both = find_layout(layout.header.sheet, layout.header.head, [ANCHORS_WITH_SLOPES], answers)
-    columns = set(both.columns.values()) if both else set()
-    return both if both and ANCHORS.by_key["anchor"] in columns and columns.intersection(OF_THE_SLOPE) else layout
+    columns, mapped = set(both.columns.values()) if both else set(), answers.columns.values()
+    of_slopes = [each for each in columns.intersection(OF_THE_SLOPE) if not each.lenient or each.key in mapped]
+    return both if both and ANCHORS.by_key["anchor"] in columns and of_slopes else layout
 
 
 def _any_header(sheet: Sheet, head: Sequence[Line], answers: Answers) -> Header | None:

@@ -15,7 +15,7 @@ from importers.numbers import read_degrees, read_number
 from rules.maintenance.findings import MARK_LABELS, Mark
 from rules.notation import as_written
 from rules.periods import Decade
-from rules.text import Refusal, Text, plain
+from rules.text import Refusal, Text, plain, verbatim
 
 CIRCLES = {"○", "〇", "◯", "⚪", "⭕"}
 _YES = {"有", "有り", "あり", *CIRCLES, "✓", "✔", "レ", "1", "yes", "true", "はい"}
@@ -85,6 +85,8 @@ def show_value(column: Column, value: Any) -> str:
         return str(MARK_LABELS[Mark(value)])
     if column.kind == "choice":
         return str(column.choices.get(value, value))
+    if column.kind == "choices":
+        return str(verbatim("{all}").format(all=[column.choices.get(key, key) for key in value.split(",")]))
     return plain(value) if isinstance(value, Decimal | float) else str(value)
 
 
@@ -150,6 +152,8 @@ def _text(column: Column, raw: Any, context: Context) -> str:
 
 
 def _number(column: Column, raw: Any, context: Context) -> Decimal | int:
+    if isinstance(raw, str) and column.kind == "integer":
+        raw = re.sub("台(?:[/／](?:日|24h))?$", "", raw)
     number = read_number(raw, "円" if column.is_money else column.unit, context.header_unit)
     low = Decimal(str(-1e12 if column.low is None else column.low))
     high = Decimal(str(1e12 if column.high is None else column.high))
@@ -230,6 +234,14 @@ def _choice(column: Column, raw: Any, context: Context) -> str:
     return spellings[fold(raw)]
 
 
+def _choices(column: Column, raw: Any, context: Context) -> str | None:
+    try:
+        chosen = {_choice(column, each, context) for each in re.split("[,，、;；\n]", str(raw)) if each.strip()}
+    except UnknownWord as unknown:  # one word of a list cannot be given a meaning as a whole cell can
+        raise Refusal(unknown.text, column.key) from unknown
+    return ",".join(key for key in column.choices if key in chosen) or None
+
+
 def _position(column: Column, raw: Any, context: Context) -> Decimal | None:
     degrees = read_degrees(raw, context.notation)
     low, high = JAPAN[column.kind]
@@ -266,6 +278,7 @@ _READERS: dict[str, Callable[[Column, Any, Context], Any]] = {
     "time": _time,
     "flag": _flag,
     "choice": _choice,
+    "choices": _choices,
     "mark": _mark,
     "latitude": _position,
     "longitude": _position,

@@ -56,6 +56,13 @@ def strands_in(designation: str | None) -> tuple[str, int] | None:
 
 
 @lru_cache(maxsize=1024)
+def tendon_key(name: str) -> str:
+    """The same for names that differ only in width, case, spacing, or the form of a dash, a φ or a ×."""
+    folded = "".join(unicodedata.normalize("NFKC", name).lower().split())
+    return re.sub("[‐−–ー]", "-", re.sub("[φϕ⌀ø]", "φ", re.sub(r"(?<=\d)[x*](?=\d)", "×", folded)))
+
+
+@lru_cache(maxsize=1024)
 def tendon_of(
     designation: str | None,
     area_mm2: Decimal | None = None,

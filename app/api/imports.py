@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from flask import request
@@ -10,13 +11,15 @@ from flask import request
 from app.api.answers import Rejected, malformed, problem
 from app.api.operations import Operation, Query
 from app.api.reading import check_names, read_body, read_json_value
-from app.api.shapes import INTEGER, TEXT, Schema, closed, list_of, nullable, of_columns, record, ref
+from app.api.shapes import INTEGER, OWN_COLUMNS, TEXT, Schema, closed, list_of, nullable, of_columns, record, ref
 from app.attachments.service import shown_name
 from app.imports.service import ImportOptions, ImportResult, import_files, import_rows
 from app.inspections.models import REASON
+from app.register.own_columns import MOST_COLUMNS
 from app.register.tables import TABLE_KINDS, TableKind
 from app.web.context import db
-from importers.columns import Column, Table
+from importers.columns import Column, Table, own_column, own_name
+from importers.kept import column_name
 from importers.rows import Row, TableRows
 from rules.text import Refusal, Text
 
@@ -99,10 +102,12 @@ def _read_rows(table: Table, body: Any) -> TableRows:
             '{{"rows": [...]}} の形で、1〜{most} 件のオブジェクトを指定してください。',
         )
         raise malformed(message.format(most=MAX_ROWS), "rows")
+    named = {key: None for row in given for key in row}
+    names = filter(None, map(own_name, named)) if table.keeps != "never" else ()
+    known = table.by_key | {each.key: each for each in map(own_column, islice(filter(_is_a_name, names), MOST_COLUMNS))}
     for number, row in enumerate(given):
-        check_names(row, table.by_key, f"rows[{number}].")
-    named = {key for row in given for key in row}
-    columns = [column for column in table.columns if column.required or column.key in named]
+        check_names(row, known, f"rows[{number}].")
+    columns = [column for column in known.values() if column.required or column.key in named]
     faults: list[Refusal] = []
     rows = []
     for number, row in enumerate(given):
@@ -113,6 +118,10 @@ def _read_rows(table: Table, body: Any) -> TableRows:
         status = 400 if any(isinstance(fault, Rejected) for fault in faults) else 422
         raise Rejected(status, [{"message": fault.text, "field": fault.field} for fault in faults[:MAX_PROBLEMS]])
     return JsonRows(table, tuple(column.key for column in columns), rows)
+
+
+def _is_a_name(name: str) -> bool:
+    return name == column_name(name)
 
 
 def _read_row(
@@ -137,7 +146,7 @@ def _read_row(
 
 def _body(table: Table) -> Schema:
     needed = [column.key for column in table.columns if column.required]
-    row = closed(of_columns(table.columns, limits=True), needed)
+    row = closed(of_columns(table.columns, limits=True), needed) | (OWN_COLUMNS if table.keeps != "never" else {})
     return closed({"rows": {**list_of(row), "minItems": 1, "maxItems": MAX_ROWS}}, ["rows"])
 
 

@@ -7,8 +7,22 @@ from sqlalchemy import select
 from sqlalchemy.orm import contains_eager, selectinload
 
 from app.accounts.models import Office
+from app.api.answers import malformed
 from app.api.operations import BETWEEN, BY_SLOPE, PAGING, Operation, Query, narrowed, paged
-from app.api.shapes import DAY, FLAG, INTEGER, TEXT, list_of, nullable, of_columns, one_of, page_of, record, ref
+from app.api.shapes import (
+    DAY,
+    FLAG,
+    INTEGER,
+    OWN_COLUMNS,
+    TEXT,
+    list_of,
+    nullable,
+    of_columns,
+    one_of,
+    page_of,
+    record,
+    ref,
+)
 from app.assessment import documents
 from app.assessment.models import Task
 from app.assessment.service import assess_slope
@@ -16,7 +30,8 @@ from app.core import clock
 from app.diagnoses.columns import DIAGNOSES
 from app.diagnoses.models import Diagnosis
 from app.diagnoses.service import standing_diagnoses
-from app.register.filters import SLOPE_FILTERS, anchor_query, slope_query
+from app.register.column_filters import PAIRS, fault_in
+from app.register.filters import ANCHOR_FILTERS, SLOPE_FILTERS, anchor_query, slope_query
 from app.register.models import Anchor, Route, Slope
 from app.register.pages import found_slope
 from app.web.context import db, found
@@ -39,7 +54,12 @@ _BY_CONDITION = Column(
     choices={key.value: words for key, words in CONDITION_LABELS.items()},
 )
 _BY_WORDS = Column("q", Text("Words to search for", "検索語"))
-_FILTERS = (_BY_WORDS, *SLOPES.pick("office", "route"), _BY_CONDITION, _BY_VERDICT, *PAGING)
+_COLUMN = Text("The key of a column to filter by, or own:NAME", "絞り込む項目のキー、または own:項目名")
+_VALUE = Text(
+    "Its value: a word, a range such as 30..50, blank or filled", "その値：語句、30..50 のような範囲、blank、filled"
+)
+_BY_COLUMN = [Column(key, label) for pair in PAIRS for key, label in zip(pair, (_COLUMN, _VALUE), strict=True)]
+_FILTERS = (_BY_WORDS, *SLOPES.pick("office", "route"), _BY_CONDITION, _BY_VERDICT, *_BY_COLUMN, *PAGING)
 _LEVEL = one_of(_BY_CONDITION.choices)
 _CONDITION = {**nullable(_LEVEL), "description": "From all the evidence; null once retired."}
 _JUDGED = {"verdict": one_of(_BY_VERDICT.choices), "rating": nullable(one_of(_BY_RATING.choices))}
@@ -53,9 +73,10 @@ SCHEMAS = {
         alert_count=INTEGER,
         next_due=nullable(DAY),
         diagnosis=nullable(ref("Diagnosis")),
-    ),
+    )
+    | OWN_COLUMNS,
     "Diagnosis": record(scale=one_of(OWNER_GRADES), **of_columns(DIAGNOSES.columns[1:])),
-    "Anchor": record(id=INTEGER, **of_columns(ANCHORS.columns), condition=_CONDITION, **_JUDGED),
+    "Anchor": record(id=INTEGER, **of_columns(ANCHORS.columns), condition=_CONDITION, **_JUDGED) | OWN_COLUMNS,
     "Concern": record(
         level=_LEVEL,
         anchor=nullable(TEXT),
@@ -85,7 +106,7 @@ SCHEMAS = {
 
 
 def slopes(query: Query) -> dict[str, Any]:
-    rows = _placed(slope_query(_without_place(query)), query)
+    rows = _placed(slope_query(_filters(Slope, query)), query)
     rows = rows.options(selectinload(Slope.office), selectinload(Slope.route)).order_by(Slope.id)
     return paged(query, rows, lambda page: _slopes(page))
 
@@ -96,7 +117,7 @@ def slope(_: Query, code: str) -> dict[str, Any]:
 
 
 def anchors(query: Query) -> dict[str, Any]:
-    rows = _placed(anchor_query(_without_place(query)), query).options(contains_eager(Anchor.slope))
+    rows = _placed(anchor_query(_filters(Anchor, query)), query).options(contains_eager(Anchor.slope))
     return paged(query, rows.order_by(Anchor.id), lambda page: [_anchor(each) for each in page])
 
 
@@ -127,8 +148,10 @@ def plan(_: Query, code: str) -> dict[str, Any]:
     return documents.plan(db(), assess_slope(db(), found_slope(code)))
 
 
-def _without_place(query: Query) -> Query:
+def _filters(model: Any, query: Query) -> Query:
     """Drops `office` and `route`, which the API gives by name but the pages' filters take by id."""
+    if fault := fault_in(model, query):
+        raise malformed(fault.text, fault.field or "value")
     return {key: value for key, value in query.items() if key not in ("office", "route")}
 
 
@@ -159,7 +182,12 @@ def _anchor(one: Anchor) -> dict[str, Any]:
 
 
 def _only(keys: Sequence[str]) -> Column:
-    return Column("only", Text("Only", "条件"), "choice", choices={key: SLOPE_FILTERS[key].label for key in keys})
+    return Column(
+        "only",
+        Text("Only", "条件"),
+        "choice",
+        choices={key: (SLOPE_FILTERS | ANCHOR_FILTERS)[key].label for key in keys},
+    )
 
 
 def operations() -> list[Operation]:
@@ -190,7 +218,7 @@ def operations() -> list[Operation]:
             "Anchors in service",
             anchors,
             page_of(ref("Anchor")),
-            (BY_SLOPE, _BY_RATING, *_FILTERS, _only(["retired"])),
+            (BY_SLOPE, _BY_RATING, *_FILTERS, _only(["retired", *ANCHOR_FILTERS])),
         ),
         Operation(
             "get_anchor",

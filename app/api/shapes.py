@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from importers.columns import Column
+from importers.columns import OWN, Column
 from rules.calculation import MAX_ITEMS, Input
 from rules.maintenance.findings import Mark
 
@@ -14,6 +14,9 @@ INTEGER: Schema = {"type": "integer"}
 FLAG: Schema = {"type": "boolean"}
 DAY: Schema = {"type": "string", "format": "date"}
 MOMENT: Schema = {"type": "string", "format": "date-time"}
+OWN_COLUMNS: Schema = {
+    "patternProperties": {f"^{OWN}.": {"type": ["string", "null"], "description": "A column of the office's own."}}
+}
 _HUGE = 10**12  # where reading stops if no limit is declared
 _BY_KIND = {
     "number": NUMBER,

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence, Set
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -137,7 +137,9 @@ def _with_added(cohorts: list[Cohort], registered_later: Set[int]) -> tuple[list
 
 def _dues(slope: Any, cohorts: list[Cohort], added: Set[int], evidence: Evidence, last_day: date) -> list[Due]:
     pack, covered = evidence.packs[slope.id], _latest(evidence.covered_days[slope.id], last_day)
-    timing = SlopeFacts(slope.registered_on, slope.completed_on, slope.important, slope.interval_years, covered)
+    timing = SlopeFacts(
+        slope.registered_on, slope.completed_on, slope.important, slope.interval_years, covered, slope.takeover_on
+    )
     dates = []
     for cohort in (each for each in cohorts if each.counts):
         is_added = added >= set(cohort.anchor_ids) if added else False
@@ -149,7 +151,9 @@ def _dues(slope: Any, cohorts: list[Cohort], added: Set[int], evidence: Evidence
     moved = [each.on for each in seen if each.item == "ground_movement" and each.found and each.on <= last_day]
     # Retiring a flagged anchor does not close its survey: only a conclusion does.
     triggers = [trigger for cohort in cohorts for trigger in cohort.judgement.triggers]
-    survey = survey_due(triggers, moved, _latest(evidence.concluded_days[slope.id], last_day), pack)
+    # For what was found before a takeover, its one review stands in for the survey.
+    settled = [*evidence.concluded_days[slope.id], *([slope.takeover_on - timedelta(1)] if slope.takeover_on else [])]
+    survey = survey_due(triggers, moved, _latest(settled, last_day), pack)
     return [*next_inspections(timing, dates, pack), *filter(None, [survey])]
 
 

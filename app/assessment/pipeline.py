@@ -21,6 +21,7 @@ from app.diagnoses.concerns import diagnosis_concerns
 from app.emergencies.progress import emergency_tasks
 from app.field.evidence import held_entry_concerns, read_held_entries
 from app.inspections.evidence import read_inspections
+from app.inspections.old_evidence import old_inspection_concerns, read_old_inspections
 from app.liftoff.concerns import correction_concerns, liftoff_concerns, tested_loads
 from app.liftoff.results import LiftoffResult, latest_residuals, results_of
 from app.loadtests.results import load_test_concerns
@@ -54,7 +55,11 @@ def gather_records(session: Session, slope_ids: Sequence[int], start: _Start | N
     tests, known, anchor_ids = start or _Start(results_of(session, slope_ids), {}, None)
     slopes, by_office = read_slopes(session, slope_ids), packs(session)
     slope_ids = list(slopes)
-    looks = (read_inspections(session, slope_ids, anchor_ids), read_held_entries(session, slope_ids))
+    looks = (
+        read_inspections(session, slope_ids, anchor_ids),
+        read_held_entries(session, slope_ids),
+        read_old_inspections(session, slope_ids),
+    )
     work, faults = read_completed_work(session, slope_ids), read_faults(session, slope_ids)
     events = Histories()
     for anchor_ids, sighting in chain.from_iterable(each.sightings for each in looks):
@@ -116,6 +121,7 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
         lockoff_concerns(evidence, works, tests),
         load_test_concerns(session, serving, start.anchor_ids),
         held_entry_concerns(session, serving),
+        old_inspection_concerns(session, serving, evidence.thorough_days),
         loads.concerns,
         instrument_concerns(instruments),
         stability_concerns(studies),

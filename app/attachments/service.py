@@ -12,11 +12,12 @@ from typing import IO, Any, NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.attachments.models import Attachment
+from app.attachments.models import KINDS, Attachment
 from app.attachments.photos import prepare_photo
 from app.core import clock
 from app.core.files import checksum, keep_file
 from app.core.history import Changes
+from importers.values import Context, read_value
 from rules.text import Refusal, Text
 
 MAX_BYTES = 100 * 1024 * 1024
@@ -67,10 +68,11 @@ def attach(
     finding: str | None = None,
     caption: str | None = None,
     dated_on: date | None = None,
+    kinds: str | None = None,
 ) -> Attachment:
     """Attaches an upload to `subject`, which is a slope or any record of one.
 
-    Attaching the same file to the same place again adds nothing.
+    Attaching the same file to the same place again adds nothing but further kinds.
     """
     table = subject.__tablename__
     place = {
@@ -81,10 +83,12 @@ def attach(
         "sha256": upload.sha256,
     }
     if known := changes.session.scalar(select(Attachment).filter_by(**place).limit(1)):
+        if kinds:
+            changes.update(known, kinds=read_value(KINDS, f"{known.kinds or ''},{kinds}", Context(clock.today())))
         return known
     slope_id = subject.id if table == "slope" else subject.slope_id
     details = {"name": upload.name, "caption": caption, "dated_on": dated_on or clock.today(), "size": upload.size}
-    return changes.create(Attachment, slope_id=slope_id, is_photo=upload.is_photo, **place, **details)
+    return changes.create(Attachment, slope_id=slope_id, is_photo=upload.is_photo, kinds=kinds, **place, **details)
 
 
 def attachments_of(session: Session, subject: Any) -> list[Attachment]:

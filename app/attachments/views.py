@@ -6,7 +6,7 @@ from typing import Any
 
 from flask import Blueprint, flash, redirect, request, send_file, url_for
 
-from app.attachments.models import Attachment
+from app.attachments.models import KINDS, Attachment
 from app.attachments.naming import anchor_named
 from app.attachments.photos import Size, photo_copy
 from app.attachments.service import Upload, attach, attachments_of, receive
@@ -55,7 +55,7 @@ def photo(attachment_id: int, size: Size) -> Any:
 @allow("engineer")
 def add_to_slope(code: str) -> Any:
     attach_uploads(found_slope(code))
-    return redirect(url_for("slopes.register", code=code))
+    return redirect(local_path(request.args.get("next"), url_for("slopes.register", code=code)))
 
 
 @blueprint.post("/anchors/<int:anchor_id>/attachments")
@@ -88,6 +88,7 @@ def attach_uploads(subject: Any, by_name: Mapping[str, int] | None = None, **det
     """
     unplaced = []
     caption = request.form.get("caption", "").replace("\0", "").strip()[:200] or None
+    kinds = request.form["kinds"] if request.form.get("kinds") in KINDS.choices else None
     try:
         if not (uploads := received()):
             raise Refusal(Text("Choose at least one file.", "ファイルを選んでください。"))
@@ -99,7 +100,7 @@ def attach_uploads(subject: Any, by_name: Mapping[str, int] | None = None, **det
             placed.append((upload, dict(details)))
         with changing(db(), Text("Attach files", "ファイルの添付")) as changes:
             for upload, place in placed:
-                attach(changes, subject, upload, caption=caption, **place)
+                attach(changes, subject, upload, caption=caption, kinds=kinds, **place)
     except Busy:
         raise  # the form is then held with its files
     except Refusal as refusal:

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from app.core.records import Base, model_of
 from app.core.scope import actor_of
-from importers.columns import Column
+from importers.columns import OWN, Column
 from importers.values import display_value
 from rules.maintenance.findings import ITEMS, MARK_LABELS, Mark, unpack_marks
 from rules.maintenance.scales import OWNER_GRADES
@@ -133,6 +133,9 @@ def _lines(change: Any, names: RecordNames) -> Iterator[ValueChange]:
     for key, after in change.after.items():
         before = None if change.before is None else change.before.get(key)
         column, target = columns.get(key) or columns.get(_STORED_AS.get((table, key), "")), _target(table, key)
+        if key == "own":
+            yield from _own(None if change.before is None else before or {}, after or {})
+            continue
         if key == "voided" or (
             change.before is None and (key == "slope_id" or not (column or target or key in _COMMON))
         ):
@@ -148,6 +151,13 @@ def _lines(change: Any, names: RecordNames) -> Iterator[ValueChange]:
             shown = [str(read(each)) if read and each else _shown(column, each) for each in (before, after)]
             label = column.header if column else model_of(target).label if target else _COMMON.get(key, verbatim(key))
             yield ValueChange(label, None if change.before is None else shown[0], shown[1])
+
+
+def _own(before: dict[str, str] | None, after: dict[str, str]) -> Iterator[ValueChange]:
+    """Yields a line for each of the office's own columns that changed."""
+    for key in {**(before or {}), **after}:
+        if (was := None if before is None else before.get(key, "")) != after.get(key, ""):
+            yield ValueChange(verbatim(key.removeprefix(OWN)), was and _shown(None, was), _shown(None, after.get(key)))
 
 
 def _marks(before: str | None, after: str) -> Iterator[ValueChange]:

@@ -33,6 +33,9 @@ _FORMS = {
     "latitude": Text("Degrees, such as 35.36069 or 35°21′38.5″.", "度（例：35.36069、35度21分38.5秒）。"),
     "longitude": Text("Degrees, such as 138.72736 or 138°43′38.5″.", "度（例：138.72736、138度43分38.5秒）。"),
     "choice": Text("One of: {words}.", "{words} のいずれか。"),
+    "choices": Text(
+        "Any of these, with commas between: {names}.", "{names} から、該当するものを「、」で区切って記入。"
+    ),
     "flag": Text("One of: {words}. A blank is unknown.", "{words} のいずれか。空欄は不明として扱います。"),
     "mark": Text("One of: {words}. On a seen anchor a blank means no.", "{words} のいずれか。空欄は「無」になります。"),
 }
@@ -51,7 +54,9 @@ def template_workbook(table: Table) -> bytes:
 
 
 def _explained(column: Column) -> tuple[Any, ...]:
-    form = _FORMS[column.kind].format(length=column.length, span=_span(column), words=words_of(column))
+    form = _FORMS[column.kind].format(
+        length=column.length, span=_span(column), words=words_of(column), names=list(column.choices.values())
+    )
     past = Text("Not in the future.", "未来の日付は記入できません。") if column.past else None
     need = Styled(Text("Required", "必須"), "warn", align="center") if column.required else None
     return column.header, need, sentences(filter(None, (form, past, column.hint))), Styled(column.key, size=8)

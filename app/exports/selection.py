@@ -7,15 +7,16 @@ from sqlalchemy import Select, case, select
 from sqlalchemy.orm import Session
 
 from app.core.scope import actor_of
-from app.inspections.models import STATES, Inspection
+from app.inspections.models import STATES, Inspection, OldInspection
 from app.inspections.occasions import Occasion
 from app.register.filters import anchor_query, slope_query
 from app.register.lookup import batches
 from app.register.models import PRESSING, Anchor, Slope
+from app.register.own_columns import MODELS, exported_columns, with_numbers
 from app.register.tables import TABLE_KINDS, TableKind
 from importers.columns import Column
 from importers.names import columns_of
-from importers.tables import EXPORT_MARK
+from importers.tables import EXPORT_MARK, OLD_INSPECTIONS
 from rules.maintenance.sampling import natural_order
 from rules.maintenance.scales import CONDITION_LABELS, TASK_LABELS, VERDICT_LABELS
 from rules.text import Text
@@ -24,6 +25,7 @@ Filters = Mapping[str, str]
 ALL_TABLES = Text("All tables", "全データ")
 RETIRED = Text("Retired", "廃止")
 _SLOPES_AT_ONCE = 100
+_WITH_OWN_COLUMNS = {**MODELS, OLD_INSPECTIONS.name: OldInspection}
 
 
 class ExportSelection(NamedTuple):
@@ -48,7 +50,9 @@ def whole(session: Session, kind: TableKind, slope_ids: Sequence[int]) -> Export
     rows = (row for batch in groups for row in kind.export(session, batch))
     marks = [EXPORT_MARK] * (EXPORT_MARK.key in columns_of(kind.table))
     columns = [each for each in kind.table.columns if actor_of(session).sees_money or not each.is_money]
-    return ExportSelection(kind.table.title, (*columns, *marks), rows)
+    name = kind.table.name
+    own = exported_columns(session, _WITH_OWN_COLUMNS[name], slope_ids, name) if name in _WITH_OWN_COLUMNS else []
+    return ExportSelection(kind.table.title, (*columns, *own, *marks), iter(with_numbers(own, rows)))
 
 
 def listed(session: Session, kind: TableKind, filters: Filters) -> ExportSelection:

@@ -87,6 +87,7 @@ def words_of(column: Column) -> list[str]:
     values: Iterable[Any] = {
         "flag": (True, False),
         "mark": (Mark.FOUND, Mark.SEVERE, Mark.NOT_FOUND, Mark.UNCHECKED),
+        "choices": (),
     }.get(column.kind, column.choices)
     return [show_value(column, value) for value in values]
 
@@ -127,7 +128,9 @@ def _format(column: Column) -> str:
 
 def _spelled(columns: Sequence[Column], rows: Rows) -> Iterator[list[Any]]:
     keys, spell = [column.key for column in columns], lru_cache(maxsize=1024)(show_value)
-    worded = [(place, column) for place, column in enumerate(columns) if column.kind in ("flag", "mark", "choice")]
+    worded = [
+        (place, column) for place, column in enumerate(columns) if column.kind in ("flag", "mark", "choice", "choices")
+    ]
     typed = [place for place, column in enumerate(columns) if column.kind in ("text", "identifier")]
     periods = [place for place, column in enumerate(columns) if column.period]
     for row in rows:

@@ -14,7 +14,7 @@ from app.exports.downloads import download
 from app.exports.geojson import geojson_chunks
 from app.exports.selection import ALL_TABLES, ExportSelection, listed, slopes_in_order, table_kinds, whole
 from app.exports.tables import FORMATS, write_table, write_tables
-from app.register.filters import slope_query
+from app.register.filters import FILTER_KEYS, slope_query
 from app.register.pages import found_slope
 from app.register.tables import TABLE_KINDS, TableKind
 from app.web import slots
@@ -26,7 +26,7 @@ from importers.values import Context, read_value
 from rules.text import Text
 
 blueprint = Blueprint("exports", __name__)
-_FILTERS = ("q", "text", "slope", "office", "route", "verdict", "rating", "only", "kind", "state")
+_FILTERS = (*FILTER_KEYS, "kind", "state")
 
 
 def _list_url(suffix: str, name: str) -> str | None:

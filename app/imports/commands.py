@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from app.core.terminal import json_option, opened, print_json, print_table, tell
-from importers.answers import CHOICES, IGNORE, read_header_rows
+from importers.answers import CHOICES, IGNORE, KEEP, read_header_rows
 from importers.rows import SEVERITIES
 from importers.sheets import MAX_BYTES
 from rules.text import Refusal, Text
@@ -70,7 +70,13 @@ def _mapping(*names: str, form: str, about: Text) -> Callable[[Any], Any]:
     "--column",
     "columns",
     form="HEADER=KEY",
-    about=Text("Map a column, or =ignore it.", "列の対応です。=ignore で除外します。"),
+    about=Text("Map a column, or =ignore or =keep it.", "列の対応です。=ignore で除外し、=keep でそのまま残します。"),
+)
+@_option(
+    "--keep-columns",
+    "keep",
+    is_flag=True,
+    about=Text("Keep unknown columns as the office's own.", "対応する項目のない列を、独自の項目として残します。"),
 )
 @_mapping("--value", "values", form="KEY=VALUE", about=Text("One value for all rows.", "全行に共通する値です。"))
 @_mapping("--unit", "units", form="KEY=UNIT", about=Text("A column's unit, such as tf.", "列の単位（tf など）です。"))
@@ -203,7 +209,11 @@ def _check_names(options: "ImportOptions") -> None:
     keys = list(dict.fromkeys(key for table in tables for key in table.by_key))
     for option, given, known in (
         ("--table", [options.table] if options.table else [], list(TABLE_KINDS)),
-        ("--column", options.columns.values(), [*{key: 0 for each in tables for key in columns_of(each)}, IGNORE]),
+        (
+            "--column",
+            options.columns.values(),
+            [*{key: 0 for each in tables for key in columns_of(each)}, IGNORE, KEEP],
+        ),
         ("--value", options.values, keys),
         ("--unit", options.units, keys),
         ("--word", [name.partition(":")[0] for name in options.words], ["mark", *keys]),

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from app.register.tables import TABLE_KINDS
-from importers.answers import CHOICES, IGNORE, Answers, read_header_rows
+from importers.answers import CHOICES, IGNORE, KEEP, Answers, read_header_rows
 from importers.cells import meanings, word_scope
 from importers.columns import Column
 from importers.names import columns_of
 from importers.numbers import unit_factor
 from importers.readings import LOAD
-from importers.tables import widest
+from importers.tables import INSPECTIONS, OLD_INSPECTIONS, widest
 from rules.text import Text
 
 TOPICS = {
@@ -75,6 +76,7 @@ def asked(form: Mapping[str, Any]) -> dict[str, Any]:
         for column in used
         if column.unit
     }
+    unknown = [header or letter for letter, header, samples, key in form["fields"] if key is None and samples]
     return {
         **form,
         "title": kind.table.title if kind else title,
@@ -85,13 +87,21 @@ def asked(form: Mapping[str, Any]) -> dict[str, Any]:
         "topics": [topic for topic in TOPICS if topic in topics],
         "units": units,
         "values": [columns[key] for key in dict.fromkeys([*form["missing"], *answers.values]) if key in columns],
-        "unknown": sum(key is None and bool(samples) for _, _, samples, key in form["fields"]),
+        "unknown": len(unknown),
+        "keeps": kind is not None and kind.table.keeps != "never",
+        "dropped": unknown if kind and kind.table.keeps != "never" and not kind.table.strict else [],
+        "may_be_old": form["table"] == INSPECTIONS.name and bool({"columns", "words"} & set(form["questions"])),
     }
 
 
 def answered(form: Mapping[str, Any], fields: Mapping[str, str], prefix: str) -> Answers:
     """Reads the user's answers, keeping earlier ones. A choice that the page did not offer is ignored."""
+    if fields.get("as_old") == prefix:
+        return Answers(table=OLD_INSPECTIONS.name)
+    return replace(_from_fields(form, fields, prefix), keep=bool(fields.get("keep") or form["answers"].get("keep")))
 
+
+def _from_fields(form: Mapping[str, Any], fields: Mapping[str, str], prefix: str) -> Answers:
     def said(name: str) -> str:
         return fields.get(f"{prefix}.{name}", "").replace("\0", "").strip()[:200]
 
@@ -100,9 +110,12 @@ def answered(form: Mapping[str, Any], fields: Mapping[str, str], prefix: str) ->
         return Answers(table=IGNORE)
     columns = columns_of(widest(TABLE_KINDS[table].table)) if table else {}
     rows = read_header_rows(said("header_rows"))
+    chosen: dict[str, Any] = {topic: said(topic) for topic in TOPICS if said(topic) in CHOICES[topic]}
     given = Answers(
         header_rows=rows if rows != tuple(form["header_rows"]) else None,
-        columns={f"@{at}": key for at, *_ in form["fields"] if (key := said(f"column.{at}")) in (IGNORE, *columns)},
+        columns={
+            f"@{at}": key for at, *_ in form["fields"] if (key := said(f"column.{at}")) in (IGNORE, KEEP, *columns)
+        },
         values={key: value for key in columns if (value := said(f"value.{key}"))},
         units={key: unit for key in columns or [LOAD.key] if (unit := said(f"unit.{key}"))},
         words={
@@ -110,7 +123,7 @@ def answered(form: Mapping[str, Any], fields: Mapping[str, str], prefix: str) ->
             for place, word in enumerate(_words(form, columns))
             if (meaning := said(f"word.{place}")) in word.meanings
         },
-        **{topic: said(topic) for topic in TOPICS if said(topic) in CHOICES[topic]},
+        **chosen,
     )
     if not given.given() and table == form["table"] and not form["answers"].get("table"):
         return given

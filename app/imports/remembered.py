@@ -10,7 +10,7 @@ from app.imports.models import Batch, RememberedForm
 from app.register.lookup import batches
 from app.register.models import Slope
 from app.register.tables import TABLE_KINDS
-from importers.answers import CHOICES, Answers
+from importers.answers import CHOICES, IGNORE, KEEP, Answers
 from importers.cells import meanings as word_meanings
 from importers.cells import word_scope
 from importers.columns import Column
@@ -23,7 +23,7 @@ from rules.doors import answerable
 from rules.text import Text
 
 _COLUMN = Text("column {place} is {name}", "{place} 列は「{name}」")
-_IGNORED = Text("not read", "取り込まない")
+_UNMAPPED = {IGNORE: Text("not read", "取り込まない"), KEEP: Text("kept as written", "記入どおりに残す")}
 
 
 class RememberedAnswers:
@@ -58,7 +58,9 @@ class RememberedAnswers:
             options = " ".join(f"--{topic.removesuffix('s').replace('_', '-')}" for topic in meanings)
             return Problem("error", answerable(message, options, said=said), form.file, form.sheet, cell)
         said += [
-            _COLUMN.format(place=place.removeprefix("@"), name=columns[key].name if key in columns else _IGNORED)
+            _COLUMN.format(
+                place=place.removeprefix("@"), name=columns[key].name if key in columns else _UNMAPPED.get(key, key)
+            )
             for place, key in form.answers.columns.items()
         ]
         message = Text(

@@ -17,6 +17,7 @@ from app.imports.outcomes import Progress as Progress
 from app.imports.remembered import RememberedAnswers
 from app.imports.spool import Spool
 from app.imports.work import ImportWork, RollBack, ticker
+from app.register.own_columns import names_by_table
 from app.register.tables import TableKind
 from importers.answers import Answers
 from importers.rows import Problem, Problems, TableRows, TooManyErrors
@@ -52,6 +53,7 @@ def import_files(
     is_large = sum(len(data) for _, data in files) > LARGE_BYTES
     with suppress(RollBack, TooManyErrors), Spool() as spool, ExitStack() as working:
         working.enter_context(one_of(*(_LARGE_AT_ONCE if is_large else _SMALL_AT_ONCE), session))
+        intake.recogniser.own = names_by_table(session)
         for index, (name, data) in enumerate(files):
             progress(_OPENING, 0.15 * index / len(files))
             intake.take(name, data, Answers(**options.given()), options.forms, options.sheets)

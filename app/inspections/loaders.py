@@ -11,10 +11,12 @@ from sqlalchemy.orm import Session
 
 from app.inspections.models import HEADING, VALUES, Inspection, Sighting
 from app.inspections.occasions import Occasion, find_inspection, occasion_in, occasion_of
+from app.inspections.old_records import keep_beside
 from app.inspections.service import AnchorEntry, record_inspection, sightings_of
 from app.inspections.teams import together
 from app.register.models import Anchor, Slope
 from app.register.tables import ImportContext
+from importers.columns import own_name
 from importers.rows import Row, TableRows
 from importers.tables import INSPECTIONS, MEASUREMENTS, SLOPE_OBSERVATIONS, WHOLE_SLOPE
 from rules.maintenance.findings import ITEMS, Mark, applicable_items, edition_of, pack_marks, unpack_marks
@@ -36,7 +38,7 @@ def load_inspections(loading: ImportContext, rows: TableRows) -> None:
     """Loads a checklist. Several checklists may share one inspection, so all are read before any is recorded."""
     inspections: dict[Identity, list[ImportedEntry]] = loading.held.setdefault(INSPECTIONS, defaultdict(list))
     codes, shared = [item.code for item in ITEMS if item.code in rows.keys], {}
-    edition = edition_of(codes)
+    edition, has_own, kept = edition_of(codes), any(map(own_name, rows.keys)), []
     for row in rows.rows:
         if ids := _ids(loading, rows, row):
             identity = (ids[0], occasion_in(row.values))
@@ -46,6 +48,8 @@ def load_inspections(loading: ImportContext, rows: TableRows) -> None:
                 held = {key: value for key in _HELD if (value := row.values.get(key)) is not None}
                 entry = _entry(rows, row, ids[1], shared[said], row.values.get("edition") or edition)
                 inspections[identity].append(ImportedEntry(rows, Row(row.number, held), entry))
+                kept += [(ids, row)] * has_own
+    keep_beside(loading, rows, kept)
     if not loading.more_of_kind:
         _record_all(loading, loading.held.pop(INSPECTIONS))
 

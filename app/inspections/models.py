@@ -10,9 +10,10 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.core.records import Base, OfSlope, Reach, Recorded, UniqueKey, unique
 from app.register.models import Anchor, Slope
 from importers.columns import Column
-from importers.tables import ANCHOR_DETAILS, INSPECTIONS, SLOPE_OBSERVATIONS
+from importers.tables import ANCHOR_DETAILS, INSPECTIONS, OLD_INSPECTIONS, SLOPE_OBSERVATIONS
 from rules.maintenance.findings import Mark, covers, found_in
 from rules.maintenance.scales import KIND_LABELS, Kind
+from rules.periods import PRECISIONS, as_known
 from rules.text import Text, plain, verbatim
 
 STATES = {
@@ -182,3 +183,34 @@ class Decision(Recorded, OfSlope, Base):
     reason: Mapped[str | None]
     owner_grade: Mapped[str | None]  # "road:II", "rail:A1"
     signed: Mapped[dict[str, Any] | None]  # the verdicts, reasons and pack that were approved
+
+
+class OldInspection(Recorded, OfSlope, Base):
+    """One row of an inspection on another form, as it was written. It is of an anchor, or of the slope."""
+
+    __tablename__ = "old_inspection"
+    reach = Reach.OWN_ANCHOR
+    label = Text("Old inspection", "旧様式の点検記録")
+    fields = (
+        *OLD_INSPECTIONS.pick("inspected_on", "kind", "inspector"),
+        Column("inspected_precision", Text("Date known to the", "日付の精度"), "choice", choices=PRECISIONS),
+    )
+
+    anchor_id: Mapped[int | None] = mapped_column(ForeignKey("anchor.id"), index=True)
+    inspected_on: Mapped[date]
+    inspected_precision: Mapped[str | None]
+    kind: Mapped[str | None]
+    inspector: Mapped[str | None]
+    own: Mapped[dict[str, Any] | None]  # its other cells, by `own:HEADER`
+    found: Mapped[dict[str, Any] | None]  # the marks of those that are a finding or an observation of the checklist
+
+    anchor: Mapped[Anchor | None] = relationship()
+
+    @property
+    def inspected(self) -> date | None:
+        """Its date for showing, as exactly as it is known."""
+        return as_known(self.inspected_on, self.inspected_precision)
+
+    @property
+    def title(self) -> str:
+        return f"{self.inspected} {self.kind or ''}".strip()

@@ -17,6 +17,7 @@ from app.core.models import AppMetadata, Change
 from app.core.records import Base, from_json
 from app.register.models import Anchor, Route, Slope, with_periods
 from app.register.tables import ImportContext
+from importers.columns import own_column, own_name
 from importers.rows import Row, TableRows
 from importers.tables import EXPORT_MARK
 from importers.values import show_value
@@ -83,7 +84,7 @@ class OwnEdits:
                 then = dict(now[record_id])
                 for before in history[record_id][:since]:
                     then |= {key: from_json(self.model.__tablename__, key, old) for key, old in before.items()}
-                merged.append(self._merged(row, with_periods(then), with_periods(now[record_id])))
+                merged.append(self._merged(row, self._as_row(then), self._as_row(now[record_id])))
             else:
                 merged.append(row)
         return [row for row in merged if row]
@@ -110,6 +111,11 @@ class OwnEdits:
             for row in self.session.execute(every.where(model.id.in_(some)))
         }
 
+    def _as_row(self, record: Stored) -> Stored:
+        """Adds the file's own columns, by their keys."""
+        own = record["own"] or {}
+        return with_periods(record) | {key: own.get(key) for key in self.rows.keys if own_name(key)}
+
     def _merged(self, row: Row, then: Stored, now: Stored) -> Row | None:
         written, current = row.values[self.key], now[self.stored_as]
         is_own = self.model is Slope or row.values["slope"] in self._names_of("slope", now["slope_id"], "code")
@@ -133,7 +139,8 @@ class OwnEdits:
         if self._holds(then, key, theirs) or self._holds(now, key, mine):
             return True
         if self.rows.answers.clash is None:
-            column, blank = self.rows.table.by_key[key], Text("blank", "空欄")
+            column = own_column(name) if (name := own_name(key)) else self.rows.table.by_key[key]
+            blank = Text("blank", "空欄")
             values = {"then": self._value(then, key), "mine": mine, "theirs": theirs}
             shown = {name: show_value(column, value) or blank for name, value in values.items()}
             self.rows.questions.add("clash")

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
+from itertools import chain
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Select, case, false, or_, select
 
 from app.core import clock
 from app.core.searching import contains as contains
+from app.register.column_filters import PAIRS, column_conditions, in_own_columns
 from app.register.models import Anchor, Route, Slope
 from importers.columns import Column
 from importers.tables import ANCHORS, SLOPES
@@ -36,14 +38,20 @@ SLOPE_FILTERS: dict[str, SlopeFilter] = {
     "unplaced": SlopeFilter(Text("No position", "位置が未登録"), lambda: Slope.latitude.is_(None)),
     "retired": SlopeFilter(Text("Retired", "廃止済み"), lambda: Slope.retired_on.is_not(None)),
 }
+# The same for the list of anchors.
+ANCHOR_FILTERS: dict[str, SlopeFilter] = {
+    "assumed": SlopeFilter(Text("With assumed values", "推定値あり"), lambda: Anchor.assumed.is_not(None)),
+}
+# The names in a query that any of these filters read.
+FILTER_KEYS = ("q", "text", "slope", "office", "route", "condition", "verdict", "rating", "only", *chain(*PAIRS))
 
 
 def slope_query(filters: Mapping[str, str]) -> Select[Any]:
-    """Selects slopes by q, text, slope, office, route, condition, verdict and only.
+    """Selects slopes by q, text, slope, office, route, condition, verdict, only and any column.
 
     Retired slopes are included only when asked for.
     """
-    query = select(Slope).where(*_place(filters))
+    query = select(Slope).where(*_place(filters), *column_conditions(Slope, filters))
     for word in _words(filters):
         routes = select(Route.id).where(contains(Route.name, word))
         query = query.where(or_(contains(Slope.code, word), contains(Slope.name, word), Slope.route_id.in_(routes)))
@@ -61,7 +69,7 @@ def slope_query(filters: Mapping[str, str]) -> Select[Any]:
 
 def anchor_query(filters: Mapping[str, str]) -> Select[Any]:
     """Selects anchors by q (a number, or a slope's code and a number), text, and the lists' other filters."""
-    query = select(Anchor).join(Anchor.slope).where(*_place(filters))
+    query = select(Anchor).join(Anchor.slope).where(*_place(filters), *column_conditions(Anchor, filters))
     if words := _words(filters):
         query = query.where(Anchor.number.in_({identifier(words[-1]), identifier(words[-1]).upper()}))
         query = query.where(*(or_(contains(Slope.code, word), contains(Slope.name, word)) for word in words[:-1]))
@@ -71,6 +79,8 @@ def anchor_query(filters: Mapping[str, str]) -> Select[Any]:
             query = query.where(getattr(Anchor, key) == value)
     if condition := _given(filters, "condition"):
         query = query.where(Anchor.condition == condition, Anchor.retired_on.is_(None), Slope.retired_on.is_(None))
+    if only := ANCHOR_FILTERS.get(filters.get("only", "")):
+        query = query.where(only.condition())
     if filters.get("only") == "retired":
         gone = select(Slope.id).where(Slope.retired_on.is_not(None)).correlate(None)
         return query.where((Anchor.retired_on >= date.min) | Anchor.slope_id.in_(gone))  # each side has an index
@@ -84,9 +94,9 @@ def condition_rank(model: type[Slope] | type[Anchor]) -> ColumnElement[int]:
 
 def _described(model: Any, columns: Iterable[Column], word: str) -> ColumnElement[bool]:
     """Whether the word is in one of the record's texts, or in the name of one of its choices."""
-    found = []
+    found = [in_own_columns(model, word)]
     for column in (each for each in columns if each.key in model.__table__.c):
-        if column.kind == "text":
+        if column.kind in ("text", "identifier"):
             found.append(contains(getattr(model, column.key), word))
         elif column.kind == "choice":
             named = [key for key, label in column.choices.items() if fold(word) in fold(f"{label.en}/{label.ja}")]

@@ -7,17 +7,19 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session, joinedload
 
-from app.core.history import Drafts
+from app.core.history import Drafts, differences
 from app.core.records import Base
 from app.core.scope import unscoped
 from app.register.combined import split_combined
 from app.register.export_marks import OwnEdits, marked
 from app.register.lookup import batches
 from app.register.models import Anchor, Slope, with_periods, with_precisions
+from app.register.own_columns import OwnValues
 from app.register.packs import packs
-from app.register.plausibility import ANCHOR_FACTS, SLOPE_FACTS, question_anchor
-from app.register.service import Places, code_taken, slope_columns
+from app.register.plausibility import ANCHOR_FACTS, SLOPE_FACTS, question_anchor, question_retired
+from app.register.service import Places, check_assumed, code_taken, slope_columns
 from app.register.tables import ImportContext
+from importers.columns import own_name
 from importers.rows import Row, TableRows
 from importers.tables import ANCHORS, ANCHORS_WITH_SLOPES
 from importers.values import likeness
@@ -26,6 +28,7 @@ from rules.text import Refusal, Text
 
 _AT_ONCE = 10_000
 _ALWAYS = ("slope_id", "number", "id", "version", "installed_precision", *ANCHOR_FACTS)
+_LENIENT = {column.key for column in ANCHORS.columns if column.lenient}
 _SLOPE_FACTS = select(Slope.id, *(getattr(Slope, key) for key in SLOPE_FACTS))
 _ONLY_A_CODE = Text(
     "This row holds nothing but “{code}”, which is registered as a slope. If it is a caption, delete it.",
@@ -34,6 +37,12 @@ _ONLY_A_CODE = Text(
 _ALIKE = Text(
     "“{new}” is written almost like “{other}”, but is registered as a record of its own. Is it really another one?",
     "「{new}」は「{other}」と表記がわずかに違うため、別のものとして登録します。同じものではありませんか。",
+)
+
+
+_DEFINED = Text(
+    "These become columns of the office's own: {names}. They are kept as written, and have no part in any judgement.",
+    "次の列を、独自の項目として追加します：{names}。記入どおりに保存し、判定には使いません。",
 )
 
 
@@ -64,6 +73,9 @@ def load_slopes(loading: ImportContext, rows: TableRows) -> None:
             loading.question(rows, row, "slope", _ALIKE.format(new=code, other=other))
         if code in own:
             loading.named.add(own[code]["id"])
+            if own[code]["retired_on"] and differences(own[code], columns).keys() - {"retired_on"}:
+                question_retired(loading.changes, own[code])
+                loading.put_questions(rows, row)
             known.append((own[code], columns, rows.origin(row)))
         else:
             new.append((columns, rows.origin(row)))
@@ -74,6 +86,11 @@ def load_slopes(loading: ImportContext, rows: TableRows) -> None:
     loading.named.update(loading.changes.create_many(Slope, [(keys | columns, origin) for columns, origin in new]))
     updated = loading.changes.update_many(Slope, known)
     loading.count(len(new), updated, len(known) - updated)
+    _tell_defined(loading, places.own)
+
+
+def _tell_defined(loading: ImportContext, own: OwnValues) -> None:
+    loading.notes += [_DEFINED.format(names=list(own.added))] if own.added else []
 
 
 def load_anchors(loading: ImportContext, rows: TableRows) -> None:
@@ -82,7 +99,8 @@ def load_anchors(loading: ImportContext, rows: TableRows) -> None:
         load_slopes(loading, slopes)
         loading.next_table()
     if loading.is_rehearsal:
-        loading.prepared[ANCHORS] = _Plan(loading, rows)
+        if not any(map(own_name, rows.keys)):  # defining a column is a write, which a plan cannot hold
+            loading.prepared[ANCHORS] = _Plan(loading, rows)
         return
     plan: _Plan | None = loading.prepared.pop(ANCHORS, None)
     slope_ids = plan.slope_ids_now(loading) if plan else None
@@ -128,13 +146,16 @@ def _basis(session: Session, codes: Iterable[str]) -> dict[str, tuple[int, Any]]
 
 
 def _parts(loading: ImportContext, rows: TableRows) -> Iterator[tuple[Drafts, list[Any]]]:
-    """Yields the new anchors and the known ones, some thousands of rows at a time. It writes nothing."""
+    """Yields the new anchors and the known ones, some thousands of rows at a time. It writes no anchor."""
+    own = OwnValues(loading.changes, ANCHORS.name) if any(map(own_name, rows.keys)) else None
     remaining, edits = iter(rows.rows), OwnEdits(loading, rows, Anchor)
     spellings: dict[int, dict[str, str]] = {}  # of the numbers on each slope that gains an anchor
     while some := list(islice(remaining, _AT_ONCE)):
         placed = [(slope_id, row) for row in edits.of(some) if (slope_id := loading.slope_id(rows, row))]
-        yield _part(loading, rows, placed, spellings)
+        yield _part(loading, rows, placed, spellings, own)
     edits.finish()
+    if own:
+        _tell_defined(loading, own)
 
 
 def export_slopes(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:
@@ -147,21 +168,30 @@ def export_slopes(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[s
 
 
 def export_anchors(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:
-    keys = (*ANCHORS.by_key, "installed_precision", "id", "version")
+    keys = (*ANCHORS.by_key, "installed_precision", "id", "version", "own")
     columns = [getattr(Anchor, key) for key in keys if key not in ("slope", "anchor")]
     query = select(Slope.code.label("slope"), Anchor.number.label("anchor"), *columns).join(Anchor.slope)
     rows = session.execute(query.where(Anchor.slope_id.in_(slope_ids)))
     ordered = sorted(rows, key=lambda row: (natural_order(row.slope), natural_order(row.anchor)))
-    return marked(session, Anchor, (with_periods(row._asdict()) for row in ordered))
+    return marked(session, Anchor, (_flat(with_periods(row._asdict())) for row in ordered))
+
+
+def _flat(row: dict[str, Any]) -> dict[str, Any]:
+    return row | own if (own := row.pop("own")) else row
 
 
 def _part(
-    loading: ImportContext, rows: TableRows, placed: list[tuple[int, Row]], spellings: dict[int, dict[str, str]]
+    loading: ImportContext,
+    rows: TableRows,
+    placed: list[tuple[int, Row]],
+    spellings: dict[int, dict[str, str]],
+    own: OwnValues | None,
 ) -> tuple[Drafts, list[Any]]:
     stored = _stored_anchors(loading, rows, placed)
     ids = batches({slope_id for slope_id, _ in placed})
     slopes = {each.id: each for some in ids for each in loading.session.execute(_SLOPE_FACTS.where(Slope.id.in_(some)))}
     new, known, compared = [], [], loading.more_of_kind or rows.table in loading.held
+    needs_more = own or not {"assumed", "assumed_source", *_LENIENT}.isdisjoint(rows.keys)
     for slope_id, row in placed:
         columns = with_precisions({**row.values, "slope_id": slope_id})
         del columns["slope"]
@@ -170,8 +200,14 @@ def _part(
             continue
         if compared and not _agrees(loading, rows, row, (slope_id, columns["number"])):
             continue
-        if current := stored.get((slope_id, columns["number"])):
+        current = stored.get((slope_id, columns["number"]))
+        if needs_more and not _completed(loading, rows, row, own, slopes[slope_id], current, columns):
+            continue
+        if current:
             known.append((current, columns, rows.origin(row)))
+            is_retired = current["retired_on"] or slopes[slope_id].retired_on
+            if is_retired and differences(current, columns).keys() - {"retired_on"}:
+                question_retired(loading.changes, slopes[slope_id]._asdict(), current)
         else:
             new.append((columns, rows.origin(row)))
             if slope_id not in spellings:
@@ -184,13 +220,41 @@ def _part(
     return Drafts(loading.session, Anchor, new), known
 
 
+def _completed(
+    loading: ImportContext,
+    rows: TableRows,
+    row: Row,
+    own: OwnValues | None,
+    slope: Any,
+    current: Any,
+    columns: dict[str, Any],
+) -> bool:
+    """Adds to an anchor's columns what few tables need, or reports why it cannot."""
+    try:
+        check_assumed(current, columns)
+        if own:
+            own.gather(columns, slope.office_id, current and current["own"])
+    except Refusal as refusal:
+        loading.error(rows, row, refusal.field if refusal.field in rows.keys else "anchor", refusal.text)
+        loading.refuse_record(row)
+        return False
+    # New anchors are stored with the same keys, but a row lacks a cell that could not be read.
+    for key in () if current else [*_LENIENT.intersection(rows.keys), *["own"] * bool(own)]:
+        columns.setdefault(key, None)
+    return True
+
+
 def _stored_anchors(
     loading: ImportContext, rows: TableRows, placed: list[tuple[int, Row]]
 ) -> dict[Any, dict[str, Any]]:
     """Loads only the anchors and the columns that these rows name, since the file's slopes may come in any order."""
     numbers = loading.anchors_of({slope_id for slope_id, _ in placed})
     ids = filter(None, (numbers[slope_id].get(row.values["anchor"]) for slope_id, row in placed))
-    keys = list(dict.fromkeys((*_ALWAYS, *(key for key in rows.keys if key not in ("slope", "anchor")))))
+    keys = list(
+        dict.fromkeys(
+            (*_ALWAYS, *("own" if own_name(key) else key for key in rows.keys if key not in ("slope", "anchor")))
+        )
+    )
     query = select(*(getattr(Anchor, key) for key in keys))
     found = (
         row for some in batches(ids, 2000) for row in loading.session.execute(query.where(Anchor.id.in_(some))).all()

@@ -1,6 +1,6 @@
 """Lists and forms of offices and their routes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, url_for
@@ -9,16 +9,19 @@ from sqlalchemy.orm import joinedload
 
 from app.accounts.models import Office
 from app.accounts.offices import offices, save_office
+from app.core import clock
 from app.core.history import Changes
 from app.register.filters import contains
 from app.register.models import Route, Slope
 from app.register.service import save_route
 from app.web import slots
 from app.web.access import allow
-from app.web.context import db, found
+from app.web.context import actor, db, found
 from app.web.forms import Form
 from app.web.listing import Listing
+from importers.old_forms import OLD_YEARS
 from importers.tables import SLOPES
+from rules.dates import add_years
 from rules.text import Refusal, Text
 
 blueprint = Blueprint("offices", __name__)
@@ -26,6 +29,21 @@ slots.ADMINISTRATION += [
     slots.Link(10, Text("Offices", "管理事務所"), lambda: url_for("offices.office_list")),
     slots.Link(20, Text("Routes", "路線"), lambda: url_for("offices.route_list")),
 ]
+
+
+def _offer_takeover(slope: Slope) -> Iterator[slots.Line]:
+    """Says how to stop a slope of long ago from being overdue since then."""
+    is_ancient = slope.next_due and slope.next_due < add_years(clock.today(), -OLD_YEARS)
+    if is_ancient and slope.office and not slope.office.takeover_on and actor().may("engineer"):
+        words = Text(
+            "An administrator can set the day of the takeover, and deadlines then count from it",
+            "管理者が「記録の引継ぎ日」を設定すると、その日から期限を数えます",
+        )
+        url = url_for("offices.edit_office", office_id=slope.office_id) if actor().may("admin") else None
+        yield slots.Line(slots.INSPECTION, words, url)
+
+
+slots.SLOPE_LINES.append(slots.Source(19, _offer_takeover))
 
 
 @blueprint.get("/offices")

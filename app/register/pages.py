@@ -1,15 +1,19 @@
 """For any feature's views: the slope that a path names, and the addresses of the register's pages."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from flask import request, url_for
 from sqlalchemy import select
 
 from app.accounts.offices import offices
-from app.register.filters import SLOPE_FILTERS
+from app.register.column_filters import COLUMNS, PAIRS, asked, fault_in
+from app.register.filters import ANCHOR_FILTERS, SLOPE_FILTERS
 from app.register.lookup import slope_by_code
 from app.register.models import Route, Slope
+from app.register.own_columns import MODELS, definitions
 from app.web.context import MAX_ID, db, named_by_path
+from importers.columns import Column, own_column, own_name
+from rules.text import Refusal, Text
 
 _ROUTES = 300  # with more, the user chooses an office first
 
@@ -41,4 +45,25 @@ def filter_choices() -> dict[str, list[tuple[Any, Any]]]:
             for route in sorted(routes, key=lambda route: route.name)
         ],
         "only": [(key, each.label) for key, each in SLOPE_FILTERS.items()],
+        "only_anchors": [(key, each.label) for key, each in ANCHOR_FILTERS.items()],
     }
+
+
+class ColumnFilters(NamedTuple):
+    choices: dict[str, Text]
+    pairs: list[tuple[str, str]]  # the names of the fields to draw: those in use, and one more
+    used: list[Column]
+    fault: Refusal | None
+
+
+def column_filters(table: str) -> ColumnFilters:
+    """Returns the filters by column of the list of slopes or anchors, as the request has them."""
+    model = MODELS[table]
+    own = {each.key: each.name for each in definitions(db(), table)}
+    own |= {key: name for column, _ in PAIRS if (name := own_name(key := request.args.get(column, "")[:200]))}
+    choices = {key: each.header for key, each in COLUMNS[model].items()}
+    choices |= {key: own_column(name, marked=True).name for key, name in own.items()}
+    count = max((place for place, pair in enumerate(PAIRS, 1) if any(map(request.args.get, pair))), default=0)
+    fault = fault_in(model, request.args)
+    used = [] if fault else [column for column, _ in asked(model, request.args)]
+    return ColumnFilters(choices, list(PAIRS[: count + 1]), list({each.key: each for each in used}.values()), fault)

@@ -24,7 +24,7 @@ from rules.text import Text
 
 Values = Mapping[str, Any]
 _LOAD_FACTS = ("design_load_kn", "lockoff_load_kn", "standby", "tendon", "tendon_ultimate_kn", "tendon_yield_kn")
-ANCHOR_FACTS = ("number", "installed_on", "retired_on", *_LOAD_FACTS)
+ANCHOR_FACTS = ("number", "installed_on", "retired_on", "assumed", "assumed_source", *_LOAD_FACTS)
 SLOPE_FACTS = ("code", "office_id", "completed_on", "retired_on")
 
 _BEFORE_SLOPE = Text(
@@ -82,6 +82,10 @@ _STILL_PRESSING = Text(
 _BACK_IN_SERVICE = Text(
     "It was retired on {day}, and this puts it back in service. Is the date of retirement meant to be blank?",
     "{day} に廃止済みですが、供用中に戻ります。廃止日を空欄にして差し支えありませんか。",
+)
+_EDITS_RETIRED = Text(
+    "It was retired on {day}, and this changes its record. Is it not about its replacement, or another anchor?",
+    "{day} に廃止済みですが、その台帳を書き換えます。更新後のアンカーや、別のアンカーの値ではありませんか。",
 )
 _OVERRIDDEN = Text(
     "This record of {day} ({said}) will not count for today's condition, because the one of {later} is milder. Are "
@@ -193,6 +197,15 @@ def question_anchor(changes: Changes, slope: Any, stored: Values | None, columns
         changes.question(_OF_ANCHOR.format(code=slope.code, number=anchor["number"], doubt=doubt), key)
     if stored is None and slope.retired_on:
         changes.question(_SLOPE_RETIRED.format(code=slope.code, day=slope.retired_on), "slope")
+
+
+def question_retired(changes: Changes, slope: Values, anchor: Values | None = None) -> None:
+    """Questions a file's change to a retired slope or anchor. On its own page, a user can see that it is retired."""
+    if anchor and anchor["retired_on"]:
+        doubt = _EDITS_RETIRED.format(day=anchor["retired_on"])
+        changes.question(_OF_ANCHOR.format(code=slope["code"], number=anchor["number"], doubt=doubt), "anchor")
+    else:
+        changes.question(_SLOPE_RETIRED.format(code=slope["code"], day=slope["retired_on"]), "slope")
 
 
 def some_numbers(anchors: Sequence[Anchor]) -> list[str]:

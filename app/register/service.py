@@ -13,7 +13,9 @@ from app.core import clock
 from app.core.history import Changes
 from app.core.scope import actor_of, unscoped
 from app.register.models import Anchor, Route, Slope, with_precisions
+from app.register.own_columns import OwnValues
 from app.register.plausibility import ANCHOR_FACTS, SLOPE_FACTS, question_anchor, question_slope
+from app.register.tendons import carry_tendons
 from importers.values import fold
 from rules.municipalities import code_in
 from rules.text import Refusal, Text
@@ -35,6 +37,7 @@ class Places:
 
     def __init__(self, changes: Changes) -> None:
         self.changes = changes
+        self.own = OwnValues(changes, "slopes")
         self._offices: dict[str, int] = {}
         self._known: list[str] | None = None
         self._routes: dict[int | None, dict[str, int]] = {}
@@ -83,7 +86,7 @@ class Places:
 def slope_columns(places: Places, current: Mapping[str, Any] | None, values: Mapping[str, Any]) -> dict[str, Any]:
     """Returns what to store for a row of `slopes`.
 
-    `current` holds a known slope's route_id, position and SLOPE_FACTS.
+    `current` holds a known slope's route_id, position, own values and SLOPE_FACTS.
     """
     columns = with_precisions({key: each for key, each in values.items() if key not in ("slope", "office", "route")})
     if typed := columns.get("municipality_code"):
@@ -105,6 +108,9 @@ def slope_columns(places: Places, current: Mapping[str, Any] | None, values: Map
             office_id, places.changes.session.get_one(Route, current["route_id"]).name
         )
     question_slope(places.changes, current, columns)
+    places.own.gather(columns, office_id, current and current["own"])
+    if current and office_id != current["office_id"]:
+        carry_tendons(places.changes, current["code"], current["office_id"], office_id)
     return columns
 
 
@@ -116,9 +122,8 @@ def save_slope(changes: Changes, slope: Slope | None, values: Mapping[str, Any])
             raise Refusal(code_taken(values["slope"]), "slope")
     if slope is None:
         return changes.create(Slope, **slope_columns(Places(changes), None, values))
-    current = {
-        key: getattr(slope, key) for key in (*SLOPE_FACTS, "route_id", "latitude", "longitude", "municipality_code")
-    }
+    keys = (*SLOPE_FACTS, "route_id", "latitude", "longitude", "municipality_code", "own")
+    current = {key: getattr(slope, key) for key in keys}
     changes.update(slope, **slope_columns(Places(changes), current, values))
     return slope
 
@@ -136,11 +141,21 @@ def save_anchor(changes: Changes, slope: Slope, anchor: Anchor | None, values: M
                 "This slope has an anchor {number} already.", "こののり面には、すでにアンカー {number} があります。"
             )
             raise Refusal(message.format(number=columns["number"]), "anchor")
-    question_anchor(changes, slope, {key: getattr(anchor, key) for key in ANCHOR_FACTS} if anchor else None, columns)
+    stored = {key: getattr(anchor, key) for key in ANCHOR_FACTS} if anchor else None
+    check_assumed(stored, columns)
+    question_anchor(changes, slope, stored, columns)
+    OwnValues(changes, "anchors").gather(columns, slope.office_id, anchor.own if anchor else None)
     if anchor is None:
         return changes.create(Anchor, slope_id=slope.id, **columns)
     changes.update(anchor, **columns)
     return anchor
+
+
+def check_assumed(stored: Mapping[str, Any] | None, columns: Mapping[str, Any]) -> None:
+    assumed, source = (columns.get(key, stored and stored[key]) for key in ("assumed", "assumed_source"))
+    if assumed and not source:
+        message = Text("Say where the assumed values come from.", "推定値の根拠（推定の根拠）を記入してください。")
+        raise Refusal(message, "assumed_source")
 
 
 def _free_number(changes: Changes, retired: Anchor) -> None:

@@ -8,14 +8,17 @@ from sqlalchemy.orm import contains_eager, selectinload
 
 from app.accounts.offices import offices
 from app.register import service
+from app.register.assumptions import assumption_note
 from app.register.filters import anchor_query, condition_rank, slope_query
 from app.register.models import Anchor, Route, Slope
-from app.register.pages import anchor_url, filter_choices, found_slope, slope_url
+from app.register.own_columns import columns_for, held_columns
+from app.register.pages import anchor_url, column_filters, filter_choices, found_slope, slope_url
 from app.web import slots
 from app.web.access import allow
-from app.web.context import db, found
+from app.web.context import actor, db, found
 from app.web.forms import Form
 from app.web.listing import Listing
+from importers.columns import Column
 from importers.tables import ANCHORS, SLOPES
 from rules.municipalities import choices
 from rules.text import Text
@@ -24,6 +27,9 @@ blueprint = Blueprint("register", __name__)
 blueprint.add_app_template_global(slope_url)
 blueprint.add_app_template_global(anchor_url)
 blueprint.add_app_template_global(filter_choices)
+blueprint.add_app_template_global(column_filters)
+blueprint.add_app_template_global(held_columns)
+blueprint.add_app_template_global(assumption_note)
 
 slots.SLOPES_MENU += [
     slots.Link(10, Text("Slopes", "のり面の一覧"), lambda: url_for("register.slopes")),
@@ -114,14 +120,28 @@ def _slope_form(slope: Slope | None, title: Text, back: str) -> Any:
         .all(),
         "municipality_code": choices(),
     }
-    form = Form(SLOPES.columns, slope, slope.as_shown if slope else None, suggestions)
+    # A new slope has no office yet, unless its user has only one.
+    office_id = slope.office_id if slope else _only_office()
+    own = columns_for(db(), SLOPES.name, office_id, slope.own if slope else None)
+    form = Form(_with_own(SLOPES.columns, own), slope, slope.as_shown if slope else None, suggestions)
     if form.save(title, lambda changes: service.save_slope(changes, slope, form.values)):
         return redirect(slope_url(form.result.code))
     return form.page(title, back)
 
 
 def _anchor_form(slope: Slope, anchor: Anchor | None, title: Text, back: str) -> Any:
-    form = Form(ANCHORS.columns[1:], anchor, anchor.as_row if anchor else None)
+    own = columns_for(db(), ANCHORS.name, slope.office_id, anchor.own if anchor else None)
+    form = Form(_with_own(ANCHORS.columns[1:], own), anchor, anchor.as_row if anchor else None)
     if form.save(title, lambda changes: service.save_anchor(changes, slope, anchor, form.values)):
         return redirect(anchor_url(form.result.id))
     return form.page(title, back)
+
+
+def _with_own(columns: tuple[Column, ...], own: list[Column]) -> tuple[Column, ...]:
+    """Puts the office's own columns before the note and the date of retirement."""
+    return (*columns[:-2], *own, *columns[-2:])
+
+
+def _only_office() -> int | None:
+    own = actor().offices
+    return own[0] if own and len(own) == 1 else None

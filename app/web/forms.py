@@ -138,7 +138,8 @@ class Form:
             self.opened |= {key: str(opened[key]) for key in self.opened}
         context = Context(clock.today(), notes=self.notes)
         for column in self.columns:
-            self.typed[column.key] = request.form.get(column.key, "").replace("\r\n", "\n")
+            typed = request.form.getlist(column.key)[: None if column.kind == "choices" else 1]
+            self.typed[column.key] = ",".join(typed).replace("\r\n", "\n")
             try:
                 self.values[column.key] = read_value(column, self.typed[column.key], context)
             except Refusal as refusal:

@@ -129,6 +129,7 @@ CAUSES = {
     "uninspected": Cause(Text("Never fully inspected", "未点検"), "inspect"),
     "emergency": Cause(Text("Emergency inspection to be done", "異常時点検が未了"), "emergency"),
     "silent": Cause(Text("Instrument silent", "計測途絶"), "check_logger"),
+    "old_form": Cause(Text("Record on another form", "未評価の旧様式の記録"), "review"),
     "ungraded": Cause(Text("Test without a grade", "判定できていない試験"), "review"),
     "unsearched": Cause(Text("Critical circle not yet searched", "臨界円が未探索"), "search"),
     "unassessed": Cause(Text("Could not be assessed", "判定できないのり面"), "correct_records"),

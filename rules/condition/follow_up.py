@@ -202,6 +202,8 @@ def _next_step(state: ConcernState, latest: Decision | None, now: Circumstances)
     """With its due date and, where another task carries it, that task's key."""
     concern, urgent = state.concern, state.level is Condition.URGENT
     step, start, first_step = _stage(state, latest, now)
+    if state.level is Condition.UNKNOWN:  # which the takeover's review leaves out
+        start = max(start, now.takeover_on or start)
     own_days = (concern.days or CAUSES[concern.cause].days) if first_step and not state.decision else None
     level_days = now.pack.whole("condition.urgent_days" if urgent else "condition.action_days")
     days = now.pack.whole(own_days) if own_days else level_days

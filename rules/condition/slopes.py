@@ -133,6 +133,17 @@ def from_uninspected(anchor_ids: Sequence[int], total: int, since: date) -> Conc
     return Concern("uninspected", "uninspected", since, message, basis=basis, others=tuple(anchor_ids), task="initial")
 
 
+def from_old_inspection(day: date, number: int, inspected_on: date, path: str | None = None) -> Concern | None:
+    """A record that the rules cannot read may hold bad news, unless a full inspection has followed it."""
+    if day <= inspected_on:
+        return None
+    message = Text(
+        "A record of {day} on another form is later than the last full inspection, and is not rated. Read it.",
+        "最後の全項目の点検より新しい {day} の記録が旧様式のままで、評価されていません。内容を確認してください。",
+    ).format(day=day)
+    return Concern(f"old_form:{day}", "old_form", day, message, path=path, basis=frozenset([str(number)]))
+
+
 def from_conclusion(anchor_id: int | None, conclusion: Conclusion, works: tuple[str, ...] | None) -> Concern:
     """For a conclusion that measures are needed. Work counts from the survey's first day."""
     message = Text("The survey concluded on {day} calls for measures.", "{day} の調査結論は「要対策」です。")

@@ -17,6 +17,7 @@ class SlopeFacts(NamedTuple):
     important: bool | None = None
     interval_years: int | None = None
     covered_on: date | None = None  # the latest incomplete inspection that an engineer accepted for the whole slope
+    takeover_on: date | None = None  # when its office took over the old records
 
 
 class AnchorDates(NamedTuple):
@@ -38,6 +39,25 @@ class Due(NamedTuple):
 
 def next_inspections(slope: SlopeFacts, anchors: Sequence[AnchorDates], pack: Pack) -> list[Due]:
     """The next inspection. The initial one of an added anchor stands beside the periodic one of the rest."""
+    return [_after_takeover(due, slope, pack) for due in _by_the_records(slope, anchors, pack)]
+
+
+def _after_takeover(due: Due, slope: SlopeFacts, pack: Pack) -> Due:
+    """What fell due before the takeover, or on a day that nobody knows, is counted from the takeover."""
+    if slope.takeover_on is None:
+        return due
+    is_undated = due.kind == "initial" and slope.completed_on is None and due.due == slope.registered_on
+    days = pack.whole("schedule.takeover_days")
+    if (due.due >= slope.takeover_on and not is_undated) or (day := slope.takeover_on + timedelta(days)) <= due.due:
+        return due
+    why = Text(
+        "The office took over its records on {day}, so it is due {days} days after that ({source}).",
+        "ただし、{day} に記録を引き継いだため、その {days} 日後を期限とします（{source}）。",
+    ).format(day=slope.takeover_on, days=days, source=pack.source("schedule.takeover_days"))
+    return Due(due.kind, day, sentences([due.why, why]), slope.takeover_on)
+
+
+def _by_the_records(slope: SlopeFacts, anchors: Sequence[AnchorDates], pack: Pack) -> list[Due]:
     seen = [_last_seen(anchor, slope.covered_on) for anchor in anchors]
     unseen = [anchor for anchor, day in zip(anchors, seen, strict=True) if day is None]
     last = min(filter(None, seen), default=None)

@@ -106,7 +106,9 @@ def test_other_features_tables_take_the_same_forms(load, make, run, table, label
 @pytest.mark.parametrize("spell", [lambda each: each.key, lambda each: each.header.en, lambda each: each.header.ja])
 def test_every_tables_own_headers_are_recognised_without_a_question(load, spell):
     for name, kind in TABLE_KINDS.items():
-        [form] = load(text([map(spell, kind.table.columns)])).forms
+        header = list(map(spell, kind.table.columns))
+        shares_its_keys = name == "old_inspections" and "inspected_on" in header  # with the checklist
+        [form] = load(text([header]), table=name if shares_its_keys else None).forms
         assert (form.table, form.questions) == (name, set())
         assert [field.key for field in form.fields] == list(kind.table.by_key)
 

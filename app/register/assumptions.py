@@ -1,0 +1,45 @@
+"""Says which assumed values a result rests on, in the same words on every page and sheet."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from app.register.plausibility import some_numbers
+from importers.tables import ASSUMED
+from rules.text import Text
+
+_LOADS = ("design_load_kn", "lockoff_load_kn", "standby")
+_STRENGTH = ("tendon", "tendon_ultimate_kn", "tendon_yield_kn", "ground_allowable_kn")
+_LENGTHS = ("method", "free_length_m", "tendon_free_length_m", "body_length_m")
+_TESTED = (*_LOADS, *_STRENGTH, *_LENGTHS, "tendon_area_mm2", "tendon_modulus_kn_mm2")
+# The values that each kind of result reads.
+USES: Mapping[str, tuple[str, ...]] = {
+    "rating": _LOADS,
+    "test": _TESTED,
+    "forecast": (*_LOADS, *_STRENGTH, "installed_on"),
+    "safety": (*_TESTED, "inclination_deg", "horizontal_angle_deg", "bore_diameter_mm", "spare_length_mm"),
+}
+_MOST_SOURCES = 3
+_OF_ONE = Text(
+    "This rests on assumed values: {names} (source: {sources}).", "推定値を使っています：{names}（根拠：{sources}）。"
+)
+_OF_SOME = Text(
+    "This rests on assumed values of anchors {numbers} ({count} in all): {names} (source: {sources}).",
+    "アンカー {numbers}（計 {count} 本）の推定値を使っています：{names}（根拠：{sources}）。",
+)
+
+
+def assumption_note(anchors: Iterable[Any], use: str | None = None) -> Text | None:
+    """Returns None where the result rests on no assumed value. Without a `use`, every value counts.
+
+    Each of `anchors` has at least `number`, `assumed` and `assumed_source`.
+    """
+    anchors, wanted = list(anchors), set(USES[use] if use else ASSUMED.choices)
+    marked = [each for each in anchors if each.assumed and not wanted.isdisjoint(each.assumed.split(","))]
+    if not marked:
+        return None
+    keys = wanted.intersection(key for each in marked for key in each.assumed.split(","))
+    names = [label for key, label in ASSUMED.choices.items() if key in keys]
+    sources = list(dict.fromkeys(" ".join((each.assumed_source or "").split()) for each in marked))
+    sources = sources[:_MOST_SOURCES] + ["…"] * (len(sources) > _MOST_SOURCES)
+    message = _OF_SOME if len(anchors) > 1 else _OF_ONE
+    return message.format(names=names, sources=sources, numbers=some_numbers(marked), count=len(marked))

@@ -1,0 +1,109 @@
+"""Inspections on other forms are kept as written. They add bad news, and never good news."""
+
+from datetime import date, timedelta
+
+import pytest
+from sqlalchemy import select
+
+from app.assessment.models import Task
+from app.imports.undo import undo_batch
+from app.inspections.models import Inspection, OldInspection
+from tests.support.condition import close, concerns
+from tests.support.doors import words
+
+single = pytest.mark.one_engine
+HEADER = "のり面番号,アンカー番号,点検日,点検種別,頭部,総合判定\n"
+OLD = (HEADER + "S-1,1-1,H20.11.5,詳細点検,c,Ⅲ\nS-1,1-1,H20.11.5,詳細点検,b,\nS-1,,平成22年度,,,Ⅱ\n").encode()
+RECENT = (HEADER + "S-1,1-1,R8.11.5,定期点検,a,異常なし\n").encode()
+
+
+@pytest.fixture
+def slope(make):
+    return make.slope(rows=1, columns=2)
+
+
+def tasks(session):
+    return {each.kind: each.due for each in session.scalars(select(Task))}
+
+
+def test_they_are_kept_once_shown_exported_and_undone(session, make, slope, load, run, web, tmp_path):
+    first = load(OLD)
+    assert (first.errors, first.created) == ({}, 3) and "kept as written" in first.said
+    assert load(OLD).batch is None and list(concerns(make, slope)) == ["uninspected"]
+    viewer = web("viewer")
+    assert "頭部: c, 総合判定: Ⅲ" in words(viewer.page(f"/anchors/{make.anchor(slope, '1-1').id}"))
+    page = viewer.page(f"/old-inspections/{session.scalar(select(OldInspection.id).order_by(OldInspection.id))}")
+    assert [words(row) for row in page.select("#written tr")] == ["Anchor 頭部 総合判定", "1-1 c Ⅲ", "1-1 b"]
+    before = run("export", "old_inspections", "--json").json
+    run("export", "all", "-o", tmp_path / "all.xlsx")
+    assert load((tmp_path / "all.xlsx").read_bytes()).batch is None
+    undo_batch(session, first.batch)
+    assert run("export", "old_inspections", "--json").json == []
+    run("import", tmp_path / "all.xlsx")
+    assert run("export", "old_inspections", "--json").json == before
+    assert "Both are kept" in load(OLD.replace(b",c,", b",a,")).said
+
+
+@single
+def test_a_recent_sheet_is_never_taken_for_one(load, slope):
+    for sheet in (RECENT, OLD.replace("平成22年度".encode(), b"R8.11.5")):
+        assert "may hold findings" in load(sheet, keep=True).said
+
+
+@single
+def test_one_clears_nothing_and_is_read_if_no_full_inspection_follows(session, make, slope, load):
+    make.inspection(slope, found={"1-1": ["cap_damaged"]})
+    due = tasks(session)["periodic"]
+    load(
+        "slope,anchor,点検日,頭部キャップ 損傷\nS-1,1-1,R8.11.5,無\nS-1,1-2,R8.11.5,無\n".encode(),
+        table="old_inspections",
+    )
+    assert set(concerns(make, slope)) == {"finding 1-1", "old_form"}
+    assert (slope.condition, tasks(session)["periodic"]) == ("unknown", due)
+    make.inspection(slope, date(2026, 12, 1))
+    assert slope.condition == "sound"
+
+
+@single
+def test_its_bad_news_counts_until_it_is_withdrawn(session, make, slope, load, web):
+    sheet = (
+        "slope,anchor,点検日,地山の変状,頭部キャップ 損傷\nS-1,1-1,平成20年度,×,○\nS-1,1-2,平成20年度,○,c\n".encode()
+    )
+    assert load(sheet).forms[0].questions == {"cross"}
+    load(sheet, cross="bad")
+    assert set(concerns(make, slope)) == {"ground_movement", "uninspected"}
+    path = f"/old-inspections/{session.scalar(select(OldInspection.id))}/withdraw"
+    assert web("engineer").submit(path, {"reason": "The signs were misread"}).status_code == 302
+    load(sheet, cross="none")
+    assert set(concerns(make, slope)) == {"ground_movement", "finding 1-1", "uninspected"}
+
+
+@single
+def test_an_office_can_map_one_and_keep_the_rest(session, make, slope, load):
+    columns, meant = {"頭部": "cap_damaged", "総合判定": "keep"}, {"mark:a": "no"}
+    assert load(RECENT, columns=columns, words=meant).errors == {}
+    assert session.scalar(select(Inspection)).kind == "periodic"
+    assert session.scalar(select(OldInspection)).own == {"own:総合判定": "異常なし"}
+    again = load(RECENT)
+    assert again.batch is None and "column F is kept as written" in again.said
+
+
+@single
+def test_a_wrong_date_is_questioned(load, slope):
+    assert "before slope S-1 was built" in load(OLD.replace(b"H20", b"H10")).said
+
+
+@single
+def test_after_a_takeover_nothing_is_overdue_since_long_ago(session, make, slope, load):
+    load("slope,点検日,地山の変状\nS-1,H20.11.5,有\n".encode())
+    assert tasks(session) == {"initial": date(2005, 3, 31), "survey": date(2009, 2, 3), "follow_up": date(2008, 11, 6)}
+    day = date(2026, 12, 1)
+    with make.changing() as changes:
+        changes.update(slope.office, takeover_on=day)
+        changes.touch(slope.id, ())
+    assert tasks(session) == {"initial": day + timedelta(365), "follow_up": day + timedelta(90)}
+    make.inspection(slope, date(2010, 10, 5))
+    close(make, slope, "takeover")
+    assert (slope.condition, tasks(session)) == ("sound", {"periodic": day + timedelta(365)})
+    make.inspection(slope, day, "patrol", ground_movement=True)
+    assert (slope.condition, tasks(session)["survey"]) == ("urgent", day + timedelta(90))
