@@ -9,6 +9,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.assessment import models
+from app.assessment.assumed import noting_assumptions
 from app.assessment.cohorts import JudgedSlope
 from app.assessment.evidence import Evidence, grouped
 from app.core import clock
@@ -57,7 +58,10 @@ def follow_up_slopes(
     All but `judged` go by slope id. `silent_days` are those on which instruments will count as silent.
     """
     slope_ids, today = [slope.slope_id for slope in judged], clock.today()
-    raised, other_tasks = grouped(concerns), grouped((slope_id, (key, due)) for slope_id, key, due in tasks)
+    raised, other_tasks = (
+        grouped(noting_assumptions(session, list(concerns))),
+        grouped((slope_id, (key, due)) for slope_id, key, due in tasks),
+    )
     decisions, earlier, ageing = (
         _decisions(session, slope_ids),
         _last_assessed(session, slope_ids),

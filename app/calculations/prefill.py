@@ -14,7 +14,7 @@ from importers.tables import ANCHORS
 from rules.calculation import Input
 from rules.maintenance.evidence import Lockoff
 from rules.tendons import stretching_length_m
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, sentences
 
 _BY_LABEL = {column.label.ja: column.key for column in ANCHORS.columns}
 _TENDON_FIGURES = ("tendon_area_mm2", "tendon_modulus_kn_mm2", "tendon_ultimate_kn", "tendon_yield_kn")
@@ -31,7 +31,8 @@ class Prefill:
 
     def remarks_on(self, given: Mapping[str, Any]) -> list[Text]:
         """Returns the remarks on the prefilled values that the user left unchanged, for the sheet."""
-        return [remark for key, remark in self.remarks.items() if spell_cell(given.get(key)) == self.typed[key]]
+        kept = (remark for key, remark in self.remarks.items() if spell_cell(given.get(key)) == self.typed[key])
+        return list(dict.fromkeys(kept))
 
 
 def prefill(session: Session, inputs: Sequence[Input], anchor: Anchor) -> Prefill:
@@ -60,11 +61,24 @@ def prefill(session: Session, inputs: Sequence[Input], anchor: Anchor) -> Prefil
 
 def _karte_values(session: Session, anchor: Anchor) -> tuple[dict[str, Any], dict[str, Text]]:
     """Returns the karte's values by key, and a remark on each that does not come straight from the register."""
-    known, remarks = anchor.as_row(), {}
+    known = anchor.as_row()
+    remarks: dict[str, Text] = {}
+    if listed := anchor.catalogued(anchor.tendon):
+        said = Text(
+            "The tendon's figures are the office's catalogue's ({source}).",
+            "テンドンの値は、事務所が登録した規格（{source}）によります。",
+        )
+        figures = {key: value for key, value in anchor.implied().items() if key in _TENDON_FIGURES}
+        known |= figures
+        remarks |= dict.fromkeys(figures, said.format(source=listed.source))
+    for key in anchor.assumed.split(",") if anchor.assumed else ():
+        said = Text("{name} is an assumed value (source: {source}).", "{name}は推定値です（根拠：{source}）。")
+        remarks[key] = said.format(name=ANCHORS.by_key[key].name, source=anchor.assumed_source)
     lengths = (anchor.tendon_free_length_m, anchor.free_length_m, anchor.body_length_m)
     known["tendon_free_length_m"], assumed = stretching_length_m(*lengths, anchor.method)
     if assumed:
-        remarks["tendon_free_length_m"] = LENGTH_ASSUMED
+        lengths_said = [remarks[key] for key in ("free_length_m", "body_length_m") if key in remarks]
+        remarks["tendon_free_length_m"] = sentences([LENGTH_ASSUMED, *lengths_said])
     events = gather_records(session, [anchor.slope_id]).events[anchor.id]
     known["locked_off_on"] = anchor.installed_on
     if lockoff := max((each for each in events if isinstance(each, Lockoff)), default=None):

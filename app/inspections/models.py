@@ -9,12 +9,12 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.core.records import Base, OfSlope, Reach, Recorded, UniqueKey, unique
 from app.register.models import Anchor, Slope
-from importers.columns import Column
+from importers.columns import OWN, Column
 from importers.tables import ANCHOR_DETAILS, INSPECTIONS, OLD_INSPECTIONS, SLOPE_OBSERVATIONS
 from rules.maintenance.findings import Mark, covers, found_in
 from rules.maintenance.scales import KIND_LABELS, Kind
 from rules.periods import PRECISIONS, as_known
-from rules.text import Text, plain, verbatim
+from rules.text import Text, labelled, plain, verbatim
 
 STATES = {
     "submitted": Text("Awaiting approval", "承認待ち"),
@@ -214,3 +214,9 @@ class OldInspection(Recorded, OfSlope, Base):
     @property
     def title(self) -> str:
         return f"{self.inspected} {self.kind or ''}".strip()
+
+    @property
+    def written(self) -> Text:
+        """Its cells on one line, each after its header."""
+        cells = [labelled(key.removeprefix(OWN), cell) for key, cell in (self.own or {}).items()]
+        return verbatim("{cells}").format(cells=cells)

@@ -17,7 +17,7 @@ from app.web.context import db, found
 from app.web.forms import Form
 from importers.columns import OWN
 from rules.maintenance.sampling import natural_order
-from rules.text import Text, labelled, verbatim
+from rules.text import Text, labelled
 
 blueprint = Blueprint("old_inspections", __name__)
 _OCCASION = ("slope_id", "inspected_on", "inspected_precision", "kind")
@@ -81,11 +81,8 @@ def _of_anchor(anchor: Anchor) -> Iterator[slots.TimelineEntry]:
 
 
 def _entry(row: OldInspection, detail: Text | None = None) -> slots.TimelineEntry:
-    written = verbatim("{cells}").format(
-        cells=[labelled(key.removeprefix(OWN), cell) for key, cell in (row.own or {}).items()]
-    )
     day = row.inspected or row.inspected_on
-    return slots.TimelineEntry(day, _name(row), detail or written, _url(row), _AS_WRITTEN, "inspection")
+    return slots.TimelineEntry(day, _name(row), detail or row.written, _url(row), _AS_WRITTEN, "inspection")
 
 
 def _name(row: OldInspection) -> Text | str:

@@ -16,7 +16,7 @@ from rules.loadtests.conditions import Conditions
 from rules.loadtests.judging import judge
 from rules.loadtests.verdicts import KINDS, PROOF_KINDS, VERDICTS, Trial
 from rules.pack import Pack
-from rules.tendons import stretching_length_m, tendon_of
+from rules.tendons import stretching_length_m
 from rules.text import Refusal, Text
 
 
@@ -43,7 +43,7 @@ class JudgedLoadTest:
 def conditions_of(test: LoadTest, anchor: Anchor) -> Conditions:
     """Returns the test's conditions: its own figures, or else the register's."""
     return Conditions(
-        tendon_of(test.test_tendon) if test.test_tendon else anchor.strength,
+        anchor.strength_of(test.test_tendon) if test.test_tendon else anchor.strength,
         design_load_kn=test.test_design_load_kn or anchor.design_load_kn,
         free_length_m=test.test_free_length_m or free_length_of(anchor)[0],
         ground=test.ground_class,

@@ -1,8 +1,12 @@
 """Says which assumed values a result rests on, in the same words on every page and sheet."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.register.models import Anchor
 from app.register.plausibility import some_numbers
 from importers.tables import ASSUMED
 from rules.text import Text
@@ -28,12 +32,19 @@ _OF_SOME = Text(
 )
 
 
-def assumption_note(anchors: Iterable[Any], use: str | None = None) -> Text | None:
+def with_assumptions(session: Session, slope_ids: Sequence[int]) -> Sequence[Any]:
+    """Returns the slopes' anchors in service that have an assumed value, with what `assumption_note` needs."""
+    query = select(Anchor.id, Anchor.slope_id, Anchor.number, Anchor.assumed, Anchor.assumed_source)
+    query = query.where(Anchor.slope_id.in_(slope_ids), Anchor.assumed.is_not(None), Anchor.retired_on.is_(None))
+    return session.execute(query.order_by(Anchor.id)).all()
+
+
+def assumption_note(anchors: Iterable[Any], use: str | None = None, numbered: bool = False) -> Text | None:
     """Returns None where the result rests on no assumed value. Without a `use`, every value counts.
 
-    Each of `anchors` has at least `number`, `assumed` and `assumed_source`.
+    A `numbered` note names the anchors, for a result of their whole slope.
     """
-    anchors, wanted = list(anchors), set(USES[use] if use else ASSUMED.choices)
+    wanted = set(USES[use] if use else ASSUMED.choices)
     marked = [each for each in anchors if each.assumed and not wanted.isdisjoint(each.assumed.split(","))]
     if not marked:
         return None
@@ -41,5 +52,5 @@ def assumption_note(anchors: Iterable[Any], use: str | None = None) -> Text | No
     names = [label for key, label in ASSUMED.choices.items() if key in keys]
     sources = list(dict.fromkeys(" ".join((each.assumed_source or "").split()) for each in marked))
     sources = sources[:_MOST_SOURCES] + ["…"] * (len(sources) > _MOST_SOURCES)
-    message = _OF_SOME if len(anchors) > 1 else _OF_ONE
+    message = _OF_SOME if numbered else _OF_ONE
     return message.format(names=names, sources=sources, numbers=some_numbers(marked), count=len(marked))

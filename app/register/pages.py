@@ -2,14 +2,16 @@
 
 from typing import Any, NamedTuple
 
-from flask import request, url_for
+from flask import render_template, request, url_for
+from markupsafe import Markup
 from sqlalchemy import select
 
 from app.accounts.offices import offices
+from app.register.assumptions import assumption_note, with_assumptions
 from app.register.column_filters import COLUMNS, PAIRS, asked, fault_in
 from app.register.filters import ANCHOR_FILTERS, SLOPE_FILTERS
 from app.register.lookup import slope_by_code
-from app.register.models import Route, Slope
+from app.register.models import Anchor, Route, Slope
 from app.register.own_columns import MODELS, definitions
 from app.web.context import MAX_ID, db, named_by_path
 from importers.columns import Column, own_column, own_name
@@ -28,6 +30,16 @@ def slope_url(code: str) -> str:
 
 def anchor_url(anchor_id: int) -> str:
     return url_for("slopes.anchor", anchor_id=anchor_id)
+
+
+def assumed(subject: Anchor | Slope | int, use: str | None = None) -> Markup:
+    """Says which assumed values a result rests on. It is of an anchor, or of a slope or that slope's id."""
+    if isinstance(subject, Anchor):
+        said = assumption_note([subject], use)
+    else:
+        slope_id = subject if isinstance(subject, int) else subject.id
+        said = assumption_note(with_assumptions(db(), [slope_id]), use, numbered=True)
+    return Markup(render_template("register/assumed.html", said=said) if said else "")
 
 
 def filter_choices() -> dict[str, list[tuple[Any, Any]]]:

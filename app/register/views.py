@@ -8,11 +8,10 @@ from sqlalchemy.orm import contains_eager, selectinload
 
 from app.accounts.offices import offices
 from app.register import service
-from app.register.assumptions import assumption_note
 from app.register.filters import anchor_query, condition_rank, slope_query
 from app.register.models import Anchor, Route, Slope
 from app.register.own_columns import columns_for, held_columns
-from app.register.pages import anchor_url, column_filters, filter_choices, found_slope, slope_url
+from app.register.pages import anchor_url, assumed, column_filters, filter_choices, found_slope, slope_url
 from app.web import slots
 from app.web.access import allow
 from app.web.context import actor, db, found
@@ -29,7 +28,7 @@ blueprint.add_app_template_global(anchor_url)
 blueprint.add_app_template_global(filter_choices)
 blueprint.add_app_template_global(column_filters)
 blueprint.add_app_template_global(held_columns)
-blueprint.add_app_template_global(assumption_note)
+blueprint.add_app_template_global(assumed)
 
 slots.SLOPES_MENU += [
     slots.Link(10, Text("Slopes", "のり面の一覧"), lambda: url_for("register.slopes")),

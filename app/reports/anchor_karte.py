@@ -15,12 +15,14 @@ from app.core import clock
 from app.exports.conditions import add_anchor
 from app.exports.photos import add_photos
 from app.exports.workbook import SheetBuilder, WorkbookBuilder
-from app.inspections.models import Sighting
+from app.inspections.models import OldInspection, Sighting
 from app.inspections.signed import counted
 from app.liftoff.lockoffs import lockoffs_of
 from app.liftoff.results import LiftoffResult, results_of
 from app.monitoring.lookup import load_histories_of
+from app.register.assumptions import assumption_note
 from app.register.models import Anchor, Slope
+from app.register.own_columns import held_columns
 from app.reports import liftoffs, load_tests, loads, wording, works
 from app.reports.wording import TimelineRow, centred, joined, lines
 from importers.tables import ANCHORS, NOTE
@@ -31,7 +33,8 @@ from rules.text import Refusal, Text
 
 TITLE = Text("Anchor karte", "アンカーカルテ")
 _PHOTOS = 6
-_AS_BUILT = [column for column in ANCHORS.columns if column.key not in ("slope", "anchor", "note", "retired_on")]
+_APART = ("slope", "anchor", "assumed", "assumed_source", "note", "retired_on")
+_AS_BUILT = [column for column in ANCHORS.columns if column.key not in _APART]
 
 
 def anchor_kartes(session: Session, slope: Slope, anchors: Sequence[Anchor]) -> bytes:
@@ -56,6 +59,8 @@ def anchor_kartes(session: Session, slope: Slope, anchors: Sequence[Anchor]) -> 
         sheet, tests = book.sheet(anchor.number), [result for result in results if result.anchor is anchor]
         _state(sheet, anchor, assessment, standing)
         liftoffs.add_standing(sheet, tests)
+        if assumed := assumption_note([anchor]):
+            sheet.paragraph(assumed)
         _as_built(sheet, anchor)
         wording.remarks(sheet, NOTE.label, anchor.note)
         _life(sheet, lives[anchor.id])
@@ -91,11 +96,12 @@ def _as_built(sheet: SheetBuilder, anchor: Anchor) -> None:
     values = anchor.as_row()
     filled = {key: joined([value]) for key, value in anchor.implied().items()}
     sheet.heading(Text("As built", "諸元"))
-    sheet.facts(wording.facts_of(_AS_BUILT, values | {key: f"{value} *" for key, value in filled.items()}), across=3)
+    values |= {key: f"{value} *" for key, value in filled.items()}
+    sheet.facts(wording.facts_of([*_AS_BUILT, *held_columns(anchor)], values), across=3)
     if filled:
         source = Text(
-            "* Not recorded for this anchor: taken from the strand table, or from the slope's completion date.",
-            "* このアンカーには記録がなく、PC鋼より線の規格表またはのり面の施工完了日から補った値です。",
+            "* Not recorded for this anchor: taken from a table of tendons, or from the slope's completion date.",
+            "* このアンカーには記録がなく、テンドンの規格表またはのり面の施工完了日から補った値です。",
         )
         sheet.footnote(source)
 
@@ -116,10 +122,18 @@ def _moments(
     yield from _built(anchors)
     yield from load_tests.moments(session, slope)
     yield from _inspected(session, anchors, pack)
+    yield from _on_old_forms(session, slope)
     yield from liftoffs.moments(results)
     yield from loads.moments(session, slope)
     yield from works.moments(session, slope)
     yield from (TimelineRow(each.id, each.retired_on, Text("Retired", "廃止")) for each in anchors if each.retired_on)
+
+
+def _on_old_forms(session: Session, slope: Slope) -> Iterator[TimelineRow]:
+    for each in session.scalars(select(OldInspection).filter_by(slope_id=slope.id).order_by(OldInspection.id)):
+        if each.anchor_id and each.inspected:
+            what = Text("{kind} (old form)", "{kind}（旧様式）").format(kind=each.kind or Text("Inspection", "点検"))
+            yield TimelineRow(each.anchor_id, each.inspected, what, each.written)
 
 
 def _built(anchors: Sequence[Anchor]) -> Iterator[TimelineRow]:

@@ -21,12 +21,14 @@ from app.inspections.models import Decision, Inspection, Sighting
 from app.inspections.signed import counted, has_observed
 from app.liftoff.lockoffs import lockoffs_of
 from app.liftoff.results import LiftoffResult, results_of, standing
+from app.register.assumptions import assumption_note
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
+from app.register.own_columns import held_columns
 from app.reports import liftoffs, load_tests, loads, watch_points, wording, works
 from app.reports.wording import centred, rating_cell, verdict_cell
 from app.slopes import paper
-from importers.tables import ANCHORS, NOTE, SLOPE_OBSERVATIONS, SLOPES
+from importers.tables import ANCHORS, NOTE, SLOPE_OBSERVATIONS, SLOPES, SURROUNDINGS
 from rules.liftoff.grades import SCALE
 from rules.maintenance.evidence import Lockoff
 from rules.maintenance.findings import SITE_CONDITIONS, found_in
@@ -88,7 +90,9 @@ def _summary(sheet: SheetBuilder, session: Session, slope: Slope, assessment: As
     add_slope(sheet, slope, standing_of(session, slope))
     sheet.heading(Text("Register", "台帳"))
     printed = [(wording.RULES, assessment.pack.label), (wording.PRINTED_ON, clock.today())]
-    sheet.facts([*wording.place_of(slope), *wording.facts_of(_REGISTER, slope.as_row()), *printed])
+    given = [each for each in SURROUNDINGS if getattr(slope, each.key) is not None]
+    facts = wording.facts_of([*_REGISTER, *given, *held_columns(slope)], slope.as_row())
+    sheet.facts([*wording.place_of(slope), *facts, *printed])
     sheet.heading(Text("Anchors by verdict", "点検の判定別の本数"))
     wording.verdict_counts(sheet, assessment)
     undecided = select(Inspection).where(Inspection.slope_id == slope.id, Inspection.state != "approved")
@@ -136,6 +140,8 @@ def _anchor_table(
     sheet.table(header, rows, (45, 65, 80, 45, 45, 45, 40, 40, 45, 65, 60, 45, 55, 65, 35))
     if any(lockoffs[anchor.id] for anchor in anchors):
         sheet.footnote(Text("* Since re-tensioning or unloading.", "* 再緊張・緊張力緩和の後の値です。"))
+    if assumed := assumption_note(anchors, numbered=True):
+        sheet.footnote(assumed)
 
 
 def _anchor_row(

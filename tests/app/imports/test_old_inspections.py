@@ -32,6 +32,7 @@ def test_they_are_kept_once_shown_exported_and_undone(session, make, slope, load
     assert load(OLD).batch is None and list(concerns(make, slope)) == ["uninspected"]
     viewer = web("viewer")
     assert "頭部: c, 総合判定: Ⅲ" in words(viewer.page(f"/anchors/{make.anchor(slope, '1-1').id}"))
+    assert "FY2010" in words(viewer.page("/slopes/S-1/timeline").select_one("main"))
     page = viewer.page(f"/old-inspections/{session.scalar(select(OldInspection.id).order_by(OldInspection.id))}")
     assert [words(row) for row in page.select("#written tr")] == ["Anchor 頭部 総合判定", "1-1 c Ⅲ", "1-1 b"]
     before = run("export", "old_inspections", "--json").json

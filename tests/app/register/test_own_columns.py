@@ -140,6 +140,7 @@ def test_a_column_is_defined_filled_renamed_and_removed_on_its_pages(session, ma
     listed = engineer.page("/anchors?column=own:頭部余長&value=1000..")
     assert words(listed.select("tbody td")[-1]) == "1200"
     assert "not a number" in words(engineer.page("/anchors?column=row&value=x").select_one(".filters [role=alert]"))
+    assert "頭部余長 1200" in words(engineer.page(edit.removesuffix("/edit")).select_one("#specification"))
     asked = engineer.submit(f"{column}/remove")
     engineer.submit(f"{column}/remove", {"_confirmed": soup(asked).select_one("#confirmed")["value"]})
     assert own(session, Anchor) == [{}]
