@@ -9,10 +9,12 @@ from app.attachments.models import Attachment
 from app.inspections.briefing import briefing_of
 from app.inspections.models import Inspection, Sighting
 from app.register.models import Anchor
-from importers.tables import MEASUREMENTS
+from app.web.slots import Line
+from importers.tables import MEASUREMENTS, SLOPE_OBSERVATIONS
 from rules.maintenance.findings import FIRST_EDITION, SITE_CONDITIONS
 from rules.maintenance.measurements import unaccounted
 from rules.maintenance.scales import Kind, Verdict
+from rules.text import Text, verbatim
 
 
 class Result(NamedTuple):
@@ -52,6 +54,21 @@ def results_of(
     return sorted(
         results, key=lambda each: list(Verdict).index(each.status["verdict"]) if each.status else len(Verdict)
     )
+
+
+def site_lines(inspection: Inspection) -> list[Line]:
+    """Returns what was seen of the slope as a whole, what was not, and what nobody recorded."""
+    topics = {
+        True: Text("Found", "変状あり"),
+        False: Text("Not found", "変状なし"),
+        None: Text("Not recorded", "記録なし"),
+    }
+    lines = [
+        Line(topic, verbatim("{names}").format(names=names), key=str(value).lower())
+        for value, topic in topics.items()
+        if (names := [each.name for each in SLOPE_OBSERVATIONS if getattr(inspection, each.key) is value])
+    ]
+    return [*lines, Line(Text("Inspector", "点検者"), inspection.inspector or "—")]
 
 
 def close_looks(session: Session, inspection: Inspection, results: Sequence[Result]) -> dict[str, Any] | None:

@@ -10,12 +10,12 @@ from sqlalchemy.orm import contains_eager
 from app.assessment import approval
 from app.attachments.service import attachments_of, latest_photos
 from app.attachments.views import attach_uploads
-from app.checklists.results import close_looks, results_of
+from app.checklists.results import close_looks, results_of, site_lines
 from app.checklists.review import changed_since_decision, doubts_about
 from app.core.history import Changes
 from app.diagnoses.columns import GRADE, GRADES
 from app.diagnoses.service import diagnosis_of, withdraw_diagnosis
-from app.inspections.models import COVERS, DECISIONS, HEADING, REASON, REPLY, STATES, Inspection
+from app.inspections.models import COVERS, DECISIONS, REASON, REPLY, STATES, Inspection
 from app.inspections.occasions import events_of
 from app.inspections.rounds import coverage_of
 from app.inspections.service import resubmit, sightings_of, withdraw
@@ -102,7 +102,7 @@ def inspection(inspection_id: int) -> str:
         decisions=approval.decisions_on(db(), shown),
         approval=_approval_form(shown) if deciding else None,
         warnings=[*doubts_about(shown), *filter(None, [_discarded(shown)])] if deciding else [],
-        heading=HEADING,
+        site=site_lines(shown),
         states=STATES,
         grades=GRADES,
         items=ITEMS,

@@ -126,7 +126,7 @@ LAYERS["tension_change"] = Layer(31, Text("Change in tension", "前回試験か�
 slots.LOADS_TAB.append(
     slots.Link(44, Text("Lift-off", "リフトオフ試験"), lambda slope: url_for("liftoff.of_slope", code=slope.code))
 )
-slots.PLAN_ACTIONS.append(
+slots.PLAN_EXPORT.append(
     slots.Link(
         30,
         Text("Lift-off field sheet", "リフトオフ試験の野帳"),

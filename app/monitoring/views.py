@@ -98,6 +98,18 @@ def anchor(anchor_id: int) -> tuple[str, int]:
     return page, 422 if fault else 200
 
 
+@blueprint.get("/anchors/<int:anchor_id>/load-chart.json")
+@allow("viewer")
+def chart(anchor_id: int) -> Any:
+    """Answers with the figure of the whole record, for the anchor's page."""
+    from app.monitoring import charts
+
+    record = load_history_of(db(), found(Anchor, anchor_id))
+    first, last = _whole_span(record) or (clock.today(), clock.today())
+    margin = timedelta(max((last - first).days // 50, 7))
+    return charts.history_chart(db(), record, charts.DateRange(first - margin, last + margin))
+
+
 @blueprint.get("/slopes/<code:code>/monitoring")
 @allow("viewer")
 def of_slope(code: str) -> str:
@@ -195,11 +207,8 @@ def _anchor_lines(anchor: Anchor) -> Iterator[slots.Line]:
 
 
 def _anchor_charts(anchor: Anchor) -> Iterator[slots.Chart]:
-    from app.monitoring import charts
-
-    if _forecast(anchor) and (whole := _whole_span(record := load_history_of(db(), anchor))) and whole[0] < whole[1]:
-        figure = charts.history_chart(db(), record, charts.DateRange(*_chosen_span(whole)[0]))
-        yield slots.Chart(_LOADS, figure, monitoring_url(anchor.id))
+    if _forecast(anchor):
+        yield slots.Chart(_LOADS, url_for("monitoring.chart", anchor_id=anchor.id), monitoring_url(anchor.id))
 
 
 def _moments(anchor: Anchor) -> Iterator[slots.TimelineEntry]:

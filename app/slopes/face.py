@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 from flask import request
 from markupsafe import Markup
 
-from app.assessment.service import Assessment
+from app.assessment.service import Assessment, assess_slope
 from app.assessment.survey_plan import current_plan
+from app.register.lookup import anchors_of
+from app.register.models import Slope
 from app.slopes.layout import Face as Face
 from app.slopes.layout import Point
 from app.slopes.pictures import face_of
@@ -115,7 +117,11 @@ def draw_ratings(assessment: Assessment, face: Face) -> Drawing:
 
 
 def draw_conditions(assessment: Assessment, face: Face) -> Drawing:
-    if assessment.retired:
+    return _stored_conditions(face, assessment.retired)
+
+
+def _stored_conditions(face: Face, retired: bool) -> Drawing:
+    if retired:
         return Drawing({}, [])
     return Drawing({anchor.id: _CONDITIONS[anchor.condition] for anchor in face.anchors}, list(_CONDITIONS.values()))
 
@@ -158,13 +164,18 @@ LAYERS = {
 }
 
 
-def face_panel(assessment: Assessment) -> dict[str, Any]:
+def face_panel(slope: Slope, assessment: Assessment | None = None) -> dict[str, Any]:
     """Returns what slopes/face_panel.html needs, for the layer that the request asks for."""
-    face = face_of(db(), assessment.slope_id, assessment.anchors, request.args.get("view") != "rows")
     layer = request.args["layer"] if request.args.get("layer") in LAYERS else "condition"
+    if assessment is None and layer != "condition":  # conditions are stored, and need no assessment
+        assessment = assess_slope(db(), slope)
+    anchors = assessment.anchors if assessment else anchors_of(db(), slope)
+    face = face_of(db(), slope.id, anchors, request.args.get("view") != "rows")
     return {
         "face": face,
         "layer": layer,
         "layers": dict(sorted(LAYERS.items(), key=lambda pair: pair[1].order)),
-        "drawing": LAYERS[layer].draw(assessment, face),
+        "drawing": LAYERS[layer].draw(assessment, face)
+        if assessment
+        else _stored_conditions(face, bool(slope.retired_on)),
     }

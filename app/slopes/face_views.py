@@ -45,7 +45,7 @@ _UNREADABLE = Text(
 @allow("viewer")
 def whole(code: str) -> str:
     slope = found_slope(code)
-    panel = face_panel(assessment := assess_slope(db(), slope))
+    panel = face_panel(slope, assessment := assess_slope(db(), slope))
     return render_template(
         "slopes/face_page.html",
         slope=slope,

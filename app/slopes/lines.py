@@ -6,7 +6,9 @@ from flask import url_for
 from sqlalchemy import select
 
 from app.assessment.pages import anchor_concerns, slope_concerns, slope_step, slope_tasks
-from app.assessment.service import Assessment
+from app.assessment.service import assess_slope
+from app.assessment.steps import horizon
+from app.core import clock
 from app.inspections.models import Inspection
 from app.register.models import Anchor, Slope
 from app.register.packs import pack_for
@@ -14,7 +16,7 @@ from app.web import slots
 from app.web.context import db
 from importers.tables import SLOPE_OBSERVATIONS
 from rules.maintenance.reasons import explain
-from rules.maintenance.scales import RATING_LABELS, TASK_LABELS, VERDICT_LABELS
+from rules.maintenance.scales import RATING_LABELS, TASK_LABELS, VERDICT_LABELS, Rating, Verdict
 from rules.maintenance.schedule import close_look_count
 from rules.text import Text, sentences, verbatim
 
@@ -41,7 +43,7 @@ def scheduled(slope: Slope) -> Iterator[slots.Line]:
         if task.kind == "follow_up":
             continue
         notes = [task.why]
-        if task.kind == "periodic":
+        if task.kind == "periodic" and (task.opens or task.due) <= horizon(clock.today()):
             count = close_look_count(slope.anchor_count, pack_for(db(), slope))
             looks = Text(
                 "Look at every anchor, and closely at {count}.", "全数を目視し、うち {count} 本は近接して確認します。"
@@ -53,14 +55,20 @@ def scheduled(slope: Slope) -> Iterator[slots.Line]:
         yield slots.Line(_NEXT, TASK_LABELS[task.kind], url, due, sentences(notes), task.kind)
 
 
-def verdict(anchor: Anchor, assessment: Assessment) -> slots.Line:
-    """Returns the guideline's verdict, with its reason unless a concern on the page gives that."""
-    judgement = assessment.judgements[anchor.id]
-    words = [VERDICT_LABELS[judgement.verdict], *([RATING_LABELS[judgement.rating]] if judgement.rating else [])]
-    reason = explain(judgement, assessment.pack)
-    is_told = any(reason == each.concern.message for each in anchor_concerns(anchor))
-    said = verbatim("{words}").format(words=words)
-    return slots.Line(slots.INSPECTION, said, note=None if is_told else reason, key="verdict")
+def verdict(anchor: Anchor) -> slots.Line:
+    """Returns the guideline's verdict. Its reason is worked out only where no concern on the page gives it."""
+    words = [
+        VERDICT_LABELS[Verdict(anchor.verdict)],
+        *([RATING_LABELS[Rating(anchor.rating)]] if anchor.rating else []),
+    ]
+    is_told = any(each.concern.key == f"findings:{anchor.id}" for each in anchor_concerns(anchor))
+    reason = None
+    if anchor.verdict != Verdict.CLEAR and not is_told:
+        assessment = assess_slope(db(), anchor.slope)
+        reason = explain(assessment.judgements[anchor.id], assessment.pack)
+    return slots.Line(
+        Text("Verdict", "点検の判定"), verbatim("{words}").format(words=words), note=reason, key="verdict"
+    )
 
 
 def _ground(slope: Slope, last: Inspection, url: str) -> slots.Line:

@@ -1,4 +1,5 @@
 from flask import Blueprint, render_template, request, url_for
+from sqlalchemy import select
 
 from app.assessment.pages import concerns_by_anchor, slope_tasks
 from app.assessment.service import assess_slope
@@ -44,7 +45,7 @@ slots.REGISTER_TAB.append(
 @allow("viewer")
 def slope(code: str) -> str:
     shown = found_slope(code)
-    return render_template("slopes/slope.html", slope=shown, **face_panel(assess_slope(db(), shown)))
+    return render_template("slopes/slope.html", slope=shown, **face_panel(shown))
 
 
 @blueprint.get("/slopes/<code:code>/timeline")
@@ -110,9 +111,9 @@ def plan(code: str) -> str:
 @allow("viewer")
 def anchor(anchor_id: int) -> str:
     shown = found(Anchor, anchor_id)
-    assessment, implied = assess_slope(db(), shown.slope), shown.implied()
-    place = natural_order(shown.number)
-    others = [each for each, _ in assessment.in_order() if each.id != shown.id]
+    implied, place = shown.implied(), natural_order(shown.number)
+    serving = select(Anchor.id, Anchor.number).filter_by(slope_id=shown.slope_id, retired_on=None)
+    others = sorted(db().execute(serving.where(Anchor.id != shown.id)), key=lambda each: natural_order(each.number))
     attached = attachments_of(db(), shown)
     photos = sorted((each for each in attached if each.is_photo), key=recency)[:2]
     return render_template(
@@ -120,7 +121,7 @@ def anchor(anchor_id: int) -> str:
         anchor=shown,
         before=next((each for each in others[::-1] if natural_order(each.number) < place), None),
         after=next((each for each in others if natural_order(each.number) >= place), None),
-        lines=[lines.verdict(shown, assessment), *slots.read(slots.ANCHOR_LINES, shown)],
+        lines=[lines.verdict(shown), *slots.read(slots.ANCHOR_LINES, shown)],
         charts=slots.read(slots.ANCHOR_CHARTS, shown),
         photos=photos,
         attached=[each for each in attached if each not in photos],

@@ -63,7 +63,7 @@ class Banner(NamedTuple):
 
 class Chart(NamedTuple):
     title: Text
-    figure: dict[str, Any]  # as `parts.chart` takes it
+    source: str  # the address of its figure, which is fetched once the page is shown
     url: str  # of the page that has more
 
 
@@ -114,7 +114,8 @@ SLOPE_RECORD: list[Link] = []
 SLOPE_EXPORT: list[Link] = []
 SLOPE_LINES: list[Source[Line]] = []
 SLOPE_TIMELINE: list[Source[TimelineEntry]] = []
-PLAN_ACTIONS: list[Link] = []  # on a slope's survey plan
+PLAN_ACTIONS: list[Link] = []  # on a slope's survey plan; the first is its main button
+PLAN_EXPORT: list[Link] = []
 
 ANCHOR_RECORD: list[Link] = []
 ANCHOR_EXPORT: list[Link] = []

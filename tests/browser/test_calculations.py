@@ -1,7 +1,7 @@
 import pytest
 
 from rules.loadtests.invented import jack_readings
-from tests.support.browser import PHONE
+from tests.support.browser import PHONE, choose
 
 pytestmark = pytest.mark.one_engine
 READINGS = jack_readings((56, 180, 270, 360, 450, 562.5), 8.369, 5)
@@ -24,7 +24,7 @@ def test_paste_mend_calculate_and_save(browse, make):
     anchor = make.anchor(make.slope(rows=1, columns=1), "1-1")
     page = browse("engineer")
     page.goto(f"/anchors/{anchor.id}")
-    page.locator("main").get_by_role("link", name="Calculations", exact=True).click()
+    choose(page, "Calculations")
     page.get_by_role("link", name="Acceptance test").click()
     page.get_by_label("Ground class").select_option("sand_rock")
     cell(page, "Load P (kN)", 1).evaluate(PASTE, excel("load_kn", "minutes"))
@@ -44,7 +44,7 @@ def test_paste_mend_calculate_and_save(browse, make):
     page.get_by_role("button", name="Save").click()
     page.wait_for_url("**/calculation-sheets/*")
     page.get_by_role("link", name="Anchor 1-1").click()
-    assert "Acceptance test" in page.inner_text("#saved-calculations")
+    assert "Acceptance test" in page.inner_text("#timeline")
 
 
 def test_a_table_with_headings_is_recorded_on_a_phone(browse, make):

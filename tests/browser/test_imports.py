@@ -34,7 +34,8 @@ def confirm(page):
 
 def test_the_samples_uploaded_give_the_expected_pages(browse):
     page = browse("admin")
-    page.click("nav >> text=Import")
+    page.get_by_role("button", name="Files", exact=True).click()
+    page.get_by_role("link", name="Import", exact=True).click()
     page.set_input_files("#files", SAMPLES[0])
     page.click("text=Check the files")
     confirm(page)

@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from tests.support.browser import choose
 from tests.support.pictures import photo
 from tests.support.surveys import readings
 
@@ -30,6 +31,7 @@ def test_from_a_flagged_anchor_to_a_closed_task(browse, make):
     page = browse("engineer")
     page.locator("main a[href='/slopes/S-1']").first.click()
     expect(page.locator("[data-line=survey]")).to_be_visible()
+    click(page, "Go to the survey")
     click(page, "Open a survey")
     click(page, "Open a survey", "button")
     survey = page.url
@@ -95,10 +97,10 @@ def test_from_a_flagged_anchor_to_a_closed_task(browse, make):
 
     page.goto("/slopes/S-1")
     expect(page.locator("#concerns [data-cause]")).to_contain_text(["Wear under the cap"])  # no jack removes rust
-    click(page, "Close or set level")
+    choose(page, "Close or set level")
     page.get_by_label("Decision").select_option("sound")
     page.get_by_label("Reason").fill("Brushed and greased with the re-tensioning")
     click(page, "Save", "button")
     expect(page.locator("h1 .condition-sound")).to_be_visible()
-    expect(page.locator("#answer li")).to_have_count(1)
+    expect(page.locator("#answer")).to_have_text("No concern is open.")
     expect(page.locator("[data-line=periodic]")).to_be_visible()

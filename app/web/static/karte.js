@@ -26,8 +26,9 @@ if (charts.length) {
   document.head.append(library);
 }
 
-function drawChart(element) {
-  const figure = JSON.parse(element.dataset.chart);
+async function drawChart(element) {
+  const given = JSON.parse(element.dataset.chart);
+  const figure = typeof given === "string" ? await (await fetch(given)).json() : given;
   const layout = {
     font: { family: getComputedStyle(element).fontFamily },
     margin: { l: 56, r: 16, t: 24, b: 48 },
