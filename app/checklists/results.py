@@ -59,8 +59,8 @@ def results_of(
 def site_lines(inspection: Inspection) -> list[Line]:
     """Returns what was seen of the slope as a whole, what was not, and what nobody recorded."""
     topics = {
-        True: Text("Found", "変状あり"),
-        False: Text("Not found", "変状なし"),
+        True: Text("Found", "該当あり"),
+        False: Text("Not found", "該当なし"),
         None: Text("Not recorded", "記録なし"),
     }
     lines = [

@@ -11,7 +11,6 @@ from app.checklists.review import is_clean
 from app.core.history import Changes
 from app.inspections.models import REASON, Inspection
 from app.register.filters import slope_query
-from app.web import slots
 from app.web.access import allow
 from app.web.forms import Form
 from app.web.listing import Listing
@@ -23,14 +22,6 @@ _CHANGED = Text(
     "Nothing was approved: an inspection has changed since this page was opened. Check the list, then send it again.",
     "この画面を開いた後に変更された点検があるため、承認していません。一覧を確認して、もう一度承認してください。",
 )
-
-
-def _url(table: str) -> str | None:
-    place: dict[str, Any] = {key: request.args[key] for key in ("q", "office", "route") if request.args.get(key)}
-    return url_for("together.approve_clean", **place) if table == "inspections" else None
-
-
-slots.LIST_ACTIONS.append(slots.Link(5, _TITLE, _url, "engineer"))
 
 
 @blueprint.route("/inspections/approve", methods=["GET", "POST"])

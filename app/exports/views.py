@@ -36,7 +36,7 @@ def _list_url(suffix: str, name: str) -> str | None:
 
 
 slots.FILES_MENU.append(slots.Link(20, Text("Export and templates", "出力・様式"), lambda: url_for("exports.index")))
-slots.LIST_ACTIONS += [
+slots.LIST_EXPORT += [
     slots.Link(10, Text("Export to Excel", "Excel で出力"), partial(_list_url, "xlsx")),
     slots.Link(11, Text("CSV", "CSV"), partial(_list_url, "csv")),
     slots.Link(12, Text("GeoJSON", "GeoJSON"), partial(_list_url, "geojson")),

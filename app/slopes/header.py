@@ -2,7 +2,9 @@
 
 from flask import request, url_for
 
-from app.assessment.steps import NextStep
+from app.assessment.owners import THOROUGH
+from app.assessment.steps import NextStep, horizon
+from app.core import clock
 from app.register.models import Slope
 from app.register.pages import slope_url
 from app.web import slots
@@ -37,10 +39,16 @@ def _work(slope: Slope, step: NextStep) -> str | None:
     return url_for("countermeasures.new", code=slope.code, like=step.concern and step.concern.key)
 
 
+def _inspect(slope: Slope, step: NextStep) -> str:
+    """Where an inspection is due, its kind is filled in. Years ahead of that, the visit may as well be a patrol."""
+    is_due = step.task_key in THOROUGH and step.due and step.due <= horizon(clock.today())
+    return url_for("checklist_form.new", code=slope.code, kind=step.task_key if is_due else None)
+
+
 _INSPECT = slots.Link(
     0,
     Text("Enter an inspection", "点検を入力"),
-    lambda slope, _: url_for("checklist_form.new", code=slope.code) if slope.anchor_count else None,
+    _inspect,
     "inspector",
 )
 _SURVEY = slots.Link(

@@ -72,7 +72,7 @@ def _conditions(slope: Slope) -> Iterator[TimelineEntry]:
         words = " → ".join(str(CONDITION_LABELS[Condition(level)]) for level in (each.before, each.after) if level)
         links, cause = [], [each.cause]
         if made := sets.get(each.change_set_id):
-            label = Text("{what} ({by})", "{what}（{by}）").format(what=made.what, by=made.user_name)
+            label = Text("{what} ({by})", "{what}（{by}）").format(what=made.what, by=made.who)
             links.append((label, url_for("audit.change_set", change_set_id=made.id)))
         elif not each.change_set_id:
             cause.append(

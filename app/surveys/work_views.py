@@ -225,7 +225,14 @@ def _slope_moments(slope: Slope) -> Iterator[slots.TimelineEntry]:
     for work in works_of(db(), [slope.id]):
         measure, tag = work.measure, None if work.measure.completed_on else Text("Planned", "予定")
         anchors = (
-            verbatim("{numbers}").format(numbers=work.numbers) if work.numbers else Text("The slope", "のり面全体")
+            Text("Anchors {some} and {more} more", "アンカー {some} ほか {more} 本")
+            if work.numbers[10:]
+            else Text("Anchors {some}", "アンカー {some}")
+        )
+        anchors = (
+            anchors.format(some=work.numbers[:10], more=len(work.numbers[10:]))
+            if work.numbers
+            else Text("The slope", "のり面全体")
         )
         url = url_for("countermeasures.page", countermeasure_id=measure.id)
         yield slots.TimelineEntry(measure.completed_on or measure.due_on, measure.title, anchors, url, tag, "work")

@@ -127,7 +127,7 @@ INSPECTION_EXPORT: list[Link] = []
 INSPECTION_SECTIONS: list[Source[Section]] = []
 APPROVAL_DOUBTS: list[Callable[[Any], Text | None]] = []  # given the inspection: why not to approve it yet
 
-LIST_ACTIONS: list[Link] = []  # given the list's table name; the filters are in the request's query
+LIST_EXPORT: list[Link] = []  # given the list's table name; the filters are in the request's query
 RECORD_ACTIONS: list[Link] = []  # given any Recorded record, on its page
 RECORD_ORIGIN: list[Source[Line]] = []  # the same: where its values came from
 

@@ -61,7 +61,7 @@ def test_each_view_lists_a_slope_once_in_its_group(make, web):
         assign(changes, {(late.id, "periodic")}, user=sato)
         assign(changes, {(urgent.id, "periodic")}, user=sato, planned_on=date(2027, 1, 10))
     assert groups(page := inspector.page("/")) == {"overdue": ["LATE"], "soon": ["ONE"]}
-    assert page.select_one("[data-slope=ONE] .act a")["href"] == "/slopes/ONE/inspect"  # not the engineers' survey
+    assert page.select_one("[data-slope=ONE] .act a")["href"] == "/slopes/ONE/inspect"  # not the survey
     assert "overdue" not in groups(engineer.page("/"))
     assert groups(engineer.page("/?view=office")) == office
 

@@ -2,7 +2,9 @@
 
 import pytest
 from axe_playwright_python.base import AXE_SCRIPT
+from sqlalchemy import select
 
+from app.register.models import Slope
 from tests.support import SAMPLES
 from tests.support.browser import PHONE
 from tests.support.crawling import pages_by_kind
@@ -12,7 +14,7 @@ pytestmark = pytest.mark.demo
 SERIOUS = """async () => (await axe.run({ resultTypes: ["violations"] })).violations
   .filter(({ impact }) => impact === "serious" || impact === "critical")
   .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 120)}`)"""
-FAULTS = """async () => {
+FAULTS = """async (slopeNames) => {
   // Scripts draw the charts, and choose the phone's screen, after the page has loaded.
   const pending = () => document.querySelector("[data-chart]:empty") || !document.querySelector("h1:not([hidden] *)");
   for (let waits = 0; pending(); waits++) {
@@ -24,13 +26,28 @@ FAULTS = """async () => {
   if (document.querySelectorAll("h1:not([hidden] *)").length !== 1) faults.push("not one main heading");
   const reachable = "a[href], button, input, select, textarea, summary";
   if (document.querySelector(`:is(${reachable})[tabindex^="-"]`)) faults.push("out of the keyboard's reach");
-  return faults;
+  const shown = (selector) => [...document.querySelectorAll(selector)].filter((each) => each.checkVisibility());
+  if (shown("[data-main]").length > 1) faults.push("several main buttons");
+  const isBody = (node) => !["H2", "SUMMARY"].includes(node.nodeName) && node.textContent.trim();
+  const isEmpty = (panel) => ![...panel.childNodes].some(isBody) && !panel.querySelector("input, img, svg, .chart");
+  if (shown(".panel").some(isEmpty)) faults.push("an empty panel");
+  // A drawing's text scales with it, and a list's options are drawn by the browser.
+  const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), range = document.createRange();
+  for (let text; (text = texts.nextNode()); ) {
+    const words = text.data.trim(), holder = text.parentElement;
+    if (!words || holder.closest("svg, select, sub, sup, .leaflet-pane") || !holder.checkVisibility()) continue;
+    if (parseFloat(getComputedStyle(holder).fontSize) < 14) faults.push(`under 14 px: ${holder.cloneNode().outerHTML}`);
+    range.selectNode(text);
+    const isNamed = words.length < 40 && slopeNames.some((name) => words.includes(name));
+    if (isNamed && range.getBoundingClientRect().right > 390) faults.push("a slope's name is off the screen");
+  }
+  return [...new Set(faults)];
 }"""
 A4_PRINTABLE_PX = 718
 
 
-def faults_of(page, with_axe=True):
-    found = page.evaluate(FAULTS) + wording_faults(page.evaluate(PAGE_TEXT))
+def faults_of(page, slope_names=(), with_axe=True):
+    found = page.evaluate(FAULTS, slope_names) + wording_faults(page.evaluate(PAGE_TEXT))
     if with_axe:
         page.evaluate(AXE_SCRIPT)
         found += page.evaluate(SERIOUS)
@@ -43,13 +60,14 @@ def faults_of(page, with_axe=True):
     return found
 
 
-def test_on_a_phone_by_keyboard_and_on_paper(app, web, browse):
+def test_on_a_phone_by_keyboard_and_on_paper(app, web, browse, session):
     pages = pages_by_kind(app, web("admin"))
     assert len(pages) > 150
+    names = session.scalars(select(Slope.name).where(Slope.name.is_not(None))).all()
     page, faults, views = browse("admin", locale="ja", **PHONE), {}, set()
     for (view, *_), path in {**pages, ("error",): "/nowhere", ("login",): "/login"}.items():
         page.goto(path)
-        faults[path] = faults_of(page, with_axe=view not in views)  # the calculations share their templates
+        faults[path] = faults_of(page, names, with_axe=view not in views)  # the calculations share their templates
         views.add(view)
     page.goto("/imports")
     with page.expect_navigation():

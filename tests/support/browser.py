@@ -2,6 +2,7 @@
 
 import logging
 import shutil
+from contextlib import contextmanager
 from threading import Thread
 
 import pytest
@@ -61,15 +62,21 @@ def chromium(playwright):
     browser.close()
 
 
-@pytest.fixture
-def site(app):
-    """The address of the running app."""
+@contextmanager
+def served(app):
+    """Runs the app, and gives its address."""
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
     server = make_server("127.0.0.1", 0, app, threaded=True)
     Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
     yield f"http://127.0.0.1:{server.port}"
     server.shutdown()
     server.server_close()
+
+
+@pytest.fixture
+def site(app):
+    with served(app) as address:
+        yield address
 
 
 @pytest.fixture

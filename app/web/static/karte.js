@@ -18,6 +18,14 @@ document.addEventListener("change", ({ target }) => {
   }
 });
 
+// On a phone a stacked table has no header, so a bare value takes its column's name with it.
+for (const table of document.querySelectorAll("#list table")) {
+  const names = [...(table.tHead?.rows[0].cells ?? [])].map((cell) => (cell.querySelector("a") ?? cell).textContent.trim());
+  for (const cell of table.querySelectorAll("tbody td:not(.name, .prose, :has(a, input, [data-condition]))")) {
+    if (cell.textContent.trim()) cell.dataset.label = names[cell.cellIndex] ?? "";
+  }
+}
+
 const charts = document.querySelectorAll("[data-chart]");
 if (charts.length) {
   const library = document.createElement("script");
@@ -30,7 +38,7 @@ async function drawChart(element) {
   const given = JSON.parse(element.dataset.chart);
   const figure = typeof given === "string" ? await (await fetch(given)).json() : given;
   const layout = {
-    font: { family: getComputedStyle(element).fontFamily },
+    font: { family: getComputedStyle(element).fontFamily, size: 14 },
     margin: { l: 56, r: 16, t: 24, b: 48 },
     legend: { orientation: "h", y: -0.22 },
     ...figure.layout,

@@ -31,8 +31,8 @@ def test_an_anchors_page_is_its_whole_life(make, web):
         changes.update(anchor := make.anchor(slope, "1-1"), spare_length_mm=Decimal(80))
     moments = [words(each) for each in web("viewer").page(f"/anchors/{anchor.id}").select(".timeline li")]
     assert moments == [
-        "2026-12-21 Register corrected Spare tendon length, karte",
-        "2026-12-21 Entered in the register karte",
+        "2026-12-21 Register corrected Spare tendon length, System",
+        "2026-12-21 Entered in the register System",
         "2026-06-01 Patrol Awaiting approval Head cap: damaged (severe), Load cell 390 kN",
         "2015-06-01 Periodic inspection Awaiting approval No findings",
         "2005-03-31 Installed Locked off at 400 kN",

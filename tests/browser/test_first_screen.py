@@ -1,0 +1,46 @@
+"""What a desk's first screen shows, and how many clicks the daily jobs take from home."""
+
+import pytest
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.demo
+DESK = {"viewport": {"width": 1366, "height": 768}}
+_COUNT = "addEventListener('click', (event) => event.isTrusted && clicked(), true)"
+
+
+def in_view(page, *selectors):
+    for selector in selectors:
+        expect(page.locator(selector).first).to_be_in_viewport(ratio=1, timeout=2000)
+
+
+def test_first_screens_and_clicks(browse):
+    page, clicks = browse("engineer", locale="ja", **DESK), []
+    in_view(page, "#urgent [data-slope]", "#urgent [data-step]", "#urgent .act a", "[data-count=urgent]")
+    for code in ("D-001", "D-002", "D-007", "D-051", "D-052"):
+        page.goto(f"/slopes/{code}")
+        in_view(page, "h1 [data-condition]", "#step", "[data-main]", "#answer", "#face svg:has([data-anchor])")
+
+    page.expose_function("clicked", lambda: clicks.append(1))
+    page.add_init_script(_COUNT)
+
+    def count(*steps):
+        """A step is a selector to click, or one with the option to pick from its list, which takes two clicks."""
+        page.goto("/")
+        clicks.clear()
+        for step in steps:
+            if isinstance(step, str):
+                page.locator(step).first.click()
+            else:
+                page.select_option(*step)
+                clicks.extend((1, 1))
+        expect(page.locator(".alert-success")).to_be_visible()
+        return len(clicks)
+
+    due = "#this-year [data-slope]:has([data-condition=sound]) .act a"
+    assert count(due, "#tick-all", "main button:text-is('保存')") <= 4
+    expect(page.locator("h1")).to_contain_text("定期点検")
+    expect(page.locator("#clean summary")).to_be_visible()
+    assert count("#waiting .act a", "#approval [data-main]") <= 2
+    expect(page.locator("h1 .tag")).to_have_text("承認済み")
+    assert count("main a:text-is('異常時点検を開始')", ("[name=kind]", "earthquake"), "main .btn-primary") <= 4
+    assert "/emergencies/" in page.url
