@@ -120,8 +120,8 @@ def password(email: str, as_json: bool) -> None:
         email, working = holder.email, still_working(changes.session, holder)
     if working:
         left = Text(
-            "These still work: {names}. The user's page under Settings, Users ends them.",
-            "次のものは引き続き有効です：{names}。無効にするには、「設定」→「利用者」を開いてください。",
+            "These still work: {names}. The user's page under Users ends them.",
+            "次のものは引き続き有効です：{names}。無効にするには、画面右上のメニューから「利用者」を開いてください。",
         )
         tell(left.format(names=working))
     _report(as_json, Text("Set the password of {email}.", "{email} のパスワードを再設定しました。"), email=email)

@@ -44,8 +44,8 @@ CONTRACTOR = Column(
         "false": Text("All their offices' slopes", "担当事務所のすべて"),
     },
     hint=Text(
-        "A contractor's slopes are chosen under Tools, Contracts. Blank means all.",
-        "受託者ののり面は、「ツール」→「委託業務」で選びます。空欄は「すべて」です。",
+        "A contractor's slopes are chosen under Inspections, Contracts. Blank means all.",
+        "受託者ののり面は、「点検・調査」→「委託業務」で選びます。空欄は「すべて」です。",
     ),
 )
 ENDS_ON = Column(

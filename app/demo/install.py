@@ -2,6 +2,7 @@
 
 import secrets
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 from sqlalchemy.orm import Session
@@ -12,6 +13,7 @@ from app.core.actors import ROLES
 from app.core.database import Installation, open_installation
 from app.core.features import feature_modules
 from app.core.history import changing
+from app.core.scope import actor_of
 from app.core.settings import Settings
 from app.core.terminal import tell
 from app.demo.slopes import invent_slopes
@@ -42,6 +44,7 @@ def open_demo(settings: Settings) -> tuple[Installation, list[Text]]:
 
 
 def populate(session: Session, password: str) -> None:
+    session.info["actor"] = replace(actor_of(session), name="デモ技術者")  # who signs the invented approvals
     invent_slopes(session)
     with changing(session, Text("Add the demo's users", "デモの利用者を追加")) as changes:
         everywhere = [office.id for office in offices(session)]

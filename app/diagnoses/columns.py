@@ -25,7 +25,7 @@ DIAGNOSES = Table(
             Text("Owner's grade", "判定区分"),
             "choice",
             required=True,
-            aliases=("健全性", "健全度", "健全性の診断", "管理者の判定区分"),
+            aliases=("健全性", "健全度", "健全性の診断", "管理者の判定区分", "道路管理者（鉄道事業者）の判定区分"),
             choices={bare: verbatim(bare) for bare in STORED_GRADES},
             synonyms={
                 spelling: bare
@@ -43,6 +43,7 @@ DIAGNOSES = Table(
 )
 GRADE = replace(
     DIAGNOSES.by_key["grade"],
+    label=Text("Owner's grade", "道路管理者（鉄道事業者）の判定区分"),
     choices=GRADES,
     synonyms=STORED_GRADES,
     hint=Text(

@@ -198,11 +198,11 @@ def causes_of(intensity: str | None, level: int | None, record_mm: int | None, r
 
 def _due(event: Emergency, warned_at: datetime | None, said: tuple[Any, ...], held: bool, pack: Pack) -> Due:
     on, key, causes = event.occurred_at.date(), "schedule.emergency_days", causes_of(*said)
-    why = Text("{event}{felt}: within {days} day(s) ({source}).", "{event}{felt}から {days} 日以内（{source}）。")
+    why = Text("{event}{felt}: within {days} day(s) ({source}).", "{event}{felt}から {days} 日以内［{source}］。")
     if warned_at:
         why = Text(
             "{event}{felt}: within {days} day(s) of the latest warning, release or rain alarm, on {day} ({source}).",
-            "{event}{felt}。最新の発表・解除または雨量基準の超過（{day}）から {days} 日以内（{source}）。",
+            "{event}{felt}。最新の発表・解除または雨量基準の超過（{day}）から {days} 日以内［{source}］。",
         )
     day, felt = warned_at.date() if warned_at else on, Text(", {causes}", " {causes}").format(causes=causes)
     why = why.format(

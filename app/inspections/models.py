@@ -94,12 +94,15 @@ class Inspection(Recorded, OfSlope, Base):
 
     @property
     def title(self) -> Text:
+        return self.titled(KIND_LABELS[Kind(self.kind)])
+
+    def titled(self, kind: Text) -> Text:
         words = Text("{kind}, {day}", "{day} {kind}")
         if self.event_at:
             words = Text("{kind}, {day} (event of {event})", "{day} {kind}（{event} 発生の事象）")
         day = f"{self.inspected_on} {self.inspected_at or ''}".strip()
         event = self.event_at and f"{self.event_at:%m/%d %H:%M}"
-        return words.format(kind=KIND_LABELS[Kind(self.kind)], day=day, event=event)
+        return words.format(kind=kind, day=day, event=event)
 
     @property
     def state_words(self) -> Text:

@@ -25,7 +25,7 @@ _UNTESTED = Text(
 )
 _NONE = Text(
     "No lift-off result stands for this slope. Import or enter one on the Lift-off tab.",
-    "有効なリフトオフ試験の結果がありません。「リフトオフ試験」タブから取込・入力してください。",
+    "有効なリフトオフ試験の結果がありません。「荷重・安全率」タブから取込・入力してください。",
 )
 _INTERPOLATED = Text(
     "Shading and dashed lines are interpolated between the tested anchors, in per cent of the lock-off load. "

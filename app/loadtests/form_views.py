@@ -96,7 +96,7 @@ def _edit(anchor: Anchor, kind: str, test: LoadTest | None) -> Any:
             readings.refuse(refusal)
             raise Refusal(_MEND) from refusal
 
-    title = _title(Text("Correct", "編集") if test else Text("Record", "記録"), anchor, kind)
+    title = _title(Text("Edit", "編集") if test else Text("Record", "入力"), anchor, kind)
     if form.save(title, write):
         return redirect(address(form.result))
     back = address(test) if test else anchor_url(anchor.id)

@@ -252,7 +252,7 @@ def _unmapped(found: LoggerSheet, named: bool) -> Text:
         "No column of this logger file{logger} is assigned to an anchor or instrument: {names}. {slope}Assign them on "
         "the slope's Load cells tab, or import a `channels` table; they are then remembered.",
         "このロガーのファイル{logger}には、アンカーや計器に対応づけられた列がありません：{names}。{slope}"
-        "のり面の「荷重計」タブでチャンネルを設定すると、次回からは自動で取り込めます。",
+        "のり面の「荷重・安全率」→「荷重計」でチャンネルを設定すると、次回からは自動で取り込めます。",
     )
     slope = Text(
         "If the headers are anchor numbers, write “Slope” and its code above them. Otherwise: ",

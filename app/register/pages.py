@@ -13,11 +13,15 @@ from app.register.filters import ANCHOR_FILTERS, SLOPE_FILTERS
 from app.register.lookup import slope_by_code
 from app.register.models import Anchor, Route, Slope
 from app.register.own_columns import MODELS, definitions
-from app.web.context import MAX_ID, db, named_by_path
+from app.register.packs import packs
+from app.web.context import MAX_ID, db, named_by_path, once_a_request
 from importers.columns import Column, own_column, own_name
+from rules.maintenance.owners import kind_labels
+from rules.maintenance.scales import TASK_LABELS
 from rules.text import Refusal, Text
 
 _ROUTES = 300  # with more, the user chooses an office first
+_packs = once_a_request(lambda _: packs(db()))
 
 
 def found_slope(code: str) -> Slope:
@@ -40,6 +44,11 @@ def assumed(subject: Anchor | Slope | int, use: str | None = None) -> Markup:
         slope_id = subject if isinstance(subject, int) else subject.id
         said = assumption_note(with_assumptions(db(), [slope_id]), use, numbered=True)
     return Markup(render_template("register/assumed.html", said=said) if said else "")
+
+
+def kind_name(slope: Slope, kind: str) -> Text:
+    """Names a kind of inspection or task as the slope's office does: a railway's has names of its own."""
+    return kind_labels(_packs(None)[slope.office_id]).get(kind) or TASK_LABELS[kind]
 
 
 def filter_choices() -> dict[str, list[tuple[Any, Any]]]:

@@ -11,7 +11,7 @@ from app.register import service
 from app.register.filters import anchor_query, condition_rank, slope_query
 from app.register.models import Anchor, Route, Slope
 from app.register.own_columns import columns_for, held_columns
-from app.register.pages import anchor_url, assumed, column_filters, filter_choices, found_slope, slope_url
+from app.register.pages import anchor_url, assumed, column_filters, filter_choices, found_slope, kind_name, slope_url
 from app.web import slots
 from app.web.access import allow
 from app.web.context import actor, db, found
@@ -26,6 +26,7 @@ blueprint = Blueprint("register", __name__)
 blueprint.add_app_template_global(slope_url)
 blueprint.add_app_template_global(anchor_url)
 blueprint.add_app_template_global(filter_choices)
+blueprint.add_app_template_global(kind_name)
 blueprint.add_app_template_global(column_filters)
 blueprint.add_app_template_global(held_columns)
 blueprint.add_app_template_global(assumed)

@@ -13,12 +13,13 @@ from app.diagnoses.service import diagnoses_of
 from app.inspections.models import Inspection, Sighting
 from app.inspections.signed import counted
 from app.register.models import Anchor, Slope
+from app.register.pages import kind_name
 from app.web import slots
 from app.web.context import actor, db
 from app.web.slots import TimelineEntry
 from importers.tables import ANCHORS, SLOPE_OBSERVATIONS
 from rules.maintenance.findings import FINDING_NAMES, Mark
-from rules.maintenance.scales import CONDITION_LABELS, KIND_LABELS, Condition, Kind
+from rules.maintenance.scales import CONDITION_LABELS, Condition
 from rules.text import Text, labelled, sentences, verbatim
 
 _MOST_CHANGES = 50
@@ -41,7 +42,7 @@ def _inspections(slope: Slope) -> Iterator[TimelineEntry]:
         seen = [column.name for column in SLOPE_OBSERVATIONS if getattr(each, column.key)]
         url, tag = url_for("checklists.inspection", inspection_id=each.id), _state(each)
         detail = _joined([each.inspected_at, *seen, each.inspector])
-        yield TimelineEntry(each.inspected_on, KIND_LABELS[Kind(each.kind)], detail, url, tag, "inspection")
+        yield TimelineEntry(each.inspected_on, kind_name(slope, each.kind), detail, url, tag, "inspection")
 
 
 def _diagnoses(slope: Slope) -> Iterator[TimelineEntry]:
@@ -116,7 +117,10 @@ def _inspected(anchor: Anchor) -> Iterator[TimelineEntry]:
     query = select(Sighting).join(Sighting.inspection).options(contains_eager(Sighting.inspection))
     for sighting in db().scalars(query.where(Sighting.anchor_id == anchor.id)):
         inspection = sighting.inspection
-        title, url = KIND_LABELS[Kind(inspection.kind)], url_for("checklists.inspection", inspection_id=inspection.id)
+        title, url = (
+            kind_name(anchor.slope, inspection.kind),
+            url_for("checklists.inspection", inspection_id=inspection.id),
+        )
         detail = _joined(_seen(counted(sighting), anchor))
         yield TimelineEntry(inspection.inspected_on, title, detail, url, _state(inspection))
 

@@ -167,7 +167,7 @@ def standby_working(check: StandbyCheck, safety: Safety) -> list[Text]:
         ),
         Text(
             "ΔP = δ EA cos β / Lf, ΔS = ΔP tan β, Pc = √((Pe + ΔP)² + 3 ΔS²) ≤ Pp = {ratio} Tus ({source}).",
-            "ΔP = δ EA cos β / Lf、ΔS = ΔP tan β、Pc = √((Pe + ΔP)² + 3 ΔS²) ≤ Pp = {ratio} Tus（{source}）",
+            "ΔP = δ EA cos β / Lf、ΔS = ΔP tan β、Pc = √((Pe + ΔP)² + 3 ΔS²) ≤ Pp = {ratio} Tus［{source}］",
         ).format(ratio=safety.pack.number("standby.limit_ratio"), source=paper("7–9")),
     ]
     assumed = any(each.member.stretching_assumed for each in safety.holds)

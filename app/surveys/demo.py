@@ -1,6 +1,5 @@
 """Three invented stories: a survey under way, one carried through to its repairs, and a loss that no eye could see."""
 
-from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from random import Random
@@ -11,7 +10,6 @@ from sqlalchemy.orm import Session
 from app.assessment.approval import approve
 from app.core import clock
 from app.core.history import Changes, changing
-from app.core.scope import actor_of
 from app.inspections.service import AnchorEntry, record_inspection
 from app.liftoff.results import subject_of
 from app.liftoff.service import correct_points, save_test
@@ -33,13 +31,10 @@ _WET = {"corrosion": "pitting", "grease_amount": "low", "grease_colour": "cloudy
 
 
 def populate(session: Session) -> None:
-    installer = actor_of(session)
-    session.info["actor"] = replace(installer, name="デモ技術者")
     with changing(session, Text("Add the demo's invented surveys", "デモ用の架空の健全性調査を追加")) as changes:
         _under_way(changes, known_slope(session, "D-002"))
         _carried_through(changes, known_slope(session, "D-003"))
         _unseen_loss(changes, known_slope(session, "D-004"))
-    session.info["actor"] = installer
 
 
 def _ago(days: int) -> date:

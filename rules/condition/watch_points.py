@@ -13,7 +13,7 @@ _GREW = Text(
     "Watch point {name} grew by {growth} mm, from {before} mm on {earlier} to {size} mm on {day}. "
     "The limit is {limit} mm ({source}).",
     "定点 {name} が {earlier} の {before} mm から {day} の {size} mm へ、{growth} mm 進行しました。"
-    "管理値は {limit} mm です（{source}）。",
+    "管理値は {limit} mm です［{source}］。",
 )
 
 

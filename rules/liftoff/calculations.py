@@ -158,7 +158,7 @@ def _fit_steps(reading: Reading, subject: Subject) -> list[Step]:
         numbers = "({} − {}) / ({} − {})".format(*(f"({rounded(x)})" if x < 0 else rounded(x) for x in terms))
         steps.append(Step(_RESIDUAL, "P = (a₁ − a₂) / (c₂ − c₁)", numbers, reading.load_kn, "kN"))
     if (apparent := apparent_length_m(reading, subject)) and subject.stiffness_kn:
-        numbers = f"{plain(subject.stiffness_kn)} × {lines[-1].slope_mm_kn} / 1000"
+        numbers = f"{rounded(subject.stiffness_kn)} × {rounded(lines[-1].slope_mm_kn)} / 1000"
         steps.append(Step(Text("Apparent free length", "見かけの自由長"), "L′ = E · A · c", numbers, apparent, "m"))
     return steps
 

@@ -72,7 +72,7 @@ def spare_warning(tendon: str | None, spare_mm: Decimal | None, fixing: str | No
     needed = listed[0] if listed else pack.number("liftoff.spare_mm")
     message = Text(
         "The spare tendon is {spare} mm, too short to re-tension: {needed} mm is needed ({source}).",
-        "テンドン余長 {spare} mm は、再緊張に必要な {needed} mm に足りません（{source}）。",
+        "テンドン余長 {spare} mm は、再緊張に必要な {needed} mm に足りません［{source}］。",
     )
     source = Text("guideline table 4.1.5", "指針 表 4.1.5") if listed else pack.source("liftoff.spare_mm")
     return message.format(spare=spare_mm, needed=needed, source=source) if spare_mm < needed else None

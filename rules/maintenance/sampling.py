@@ -138,7 +138,7 @@ def _extra(key: str, core: int, rest: int, pack: Pack) -> tuple[int, Text]:
         "The other {rest} × {percent} % = {share}; rounded up, at least {minimum} and at most {rest}: {extra}. "
         "{core} flagged and neighbouring + {extra} = {total} ({source}).",
         "残り {rest} 本 × {percent}% = {share} → 切り上げ、{minimum} 本以上（残りの本数まで）で {extra} 本。"
-        "要調査と周囲 {core} 本 + {extra} 本 = {total} 本（{source}）。",
+        "要調査と周囲 {core} 本 + {extra} 本 = {total} 本［{source}］。",
     )
     source = pack.source(f"sample.{key}_percent")
     return extra, arithmetic.format(

@@ -52,7 +52,7 @@ def _after_takeover(due: Due, slope: SlopeFacts, pack: Pack) -> Due:
         return due
     why = Text(
         "The office took over its records on {day}, so it is due {days} days after that ({source}).",
-        "ただし、{day} に記録を引き継いだため、その {days} 日後を期限とします（{source}）。",
+        "ただし、{day} に記録を引き継いだため、その {days} 日後を期限とします［{source}］。",
     ).format(day=slope.takeover_on, days=days, source=pack.source("schedule.takeover_days"))
     return Due(due.kind, day, sentences([due.why, why]), slope.takeover_on)
 
@@ -85,7 +85,7 @@ def survey_due(triggers: Iterable[Trigger], moved: Iterable[date], concluded: da
     if not causes:
         return None
     on, key, cause = min(causes, key=lambda cause: cause[0] + timedelta(pack.whole(cause[1])))
-    why = Text("{cause} on {on}: within {days} days ({source}).", "{on} の{cause}から {days} 日以内（{source}）。")
+    why = Text("{cause} on {on}: within {days} days ({source}).", "{on} の{cause}から {days} 日以内［{source}］。")
     why = why.format(cause=cause, on=on, days=pack.whole(key), source=pack.source(key))
     return Due("survey", on + timedelta(pack.whole(key)), why, min(cause[0] for cause in causes))
 
@@ -142,7 +142,7 @@ def _periodic(slope: SlopeFacts, last: date, pack: Pack) -> Due:
         opens = add_years(last, min(years, pack.whole("schedule.earliest_years")))
     why = Text(
         "{cause}: {years} yr after {last}, when all anchors had last been seen ({source}).",
-        "{cause}、前回の全数点検（{last}）から {years} 年後（{source}）。",
+        "{cause}、前回の全数点検（{last}）から {years} 年後［{source}］。",
     )
     return Due(
         "periodic", add_years(last, years), why.format(cause=cause, years=years, last=last, source=source), opens

@@ -17,6 +17,9 @@ def test_the_preset_brings_two_years_and_the_railways_words_to_its_office_alone(
     assert due(run) == {"R-1": "2028-10-05", "S-1": "2031-10-05"}
     assert "our railway default" in run("schedule", "--json").json["due"][0]["why"]
     assert "General inspection (periodic)" in engineer.get("/slopes/R-1/inspect").text
+    for path in ("/inspections", "/schedule"):
+        rows = soup(engineer.get(path)).select("tbody tr")
+        assert {("R-1" in row.text, "General inspection" in row.text) for row in rows} == {(True, True), (False, False)}
     assert "General inspection" not in engineer.get("/slopes/S-1/inspect").text
     grades = soup(engineer.get(f"/inspections/{inspection.id}/approve")).select("[name=owner_grade] option")
     assert {each["value"].partition(":")[0] for each in grades} == {"", "rail"}
