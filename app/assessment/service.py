@@ -38,6 +38,8 @@ class AnchorRow(NamedTuple):
     design_load_kn: Decimal | None
     lockoff_load_kn: Decimal | None
     standby: bool | None
+    block: str | None
+    berm: str | None
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ class Assessment:
                 judgement.verdict is Verdict.SURVEY,
                 bool(anchor.load_cell),
                 judgement.last_full is None or bool(own_findings(judgement)),
+                anchor.block,
+                anchor.berm,
             )
             for anchor, judgement in self.in_order()
         ]

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 
+from app.exports import era_dates
 from rules.periods import Period
 from rules.text import Text, plain
 
@@ -61,6 +62,8 @@ def shown(value: Any, places: int | None = None) -> str:
         return plain(value) if places is None else f"{value:.{places}f}"
     if isinstance(value, bool):
         return str(Text("Yes", "有") if value else Text("No", "無"))
+    if isinstance(value, Text):
+        value = era_dates.respelled(str(value))
     return "" if value is None else _NOT_IN_XML.sub("", str(value))
 
 
@@ -88,6 +91,8 @@ def put(cell: Any, value: Any) -> None:
 
 def write(cell: Any, content: Styled, boxed: bool = True) -> None:
     put(cell, content.value)
+    if era_dates.is_wanted() and cell.number_format == DATE_FORMAT:
+        cell.number_format = era_dates.CELL_FORMAT
     if content.places is not None and is_number(content.value):
         cell.number_format = f"{0:.{content.places}f}"
     cell.font = font(content.size, content.bold)

@@ -106,22 +106,26 @@ def _headline(
 
 
 def _particulars(sheet: SheetBuilder, standing: Standing, concerns: Sequence[Entry], on: date) -> None:
+    _diagnosis(sheet, standing)
     if rows := _merged((each, _open_cells(each, on)) for each in concerns if each["level"] != Condition.SOUND):
         sheet.gap(4)
         steps = (Text("Next step", "次の対応"), Text("Due", "期限"), Text("Owner", "担当"))
-        sheet.table((_ANCHOR, CONDITION, _CONCERN, *steps), rows, (55, 65, 175, 110, 60, 55))
+        sheet.table((_ANCHOR, CONDITION, _CONCERN, *steps), rows, (55, 65, 165, 105, 75, 55))
     if rows := _merged((each, _decided_cells(each)) for each in concerns if each["decision"]):
         sheet.gap(4)
         decided = (Text("The engineer's decision", "技術者の判断"), Text("Reason", "理由"))
         sheet.table((_ANCHOR, _CONCERN, *decided), rows, (55, 175, 115, 175))
+
+
+def _diagnosis(sheet: SheetBuilder, standing: Standing) -> None:
+    said = Text("None is recorded.", "記録なし")
     if found := standing["diagnosis"]:
         said = Text("{grade} ({who}). {reason}", "{grade}（{who}）　{reason}").format(
             grade=Text(**found["grade"]),
             who=[each for each in (found["diagnosed_on"], found["engineer"]) if each],
             reason=found["reason"] or "",
         )
-        sheet.gap(4)
-        sheet.facts([(Text("The engineer's diagnosis", "技術者の診断"), said)], across=1)
+    sheet.facts([(Text("The engineer's diagnosis", "技術者の診断"), said)], across=1)
 
 
 def _merged(rows: Iterable[tuple[Entry, tuple[Styled, ...]]]) -> list[tuple[Styled, ...]]:
@@ -143,7 +147,8 @@ def _open_cells(concern: Entry, on: date) -> tuple[Styled, ...]:
     """
     minor = concern["cause"] == "finding" and concern["level"] == Condition.WATCH
     late = _is_late(concern, on)
-    due = Text("{due}\nOverdue", "{due}\n期限超過").format(**concern) if late else concern["due"] or NONE
+    day = date.fromisoformat(concern["due"]) if concern["due"] else NONE
+    due = Text("{due}\nOverdue", "{due}\n期限超過").format(due=day) if late else day
     return (
         condition_cell(concern["level"]),
         Styled(Text(**concern["label" if minor else "message"]), size=8),

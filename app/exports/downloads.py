@@ -1,11 +1,13 @@
 """Sending a file to the browser under a Japanese name."""
 
 import re
+from contextlib import AbstractContextManager
 from io import BytesIO
 from typing import IO
 
-from flask import Response, send_file
+from flask import Response, request, send_file
 
+from app.exports import era_dates
 from rules.text import Text
 
 _TYPES = {
@@ -26,3 +28,12 @@ def download(content: bytes | IO[bytes], name: Text | str) -> Response:
     response = send_file(file, kind, as_attachment=True, download_name=f"{stem[:80]}.{suffix}")
     response.headers["Cache-Control"] = "private, no-store"
     return response
+
+
+def wants_wareki() -> bool:
+    return request.cookies.get(era_dates.COOKIE) == "wareki"
+
+
+def chosen_dates() -> AbstractContextManager[None]:
+    """Prints the dates of the kartes and reports that are built inside it as this browser's user has chosen."""
+    return era_dates.in_wareki(wants_wareki())

@@ -49,7 +49,7 @@ class WorkbookBuilder:
     def __init__(self, title: Text | str, footer: Text | str = "") -> None:
         """The title and the footer stand at the foot of every page."""
         self.workbook = new_workbook(title)
-        self._footer = f"{title}  {footer}"
+        self._footer = f"{shown(title)}  {shown(footer)}"
         self._sheets: list[tuple[Any, SheetBuilder]] = []
         self._data: Any = None
 
@@ -63,7 +63,7 @@ class WorkbookBuilder:
         worksheet = self.workbook.create_sheet(sheet_name(name), len(self._sheets))
         worksheet.sheet_view.showGridLines = False
         set_up(worksheet, landscape, self._footer, about)
-        self._sheets.append((worksheet, SheetBuilder(self, landscape, one_page)))
+        self._sheets.append((worksheet, SheetBuilder(self, landscape, one_page, about)))
         return self._sheets[-1][1]
 
     def chart_data(self) -> Any:
@@ -83,8 +83,8 @@ class WorkbookBuilder:
 
 
 class SheetBuilder:
-    def __init__(self, book: WorkbookBuilder, landscape: bool, one_page: bool = False) -> None:
-        self._book, self.one_page = book, one_page
+    def __init__(self, book: WorkbookBuilder, landscape: bool, one_page: bool = False, about: str = "") -> None:
+        self._book, self.one_page, self.about = book, one_page, about
         self.width, self.height = room(landscape)
         self.lines: list[LayoutRow] = []
 

@@ -69,6 +69,6 @@ def _close(session: Session, slope: Slope, looks: dict[Inspection, list[int]], d
     # The choice holds still under a round that is half done, so that its second day is sent to the same anchors.
     waiting = under_way if len(begun) < close_look_count(len(anchors), pack) else []
     days = {key: each.inspected_on for each, ids in looks.items() if each not in waiting for key in ids}
-    placed = [Placed(anchor.number, anchor.row, anchor.column) for anchor in anchors]
+    placed = [Placed(each.number, each.row, each.column, block=each.block, berm=each.berm) for each in anchors]
     chosen = choose_close(placed, {anchor.number: days[anchor.id] for anchor in anchors if anchor.id in days}, pack)
     return {anchor.id for anchor in anchors if anchor.number in chosen}, begun

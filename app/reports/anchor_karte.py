@@ -25,13 +25,17 @@ from app.register.models import Anchor, Slope
 from app.register.own_columns import held_columns
 from app.reports import liftoffs, load_tests, loads, wording, works
 from app.reports.wording import TimelineRow, centred, joined, lines
+from app.slopes import paper, paper_location
+from app.slopes.face import Drawing, MarkerStyle
+from app.slopes.pictures import face_of
 from importers.tables import ANCHORS, NOTE
+from rules.maintenance.owners import kind_labels
 from rules.maintenance.reasons import explain
-from rules.maintenance.scales import KIND_LABELS, Kind
 from rules.pack import Pack
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, verbatim
 
 TITLE = Text("Anchor karte", "アンカーカルテ")
+_NAMED = Text("Anchor {number}", "アンカー {number}")
 _PHOTOS = 6
 _APART = ("slope", "anchor", "assumed", "assumed_source", "note", "retired_on")
 _AS_BUILT = [column for column in ANCHORS.columns if column.key not in _APART]
@@ -56,7 +60,8 @@ def anchor_kartes(session: Session, slope: Slope, anchors: Sequence[Anchor]) -> 
     )
     files = _by_anchor(session.scalars(query))
     for anchor in anchors:
-        sheet, tests = book.sheet(anchor.number), [result for result in results if result.anchor is anchor]
+        sheet = book.sheet(anchor.number, about=str(_NAMED.format(number=anchor.number)))
+        tests = [result for result in results if result.anchor is anchor]
         _state(sheet, anchor, assessment, standing)
         liftoffs.add_standing(sheet, tests)
         if assumed := assumption_note([anchor]):
@@ -68,7 +73,22 @@ def anchor_kartes(session: Session, slope: Slope, anchors: Sequence[Anchor]) -> 
         loads.add_chart(sheet, records.get(anchor.id), forecasts.get(anchor.id))
         add_photos(sheet, session, sorted(files[anchor.id], key=recency), _PHOTOS)
         sheet.notice()
+    _whereabouts(book, session, slope, assessment, anchors)
     return book.to_bytes()
+
+
+def _whereabouts(
+    book: WorkbookBuilder, session: Session, slope: Slope, assessment: Assessment, anchors: Sequence[Anchor]
+) -> None:
+    """Adds the location map and the face, once for all the kartes. On a lone anchor's, that anchor is marked."""
+    sheet = book.sheet(paper_location.TITLE, about="" if anchors[1:] else str(_NAMED.format(number=anchors[0].number)))
+    paper_location.add_location(sheet, session, slope)
+    if anchors[1:]:
+        paper.add_conditions(book, sheet, session, assessment, paper.looks_today(assessment))
+        return
+    face = face_of(session, slope.id, list({each.id: each for each in (*assessment.anchors, *anchors)}.values()))
+    look = MarkerStyle("sampled", "★", _NAMED.format(number=anchors[0].number))
+    paper.add_face(book, sheet, session, face, Drawing({anchors[0].id: look}, [look]))
 
 
 def _by_anchor(records: Iterable[Any]) -> defaultdict[int, list[Any]]:
@@ -94,10 +114,9 @@ def _state(sheet: SheetBuilder, anchor: Anchor, assessment: Assessment, standing
 
 def _as_built(sheet: SheetBuilder, anchor: Anchor) -> None:
     values = anchor.as_row()
-    filled = {key: joined([value]) for key, value in anchor.implied().items()}
+    filled = {key: verbatim("{value} *").format(value=value) for key, value in anchor.implied().items()}
     sheet.heading(Text("As built", "諸元"))
-    values |= {key: f"{value} *" for key, value in filled.items()}
-    sheet.facts(wording.facts_of([*_AS_BUILT, *held_columns(anchor)], values), across=3)
+    sheet.facts(wording.facts_of([*_AS_BUILT, *held_columns(anchor)], values | filled), across=3)
     if filled:
         source = Text(
             "* Not recorded for this anchor: taken from a table of tendons, or from the slope's completion date.",
@@ -152,7 +171,7 @@ def _inspected(session: Session, anchors: Sequence[Anchor], pack: Pack) -> Itera
             continue
         inspection, load = sighting.inspection, sighting.load_kn
         what = Text("{kind} ({state})", "{kind}（{state}）")
-        what = what.format(kind=KIND_LABELS[Kind(inspection.kind)], state=inspection.state_words)
+        what = what.format(kind=kind_labels(pack)[inspection.kind], state=inspection.state_words)
         read = None if load is None else Text("Load cell {load} kN", "荷重計 {load} kN").format(load=load)
         of_load = wording.load_finding(sighting, anchor, lockoffs[anchor.id], pack)
         seen = wording.seen_words(sighting, anchor.head_protection, [of_load] if of_load else [])

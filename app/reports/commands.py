@@ -35,6 +35,11 @@ _HELP = Text(
     "--template", is_flag=True, help=str(Text("A blank table with a guide.", "記入要領付きの白紙の様式を出力します。"))
 )
 @click.option(
+    "--wareki",
+    is_flag=True,
+    help=str(Text("Dates by era, in a Japanese karte or report.", "カルテ・報告書の日付を和暦で出力します。")),
+)
+@click.option(
     "-o",
     "--output",
     type=click.Path(dir_okay=False, path_type=Path),
@@ -48,12 +53,13 @@ def export(
     day: date | None,
     kind: str | None,
     template: bool,
+    wareki: bool,
     output: Path | None,
     as_json: bool,
 ) -> None:
     from app.reports.export_requests import ExportRequest, check, rows_of, write
 
-    order = ExportRequest(name, slope, anchor, day, kind, template, output)
+    order = ExportRequest(name, slope, anchor, day, kind, template, output, wareki)
     with opened() as session:
         check(order, as_json)
         if output is None:

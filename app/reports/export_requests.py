@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 from app.core import clock
 from app.exports.blanks import template_workbook
 from app.exports.checklist import checklist_workbook
+from app.exports.era_dates import in_wareki
 from app.exports.geojson import geojson_chunks
 from app.exports.selection import ALL_TABLES, slopes_in_order, table_kinds, whole
 from app.exports.tables import FORMATS, write_table, write_tables
@@ -32,10 +33,10 @@ from rules.text import Refusal, Text
 # The workbooks of one slope, and the options that each takes besides --slope.
 WORKBOOKS = {
     "checklist": ("date", "kind"),
-    "karte": ("anchor",),
-    "anchor-kartes": (),
-    "report": ("date", "kind"),
-    "survey-report": ("date",),
+    "karte": ("anchor", "wareki"),
+    "anchor-kartes": ("wareki",),
+    "report": ("date", "kind", "wareki"),
+    "survey-report": ("date", "wareki"),
 }
 
 
@@ -47,6 +48,7 @@ class ExportRequest(NamedTuple):
     kind: str | None
     template: bool
     output: Path | None
+    wareki: bool = False
 
     @property
     def suffix(self) -> str:
@@ -87,7 +89,8 @@ def write(session: Session, order: ExportRequest, path: Path) -> None:
 
 def _write(file: IO[bytes], session: Session, order: ExportRequest) -> None:
     if order.name in WORKBOOKS:
-        file.write(_workbook(session, order))
+        with in_wareki(order.wareki):
+            file.write(_workbook(session, order))
     elif order.template:
         file.write(template_workbook(TABLE_KINDS[order.name].table))
     elif order.name == "all":
@@ -151,7 +154,11 @@ def _wrong_options(order: ExportRequest) -> Text | None:
         allowed: tuple[str, ...] = ("template",)
     else:
         allowed = ("slope", *WORKBOOKS.get(order.name, ()))
-    given = [key for key in ("slope", "anchor", "date", "kind", "template") if getattr(order, key) not in (None, False)]
+    given = [
+        key
+        for key in ("slope", "anchor", "date", "kind", "template", "wareki")
+        if getattr(order, key) not in (None, False)
+    ]
     extra = [f"--{key}" for key in given if key not in allowed]
     message = Text("{options} cannot be used in this export.", "この出力には {options} を指定できません。")
     return message.format(options=extra) if extra else None

@@ -29,14 +29,16 @@ from app.reports import wording
 from app.reports.wording import centred, lines, rating_cell, verdict_cell
 from app.slopes import paper
 from app.slopes.face import draw_plan
+from app.slopes.paper_location import add_location
 from app.slopes.pictures import face_of
 from importers.tables import INSPECTIONS, NOTE
 from rules.maintenance.findings import LOAD_FINDINGS
+from rules.maintenance.owners import kind_labels
 from rules.maintenance.rating import Finding, Judgement
 from rules.maintenance.sampling import PART_BASES, PLAN_PARTS, natural_order
-from rules.maintenance.scales import KIND_LABELS, Condition, Kind, Rating, Verdict
-from rules.pack import pack_label
-from rules.text import Refusal, Text
+from rules.maintenance.scales import Condition, Kind, Rating, Verdict
+from rules.pack import Pack, pack_label
+from rules.text import Refusal, Text, verbatim
 
 TITLE = Text("Inspection report", "点検報告書")
 _ADDS_ONLY = Text(
@@ -55,6 +57,8 @@ class _Signed(NamedTuple):
     row: int | None
     column: Decimal | None
     load_cell: bool | None
+    block: str | None
+    berm: str | None
 
 
 class _AnchorLine(NamedTuple):
@@ -100,13 +104,14 @@ def inspection_report(session: Session, inspection: Inspection) -> bytes:
     anchors |= {signed_as[each.id]: each for each in every if each.id in signed_as}
     assessment = _assessment(session, inspection, result, anchors)
     rows = _lines(result, anchors, sightings := sightings_of(session, inspection))
-    book = WorkbookBuilder(TITLE, f"{inspection.inspected_on}  {slope.title}")
+    book = WorkbookBuilder(TITLE, verbatim("{day}  {slope}").format(day=inspection.inspected_on, slope=slope.title))
     sheet = book.sheet(Text("Result", "点検結果"))
     decisions = approval.decisions_on(session, inspection)
     signed, today = decisions[-1] if inspection.state == "approved" else None, standing_of(session, slope)
     _title(sheet, inspection, signed)
     _conditions(sheet, slope, today, result.get("standing"), signed)
-    _particulars(session, sheet, inspection, result, signed)
+    _particulars(session, sheet, inspection, result, signed, assessment.pack)
+    add_location(sheet, session, slope)
     heads = {anchors[row.number].id: row.head_protection for row in rows if row.status and row.number in anchors}
     _answer(sheet, inspection, result, assessment, coverage_of(session, inspection, heads, sightings).words)
     wording.remarks(sheet, REASON.label, lines(_decided(each) for each in decisions if each.reason))
@@ -153,7 +158,7 @@ def _lines(
 
 
 def _title(sheet: SheetBuilder, inspection: Inspection, signed: Decision | None) -> None:
-    sheet.title_to_sign(TITLE, inspection.slope.title, (None, None, signed and f"{signed.by}\n{signed.at.date()}"))
+    sheet.title_to_sign(TITLE, inspection.slope.title, (None, None, signed and lines([signed.by, signed.at.date()])))
     if signed is None:
         draft = Text(
             "Not approved: these results may still change.",
@@ -226,7 +231,12 @@ def _face(
 
 
 def _particulars(
-    session: Session, sheet: SheetBuilder, inspection: Inspection, result: Mapping[str, Any], signed: Decision | None
+    session: Session,
+    sheet: SheetBuilder,
+    inspection: Inspection,
+    result: Mapping[str, Any],
+    signed: Decision | None,
+    pack: Pack,
 ) -> None:
     sheet.heading(Text("The inspection", "点検の概要"))
     state = Text("{state}, revision {number}", "{state}（第{number}版）")
@@ -235,7 +245,7 @@ def _particulars(
         [
             *wording.place_of(inspection.slope),
             (INSPECTIONS.by_key["inspected_on"].label, inspection.inspected_on),
-            (INSPECTIONS.by_key["kind"].label, KIND_LABELS[Kind(inspection.kind)]),
+            (INSPECTIONS.by_key["kind"].label, kind_labels(pack)[inspection.kind]),
             *wording.facts_of(HEADING, said),
             (Text("Approval", "承認状況"), state.format(state=STATES[inspection.state], number=inspection.revision)),
             (wording.PRINTED_ON, clock.today()),
@@ -258,7 +268,7 @@ def _particulars(
         ),
         (wording.RULES, pack_label(result["pack"])),
         (
-            Text("The owner's grade", "道路管理者（鉄道事業者）の判定区分"),
+            wording.grade_heading(inspection.slope, pack),
             signed and GRADES.get(signed.owner_grade or ""),
         ),
     ]
@@ -285,7 +295,7 @@ def _answer(
         sheet.paragraph(note, "warn")
     sheet.gap(4)
     wording.verdict_counts(sheet, assessment)
-    wording.dues(sheet, dues)
+    wording.dues(sheet, dues, assessment.pack)
 
 
 def _since(slope: Slope, then: Assessment) -> Text | None:

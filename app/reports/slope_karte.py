@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.assessment.service import Assessment, assess_slope
 from app.assessment.standing import standing_of
+from app.attachments.models import Attachment
 from app.attachments.service import attachments_of
 from app.core import clock
 from app.diagnoses.columns import DIAGNOSES, GRADES
@@ -28,19 +29,21 @@ from app.register.own_columns import held_columns
 from app.reports import liftoffs, load_tests, loads, watch_points, wording, works
 from app.reports.wording import centred, rating_cell, verdict_cell
 from app.slopes import paper
+from app.slopes.paper_location import add_location
 from importers.tables import ANCHORS, NOTE, SLOPE_OBSERVATIONS, SLOPES, SURROUNDINGS
 from rules.liftoff.grades import SCALE
 from rules.maintenance.evidence import Lockoff
 from rules.maintenance.findings import SITE_CONDITIONS, found_in
+from rules.maintenance.owners import kind_labels
 from rules.maintenance.rating import Judgement
 from rules.maintenance.reasons import explain
 from rules.maintenance.sampling import natural_order
-from rules.maintenance.scales import KIND_LABELS, Condition, Kind, Verdict
+from rules.maintenance.scales import Verdict
 from rules.pack import Pack
 from rules.text import Text, plain
 
 TITLE = Text("Slope karte", "のり面カルテ")
-_PHOTOS = 6
+_PHOTOS, _INSPECTION_PHOTOS = 6, 12
 _REGISTER = SLOPES.pick(
     "network", "important", "latitude", "longitude", "completed_on", "municipality_code", *SITE_CONDITIONS
 )
@@ -59,11 +62,7 @@ def slope_karte(session: Session, slope: Slope) -> bytes:
     book, assessment = WorkbookBuilder(TITLE, slope.title), assess_slope(session, slope)
     sheet = book.sheet(Text("Summary", "概要"))
     _summary(sheet, session, slope, assessment)
-    looks = {
-        each.id: paper.RETIRED if slope.retired_on else paper.LOOKS[Condition(each.condition)]
-        for each in assessment.anchors
-    }
-    paper.add_conditions(book, sheet, session, assessment, looks)
+    paper.add_conditions(book, sheet, session, assessment, paper.looks_today(assessment))
     _findings(sheet, assessment)
     wording.remarks(sheet, NOTE.label, slope.note)
     sheet.notice()
@@ -82,6 +81,7 @@ def slope_karte(session: Session, slope: Slope) -> bytes:
     works.add_countermeasures(sheet, session, slope)
     load_tests.add_tests(sheet, session, slope)
     add_photos(sheet, session, attachments_of(session, slope), _PHOTOS)
+    _inspection_photos(book, session, slope)
     return book.to_bytes()
 
 
@@ -90,16 +90,34 @@ def _summary(sheet: SheetBuilder, session: Session, slope: Slope, assessment: As
     add_slope(sheet, slope, standing_of(session, slope))
     sheet.heading(Text("Register", "台帳"))
     printed = [(wording.RULES, assessment.pack.label), (wording.PRINTED_ON, clock.today())]
-    given = [each for each in SURROUNDINGS if getattr(slope, each.key) is not None]
+    given = [each for each in SURROUNDINGS if each.key not in wording.IN_PLACE and getattr(slope, each.key) is not None]
     facts = wording.facts_of([*_REGISTER, *given, *held_columns(slope)], slope.as_row())
     sheet.facts([*wording.place_of(slope), *facts, *printed])
+    add_location(sheet, session, slope)
     sheet.heading(Text("Anchors by verdict", "点検の判定別の本数"))
     wording.verdict_counts(sheet, assessment)
     undecided = select(Inspection).where(Inspection.slope_id == slope.id, Inspection.state != "approved")
     if titles := [each.title for each in session.scalars(undecided.order_by(Inspection.inspected_on))]:
         note = Text("Counted here though not approved: {titles}", "未承認の点検の結果を含みます：{titles}")
         sheet.footnote(note.format(titles=[*titles[-3:], "…"] if len(titles) > 3 else titles))
-    wording.dues(sheet, wording.open_tasks(session, slope), clock.today())
+    wording.dues(sheet, wording.open_tasks(session, slope), assessment.pack, clock.today())
+
+
+def _inspection_photos(book: WorkbookBuilder, session: Session, slope: Slope) -> None:
+    """Adds the photos of the latest inspection that has any, those of findings first."""
+    query = select(Inspection).join(Attachment, Attachment.subject_id == Inspection.id)
+    query = query.where(Inspection.slope_id == slope.id, Attachment.subject == "inspection", Attachment.is_photo)
+    if inspection := session.scalar(query.order_by(Inspection.inspected_on.desc(), Inspection.id.desc()).limit(1)):
+        files = sorted(
+            attachments_of(session, inspection),
+            key=lambda each: (not each.finding, natural_order(each.anchor.number if each.anchor else "")),
+        )
+        sheet = book.sheet(Text("Inspection photos", "点検写真"))
+        sheet.title(inspection.title)
+        add_photos(sheet, session, files[:_INSPECTION_PHOTOS])
+        if rest := len(files[_INSPECTION_PHOTOS:]):
+            more = Text("{count} more are in the inspection report.", "ほか {count} 件は、点検報告書に載せています。")
+            sheet.footnote(more.format(count=rest))
 
 
 def _findings(sheet: SheetBuilder, assessment: Assessment) -> None:
@@ -197,18 +215,18 @@ def _inspections(
         Text("Approval", "承認"),
         Text("As signed", "承認時の状態・判定"),
     )
-    rows = [_inspection_row(each, seen[each.id], last.get(each.id)) for each in inspections]
+    rows = [_inspection_row(each, seen[each.id], last.get(each.id), pack) for each in inspections]
     sheet.table(header, rows, (70, 60, 65, 50, 105, 80, 90))
 
 
-def _inspection_row(inspection: Inspection, seen: list[_Seen], decision: Decision | None) -> list[Any]:
+def _inspection_row(inspection: Inspection, seen: list[_Seen], decision: Decision | None, pack: Pack) -> list[Any]:
     numbers = sorted((each.number for each in seen if each.found), key=natural_order)
     listed = numbers_cell(numbers)
     observed = [column.label for column in SLOPE_OBSERVATIONS if has_observed(inspection, column.key)]
     signed = decision if decision and decision.signed and inspection.state == "approved" else None
     return [
         centred(inspection.inspected_on),
-        KIND_LABELS[Kind(inspection.kind)],
+        kind_labels(pack)[inspection.kind],
         inspection.inspector or NONE,
         centred(sum(each.seen for each in seen)),
         replace(listed, value=wording.lines([*observed, numbers and listed.value]) or Text("None", "なし")),

@@ -20,6 +20,7 @@ from importers.values import show_value
 from rules.maintenance.evidence import AnchorFacts, Load, Lockoff
 from rules.maintenance.findings import FINDING_NAMES, Mark
 from rules.maintenance.loads import judge_load
+from rules.maintenance.owners import kind_labels, network_of
 from rules.maintenance.scales import RATING_NUMERALS, TASK_LABELS, VERDICT_LABELS, Rating, Verdict
 from rules.notation import kilopost
 from rules.pack import Pack
@@ -30,6 +31,12 @@ REASONS, DATE, UNKNOWN = Text("Reasons", "理由"), Text("Date", "年月日"), T
 RULES, PRINTED_ON = Text("Rule pack", "適用ルール"), Text("Printed on", "出力日")
 TESTED_ON, REMARKS = Text("Tested on", "試験日"), Text("Remarks", "摘要")
 LATEST_LOAD = Text("Latest load (kN)", "最新の荷重(kN)")
+IN_PLACE = ("kilopost_end", "side")  # further columns that `place_of` gives
+_GRADE_HEADINGS = {
+    "road": Text("The road owner's grade", "道路管理者の判定区分"),
+    "rail": Text("The railway's grade", "鉄道事業者の判定区分（健全度）"),
+    "": Text("The owner's grade", "道路管理者（鉄道事業者）の判定区分"),
+}
 Due = tuple[str, date, Text]  # its kind, its day and why
 
 
@@ -54,7 +61,7 @@ def verdict_cell(verdict: str) -> Styled:
 
 
 def rating_cell(rating: str | None) -> Styled:
-    return Styled(rating or NONE, bold=rating == Rating.I, align="center")
+    return Styled(RATING_NUMERALS[Rating(rating)] if rating else NONE, bold=rating == Rating.I, align="center")
 
 
 def centred(value: Any) -> Styled:
@@ -65,8 +72,9 @@ def joined(parts: Iterable[Any]) -> Text:
     return verbatim("{parts}").format(parts=[part for part in parts if part])
 
 
-def lines(parts: Iterable[Any]) -> str:
-    return "\n".join(str(part) for part in parts if part)
+def lines(parts: Iterable[Any]) -> Text | None:
+    texts = [verbatim("{part}").format(part=part) for part in parts if part]
+    return Text("\n".join(each.en for each in texts), "\n".join(each.ja for each in texts)) if texts else None
 
 
 def value_cell(column: Column, value: Any) -> Any:
@@ -81,14 +89,19 @@ def facts_of(columns: Iterable[Column], values: Mapping[str, Any]) -> list[tuple
 
 
 def place_of(slope: Slope) -> list[tuple[Text, Any]]:
-    distance = slope.kilopost is not None and kilopost(slope.kilopost, slope.network)
+    ends = (each for each in (slope.kilopost, slope.kilopost_end) if each is not None)
+    distance = "～".join(kilopost(each, slope.network) for each in ends)
     return [
         (Text("Office", "管理事務所"), slope.office.name if slope.office else UNKNOWN),
         (
             Text("Route and kilopost", "路線・距離標"),
-            str(joined([slope.route and slope.route.name, distance])) or UNKNOWN,
+            str(joined([slope.route and slope.route.name, distance, slope.side])) or UNKNOWN,
         ),
     ]
+
+
+def grade_heading(slope: Slope, pack: Pack) -> Text:
+    return _GRADE_HEADINGS[network_of(slope.network, pack)]
 
 
 def rated(verdict: Verdict, rating: str | None) -> Text:
@@ -97,7 +110,7 @@ def rated(verdict: Verdict, rating: str | None) -> Text:
     return both.format(verdict=label, rating=RATING_NUMERALS[Rating(rating)]) if rating else label
 
 
-def remarks(sheet: SheetBuilder, heading: Text, text: str | None) -> None:
+def remarks(sheet: SheetBuilder, heading: Text, text: Text | str | None) -> None:
     if text:
         sheet.heading(heading)
         sheet.paragraph(text)
@@ -122,12 +135,12 @@ def reasons_table(sheet: SheetBuilder, numbers: Mapping[tuple[Verdict, Rating | 
     sheet.table((ANCHOR, VERDICT, RATING, REASONS), rows, (85, 90, 40, 305))
 
 
-def dues(sheet: SheetBuilder, entries: Iterable[Due], today: date | None = None) -> None:
+def dues(sheet: SheetBuilder, entries: Iterable[Due], pack: Pack, today: date | None = None) -> None:
     """Adds the table of what is due, as of `today` with the late ones marked, or else as of an inspection."""
     late = Text("{day}\nOverdue", "{day}\n期限超過")
     rows = [
         (
-            TASK_LABELS[kind],
+            kind_labels(pack).get(kind) or TASK_LABELS[kind],
             Styled(late.format(day=due), bold=True, align="center") if today and due < today else centred(due),
             why,
         )
@@ -136,7 +149,7 @@ def dues(sheet: SheetBuilder, entries: Iterable[Due], today: date | None = None)
     if rows:
         then = Text("What was due next on the day of the inspection", "点検日時点での次回の点検・調査の期限")
         sheet.heading(Text("What is due next", "次回の点検・調査の期限") if today else then)
-        sheet.table((Text("Kind", "種別"), Text("Due", "期限"), Text("Why", "根拠")), rows, (3, 2, 10))
+        sheet.table((Text("Kind", "種別"), Text("Due", "期限"), Text("Why", "根拠")), rows, (3, 2.5, 9.5))
 
 
 def seen_words(sighting: Sighting | None, head_protection: str | None, of_load: Sequence[str] = ()) -> Text:

@@ -16,7 +16,7 @@ from app.slopes.face import QUIET, Drawing, MarkerStyle
 from app.slopes.layout import MARGIN, PITCH_X, Caption, Face
 from app.slopes.paper_picture import marked_picture, printable_numbers
 from app.slopes.pictures import face_of
-from rules.maintenance.scales import CONDITION_LABELS, CONDITION_SHAPES, RATING_MEANINGS, RATING_NUMERALS
+from rules.maintenance.scales import CONDITION_LABELS, CONDITION_SHAPES, RATING_MEANINGS, RATING_NUMERALS, Condition
 from rules.text import Text
 
 TITLE = Text("Slope face", "のり面展開図")
@@ -44,6 +44,10 @@ _TONES: dict[str, Tone] = {
     "good": "good",
     "sampled": "picked",
 }
+
+
+def looks_today(assessment: Assessment) -> dict[int, MarkerStyle]:
+    return {each.id: RETIRED if assessment.retired else LOOKS[Condition(each.condition)] for each in assessment.anchors}
 
 
 def add_conditions(
@@ -81,7 +85,7 @@ def add_face(
             face, notes = face.by_rows(), [*notes, _LOST]
     least, span = _least_pitch(face), max(x - MARGIN for x, _ in face.points.values()) / PITCH_X + 1
     if picture or span * least > room(landscape=False)[0] - _LABEL or face.height / 2 > _MOST_UPRIGHT:
-        sheet = book.sheet(title, landscape=True, one_page=True)
+        sheet = book.sheet(title, landscape=True, one_page=True, about=sheet.about)
     first = len(sheet.lines)
     sheet.heading(title)
     for note in filter(None, notes):

@@ -12,7 +12,10 @@ from app.exports.photos import add_photos
 from app.exports.workbook import Series, SheetBuilder, Styled, WorkbookBuilder
 from app.liftoff.charts import traces
 from app.liftoff.results import BASES, LiftoffResult
+from app.slopes.paper import add_face
+from app.slopes.paper_location import add_location
 from app.surveys.columns import CONCLUSIONS, OBSERVATIONS, ROLES, STARTED_ON, SURVEYOR, VERDICT
+from app.surveys.face import survey_face
 from app.surveys.lookup import Work, photos_of, works_of
 from app.surveys.models import Countermeasure, Survey
 from app.surveys.progress import Progress, SampleAnchor, progress_of
@@ -20,6 +23,7 @@ from rules.liftoff.grades import SCALE, provenance
 from rules.liftoff.outcomes import ASSUMED_LENGTH, OUTCOMES
 from rules.liftoff.plots import AXES
 from rules.maintenance.sampling import SURVEYS
+from rules.notation import kilopost
 from rules.pack import pack_label
 from rules.text import Text
 
@@ -36,6 +40,9 @@ def survey_report(session: Session, survey: Survey) -> bytes:
     sheet.heading(ON_PRINTING)
     add_slope(sheet, survey.slope, standing_of(session, survey.slope))
     _conclusion(sheet, progress)
+    add_location(sheet, session, survey.slope)
+    face, drawing = survey_face(session, progress)
+    add_face(book, sheet, session, face, drawing, Text("Where they are", "対象の位置"))
     _anchors(sheet, progress)
     _works(sheet, [work for work in works_of(session, [survey.slope_id]) if work.measure.survey_id == survey.id])
     sheet.notice()
@@ -65,10 +72,14 @@ def _conclusion(sheet: SheetBuilder, progress: Progress) -> None:
     if changed := progress.changed_since:
         sheet.paragraph(changed, "warn")
     sheet.gap()
+    distance = None if slope.kilopost is None else kilopost(slope.kilopost, slope.network)
     sheet.facts(
         [
             (Text("Office", "管理事務所"), slope.office and slope.office.name),
-            (Text("Route", "路線名"), slope.route and slope.route.name),
+            (
+                Text("Route and kilopost", "路線・距離標"),
+                " ".join(filter(None, (slope.route and slope.route.name, distance))),
+            ),
             *((column.label, getattr(survey, column.key)) for column in (STARTED_ON, SURVEYOR, VERDICT[0])),
             (Text("Concluded by", "判定者"), survey.concluded_by),
             (Text("Printed on", "出力日"), clock.today()),

@@ -1,7 +1,6 @@
 """Lists of surveys, one survey's page, its field sheet and its report."""
 
 from collections.abc import Iterator
-from datetime import date
 from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, url_for
@@ -9,18 +8,16 @@ from sqlalchemy import select
 from sqlalchemy.orm import contains_eager, joinedload
 
 from app.attachments.views import attach_uploads
-from app.exports.downloads import download
+from app.exports.downloads import chosen_dates, download
 from app.liftoff.field_sheet import field_sheet
 from app.register.filters import slope_query
-from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.pages import found_slope
-from app.slopes.face import Drawing, MarkerStyle
-from app.slopes.pictures import face_of
 from app.surveys import columns
+from app.surveys.face import survey_face
 from app.surveys.lookup import photos_of, survey_task, surveys_of, unplanned, works_of
 from app.surveys.models import Survey, SurveyAnchor
-from app.surveys.progress import SampleAnchor, progress_of
+from app.surveys.progress import progress_of
 from app.surveys.service import likely_start, survey_under_way
 from app.web import slots
 from app.web.access import allow
@@ -33,13 +30,6 @@ blueprint = Blueprint("surveys", __name__)
 blueprint.add_app_template_global(lambda: columns, "survey_words")
 blueprint.add_app_template_global(lambda: SURVEYS, "survey_kinds")
 _SORTS = {"date": (Survey.started_on, Survey.id), "slope": (Slope.code, Survey.started_on, Survey.id)}
-_STAGES = (
-    MarkerStyle("", "…", Text("Not begun", "未実施")),
-    MarkerStyle("sampled", "◐", Text("Partly done", "一部実施")),
-    MarkerStyle("unknown", "●", Text("Done, not yet concluded", "実施済み・結論前")),
-)
-_FLAGGED = MarkerStyle("", "", columns.ROLES["flagged"], ringed=True)
-_CONCLUDED = {key: MarkerStyle(*columns.CONCLUSION_MARKS[key], label) for key, label in columns.CONCLUSIONS.items()}
 
 
 @blueprint.get("/surveys")
@@ -75,7 +65,7 @@ def current(code: str) -> Any:
 def survey(survey_id: int) -> str:
     shown = found(Survey, survey_id)
     progress, works = progress_of(db(), shown), works_of(db(), [shown.slope_id])
-    looks = {member.anchor.id: _look(member, shown) for member in progress.members}
+    face, drawing = survey_face(db(), progress)
     return render_template(
         "surveys/survey.html",
         survey=shown,
@@ -84,10 +74,8 @@ def survey(survey_id: int) -> str:
         works=[work for work in works if work.measure.survey_id == shown.id],
         waiting=[each for each in unplanned(db(), shown.slope_id) if each.survey is shown],
         photos=photos_of(db(), shown, [result.test for result in progress.results]),
-        face=face_of(
-            db(), shown.slope_id, [each for each in anchors_of(db(), shown.slope, retired=True) if _stood(each, shown)]
-        ),
-        drawing=Drawing(looks, [*(_CONCLUDED.values() if shown.concluded_on else _STAGES), _FLAGGED]),
+        face=face,
+        drawing=drawing,
     )
 
 
@@ -107,7 +95,8 @@ def report(survey_id: int) -> Any:
     from app.surveys.report import TITLE, survey_report
 
     shown = found(Survey, survey_id)
-    return download(survey_report(db(), shown), f"{TITLE}_{shown.slope.code}_{shown.started_on}.xlsx")
+    with chosen_dates():
+        return download(survey_report(db(), shown), f"{TITLE}_{shown.slope.code}_{shown.started_on}.xlsx")
 
 
 @blueprint.post("/surveys/<int:survey_id>/attachments")
@@ -115,20 +104,6 @@ def report(survey_id: int) -> Any:
 def attach(survey_id: int) -> Any:
     attach_uploads(found(Survey, survey_id))
     return redirect(url_for("surveys.survey", survey_id=survey_id, _anchor="photos"))
-
-
-def _look(member: SampleAnchor, shown: Survey) -> MarkerStyle:
-    if shown.concluded_on:
-        look = _CONCLUDED[(member.line and member.line.conclusion) or "undecided"]
-    else:
-        done = [member.done(kind) for kind in SURVEYS if member.planned(kind)]
-        look = _STAGES[any(done) + (bool(done) and all(done))]
-    return look._replace(ringed=member.role == "flagged")
-
-
-def _stood(anchor: Anchor, shown: Survey) -> bool:
-    """Whether the anchor was on the slope when the survey started."""
-    return (anchor.installed_on or date.min) <= shown.started_on <= (anchor.retired_on or date.max)
 
 
 def _lines(slope: Slope) -> Iterator[slots.Line]:

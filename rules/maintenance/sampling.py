@@ -46,6 +46,8 @@ class Placed(NamedTuple):
     flagged: bool = False
     load_cell: bool = False
     suspect: bool = False  # it has a finding of its own, or was never fully inspected
+    block: str | None = None
+    berm: str | None = None
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ def natural_order(number: str) -> tuple[tuple[int | str, ...], str]:
 
 def plan_survey(anchors: Sequence[Placed], pack: Pack) -> Plan:
     """The same anchors in any order give the same plan."""
-    anchors = sorted(anchors, key=lambda anchor: natural_order(anchor.number))
+    anchors = _on_one_grid(anchors)
     flagged = {anchor.number for anchor in anchors if anchor.flagged}
     neighbours = _neighbours(anchors) - flagged
     core = flagged | neighbours
@@ -101,7 +103,7 @@ def plan_survey(anchors: Sequence[Placed], pack: Pack) -> Plan:
 
 def choose_close(anchors: Sequence[Placed], last_close: Mapping[str, date], pack: Pack) -> set[str]:
     """Chooses the anchors that have waited longest for a close look, spread over the face."""
-    anchors = sorted(anchors, key=lambda anchor: natural_order(anchor.number))
+    anchors = _on_one_grid(anchors)
     if not (count := close_look_count(len(anchors), pack)):
         return set()
     waited = {anchor.number: last_close.get(anchor.number, date.min) for anchor in anchors}
@@ -109,6 +111,33 @@ def choose_close(anchors: Sequence[Placed], last_close: Mapping[str, date], pack
     sure = {number for number, day in waited.items() if day < latest}
     candidates = [anchor for anchor in anchors if waited[anchor.number] <= latest]
     return sure | set(_spread(candidates, sure, count - len(sure)))
+
+
+def _on_one_grid(anchors: Sequence[Placed]) -> list[Placed]:
+    """Sorts the anchors, and numbers on where the rows start again on each berm or the columns in each block."""
+    anchors = sorted(anchors, key=lambda anchor: natural_order(anchor.number))
+    return _numbered_on(_numbered_on(anchors, "berm", "row", within="block"), "block", "column")
+
+
+def _numbered_on(anchors: list[Placed], part: str, axis: str, within: str | None = None) -> list[Placed]:
+    """Puts each part after the one before along the axis, if anchors of two parts would otherwise share a place."""
+    sharing, values = defaultdict(set), defaultdict(list)
+    for anchor in anchors:
+        if (name := getattr(anchor, part)) and anchor.row is not None and anchor.column is not None:
+            sharing[within and getattr(anchor, within), anchor.row, anchor.column].add(name)
+            values[name].append(getattr(anchor, axis))
+    if all(len(names) == 1 for names in sharing.values()):
+        return anchors
+    shifts, end = {}, None
+    for name in sorted(values, key=natural_order):
+        shifts[name] = 0 if end is None else end + 1 - min(values[name])
+        end = max(values[name]) + shifts[name]
+    return [
+        anchor._replace(**{axis: getattr(anchor, axis) + shifts[getattr(anchor, part)]})
+        if getattr(anchor, part) in shifts and getattr(anchor, axis) is not None
+        else anchor
+        for anchor in anchors
+    ]
 
 
 def _neighbours(anchors: Sequence[Placed]) -> set[str]:

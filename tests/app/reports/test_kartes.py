@@ -105,7 +105,7 @@ def test_the_anchor_karte_tells_its_whole_life(web, make, surveyed):
     assert "Bore diameter (mm) | Unknown" in text
     assert "Yield load (kN) | 780 *" in text
     every = opened(visitor.get(page.find("a", string="Kartes of the whole slope")["href"]))
-    assert every.sheetnames == ["1-1", "1-2", "1-3", "2-1", "2-2", "2-3"]
+    assert every.sheetnames == ["1-1", "1-2", "1-3", "2-1", "2-2", "2-3", "Location"]
     assert text_of(every["1-2"]) == text
     assert "Residual load | 180 kN (2026-11-02) | Lift-off grade | C (low)" in text_of(every["2-1"])
     assert "Replacement (planned, not done)" in text_of(every["2-1"])

@@ -119,3 +119,23 @@ def test_ten_times_the_anchors_take_nothing_like_a_hundred_times_the_comparisons
         return len(counted)
 
     assert comparisons(500) < 15 * comparisons(50)
+
+
+def test_blocks_that_each_count_their_columns_from_one_are_told_apart():
+    anchors = [
+        each._replace(number=block + each.number, block=block, flagged=block + each.number in ("B2-3", "B4-1"))
+        for block in "ABC"
+        for each in face(5, 10)
+    ]
+    plan = plan_survey(anchors, PACK)
+    assert plan.neighbours == ("A4-10", "B1-3", "B2-2", "B2-4", "B3-1", "B3-3", "B4-2", "B5-1")
+    assert {number[0] for number in set(plan.samples["behind_head"].anchors) - set(plan.neighbours)} == set("ABC")
+
+
+def test_berms_that_each_count_their_rows_from_one_are_told_apart():
+    anchors = [
+        each._replace(number=berm + each.number, berm=berm, flagged=berm + each.number == "A2-1")
+        for berm in "AB"
+        for each in face(2, 2)
+    ]
+    assert plan_survey(anchors, PACK).neighbours == ("A1-1", "A2-2", "B1-1")
