@@ -12,7 +12,7 @@ from rules.text import Text, sentences
 TITLE = Text("Location", "位置図")
 _UNKNOWN = Text("The slope's latitude and longitude are not registered.", "のり面の緯度・経度が登録されていません。")
 _POSITION = Text(
-    "The mark is at {latitude:.5f}° N, {longitude:.5f}° E.", "印は北緯 {latitude:.5f}°、東経 {longitude:.5f}°。"
+    "The mark is at {latitude}° N, {longitude}° E.", "印は北緯 {latitude}°、東経 {longitude}°。"
 )
 _TINTED = Text("{prefecture} is tinted.", "着色部は{prefecture}。")
 _OUTLINES = Text("Coasts and borders are approximate (Natural Earth).", "海岸線・都道府県界は概略（Natural Earth）。")
@@ -26,7 +26,7 @@ def add_location(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
         return
     drawn = location_map(float(slope.latitude), float(slope.longitude), tile_file(installation_of(session).settings))
     sheet.images([(drawn.png, None)], 1, 150)
-    notes = [_POSITION.format(latitude=slope.latitude, longitude=slope.longitude)]
+    notes = [_POSITION.format(latitude=round(slope.latitude, 5), longitude=round(slope.longitude, 5))]
     notes += [_TINTED.format(prefecture=drawn.tinted)] if drawn.tinted else []
     own = [] if drawn.own_credit is None else [_OWN.format(credit=drawn.own_credit)]
     sheet.footnote(sentences([*notes, _OUTLINES, *own]))
