@@ -10,9 +10,10 @@ from app.accounts.models import User
 from app.contracts.service import PARTS, Progress
 from app.exports.blanks import GUIDE
 from app.exports.checklist import add_checklist
+from app.exports.conditions import numbers_cell
 from app.exports.tables import add_header_sheet
 from app.exports.watch_sheet import add_watch_sheet
-from app.exports.workbook import WorkbookBuilder, sheet_name
+from app.exports.workbook import Styled, WorkbookBuilder, sheet_name
 from app.liftoff.columns import LIFTOFF
 from app.register.models import Anchor
 from app.surveys.columns import EXAMINATIONS
@@ -32,6 +33,10 @@ _HOW = Text(
     "のり面ごとの点検表に点検日と結果を記入し、頭部の調査とリフトオフ試験は、最後の2つのシートに行を追加してください。"
     "記入後は、このファイルをそのまま取り込みます。未記入のシートは読み飛ばし、取込済みの結果は二重には登録しないため、"
     "途中の段階でも提出できます。このシートは削除しないでください。",
+)
+_MARKS = Text(
+    "The import knows the checklists that are still blank by these codes. Leave them as they are.",
+    "以下は、取込の際に未記入の点検表を見分けるための符号です。変更しないでください。",
 )
 
 
@@ -65,7 +70,7 @@ def contract_workbook(session: Session, user: User, lines: Sequence[Progress]) -
         for label, words in (
             *((each.label, getattr(line.slope, each.key)) for each in STANDING_NOTES),
             *(
-                (SURVEYS[part], ", ".join(samples[line.slope.id, part]))
+                (SURVEYS[part], samples[line.slope.id, part] and numbers_cell(samples[line.slope.id, part]))
                 for part in PARTS
                 if line.ordered[part] and part in SURVEYS
             ),
@@ -76,8 +81,10 @@ def contract_workbook(session: Session, user: User, lines: Sequence[Progress]) -
         guide.heading(Text("On site, and the anchors chosen for the survey", "現地の申し送りと、調査対象のアンカー"))
         guide.table([Text("Slope", "のり面"), Text("Item", "項目"), Text("Note", "内容")], notes, widths=(5, 4, 15))
     guide.gap()
+    if marks:
+        guide.paragraph(Styled(_MARKS, size=8), keep_with_next=True)
     for start in range(0, len(marks), 8):
-        guide.paragraph(" ".join(marks[start : start + 8]), "muted")
+        guide.paragraph(Styled(" ".join(marks[start : start + 8]), size=7))
     return book.to_bytes()
 
 

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.accounts.offices import offices
 from app.accounts.service import add_user
-from app.core.actors import ROLES
+from app.core.actors import ROLES, SYSTEM
 from app.core.database import Installation, open_installation
 from app.core.features import feature_modules
 from app.core.history import changing
@@ -61,7 +61,7 @@ def _create(folder: Path, environment: dict[str, str]) -> None:
     shutil.rmtree(draft, ignore_errors=True)
     installation = open_installation(Settings({**environment, "KARTE_INSTANCE": str(draft)}))
     password = secrets.token_hex(5)
-    with installation.session() as session:
+    with installation.session(replace(SYSTEM, name="デモ技術者")) as session:  # the name on its approvals
         populate(session, password)
     installation.engine.dispose()
     (draft / "password").write_text(password)

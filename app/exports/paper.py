@@ -42,6 +42,13 @@ def set_up(sheet: Any, landscape: bool, footer: str, about: str = "") -> None:
         part.font, part.size = f"{FONT},Regular", 8
 
 
+def name_pages(sheet: Any, title: str) -> None:
+    """Prints a title above each page of a sheet whose first row must be its table's header."""
+    sheet.oddHeader.center.text = _shortened(shown(title), 600, 11).replace("&", "&&")
+    sheet.oddHeader.center.font, sheet.oddHeader.center.size = f"{FONT},Bold", 11
+    sheet.page_margins.top = 0.65
+
+
 def fit_one_page(sheet: Any, width: float, height: float) -> None:
     """Shrinks a sheet of this size to one page, which is A3 where on A4 its letters would be too small to read."""
     most_wide, most_high = room(sheet.page_setup.orientation == "landscape")

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from app.attachments.models import Attachment
 from app.attachments.photos import photo_copy
 from app.core.outages import LostFile
+from app.exports.era_dates import respelled
 from app.exports.workbook import SheetBuilder, Styled
 from rules.maintenance.findings import FINDING_NAMES
 from rules.text import Text
@@ -51,4 +52,5 @@ def _for_paper(session: Session, digest: str) -> bytes | None:
 def _caption(photo: Attachment) -> Styled:
     anchor = photo.anchor and Text("Anchor {number}", "アンカー {number}").format(number=photo.anchor.number)
     about = (photo.dated_on, anchor, FINDING_NAMES.get(photo.finding or ""))
-    return Styled(f"{'  '.join(str(part) for part in about if part)}\n{photo.caption or photo.name}", size=8)
+    said = respelled("  ".join(str(part) for part in about if part))
+    return Styled(f"{said}\n{photo.caption or photo.name}", size=8)

@@ -13,7 +13,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from app.exports.cells import DATE_FORMAT, FORMULA_SIGNS, TEXT_FORMAT, TIME_FORMAT, Styled, is_number, shown, write
-from app.exports.paper import column_width, height_of, set_up, text_width, wrapped
+from app.exports.paper import column_width, height_of, name_pages, set_up, text_width, wrapped
 from app.exports.streaming import Body, save_with_rows
 from app.exports.workbook import new_workbook, sheet_name
 from importers.cells import literal
@@ -103,6 +103,7 @@ def add_header_sheet(workbook: Any, title: Text | str, columns: Sequence[Column]
     """Adds a sheet with a table's header and no rows."""
     sheet = workbook.create_sheet(sheet_name(title))
     set_up(sheet, landscape=True, footer=str(title))
+    name_pages(sheet, str(title))
     sheet.page_setup.fitToWidth = -(-len(columns) // 12)
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
     if keys := len(list(takewhile(lambda column: column.kind == "identifier", columns))):

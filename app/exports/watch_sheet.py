@@ -6,7 +6,7 @@ from typing import Any
 from openpyxl.utils import get_column_letter
 
 from app.exports.cells import DATE_FORMAT, TEXT_FORMAT, Styled, write
-from app.exports.paper import column_width, height_of, set_up, wrapped
+from app.exports.paper import column_width, height_of, name_pages, set_up, wrapped
 from app.watchpoints.columns import KINDS, WATCH_POINTS
 from app.watchpoints.models import WatchPoint, WatchVisit
 from rules.text import Text
@@ -19,6 +19,7 @@ def add_watch_sheet(workbook: Any, points: Mapping[WatchPoint, Sequence[WatchVis
     """A row that is left without a date records nothing."""
     sheet = workbook.create_sheet(str(WATCH_POINTS.title))
     set_up(sheet, landscape=True, footer=str(WATCH_POINTS.title))
+    name_pages(sheet, str(WATCH_POINTS.title))
     sheet.print_title_rows = "1:1"
     for place, name in enumerate((*(column.header for column in WATCH_POINTS.columns), _LAST), 1):
         sheet.column_dimensions[get_column_letter(place)].width = column_width(_WIDTHS[place - 1])

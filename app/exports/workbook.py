@@ -196,7 +196,8 @@ class SheetBuilder:
         self.footnote(NOTICE)
 
     def gap(self, height: float = 8) -> None:
-        self.lines.append(LayoutRow((), height))
+        """Adds space. A heading before it still stays with what follows."""
+        self.lines.append(LayoutRow((), height, bool(self.lines) and self.lines[-1].keep_with_next))
 
     def new_page(self) -> None:
         self.lines.append(LayoutRow((), 1, keep_with_next=True, new_page=True))

@@ -118,7 +118,7 @@ def _rows(face: Face, pitch: int, looks: Mapping[int, MarkerStyle], ratings: Map
             return Box(0, _LABEL, Styled(caption.name, align="center", size=_SIZE), boxed=False)
         left = left_of(caption.x + PITCH_X * 0.4) if caption.x > MARGIN / 2 else 0
         tone: Tone = "label" if caption.kind == "block" else "plain"
-        return Box(left, left_of(caption.right + PITCH_X * 0.5), Styled(caption.name, tone, True, size=8), boxed=False)
+        return Box(left, left_of(caption.right + PITCH_X * 0.6), Styled(caption.name, tone, True, size=8), boxed=False)
 
     boxes = defaultdict(list)
     for caption in face.captions:
@@ -152,7 +152,14 @@ def _key(sheet: SheetBuilder, face: Face, drawing: Drawing) -> None:
         own = (each for each in face.anchors if each.id in drawing.looks)
         if numbers := [each.number for each in own if drawing.looks[each.id][:2] == look[:2]]:
             sign = Styled(_sign(look), _tone(look), align="center")
-            rows.append((sign, look.meaning, len(numbers), None if look.is_small else numbers_cell(numbers)))
+            rows.append(
+                (
+                    sign,
+                    look.meaning,
+                    Styled(len(numbers), align="center"),
+                    None if look.is_small else numbers_cell(numbers),
+                )
+            )
     header = (Text("Mark", "記号"), Text("Meaning", "意味"), Text("Count", "本数"), Text("Anchors", "アンカー"))
     sheet.table(header, rows, (40, 170, 40, 520))
     printed = printable_numbers(face)
@@ -172,4 +179,5 @@ def _tone(look: MarkerStyle) -> Tone:
 
 
 def _sign(look: MarkerStyle) -> str:
-    return f"{'▲' if look.ringed else ''}{look.sign}"
+    """A sound anchor's circle is hollow, as on the screen, so that problems stand out."""
+    return "○" if look.is_small else f"{'◎' if look.ringed else ''}{look.sign}"

@@ -11,9 +11,7 @@ from rules.text import Text, sentences
 
 TITLE = Text("Location", "位置図")
 _UNKNOWN = Text("The slope's latitude and longitude are not registered.", "のり面の緯度・経度が登録されていません。")
-_POSITION = Text(
-    "The mark is at {latitude}° N, {longitude}° E.", "印は北緯 {latitude}°、東経 {longitude}°。"
-)
+_POSITION = Text("The mark is at {latitude}° N, {longitude}° E.", "印は北緯 {latitude}°、東経 {longitude}°。")
 _TINTED = Text("{prefecture} is tinted.", "着色部は{prefecture}。")
 _OUTLINES = Text("Coasts and borders are approximate (Natural Earth).", "海岸線・都道府県界は概略（Natural Earth）。")
 _OWN = Text("On the right is the office's own map. {credit}", "右は事務所の地図。{credit}")

@@ -56,12 +56,12 @@ def test_the_list_holds_the_slopes_in_view_with_the_worst_first(make, web):
         assert "".join(each["data-show-slope"] for each in buttons) == listed
 
 
-def write_tiles(path, tile):
+def write_tiles(path, tile, place=(3, 7, 4)):
     with closing(sqlite3.connect(path)) as file, file:
         file.execute("CREATE TABLE metadata (name, value)")
         file.execute("CREATE TABLE tiles (zoom_level, tile_column, tile_row, tile_data)")
         file.execute("INSERT INTO metadata VALUES ('attribution', '<b>An invented</b> survey ${x}')")
-        file.execute("INSERT INTO tiles VALUES (3, 7, 4, ?)", [tile])
+        file.execute("INSERT INTO tiles VALUES (?, ?, ?, ?)", [*place, tile])
 
 
 @pytest.mark.one_engine

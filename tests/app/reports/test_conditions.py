@@ -47,7 +47,7 @@ def test_an_approval_keeps_its_condition_and_the_report_sets_todays_before_it(se
     today, signed = text_of(sheet).split("Condition as signed on 2026-12-21\n")
     assert "on the day of printing\n■ Urgent." in today and "2-2 | ■ Urgent" in today
     assert signed.startswith("▲ Action needed.") and "2-2 | ■" not in signed
-    assert face_of(sheet)["2-2"].value == "●\n2-2"
+    assert face_of(sheet)["2-2"].value == "○\n2-2"
 
 
 @one_engine
