@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
@@ -22,7 +23,7 @@ from rules.maintenance.findings import FINDING_NAMES, Mark
 from rules.maintenance.loads import judge_load
 from rules.maintenance.owners import kind_labels, network_of
 from rules.maintenance.scales import RATING_NUMERALS, TASK_LABELS, VERDICT_LABELS, Rating, Verdict
-from rules.notation import kilopost
+from rules.notation import kilopost, rounded
 from rules.pack import Pack
 from rules.text import Text, verbatim
 
@@ -65,7 +66,7 @@ def rating_cell(rating: str | None) -> Styled:
 
 
 def centred(value: Any) -> Styled:
-    return Styled(NONE if value is None else value, align="center")
+    return Styled(NONE if value is None else _as_written(value), align="center")
 
 
 def joined(parts: Iterable[Any]) -> Text:
@@ -81,7 +82,14 @@ def value_cell(column: Column, value: Any) -> Any:
     """Returns a value for printing. A missing value is said to be unknown, since on paper a blank reads as "none"."""
     if value is None:
         return NONE if column.key == "note" else UNKNOWN
-    return show_value(column, value) if column.kind in ("flag", "choice", "mark") else value
+    return show_value(column, value) if column.kind in ("flag", "choice", "mark") else _as_written(value, column.key)
+
+
+def _as_written(value: Any, key: str = "") -> Any:
+    """Rounds a measure, since one that was given in tf has nine digits in kN. A position keeps about a metre."""
+    if not isinstance(value, Decimal):
+        return value
+    return round(value, 5) if key in ("latitude", "longitude") else Decimal(rounded(value))
 
 
 def facts_of(columns: Iterable[Column], values: Mapping[str, Any]) -> list[tuple[Text, Any]]:

@@ -24,7 +24,7 @@ def add_location(sheet: SheetBuilder, session: Session, slope: Slope) -> None:
         return
     drawn = location_map(float(slope.latitude), float(slope.longitude), tile_file(installation_of(session).settings))
     sheet.images([(drawn.png, None)], 1, 150)
-    notes = [_POSITION.format(latitude=round(slope.latitude, 5), longitude=round(slope.longitude, 5))]
+    notes = [_POSITION.format(latitude=f"{slope.latitude:.5f}", longitude=f"{slope.longitude:.5f}")]
     notes += [_TINTED.format(prefecture=drawn.tinted)] if drawn.tinted else []
     own = [] if drawn.own_credit is None else [_OWN.format(credit=drawn.own_credit)]
     sheet.footnote(sentences([*notes, _OUTLINES, *own]))

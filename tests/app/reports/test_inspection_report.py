@@ -67,7 +67,7 @@ def test_an_approved_report_keeps_what_was_signed_and_says_that_things_have_chan
     [
         ({"only": ["1-1", "1-2"]}, "4 of 6 anchors were not fully inspected"),
         ({"only": ["1-1"]}, "2-3 | Not seen"),
-        ({"only": ["1-1"]}, "●\n1-1 | —\n1-2"),
+        ({"only": ["1-1"]}, "○\n1-1 | —\n1-2"),
         ({"only": ["1-1"]}, "This inspection did not see 5 of the 6 anchors."),
         ({"only": ["1-1", "1-2"], "kind": "emergency"}, "This inspection did not see 4 of the 6 anchors."),
         ({"kind": "patrol"}, "adds findings but clears none"),

@@ -33,8 +33,8 @@ def test_the_location_map_tints_the_prefecture_that_holds_the_slope(latitude, lo
 
 
 def test_the_location_map_shows_the_offices_own_tile_only_where_it_has_one(tmp_path):
-    # 35.66 N 138.57 E is in the tile 14498, 6453 from the north at zoom 14.
-    write_tiles(path := tmp_path / "map.mbtiles", photo((256, 256), "blue"), (14, 14498, 2**14 - 1 - 6453))
+    # 35.66 N 138.57 E is in the tile 14498, 6452 from the north at zoom 14.
+    write_tiles(path := tmp_path / "map.mbtiles", photo((256, 256), "blue"), (14, 14498, 2**14 - 1 - 6452))
     drawn = location_map(35.66, 138.57, TileFile(path))
     assert drawn.own_credit.startswith("An invented survey")
     assert Image.open(BytesIO(drawn.png)).getpixel((1230 + 20, 210)) == pytest.approx((0, 0, 255), abs=3)
@@ -44,7 +44,7 @@ def test_the_location_map_shows_the_offices_own_tile_only_where_it_has_one(tmp_p
 
 def test_a_railways_karte_and_report_open_with_its_grade_and_have_map_photos_and_footers(session, make, web):
     place = {"latitude": Decimal("35.661234567"), "longitude": Decimal("138.57"), "kilopost": Decimal("23.45")}
-    slope = make.slope(network="rail", name="あ" * 150, **place)
+    slope = make.slope(network="rail", name="あ" * 150, anchor={"design_load_kn": Decimal("446.202575")}, **place)
     inspection = make.inspection(slope, found={"1-2": ["cap_damaged"]})
     with make.changing() as changes:
         approve(changes, inspection, "rail:B")
@@ -54,8 +54,10 @@ def test_a_railways_karte_and_report_open_with_its_grade_and_have_map_photos_and
         text = text_of(sheet)
         assert text.index("◆ Watch") < text.index("Railway grade B") < text.index("Concern")
         assert "23k450m" in text
-        assert "35.66123° N, 138.57° E. Yamanashi is tinted" in text
+        assert "35.66123° N, 138.57000° E. Yamanashi is tinted" in text
         assert len(sheet._images) == 1
+    assert "| 446.2 |" in text_of(karte["Anchors"])
+    assert "Latitude | 35.66123 |" in text_of(karte["Summary"])
     assert "The railway's grade | Railway grade B" in text_of(report["Result"])
     assert (len(karte["Inspection photos"]._images), "Anchor 1-2" in text_of(karte["Inspection photos"])) == (1, True)
     assert all("S-1" in sheet.oddFooter.left.text for sheet in (*karte, *report))
@@ -72,7 +74,7 @@ def test_wareki_is_a_choice_that_leaves_checklists_and_numbers_alone(make, web, 
     sheet = opened(viewer.get("/slopes/2020-01-15/karte.xlsx")).active
     assert "期限 令和13年10月5日" in text_of(sheet)
     assert "\n2020-01-15\n" in text_of(sheet)
-    formats = {cell.number_format for row in sheet.iter_rows() for cell in row if cell.is_date and cell.value}
+    formats = {cell.number_format for row in sheet.iter_rows() for cell in row if isinstance(cell.value, date)}
     assert formats == {'[$-411]ge"."m"."d'}
     assert "令和" not in text_of(*opened(viewer.get("/slopes/2020-01-15/checklist.xlsx")))
     run("export", "report", "--slope", "2020-01-15", "--wareki", "-o", tmp_path / "r.xlsx")
