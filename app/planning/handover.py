@@ -7,8 +7,9 @@ from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
 from app.accounts.models import User, WorkOrder
-from app.assessment.models import Assignment, Concern, Task
+from app.assessment.models import Assignment, Task
 from app.assessment.owners import APPLIES, owned_concerns
+from app.assessment.steps import Group, alike
 from app.core.history import Changes
 from app.planning.tasks import assign, task_query
 from app.register.models import Slope
@@ -18,7 +19,7 @@ from rules.text import Refusal, Text
 class SlopeBrief(NamedTuple):
     slope: Slope
     tasks: list[tuple[Task, Assignment]]
-    concerns: list[Concern]
+    concerns: list[Group]
 
 
 def holders(session: Session) -> list[User]:
@@ -38,7 +39,7 @@ def briefs(session: Session, user: User) -> list[SlopeBrief]:
     slopes = session.scalars(query).all()
     concerns = owned_concerns(session, [slope.id for slope in slopes])
     return [
-        SlopeBrief(slope, tasks[slope.id], [each.concern for each in concerns[slope.id] if each.concern.is_open])
+        SlopeBrief(slope, tasks[slope.id], alike(each for each in concerns[slope.id] if each.concern.is_open))
         for slope in slopes
     ]
 
