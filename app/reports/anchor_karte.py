@@ -86,7 +86,8 @@ def _whereabouts(
     if anchors[1:]:
         paper.add_conditions(book, sheet, session, assessment, paper.looks_today(assessment))
         return
-    face = face_of(session, slope.id, list({each.id: each for each in (*assessment.anchors, *anchors)}.values()))
+    others = [each for each in assessment.anchors if each.id != anchors[0].id]  # it may be retired itself
+    face = face_of(session, slope.id, [*anchors, *others])
     look = MarkerStyle("sampled", "★", _NAMED.format(number=anchors[0].number))
     paper.add_face(book, sheet, session, face, Drawing({anchors[0].id: look}, [look]))
 

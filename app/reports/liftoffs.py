@@ -72,7 +72,7 @@ def _row(result: LiftoffResult) -> list[Any]:
     ]
 
 
-def _remarks(result: LiftoffResult) -> str:
+def _remarks(result: LiftoffResult) -> Text | None:
     relocked = Text("Before the new lock-off of {day}.", "{day} の再定着より前の値です。").format(
         day=result.superseded_on
     )

@@ -51,7 +51,7 @@ def moments(session: Session, slope: Slope) -> Iterator[TimelineRow]:
         yield TimelineRow(each.test.anchor_id, each.test.tested_on, KINDS[each.test.test], said)
 
 
-def _remarks(judged: JudgedLoadTest) -> str:
+def _remarks(judged: JudgedLoadTest) -> Text | None:
     test = judged.test
     decided = Text("The engineer's decision of {day}: {words}", "責任技術者の判断（{day}）：{words}")
     retested = judged.superseded and Text("A later test was passed.", "その後の試験で合格しています。")

@@ -78,7 +78,7 @@ def _conclusion(sheet: SheetBuilder, progress: Progress) -> None:
             (Text("Office", "管理事務所"), slope.office and slope.office.name),
             (
                 Text("Route and kilopost", "路線・距離標"),
-                " ".join(filter(None, (slope.route and slope.route.name, distance))),
+                " ".join(filter(None, (slope.route.name if slope.route else None, distance))),
             ),
             *((column.label, getattr(survey, column.key)) for column in (STARTED_ON, SURVEYOR, VERDICT[0])),
             (Text("Concluded by", "判定者"), survey.concluded_by),
