@@ -1,19 +1,21 @@
 """An anchor's charts: its record, its forecast, and the scenarios."""
 
 from datetime import date, timedelta
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from sqlalchemy.orm import Session
 
-from app.monitoring import store, traces
+from app.charts import traces
+from app.charts.spans import DateRange
+from app.charts.traces import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, Part
+from app.monitoring import store
 from app.monitoring.forecasts import AnchorForecast
 from app.monitoring.load_history import LoadHistory
-from app.monitoring.traces import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, Part
 from rules.forecast.cell import unpack_days, within
 from rules.forecast.curve import YEAR, Array
 from rules.forecast.days import READING, day_of
-from rules.forecast.moments import DAY_S, EPOCH, midnight_of
+from rules.forecast.moments import DAY_S, EPOCH
 from rules.forecast.scenarios import SCENARIOS, Comparison
 from rules.liftoff.grades import grade_bands
 from rules.maintenance.evidence import Load
@@ -23,14 +25,9 @@ _MOST_READINGS = 10_000  # a longer span is drawn from the digest
 _LOWER = Text("Lower limit", "下限の管理値")
 
 
-class DateRange(NamedTuple):
-    first: date
-    last: date
-
-
 def history_chart(session: Session, record: LoadHistory, span: DateRange) -> Part:
     """Charts the load above and temperature below, on the grade bands of each lock-off."""
-    loads, levels = _readings(session, record, span)
+    loads, levels = readings_to_draw(session, record, span)
     faulty, heard = within(day_of(loads["second"]), record.faults), levels["second"]
     effect = record.cell and record.cell.effect
     data = []
@@ -49,7 +46,7 @@ def history_chart(session: Session, record: LoadHistory, span: DateRange) -> Par
         )
         data.append(traces.line(name, sound["second"], effect.removed(sound["load"], sound["temperature"]), INK))
     data += _events(record, span)
-    shown, ends = _load_range(record, data), [str(span.first), str(span.last + timedelta(1))]
+    shown, ends = _load_range(record, data), span.ends
     layout = traces.frame(xaxis={"range": ends}, yaxis={"range": shown}, shapes=_bands(record, ends, shown))
     if not np.isnan(levels["temperature"]).all():
         data.append(traces.line(Text("Temperature", "温度"), heard, levels["temperature"], ORANGE, yaxis="y2"))
@@ -94,7 +91,7 @@ def scenario_chart(record: LoadHistory, forecast: AnchorForecast, comparison: Co
     return {"data": data, "layout": traces.frame()}
 
 
-def _readings(session: Session, record: LoadHistory, span: DateRange) -> tuple[Array, Array]:
+def readings_to_draw(session: Session, record: LoadHistory, span: DateRange) -> tuple[Array, Array]:
     """Returns two sets of READING entries to draw: the extremes and the levels.
 
     In a short span, both hold every reading.
@@ -102,7 +99,7 @@ def _readings(session: Session, record: LoadHistory, span: DateRange) -> tuple[A
     days = unpack_days(record.digest, ())
     days = days[within(days["day"], [span])]
     if days["count"].sum() <= _MOST_READINGS:
-        every = store.read(session, record.anchor.id, midnight_of(span.first), midnight_of(span.last) + DAY_S - 1)
+        every = store.read(session, record.anchor.id, *span.seconds)
         return every, every
     ends, levels = np.zeros(2 * len(days), READING), np.zeros(len(days), READING)
     ends["second"], ends["load"] = np.r_[days["low_second"], days["high_second"]], np.r_[days["low"], days["high"]]

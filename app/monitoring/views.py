@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
-from flask import Blueprint, render_template, request, url_for
+from flask import Blueprint, render_template, url_for
 from sqlalchemy import func, select
 
 from app.assessment.models import Concern
 from app.assessment.pages import slope_concerns
 from app.assessment.service import Assessment
+from app.charts.spans import DateRange, chosen_span
 from app.core import clock
 from app.monitoring.channels import channels_of
 from app.monitoring.forecasts import BASES, UNMEASURED, forecast_of
@@ -25,22 +26,15 @@ from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found, once_a_request
 from app.web.templating import number
-from importers.dates import read_date
 from rules.dates import add_years
 from rules.forecast.outlook import DIRECTIONS, LAWS, STATUSES, UNFORECAST
 from rules.liftoff.grades import grade_bands, provenance
-from rules.text import Refusal, Text, verbatim
+from rules.text import Text, verbatim
 
 blueprint = Blueprint("monitoring", __name__)
 _CELLS = Text("Load cells", "荷重計")
 _LOADS = Text("Load over time", "荷重の推移")
 _NO_READING = Text("No reading has been imported yet", "計測値はまだ取り込まれていません")
-_SPANS = {
-    "": Text("All", "全期間"),
-    "365": Text("A year", "1年"),
-    "90": Text("3 months", "3か月"),
-    "7": Text("A week", "1週間"),
-}
 _LOOKS = {
     "reached": MarkerStyle("bad", "!", Text("Limit reached", "管理値の範囲外")),
     "5": MarkerStyle("warn", "≤5", Text("Within 5 years", "5年以内に到達")),
@@ -77,7 +71,7 @@ def anchor(anchor_id: int) -> tuple[str, int]:
     shown = found(Anchor, anchor_id)
     record = load_history_of(db(), shown)
     forecast, whole = forecast_of(record), _whole_span(record)
-    span, fault = _chosen_span(whole) if whole else (None, None)
+    span = chosen_span(whole) if whole else None
     page = render_template(
         "monitoring/anchor.html",
         anchor=shown,
@@ -86,16 +80,14 @@ def anchor(anchor_id: int) -> tuple[str, int]:
         outlook=forecast.trend.outlook if forecast else UNMEASURED,
         raised=_raised(shown.slope_id).get(shown.id, []),
         span=span,
-        span_fault=fault,
-        spans=_SPANS,
-        chart=span and charts.history_chart(db(), record, charts.DateRange(*span)),
+        chart=span and charts.history_chart(db(), record, span.dates),
         forecast_chart=forecast and forecast.trend.curve and charts.forecast_chart(record, forecast),
         provenance=grade_bands(record.limits, record.pack) and provenance(record.pack),
         reviews={each.step_on: each for each in _of(StepReview, shown)},
         faults=_of(CellFault, shown),
         deliveries=_of(Delivery, shown, 10),
     )
-    return page, 422 if fault else 200
+    return page, span.status if span else 200
 
 
 @blueprint.get("/anchors/<int:anchor_id>/load-chart.json")
@@ -107,7 +99,7 @@ def chart(anchor_id: int) -> Any:
     record = load_history_of(db(), found(Anchor, anchor_id))
     first, last = _whole_span(record) or (clock.today(), clock.today())
     margin = timedelta(max((last - first).days // 50, 7))
-    return charts.history_chart(db(), record, charts.DateRange(first - margin, last + margin))
+    return charts.history_chart(db(), record, DateRange(first - margin, last + margin))
 
 
 @blueprint.get("/slopes/<code:code>/monitoring")
@@ -153,21 +145,6 @@ def _whole_span(record: LoadHistory) -> tuple[date, date] | None:
         return None
     days += [each.on for each in record.lockoffs]
     return min(days), max(days)
-
-
-def _chosen_span(whole: tuple[date, date]) -> tuple[tuple[date, date], Text | None]:
-    """Returns the dates to show, by `?days=` back from the last value or by `?from=` and `?to=`, and any error."""
-    if (days := request.args.get("days")) and days in _SPANS:
-        return (whole[1] - timedelta(int(days) - 1), whole[1]), None
-    margin = timedelta((whole[1] - whole[0]).days // 50)  # or a mark on the last day would be cut in half
-    try:
-        first, last = (read_date(typed[:40])[0] if (typed := request.args.get(key)) else None for key in ("from", "to"))
-    except Refusal as refusal:
-        return whole, refusal.text
-    span = first or whole[0] - margin, last or whole[1] + margin
-    if span[0] > span[1]:
-        return whole, Text("The first day is after the last.", "開始日が終了日より後になっています。")
-    return span, None
 
 
 @once_a_request

@@ -27,6 +27,7 @@ class Request(NamedTuple):
     settings: Collection[Settings]
     shown_from: int  # the figures after this second are wanted, and the latest in any case
     changed_from: int | None = None  # values after this second have changed, so later checkpoints are void
+    until: int = 2**62  # the same for all the requests of one call
 
     @property
     def start(self) -> int:
@@ -108,7 +109,7 @@ def _follow(
         query = select(columns.rain_gauge_id, columns.settings, columns.state).where(columns.second == second)
         rows = session.connection().execute(query.where(columns.rain_gauge_id.in_(ids)))
         states = {(key, settings): state for key, settings, state in rows}
-    values = intervals_of(session, ids, requests[0].start if second is None else second)
+    values = intervals_of(session, ids, requests[0].start if second is None else second, requests[0].until)
     fresh: list[tuple[int, int, str, bytes]] = []
     for request in requests:
         gauge, own = request.gauge, values.get(request.gauge.id, [])

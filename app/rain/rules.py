@@ -1,6 +1,5 @@
 """Saving a rain rule, and how often rules would have been met by the rain on record."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -14,9 +13,9 @@ from app.rain.gauges import Gauge
 from app.rain.models import Rule
 from rules.forecast.moments import DAY_S, moment_of
 from rules.pack import Pack
-from rules.rain.indices import FIGURES, Indices, Settings
+from rules.rain.indices import FIGURES, Settings
 from rules.rain.intervals import HOUR_S, without_overlaps
-from rules.rain.thresholds import Limits, extend_spells
+from rules.rain.thresholds import Limits, past_spells
 from rules.text import Refusal, Text
 
 _LOW_MM = {"continuous_mm": 20, "day_mm": 20, "soil_water_mm": 20}
@@ -28,10 +27,7 @@ class Firings(NamedTuple):
 
     times: list[datetime]  # when each first met it
     years: float  # of rain on record, less the gaps
-
-    @property
-    def by_year(self) -> dict[int, int]:
-        return dict(Counter(each.year for each in self.times))
+    is_coarse: bool  # some of it is totals of more than an hour
 
 
 def save_rule(changes: Changes, rule: Rule | type[Rule], values: Mapping[str, Any]) -> None:
@@ -54,14 +50,9 @@ def save_rule(changes: Changes, rule: Rule | type[Rule], values: Mapping[str, An
 
 
 def firings(session: Session, gauge: Gauge, rules: Sequence[Limits], pack: Pack) -> list[Firings]:
-    """Runs through all of the gauge's rain, and returns the firings of each rule and then of all of them together."""
-    intervals = without_overlaps(intervals_of(session, [gauge.id], -(2**62)).get(gauge.id, []))
-    groups, lull_s = [*([each] for each in rules), rules], HOUR_S * pack.whole("rain.lull_hours")
-    found: list[list[Any]] = [[] for _ in groups]
-    lowest = min((max(mm for _, mm in each) for each in rules), default=0)
-    for figures in Indices(Settings.of(pack), intervals[0].start).through(intervals) if intervals and rules else ():
-        if max(figures.values) >= lowest - 1e-6:  # most hours are far from any limit
-            for group, spells in zip(groups, found, strict=True):
-                extend_spells(spells, group, figures, lull_s)
-    years = sum(each.end - each.start for each in intervals) / DAY_S / 365.25
-    return [Firings([moment_of(each.first.second) for each in spells], years) for spells in found]
+    """Runs through all the rain of a gauge that has some, and returns the firings of each rule."""
+    intervals = without_overlaps(intervals_of(session, [gauge.id], -(2**62))[gauge.id])
+    found = past_spells(rules, intervals, Settings.of(pack), HOUR_S * pack.whole("rain.lull_hours"))
+    lengths = [each.end - each.start for each in intervals]
+    years, is_coarse = sum(lengths) / DAY_S / 365.25, max(lengths) > HOUR_S
+    return [Firings([moment_of(each.first.second) for each in spells], years, is_coarse) for spells in found]

@@ -3,15 +3,16 @@
 Before a slope fails, the inverse of its velocity falls along a straight line, and reaches zero as it does.
 """
 
+from datetime import datetime
 from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from rules.forecast.curve import Array, quantile
-from rules.forecast.moments import DAY_S
+from rules.forecast.moments import DAY_S, moment_of
 from rules.pack import Pack
-from rules.text import Text
+from rules.text import Text, sentences
 
 REASONS = {
     "too_few": Text(
@@ -27,10 +28,24 @@ REASONS = {
         "変位は加速していますが、速度の逆数が直線に乗らないため、崩壊時刻は求まりません。",
     ),
 }
+_EXPECTED = Text(
+    "If it goes on quickening like this, failure is expected about {at}, between {earliest} and {latest}.",
+    "このまま加速が続くと、{at} ごろ（{earliest}〜{latest}）に崩壊するおそれがあります。",
+)
+_PASSED = Text(
+    "That time has passed with no later reading. Find out what has happened.",
+    "その後の計測値がないまま、この時刻を過ぎています。現地の状況を確認してください。",
+)
+_SOONER = Text(
+    "It may come sooner: do not wait for a due date.", "これより早まることもあります。期限を待たずに対応してください。"
+)
 LONGEST_S = 256 * DAY_S
 _SPANS_S = [int(LONGEST_S / 2 ** (half / 2)) for half in range(25)]  # down to an hour and a half
 _FEWEST, _MOST = 5, 12  # velocities
-_QUICKENING, _STRAIGHTNESS = 2, 0.8  # the last velocity to the first; the share of the variance that the line explains
+_QUICKENING, _STRAIGHTNESS = (
+    1.4,
+    0.8,
+)  # the last velocity to the first; the share of the variance that the line explains
 
 
 class Failure(NamedTuple):
@@ -42,6 +57,15 @@ class Failure(NamedTuple):
     latest: int = 0
     points: tuple[tuple[int, float], ...] = ()
     slope: float = 0  # of the line, for each second
+
+    def words(self, now: datetime) -> Text:
+        if self.reason:
+            return REASONS[self.reason]
+        at, earliest, latest = (
+            f"{moment_of(each):%Y-%m-%d %H:%M}" for each in (self.second, self.earliest, self.latest)
+        )
+        expected = _EXPECTED.format(at=at, earliest=earliest, latest=latest)
+        return sentences([expected, _PASSED if moment_of(self.second) < now else _SOONER])
 
 
 def time_of_failure(seconds: Array, moved: Array, pack: Pack) -> Failure:

@@ -110,6 +110,11 @@ class Indices:
                 self.continuous = 0.0
             self._step(second, 0.0, True)
 
+    def stay_dry_to(self, second: int) -> None:
+        """Passes over a time that was observed to be dry, in one step."""
+        if second > self.second:
+            self._step(second, 0.0, False)
+
     def figures(self, is_coarse: bool = False) -> Figures:
         values = (self._in_last(HOUR_S), self._in_last(_DAY_S), self.continuous, *self.effective, sum(self.tanks))
         since = self.second - self.gap_end

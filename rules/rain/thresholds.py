@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from rules.rain.indices import FIGURES, Figures
+from rules.rain.indices import FIGURES, Figures, Indices, Settings
+from rules.rain.intervals import Interval
 from rules.text import Text, plain
 
 Limits = tuple[tuple[str, float], ...]  # keys of FIGURES, each with its limit in mm
@@ -33,17 +34,35 @@ def spells(rules: Sequence[Limits], series: Iterable[Figures], lull_s: int) -> l
     """Returns the times in which any rule held. Those that are at most `lull_s` apart are one storm."""
     found: list[Spell] = []
     for figures in series:
-        extend_spells(found, rules, figures, lull_s)
+        _extend(found, rules, figures, lull_s)
     return found
 
 
-def extend_spells(found: list[Spell], rules: Sequence[Limits], figures: Figures, lull_s: int) -> None:
-    """Takes one more moment into the spells that have been found so far."""
+def past_spells(
+    rules: Sequence[Limits], rain: Sequence[Interval], settings: Settings, lull_s: int
+) -> list[list[Spell]]:
+    """Returns each rule's spells in years of rain. No figure rises without rain, so most of that time is skipped."""
+    found: list[list[Spell]] = [[] for _ in rules]
+    indices, dry_to, met = Indices(settings, rain[0].start), rain[0].start, 0
+    for interval in rain:
+        if not (interval.mm or interval.partial or met) and interval.start == dry_to:
+            dry_to = interval.end
+            continue
+        indices.stay_dry_to(dry_to)
+        for figures in indices.through([interval]):
+            met = sum(_extend(own, [rule], figures, lull_s) for rule, own in zip(rules, found, strict=True))
+        dry_to = interval.end
+    return found
+
+
+def _extend(found: list[Spell], rules: Sequence[Limits], figures: Figures, lull_s: int) -> bool:
+    """Takes one more moment into the spells that have been found so far, and returns whether a rule holds at it."""
     if limits := next((each for each in rules if holds(each, figures)), None):
         if found and figures.second - found[-1].last_second <= lull_s:
             found[-1] = found[-1]._replace(last_second=figures.second)
         else:
             found.append(Spell(figures, limits, figures.second))
+    return bool(limits)
 
 
 def spelled(limits: Limits) -> Text:

@@ -77,6 +77,8 @@ QUERIES = {
     "exports.table": {"table": "anchors", "slope": "D-002"},
     "exports.template": {"table": "anchors"},
     "maps.popup": {"slope": "D-002"},
+    "rain.gauge": {"name": "架空渓谷"},
+    "rain.gauge_firings": {"name": "架空渓谷"},
     "search.results": {"q": "D-0"},
 }
 HEADERS = ("Content-Security-Policy", "X-Content-Type-Options", "X-Frame-Options", "Referrer-Policy", "Cache-Control")

@@ -1,5 +1,6 @@
 from datetime import date
 
+from tests.support import ROOT
 from tests.support.browser import PHONE
 from tests.support.cells import relaxing
 
@@ -15,3 +16,19 @@ def test_the_charts_are_drawn_and_fit_a_phone(make, browse):
     page.click("text=対策を比較")
     page.wait_for_selector("#answer .legendtext")
     assert {"現状のまま", "再緊張", "皿ばねを設置"} <= set(page.locator(".legendtext").all_text_contents())
+
+
+def test_a_sheet_of_instruments_and_rain_goes_in_and_is_charted_on_one_axis(make, browse):
+    make.slope("K-01", 1, 1)
+    page = browse("engineer")
+    page.goto("/imports")
+    page.set_input_files("#files", ROOT / "tests" / "data" / "instruments" / "instruments.xlsx")
+    page.click("text=Check the files")
+    page.check("#confirm [type=checkbox]")
+    page.click("#confirm button")
+    page.wait_for_selector(".alert-success")
+    page.goto("/slopes/K-01/ground")
+    page.wait_for_selector("#record .legendtext")
+    drawn = page.evaluate("document.querySelector('#record .chart').data.slice(1).map(each => [each.name, each.y])")
+    assert drawn == [["Rain in an hour", [42]], ["Water level BV-1", [8.2, 6.1]], ["Extensometer S-1", [1.2, 3.9]]]
+    assert "moved 2.7 mm" in page.text_content("#instruments")

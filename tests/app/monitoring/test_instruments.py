@@ -12,6 +12,7 @@ from app.monitoring.instruments import add_mark, withdraw_mark
 from rules.movement import rates
 from rules.text import Refusal
 from tests.support import ROOT
+from tests.support.doors import words
 from tests.support.rain import NOW
 
 single = pytest.mark.one_engine
@@ -133,3 +134,19 @@ def test_columns_beside_loads_are_read_but_cannot_refuse_the_file(run, table, sl
     result = table(*head, f"{datetime(2026, 12, 1, 9)},390,0.5,0.1,30,-1", "2026-12-01 10:00,390,x,0,32,2")
     assert result.counts == (4, 0, 0) and {"F3", "C4"} <= result.said.keys()
     assert "not read: E-1 伸縮計 日変位量, 累加雨量" in result.text
+
+
+@single
+def test_the_pages_give_the_time_of_failure_or_why_there_is_none(session, web, table, slope):
+    engineer = web("engineer")
+    path = engineer.page("/slopes/S-1/ground").select_one("#instruments tbody a")["href"]
+    assert "no readings yet" in words(engineer.page(path))
+    table(*lines([50, 50, 0, 0, 0, 0, 0], last=NOW - timedelta(5)))
+    assert "not quickening" in words(engineer.page(path).select_one("#failure"))
+    assert engineer.submit(f"{path}/reset", {"reason": "New wire"}).status_code == 302 and raised(session) == []
+    table(*lines((-30 * np.log(1 - np.arange(49) / 72)).round(2)))
+    assert "expected about 2026-12-22" in words(engineer.page("/slopes/S-1/ground").select_one("#instruments"))
+    assert engineer.page(path).select_one("#inverse-velocity .chart")
+    period = {"first_at": "2026-12-01", "last_at": str(NOW), "reason": "A deer"}
+    assert engineer.submit(f"{path}/leave-out", period).status_code == 302 and raised(session) == []
+    assert engineer.page(path).select_one("#marks")

@@ -106,7 +106,7 @@ def test_old_rain_opens_nothing_and_shows_how_often_rules_would_have_fired(sessi
     assert called(session) == [] and session.scalar(select(func.count(Emergency.id))) == 0
     rules = [(("continuous_mm", 100),), (("hourly_mm", 50),)]
     found = firings(session, gauges_named(session, ["G"])["G"], rules, standard_pack())
-    assert [each.by_year for each in found] == [{2019: 2, 2026: 1}, {2019: 1}, {2019: 3, 2026: 1}]
+    assert [[at.year for at in each.times] for each in found] == [[2019, 2019, 2026], [2019]]
 
 
 @single

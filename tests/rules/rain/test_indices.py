@@ -6,7 +6,7 @@ from rules.pack import standard_pack
 from rules.rain.calculations import RAIN_INDICES
 from rules.rain.indices import Indices, Settings
 from rules.rain.intervals import Interval, usual_minutes, without_overlaps
-from rules.rain.thresholds import spells
+from rules.rain.thresholds import past_spells, spells
 from rules.text import Refusal
 from tests.support.cases import cases, check_case
 
@@ -112,3 +112,12 @@ def test_rules_are_an_or_of_ands_and_hold_exactly_at_their_limits():
 
     assert fired([30] * 4 + [39.9, 30]) == [] and fired([30] * 4 + [40]) == [5] and fired([19] * 12) == [10]
     assert fired([19] * 10 + [0] * 5 + [19] * 10 + [0] * 30 + [19] * 10) == [10, 65]
+
+
+@given(st.lists(st.sampled_from([[0] * 2, [0] * 30, [None], [0.5], [9], [25]]), min_size=1, max_size=40))
+def test_skipping_dry_spells_finds_the_same_storms(runs):
+    rain = intervals([0, *(mm for run in runs for mm in run)])
+    rules = [(("continuous_mm", 40),), (("soil_water_mm", 50),), (("day_mm", 30), ("effective_short_mm", 12))]
+    series = list(Indices(SETTINGS, 0).through(rain))
+    for rule, found in zip(rules, past_spells(rules, rain, SETTINGS, 7200), strict=True):
+        assert [each.first.second for each in found] == [each.first.second for each in spells([rule], series, 7200)]

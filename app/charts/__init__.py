@@ -1,0 +1,1 @@
+"""The parts that charts through time share: their traces, and the choice of a span of dates."""
