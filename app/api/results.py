@@ -1,8 +1,7 @@
-"""What was found and measured: inspections, lift-off results and load-cell readings."""
+"""What was found and measured: inspections and lift-off results."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime, time
 from typing import Any
 
 from sqlalchemy import select
@@ -28,13 +27,10 @@ from app.assessment.approval import decisions_on
 from app.inspections.models import HEADING, OCCASION, STATES, VALUES, Inspection, Sighting
 from app.liftoff.models import LiftoffTest
 from app.liftoff.results import BASES, results_of, standing
-from app.monitoring.models import READING
 from app.register.models import Anchor, Slope
 from app.web.context import db, found
 from importers.columns import Column
-from importers.readings import READINGS
-from importers.tables import INSPECTIONS, SLOPE
-from rules.forecast.moments import moment_of, second_of
+from importers.tables import INSPECTIONS
 from rules.liftoff.outcomes import OUTCOMES
 from rules.maintenance.findings import ITEMS, unpack_marks
 from rules.text import Text
@@ -48,7 +44,6 @@ _DECISION = {
     "reason": nullable(TEXT),
     "owner_grade": nullable(TEXT),
 }
-_DAY_ENDS = {"from": time(0, 0, 0), "to": time(23, 59, 59)}
 SCHEMAS = {
     "Inspection": record(
         id=INTEGER,
@@ -75,7 +70,6 @@ SCHEMAS = {
         cautions=list_of(TEXT),
         provenance=TEXT,
     ),
-    "Reading": record(**of_columns(READINGS.columns)),
     "Liftoff": {"allOf": [ref("Residual"), record(id=INTEGER, slope=TEXT, anchor=TEXT, current=FLAG)]},
 }
 
@@ -119,21 +113,6 @@ def liftoff(query: Query) -> dict[str, Any]:
     return paged(query, rows.order_by(LiftoffTest.id), present)
 
 
-def readings(query: Query) -> dict[str, Any]:
-    def present(page: Sequence[Any]) -> list[Any]:
-        return [
-            dict(zip(READINGS.by_key, (code, number, moment_of(at), *values), strict=True))
-            for code, number, at, *values in page
-        ]
-
-    second = READING.c.second
-    rows = select(Slope.code, Anchor.number, second, READING.c.load_kn, READING.c.temperature_c).join(Anchor.slope)
-    rows = rows.join(READING, READING.c.anchor_id == Anchor.id)  # the anchor brings the limit to the user's offices
-    days = {key: second_of(datetime.combine(query[key], at)) for key, at in _DAY_ENDS.items() if key in query}
-    rows = narrowed(rows, {**query, **days}, second, slope=Slope.code, anchor=Anchor.number)
-    return paged(query, rows.order_by(Anchor.id, second), present)
-
-
 def _inspection(one: Inspection) -> dict[str, Any]:
     keys = (*(column.key for column in _INSPECTION), "state", "revision")
     signed = one.revision if one.state == "approved" else (one.as_signed or {}).get("revision")
@@ -173,13 +152,5 @@ def operations() -> list[Operation]:
             liftoff,
             page_of(ref("Liftoff")),
             (BY_SLOPE, *of_anchors),
-        ),
-        Operation(
-            "list_readings",
-            "/readings",
-            "A slope's load-cell readings, by anchor and then by time",
-            readings,
-            page_of(ref("Reading")),
-            (SLOPE, *of_anchors),
         ),
     ]

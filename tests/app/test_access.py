@@ -71,6 +71,8 @@ PERSONAL = (
 )
 # What a route needs in its query in order to answer, or to answer quickly.
 QUERIES = {
+    "api.list_instrument_readings": {"slope": "D-037"},
+    "api.list_rainfall": {"gauge": "架空渓谷"},
     "api.list_readings": {"slope": "D-005"},
     "exports.all_tables": {"slope": "D-002"},
     "exports.listing": {"table": "anchors", "slope": "D-002"},

@@ -26,7 +26,7 @@ def test_a_sheet_of_instruments_and_rain_goes_in_and_is_charted_on_one_axis(make
     page.click("text=Check the files")
     page.check("#confirm [type=checkbox]")
     page.click("#confirm button")
-    page.wait_for_selector(".alert-success")
+    page.wait_for_selector("text=Imported: 8 new")
     page.goto("/slopes/K-01/ground")
     page.wait_for_selector("#record .legendtext")
     drawn = page.evaluate("document.querySelector('#record .chart').data.slice(1).map(each => [each.name, each.y])")

@@ -238,3 +238,20 @@ def test_query_counts_do_not_grow_with_the_data(api, make, karte):
     for number in range(2, 6):
         add(number)
     assert counts() == few
+
+
+@pytest.mark.one_engine
+def test_instruments_and_gauges_post_as_load_cells_do(api, make):
+    make.slope(rain_gauge="G"), make.slope("S-2", office="South")
+    call, other, at = api("engineer", "North"), api("engineer", "South"), {"measured_at": "2026-12-20T09:00:00+09:00"}
+    wire = {"slope": "S-1", "instrument": "E-1"}
+    assert call("/instruments", {"rows": [wire | {"kind": "extensometer"}]})["created"] == 1
+    for path, row in (("/instrument_readings", wire | {"value": -1.5}), ("/rainfall", {"gauge": "G", "rain_mm": 4})):
+        assert [call(path, {"rows": [row | at]})["created"] for _ in range(2)] == [1, 0]
+        other(path, {"rows": [row | at]}, 422)
+    for path, key, value in (
+        ("/instruments", "kind", "extensometer"),
+        ("/instrument_readings?slope=S-1&from=2026-12-20", "value", -1.5),
+        ("/rainfall?gauge=G&to=2026-12-20", "rain_mm", 4),
+    ):
+        assert (values(call(path), key), other(path)["total"]) == ([value], 0)
