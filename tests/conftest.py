@@ -9,7 +9,9 @@ from app.core import clock
 from app.core.collector import relax_collector
 from rules.text import language
 
-pytest_plugins = [f"tests.support.{name}" for name in ("databases", "records", "doors", "tables", "turns", "browser")]
+pytest_plugins = [
+    f"tests.support.{name}" for name in ("databases", "records", "doors", "tables", "turns", "browser", "phone")
+]
 settings.register_profile("quick", derandomize=True, max_examples=100, deadline=None, database=None)
 settings.load_profile("quick")
 

@@ -18,6 +18,7 @@ from app.assessment.emergency_tasks import store_emergencies
 from app.assessment.evidence import Evidence, Histories, grouped, read_slopes
 from app.assessment.store import costly_results, store, store_measured
 from app.diagnoses.concerns import diagnosis_concerns
+from app.emergencies.concerns import first_report_concerns
 from app.emergencies.progress import emergency_tasks
 from app.field.evidence import held_entry_concerns, read_held_entries
 from app.inspections.evidence import read_inspections
@@ -121,6 +122,7 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
         lockoff_concerns(evidence, works, tests),
         load_test_concerns(session, serving, start.anchor_ids),
         held_entry_concerns(session, serving),
+        first_report_concerns(session, serving),
         old_inspection_concerns(session, serving, evidence.thorough_days),
         loads.concerns,
         instrument_concerns(instruments),

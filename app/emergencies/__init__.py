@@ -1,1 +1,1 @@
-"""Emergency inspections after an earthquake or heavy rain: declared by an engineer, or opened by a telegram."""
+"""Earthquakes and storms: warnings, emergency inspections, first reports, closures and reports to headquarters."""

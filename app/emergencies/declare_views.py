@@ -10,12 +10,15 @@ from app.emergencies import service
 from app.emergencies.models import Emergency
 from app.emergencies.selection import SlopeSelection, select_slopes
 from app.emergencies.views import found_event, ticked
+from app.web import slots
 from app.web.access import allow
 from app.web.context import db
 from app.web.forms import Form
 from rules.text import Refusal, Text
 
 blueprint = Blueprint("declare", __name__)
+_START = Text("Start emergency inspections", "異常時点検を開始")
+slots.INSPECTIONS_MENU.append(slots.Link(31, _START, lambda: url_for("declare.new"), "engineer"))
 SHOWN = 300
 _FILTERS = ("q", "office", "route", "from_km", "to_km", "bounds")
 

@@ -31,6 +31,7 @@ _FEEDS = {
 _RETRY = timedelta(seconds=50)
 _GIVE_UP = timedelta(7)
 _FORGET = timedelta(30)  # well after a telegram has left the long feed
+_STALE, _LATELY = timedelta(minutes=10), timedelta(hours=6)
 _TIMEOUT_S = 20
 
 
@@ -48,6 +49,26 @@ def feeds(settings: Settings) -> dict[str, timedelta]:
             )
             raise Refusal(message.format(name=name), name)
     return {settings.get(name): pause for name, pause in reversed(_FEEDS.items()) if settings.get(name)}
+
+
+def warning_feed_state(session: Session) -> tuple[Text, bool]:
+    """Says how fresh the warnings are, and whether the feed is failing. Silence must not pass for fine weather."""
+    if not (url := installation_of(session).settings.get("KARTE_JMA_WARNING_FEED_URL")):
+        return Text(
+            "Warnings are not fetched automatically: only telegrams that were imported are shown.",
+            "警報の自動取得は使用していません。取り込んだ電文の内容だけを表示しています。",
+        ), False
+    read_at = session.scalar(select(Fetch.read_at).filter_by(url=url))
+    at = f"{read_at:%Y-%m-%d %H:%M}" if read_at else "—"
+    recent = Fetch.error.is_not(None), Fetch.listed_at > clock.now() - _LATELY, Fetch.url != url
+    if not read_at or clock.now() - read_at > _STALE or session.scalar(select(Fetch.url).where(*recent).limit(1)):
+        return Text(
+            "The agency's feed or a telegram could not be read, so warnings may be missing (feed last read: {at}).",
+            "気象庁のフィードまたは電文を取得できず、警報が欠けているおそれがあります（最終取得 {at}）。",
+        ).format(at=at), True
+    return Text("The agency's feed was last read at {at}.", "気象庁のフィードの最終取得は {at} です。").format(
+        at=at
+    ), False
 
 
 def poll(session: Session) -> PollResult:

@@ -4,16 +4,26 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from app.accounts.models import Office
 from app.core.records import Base, OfOffice, OfSlope, Reach, Recorded, unique
 from app.register.models import Slope
 from importers.columns import Column
 from rules import storms
-from rules.text import Text
+from rules.text import Text, labelled
 
 KINDS = {
     "earthquake": Text("Earthquake", "地震"),
     "rain": Text("Heavy rain", "豪雨"),
     "other": Text("Other event", "その他の事象"),
+}
+PASSAGES = {
+    "clear": Text("Passable", "通行支障なし"),
+    "partly": Text("Partly blocked", "一部支障あり"),
+    "blocked": Text("Not passable", "通行不能"),
+}
+RESTRICTIONS = {
+    "closed": Text("Closed to traffic", "通行止め・運転見合わせ"),
+    "restricted": Text("Traffic restricted", "片側交互通行・徐行"),
 }
 STATES = {
     "open": Text("Called for", "点検対象"),
@@ -151,6 +161,114 @@ class WarningReport(Recorded, OfOffice, Base):
     cancels: Mapped[bool]
     cancelled: Mapped[bool]
     sha256: Mapped[str | None]
+
+
+class FirstReport(Recorded, OfSlope, Base):
+    """What the first person there saw. It is no inspection: its bad news counts, and its good news clears nothing."""
+
+    __tablename__ = "first_report"
+    __table_args__ = (unique("first_report", "slope_id", "key"), Index(None, "seen_at"))
+    reach = Reach.NO_ANCHOR
+    label = Text("First report", "第一報")
+    entered = (
+        Column("passage", Text("The road or line", "通行の状況"), "choice", required=True, choices=PASSAGES),
+        Column("seen_at", Text("Seen at", "確認日時"), "datetime", required=True),
+        Column("note", Text("In a line", "ひとこと")),
+    )
+    fields = (*entered, Column("by", Text("Reported by", "報告者")))
+
+    key: Mapped[str | None]  # a phone's, so that sending it again is harmless
+    passage: Mapped[str]
+    seen_at: Mapped[datetime]
+    note: Mapped[str | None]
+    by: Mapped[str]
+
+    slope: Mapped[Slope] = relationship()
+
+    @property
+    def title(self) -> Text:
+        return labelled(self.label, PASSAGES[self.passage])
+
+    @property
+    def path(self) -> str:
+        return f"/first-reports/{self.id}"
+
+
+class Closure(Recorded, OfSlope, Base):
+    """A closure or restriction of traffic at a slope, and its lifting, as the road's or line's keeper decided them."""
+
+    __tablename__ = "closure"
+    __table_args__ = (Index(None, "reopened_at"),)
+    reach = Reach.NO_ANCHOR
+    label = Text("Traffic restriction", "通行規制")
+    closing = (
+        Column("kind", Text("Restriction", "規制の種類"), "choice", required=True, choices=RESTRICTIONS),
+        Column("closed_at", Text("From", "規制開始"), "datetime", required=True),
+        Column("section", Text("Section and cause", "区間・理由")),
+    )
+    reopening = (
+        Column("reopened_at", Text("Lifted at", "規制解除"), "datetime"),
+        Column("decided_by", Text("Lifting decided by", "解除の判断者"), length=100),
+        Column("grounds", Text("Grounds for lifting", "解除の根拠")),
+    )
+    fields = (*closing, *reopening)
+
+    kind: Mapped[str]
+    closed_at: Mapped[datetime]
+    section: Mapped[str | None]
+    reopened_at: Mapped[datetime | None]
+    decided_by: Mapped[str | None]
+    grounds: Mapped[str | None]
+
+    slope: Mapped[Slope] = relationship()
+
+    @property
+    def title(self) -> Text:
+        return RESTRICTIONS[self.kind]
+
+    @property
+    def path(self) -> str:
+        return f"/closures/{self.id}"
+
+
+class SituationReport(Recorded, OfOffice, Base):
+    """A numbered report to headquarters. It is never changed: the next one corrects it.
+
+    One with no office is an administrator's, on every office.
+    """
+
+    __tablename__ = "situation_report"
+    __table_args__ = (unique("situation_report", "emergency_id", "office_id", "number"),)
+    label = Text("Situation report", "状況報告")
+    entered = (
+        Column("remarks", Text("Remarks and next steps", "所見・今後の予定"), length=300),
+        Column("is_final", Text("Final report", "最終報"), "flag"),
+    )
+    fields = (
+        Column("number", Text("Report number", "報番号"), "integer"),
+        Column("issued_at", Text("As of", "報告日時"), "datetime"),
+        Column("by", Text("Reported by", "報告者")),
+        *entered,
+    )
+
+    emergency_id: Mapped[int] = mapped_column(ForeignKey("emergency.id"))
+    number: Mapped[int]
+    issued_at: Mapped[datetime]
+    by: Mapped[str]
+    remarks: Mapped[str | None]
+    is_final: Mapped[bool | None]
+    content: Mapped[dict[str, Any]]  # all that it says, in both languages: see `situation_reports.content_of`
+
+    office: Mapped[Office | None] = relationship()
+
+    @property
+    def title(self) -> Text:
+        final = Text(" (final)", "・最終") if self.is_final else ""
+        return Text("Situation report {n}{final}", "状況報告（第 {n} 報{final}）").format(n=self.number, final=final)
+
+    @property
+    def path(self) -> str:
+        return f"/situation-reports/{self.id}"
 
 
 class Fetch(Base):

@@ -25,7 +25,7 @@ class SlopeSelection(NamedTuple):
 
 def select_slopes(session: Session, filters: Mapping[str, str]) -> SlopeSelection:
     ranges = [*_kiloposts(filters), *_area(filters.get("bounds", ""))]
-    columns = (Slope.id, Slope.code, Slope.name, Slope.kilopost, Slope.important, Slope.condition)
+    columns = (Slope.id, Slope.code, Slope.name, Slope.kilopost, Slope.network, Slope.important, Slope.condition)
     slopes = slope_query({key: filters.get(key, "") for key in ("q", "office", "route")})
     query = slopes.with_only_columns(*columns).order_by(*WORST_FIRST, Slope.code)
     inside = session.execute(query.where(*(within for _, within in ranges))).all()

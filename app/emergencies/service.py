@@ -12,7 +12,7 @@ from app.core.history import Changes
 from app.core.scope import actor_of, unscoped
 from app.emergencies.models import Bulletin, Callout, Emergency, WarningReport
 from app.emergencies.progress import HELD
-from app.emergencies.storms import follow, inspected_earlier_that_day
+from app.emergencies.storms import follow, inspected_earlier_that_day, storms_near
 from app.emergencies.warnings import is_held
 from app.inspections.models import Inspection
 from rules.text import Refusal, Text
@@ -38,7 +38,9 @@ def declare(changes: Changes, values: Mapping[str, Any], slope_ids: Collection[i
     """
     _check_past(values)
     changes.claim_common()
-    event = changes.session.scalar(select(Emergency).filter_by(**values)) or changes.create(Emergency, **values)
+    if (event := changes.session.scalar(select(Emergency).filter_by(**values))) is None:
+        _question_second_storm(changes, values)
+        event = changes.create(Emergency, **values)
     add_slopes(changes, event, slope_ids)
     return event
 
@@ -113,6 +115,18 @@ def close(changes: Changes, event: Emergency, slope_ids: Collection[int], reason
     known = callouts_of(changes.session, event)
     for key in slope_ids:
         changes.update(known[key], state="closed", reason=reason)
+
+
+def _question_second_storm(changes: Changes, values: Mapping[str, Any]) -> None:
+    near = [each.id for each in storms_near(changes.session, values["occurred_at"])] if values["kind"] == "rain" else []
+    automatic = select(Callout.emergency_id).where(Callout.emergency_id.in_(near), Callout.automatic.is_(True))
+    for storm in changes.session.scalars(select(Emergency).where(Emergency.id.in_(automatic))) if near else ():
+        message = Text(
+            "Warnings or gauges have opened “{event}” already, and slopes can be added on its board. Is this another "
+            "storm?",
+            "警報または雨量により「{event}」を開始済みで、進捗ボードからのり面を追加できます。別の豪雨でよろしいですか。",
+        )
+        changes.question(message.format(event=storm.title), "occurred_at")
 
 
 def _check_past(values: Mapping[str, Any]) -> None:

@@ -86,7 +86,12 @@ def storms_near(session: Session, at: datetime) -> list[Emergency]:
 
 def began_at(session: Session, event: Emergency) -> datetime:
     """Returns when the storm began. A late telegram can show that this was before the time in the event's title."""
-    return _spans(session, [event])[event.id][0]
+    return span_of(session, event)[0]
+
+
+def span_of(session: Session, event: Emergency) -> tuple[datetime, datetime]:
+    """Returns the first and the latest time at which the event called for inspections."""
+    return _spans(session, [event])[event.id]
 
 
 def follow(

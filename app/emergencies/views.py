@@ -6,24 +6,29 @@ from datetime import timedelta
 from typing import Any
 
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
-from sqlalchemy import Select, case, func, select
+from sqlalchemy import Select, case, func, or_, select
 from sqlalchemy.orm import joinedload
 
 from app.assessment.models import Assignment, Task
 from app.core import clock
 from app.core.history import Changes, changing
 from app.emergencies import progress, service
-from app.emergencies.models import STATES, Bulletin, Callout, Emergency
+from app.emergencies.feed import warning_feed_state
+from app.emergencies.models import PASSAGES, STATES, Bulletin, Callout, Emergency, SituationReport
 from app.emergencies.progress import STAGE, STAGES, UNFINISHED
-from app.emergencies.telegrams import unanswered
+from app.emergencies.situation import Situation, level_changes
+from app.emergencies.situation_reports import headlines
+from app.emergencies.unplaced import unanswered_in_storm
+from app.emergencies.warnings import place_of
 from app.exports.downloads import download
 from app.inspections.models import REASON
+from app.maps.slope_map import slope_map
 from app.planning.tasks import slope_conditions
 from app.register.lookup import batches
 from app.register.models import Slope
 from app.web import slots
 from app.web.access import allow
-from app.web.context import MAX_ID, db, found
+from app.web.context import MAX_ID, actor, db, found
 from app.web.forms import Form
 from app.web.listing import Listing
 from rules.shaking import intensity_name
@@ -35,7 +40,6 @@ slots.INSPECTIONS_MENU.append(
 )
 slots.HOME_BANNERS.append(slots.Source(0, lambda: _banners()))
 PER_ARCHIVE = 200
-_UNJUDGED_SHOWN = 200
 _RECENT = timedelta(7)
 _PRIORITY = (*progress.WORST_FIRST, progress.STRONGEST_FIRST, Slope.code)
 
@@ -112,7 +116,7 @@ def ticked(name: str) -> set[int]:
 
 
 def _board(event: Emergency, form: Form) -> Any:
-    progress.without_jit(db())
+    situation, key = Situation(db(), event, _filters()), f"emergency:{event.id}"
     columns = {
         "stage": STAGE,
         "unseen": progress.UNSEEN_COUNT,
@@ -120,31 +124,42 @@ def _board(event: Emergency, form: Form) -> Any:
         "moved": progress.GROUND_MOVED,
         "damage": progress.DAMAGE_NEARBY,
         "assignee": Assignment.assignee,
+        "due": select(Task.due).filter_by(slope_id=Callout.slope_id, key=key).correlate(Callout).scalar_subquery(),
     }
-    key = f"emergency:{event.id}"
-    query = _of(event, Callout, Slope, *(column.label(name) for name, column in columns.items()))
+    query = situation.called(Callout, Slope, *(column.label(name) for name, column in columns.items()))
     query = query.outerjoin(Assignment, (Assignment.slope_id == Callout.slope_id) & (Assignment.key == key))
     if (stage := request.args.get("stage")) in STAGES:
         query = query.where(STAGE.in_([stage]))
     unfinished_first = case({"done": 1, "dropped": 2}, value=STAGE, else_=0)
-    stages = _of(event, STAGE.label("stage")).subquery()
+    issued = select(SituationReport).filter_by(emergency_id=event.id).options(joinedload(SituationReport.office))
+    mapped = or_(
+        Slope.id.in_(situation.called(Callout.slope_id).correlate(None)), Slope.id.in_(situation.latest_reports)
+    )
     return form.page(
         event.title,
         "",
         "emergencies/board.html",
         event=event,
+        situation=situation,
         listing=Listing(query.options(joinedload(Slope.route)), {"priority": (unfinished_first, *_PRIORITY)}),
-        counts=Counter(dict(db().execute(select(stages.c.stage, func.count()).group_by(stages.c.stage)).all())),
-        due=db().scalar(select(func.min(Task.due)).where(Task.key == key)),
         bulletin=db().scalar(select(Bulletin).filter_by(emergency_id=event.id).order_by(Bulletin.issued_at.desc())),
-        unjudged=unanswered(db(), event),
-        unjudged_shown=_UNJUDGED_SHOWN,
+        issued=db().scalars(issued.order_by(SituationReport.id.desc())).all() if actor().slopes is None else [],
+        map=slope_map(select(Slope).where(mapped)),
+        lines=[slots.Line(*pair) for pair in headlines(situation)],
+        passages=PASSAGES,
+        feed=warning_feed_state(db()),
+        as_of=clock.now(),
         marked=ticked("slope"),
         place=_filters(),
         kept=_filters("stage", "page"),
         per_archive=PER_ARCHIVE,
         stages=STAGES,
         states=STATES,
+        held_words=progress.HELD,
+        is_held=lambda slope: situation.warnings.holds(*place_of(slope)),
+        levels_of=lambda slope: level_changes(
+            situation.warnings.steps(*place_of(slope)), situation.start, situation.end
+        ),
         intensity_name=intensity_name,
     )
 
@@ -177,6 +192,6 @@ def _banners() -> Iterator[slots.Banner]:
         if event.id in left:
             label = Text("{count} left to inspect", "異常時点検 残り {count} か所").format(count=left[event.id])
             yield slots.Banner(f"event-{event.id}", event.title, label, event.path, "danger")
-        elif event.jma_event_id:
+        elif event.jma_event_id or unanswered_in_storm(db(), event):
             label = Text("See whether slopes were not judged", "判定できないのり面がないか確認する")
             yield slots.Banner(f"event-{event.id}", event.title, label, event.path)

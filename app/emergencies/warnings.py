@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from datetime import datetime
 from decimal import Decimal
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from sqlalchemy import and_, func, or_, select
@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from app.emergencies.models import WarningReport
 from app.register.models import Slope
-from app.register.packs import packs
+from app.register.packs import OfficePacks, packs
 from rules.municipalities import readings
 from rules.storms import WITH_LEVELS, Report, Step, ground_of, steps_of
 from rules.text import Refusal
@@ -41,7 +41,7 @@ class Warnings:
     def __init__(
         self, session: Session, office_ids: Collection[int | None] | None = None, since: datetime | None = None
     ) -> None:
-        self.packs = packs(session)
+        self._session = session
         self.thresholds = cache(self._thresholds)
         self._reports: list[Report] = []
         # By office and five-digit code: the place of a report in that list, one of its areas and what it says of it.
@@ -51,6 +51,10 @@ class Warnings:
             self._reports.append(report := Report(*values))
             for area, value in report.areas.items():
                 self._said[office_id, area[:5]].append((index, area, value))
+
+    @cached_property
+    def packs(self) -> OfficePacks:
+        return packs(self._session)
 
     def steps(self, office_id: int | None, code: str | None, latitude: Decimal | None) -> list[Step]:
         place = office_id, ground(code, latitude)

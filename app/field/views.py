@@ -27,8 +27,11 @@ from sqlalchemy import select
 from app.attachments.service import receive
 from app.core.history import Changes, changing
 from app.core.locks import Busy
+from app.emergencies.models import PASSAGES
+from app.emergencies.progress import HELD
 from app.field import service
 from app.field.entries import described, recorded_entry, subject_of
+from app.field.first_reports import called_slopes, card_of, deliver_report
 from app.field.kit import kit_of
 from app.field.models import OUTCOMES, Delivery, held
 from app.field.moving import move_walk
@@ -53,7 +56,7 @@ from rules.text import Refusal, Text
 blueprint = Blueprint("field", __name__, url_prefix="/field")
 _TITLE = Text("Inspect with a phone", "スマートフォンで点検")
 _STATIC = Path(__file__).parent / "static"
-_SCRIPTS = ("store.js", "sending.js", "page.js", "slopes.js", "grid.js", "face.js", "entry.js", "start.js")
+_SCRIPTS = ("store.js", "sending.js", "page.js", "slopes.js", "grid.js", "face.js", "entry.js", "report.js", "start.js")
 _CHOICES = ("merged", "replaced", "declined")
 slots.INSPECTIONS_MENU.append(slots.Link(15, _TITLE, lambda: url_for("field.page"), "inspector"))
 slots.SLOPE_RECORD.append(slots.Link(12, _TITLE, lambda slope: url_for("field.page", take=slope.code), "inspector"))
@@ -92,6 +95,8 @@ def page() -> str:
         items=ITEMS,
         edition=CURRENT_EDITION,
         marks=MARK_LABELS,
+        passages=PASSAGES,
+        held_words=HELD,
         condition_badges={level: str(badge) for level, badge in CONDITION_BADGES.items()},
         observations=SLOPE_OBSERVATIONS,
         details=ANCHOR_DETAILS,
@@ -140,13 +145,35 @@ def slopes() -> Any:
     query = slope_query(request.args).order_by(Slope.next_due, Slope.id).limit(20)
     return [
         {
-            "title": slope.title,
+            **card_of(slope),
             "condition": slope.shown_condition,
             "due": f"{TASK_LABELS[slope.next_kind]} {slope.next_due}" if slope.next_kind else "",
             "kit": url_for("field.kit", code=slope.code),
         }
         for slope in db().scalars(query)
     ]
+
+
+@blueprint.get("/called")
+@allow("inspector")
+def called() -> Any:
+    """The phone keeps this list, so that a first report needs neither a signal nor a slope that was taken along."""
+    return called_slopes(db())
+
+
+@blueprint.post("/slopes/<code:code>/first-reports/deliveries")
+@allow("inspector")
+def deliver_first_report(code: str) -> Any:
+    def write() -> dict[str, Any]:
+        photo = receive(db(), [(file.filename or "", file.stream)])[0] if file is not None else None
+        with changing(
+            db(), Text("First report from a phone", "スマートフォンからの第一報"), slopes=[slope.id]
+        ) as changes:
+            deliver_report(changes, slope, request.form, photo)
+        return _receipt(changes)
+
+    slope, file = _sent_slope(code), request.files.get("photo")
+    return _answer(write)
 
 
 @blueprint.get("/slopes/<code:code>")

@@ -33,7 +33,11 @@ KINDS = {
     "unload": Text("Unloading", "除荷（緊張力緩和）"),
     "add": Text("Added anchors", "増し打ち"),
     "replace": Text("Replacement", "更新"),
+    "sheeting": Text("Emergency sheeting", "応急対策（シート養生）"),
+    "drainage": Text("Emergency drainage", "応急対策（排水）"),
+    "guard": Text("Guard against ejection", "応急対策（飛出し防護）"),
 }
+EMERGENCY_WORKS = ("sheeting", "drainage", "guard")  # these buy time, and end no finding and no concern
 RELOCKING = ("retension", "unload")  # these give an anchor a new lock-off load
 BUILDING = ("add", "replace")  # these put a new anchor into the register
 

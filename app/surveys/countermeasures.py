@@ -16,7 +16,7 @@ from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.plausibility import office_pack, question_day, question_load
 from app.register.service import save_anchor
-from app.surveys.columns import RELOCKING
+from app.surveys.columns import EMERGENCY_WORKS, RELOCKING
 from app.surveys.lookup import work_of
 from app.surveys.models import Countermeasure, Treatment
 from importers.tables import ANCHORS
@@ -30,7 +30,7 @@ _OWN_COLUMNS = {
     *("slope", "anchor", "row", "column", "installed_on", "contractor", "lockoff_load_kn", "note", "retired_on"),
     *("load_cell", "standby", "fixing", "spare_length_mm", "corrosion_protection", "berm", "elevation_m"),
 }
-_WITHOUT_ANCHORS = ("durability", "add")  # these may be for the slope as a whole
+_WITHOUT_ANCHORS = ("durability", "add", *EMERGENCY_WORKS)  # these may be for the slope as a whole
 _VISIBLE = {item.code for item in ITEMS}
 
 
@@ -114,6 +114,7 @@ def complete(
             continue
         lockoff = _lockoff(changes, anchor, did, day) if measure.kind in RELOCKING else None
         closes = list(did.closes) if reported else _closed(anchor, did, findings.get(anchor.id, []), day)
+        closes = [] if measure.kind in EMERGENCY_WORKS else closes
         changes.update(treatment, closes=closes or None, lockoff_kn=lockoff)
     changes.update(measure, **values)
 

@@ -17,7 +17,7 @@ from app.register.models import Slope
 from app.register.plausibility import question_day
 from app.register.tables import ImportContext
 from app.surveys import countermeasures
-from app.surveys.columns import BUILDING, COUNTERMEASURES, RELOCKING
+from app.surveys.columns import BUILDING, COUNTERMEASURES, EMERGENCY_WORKS, RELOCKING
 from app.surveys.countermeasures import AnchorCompletion
 from app.surveys.lookup import Work, works_of
 from app.surveys.models import Countermeasure, Treatment
@@ -276,7 +276,7 @@ def _applying(line: WorkRow) -> set[str]:
     """Returns the columns of completed work that mean something on this row."""
     if not line["completed_on"]:
         return set()
-    if line.anchor is None:
+    if line.anchor is None or line["kind"] in EMERGENCY_WORKS:
         return {"cost_yen"}
     if line["kind"] in BUILDING:
         builds = line["kind"] == "replace" or line["new_anchor"]

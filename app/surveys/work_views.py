@@ -23,7 +23,7 @@ from app.register.packs import pack_for
 from app.register.pages import anchor_url, found_slope
 from app.slopes import selection
 from app.surveys import countermeasures
-from app.surveys.columns import BUILDING, COMPLETION, KINDS, NEW_LOCKOFF, PLANNING, RELOCKING
+from app.surveys.columns import BUILDING, COMPLETION, EMERGENCY_WORKS, KINDS, NEW_LOCKOFF, PLANNING, RELOCKING
 from app.surveys.lookup import Work, surveys_of, work_of, works_of
 from app.surveys.models import Countermeasure
 from app.web import slots
@@ -116,7 +116,7 @@ def complete(countermeasure_id: int) -> Any:
     }
     columns = (*COMPLETION, *(column for own in fields.values() for column in own))
     form = Form(columns, measure, {**initial, "completed_on": clock.today()})
-    findings = {} if measure.kind in BUILDING else countermeasures.closable(db(), measure.slope)
+    findings = {} if measure.kind in (*BUILDING, *EMERGENCY_WORKS) else countermeasures.closable(db(), measure.slope)
     closes = {anchor.id: request.form.getlist(f"closes_{anchor.id}") for anchor in anchors}
     if request.method == "GET" and measure.kind == "repair":
         closes = {key: [finding.code for finding in findings[key]] for key in closes}
@@ -163,7 +163,7 @@ def attach(countermeasure_id: int) -> Any:
 
 
 def _plan(slope: Slope, measure: Countermeasure | None, chosen: list[int], answers: Group | None = None) -> Any:
-    form = Form(PLANNING, measure, {"kind": answers.work_kind} if answers else None)
+    form = Form(PLANNING, measure, {"kind": answers.work_kind} if answers else _at_once(measure))
     carrier, _, survey = ((answers and answers.lead.task_key) or "").partition(":")
     chosen = request.form.getlist("anchor", type=int) if request.method == "POST" else chosen
 
@@ -178,6 +178,12 @@ def _plan(slope: Slope, measure: Countermeasure | None, chosen: list[int], answe
     title = labelled(slope.title, _PLAN)
     more = {"anchors": anchors_of(db(), slope), "chosen": chosen, "results": latest_residuals(db(), [slope.id])}
     return form.page(title, url_for("slopes.timeline", code=slope.code), "surveys/plan.html", **more)
+
+
+def _at_once(measure: Countermeasure | None) -> dict[str, Any] | None:
+    """An event's board asks for new emergency work by `kind`, which is due today."""
+    kind = request.args.get("kind")
+    return {"kind": kind, "due_on": clock.today()} if measure is None and kind in EMERGENCY_WORKS else None
 
 
 def _finish(form: Form, measure: Countermeasure, verb: Text, write: Any, after: str | None = None, **more: Any) -> Any:

@@ -89,6 +89,7 @@ CAUSES = {
     "ground_movement": Cause(
         Text("Ground movement", "地山の変状"), "secure", RESTORING, False, True, "condition.immediate_days"
     ),
+    "blocked": Cause(Text("Way blocked", "通行支障（第一報）"), "secure", days="condition.immediate_days"),
     "nearby_damage": Cause(Text("Damage nearby", "周辺構造物の変状"), "investigate", ANY_WORK, surveyed=True),
     "seepage": Cause(Text("Seepage", "湧水"), "investigate", ANY_WORK, surveyed=True),
     "drainage_damage": Cause(

@@ -1,9 +1,7 @@
-"""A phone that is really switched off and on, with a signal that really fails."""
+"""Inspecting with a phone, through lost signals, restarts and ended sign-ins."""
 
-import socket
 from datetime import date
 from io import BytesIO
-from threading import Event
 
 import pytest
 from playwright.sync_api import expect
@@ -15,43 +13,13 @@ from app.field.models import Delivery
 from app.inspections.models import Inspection
 from app.watchpoints.lookup import visits_of
 from app.watchpoints.service import save_point, save_visit
-from tests.support.browser import PHONE, launch_options, sign_in
+from tests.support.browser import PHONE, sign_in
 from tests.support.condition import concerns
+from tests.support.phone import SHOT, try_sending
 from tests.support.pictures import photo
 from tests.support.turns import holding
 
-SHOT = {"name": "image.jpg", "mimeType": "image/jpeg", "buffer": photo((800, 600), "red")}
 WALKED = date(2025, 6, 1)  # the browser's clock is the real one, so a day that has surely passed
-
-
-class Signal:
-    """Stands between the phone and the app."""
-
-    def __init__(self, app):
-        self.app, self.state, self.posts, self.back = app, "good", 0, Event()
-
-    def __call__(self, environ, start_response):
-        delivery = environ["PATH_INFO"].endswith("/deliveries")
-        if self.state == "hanging":
-            self.back.wait(60)
-        if self.state == "portal" and delivery:
-            self.posts += 1
-            start_response("200 OK", [("Content-Type", "text/html")])
-            return [b"Welcome to the free Wi-Fi"]
-        if self.state == "none" or (self.state == "replies lost" and delivery):
-            if self.state != "none":
-                self.app(environ, lambda *_: None)
-                self.posts += 1
-            environ["werkzeug.socket"].shutdown(socket.SHUT_RDWR)
-            raise ConnectionError
-        return self.app(environ, start_response)
-
-
-@pytest.fixture
-def signal(app, monkeypatch):
-    monkeypatch.setattr(app, "wsgi_app", between := Signal(app.wsgi_app))
-    yield between
-    between.back.set()
 
 
 @pytest.fixture
@@ -60,26 +28,6 @@ def slope(make, web):
     last = make.inspection(slope, date(2021, 6, 1), found={"1-2": ["cap_bolts"]})
     web("inspector").post(f"/inspections/{last.id}/attachments", data={"files": (BytesIO(photo()), "1-2.jpg")})
     return slope
-
-
-@pytest.fixture
-def switch_on(playwright, site, tmp_path):
-    """Starts the browser afresh on one profile, with its HTTP cache emptied."""
-    running, faults = [], []
-
-    def start():
-        for context in running:
-            context.close()
-        options = {**launch_options(), **PHONE, "base_url": site, "locale": "en"}
-        running[:] = [playwright.chromium.launch_persistent_context(tmp_path / "phone", **options)]
-        page = running[0].pages[0]
-        page.context.new_cdp_session(page).send("Network.clearBrowserCache")
-        page.on("pageerror", lambda error: faults.append(error))
-        return page
-
-    yield start
-    running[0].close()
-    assert not faults
 
 
 def set_out(page):
@@ -100,10 +48,6 @@ def record(page, number):
 
 def mark(page, item, word):
     page.get_by_role("group", name=item).get_by_role("button", name=word).click()
-
-
-def try_sending(page):
-    page.evaluate("dispatchEvent(new Event('online'))")
 
 
 def findings(run):

@@ -34,6 +34,8 @@ function nextAnchor(slope, left, from) {
 async function showFace(slope) {
   for (const option of $("#start").kind.options) option.textContent = slope.kinds?.[option.value] ?? option.textContent;
   $("#condition").replaceChildren(badge(slope), " ", slope.step ?? "", element("small", {}, say("taken", slope.taken_on)));
+  $("#to-report").href = address({ report: slope.code });
+  await showKeepOff("face", slope);
   if (slope.walk) await fillWalk(slope);
   else fillStart(slope, false);
   showScreen("face", slope.title, "slopes", "#");

@@ -1,4 +1,4 @@
-// What the three screens share: words, elements, addresses, and the state of sending. Users' text goes in as text only.
+// What the four screens share: words, elements, addresses, and the state of sending. Users' text goes in as text only.
 const words = JSON.parse(document.getElementById("words").textContent);
 const $ = (selector) => document.querySelector(selector);
 const $$ = (selector) => [...document.querySelectorAll(selector)];
@@ -43,15 +43,15 @@ async function showStatus() {
   Object.assign($("#status"), { textContent: said.join(" "), className: pending.length || troubles.length ? "unsent" : "", hidden: !user.id });
   $("#signed-out").hidden = !sending.signedOut && Boolean(user.id);
   const others = new Set(all.filter((work) => work.user.id !== user.id && isUnfinished(work)).map((work) => work.user.name || words.someone));
-  const left = drafts.filter((work) => !work.refused && ($("#entry").hidden || work.id !== shown.id));
+  const left = drafts.filter((work) => !work.refused && ($("#entry").hidden || work.id !== shown.id) && ($("#report").hidden || work.id !== reporting.id));
   $("#troubles").replaceChildren(
-    ...left.map((work) => unfinished(work, say("draft", placeOf(work)))),
+    ...left.map((work) => unfinished(work, say(work.report ? "reportDraft" : "draft", placeOf(work)))),
     ...troubles,
     ...[...others].map((name) => element("li", { className: "notice" }, say("others", name))),
   );
 }
 
-const placeOf = (work) => `${work.code} ${work.move ? words.walk : work.anchor || words.whole}`;
+const placeOf = (work) => `${work.code} ${work.report ? words.report : work.move ? words.walk : work.anchor || words.whole}`;
 
 // The server has stored the entry, but doubts it. The notice stays until the inspector has read it.
 function warning(text) {
@@ -66,10 +66,10 @@ function warning(text) {
 
 // A draft, or what the server has refused. Either can be opened or thrown away.
 function unfinished(work, text) {
-  const href = address({ slope: work.code, ...(work.point_id ? { point: work.point_id } : !work.move && { anchor: work.anchor }) });
+  const href = work.report ? address({ report: work.code }) : address({ slope: work.code, ...(work.point_id ? { point: work.point_id } : !work.move && { anchor: work.anchor }) });
   const open = async (event) => {
     event.preventDefault();
-    await store.change("slopes", slopeId(work.code), (slope) => slope && { ...slope, walk: work.walk });
+    if (!work.report) await store.change("slopes", slopeId(work.code), (slope) => slope && { ...slope, walk: work.walk });
     history.pushState(null, "", href);
     await showAddress();
   };
@@ -78,7 +78,7 @@ function unfinished(work, text) {
     await store.change("work", work.id, (now, files) => (now?.refused || !now?.fields ? void files.delete(work.id) : { ...now, draft: null }));
     await showAddress();
   };
-  const actions = [element("a", { href, onclick: open }, words.open), " ", element("button", { type: "button", onclick: discard }, words.discard)];
+  const actions = [(!work.report || work.draft) && element("a", { href, onclick: open }, words.open), " ", element("button", { type: "button", onclick: discard }, words.discard)];
   return element("li", { className: "notice" }, text, " ", ...actions);
 }
 

@@ -30,8 +30,8 @@ async function sendRound() {
   for (const work of held.filter((each) => !session.held.includes(each.held.id))) {
     await store.change("work", work.id, (now) => (now?.held?.id === work.held.id ? { ...now, held: null } : now));
   }
-  // A corrected date goes first, and findings go before photos, which may take long.
-  const turn = (work) => (work.move ? 0 : work.photo ? 2 : 1);
+  // A first report and a corrected date go first, and findings go before photos, which may take long.
+  const turn = (work) => (work.photo ? 3 : 1) - (work.move || work.report ? 1 : 0);
   for (const { id } of own.sort((a, b) => turn(a) - turn(b))) {
     await sendOne(id, session.csrf_token);
     dispatchEvent(new Event("work-changed"));

@@ -1,8 +1,9 @@
 // The first screen: the slopes on this phone, and those that can be taken along.
 async function showSlopes() {
   await listTaken();
+  await listCalled();
   showScreen("slopes", null, "office", "/");
-  await listOffered();
+  await Promise.all([listOffered(), fetchCalled()]);
 }
 
 // A slope that an earlier release took along has no condition.
@@ -26,20 +27,23 @@ async function removeSlope(slope) {
   await listTaken();
 }
 
+let offeredNow = [];
+
 async function offered(query) {
   return (await ask(`slopes?${new URLSearchParams(query)}`)).json();
 }
 
 async function listOffered() {
   const slopes = await offered(new FormData($("#search"))).catch(() => null);
-  const cards = (slopes ?? []).map((slope) => {
+  offeredNow = slopes ?? [];
+  const cards = offeredNow.map((slope) => {
     const onclick = async ({ target }) => {
       target.disabled = true;
       await takeAlong(slope.kit);
       target.disabled = false;
       await listTaken();
     };
-    return element("li", {}, element("span", {}, slope.title, " ", badge(slope), element("small", {}, slope.due)), element("button", { onclick }, words.take));
+    return element("li", {}, element("span", {}, slope.title, " ", badge(slope), element("small", {}, slope.due), reportLink(slope)), element("button", { onclick }, words.take));
   });
   $("#offered").dataset.empty = slopes ? words.noMatch : words.noSignal;
   $("#offered").replaceChildren(...cards);

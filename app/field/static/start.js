@@ -6,7 +6,9 @@ async function showAddress() {
   const slope = await store.get("slopes", slopeId(place.get("slope")));
   const anchor = slope?.anchors.find((each) => each.number === place.get("anchor")) ?? pointsOf(slope).find((each) => String(each.point) === place.get("point"));
   $("#fault").hidden = true;
-  if (!slope) await showSlopes();
+  const reported = place.has("report") && (await slopeToReport(place.get("report")));
+  if (reported) await showReport(reported);
+  else if (!slope) await showSlopes();
   else if (slope.walk && (anchor || place.get("anchor") === "")) await showEntry(slope, anchor);
   else await showFace(slope);
 }
@@ -14,6 +16,7 @@ async function showAddress() {
 // A slope's page links here with ?take=CODE. The copy taken earlier is shown at once, since a weak signal may never answer.
 async function start() {
   const code = new URLSearchParams(location.search).get("take");
+  if (location.hash || code !== null) fetchCalled(); // the list of slopes asks for it itself
   if (code === null) return showAddress();
   const hash = address({ slope: code });
   history.replaceState(null, "", location.pathname + hash);
@@ -42,12 +45,14 @@ addEventListener("visibilitychange", sendAll);
 addEventListener("work-changed", async () => {
   await showStatus();
   if (!$("#entry").hidden) await listPhotos();
-  if (!$("#slopes").hidden) await listTaken();
+  if (!$("#slopes").hidden) await Promise.all([listTaken(), listCalled()]);
 });
 addEventListener("visibilitychange", followHolder);
 addEventListener("pageshow", followHolder);
 $("#status").onclick = () => $("#troubles").scrollIntoView({ block: "center" });
 setInterval(sendAll, RETRY_MS);
+setInterval(() => document.hidden || fetchCalled(), 4 * RETRY_MS);
+addEventListener("online", fetchCalled);
 goOffline();
 showStatus().then(sendAll);
 start();

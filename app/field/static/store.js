@@ -1,11 +1,13 @@
 // The phone's store, in IndexedDB. A later release must still read what this one wrote.
 //
-// slopes  the kits taken along, each with its `walk`: the key, date, kind, time and event of the inspection under way
+// slopes  the kits taken along, each with its `walk`: the key, date, kind, time and event of the inspection under way;
+//         and for each user the list of slopes that are called out
 // work    an entry, a photo or the `move` of a walk to another date each, with the user, slope, walk and anchor or watch point that it belongs to, and:
 //           draft    what is typed but not yet recorded
 //           fields   what was last recorded; `waiting` until it is put in a parcel
 //           parcel   what is on its way, never changed until the server has acknowledged its key
 //           base     the server's mark of the entry that it last took from this phone
+//         A first report has `report`, and its own key where the others have their walk's.
 // files   the bytes of the photos that are not yet acknowledged
 const store = (() => {
   const TABLES = ["slopes", "work", "files"];

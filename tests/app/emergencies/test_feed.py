@@ -14,7 +14,7 @@ from app.core.settings import Settings
 from app.emergencies import feed, jobs
 from rules.text import Refusal
 from tests.support.doors import words
-from tests.support.telegrams import telegram
+from tests.support.telegrams import telegram, warning
 
 QUAKE = "震源・震度に関する情報"
 
@@ -94,6 +94,26 @@ def test_each_report_is_fetched_once_and_the_feed_only_when_it_changed(agency, p
     agency.lists((QUAKE, "/2.xml"), (QUAKE, "/1.xml"))
     poll()
     assert (agency.asked[3:], opened(session)) == ([("/feed.xml", 200), ("/2.xml", 200)], 0)
+
+
+@pytest.mark.one_engine
+def test_warnings_are_polled_and_a_failing_feed_is_no_fine_weather(agency, poll, karte, session, web, travel):
+    karte.settings.environment["KARTE_JMA_WARNING_FEED_URL"] = f"{agency.url}/extra.xml"
+    agency.files |= {
+        "/2.xml": warning("2026-12-21 08:00", {"19206": 4}),
+        "/1.xml": warning("2026-12-21 09:00", {"19206": -4}),
+    }
+    title = "気象警報・注意報（Ｒ０６）（土砂）"
+    agency.lists()
+    agency.lists((title, "/1.xml"), (title, "/2.xml"), ("府県天気予報", "/3.xml"), path="/extra.xml")
+    assert (poll()["errors"], opened(session)) == ([], 1)
+    viewer = web("viewer")
+    assert "no landslide or rain warning stands" in words(viewer.page("/warnings").main)
+    assert "may be missing" not in words(viewer.page("/emergencies/1").main)
+    del agency.files["/extra.xml"]
+    travel(clock.now() + timedelta(minutes=10))
+    poll()
+    assert "warnings may be missing" in words(viewer.page("/emergencies/1").main)
 
 
 @pytest.mark.one_engine

@@ -1,0 +1,233 @@
+"""How things stand in an event, for its board and its situation reports."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime, time, timedelta
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from sqlalchemy import Select, false, func, or_, select
+from sqlalchemy.orm import Session, contains_eager
+
+from app.core import clock
+from app.emergencies import progress
+from app.emergencies.models import Bulletin, Callout, Closure, Emergency, FirstReport, WarningReport
+from app.emergencies.storms import span_of
+from app.emergencies.telegrams import unanswered
+from app.emergencies.warnings import PLACE, Warnings, ground
+from app.planning.tasks import slope_conditions
+from app.rain.present import PresentRain, present_rain
+from app.register.models import Slope
+from app.surveys.columns import EMERGENCY_WORKS
+from app.surveys.models import Countermeasure
+from rules.municipalities import municipalities
+from rules.storms import KINDS, RECORD, RELEASE, Step, level_name
+from rules.text import Text, labelled
+
+_BEFORE, _AFTER = timedelta(1), timedelta(14)  # around an event, in which what is logged belongs to it
+
+
+class Standing(NamedTuple):
+    """An advisory or warning that stands over one of the agency's areas, in which an office has slopes."""
+
+    office_id: int | None
+    area: str
+    step: Step
+    slopes: int
+    holds: bool
+
+    @property
+    def name(self) -> Text:
+        known = municipalities().get(self.area[:5])
+        part = Text(" (part {part})", "（一部 {part}）").format(part=self.area[5:]) if self.area[5:] != "00" else ""
+        return Text("{name}{part}", "{name}{part}").format(name=known.name if known else self.area[:5], part=part)
+
+    @property
+    def kinds(self) -> Text:
+        named = [labelled(KINDS[kind], level_name(level)) for (kind, _), level in self.step.standing.items()]
+        return Text("{named}", "{named}").format(named=named)
+
+
+class LogEntry(NamedTuple):
+    at: datetime
+    slope: Slope | None
+    title: Text
+    detail: Text | str
+    path: str | None
+    has_time: bool = True
+
+
+def standing_warnings(session: Session, warnings: Warnings, *conditions: Any) -> list[Standing]:
+    """Returns what stands over the slopes in service that meet the conditions, the highest first."""
+    if not (areas := warnings.standing()):
+        return []
+    counts: Counter[tuple[int | None, str]] = Counter()
+    query = select(*PLACE[:2], func.min(Slope.latitude), func.count()).where(Slope.retired_on.is_(None), *conditions)
+    for office_id, code, latitude, count in session.execute(query.group_by(*PLACE[:2])):
+        counts.update({(office_id, each): count for each in ground(code, latitude)})
+    found = [
+        Standing(office_id, area, step, count, step.level >= warnings.thresholds(office_id)[1])
+        for (office_id, area), step in areas.items()
+        if (count := counts[office_id, area[:5]])
+    ]
+    return sorted(found, key=lambda each: (-each.step.level, each.area, each.office_id or 0))
+
+
+def level_changes(steps: Iterable[Step], start: datetime, end: datetime) -> list[tuple[datetime, Text]]:
+    """Returns the times between these two at which a slope's level changed, or it had record rain."""
+    found, level = [], 0
+    for step in (each for each in steps if each.at <= end):
+        if step.record_mm and step.at >= start:
+            found.append((step.at, KINDS[RECORD]))
+        if step.level != level:
+            words = (
+                Text("level {level}", "レベル{level}").format(level=step.level)
+                if step.level
+                else Text("released", "解除")
+            )
+            found = [*found, (step.at, words)] if step.at >= start else [(step.at, words)] * bool(step.level)
+        level = step.level
+    return found
+
+
+def closure_entries(closure: Closure) -> Iterator[LogEntry]:
+    yield LogEntry(closure.closed_at, closure.slope, closure.title, closure.section or "", closure.path)
+    if closure.reopened_at:
+        why = Text("{grounds} (decided by {by})", "{grounds}（判断者：{by}）").format(
+            grounds=closure.grounds, by=closure.decided_by
+        )
+        yield LogEntry(
+            closure.reopened_at, closure.slope, labelled(Text("Lifted", "規制解除"), closure.title), why, closure.path
+        )
+
+
+def report_entry(report: FirstReport) -> LogEntry:
+    words = Text("{note} ({by})", "{note}（{by}）").format(note=report.note, by=report.by) if report.note else report.by
+    return LogEntry(report.seen_at, report.slope, report.title, words, report.path)
+
+
+class Situation:
+    """One event as the actor's offices see it, or the office and route of `filters`.
+
+    Reports, closures, works and gauges are those of every slope of the event's offices, called out or not.
+    """
+
+    def __init__(self, session: Session, event: Emergency, filters: Mapping[str, str]) -> None:
+        self.session, self.event, self.filters = session, event, slope_conditions(filters)
+        progress.without_jit(session)
+        self.offices = offices_of(session, event)
+        self.own = [_among(Slope.office_id, self.offices), *self.filters]
+        stages = self.called(progress.STAGE.label("stage")).subquery()
+        self.counts = Counter(
+            dict(session.execute(select(stages.c.stage, func.count()).group_by(stages.c.stage)).all())
+        )
+        self.left = sum(self.counts[stage] for stage in progress.UNFINISHED)
+        first, last = span_of(session, event)
+        self.start, self.end = first - _BEFORE, max(last + _AFTER, clock.now()) if self.left else last + _AFTER
+        self.is_current = clock.now() <= self.end + timedelta(minutes=1)
+        self.warnings = Warnings(session, self.offices, self.start)
+
+    def called(self, *columns: Any) -> Select[*tuple[Any, ...]]:
+        query = select(*columns).select_from(Callout).join(Callout.slope)
+        return query.where(Callout.emergency_id == self.event.id, *self.filters)
+
+    @cached_property
+    def unjudged(self) -> list[tuple[Any, Text]]:
+        found = unanswered(self.session, self.event)
+        if found and self.filters:
+            wanted = set(self.session.scalars(select(Slope.id).where(*self.filters)))
+            return [pair for pair in found if pair[0].id in wanted]
+        return found
+
+    @cached_property
+    def standing(self) -> list[Standing]:
+        return standing_warnings(self.session, self.warnings, *self.own) if self.is_current else []
+
+    @cached_property
+    def gauges(self) -> list[PresentRain]:
+        """The silent first, since nothing else will say that their slopes are in danger, then the wettest."""
+        query = select(Slope.rain_gauge, Slope.office_id).where(
+            Slope.rain_gauge.is_not(None), Slope.retired_on.is_(None)
+        )
+        places: Any = self.session.execute(query.where(*self.own).distinct()).all() if self.is_current else []
+        found = {each.gauge: each for each in present_rain(self.session, map(tuple, places)).values()}
+        return sorted(found.values(), key=lambda each: (not each.silent, -_continuous(each), each.gauge))
+
+    @cached_property
+    def reports(self) -> Sequence[FirstReport]:
+        """The latest first."""
+        query = self._of(FirstReport).where(FirstReport.seen_at.between(self.start, self.end))
+        return self.session.scalars(query.order_by(FirstReport.seen_at.desc(), FirstReport.id.desc())).all()
+
+    @cached_property
+    def latest_reports(self) -> dict[int, FirstReport]:
+        return {report.slope_id: report for report in reversed(self.reports)}
+
+    @cached_property
+    def closures(self) -> Sequence[Closure]:
+        """Those in force first, full closures before restrictions."""
+        during = Closure.closed_at <= self.end, or_(Closure.reopened_at.is_(None), Closure.reopened_at >= self.start)
+        order = Closure.reopened_at.is_not(None), Closure.kind, Closure.closed_at.desc()
+        return self.session.scalars(self._of(Closure).where(*during).order_by(*order)).all()
+
+    @cached_property
+    def in_force(self) -> dict[int, list[Closure]]:
+        found = defaultdict(list)
+        for closure in (each for each in self.closures if not each.reopened_at):
+            found[closure.slope_id].append(closure)
+        return dict(found)
+
+    @cached_property
+    def works(self) -> Sequence[Countermeasure]:
+        """Emergency works, those still to do first."""
+        day = func.coalesce(Countermeasure.completed_on, Countermeasure.planned_on)
+        query = self._of(Countermeasure).where(Countermeasure.kind.in_(EMERGENCY_WORKS), day <= self.end.date())
+        query = query.where(or_(Countermeasure.completed_on.is_(None), day >= self.start.date()))
+        return self.session.scalars(
+            query.order_by(Countermeasure.completed_on.is_not(None), day, Countermeasure.id)
+        ).all()
+
+    def log(self) -> list[LogEntry]:
+        """Returns all that has happened, the latest first."""
+        entries = [
+            *map(report_entry, self.reports),
+            *(entry for each in self.closures for entry in closure_entries(each)),
+        ]
+        for work in self.works:
+            day, path = datetime.combine(work.completed_on or work.planned_on, time.min), f"/countermeasures/{work.id}"
+            entries.append(LogEntry(day, work.slope, work.title, work_state(work), path, has_time=False))
+        said = (WarningReport.at, WarningReport.kind, WarningReport.headline, WarningReport.cancelled)
+        query = select(*said).where(WarningReport.at.between(self.start, self.end), ~WarningReport.cancels)
+        for at, kind, headline, cancelled in self.session.execute(
+            query.where(_among(WarningReport.office_id, self.offices)).distinct()
+        ):
+            title = KINDS[kind] if kind == RELEASE else labelled(Text("Agency", "気象庁"), KINDS[kind])
+            entries.append(
+                LogEntry(at, None, labelled(Text("Cancelled", "取消"), title) if cancelled else title, headline, None)
+            )
+        return sorted(entries, key=lambda entry: entry.at, reverse=True)
+
+    def _of(self, model: Any) -> Select[Any]:
+        return select(model).join(model.slope).options(contains_eager(model.slope)).where(*self.own)
+
+
+def offices_of(session: Session, event: Emergency) -> set[int | None]:
+    """Returns those of the actor's offices that the event concerns."""
+    called = select(Slope.office_id).select_from(Callout).join(Callout.slope).where(Callout.emergency_id == event.id)
+    model: Any = Bulletin if event.kind == "earthquake" else WarningReport
+    told = select(model.office_id).filter_by(emergency_id=event.id)
+    return {*session.scalars(called.distinct()), *session.scalars(told.distinct())}
+
+
+def work_state(work: Countermeasure) -> Text:
+    if work.completed_on:
+        return Text("completed on {day}", "{day} 完了").format(day=work.completed_on)
+    return Text("planned, due {day}", "計画中（期限 {day}）").format(day=work.due_on)
+
+
+def _among(column: Any, office_ids: Collection[int | None]) -> Any:
+    return or_(column.in_([each for each in office_ids if each]), column.is_(None) if None in office_ids else false())
+
+
+def _continuous(rain: PresentRain) -> float:
+    return rain.figures.value("continuous_mm") if rain.figures else 0

@@ -1,0 +1,219 @@
+"""Numbered situation reports for headquarters. Each keeps all that it said, cut to fit one A4 page."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import func, or_, select
+from sqlalchemy.orm import Session
+
+from app.accounts.models import Office
+from app.assessment.evidence import grouped
+from app.assessment.models import Concern
+from app.core import clock
+from app.core.history import Changes
+from app.core.records import to_json
+from app.core.scope import actor_of
+from app.emergencies import progress
+from app.emergencies.models import PASSAGES, RESTRICTIONS, Callout, Closure, Emergency, FirstReport, SituationReport
+from app.emergencies.situation import Situation, work_state
+from app.register.models import Slope
+from rules.maintenance.scales import CONDITION_LABELS, Condition
+from rules.notation import kilopost
+from rules.storms import level_name
+from rules.text import Text, labelled, sentences, verbatim
+
+# Rows on the page in all, and the most that closures and works take of them. Each heading gives the whole count.
+_ROWS, _CLOSURES, _WORKS, _NAMED = 14, 5, 3, 4
+_SHORT, _LONG, _LINE = 24, 48, 110  # Japanese characters in two lines of a narrow cell, a wide one and the page
+_NONE = Text("None on record.", "記録はありません。")
+
+
+def issue(changes: Changes, event: Emergency, office_id: int | None, values: Mapping[str, Any]) -> SituationReport:
+    """Issues the office's next report on the event. With no office, it is an administrator's on all of them."""
+    session = changes.session
+    changes.claim_office(office_id)
+    situation = situation_of(session, event, office_id)
+    if values["is_final"] and (situation.left or situation.unjudged or situation.in_force):
+        message = Text(
+            "Slopes are still to be inspected or judged, or a restriction is in force. Is this the final report?",
+            "点検や判定が済んでいないのり面、または継続中の通行規制があります。最終報としてよろしいですか。",
+        )
+        changes.question(message, "is_final")
+    said = {"number": next_number(session, event, office_id), "issued_at": clock.now(), "by": actor_of(session).name}
+    content = content_of(situation, office_id)
+    return changes.create(
+        SituationReport, emergency_id=event.id, office_id=office_id, content=content, **said, **values
+    )
+
+
+def next_number(session: Session, event: Emergency, office_id: int | None) -> int:
+    last = select(func.max(SituationReport.number)).filter_by(emergency_id=event.id, office_id=office_id)
+    return (session.scalar(last) or 0) + 1
+
+
+def situation_of(session: Session, event: Emergency, office_id: int | None) -> Situation:
+    return Situation(session, event, {"office": str(office_id)} if office_id else {})
+
+
+def content_of(situation: Situation, office_id: int | None) -> dict[str, Any]:
+    """Returns the report as JSON: `event`, `office`, labelled `facts`, and `tables` with a title, a head and rows."""
+    office = situation.session.get_one(Office, office_id).name if office_id else Text("All offices", "全事務所")
+    closures = [_closure_row(each) for each in situation.closures[:_CLOSURES]]
+    works = [
+        (_place(each.slope), each.title, work_state(each), each.description or "") for each in situation.works[:_WORKS]
+    ]
+    count, slopes = _slopes_of_note(situation, _ROWS - len(closures) - len(works))
+    place = Text("Slope", "のり面")
+    tables = [
+        _table(
+            Text("Slopes with damage or concerns", "変状・懸念のあるのり面"),
+            (place, Text("Condition", "状態"), Text("Inspection", "異常時点検"), Text("What is known", "内容")),
+            slopes,
+            count,
+        ),
+        _table(
+            Text("Traffic restrictions", "通行規制"),
+            (
+                place,
+                Text("Restriction", "規制"),
+                Text("From, until", "開始〜解除"),
+                Text("Section and cause", "区間・理由"),
+            ),
+            closures,
+            len(situation.closures),
+        ),
+        _table(
+            Text("Emergency works", "応急対策"),
+            (place, Text("Work", "対策"), Text("Progress", "状況"), Text("Description", "内容")),
+            works,
+            len(situation.works),
+        ),
+    ]
+    facts = [(label, _cut(words, _LINE)) for label, words in (_inspections(situation), *headlines(situation))]
+    heading = {"event": _cut(situation.event.title, _LONG), "office": _cut(office, _LONG)}
+    return dict(to_json({**heading, "facts": facts, "tables": tables}))
+
+
+def _inspections(situation: Situation) -> tuple[Text, Text]:
+    counts = situation.counts
+    words = Text(
+        "{all} slopes: {done} inspected, {begun} begun, {waiting} not begun. Withdrawn or closed: {dropped}. "
+        "Not judged: {unjudged}.",
+        "対象 {all} か所：点検済み {done}、点検中 {begun}、未着手 {waiting}。取下げ・終了 {dropped} か所、"
+        "判定できず {unjudged} か所。",
+    )
+    stages = {stage: counts[stage] for stage in progress.STAGES}
+    words = words.format(all=situation.left + counts["done"], unjudged=len(situation.unjudged), **stages)
+    return Text("Inspections", "異常時点検"), words
+
+
+def headlines(situation: Situation) -> Iterable[tuple[Text, Text]]:
+    """Yields a topic and a line on each of first reports, restrictions, warnings and rain. The board shows them too."""
+    slopes = Text("{label}: {count}", "{label} {count} か所")
+    latest = [each.passage for each in situation.latest_reports.values()]
+    passages = [
+        slopes.format(label=PASSAGES[key], count=latest.count(key)) for key in reversed(PASSAGES) if key in latest
+    ]
+    yield Text("First reports", "第一報"), _listed(passages) if latest else _NONE
+    kinds = [closure.kind for own in situation.in_force.values() for closure in own]
+    in_force = [
+        slopes.format(label=label, count=kinds.count(key)) for key, label in RESTRICTIONS.items() if key in kinds
+    ]
+    yield (
+        Text("Traffic", "通行規制"),
+        _listed(in_force) if kinds else Text("None is logged as in force.", "継続中の記録はありません。"),
+    )
+    if not situation.is_current:
+        return
+    standing = list(dict.fromkeys(labelled(each.name, level_name(each.step.level)) for each in situation.standing))
+    yield (
+        Text("Warnings", "警報"),
+        _listed(standing)
+        if standing
+        else Text("None stands in the telegrams received.", "受信した電文では、発表中のものはありません。"),
+    )
+    if gauges := situation.gauges:
+        silent = Text("Silent: {count} of {all}.", "計測途絶 {count} 局（全 {all} 局）。")
+        silent = silent.format(count=sum(each.silent for each in gauges), all=len(gauges))
+        wettest = [labelled(each.gauge, each.figure("continuous_mm")) for each in gauges if not each.silent]
+        yield Text("Continuous rain", "連続雨量"), sentences([silent, _listed(wettest)])
+
+
+def _slopes_of_note(situation: Situation, room: int) -> tuple[int, list[Sequence[Any]]]:
+    """Counts the slopes that call for action and were called out or reported on, and gives rows for the worst."""
+    session, reports = situation.session, situation.latest_reports
+    levels = [level.value for level in Condition if level.calls_for_action]
+    known = or_(Slope.id.in_(situation.called(Callout.slope_id).correlate(None)), Slope.id.in_(reports))
+    query = select(Slope).where(known, Slope.condition.in_(levels), Slope.retired_on.is_(None))
+    slopes = session.scalars(query.order_by(*progress.WORST_FIRST, Slope.code).limit(room)).all()
+    ids = [slope.id for slope in slopes]
+    staged = session.execute(situation.called(Callout.slope_id, progress.STAGE).where(Slope.id.in_(ids)))
+    stages = {row[0]: row[1] for row in staged}
+    grave = select(Concern).where(Concern.slope_id.in_(ids), Concern.level.in_(levels)).order_by(Concern.id)
+    concerns = grouped((concern.slope_id, concern) for concern in session.scalars(grave))
+    rows: list[Sequence[Any]] = [
+        (
+            _place(slope),
+            CONDITION_LABELS[Condition(slope.condition)],
+            progress.STAGES.get(stages.get(slope.id, ""), Text("Not called for", "対象外")),
+            _what_is_known(concerns[slope.id], reports.get(slope.id)),
+        )
+        for slope in slopes
+    ]
+    return session.scalar(query.with_only_columns(func.count(Slope.id))) or 0, rows
+
+
+def _what_is_known(concerns: Sequence[Concern], report: FirstReport | None) -> Text:
+    """Names every cause, the worst first, and then quotes whoever was there."""
+    causes = list(dict.fromkeys(concern.label for concern in concerns))
+    quoted = Text(" “{note}”", "「{note}」").format(note=report.note) if report and report.note else ""
+    return verbatim("{causes}{quoted}").format(causes=causes, quoted=quoted)
+
+
+def _closure_row(closure: Closure) -> Sequence[Any]:
+    until = _time(closure.reopened_at) if closure.reopened_at else Text("in force", "継続中")
+    period = Text("{start} – {end}", "{start}〜{end}").format(start=_time(closure.closed_at), end=until)
+    return _place(closure.slope), closure.title, period, closure.section or ""
+
+
+def _table(title: Text, head: Sequence[Text], rows: Sequence[Sequence[Any]], count: int) -> dict[str, Any]:
+    more = Text("{title}: {shown} of {count} shown", "{title}：全 {count} 件中 {shown} 件を記載")
+    return {
+        "title": more.format(title=title, count=count, shown=len(rows)) if count > len(rows) else title,
+        "head": head,
+        "rows": [
+            [_cut(cell, most) for cell, most in zip(row, (_SHORT, _SHORT, _SHORT, _LONG), strict=True)] for row in rows
+        ],
+        "empty": _NONE,
+    }
+
+
+def _place(slope: Slope) -> Text:
+    distance = "" if slope.kilopost is None else kilopost(slope.kilopost, slope.network)
+    return verbatim("{code} {distance} {name}").format(code=slope.code, distance=distance, name=slope.name or "")
+
+
+def _listed(items: Sequence[Text]) -> Text:
+    more = (
+        Text(" and {count} more", " ほか {count} 件").format(count=len(items) - _NAMED) if len(items) > _NAMED else ""
+    )
+    return verbatim("{items}{more}").format(items=list(items[:_NAMED]), more=more)
+
+
+def _time(at: datetime) -> str:
+    return f"{at.month}/{at.day} {at:%H:%M}"
+
+
+def _cut(words: Text | str, most: int) -> Text:
+    """Shortens words to the width of this many Japanese characters, of which a Latin letter takes about half."""
+
+    def cut(line: str) -> str:
+        line, width = " ".join(line.split()), 0.0
+        for index, character in enumerate(line):
+            if (width := width + (0.6 if character.isascii() else 1)) > most:
+                return line[: index - 1] + "…"
+        return line
+
+    text = verbatim(words) if isinstance(words, str) else words
+    return Text(cut(text.en), cut(text.ja))

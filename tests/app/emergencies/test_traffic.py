@@ -1,0 +1,115 @@
+"""First reports, closures, emergency works and situation reports."""
+
+from datetime import datetime
+from io import BytesIO
+
+import pytest
+from sqlalchemy import func, select
+
+from app.attachments.models import Attachment
+from app.emergencies.models import FirstReport
+from app.register.service import save_slope
+from tests.support.condition import concerns
+from tests.support.doors import soup, words
+from tests.support.pictures import photo
+from tests.support.telegrams import warning
+
+one_engine = pytest.mark.one_engine
+SENT = {"key": "1" * 32, "walk": "a" * 32, "passage": "blocked", "seen_at": "2026-12-21 09:00", "note": "<b>Mud</b>"}
+PHONE = "/field/slopes/A/first-reports/deliveries"
+LIFTED = {"decided_by": "The head", "grounds": "Patrolled"}
+
+
+@pytest.fixture
+def storm(slopes, make, load):
+    make.inspection(slopes["A"])
+    load(warning("2026-12-20 18:00", {"19206": 4, "19208": 4}))
+
+
+@one_engine
+def test_a_first_report_is_kept_once_counts_if_bad_and_inspects_nothing(storm, slopes, make, web, session, called):
+    def causes():
+        return list(concerns(make, slopes["A"]))
+
+    phone, engineer = web("inspector"), web("engineer")
+    assert phone.get("/field/called").json["held"] == [slope.id for slope in slopes.values()]
+    for more in ({"photo": (BytesIO(photo()), "a.jpg")}, {}, {"photo": (BytesIO(photo()), "a.jpg")}):
+        assert phone.post(PHONE, data=SENT | more).json == {"key": SENT["key"], "warnings": []}
+    assert [session.scalar(select(func.count(model.id))) for model in (FirstReport, Attachment)] == [1, 1]
+    ahead = phone.post(PHONE, data=SENT | {"walk": "b" * 32, "passage": "clear", "seen_at": "2027-01-01 00:00"})
+    assert "clock is ahead" in ahead.json["warnings"][0]
+    assert (causes(), called()) == (["blocked", "emergency"], ["A", "B"])
+    row = words(engineer.page("/emergencies/1").select_one("#callouts tr"))
+    assert all(each in row for each in ("Not begun", "Urgent", "Passable", "keep off"))
+    assert "<b>Mud</b>" in words(engineer.page("/first-reports/1").main)
+    engineer.submit("/first-reports/1/withdraw", {"reason": "The next slope"})
+    assert phone.post(PHONE, data=SENT).json["key"] == SENT["key"]
+    assert causes() == ["emergency"]
+    for bad in ({"passage": ""}, {"seen_at": "soon"}, {"walk": "x"}, {"note": "x" * 201}):
+        assert phone.post(PHONE, data=SENT | {"walk": "c" * 32} | bad).json["refused"]
+
+
+@one_engine
+def test_a_lifting_is_somebodys_decision_and_what_speaks_against_it_is_asked(storm, web):
+    inspector, engineer, new = web("inspector"), web("engineer"), "/slopes/A/closures/new"
+    assert inspector.submit(new, {"closed_at": "2026-12-22 00:00"}).status_code == 422
+    assert inspector.submit(new, {"closed_at": "2026-12-20 19:00"}).location == "/closures/1"
+    assert "overlaps" in inspector.submit(new).text
+    assert "Closed to traffic since 2026-12-20 19:00" in words(inspector.page("/slopes/A").main)
+    for bad in ({}, LIFTED | {"reopened_at": "2026-12-20 18:00"}):
+        assert soup(engineer.submit("/closures/1/lift", bad)).select(".is-invalid")
+    asked = soup(engineer.submit("/closures/1/lift", LIFTED))
+    assert [words(each) for each in asked.select("#questions li")] == [
+        "A warning still stands over this slope.",
+        "Its emergency inspection is not finished.",
+    ]
+    confirmed = LIFTED | {"_confirmed": asked.select_one("#confirmed")["value"]}
+    assert engineer.submit("/closures/1/lift", confirmed).status_code == 302
+    assert "on record already" in engineer.submit("/closures/1/lift", confirmed).text
+    assert "Lifted: Closed to traffic Patrolled (decided by The head)" in words(engineer.page("/emergencies/1").main)
+
+
+@one_engine
+def test_emergency_work_ends_nothing(make, table):
+    slope = make.slope()
+    make.inspection(slope, found={"1-1": ["head_ejected"]}, ground_movement=True)
+    before = [(each.key, each.level, each.step, each.due) for each in concerns(make, slope).values()]
+    rows = ("S-1,1-1,guard,2026-12-20,head_ejected", "S-1,,sheeting,2026-12-20,", "S-1,,応急対策（排水）,2026-12-20,")
+    assert table("slope,anchor,kind,completed_on,closes", *rows).json["created"] == 3
+    assert [(each.key, each.level, each.step, each.due) for each in concerns(make, slope).values()] == before != []
+
+
+def test_situation_reports_are_numbered_by_office_and_keep_what_they_said(make, load, web, session, travel):
+    north, _ = (make.slope(code, 1, 1, municipality_code="19206", office=code) for code in ("North", "South"))
+    load(warning("2026-12-20 18:00", {"19206": 4}))
+    own, other, admin = web("engineer", "North"), web("engineer", "South"), web("admin")
+    new = "/emergencies/1/situation-reports/new"
+    own.submit("/slopes/North/first-reports/new", {"passage": "partly", "note": "Stones"})
+    first = own.submit(new, {"remarks": "<i>Waiting</i>"}).location
+    said = words(own.page(first).select_one("#sheet"))
+    assert all(each in said for each in ("report 1", "1 not begun", "“Stones”", "level 4", "<i>Waiting</i>"))
+    assert "South" not in said
+
+    travel(datetime(2026, 12, 21, 12))
+    load(warning("2026-12-21 11:00", {"19206": -4}))
+    with make.changing() as changes:
+        save_slope(changes, north, {"slope": "Renamed"})
+    own.submit("/first-reports/1/withdraw", {"reason": "Mistaken"})
+    assert words(own.page(first).select_one("#sheet")) == said
+    assert "Is this the final report?" in own.submit(new, {"is_final": "true"}).text
+    titles = [words(each.page(each.submit(new).location).select_one("#sheet header")) for each in (own, other, admin)]
+    assert [(title.split()[2], "All offices" in title) for title in titles] == [("2", False), ("1", False), ("1", True)]
+    other.page(first, 404)
+
+
+@one_engine
+def test_an_engineer_records_a_missed_release_and_is_asked_about_a_second_storm(storm, slopes, web, tasks):
+    engineer = web("engineer")
+    assert "大月市" in words(engineer.page("/").select_one("#warnings"))
+    assert "Send nobody" in words(engineer.page("/slopes/A").main)
+    area = engineer.page("/warnings").select_one("[name=area]")["value"]
+    assert engineer.submit("/warnings", {"reason": "Checked"}).status_code == 422
+    assert engineer.submit("/warnings", {"area": area, "reason": "Checked"}).status_code == 302
+    assert [(task.due.day, "Send nobody" in task.why.en) for _, task in tasks()] == [(22, False), (21, True)]
+    asked = engineer.submit("/emergencies/new", {"kind": "rain", "slope": slopes["A"].id})
+    assert "Is this another storm?" in asked.text
