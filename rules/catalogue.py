@@ -17,6 +17,7 @@ _TOPICS = {
     "liftoff": Text("Lift-off and residual load", "リフトオフ試験・残存引張り力"),
     "forecast": Text("Forecasts of load", "荷重の予測"),
     "rain": Text("Rain", "降雨"),
+    "programme": Text("Repair programme", "修繕計画"),
 }
 _OTHER = Text("Other", "その他")
 

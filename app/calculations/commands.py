@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from app.core.terminal import json_option, print_json, print_table, tell
+from app.core.terminal import json_option, muted, print_json, print_table, tell
 from rules.text import Refusal, Text
 
 if TYPE_CHECKING:
@@ -42,7 +42,8 @@ def calc(
     if example:
         return click.echo(json.dumps(calculation.example, ensure_ascii=False, indent=2, default=float).encode())
     pack = _pack(pack_file)
-    result = calculation.run(read_input(_read(file or "-", MAX_BYTES)), pack)
+    with muted():
+        result = calculation.run(read_input(_read(file or "-", MAX_BYTES)), pack)
     return print_json(result_document(calculation, result, pack)) if as_json else _print_sheet(calculation, result)
 
 

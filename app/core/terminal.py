@@ -1,6 +1,7 @@
 """What every command shares. It imports no database code, so that `karte --help` is quick."""
 
 import json
+import os
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -56,6 +57,19 @@ def opened(*, lightly: bool = False) -> Iterator["Session"]:
             yield session
     finally:
         installation.engine.dispose()
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Discards what compiled libraries print. SciPy's solver writes stray lines to standard output, into our JSON."""
+    kept, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 1)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+        os.close(nowhere)
 
 
 def print_json(document: Any) -> None:

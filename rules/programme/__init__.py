@@ -1,0 +1,1 @@
+"""The repair programme: what each slope needs, what that costs and gains, and what a budget buys."""
