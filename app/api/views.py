@@ -5,7 +5,7 @@ from typing import Any
 
 from flask import Blueprint, Flask, Response
 
-from app.api import calculations, imports, register, results, series, tokens
+from app.api import calculations, imports, programme, register, results, series, tokens
 from app.api.answers import answer, answer_error
 from app.api.openapi import PREFIX, document
 from app.core.features import feature_modules
@@ -15,7 +15,7 @@ from app.web.errors import OTHER_FORMS
 blueprint = Blueprint("api", __name__, url_prefix=PREFIX)
 OTHER_FORMS[tokens.ROOT] = answer_error
 feature_modules("hooks")  # they declare the tables and filters
-_PARTS = (register, results, series, imports, calculations)
+_PARTS = (register, results, programme, series, imports, calculations)
 OPERATIONS = [operation for part in _PARTS for operation in part.operations()]
 
 for each in OPERATIONS:

@@ -138,6 +138,10 @@ def _slope(changes: Changes, number: int, story: DemoScenario, chance: Random) -
         "abundant_groundwater": False,
         "weathering_geology": False,
     }
+    if number % 5:  # every fifth is left unknown
+        values |= {"height_m": Decimal(12 + number * 7 % 26), "protects": "人家（架空）" if number % 4 == 3 else "無"}
+    if number % 5 and network == "road":
+        values |= {"daily_traffic": (9000, 21000)[line] + 400 * place, "detour": place < 7, "emergency_route": "第1次"}
     return save_slope(changes, None, values | story.slope)
 
 

@@ -44,6 +44,7 @@ class Styled:
     align: Align | None = None  # by default numbers go right and the rest left
     places: int | None = None  # decimal places shown
     size: float = 9
+    grouped: bool = False  # with `places`, thousands are separated
     whole_words: bool = False  # lines break at spaces only, so that 1-14 never reads as 1- and 14
 
 
@@ -94,7 +95,7 @@ def write(cell: Any, content: Styled, boxed: bool = True) -> None:
     if era_dates.is_wanted() and cell.number_format == DATE_FORMAT:
         cell.number_format = era_dates.CELL_FORMAT
     if content.places is not None and is_number(content.value):
-        cell.number_format = f"{0:.{content.places}f}"
+        cell.number_format = f"{'#,##' if content.grouped else ''}{0:.{content.places}f}"
     cell.font = font(content.size, content.bold)
     cell.alignment = _alignment(content.align or ("right" if is_number(content.value) else "left"))
     if content.tone != "plain":

@@ -2,7 +2,7 @@
 
 from app.core import clock
 from app.exports.conditions import condition_cell
-from app.exports.workbook import Series, SheetBuilder, WorkbookBuilder
+from app.exports.workbook import Series, SheetBuilder, Styled, WorkbookBuilder
 from app.planning.five_years import METHOD, FiveYears
 from rules.text import Text
 
@@ -12,14 +12,14 @@ LEVELLED, LEFT = Text("This plan", "平準化後"), Text("Left until due", "平�
 _YEAR, _ANCHORS = Text("Fiscal year", "年度"), Text("Anchors", "点検本数")
 
 
-def budget_workbook(plan: FiveYears, yen_per_anchor: int | None) -> bytes:
+def budget_workbook(plan: FiveYears, with_money: bool) -> bytes:
     book = WorkbookBuilder(TITLE, str(clock.today()))
-    _totals(book.sheet(Text("Totals", "年度別")), plan, yen_per_anchor)
+    _totals(book.sheet(Text("Totals", "年度別")), plan, with_money)
     _slopes(book.sheet(Text("Slopes", "のり面別"), landscape=True), plan)
     return book.to_bytes()
 
 
-def _totals(sheet: SheetBuilder, plan: FiveYears, yen: int | None) -> None:
+def _totals(sheet: SheetBuilder, plan: FiveYears, with_money: bool) -> None:
     names = [FISCAL.format(year=year.year) for year in plan.years]
     sheet.title(TITLE, Text("{first} to {last}", "{first}〜{last}").format(first=names[0], last=names[-1]))
     offices = sorted({line.slope.office or "—" for line in plan.lines})
@@ -33,11 +33,14 @@ def _totals(sheet: SheetBuilder, plan: FiveYears, yen: int | None) -> None:
         (_ANCHORS, [year.anchors for year in plan.years]),
         (Text("Anchors if left until due", "平準化前の本数"), [year.anchors_if_left for year in plan.years]),
     ]
-    if yen:
-        label = Text("Yen, at {yen:,} an anchor", "概算額（円、{yen:,} 円/本）").format(yen=yen)
-        rows.append((label, [year.anchors * yen for year in plan.years]))
-    body = [(label, *values, sum(values)) for label, values in rows]
+    if with_money:
+        rows.append((Text("Estimate (yen)", "概算額（円）"), [year.yen for year in plan.years]))
+    body = [
+        (label, *(Styled(each, places=0, grouped=True) for each in (*values, sum(values)))) for label, values in rows
+    ]
     sheet.table([_YEAR, *names, Text("Total", "合計")], body, widths=(3, *[2] * (len(names) + 1)))
+    if with_money:
+        sheet.footnote(plan.price_note)
     sheet.gap()
     series = [Series(name, list(zip(names, rows[row][1], strict=True))) for name, row in ((LEVELLED, 1), (LEFT, 2))]
     sheet.bars(series, _YEAR, _ANCHORS)

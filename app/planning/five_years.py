@@ -1,7 +1,7 @@
 """The five-year plan of some slopes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
@@ -11,6 +11,7 @@ from app.accounts.models import Office
 from app.assessment.models import Assignment, Task
 from app.assessment.owners import APPLIES, THOROUGH
 from app.core import clock
+from app.planning.prices import figures_by_office
 from app.planning.tasks import slope_conditions
 from app.register.models import Route, Slope
 from app.register.packs import packs
@@ -24,6 +25,11 @@ METHOD = Text(
     "put after its due date. Yearly inspections and dates already planned stay where they are.",
     "対象は初期点検と定期点検です。点検間隔に幅のあるのり面をその範囲内で前倒しし、期限より後には回しません。"
     "毎年点検するのり面と、実施予定日が決まっているのり面は動かしません。",
+)
+_OWN_PRICE = Text("The estimate uses the office's unit price.", "概算額は、事務所の単価によります。")
+_INVENTED = Text(
+    "The estimate uses an invented unit price where the office has entered none.",
+    "単価が未入力の事務所の概算額には、仮の値（架空）を使っています。",
 )
 
 
@@ -49,6 +55,7 @@ class Year(NamedTuple):
     slopes: int
     anchors: int
     anchors_if_left: int
+    yen: int  # by the unit price of each slope's office
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,15 @@ class FiveYears:
     start: int
     years: list[Year]
     lines: list[SlopeCourse]
+    price_note: Text  # what the estimate rests on
+
+    def at_price(self, yen: int) -> "FiveYears":
+        """The same plan with a trial price for each anchor, in place of the offices' own."""
+        note = Text(
+            "The estimate is a trial at {yen:,} yen an anchor.", "概算額は、1本あたり {yen:,} 円とした試算です。"
+        )
+        years = [year._replace(yen=year.anchors * yen) for year in self.years]
+        return replace(self, years=years, price_note=note.format(yen=yen))
 
     @property
     def summary(self) -> Text:
@@ -79,8 +95,8 @@ class FiveYears:
             "アンカーが未登録ののり面 {slopes:,} か所は、本数に含まれていません。",
         )
         apart = Text(
-            "Slopes that are urgent or need action: {slopes:,}. Their surveys and works are not in this plan.",
-            "「至急対応」「要対応」ののり面 {slopes:,} か所の調査・対策は、この計画に含まれていません。",
+            "Slopes that are urgent or need action: {slopes:,}. Their works are in the repair programme.",
+            "「至急対応」「要対応」ののり面 {slopes:,} か所の調査・対策は含みません（対策は修繕計画で扱います）。",
         )
         grave = sum(Condition(line.slope.condition).calls_for_action for line in self.lines)
         empty = sum(not line.slope.anchor_count for line in self.lines)
@@ -91,7 +107,7 @@ class FiveYears:
         ]
 
 
-def five_years(session: Session, start: int, filters: Mapping[str, str]) -> FiveYears:
+def five_years(session: Session, start: int, filters: Mapping[str, str], *where: Any) -> FiveYears:
     keys = ("code", "name", "office_id", "anchor_count", "registered_on", "completed_on", "important", "interval_years")
     query = (
         select(*(getattr(Slope, key) for key in keys), Slope.condition, Task.due, Task.opens, Assignment.planned_on)
@@ -101,7 +117,7 @@ def five_years(session: Session, start: int, filters: Mapping[str, str]) -> Five
         .outerjoin(Slope.office)
         .outerjoin(Slope.route)
         .outerjoin(Assignment, APPLIES)
-        .where(Task.kind.in_(THOROUGH), *slope_conditions(filters))
+        .where(Task.kind.in_(THOROUGH), *slope_conditions(filters), *where)
     )
     earliest = {row.code: row for row in session.execute(query.order_by(Task.due.desc()))}
     rows, by_office = [earliest[code] for code in sorted(earliest)], packs(session)
@@ -110,14 +126,19 @@ def five_years(session: Session, start: int, filters: Mapping[str, str]) -> Five
         for row in rows
     ]
     levelled = level(needs, start, clock.today())
+    figures = figures_by_office(session)
+    costs = [row.anchor_count * figures[row.office_id].prices["inspection"] for row in rows]
     years = [
         Year(
             start + place,
             sum(place in course.places for course in levelled.courses),
             levelled.anchors[place],
             levelled.anchors_if_left[place],
+            sum(cost for cost, course in zip(costs, levelled.courses, strict=True) if place in course.places),
         )
         for place in range(YEARS)
     ]
     lines = [SlopeCourse(*pair) for pair in zip(rows, levelled.courses, strict=True)]
-    return FiveYears(start, years, sorted(lines, key=lambda line: line.course.places[:1] or (YEARS,)))
+    invented = any("inspection" not in figures[row.office_id].entered for row in rows)
+    lines.sort(key=lambda line: line.course.places[:1] or (YEARS,))
+    return FiveYears(start, years, lines, _INVENTED if invented else _OWN_PRICE)

@@ -8,7 +8,7 @@ from app.core import clock
 from app.exports.downloads import download
 from app.planning.five_years import METHOD, FiveYears, five_years
 from app.web.access import allow
-from app.web.context import db
+from app.web.context import actor, db
 from importers.columns import Column
 from importers.values import Context, read_value
 from rules.dates import fiscal_year
@@ -22,11 +22,10 @@ _YEN = Column("yen", Text("Cost of an anchor", "1本あたりの単価"), "integ
 @blueprint.get("/schedule/five-years")
 @allow("viewer")
 def page() -> str:
-    yen, plan = _yen(), _plan()
+    plan = _plan()
     return render_template(
         "planning/five_years.html",
         plan=plan,
-        yen=yen,
         figure=_figure(plan),
         method=METHOD,
         shown=SHOWN,
@@ -39,19 +38,15 @@ def page() -> str:
 def workbook() -> Response:
     from app.planning.budget import TITLE, budget_workbook
 
-    yen, plan = _yen(), _plan()
-    return download(budget_workbook(plan, yen), f"{TITLE}_{plan.start}.xlsx")
+    plan = _plan()
+    return download(budget_workbook(plan, actor().sees_money), f"{TITLE}_{plan.start}.xlsx")
 
 
 def _plan() -> FiveYears:
     """Plans from next fiscal year, for which a budget is requested, unless the address asks for this one."""
-    current = fiscal_year(clock.today())
-    return five_years(db(), current if request.args.get("start") == str(current) else current + 1, request.args)
-
-
-def _yen() -> int | None:
-    yen: int | None = read_value(_YEN, request.args.get("yen"), Context(clock.today()))
-    return yen
+    current, tried = fiscal_year(clock.today()), read_value(_YEN, request.args.get("yen"), Context(clock.today()))
+    plan = five_years(db(), current if request.args.get("start") == str(current) else current + 1, request.args)
+    return plan.at_price(tried) if tried else plan
 
 
 def _figure(plan: FiveYears) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -67,19 +67,22 @@ def rows_of(session: Session, order: ExportRequest) -> Iterator[dict[str, Any]]:
 
 
 def write(session: Session, order: ExportRequest, path: Path) -> None:
-    """Writes the export to `path`.
+    with writing(path) as file:
+        _write(file, session, order)
 
-    The file appears complete or not at all, so a refusal leaves an earlier one as it was.
-    """
+
+@contextmanager
+def writing(path: Path) -> Iterator[IO[bytes]]:
+    """Opens a command's output. It appears complete or not at all, so a refusal leaves an earlier file as it was."""
     part = path.with_name(f".karte-{secrets.token_hex(4)}.part")
     try:
         with part.open("xb") as file:
-            _write(file, session, order)
+            yield file
         part.replace(path)
     except OSError as error:
         message = Text(
-            "{file} cannot be written: {cause}. Check the folder, and close the file if it is open in Excel.",
-            "{file} に書き込めません（{cause}）。フォルダーを確認し、Excel で開いている場合は閉じてください。",
+            "{file} cannot be written: {cause}. Check the folder, and close the file if it is open in Excel or Word.",
+            "{file} に書き込めません（{cause}）。フォルダーを確認し、Excel や Word で開いている場合は閉じてください。",
         )
         raise Refusal(message.format(file=path, cause=error.strerror), "output") from error
     finally:

@@ -37,7 +37,7 @@ def works_by_slope(works: Sequence[Work]) -> defaultdict[int, list[concerns.Work
         anchor_ids, days = frozenset(each.anchor_id for each in treatments), (measure.planned_on, measure.due_on)
         built_for = frozenset(each.anchor_id for each in treatments if each.new_anchor_id)
         work = concerns.Work(_task_key(measure), measure.kind, anchor_ids, *days, measure.completed_on, built_for)
-        found[measure.slope_id].append(work)
+        found[measure.slope_id].append(work._replace(proposed=bool(measure.proposed)))
     return found
 
 

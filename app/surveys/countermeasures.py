@@ -72,7 +72,10 @@ def plan(
     if measure is None:
         measure = changes.create(Countermeasure, origin, slope_id=slope.id, **{"planned_on": clock.today(), **values})
     known = {each.anchor_id: each for each in work_of(changes.session, measure).treatments}
-    if not changes.update(measure, origin, **values) and known and set(known) != set(chosen):
+    edited, regrouped = changes.update(measure, origin, **values), bool(known) and set(known) != set(chosen)
+    if (edited or regrouped) and "proposed" not in values:
+        changes.update(measure, origin, proposed=None)  # it is now an engineer's plan, which no programme rewrites
+    if regrouped and not edited:
         measure.version += 1  # so that someone else's open form does not undo this
     for anchor_id in known.keys() - chosen:
         changes.void(known[anchor_id])

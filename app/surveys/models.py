@@ -127,7 +127,12 @@ class Countermeasure(Recorded, OfSlope, Base):
     __tablename__ = "countermeasure"
     __table_args__ = (Index(None, "completed_on", "due_on"),)
     label = Text("Countermeasure", "対策工")
-    fields = (Column("planned_on", Text("Planned on", "計画日"), "date"), *columns.PLANNING, *columns.COMPLETION)
+    fields = (
+        Column("planned_on", Text("Planned on", "計画日"), "date"),
+        *columns.PLANNING,
+        *columns.COMPLETION,
+        Column("proposed", Text("As the repair programme proposed it", "修繕計画の提案のまま"), "flag"),
+    )
 
     survey_id: Mapped[int | None] = mapped_column(ForeignKey("survey.id"), index=True)
     kind: Mapped[str]  # a key of KINDS
@@ -138,6 +143,7 @@ class Countermeasure(Recorded, OfSlope, Base):
     completed_on: Mapped[date | None]
     cost_yen: Mapped[int | None] = mapped_column(BigInteger)
     contractor: Mapped[str | None]
+    proposed: Mapped[bool | None]  # by a repair programme, and not edited since
 
     slope: Mapped[Slope] = relationship()
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, url_for
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import contains_eager
 
 from app.assessment.pages import named_group
@@ -26,6 +27,7 @@ from app.surveys import countermeasures
 from app.surveys.columns import BUILDING, COMPLETION, EMERGENCY_WORKS, KINDS, NEW_LOCKOFF, PLANNING, RELOCKING
 from app.surveys.lookup import Work, surveys_of, work_of, works_of
 from app.surveys.models import Countermeasure
+from app.surveys.work_totals import totals_of
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found
@@ -33,11 +35,13 @@ from app.web.forms import Form
 from app.web.listing import Listing
 from importers.columns import Column
 from importers.tables import ANCHOR, ANCHORS
+from rules.dates import fiscal_year, fiscal_year_end
 from rules.liftoff.field import spare_warning
 from rules.text import Text, labelled, verbatim
 
 blueprint = Blueprint("countermeasures", __name__)
 _PLAN = Text("Plan a countermeasure", "対策工を計画")
+_DAY = func.coalesce(Countermeasure.completed_on, Countermeasure.due_on)  # which gives a work its fiscal year
 _SORTS = {
     "due": (Countermeasure.due_on, Countermeasure.id),
     "slope": (Slope.code, Countermeasure.due_on, Countermeasure.id),
@@ -53,7 +57,7 @@ _PER_ANCHOR: dict[str, tuple[Column, ...]] = {
 @blueprint.get("/countermeasures")
 @allow("viewer")
 def listed() -> str:
-    query = select(Countermeasure).join(Countermeasure.slope).options(contains_eager(Countermeasure.slope))
+    query = select(Countermeasure).join(Countermeasure.slope)
     if (slopes := slope_query(request.args).whereclause) is not None:
         query = query.where(slopes)
     if (kind := request.args.get("kind")) in KINDS:
@@ -62,10 +66,18 @@ def listed() -> str:
         query = query.where(
             Countermeasure.completed_on.is_(None) if state == "planned" else Countermeasure.completed_on.is_not(None)
         )
-    listing = Listing(query, _SORTS, default="-due")
+    first, last = db().execute(query.with_only_columns(func.min(_DAY), func.max(_DAY))).one()
+    years = range(fiscal_year(last), fiscal_year(first) - 1, -1) if first else ()
+    if 1900 <= (year := request.args.get("year", 0, type=int)) <= 9000:
+        query = query.where(_DAY.between(date(year, 4, 1), fiscal_year_end(year)))
+    listing = Listing(query.options(contains_eager(Countermeasure.slope)), _SORTS, default="-due")
     works = {work.measure.id: work for work in works_of(db(), list({each.slope_id for each in listing.rows}))}
     return render_template(
-        "surveys/countermeasures.html", listing=listing, works=[works[each.id] for each in listing.rows]
+        "surveys/countermeasures.html",
+        listing=listing,
+        works=[works[each.id] for each in listing.rows],
+        years=[(each, Text("FY{year}", "{year}年度").format(year=each)) for each in years],
+        totals=totals_of(db(), query),
     )
 
 

@@ -51,6 +51,7 @@ class Work(NamedTuple):
     due_on: date
     completed_on: date | None = None
     built_for: frozenset[int] = frozenset()  # the anchors for which it put a new one into the register
+    proposed: bool = False  # by a repair programme, which sets money aside but has not seen the slope
 
 
 class Decision(NamedTuple):

@@ -212,6 +212,7 @@ def _next_step(state: ConcernState, latest: Decision | None, now: Circumstances)
         work
         for work in _works_on(concern, now)
         if not work.completed_on and (work.due_on <= due or work.planned_on >= min(concern.since, concern.last_seen))
+        if step == "plan_work" or not work.proposed  # money set aside does not stand in for a survey or a look
     ]
     # Work that comes after an urgent deadline does not answer it: the slope must be kept safe until then.
     if (work := min(planned, key=lambda work: work.due_on, default=None)) and (work.due_on <= due or not urgent):

@@ -59,6 +59,7 @@ POSTS = {
     ),
 }  # fmt: skip
 ADMINISTRATION = ("health.", "offices.edit_office", "reminders_admin.", "users.")
+MONEY = ("programme.", "programmes.", "api.draft_programme", "api.list_programmes", "api.get_programme")
 REGISTER = {"office", "route", "slope", "anchor", "rule_pack", "membership"}
 # Paths whose arguments name nothing of an office's.
 OF_NO_OFFICE = (
@@ -211,6 +212,8 @@ class Walk:
             self.expect(to_login, where, status)
         elif role is None or ROLES.index(person.role) < ROLES.index(role):
             self.expect(status == 403, where, status)
+        elif person.role == "inspector" and endpoint.startswith(MONEY):
+            self.expect(status == 403, where, status, "shows money")
         elif endpoint.startswith(PERSONAL):
             revoking = person is self.admin and endpoint == "account.revoke"
             self.expect((status != 404) == (person is self.owner or revoking), where, status)
@@ -249,7 +252,7 @@ def test_every_route_answers_only_whom_it_should(app, karte, make, session):
     if walk.faults:
         pytest.fail("\n".join(walk.faults), pytrace=False)
     assert walk.shown >= {"text/html", "application/json", "application/octet-stream", XLSX}  # so leaks would show
-    named = (*OPEN_TO_ALL, *POSTS["viewer"], *POSTS["inspector"], *ADMINISTRATION, *QUERIES)
+    named = (*OPEN_TO_ALL, *POSTS["viewer"], *POSTS["inspector"], *ADMINISTRATION, *MONEY, *QUERIES)
     assert [start for start in named if not any(each.startswith(start) for each in app.view_functions)] == []
 
 

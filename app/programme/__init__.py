@@ -1,0 +1,1 @@
+"""The repair programme: budgets, the draft, its adoption, and its documents."""

@@ -1,0 +1,349 @@
+"""What a programme says in sentences, the same on its page, in its documents and at the command line."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from app.programme.models import Programme
+from app.programme.report import Report
+from rules.maintenance.scales import CONDITION_LABELS, Condition
+from rules.notation import yen
+from rules.programme.futures import Futures
+from rules.programme.needs import GRAVE
+from rules.programme.outlook import YEARS
+from rules.programme.plan import Line, Plan
+from rules.programme.prices import PRICES
+from rules.programme.risk import UNKNOWN
+from rules.text import Text, sentences, verbatim
+
+TITLE = Text("Repair programme", "修繕計画")
+FISCAL = Text("FY{year}", "{year}年度")
+SCORES = Text(
+    "Risk is likelihood times consequence, in points. It ranks works, and is no probability of failure.",
+    "リスクは「起こりやすさ×影響度」の点数で、順位付けの指標です。崩壊の確率ではありません。",
+)
+ORDER = (
+    Text(
+        "Urgent slopes, and those that an engineer has pinned, come first.",
+        "「至急対応」ののり面と、技術者が年度を指定したのり面を最優先とします。",
+    ),
+    Text(
+        "Works that an engineer has planned follow, as far as their year's budget reaches.",
+        "次に、技術者が計画済みの対策を、予定年度の予算に収まる範囲で計上します。",
+    ),
+    Text(
+        "The rest of each budget goes to the set of works that removes the most risk, found by integer programming.",
+        "残りの予算には、リスクの低減量（効果）の合計が最大になる対策の組合せを、整数計画法で選んで充てます。",
+    ),
+    Text(
+        "A slope's works are done together, so that access, traffic control and design are paid once.",
+        "同じのり面の対策はまとめて施工し、足場・交通規制・設計の費用を1回分に抑えます。",
+    ),
+)
+TOO_LITTLE = Text(
+    "No work can yet be named for these matters. That does not mean that none is needed, and the costs leave them out.",
+    "次の事項は、点検や調査が済むまで対策を決められません。対策が不要という意味ではなく、費用にも含まれていません。",
+)
+UNDER_WAY = Text(
+    "These are due before the programme starts, and are taken to be paid for by this year's budget.",
+    "計画期間より前に完了予定の対策です。今年度の予算で実施するものとし、この計画の費用には含めません。",
+)
+PROVISIONAL = Text(
+    "* The work is an allowance made before a survey or a design, which may change it greatly.",
+    "※は調査・設計の前の見込みで、工種と数量は大きく変わることがあります。",
+)
+COSTS = Text(
+    "Costs are at today's unit prices. Inspections are those of the five-year plan, outside the budget for works; a "
+    "later year takes its mean. Health surveys are not included.",
+    "費用は現在の単価によります。点検費は点検5か年計画による額（6 年目以降はその平均）で、対策の予算とは別枠です。"
+    "健全性調査の費用は含みません。",
+)
+CURVE = Text(
+    "The chart takes the period's budgets as one sum, and starts with the urgent and pinned works.",
+    "図は計画期間の予算を合計して比較したもので、至急対応・指定の対策を実施した点から始まります。",
+)
+
+
+def round_sum(amount: float) -> Text:
+    """A sum as a director says it, to three digits or so."""
+    if amount < 1e5:
+        return yen(round(amount))
+    ja = f"{amount / 1e8:,.2f} 億円" if amount >= 1e8 else f"{amount / 1e4:,.0f} 万円"
+    return Text(f"¥{amount / 1e6:,.1f} million", ja)
+
+
+def some(names: Sequence[str], most: int = 8) -> Text:
+    words = Text("{names} and {more} more", "{names} ほか {more} 件") if len(names) > most else verbatim("{names}")
+    return words.format(names=list(names[:most]), more=len(names) - most)
+
+
+def period(plan: Plan) -> Text:
+    words = Text("FY{year} to FY{last}", "{year}〜{last}年度") if len(plan.years) > 1 else FISCAL
+    return words.format(year=plan.first_year, last=plan.years[-1])
+
+
+def cost_of(lines: Iterable[Line]) -> int:
+    return sum(line.cost_yen for line in lines)
+
+
+def slopes_in(lines: Iterable[Line]) -> int:
+    return len({line.slope_id for line in lines})
+
+
+def answer(report: Report) -> Text:
+    plan = report.plan
+    first = plan.of_year(plan.first_year)
+    if not (plan.funded or plan.deferred):
+        return Text(
+            "The records call for no work in {period}.", "現在の記録から{period}に計上する対策はありません。"
+        ).format(period=period(plan))
+    words = Text(
+        "In FY{year}, mend {count} slope(s) for {cost}, with a budget of {budget}.",
+        "{year}年度は、予算 {budget}に対し、{count} か所を {cost}で対策します。",
+    )
+    if not first:
+        words = Text(
+            "In FY{year}, a budget of {budget} funds no work.",
+            "{year}年度は、予算 {budget}で実施する対策はありません。",
+        )
+    sums = {"cost": round_sum(cost_of(first)), "budget": round_sum(plan.budgets_yen[0])}
+    return words.format(year=plan.first_year, count=slopes_in(first), **sums)
+
+
+def effects(report: Report) -> Iterator[Text]:
+    """What the programme achieves, and what it leaves."""
+    plan = report.plan
+    if plan.funded:
+        words = Text(
+            "Over {period} it mends {count} slope(s) for {cost}, and removes {best:.0f} % of the known risk. The same "
+            "budget spent on the worst slopes first would remove {worst:.0f} %.",
+            "計画期間（{period}）では {count} か所・{cost}の対策で、把握しているリスクの {best:.0f} % を解消します"
+            "（状態の悪い順に実施した場合は {worst:.0f} %）。",
+        )
+        # Rounded down, so that 100 % never stands beside a deferred work.
+        best, worst = (int(plan.share(each) + 1e-6) for each in (plan.benefit, plan.worst_first_benefit))
+        yield words.format(
+            period=period(plan),
+            count=slopes_in(plan.funded),
+            cost=round_sum(cost_of(plan.funded)),
+            best=best,
+            worst=worst,
+        )
+    if plan.deferred:
+        words = Text(
+            "Deferred: {count} slope(s), {cost}. Of those, {grave} are urgent or need action ({grave_cost}): {codes}.",
+            "先送りは {count} か所・{cost}で、うち {grave} か所（{grave_cost}）は「至急対応」または「要対応」です"
+            "（{codes}）。",
+        )
+        if not (grave := [line for line in plan.deferred if line.package.ground in GRAVE]):
+            words = Text(
+                "Deferred: {count} slope(s), {cost}, all of it preventive work.",
+                "先送りは {count} か所・{cost}で、いずれも予防的な対策です。",
+            )
+        sums = {"cost": round_sum(cost_of(plan.deferred)), "grave_cost": round_sum(cost_of(grave))}
+        sums["codes"] = some(list(dict.fromkeys(report.slope_of(line).code for line in grave)), 5)
+        yield words.format(count=slopes_in(plan.deferred), grave=slopes_in(grave), **sums)
+    if report.too_little:
+        words = Text(
+            "Slopes with too little data to name all their works: {count}. They may add to the cost.",
+            "データ不足で対策を決められない事項のあるのり面が {count} か所あり、"
+            "点検・調査の結果で費用は増えることがあります。",
+        )
+        yield words.format(count=len(report.too_little))
+
+
+def shortfall(plan: Plan) -> Text | None:
+    each = Text("{yen} in FY{year}", "{year}年度に {yen}")
+    sums = [
+        each.format(year=year, yen=yen(over))
+        for year, over in zip(plan.years, plan.shortfalls_yen, strict=True)
+        if over
+    ]
+    words = Text(
+        "The urgent and pinned works alone exceed the budget by {sums}.",
+        "至急対応と指定の対策だけで、予算が{sums}不足します。",
+    )
+    return words.format(sums=sums) if sums else None
+
+
+def warnings(report: Report) -> Iterator[Text]:
+    plan = report.plan
+    if short := shortfall(plan):
+        yield short
+    if urgent := sum(slope.condition == Condition.URGENT for slope in report.slopes):
+        words = Text(
+            "Urgent slopes: {count}. Checking the site and making it safe do not wait for this programme.",
+            "「至急対応」の {count} か所は、この計画を待たずに、現地確認と応急対策の判断が必要です。",
+        )
+        yield words.format(count=urgent)
+
+
+def invented(report: Report) -> Iterator[Text]:
+    if names := [PRICES[each.key].label for each in report.prices if each.invented]:
+        few = Text("These unit prices are invented: {names}.", "次の単価は仮の値（架空）です：{names}。")
+        every = Text(
+            "Every unit price is invented. The office has entered none of its own.",
+            "単価はすべて仮の値（架空）です。予算要求の前に、事務所の単価を入力してください。",
+        )
+        yield every if len(names) == len(PRICES) else few.format(names=names)
+
+
+def assumptions(report: Report) -> Iterator[Text]:
+    """What the choice and its costs rest on."""
+    plan = report.plan
+    yield from invented(report)
+    if guessed := [line for line in plan.funded if line.package.provisional]:
+        words = Text(
+            "The works of {count} slope(s), {cost}, are allowances made before a survey or a design.",
+            "{count} か所・{cost}は、調査・設計の前の見込みです。",
+        )
+        yield words.format(count=slopes_in(guessed), cost=round_sum(cost_of(guessed)))
+    unknown = [
+        line for line in (*plan.funded, *plan.deferred) if any(term.basis == UNKNOWN for term in line.consequence)
+    ]
+    if unknown:
+        words = Text(
+            "For {count} slope(s) the register lacks traffic or another factor of consequence, "
+            "and an assumed share stands in.",
+            "{count} か所は台帳に交通量などの記入がなく、影響度の一部が仮定です。",
+        )
+        yield words.format(count=slopes_in(unknown))
+    if report.spent_yen:
+        words = Text(
+            "Works completed in FY{year} have used {yen}, which is taken from its budget.",
+            "{year}年度の予算から、完了済みの対策の {yen}を差し引いています。",
+        )
+        yield words.format(year=plan.first_year, yen=yen(report.spent_yen))
+
+
+def exactness(plan: Plan) -> Text:
+    if not plan.gap:
+        return Text(
+            "No other set within the budgets does better.", "この組合せは、予算の範囲で最適であることを確認済みです。"
+        )
+    words = Text(
+        "Another set could do better by at most {gap:.2f} %.", "他の組合せで増やせる効果は、最大でも {gap:.2f} % です。"
+    )
+    return words.format(gap=max(100 * plan.gap, 0.01))
+
+
+def standing(programme: Programme, current: Programme | None) -> Text:
+    if programme.withdrawn_on:
+        return Text("Withdrawn", "取消済み")
+    return Text("In force", "有効") if programme is current else Text("Replaced", "後の計画に置換え")
+
+
+def spent(amount: int, uncosted: int) -> Text:
+    """A sum never hides that some of its works have no cost entered."""
+    more = Text("{yen} ({count} without a cost)", "{yen}（費用の未入力 {count} 件）")
+    return more.format(yen=yen(amount), count=uncosted) if uncosted else yen(amount)
+
+
+def stock(report: Report) -> Text:
+    counts = Counter(slope.condition for slope in report.slopes)
+    each = [verbatim("{name} {count}").format(name=name, count=counts[key]) for key, name in CONDITION_LABELS.items()]
+    words = Text(
+        "{slopes:,} slope(s) with {anchors:,} anchors ({each}).",
+        "対象はのり面 {slopes:,} か所、アンカー {anchors:,} 本です（{each} か所）。",
+    )
+    return words.format(slopes=len(report.slopes), anchors=sum(slope.anchors for slope in report.slopes), each=each)
+
+
+def outlook(futures: Futures | None) -> list[Text]:
+    """The long outlook's answer, with the range of the cases that were tried."""
+    if not futures or not futures.scenarios:
+        return [
+            Text(
+                "There is no long outlook, since no slope's state is known. Inspect them first.",
+                "状態を把握できているのり面がないため、長期の見通しは示せません。先に点検が必要です。",
+            )
+        ]
+    (nothing, broken, preventive, _), tried = futures.scenarios[0].courses, futures.scenarios
+    left = Text(
+        "With no work, the slopes that are urgent or need action go from {now} to {ahead}.",
+        "対策をしない場合、「至急対応」「要対応」ののり面は現在の {now} か所から、{ahead}になります。",
+    )
+    slopes, later = Text("{count}", "{count} か所"), Text("{count} in {year} years", "{year} 年後に {count}")
+    ahead = [
+        later.format(year=year, count=_ranged([slopes.format(count=count) for count in _spread(counts)]))
+        for year in (10, 20, YEARS)
+        if (counts := [each.courses[0].grave[year] for each in tried])
+    ]
+    costs = Text(
+        "Over {years} years, mending when broken costs {broken} and leaves {worse:.1f} such slopes on average. "
+        "Preventive work costs {preventive} and leaves {better:.1f}.",
+        "{years} 年間の対策費は、事後保全で {broken}（該当ののり面は平均 {worse:.1f} か所）、"
+        "予防保全で {preventive}（同 {better:.1f} か所）です。",
+    )
+    holds = Text(
+        "Merely keeping their number from rising takes {yen} a year. Bringing it down takes more.",
+        "この数を現在より増やさないだけでも、年 {yen}が必要です（減らすための費用は別です）。",
+    )
+    compared = {"broken": round_sum(broken.cost_yen), "preventive": round_sum(preventive.cost_yen)}
+    return [
+        left.format(now=nothing.grave[0], ahead=ahead),
+        costs.format(years=YEARS, worse=broken.mean_grave, better=preventive.mean_grave, **compared),
+        holds.format(yen=_ranged([round_sum(each) for each in _spread([each.holding_yen for each in tried])])),
+        grounds(futures),
+    ]
+
+
+def _spread(values: Sequence[int]) -> tuple[int, int, int]:
+    """The expected case, which comes first, then the least and the greatest."""
+    return values[0], min(values), max(values)
+
+
+def _ranged(spread: Sequence[Text]) -> Text:
+    expected, low, high = spread
+    words = Text("{expected} ({low} to {high})", "{expected}（{low}〜{high}）")
+    return expected if low == high else words.format(expected=expected, low=low, high=high)
+
+
+def marked(title: Text, futures: Futures) -> Text:
+    return Text("{title} (assumed)", "{title}（仮定による値）").format(title=title) if futures.assumed else title
+
+
+def grounds(futures: Futures) -> Text:
+    assumed = Text(
+        "These figures are assumed: the office has too few inspections to fit every rate of deterioration.",
+        "この見通しは仮定に基づく値です。点検の蓄積が足りず、劣化の速さの一部または全部を仮定しています。",
+    )
+    fitted = Text(
+        "Deterioration is fitted to the office's own inspections.", "劣化の速さは、事務所の点検結果から推定しています。"
+    )
+    unseen = Text("Slopes whose state is not known are left out: {count}.", "状態が未確認の {count} か所は含みません。")
+    ranges = Text(
+        "A range is that of the cases tried. Future losses of load and ground movement are not foreseen.",
+        "「〜」は仮定を変えた場合の幅です。今後生じる緊張力の低下や地山の変状は見込んでいません。",
+    )
+    return sentences(
+        [assumed if futures.assumed else fitted, ranges, *[unseen.format(count=futures.unseen)] * bool(futures.unseen)]
+    )
+
+
+def outlook_method(report: Report, futures: Futures) -> list[Text]:
+    rule = Text(
+        "Anchors pass from no finding through ratings III and II to I, at constant rates. A slope counts as needing "
+        "action once {action:g} % of its anchors are expected at II or worse, and as urgent once {urgent:g} % are at "
+        "I. Only work makes it better than today.",
+        "アンカーが変状なしから評価Ⅲ（軽）、Ⅱ（中）、Ⅰ（重）へ進む過程を、速さが一定のマルコフモデルで予測します。"
+        "評価Ⅱ以上の見込みが {action:g} % に達したのり面を「要対応」、"
+        "評価Ⅰが {urgent:g} % に達したのり面を「至急対応」と数えます。"
+        "対策をしない限り、現在より良くはなりません。",
+    ).format(action=report.thresholds[0], urgent=report.thresholds[1])
+    policies = Text(
+        "Mending when broken replaces the anchors rated I once a slope is urgent. Preventive work mends every finding "
+        "once it needs action. A mended anchor is taken to be as new. Prices are today's, without inspections or the "
+        "damage of a failure. Holding today's state means that, with unspent money saved, no year's works leave more "
+        "slopes urgent or in need of action than there are today.",
+        "事後保全は「至急対応」になってから評価Ⅰのアンカーを更新し、予防保全は「要対応」の段階ですべての変状を直します。"
+        "対策後は新品同様と仮定します。費用は現在の単価により、点検費と災害時の損失は含みません。"
+        "「現在の状態を保つ」とは、予算の残りを後年度に回せるものとして、"
+        "各年度の対策後に残る「至急対応」「要対応」が現在の数を超えないことです。",
+    )
+    bias = Text(
+        "Pairs of inspections that span a repair or got better are left out of the fit: {count:,}. Anchors that decay "
+        "fast are the ones repaired, so a fitted rate errs on the slow side.",
+        "補修をはさむ、または評価が回復した点検の組（{count:,} 組）は推定から除いています。"
+        "劣化の速いアンカーほど補修されるため、推定値は実際より遅めに偏ります。",
+    )
+    return [rule, policies, bias.format(count=futures.left_out)]
