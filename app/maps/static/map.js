@@ -77,7 +77,13 @@ function showApart(map, layer, markers, dots) {
     return aside && taken.push({ x: point.x + aside[0], y: point.y + aside[1], width });
   };
   if (seen.length <= MOST_PINS && seen.every(place)) return seen.forEach((marker) => layer.addLayer(marker));
-  for (const marker of seen.reverse()) layer.addLayer(L.circleMarker(marker.getLatLng(), { ...dots[marker.options.state >> 1], code: marker.options.code }));
+  // Of dots on the same few pixels only the worst could be seen, and drawing it alone keeps a whole country quick.
+  const spots = new Map();
+  for (const marker of seen) {
+    const spot = map.latLngToContainerPoint(marker.getLatLng()).divideBy(5).round().toString();
+    if (!spots.has(spot)) spots.set(spot, marker);
+  }
+  for (const marker of [...spots.values()].reverse()) layer.addLayer(L.circleMarker(marker.getLatLng(), { ...dots[marker.options.state >> 1], code: marker.options.code }));
 }
 
 function dotLook(look, renderer, rank) {

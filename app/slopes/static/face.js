@@ -93,7 +93,7 @@ class FaceView {
     const link = Object.assign(document.createElement("a"), { href: anchor.link.href.baseVal, textContent: anchor.link.querySelector("title").textContent });
     this.root.querySelector(".face-status").replaceChildren(`${this.turn + 1} / ${this.problems.length} `, link);
     this.zoomTo(Math.max(this.zoom, this.wholeUnit), anchor);
-    this.svg.scrollIntoView({ block: "nearest", behavior: "instant" });
+    this.root.scrollIntoView({ block: "nearest", behavior: "instant" });
   }
 
   // `unit` is the length of a pixel in the face's units.
