@@ -100,7 +100,7 @@ function showSlopes(map, clusters) {
   if (markers.length) {
     map.fitBounds(L.latLngBounds(markers.map((marker) => marker.getLatLng())), { padding: [50, 50], maxZoom: 13, animate: false });
   }
-  L.control.scale({ imperial: false }).addTo(map);
+  L.control.scale({ imperial: false, maxWidth: 170 }).addTo(map);
   drawOutlines(map);
   clusters.addLayers(markers.filter((marker) => !marker.look().apart));
 
