@@ -114,7 +114,7 @@ def test_its_backup_restores_with_its_files_pack_and_workbooks(release, run, ses
     assert files and {path.read_bytes() for path in karte.settings.instance.glob("files/*/*")} == files
 
     viewer = web("viewer")
-    assert "Rule pack: own 1" in words(viewer.page("/slopes/D-001"))
+    assert "Rule pack: own 1" in words(viewer.page("/slopes/D-001/register"))
     assert "1.138" in words(viewer.page("/slopes/D-007"))
     again = run("import", release / "tables.xlsx", release / "checklist.xlsx", "--json").json
     assert (again["created"], again["updated"]) == (0, 0) and again["unchanged"] > 100

@@ -57,5 +57,5 @@ def test_a_table_with_headings_is_recorded_on_a_phone(browse, make):
     cell(page, "Load P (kN)", 1).evaluate(PASTE, headed)
     page.get_by_role("button", name="Save").click()
     page.wait_for_selector(".sheet-plots .main-svg")
-    assert "Pass" in page.inner_text("h1")
+    assert page.inner_text("#answer").startswith("Pass")
     assert page.evaluate("document.documentElement.scrollWidth <= document.documentElement.clientWidth")

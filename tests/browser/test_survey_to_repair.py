@@ -8,12 +8,7 @@ from tests.support.surveys import readings
 
 
 def click(page, name, role="link"):
-    """Opens the menu first, if that is where it is."""
-    target = page.get_by_role("main").get_by_role(role, name=name, exact=True, include_hidden=True).first
-    target.wait_for(state="attached")
-    if not target.is_visible():
-        target.locator("xpath=ancestor::*[@class='dropdown']/button").click()
-    target.click()
+    page.get_by_role("main").get_by_role(role, name=name, exact=True).first.click()
 
 
 def click_reading(page, number):
@@ -57,12 +52,12 @@ def test_from_a_flagged_anchor_to_a_closed_task(browse, make):
         click(page, "Save", "button")
 
     click(page, "Unclear")
-    click(page, "Choose the points")
+    click(page, "Read the curve")
     for key, number in {"before_from": 4, "before_to": 11, "after_from": 24, "after_to": 29}.items():
         click_reading(page, number)
         expect(page.locator(f"[name={key}]")).to_have_value(str(number))
     page.get_by_label("Reason for the correction").fill("The plate bedded in")
-    click(page, "Save", "button")
+    click(page, "Choose the points", "button")
     expect(page.locator("#answer")).to_contain_text("C (low)")
     page.goto("/slopes/S-1")
     expect(page.locator("#concerns")).to_contain_text("Lift-off grade C (low)")
