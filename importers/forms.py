@@ -44,6 +44,7 @@ class Form:
     rows: int = 0
     title: Text | None = None  # of a sheet that is no table, such as a logger's file
     words: list[str] = field(default_factory=list)  # those that are not understood, as `Answers.words` names them
+    copies: int = 0  # how many sheets its rows come from, where they are forms (帳票) and no table
 
     def lasting(self) -> Answers:
         """What also holds for the next copy of the form."""

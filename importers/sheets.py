@@ -10,6 +10,7 @@ from importers.answers import Answers
 from rules.text import Refusal, Text
 
 MAX_BYTES = 100 * 1024**2
+MAX_ARCHIVE_BYTES = 200 * 1024**2  # a ZIP of files
 MAX_UNPACKED_BYTES = 1024**3
 MAX_ROWS = 2_000_000
 MAX_CELLS = 200_000_000  # the blank ones among the values count

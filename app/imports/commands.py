@@ -12,7 +12,7 @@ import click
 from app.core.terminal import json_option, opened, print_json, print_table, tell
 from importers.answers import CHOICES, IGNORE, KEEP, read_header_rows
 from importers.rows import SEVERITIES
-from importers.sheets import MAX_BYTES
+from importers.sheets import MAX_ARCHIVE_BYTES, MAX_BYTES
 from rules.text import Refusal, Text
 
 if TYPE_CHECKING:
@@ -49,8 +49,13 @@ def _mapping(*names: str, form: str, about: Text) -> Callable[[Any], Any]:
     return _option(*names, metavar=form, multiple=True, callback=_pairs, about=about)
 
 
-@click.command("import", help=str(Text("Import workbooks and CSV files.", "Excel・CSV ファイルを取り込みます。")))
-@click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.command(
+    "import",
+    help=str(
+        Text("Import files, folders and ZIP archives.", "Excel・CSV のファイル、フォルダー、ZIP を取り込みます。")
+    ),
+)
+@click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
 @_option(
     "--dry-run", is_flag=True, about=Text("Show what would change; save nothing.", "保存せず、変更内容を表示します。")
 )
@@ -132,7 +137,7 @@ def import_(files: tuple[Path, ...], as_json: bool, **given: Any) -> None:
     given["reason"] = re.sub("[\x00\ud800-\udfff]", "", given["reason"] or "").strip()[:2000] or None
     gc.set_threshold(200_000)  # rows hold no cycles, and looking for some takes a quarter of a large import's time
     options = ImportOptions(**given, explain=given["dry_run"] and not as_json)
-    contents = [(path.name, _content(path)) for path in files]
+    contents = [(name, _content(path)) for given in files for name, path in _files(given)]
     with opened() as session, _bar(sum(len(data) for _, data in contents)) as progress:
         _check_names(options)
         result = import_files(session, contents, options, progress)
@@ -188,10 +193,20 @@ def batches(as_json: bool) -> None:
     return print_table(header, (list(each.values()) for each in shown))
 
 
+def _files(path: Path) -> list[tuple[str, Path]]:
+    """Returns a file with its name, or the files of a folder."""
+    from app.imports.folders import files_in, passed_over
+
+    found, others = files_in(path) if path.is_dir() else ([(path.name, path)], [])
+    if others:
+        tell(f"{SEVERITIES['warning']}: {path}: {passed_over(others)}")
+    return found
+
+
 def _content(path: Path) -> bytes:
     try:
-        with path.open("rb") as file:
-            return file.read(MAX_BYTES + 1)  # enough to tell that it is too large
+        with path.open("rb") as file:  # enough of it to tell that it is too large
+            return file.read((MAX_ARCHIVE_BYTES if path.suffix.lower() == ".zip" else MAX_BYTES) + 1)
     except OSError as error:
         message = Text(
             "{file} cannot be read: {cause}. Close it in Excel.",

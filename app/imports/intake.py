@@ -83,8 +83,7 @@ class Intake:
                 load = partial(_call, kind.load, name, data)
                 self.steps.append(ImportStep(_AFTER_TABLES + 1, kind.title, kind.role, name, None, load))
                 return
-            sheets = self._shown(name, read_sheets(data), only)
-            found = [self._sheet(name, sheet, answers, by_sheet, alone=len(sheets) == 1) for sheet in sheets]
+            found = self._sheets(name, data, self._shown(name, read_sheets(data), only), answers, by_sheet)
         except Refusal as refusal:
             self.problems.append(Problem("error", refusal.text, name))
             return
@@ -94,6 +93,11 @@ class Intake:
         for form in self.forms:
             if form.file == name and not form.table and form.answers.table != IGNORE and len(form.fields) > 2:
                 self.problems.append(Problem("warning", _SHEET_NOT_READ, name, form.sheet))
+
+    def _sheets(
+        self, name: str, data: bytes, sheets: list[Sheet], answers: Answers, by_sheet: Mapping[str, Answers]
+    ) -> list[bool | None]:
+        return [self._sheet(name, sheet, answers, by_sheet, alone=len(sheets) == 1) for sheet in sheets]
 
     def _shown(self, name: str, sheets: list[Sheet], only: Sequence[str]) -> list[Sheet]:
         self.sheet_names.update(sheet.name or "" for sheet in sheets)
@@ -144,9 +148,9 @@ def _call(work: Callable[..., T], *arguments: object) -> T:
 _NO_TABLE = answerable(
     Text(
         "No table was recognised in this file. Use the headers of a template, or choose its table and map "
-        "its columns {where}.",
+        "its columns {where}. For a form that is no table, save its layout under Form layouts.",
         "このファイルには、読み取れる表が見つかりません。見出しを様式（テンプレート）に合わせるか、"
-        "{where}表の種類と列の対応を指定してください。",
+        "{where}表の種類と列の対応を指定してください。表ではない帳票は、「帳票の様式」に登録すると読み込めます。",
     ),
     "--table / --column",
 )

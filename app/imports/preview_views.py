@@ -11,6 +11,7 @@ from app.core.locks import Busy
 from app.imports import questions, runs
 from app.imports.batches import visible
 from app.imports.effects import VerdictChange
+from app.imports.folders import passed_over
 from app.imports.models import Batch
 from app.imports.previews import Preview, new_preview, own_preview
 from app.register.tables import TABLE_KINDS
@@ -18,6 +19,7 @@ from app.web.access import allow
 from app.web.context import actor, db, installation
 from app.web.resending import repeatable
 from importers.answers import CHOICES
+from importers.files.archives import sort_names
 from importers.rows import SEVERITIES, Problem
 from rules.text import Refusal, Text
 
@@ -31,6 +33,11 @@ _MAX_FILES = 500
 @repeatable
 def upload() -> Any:
     chosen = [file for file in request.files.getlist("files") if file.filename]
+    if "folder" in request.form:
+        wanted, others = sort_names(file.filename or "" for file in chosen)
+        chosen = [file for file in chosen if file.filename in wanted]
+        if others:
+            flash(str(passed_over(others)), "warning")
     if not 0 < len(chosen) <= _MAX_FILES:
         message = Text("Choose from 1 to {most} files.", "ファイルを 1〜{most} 個選んでください。")
         flash(str(message.format(most=_MAX_FILES)), "danger")

@@ -9,6 +9,8 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from app.core.locks import one_of
+from app.imports.folders import unpacked
+from app.imports.form_intake import FormIntake
 from app.imports.intake import Intake, table_step
 from app.imports.outcomes import Files as Files
 from app.imports.outcomes import ImportOptions as ImportOptions
@@ -47,16 +49,21 @@ def import_files(
         Problems(),
         RememberedAnswers(session),
     )
-    intake = Intake(problems, memory.recall, lambda share: progress(_READING, 0.15 + 0.4 * share))
+    intake = FormIntake(
+        problems, memory.recall, lambda share: progress(_READING, 0.15 + 0.4 * share), session, not options.dry_run
+    )
     result, names = ImportResult(problems=problems, forms=intake.forms), [name for name, _ in files]
     what = Text("Import of {names}", "取込：{names}").format(names=names[:3] + ["…"] * (len(names) > 3))
     is_large = sum(len(data) for _, data in files) > LARGE_BYTES
     with suppress(RollBack, TooManyErrors), Spool() as spool, ExitStack() as working:
         working.enter_context(one_of(*(_LARGE_AT_ONCE if is_large else _SMALL_AT_ONCE), session))
         intake.recogniser.own = names_by_table(session)
-        for index, (name, data) in enumerate(files):
-            progress(_OPENING, 0.15 * index / len(files))
+        within = distinct(unpacked(files, problems))
+        names = list(dict.fromkeys([*names, *(name for name, _ in within)]))
+        for index, (name, data) in enumerate(within):
+            progress(_OPENING, 0.15 * index / len(within))
             intake.take(name, data, Answers(**options.given()), options.forms, options.sheets)
+        result.notes += intake.finish(Answers(**options.given()), options.forms)
         problems.extend(Problem("error", message) for message in _unused(options, intake))
         if intake.steps:
             work = ImportWork(session, intake.steps, options, result, progress)

@@ -31,8 +31,8 @@ _RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationship
 
 
 def read_xlsx(archive: ZipFile) -> list[Sheet]:
-    package = _Package(archive)
-    path = next(target for kind, target in package.relations("").values() if kind == "officeDocument")
+    package = Package(archive)
+    path = package.workbook()
     workbook, relations = fromstring(package.read(path)), package.relations(path)
     by_kind = dict(relations.values())
     styles = package.read(by_kind["styles"]) if "styles" in by_kind else b"<styleSheet/>"
@@ -58,7 +58,7 @@ def _is_set(workbook: Element, tag: str, attribute: str) -> bool:
     return any(element.get(attribute) in ("1", "true") for element in workbook.iterfind(f"{{*}}{tag}"))
 
 
-class _Package:
+class Package:
     def __init__(self, archive: ZipFile) -> None:
         self.archive = archive
         self.parts = {part.filename.replace("\\", "/").lower(): part for part in archive.infolist()}
@@ -69,17 +69,33 @@ class _Package:
             raise over_limit(limit.format(most=most_mb, part=posixpath.basename(path)))
         return self.archive.read(part)
 
+    def workbook(self) -> str:
+        return next(target for kind, target in self.relations("").values() if kind == "officeDocument")
+
+    def sheets(self) -> dict[str, str]:
+        """The path of each worksheet, by its name."""
+        relations, found = self.relations(self.workbook()), {}
+        for entry in fromstring(self.read(self.workbook())).iterfind("{*}sheets/{*}sheet"):
+            kind, target = relations[next(value for name, value in entry.items() if name.endswith("}id"))]
+            if kind == "worksheet":
+                found[entry.attrib["name"]] = target
+        return found
+
     def relations(self, path: str) -> dict[str, tuple[str, str]]:
+        """The links of a part that must have some."""
+        if not (found := self.links(path)):
+            raise damaged()
+        return found
+
+    def links(self, path: str) -> dict[str, tuple[str, str]]:
         """The kind and path of each part that the part at `path` refers to, by id."""
         folder, name = posixpath.split(path)
-        found = {}
-        for each in fromstring(self.read(posixpath.join(folder, "_rels", f"{name}.rels"))):
+        listing, found = posixpath.join(folder, "_rels", f"{name}.rels"), {}
+        for each in fromstring(self.read(listing)) if listing.lower() in self.parts else ():
             kind = each.attrib["Type"].rpartition("/")[2]
             target = posixpath.normpath(posixpath.join(folder, each.attrib["Target"])).lstrip("/")
             if target.lower() in self.parts:
                 found[each.attrib["Id"]] = kind, target
-        if not found:
-            raise damaged()
         return found
 
 

@@ -1,0 +1,1 @@
+from tests.app.imports.conftest import load, patience  # noqa: F401
