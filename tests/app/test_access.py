@@ -81,6 +81,7 @@ QUERIES = {
     "exports.listing": {"table": "anchors", "slope": "D-002"},
     "exports.table": {"table": "anchors", "slope": "D-002"},
     "exports.template": {"table": "anchors"},
+    "forms.filled": {"layout": "1", "codes": "D-002"},
     "maps.popup": {"slope": "D-002"},
     "rain.gauge": {"name": "架空渓谷"},
     "rain.gauge_firings": {"name": "架空渓谷"},
