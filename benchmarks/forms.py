@@ -97,7 +97,7 @@ def through_the_pages(folder: Path, archive: Path, count: int) -> None:
     lines |= {f"line.{field}": [""] * len(cells) for field in ("unit", "rows", "name")}
     client.post(client.post("/forms/new", data=new).location, data=lines)
     start, cpu = time.perf_counter(), time.process_time()
-    assert client.get("/forms/filled?layout=1").data.count(b".xlsx" if count > PER_SLOPE else b"karte0")
+    assert client.get("/forms/filled?layout=1").data.startswith(b"PK")
     lap("filling in a form with a photo for each")
 
 

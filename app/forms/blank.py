@@ -6,6 +6,7 @@ shapes and text boxes that such forms are made with.
 
 import posixpath
 import re
+import zlib
 from collections.abc import Callable, Sequence
 from datetime import date
 from io import BytesIO
@@ -51,6 +52,8 @@ class Photo(NamedTuple):
 class Blank:
     def __init__(self, data: bytes, sheet: str, boxes: Sequence[Box], look: Look) -> None:
         self.boxes, self.look, self.name = boxes, look, sheet
+        # Starts the names of new parts. The form may itself be one that was filled in and cleared again.
+        self.tag = f"karte{zlib.crc32(data):x}-"
         try:
             archive = ZipFile(BytesIO(data))
             if "content.xml" in archive.namelist():
@@ -61,7 +64,7 @@ class Blank:
             raise over_limit(Text("100 MB unpacked", "展開後 100 MB"))
         try:
             self._open(Package(archive))
-        except (BadZipFile, ExpatError, LookupError, StopIteration, ValueError) as error:
+        except (BadZipFile, zlib.error, ExpatError, LookupError, StopIteration, ValueError) as error:
             raise damaged() from error
 
     def _open(self, package: Package) -> None:
@@ -114,7 +117,7 @@ class Blank:
         if not self.drawing:
             drawing = self._insert(root, "drawing", _AFTER_DRAWING)
             drawing.setAttribute("xmlns:r", RELATIONS)
-            drawing.setAttribute("r:id", "karteDrawing")
+            drawing.setAttribute("r:id", f"{self.tag}drawing")
         return re.split(f"<!--{_SLOT}([0-9]+)-->", sheet.toxml("utf-8").decode())
 
     def _child(self, parent: Any, tag: str, place: int, place_in: Callable[[str], int], name: str) -> Any:
@@ -137,8 +140,8 @@ class Blank:
         """Returns a workbook with a sheet for each title and its values, which follow `boxes`."""
         parts, types, sheets = dict(self.parts), dict[str, str](), []
         for number, (_, values) in enumerate(pages):
-            path = self.path if number == 0 else f"{posixpath.dirname(self.path)}/karte{number}.xml"
-            drawing = f"{posixpath.dirname(self.drawing) or 'xl/drawings'}/karte{number}.xml"
+            path = self.path if number == 0 else f"{posixpath.dirname(self.path)}/{self.tag}{number}.xml"
+            drawing = f"{posixpath.dirname(self.drawing) or 'xl/drawings'}/{self.tag}{number}.xml"
             drawing = self.drawing if number == 0 and self.drawing else drawing
             pieces = (self._cell(int(each), values) if at % 2 else each for at, each in enumerate(self.template))
             parts[path] = "".join(pieces).encode()
@@ -150,7 +153,7 @@ class Blank:
             ):
                 link.setAttribute("Target", f"/{self.names.get(drawing, drawing)}")
             if not self.drawing:
-                _link(links, "karteDrawing", "drawing", drawing)
+                _link(links, f"{self.tag}drawing", "drawing", drawing)
             parts[_links_of(path)] = links.toxml("utf-8")
             images = self._draw(parts, drawing, values, number)
             types |= {path: "worksheet", drawing: "drawing"} | dict.fromkeys(images, "image")
@@ -186,9 +189,9 @@ class Blank:
         links, images = self._links(self.drawing) if self.drawing else parseString(_NO_LINKS), []
         for index, (box, photo) in enumerate(zip(self.boxes, values, strict=True)):
             if isinstance(photo, Photo):
-                parts[image := f"xl/media/karte{page}-{index}.jpg"] = photo.jpeg
-                _link(links, f"karte{index}", "image", image)
-                anchor = parseString(photo_anchor(self.look, box, *photo, f"karte{index}", 90_000 + index))
+                parts[image := f"xl/media/{self.tag}{page}-{index}.jpg"] = photo.jpeg
+                _link(links, f"{self.tag}{index}", "image", image)
+                anchor = parseString(photo_anchor(self.look, box, *photo, f"{self.tag}{index}", 90_000 + index))
                 _root(drawing).appendChild(drawing.importNode(anchor.documentElement, True))
                 images.append(image)
         parts[path], parts[_links_of(path)] = drawing.toxml("utf-8"), links.toxml("utf-8")
@@ -210,8 +213,8 @@ class Blank:
             entry.setAttribute("name", name)
             if number:
                 entry.setAttribute("sheetId", str(last + number))
-                entry.getAttributeNodeNS(RELATIONS, "id").value = f"karte{number}"
-                _link(links, f"karte{number}", "worksheet", path)
+                entry.getAttributeNodeNS(RELATIONS, "id").value = f"{self.tag}{number}"
+                _link(links, f"{self.tag}{number}", "worksheet", path)
             for each, formula in defined:
                 if number and each.getAttribute("localSheetId") == str(sheets.index(own)):
                     each = each.parentNode.appendChild(each.cloneNode(True))

@@ -42,10 +42,12 @@ class Grid:
     def __init__(self, boxes: Iterable[Box]) -> None:
         self.at = {(box.top, box.left): box for box in sorted(boxes, key=lambda box: box[:2])}
         self.rows: dict[int, list[Box]] = defaultdict(list)  # by the row in which a box starts
+        self._tall: dict[int, list[Box]] = defaultdict(list)  # by column
         for box in self.at.values():
             self.rows[box.top].append(box)
+            if box.bottom > box.top:
+                self._tall[box.left].append(box)
         self.filled = [box for box in self.at.values() if box.raw != ""]
-        self._tall = [box for box in self.at.values() if box.bottom > box.top]
 
     def box(self, row: int, column: int) -> Box:
         """The box that starts at a cell, which may be blank."""
@@ -62,7 +64,7 @@ class Grid:
         """What stands in a box's columns in a row, by default the next. A box merged down into that row counts."""
         row = box.bottom + 1 if row is None else row
         own = (each for each in self.row(row) if box.left <= each.left <= box.right)
-        merged = (each for each in self._tall if each.left == box.left and box.bottom < each.top < row <= each.bottom)
+        merged = (each for each in self._tall.get(box.left, ()) if box.bottom < each.top < row <= each.bottom)
         return next(own, None) or next(merged, None) or self.box(row, box.left)
 
 

@@ -15,6 +15,7 @@ from importers.tables import SLOPE
 from importers.values import fold
 
 _HEAD_LINES = 60
+_LONGEST = 400  # rows of one form, unless it lists anchors
 _TITLE = re.compile("カルテ|台帳|個票|個表|調書|諸元|karte")
 
 
@@ -71,6 +72,8 @@ class Unaided:
         if self._lists(grid, "slope"):
             return []
         forms, grids = list[FilledForm](), pages_in(grid, self.vocabulary)
+        if self._is_plainly_a_table(grids[0]):
+            return []
         for own, following in zip(grids, [*grids[1:], None], strict=True):
             page = Pairing(own, self.vocabulary).read()
             routing = Routing(page, self.tables)
@@ -83,6 +86,12 @@ class Unaided:
             form.rest = [box for box in form.rest if not _is_a_heading(box, own)]
             forms.append(form)
         return forms
+
+    def _is_plainly_a_table(self, grid: Grid) -> bool:
+        """Spares a checklist or a long series the search for labels."""
+        if not self._lists(grid, "anchor"):
+            return len(grid.rows) > _LONGEST
+        return any((column := self.vocabulary.of(box)) and column.kind == "mark" for box in grid.filled)
 
     def _is_a_form(self, grid: Grid, page: Page, form: FilledForm, has_title: bool) -> bool:
         values = [value for record in form.records for value in record.values]

@@ -70,7 +70,7 @@ class Vocabulary:
         self.column = lru_cache(maxsize=None)(self._column)
 
     def _column(self, label: str) -> Column | None:
-        found = (column_in(label, table) for table in self.tables)
+        found = (column_in(label, table) for table in (self.tables if any(map(str.isalpha, label)) else ()))
         return next((each for each in found if each and each.key != "seen"), None)  # 確認 is a box for a stamp
 
     def of(self, box: Box | None) -> Column | None:
