@@ -83,6 +83,7 @@ def filled(session, layout, *slopes):
     return suffix, file.getvalue()
 
 
+@pytest.mark.filterwarnings("ignore:DrawingML support")
 def test_a_slopes_form_keeps_its_look_and_goes_on_to_a_second_page(slope, make, session):
     blank = with_shape(form_book(OF_SLOPE, pictures={"Form": [("F1", photo())]}, change=dress))
     suffix, data = filled(session, save_layout(make, blank, "fill", SLOPE_LINES), slope)
@@ -99,7 +100,7 @@ def test_a_slopes_form_keeps_its_look_and_goes_on_to_a_second_page(slope, make, 
         assert sheet.print_area == f"'{sheet.title}'!$A$1:$D$10" and "A10:D10" in sheet.merged_cells
         assert (sheet["B2"].border.left.style, sheet.column_dimensions["B"].width) == ("thin", 22)
     archive = ZipFile(BytesIO(data))
-    drawings = [archive.read(name) for name in archive.namelist() if re.fullmatch(r"xl/drawings/\w+\.xml", name)]
+    drawings = [archive.read(name) for name in archive.namelist() if re.fullmatch(r"xl/drawings/[\w-]+\.xml", name)]
     assert [(b"seal" in each, b"whole.jpg" in each) for each in drawings] == [(True, True), (True, False)]
 
 
