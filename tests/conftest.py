@@ -1,5 +1,6 @@
 """The fixtures live in tests/support: databases, the doors to the app, invented records and the browser."""
 
+import os
 from datetime import datetime
 
 import pytest
@@ -14,6 +15,8 @@ pytest_plugins = [
 ]
 settings.register_profile("quick", derandomize=True, max_examples=100, deadline=None, database=None)
 settings.load_profile("quick")
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # each core has a worker already
 
 START = datetime(2026, 12, 21, 10, 0)
 _time = [START]

@@ -10,8 +10,6 @@ from http.cookiejar import CookieJar
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
-import pytest
-
 from tests.support import ROOT, SAMPLES, free_port, lacking
 
 PACKAGES = ("app", "importers", "migrations", "rules")
@@ -42,14 +40,21 @@ def git_url(folder):
     return f"git+{folder.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_from_first_start_to_a_rated_slope(source, tmp_path):
-    target = tmp_path / "installed"
-    offline = ("--no-index", "--no-deps", "--no-build-isolation", "--disable-pip-version-check")
-    call(sys.executable, "-m", "pip", "install", *offline, "--target", target, source(tmp_path / "source"))
+def installed(source, folder):
+    target = folder / "installed"
+    offline = ("--no-index", "--no-deps", "--no-build-isolation", "--disable-pip-version-check", "--no-compile")
+    call(sys.executable, "-m", "pip", "install", *offline, "--target", target, source(folder / "source"))
     guide = (ROOT / "docs" / "guide-ja.md", *(ROOT / "docs" / "pictures").iterdir())
     assert files_under(target) == files_under(ROOT) | {"app/help" / path.relative_to(ROOT) for path in guide}
+    return target
 
+
+def test_an_install_from_git_has_every_file(tmp_path):
+    assert shutil.which("karte", path=installed(git_url, tmp_path) / "bin")
+
+
+def test_from_a_wheel_and_its_first_start_to_a_rated_slope(tmp_path):
+    target = installed(wheel, tmp_path)
     plain = {name: value for name, value in os.environ.items() if not name.startswith("KARTE_")}
     away = {"cwd": tmp_path, "env": {**plain, "PYTHONPATH": str(target), "KARTE_LANG": "ja", "PYTHONUTF8": "1"}}
     assert call(sys.executable, "-c", "import app; print(app.__file__)", **away).startswith(str(target))

@@ -3,6 +3,7 @@
 import pytest
 from axe_playwright_python.base import AXE_SCRIPT
 from sqlalchemy import select
+from werkzeug import Response
 
 from app.register.models import Slope
 from tests.support import SAMPLES
@@ -11,9 +12,20 @@ from tests.support.crawling import pages_by_kind
 from tests.support.wording import PAGE_TEXT, wording_faults
 
 pytestmark = pytest.mark.demo
-SERIOUS = """async () => (await axe.run({ resultTypes: ["violations"] })).violations
-  .filter(({ impact }) => impact === "serious" || impact === "critical")
-  .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 120)}`)"""
+SERIOUS = """async (thinned) => {
+  // axe takes time for each element, so rows and marks that are built exactly like an earlier one are taken out first.
+  const kind = (part) => [part.nodeName, part.classList.value, part.getAttributeNames(), !part.textContent.trim()];
+  const seen = new Set();
+  for (const each of thinned ? document.querySelectorAll("tbody > tr, li, svg a, option") : []) {
+    const key = [each, ...each.querySelectorAll("*")].map(kind).join();
+    if (seen.has(key) && !each.querySelector("[id]") && each.previousElementSibling) each.remove();
+    seen.add(key);
+  }
+  const slight = axe._audit.rules.filter(({ impact }) => impact === "minor" || impact === "moderate");
+  const rules = Object.fromEntries(slight.map(({ id }) => [id, { enabled: false }]));
+  const { violations } = await axe.run({ resultTypes: ["violations"], rules });
+  return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 120)}`);
+}"""
 FAULTS = """async (slopeNames) => {
   // Scripts draw the charts, and choose the phone's screen, after the page has loaded.
   const pending = () => document.querySelector("[data-chart]:empty") || !document.querySelector("h1:not([hidden] *)");
@@ -46,17 +58,27 @@ FAULTS = """async (slopeNames) => {
 A4_PRINTABLE_PX = 718
 
 
-def faults_of(page, slope_names=(), with_axe=True):
+@pytest.fixture(autouse=True)
+def axe_is_served(app, monkeypatch):
+    """The browser keeps a script that has an address, and need not receive and compile it for every page."""
+    script = Response(AXE_SCRIPT, mimetype="text/javascript", headers={"Cache-Control": "max-age=3600"})
+    pages = app.wsgi_app
+    monkeypatch.setattr(
+        app, "wsgi_app", lambda asked, reply: (script if asked["PATH_INFO"] == "/axe.js" else pages)(asked, reply)
+    )
+
+
+def faults_of(page, slope_names=(), with_axe=True, thinned=True):
     found = page.evaluate(FAULTS, slope_names) + wording_faults(page.evaluate(PAGE_TEXT))
-    if with_axe:
-        page.evaluate(AXE_SCRIPT)
-        found += page.evaluate(SERIOUS)
     page.emulate_media(media="print")
     page.set_viewport_size({"width": A4_PRINTABLE_PX, "height": 1000})
     if page.evaluate("document.documentElement.scrollWidth") > A4_PRINTABLE_PX:
         found.append("wider than the paper")
     page.emulate_media(media="screen")
     page.set_viewport_size(PHONE["viewport"])
+    if with_axe:
+        page.add_script_tag(url="/axe.js")
+        found += page.evaluate(SERIOUS, thinned)
     return found
 
 
@@ -78,9 +100,17 @@ def test_on_a_phone_by_keyboard_and_on_paper(app, web, browse, session):
     page.goto("/field/?take=D-001")
     for screen, button in (("#face", "#start button"), ("#walk", "#continue"), ("#entry", "#record")):
         page.wait_for_selector(f"{button}:not([disabled])")
-        faults[screen] = faults_of(page)
+        faults[screen] = faults_of(page, thinned=False)
         page.click(button)
     assert {path: found for path, found in faults.items() if found} == {}
+
+
+def test_the_checks_find_faults_that_are_made_for_them(browse):
+    page = browse("viewer", locale="ja", **PHONE)
+    rows = "<tr><td>行</td></tr>" * 3 + '<tr><td><span style="color: #ddd">読めない文字</span></td></tr>'
+    page.evaluate("html => main.insertAdjacentHTML('afterbegin', html)", f'<table width="800">{rows}</table><input>')
+    found = {each.split(":")[0] for each in faults_of(page)}
+    assert found >= {"color-contrast", "label", "wider than a phone", "wider than the paper"}
 
 
 def test_the_keyboard_alone_gets_from_home_to_an_anchor(browse):

@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 from sqlalchemy import event
 
-from app.core import database
+from app.core import database, enforcement
 from app.core.database import open_installation
+from app.core.records import Base
 from app.core.settings import Settings
 from app.demo.install import open_demo
 from tests.support import ROOT, lacking
@@ -33,13 +34,21 @@ def statements_compile_once():
         engine = connect(url)
         if engine.name == "sqlite":
             event.listen(engine, "connect", lambda connection, _: connection.execute("PRAGMA synchronous = OFF"))
-        engine.connect().close()
+        if engine.name not in dialects:
+            engine.connect().close()  # a dialect learns the server's version from its first connection
         engine.dialect = dialects.setdefault(engine.name, engine.dialect)  # it is part of the cache's key
         engine.update_execution_options(compiled_cache=compiled)
         return engine
 
+    def digest():
+        """It is worked out again only for a test that has changed the declarations."""
+        key = tuple(id(getattr(each.class_, "fields", None)) for each in Base.registry.mappers)
+        return digests.get(key) or digests.setdefault(key, work_out())
+
+    work_out, digests = enforcement._digest, {}
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(database, "connect", sharing)
+        patch.setattr(enforcement, "_digest", digest)
         yield
 
 

@@ -6,8 +6,10 @@ from functools import cache
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 from openpyxl import load_workbook
+from openpyxl.worksheet.merge import MergedCellRange
 
 from tests.support import lacking
 
@@ -15,7 +17,8 @@ from tests.support import lacking
 def opened(content):
     """From bytes, a response or a path."""
     data = content if isinstance(content, bytes) else content.data if hasattr(content, "data") else content.read_bytes()
-    return load_workbook(BytesIO(data))
+    with patch.object(MergedCellRange, "format"):  # copying borders into merged cells is most of the reading's time
+        return load_workbook(BytesIO(data))
 
 
 def rows_of(sheet):

@@ -171,7 +171,8 @@ def test_the_last_backup_that_holds_a_lost_attachment_is_kept(make, tick, sessio
 @pytest.mark.one_engine
 def test_the_servers_scheduler_makes_it_at_start(karte, make, folder, monkeypatch):
     make.slope()
-    monkeypatch.setattr(nightly.clock, "now", lambda: datetime(2020, 1, 1))  # a time that has come for the scheduler
+    now = datetime.now() - timedelta(days=1)  # a time that has come for the scheduler, in any zone
+    monkeypatch.setattr(nightly.clock, "now", lambda: now)
     done, scheduler = Event(), start_jobs(karte)
     try:
         for _ in range(600):
@@ -179,7 +180,7 @@ def test_the_servers_scheduler_makes_it_at_start(karte, make, folder, monkeypatc
                 break
     finally:
         scheduler.shutdown()
-    assert [each.name for each in folder.iterdir()] == ["karte-20200101-000000.zip"]
+    assert [each.name for each in folder.iterdir()] == [f"karte-{now:%Y%m%d-%H%M%S}.zip"]
 
 
 def archives(days):
