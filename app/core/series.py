@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import Boolean, Table, and_, select
+from sqlalchemy import Boolean, Table, and_, bindparam, select
 from sqlalchemy.orm import Session
 
 from app.core.bulk import batches, insert_rows
@@ -60,7 +60,7 @@ def merge(
         alike[int(new["second"][0]), int(new["second"][-1]), owner[1:]].append(owner)
     for (first, last, _), owners in alike.items():
         stored |= _read_many(session, tables, owners, first, last)
-    results, aside = {}, []
+    results, aside, gone = {}, [], list[tuple[int, ...]]()
     for owner, new in series.items():
         if not len(old := stored.pop(owner)):
             results[owner] = Merged(len(new), 0, 0, 0, new)
@@ -72,9 +72,10 @@ def merge(
         differs = np.any(by_field, axis=0)
         counts = len(new) - len(here), int(differs.sum()), int((~differs).sum()), int(by_field[0].sum())
         results[owner] = Merged(*counts, np.delete(new, here[~differs]))
-        _delete(session, tables, owner, old["second"][differs].tolist())
+        gone += [(*owner, second) for second in old["second"][differs].tolist()]
         aside.append((owner, old[differs & (old["change_set"] != changes.id)]))
     keys, connection = [*tables.owner, "second", *tables.fields.values(), "change_set_id"], session.connection()
+    _delete(session, tables, gone)
     if any(len(old) for _, old in aside):
         insert_rows(connection, tables.replaced, [*keys, "replaced_by"], _rows(aside, changes.id))
     if written := [(owner, each.written) for owner, each in results.items() if len(each.written)]:
@@ -129,11 +130,12 @@ def _differ(new: Array, old: Array) -> Array:
     return np.asarray((new != old) & ~(np.isnan(new) & np.isnan(old)))
 
 
-def _delete(session: Session, tables: SeriesTables, owner: Owner, seconds: list[int]) -> None:
-    columns = tables.current.c
-    for some in batches(seconds, 5000):
-        own = [columns[name] == value for name, value in zip(tables.owner, owner, strict=True)]
-        session.connection().execute(tables.current.delete().where(*own, columns.second.in_(some)))
+def _delete(session: Session, tables: SeriesTables, rows: Iterable[tuple[int, ...]]) -> None:
+    """Deletes rows that are given as their owner and then their second."""
+    keys = [*tables.owner, "second"]
+    delete = tables.current.delete().where(*(tables.current.c[key] == bindparam(key) for key in keys))
+    for some in batches(rows, _AT_ONCE):
+        session.connection().execute(delete, [dict(zip(keys, row, strict=True)) for row in some])
 
 
 def _rows(series: Iterable[tuple[Owner, Array]], change_set_id: int) -> Iterator[tuple[Any, ...]]:

@@ -1,5 +1,6 @@
 """Works out gauges' figures from the nearest checkpoint, so that the cost does not grow with their history."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache
@@ -120,11 +121,14 @@ def _follow(
             else:
                 indices = _empty(request, settings, own)
             found: list[Figures] = []
-            for interval in [None, *without_overlaps(own)]:
-                found += indices.through([interval] if interval else ())
-                if indices.second in cuts:
-                    fresh.append((gauge.id, indices.second, _key(settings), indices.packed()))
-            yield gauge, settings, [each for each in found if each.second > request.shown_from] or [indices.figures()]
+            rest = without_overlaps(own)
+            for cut in sorted(cuts):
+                count = bisect_right(rest, cut, key=lambda each: each.end)
+                found += indices.through(rest[:count], request.shown_from)
+                rest = rest[count:]
+                fresh.append((gauge.id, cut, _key(settings), indices.packed()))
+            found += indices.through(rest, request.shown_from)
+            yield gauge, settings, found or [indices.figures()]
     _renew(session, {each.gauge.id: each.last for each in requests if each.changed_from is not None}, second, fresh)
 
 

@@ -3,6 +3,7 @@
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ _DAY_S, _TANK_STEP_S = 24 * HOUR_S, 600
 # How long a gap goes on making a figure a lower bound. By then less than a thirtieth of its rain would be left in the
 # effective rain, and nearly all that is left in the tanks is in the third.
 _HALF_LIVES_FELT, _TANKS_FELT_S = 5, 5 * _DAY_S
+_TANKS_MEMORY_S = 30 * _DAY_S  # after which the third tank keeps under a thousandth
 
 
 class Settings(NamedTuple):
@@ -44,8 +46,8 @@ class Settings(NamedTuple):
 
     @property
     def memory_s(self) -> int:
-        """How far back rain can still show in a figure. The third tank keeps under a thousandth after 30 days."""
-        return int(max(30 * _DAY_S, 12 * max(self.half_lives) * HOUR_S))
+        """How far back rain can still show in a figure."""
+        return int(max(_TANKS_MEMORY_S, 12 * max(self.half_lives) * HOUR_S))
 
 
 class Figures(NamedTuple):
@@ -72,9 +74,11 @@ class Indices:
         self.continuous, self.effective, self.tanks = 0.0, [0.0] * 3, (0.0, 0.0, 0.0)
         self.gap_end = -inf  # of the latest time that was not observed
         self.is_continuous_short = False  # the running total spans a gap
+        self._is_coarse = False  # the last interval was of more than an hour
         self.times, self.totals = [float(second)], [0.0]  # the running sum, as far back as any window reaches
         self._reach_s = max(_DAY_S, settings.dry_hours * HOUR_S)
-        self._felt_s = (HOUR_S, _DAY_S, 0, *(_HALF_LIVES_FELT * HOUR_S * each for each in settings.half_lives))
+        felt = (_HALF_LIVES_FELT * HOUR_S * each for each in settings.half_lives)
+        self._felt_s = (HOUR_S, _DAY_S, 0, *felt, _TANKS_FELT_S)
 
     def packed(self) -> bytes:
         first = max(bisect_right(self.times, self.second - self._reach_s) - 1, 0)
@@ -91,17 +95,20 @@ class Indices:
         found.times, found.totals = numbers[9:middle], numbers[middle:]
         return found
 
-    def through(self, intervals: Iterable[Interval]) -> Iterator[Figures]:
+    def through(self, intervals: Iterable[Interval], after: float = -inf) -> Iterator[Figures]:
         """Steps through intervals that are in order and do not overlap. Time between them is a gap.
 
-        It yields the figures at the end of each, and at each hour of a longer one, whose rain is spread evenly.
+        From the second `after` on, it yields the figures at the end of each, and at each hour of a longer one, whose
+        rain is spread evenly.
         """
         for start, end, mm, partial in intervals:
             self.skip_to(start)
             hours = -((start - end) // HOUR_S)
+            self._is_coarse = hours > 1
             for hour in range(1, hours + 1):
                 self._step(start + (end - start) * hour // hours, mm / hours, partial)
-                yield self.figures(is_coarse=hours > 1)
+                if self.second > after:
+                    yield self.figures()
 
     def skip_to(self, second: int) -> None:
         """Passes over a gap. The ground drains meanwhile, but a gap never counts as a dry spell."""
@@ -115,11 +122,11 @@ class Indices:
         if second > self.second:
             self._step(second, 0.0, False)
 
-    def figures(self, is_coarse: bool = False) -> Figures:
+    def figures(self) -> Figures:
         values = (self._in_last(HOUR_S), self._in_last(_DAY_S), self.continuous, *self.effective, sum(self.tanks))
         since = self.second - self.gap_end
-        at_least = [since < felt for felt in (*self._felt_s, _TANKS_FELT_S)]
-        at_least[0], at_least[2] = at_least[0] or is_coarse, self.is_continuous_short
+        at_least = [since < felt for felt in self._felt_s]
+        at_least[0], at_least[2] = at_least[0] or self._is_coarse, self.is_continuous_short
         return Figures(self.second, values, tuple(at_least))
 
     def _step(self, end: int, mm: float, is_gap: bool) -> None:
@@ -127,11 +134,9 @@ class Indices:
         self.second, self.continuous = end, self.continuous + mm
         self.times.append(end)
         self.totals.append(self.totals[-1] + mm)
-        self.effective = [
-            old * 0.5 ** (seconds / HOUR_S / hours) + mm
-            for old, hours in zip(self.effective, settings.half_lives, strict=True)
-        ]
-        self.tanks = (0.0, 0.0, 0.0) if seconds > settings.memory_s else _filled(self.tanks, seconds, mm)
+        (short, middle, long), kept = self.effective, _kept(settings, seconds)
+        self.effective = [short * kept[0] + mm, middle * kept[1] + mm, long * kept[2] + mm]
+        self.tanks = (0.0, 0.0, 0.0) if seconds > _TANKS_MEMORY_S else _filled(self.tanks, seconds, mm)
         if is_gap:
             self.gap_end, self.is_continuous_short = end, True
         dry_s = settings.dry_hours * HOUR_S
@@ -144,6 +149,12 @@ class Indices:
             return totals[-1] - totals[0]
         share = (start - times[after - 1]) / (times[after] - times[after - 1])
         return totals[-1] - totals[after - 1] - share * (totals[after] - totals[after - 1])
+
+
+@lru_cache(maxsize=64)
+def _kept(settings: Settings, seconds: int) -> list[float]:
+    """Returns the share of each effective rain that is left after this time."""
+    return [0.5 ** (seconds / HOUR_S / hours) for hours in settings.half_lives]
 
 
 def _filled(tanks: tuple[float, float, float], seconds: int, mm: float) -> tuple[float, float, float]:
