@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Table, and_, case, func, literal, or_, select
+from sqlalchemy import Connection, Table, and_, bindparam, case, func, literal, or_, select
 from sqlalchemy.orm import Session
 
 from app.assessment.concerns import emergency_concerns
@@ -24,6 +24,7 @@ from rules.maintenance.schedule import Due
 
 _KIND, _LEVEL = "emergency", Condition.UNKNOWN
 _BETTER = [each.value for each in Condition if each.rank > _LEVEL.rank]
+_FEW = 50  # slopes, for which a statement of their own costs more than rewording each
 _URGENCY = 2  # of a slope with an emergency inspection to do
 
 
@@ -41,13 +42,37 @@ def store_emergencies(
     decided = select(ConcernDecision.slope_id).where(ConcernDecision.key.startswith(f"{_KIND}:"))
     waiting = select(Slope.id).where(Slope.reassess_on <= clock.today())
     left = {*session.scalars(decided), *session.scalars(waiting), *(slope_id for slope_id, _ in stored)}
-    changed = set()
+    changed, reworded = set(), _pool(alike, left)
     for (key, due, is_known), own in alike.items():
         changed.update(own := [each for each in own if each not in left])
         (_restate if is_known else _add)(connection, own, key, due)
+    _reword(connection, reworded)
     if changed:
         _summarise(connection, slope, slope.c.id.in_(sorted(changed)), change_set_id)
     return set(slope_ids) - left
+
+
+def _pool(alike: dict[tuple[str, Due, bool], list[int]], left: set[int]) -> list[tuple[str, Due, list[int]]]:
+    """Moves each small group into one with the same dates, and returns those moved, which then need their own words.
+
+    Each rain gauge gives a reason of its own, so a storm can make a thousand groups.
+    """
+    firsts: dict[tuple[Any, ...], list[int]] = {}
+    moved = []
+    for (key, due, is_known), own in list(alike.items()):
+        if (pool := firsts.setdefault((key, due.due, due.opens, is_known), own)) is not own and len(own) < _FEW:
+            pool += alike.pop((key, due, is_known))
+            moved.append((key, due, [each for each in own if each not in left]))
+    return moved
+
+
+def _reword(connection: Connection, groups: Sequence[tuple[str, Due, list[int]]]) -> None:
+    worded = [(key, _rows(key, due), own) for key, due, own in groups if own]
+    for place, name in enumerate(("why", "message") if worded else ()):
+        table = worded[0][1][place][0]
+        update = table.update().where(table.c.slope_id == bindparam("owner"), table.c.key == bindparam("named"))
+        rows = [{"owner": each, "named": key, name: both[place][1][name]} for key, both, own in worded for each in own]
+        connection.execute(update, rows)
 
 
 def _rows(key: str, due: Due) -> tuple[tuple[Table, dict[str, Any]], ...]:

@@ -7,7 +7,8 @@ import pytest
 from sqlalchemy import func, select
 
 from app.accounts.service import actor_for
-from app.assessment.models import Task
+from app.assessment.cache import refresh_everything
+from app.assessment.models import Concern, Task
 from app.emergencies.models import Callout, Emergency
 from app.imports.service import ImportOptions, import_files
 from app.imports.undo import undo_batch
@@ -219,3 +220,20 @@ def test_amedas_json_is_read_and_an_hours_total_fills_its_gaps(session, make, se
     country = json.dumps({key: {"precipitation10m": [0.5, 0]} for key in ("99008", "99009")})
     assert "only in its name" in send(country, "map.json", refused=True).said
     assert send(country, "20261221095000.json").created == 1
+
+
+def test_each_slope_is_told_of_its_own_gauge(session, make, send):
+    for name in "FGH":
+        make.slope(name, 1, 1, rain_gauge=name, rain_limit_mm=Decimal(100))
+
+    def stored_words():
+        query = select(Slope.code, Task.why, Concern.message).join(Task, Task.slope_id == Slope.id)
+        query = query.join(Concern, (Concern.slope_id == Slope.id) & (Concern.key == Task.key))
+        return sorted((code, why.en, message.en) for code, why, message in session.execute(query))
+
+    for at in (NOW - timedelta(hours=1), NOW):
+        send("\n".join(["gauge,measured_at,rain_mm,minutes", *(f"{name},{at},101,60" for name in "FGH")]))
+        assert [f"Gauge {code}" in why and why in message for code, why, message in stored_words()] == [True] * 3
+    quickly = stored_words()
+    refresh_everything(session)
+    assert stored_words() == quickly
