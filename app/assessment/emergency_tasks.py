@@ -15,6 +15,7 @@ from app.assessment.concerns import emergency_concerns
 from app.assessment.models import ConcernDecision, task_path
 from app.assessment.store import concern_row
 from app.core import clock
+from app.core.bulk import among
 from app.core.records import Base
 from app.register.models import Slope
 from rules.condition.causes import CAUSES
@@ -33,7 +34,9 @@ def store_emergencies(
 ) -> set[int]:
     """Stores the slopes' emergency `tasks`, and returns the slopes that need no whole assessment."""
     connection, (task, slope) = session.connection(), map(_table, ("task", "slope"))
-    query = select(task.c.slope_id, task.c.key).where(task.c.kind == _KIND, task.c.slope_id.in_(slope_ids))
+    query = select(task.c.slope_id, task.c.key).where(
+        task.c.kind == _KIND, among(connection, task.c.slope_id, slope_ids)
+    )
     stored = set(map(tuple, connection.execute(query).all()))
     alike: defaultdict[tuple[str, Due, bool], list[int]] = defaultdict(list)
     for slope_id, key, due in tasks:
@@ -48,7 +51,7 @@ def store_emergencies(
         (_restate if is_known else _add)(connection, own, key, due)
     _reword(connection, reworded)
     if changed:
-        _summarise(connection, slope, slope.c.id.in_(sorted(changed)), change_set_id)
+        _summarise(connection, slope, among(connection, slope.c.id, sorted(changed)), change_set_id)
     return set(slope_ids) - left
 
 
@@ -84,14 +87,18 @@ def _rows(key: str, due: Due) -> tuple[tuple[Table, dict[str, Any]], ...]:
 def _restate(connection: Connection, slope_ids: list[int], key: str, due: Due) -> None:
     """Where a new date could change the order of a slope's concerns, they are stored afresh."""
     concern = _table("concern").c
-    beside = select(concern.slope_id).where(concern.slope_id.in_(slope_ids), concern.level == _LEVEL.value)
+    beside = select(concern.slope_id).where(
+        among(connection, concern.slope_id, slope_ids), concern.level == _LEVEL.value
+    )
     several = set(connection.scalars(beside.where(concern.key != key)))
     alone = [each for each in slope_ids if each not in several]
     for table, row in _rows(key, due):
         values = {name: row[name] for name in ("due", "opens", "why", "since", "message") if name in row}
-        connection.execute(table.update().where(table.c.slope_id.in_(alone), table.c.key == key).values(values))
+        connection.execute(
+            table.update().where(among(connection, table.c.slope_id, alone), table.c.key == key).values(values)
+        )
         if several:
-            connection.execute(table.delete().where(table.c.slope_id.in_(several), table.c.key == key))
+            connection.execute(table.delete().where(among(connection, table.c.slope_id, several), table.c.key == key))
     if several:
         _add(connection, sorted(several), key, due)
 
@@ -100,13 +107,13 @@ def _add(connection: Connection, slope_ids: list[int], key: str, due: Due) -> No
     concern, slope = map(_table, ("concern", "slope"))
     last = connection.scalar(select(func.max(concern.c.id))) or 0
     for table, row in _rows(key, due):
-        _insert_for(connection, table, slope, slope.c.id.in_(slope_ids), row)
+        _insert_for(connection, table, slope, among(connection, slope.c.id, slope_ids), row)
     # A slope's concerns are stored worst first, so those that rank after the new one are moved behind it.
     later = or_(
         concern.c.due.is_(None), concern.c.due > due.due, and_(concern.c.due == due.due, concern.c.anchor_id > 0)
     )
     after = or_(concern.c.level.in_(_BETTER), and_(concern.c.level == _LEVEL.value, later))
-    moved = and_(concern.c.slope_id.in_(slope_ids), concern.c.id + 0 <= last, after)
+    moved = and_(among(connection, concern.c.slope_id, slope_ids), concern.c.id + 0 <= last, after)
     columns = [each for each in concern.c if each.key != "id"]
     copies = select(*columns).where(moved).order_by(concern.c.id)
     if connection.execute(

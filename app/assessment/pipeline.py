@@ -29,7 +29,7 @@ from app.loadtests.results import load_test_concerns
 from app.monitoring.concerns import review_loads
 from app.monitoring.evidence import instrument_concerns, read_instruments, silent_days_of
 from app.monitoring.load_history import failure_events, logged_loads, read_faults, without_faulty
-from app.register.lookup import batches, rows_of_slopes
+from app.register.lookup import rows_of_slopes
 from app.register.models import Anchor
 from app.register.packs import packs
 from app.stability.concerns import stability_concerns
@@ -143,10 +143,8 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
 
 def restate_emergencies(session: Session, slope_ids: Collection[int], change_set_id: int) -> set[int]:
     """Stores the emergency inspections of slopes on which nothing else has changed. Returns those that need no more."""
-    done: set[int] = set()
-    for batch in batches(sorted(slope_ids), 10_000):
-        done |= store_emergencies(session, batch, emergency_tasks(session, batch), change_set_id)
-    return done
+    ordered = sorted(slope_ids)
+    return store_emergencies(session, ordered, emergency_tasks(session, ordered), change_set_id) if ordered else set()
 
 
 def residuals(session: Session, slope_ids: Sequence[int]) -> dict[int, Any]:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Dialect, Table, func, select
+from sqlalchemy import ARRAY, ColumnElement, Connection, Dialect, Integer, Table, func, literal, select
 from sqlalchemy.orm import Session
 
 from app.core.guard import before_write
@@ -25,6 +25,16 @@ def batches(ids: Iterable[T], size: int = 500) -> Iterator[list[T]]:
     remaining = iter(ids)
     while batch := list(islice(remaining, size)):
         yield batch
+
+
+def among(connection: Connection, column: Any, ids: Iterable[int]) -> ColumnElement[bool]:
+    """Returns `column IN ids` with one parameter for them all, since thousands of parameters are slow to bind."""
+    if connection.dialect.name == "sqlite":
+        listed = func.json_each(_encode(list(ids))).table_valued("value").c.value
+    else:
+        listed = func.unnest(literal(list(ids), ARRAY(Integer))).column_valued()
+    condition: ColumnElement[bool] = column.in_(select(listed))
+    return condition
 
 
 def next_ids(connection: Connection, table: Table, count: int) -> list[int]:

@@ -12,7 +12,7 @@ from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session, SessionTransaction
 
 from app.core import clock
-from app.core.bulk import batches, for_driver, insert_rows, json_members, next_ids
+from app.core.bulk import among, batches, for_driver, insert_rows, json_members, next_ids
 from app.core.enforcement import refusal_for
 from app.core.guard import recording
 from app.core.locks import COMMON, NO_OFFICE, Busy, claim, collision, holds
@@ -189,10 +189,8 @@ class Changes:
         name, connection = model.__tablename__, self.session.connection()
         table = Base.metadata.tables[name]
         with recording(self.session):
-            for some in batches(slopes, 5000):
-                connection.execute(
-                    table.update().where(table.c.id.in_(some)).values(version=table.c.version + 1, **after)
-                )
+            update = table.update().where(among(connection, table.c.id, slopes))
+            connection.execute(update.values(version=table.c.version + 1, **after))
         shown = [json.dumps({key: for_history(name, key, each[key]) for key in after}) for each in (before, after)]
         entries = ((self.id, slope_id, name, key, *shown, origin) for key, slope_id in slopes.items())
         keys = ("change_set_id", "slope_id", "table_name", "record_id", "before", "after", "origin")

@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, String, and_, case, cast, func, or_, select, text
 from sqlalchemy.orm import Session
 
+from app.core.bulk import among
 from app.core.models import Change
 from app.core.records import Base
 from app.core.sandbox import borrow
@@ -165,18 +166,21 @@ def without_jit(session: Session) -> None:
 
 def _borrow_history(session: Session, slope_ids: Sequence[int]) -> None:
     """Copies into a preview the history that the call-outs' stages read."""
-    called = select(Callout.slope_id).where(Callout.slope_id.in_(slope_ids), Callout.state == "open")
+    if "sandbox" not in (connection := session.connection()).info:
+        return
+    called = select(Callout.slope_id).where(among(connection, Callout.slope_id, slope_ids), Callout.state == "open")
     read = _HISTORY.c.table_name.in_(("anchor", "inspection", "sighting"))
-    borrow(session.connection(), _HISTORY, and_(_HISTORY.c.slope_id.in_(called), read))
+    borrow(connection, _HISTORY, and_(_HISTORY.c.slope_id.in_(called), read))
 
 
 def emergency_tasks(session: Session, slope_ids: Sequence[int]) -> Iterator[tuple[int, str, Due]]:
     _borrow_history(session, slope_ids)
     said = (Callout.warned_at, Callout.intensity, Callout.level, Callout.record_mm, Callout.rain_cause)
     query = select(Callout.slope_id, Callout.emergency_id, *said, *PLACE).join(Callout.slope)
-    if not (rows := session.execute(query.where(Callout.slope_id.in_(slope_ids), STAGE.in_(UNFINISHED))).all()):
+    own = among(session.connection(), Callout.slope_id, slope_ids)
+    if not (rows := session.execute(query.where(own, STAGE.in_(UNFINISHED))).all()):
         return
-    events = select(Emergency).where(Emergency.id.in_({row.emergency_id for row in rows}))
+    events = select(Emergency).where(Emergency.id.in_({row[1] for row in rows}))
     by_id, due = {event.id: event for event in session.scalars(events)}, cache(_due)
     warnings = Warnings(session, {row.office_id for row in rows})
     place: list[Any]

@@ -63,7 +63,8 @@ def standing_warnings(session: Session, warnings: Warnings, *conditions: Any) ->
         return []
     counts: Counter[tuple[int | None, str]] = Counter()
     query = select(*PLACE[:2], func.min(Slope.latitude), func.count()).where(Slope.retired_on.is_(None), *conditions)
-    for office_id, code, latitude, count in session.execute(query.group_by(*PLACE[:2])):
+    rows: Any = session.execute(query.group_by(*PLACE[:2]))
+    for office_id, code, latitude, count in rows:
         counts.update({(office_id, each): count for each in ground(code, latitude)})
     found = [
         Standing(office_id, area, step, count, step.level >= warnings.thresholds(office_id)[1])

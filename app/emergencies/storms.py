@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from app.core.bulk import batches
+from app.core.bulk import among, batches
 from app.core.history import Changes
 from app.core.models import Change, ChangeSet
 from app.core.scope import unscoped
@@ -167,6 +167,10 @@ class _Dates:
             others = [each for each in (rain_at, None if automatic else self._occurred_at) if each]
             steps, thresholds = self._warnings.steps(*place), self._warnings.thresholds(place[0])
             course = course_of(steps, self._event_id, others, *thresholds) if steps or rain_at else None
+            if course and not automatic and not rain_at and (course.level or 0) < thresholds[1]:
+                course = (
+                    course if course.warned_at > self._occurred_at else None
+                )  # advisories add nothing to a person's call
             values = {**course._asdict(), "counts_from": course.counts_after.date()} if course else {}
             self._known[key] = values
         if values and slope_id in self._earlier(values["counts_after"]):
@@ -207,9 +211,9 @@ def _places(session: Session, slope_ids: Collection[int]) -> dict[int, tuple[Any
 def _callouts(session: Session, event: Emergency, only: Collection[int] | None) -> dict[int, dict[str, Any]]:
     columns = (getattr(Callout, key) for key in ("id", "slope_id", *_FOLLOWED))
     query = select(*columns, *PLACE).join(Callout.slope).where(Callout.emergency_id == event.id)
-    queries = [query] if only is None else [query.where(Callout.slope_id.in_(some)) for some in batches(only, 5000)]
+    query = query if only is None else query.where(among(session.connection(), Callout.slope_id, only))
     keys = query.selected_columns.keys()
-    return {row[1]: dict(zip(keys, row, strict=True)) for each in queries for row in session.execute(each).all()}
+    return {row[1]: dict(zip(keys, row, strict=True)) for row in session.execute(query).all()}
 
 
 def _closed_at(session: Session, callout_ids: Collection[int]) -> dict[int, datetime]:

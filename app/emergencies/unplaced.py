@@ -6,7 +6,7 @@ from datetime import timedelta
 from functools import cache
 from typing import Any
 
-from sqlalchemy import func, select
+from sqlalchemy import Double, func, select, type_coerce
 from sqlalchemy.orm import Session
 
 from app.core.models import Change, ChangeSet
@@ -20,7 +20,9 @@ from rules.municipalities import doubt_about
 from rules.storms import RECORD
 from rules.text import Text
 
-SLOPES = select(Slope.id, Slope.code, Slope.name, *PLACE, Slope.longitude).where(Slope.retired_on.is_(None))
+SLOPES = select(
+    Slope.id, Slope.code, Slope.name, *PLACE, type_coerce(Slope.longitude, Double).label("longitude")
+).where(Slope.retired_on.is_(None))
 _STILL_OFFERED = timedelta(30)  # a slope that is registered so soon after a telegram is read may have been overlooked
 _doubt = cache(doubt_about)
 _LATE = Text(

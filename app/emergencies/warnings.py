@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
-from sqlalchemy import and_, func, or_, select
+from sqlalchemy import Double, and_, func, or_, select, type_coerce
 from sqlalchemy.orm import Session
 
 from app.emergencies.models import WarningReport
@@ -17,7 +17,12 @@ from rules.municipalities import readings
 from rules.storms import WITH_LEVELS, Report, Step, ground_of, steps_of
 from rules.text import Refusal
 
-PLACE = (Slope.office_id, Slope.municipality_code, Slope.latitude)  # what the methods of `Warnings` take
+# What the methods of `Warnings` take. The latitude only tells two readings of a code apart, and is quicker as a float.
+PLACE: tuple[Any, ...] = (
+    Slope.office_id,
+    Slope.municipality_code,
+    type_coerce(Slope.latitude, Double).label("latitude"),
+)
 
 
 def ground(code: str | None, latitude: Decimal | None) -> frozenset[str]:
@@ -47,6 +52,7 @@ class Warnings:
         # By office and five-digit code: the place of a report in that list, one of its areas and what it says of it.
         self._said: defaultdict[tuple[int | None, str], list[tuple[int, str, int]]] = defaultdict(list)
         self._steps: dict[tuple[int | None, frozenset[str]], list[Step]] = {}
+        self._held: dict[tuple[int | None, frozenset[str]], bool] = {}
         for index, (office_id, *values) in enumerate(_read(session, office_ids, since)):
             self._reports.append(report := Report(*values))
             for area, value in report.areas.items():
@@ -87,9 +93,13 @@ class Warnings:
     def level(self, *place: Any) -> int:
         return steps[-1].level if (steps := self.steps(*place)) else 0
 
-    def holds(self, *place: Any) -> bool:
+    def holds(self, office_id: Any, code: Any, latitude: Any) -> bool:
         """Whether a warning stands under which nobody is to be sent."""
-        return bool(self._said) and self.level(*place) >= self.thresholds(place[0])[1]
+        key = office_id, ground(code, latitude)
+        if (held := self._held.get(key)) is None:
+            level = self.level(office_id, code, latitude)
+            held = self._held[key] = level > 0 and level >= self.thresholds(office_id)[1]
+        return held
 
     def _thresholds(self, office_id: int | None) -> tuple[int, int]:
         """Returns the levels from which an inspection is opened, and from which nobody is sent."""

@@ -11,11 +11,12 @@ from sqlalchemy.orm import Session
 from app.assessment.models import Assignment, Concern, Task
 from app.assessment.owners import APPLIES, Owned, concern_query, stranded
 from app.core.actors import Actor
-from app.emergencies.models import Callout
+from app.emergencies.models import Callout, Emergency
 from app.emergencies.warnings import PLACE, Warnings
 from app.register.models import Slope
 from app.reminders.news import News, event_news, inspection_news
 from rules.maintenance.scales import Condition
+from rules.maintenance.schedule import emergency_due
 from rules.text import Text, sentences
 
 URGENT = ("urgent", "emergency", "returned", "called_off")  # the kinds that go out at once
@@ -99,21 +100,20 @@ def _tasks(session: Session, until: date, urgent_only: bool) -> Iterator[tuple[i
         yield office_id, ReminderItem(slope_id, subject, kind, words, path, due, user_id, day, key)
 
 
-def _storm_phases(session: Session) -> dict[tuple[int, str], str]:
-    """Returns what is news of the emergency inspections that follow a warning, by slope and task.
+def _storm_phases(session: Session) -> dict[tuple[int, str], date | str]:
+    """Returns what stands for the due date in the subject of an emergency inspection's notice, by slope and task.
 
-    Their due dates move with the storm, so they are told once while a warning stands and once when none does.
+    Due dates move with a storm, which is no news. A warning that comes to stand over the slope, or ends, is.
     """
     key = literal("emergency:") + cast(Callout.emergency_id, String)
-    query = select(Task.slope_id, Task.key, Callout.warned_at, *PLACE).join(Task.slope).where(Task.kind == "emergency")
-    rows = session.execute(query.join(Callout, and_(Callout.slope_id == Task.slope_id, key == Task.key))).all()
-    if not rows:
+    query = select(Task.slope_id, Task.key, Emergency.occurred_at, *PLACE).select_from(Task).join(Task.slope)
+    query = query.join(Callout, and_(Callout.slope_id == Task.slope_id, key == Task.key)).join(Callout.emergency)
+    if not (rows := session.execute(query.where(Task.kind == "emergency")).all()):
         return {}
     warnings = Warnings(session, {row.office_id for row in rows})
     return {
-        (slope_id, task): "held" if held else "free"
-        for slope_id, task, warned_at, *place in rows
-        if (held := warnings.holds(*place)) or warned_at
+        (slope_id, task): "held" if warnings.holds(office, *place) else emergency_due(at.date(), warnings.packs[office])
+        for slope_id, task, at, office, *place in rows
     }
 
 
