@@ -65,6 +65,7 @@ REGISTER = {"office", "route", "slope", "anchor", "rule_pack", "membership"}
 OF_NO_OFFICE = (
     "calculations.",
     "help.",
+    "reports.choose_dates",
 )
 # Records that are one user's own, and so absent for their colleagues too.
 PERSONAL = (
