@@ -22,7 +22,7 @@ _TRAILING_UNIT = re.compile(r"(.+?)[\s_,/]*((?<![a-z])(?:[a-z]+2?(?:/[a-z]+[23]?
 _QUALIFIER = re.compile(r"(?<=.)(?:utc|gmt|jst|jgd|wgs|日本測地系|世界測地系|日本時間|度分秒)[-+:0-9]*$")
 _EARLIER = re.compile("前回|前年|過去|previous|lasttime")
 _FOR_REFERENCE = re.compile(r"\((?:参考|reference)\)$")
-_OWN = re.compile(r"^own:|\s*[(（](?:独自|own)[)）]\s*$", re.I)
+_OWN = re.compile(r"^own:|\s*[(（](?:独自|own)[)）]", re.I)
 # What a header may add to a name without changing its meaning: a symbol, or whether it must be filled in.
 _HARMLESS = frozenset(
     {"", "td", "pt", "pi", "lf", "la", "lsf", "ls", "l", "α", "θ", "φ", "必須", "任意", "単位", "unit"}
@@ -96,7 +96,7 @@ def is_for_reference(parts: Sequence[str]) -> bool:
 
 def is_own(parts: Sequence[str]) -> bool:
     """Whether the header is marked as that of an office's own column, as an export marks it."""
-    return bool(parts and _OWN.search(parts[-1]))
+    return any(map(_OWN.search, parts))
 
 
 def without_mark(header: str) -> str:

@@ -22,14 +22,14 @@ OLD_YEARS = 5  # the longest interval between inspections, so no older one is a 
 _DAY = OLD_INSPECTIONS.by_key["inspected_on"]
 _OUR_HEADERS = {word(_DAY.label.en), word(_DAY.label.ja)}
 _AS_WRITTEN = Text(
-    "This sheet is over {years} years old and does not fit the checklist, so it is kept as written. It clears no "
+    "{sheet} is over {years} years old and does not fit the checklist, so it is kept as written. It clears no "
     "finding and is no full inspection. To have it rated, choose the table “{table}” and map its columns {where}.",
-    "このシートは {years} 年より前の記録で、点検表の様式と異なるため、記入どおりに保存します。変状の解消や全項目の点検"
+    "{sheet} は {years} 年より前の記録で、点検表の様式と異なるため、記入どおりに保存します。変状の解消や全項目の点検"
     "としては扱いません。評価に使うには、{where}表の種類を「{table}」にし、列の対応を指定してください。",
 )
 
 
-def as_old_form(layout: Layout, answers: Answers, today: date) -> tuple[Layout, Text | None]:
+def as_old_form(layout: Layout, answers: Answers, today: date, name: str) -> tuple[Layout, Text | None]:
     """Returns the layout to read the sheet by, and what the user must be told if it was changed on a guess."""
     header = layout.header
     is_ours = any(word(heading.parts[-1]) in _OUR_HEADERS for heading in header.headings.values())
@@ -45,7 +45,7 @@ def as_old_form(layout: Layout, answers: Answers, today: date) -> tuple[Layout, 
     if not (layout.missing or any(map(precision_of, first)) or _has_other_items(layout)):
         return layout, None
     is_old = all(day < limit for day in _days(old, header.sheet.lines(), answers, today))
-    told = answerable(_AS_WRITTEN, "--table inspections --column", years=OLD_YEARS, table=INSPECTIONS.title)
+    told = answerable(_AS_WRITTEN, "--table inspections --column", sheet=name, years=OLD_YEARS, table=INSPECTIONS.title)
     return (old, told) if is_old else (layout, None)
 
 

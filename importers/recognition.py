@@ -70,7 +70,7 @@ class Recogniser:
         layout = None if answers.table == IGNORE else self._layout(sheet, head, answers, alone)
         layout = layout and _with_slopes(layout, answers)
         if layout and OLD_INSPECTIONS in self.tables and not answers.table:
-            layout, doubt = as_old_form(layout, answers, self.today)
+            layout, doubt = as_old_form(layout, answers, self.today, f"{file} [{sheet.name}]" if sheet.name else file)
             corner = f"A{layout.header.rows[0]}"
             self.problems.extend([Problem("warning", doubt, file, sheet.name, corner, question=True)] if doubt else [])
         layout = layout and with_kept(layout, answers, self.own.get(layout.table.name, ()))

@@ -43,4 +43,7 @@ def _postgresql_number(element: NumberIn, compiler: Any, **options: Any) -> str:
 @compiles(NumberIn, "sqlite")
 def _sqlite_number(element: NumberIn, compiler: Any, **options: Any) -> str:
     text = compiler.process(element.clauses, **options)
-    return f"CASE WHEN {text} REGEXP '^-?[0-9]+([.][0-9]+)?$' THEN CAST({text} AS REAL) END"
+    others = " OR ".join(
+        f"{text} GLOB '{each}'" for each in ("*[^0-9.-]*", "?*-*", "*.*.*")
+    )  # REGEXP would call Python
+    return f"CASE WHEN {text} GLOB '*[0-9]' AND NOT ({others}) THEN CAST({text} AS REAL) END"

@@ -122,6 +122,12 @@ def test_cells_are_kept_as_they_read(session, load):
 
 
 @single
+def test_a_marked_column_is_no_other_even_over_a_row_of_units(session, load):
+    load([["のり面番号", "距離標", "のり高（独自）"], ["", "km", "m"], ["S-1", "1.5", "3"]])
+    assert (own(session), session.scalar(select(Slope.height_m))) == ([{"own:のり高 m": "3"}], None)
+
+
+@single
 def test_a_column_is_defined_filled_renamed_and_removed_on_its_pages(session, make, web, load):
     slope, other = make.slope(rows=1, columns=1), make.slope("S-2", rows=0, office="South")
     engineer, edit = web("engineer", "North"), f"/anchors/{make.anchor(slope, '1-1').id}/edit"
