@@ -8,7 +8,7 @@ from app.imports import preview_views
 from tests.support.workbooks import DATA
 
 FOLDER = DATA / "imports" / "old-office"
-FILES = [*sorted(FOLDER.glob("*.xlsx")), DATA / "imports" / "repairs.xlsx"]
+FILES = [*sorted(FOLDER.glob("*.xlsx")), DATA / "imports" / "repairs.xlsx", DATA / "instruments" / "instruments.xlsx"]
 
 
 def test_all_its_files_go_in_at_once_and_no_column_is_lost(browse, run, monkeypatch):
@@ -33,8 +33,11 @@ def test_all_its_files_go_in_at_once_and_no_column_is_lost(browse, run, monkeypa
     header, *rows = load_workbook(FOLDER / "old-inspections.xlsx").active.values
     kept = [each for each in run("export", "old_inspections", "--json").json if each["kind"] == "詳細点検"]
     assert [[each[f"own:{name}"] for name in header[4:]] for each in kept] == [list(map(str, row[4:])) for row in rows]
+    assert [len(run("export", table, "--json").json) for table in ("instrument_readings", "rainfall")] == [4, 2]
+    sheets = [each for each in run("export", "old_inspections", "--json").json if each["own:頭部の状況"]]
+    assert [(each["slope"], each["own:判定"]) for each in sheets] == [("K-03", "Ⅱ")] * 3
     conditions = {each["slope"]: each["condition"] for each in run("status", "--json").json["slopes"]}
-    assert conditions == {"K-01": "unknown", "K-02": "unknown", "K-03": "urgent", "R-01": "unknown"}
+    assert conditions == {"K-01": "action", "K-02": "unknown", "K-03": "urgent", "R-01": "unknown"}
 
     page.goto("/slopes/K-02/timeline")
     page.click("main >> text=詳細点検")

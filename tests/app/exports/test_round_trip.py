@@ -125,7 +125,8 @@ def test_files_that_a_real_spreadsheet_has_opened_and_saved(session, awkward, tm
 def test_one_edit_in_the_workbook_of_all_tables_changes_one_value(session, run, awkward, tmp_path):
     run("export", "all", "-o", path := tmp_path / "all.xlsx")
     workbook = opened(path)
-    workbook["Anchors"]["H2"] = 390
+    header = [cell.value for cell in workbook["Anchors"][1]]
+    workbook["Anchors"].cell(2, header.index("Lock-off load (kN)") + 1, 390)
     workbook.save(path)
     result = run("import", path, "--json").json
     assert (result["created"], result["updated"], result["problems"]) == (0, 1, [])

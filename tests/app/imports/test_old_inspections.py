@@ -1,6 +1,7 @@
 """Inspections on other forms are kept as written. They add bad news, and never good news."""
 
 from datetime import date, timedelta
+from io import BytesIO
 
 import pytest
 from sqlalchemy import select
@@ -9,7 +10,7 @@ from app.assessment.models import Task
 from app.imports.undo import undo_batch
 from app.inspections.models import Inspection, OldInspection
 from tests.support.condition import close, concerns
-from tests.support.doors import words
+from tests.support.doors import fields_of, words
 
 single = pytest.mark.one_engine
 HEADER = "のり面番号,アンカー番号,点検日,点検種別,頭部,総合判定\n"
@@ -49,6 +50,18 @@ def test_they_are_kept_once_shown_exported_and_undone(session, make, slope, load
 def test_a_recent_sheet_is_never_taken_for_one(load, slope):
     for sheet in (RECENT, OLD.replace("平成22年度".encode(), b"R8.11.5")):
         assert "may hold findings" in load(sheet, keep=True).said
+
+
+@single
+def test_the_preview_offers_to_keep_a_recent_sheet_as_written(session, slope, web):
+    engineer = web("engineer")
+    preview = engineer.post("/imports", data={"files": (BytesIO(RECENT), "own-form.csv")}).location
+    page = engineer.page(preview)
+    answers, offer = page.select_one("#answers"), page.select_one("#other-forms button")
+    engineer.post(answers["action"], data=fields_of(answers) | {offer["name"]: offer["value"]})
+    confirm = engineer.page(preview).select_one("#confirm")
+    engineer.post(confirm["action"], data=fields_of(confirm))
+    assert session.scalar(select(OldInspection)).own == {"own:頭部": "a", "own:総合判定": "異常なし"}
 
 
 @single
