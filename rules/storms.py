@@ -73,8 +73,7 @@ def steps_of(reports: Iterable[Report]) -> list[Step]:
     levels: dict[tuple[str, str], int] = {}
     alerted: dict[str, datetime] = {}
     steps = []
-    # Of two reports of one moment, the worse comes last and so stands.
-    for report in sorted(reports, key=lambda each: (each.at, each.issued_at, sum(each.areas.values()), each.kind)):
+    for report in _in_order(reports):
         own = report.areas
         for area, value in own.items() if report.kind in WITH_LEVELS else ():
             if report.kind == RELEASE:
@@ -88,6 +87,16 @@ def steps_of(reports: Iterable[Report]) -> list[Step]:
         said, record_mm = (0, most) if report.kind == RECORD else (most, 0)
         steps.append(Step(report.at, max(levels.values(), default=0), said, record_mm, dict(levels), report.storm))
     return steps
+
+
+def _in_order(reports: Iterable[Report]) -> list[Report]:
+    """Reports of one kind that nothing puts in order are taken together, each area at its worst."""
+    merged: dict[tuple[datetime, datetime, str], Report] = {}
+    for report in reports:
+        other = merged.setdefault(key := (report.at, report.issued_at, report.kind), report)
+        areas = {area: max(value, other.areas.get(area, 0)) for area, value in {**other.areas, **report.areas}.items()}
+        merged[key] = report._replace(areas=areas, storm=report.storm or other.storm)
+    return [merged[key] for key in sorted(merged)]
 
 
 def course_of(
