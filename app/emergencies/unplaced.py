@@ -68,6 +68,12 @@ def unplaced_in(slopes: list[Any], prefectures: Collection[str], is_there: bool 
     return [(slope, doubts[slope[4]]) for slope in slopes if slope[4] in doubts and may_lie_there(slope)]
 
 
+def has_unplaced(session: Session, event: Emergency) -> bool:
+    """Whether the storm has slopes that were not judged. It is quick where every code is known, as home needs."""
+    codes = session.scalars(select(Slope.municipality_code).where(Slope.retired_on.is_(None)).distinct())
+    return any(_doubt(code, None) for code in codes.all()) and bool(unanswered_in_storm(session, event))
+
+
 def unanswered_in_storm(session: Session, event: Emergency) -> list[tuple[Any, Text]]:
     """Returns the slopes on which the storm's telegrams gave no answer, and nobody has since, each with the reason."""
     if not (reports := session.scalars(select(WarningReport).filter_by(emergency_id=event.id, cancelled=False)).all()):

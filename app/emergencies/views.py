@@ -18,7 +18,7 @@ from app.emergencies.models import PASSAGES, STATES, Bulletin, Callout, Emergenc
 from app.emergencies.progress import STAGE, STAGES, UNFINISHED
 from app.emergencies.situation import Situation, level_changes
 from app.emergencies.situation_reports import headlines
-from app.emergencies.unplaced import unanswered_in_storm
+from app.emergencies.unplaced import has_unplaced
 from app.emergencies.warnings import place_of
 from app.exports.downloads import download
 from app.inspections.models import REASON
@@ -192,6 +192,6 @@ def _banners() -> Iterator[slots.Banner]:
         if event.id in left:
             label = Text("{count} left to inspect", "異常時点検 残り {count} か所").format(count=left[event.id])
             yield slots.Banner(f"event-{event.id}", event.title, label, event.path, "danger")
-        elif event.jma_event_id or unanswered_in_storm(db(), event):
+        elif event.jma_event_id or (event.kind == "rain" and has_unplaced(db(), event)):
             label = Text("See whether slopes were not judged", "判定できないのり面がないか確認する")
             yield slots.Banner(f"event-{event.id}", event.title, label, event.path)

@@ -1,4 +1,4 @@
-"""The administrator's view of the sweep, the mail and the earthquake feed."""
+"""The administrator's view of the sweep, the mail and the agency's feeds."""
 
 import secrets
 from collections.abc import Iterator
@@ -21,6 +21,7 @@ from app.reminders.sweep import last_sweep, sweep
 from app.web import slots
 from app.web.access import allow
 from app.web.context import actor, db, installation
+from rules.municipalities import doubt_about
 from rules.text import Refusal, Text
 
 blueprint = Blueprint("reminders_admin", __name__)
@@ -37,7 +38,8 @@ def page() -> str:
     mails = select(Mail).options(joinedload(Mail.user)).order_by(Mail.tried_at.desc(), Mail.id.desc())
     urls, last = list(feeds(installation().settings)), last_sweep(db())
     faulty = select(Fetch).where(Fetch.error.is_not(None), Fetch.url.not_in(urls)).order_by(Fetch.tried_at.desc())
-    uncoded = select(func.count(Slope.id)).where(Slope.municipality_code.is_(None), Slope.retired_on.is_(None))
+    codes = select(Slope.municipality_code, func.count(Slope.id)).filter_by(retired_on=None)
+    counts = db().execute(codes.group_by(Slope.municipality_code)).all()
     return render_template(
         "reminders/admin.html",
         options=read_options(installation().settings),
@@ -48,7 +50,7 @@ def page() -> str:
         sent=db().scalars(mails.where(Mail.error.is_(None)).limit(20)).all(),
         feeds={url: db().get(Fetch, url) for url in urls},
         faulty=db().scalars(faulty.limit(20)).all(),
-        uncoded=db().scalar(uncoded),
+        uncoded=sum(count for code, count in counts if doubt_about(code, None)),
     )
 
 
@@ -105,8 +107,8 @@ def _trouble() -> Iterator[slots.Banner]:
     failing = db().scalar(select(mail.exists() | feed.exists()))
     if failing or _is_stale(last_sweep(db())):
         words = Text(
-            "Reminders, their mail or the earthquake feed are not working.",
-            "通知処理、メール送信、地震情報の自動取得のいずれかが止まっています。",
+            "Reminders, their mail or the agency's feeds are not working.",
+            "通知処理、メール送信、地震情報・警報の自動取得のいずれかが止まっています。",
         )
         yield slots.Banner(
             "reminder-trouble", words, Text("See why", "状況を確認する"), url_for("reminders_admin.page")
