@@ -41,10 +41,6 @@ class Group(NamedTuple):
         return self.members[0].owner
 
     @property
-    def since(self) -> date:
-        return min(each.concern.since for each in self.members)
-
-    @property
     def concerns(self) -> list[Concern]:
         """The group's concerns, in the order of their anchors' numbers."""
         concerns = [each.concern for each in self.members]

@@ -20,7 +20,7 @@ SHOWN, URGENT_SHOWN = 10, 25
 _VIEWS = {
     "mine": Text("Mine", "自分の担当"),
     "office": Text("The office's", "事務所全体"),
-    "approval": STATES["submitted"],
+    "approval": Text("Awaiting approval ({count})", "承認待ち（{count}）"),
 }
 
 
@@ -37,16 +37,15 @@ class Group(NamedTuple):
 def home() -> str:
     serving = select(Slope.condition, func.count(Slope.id)).where(Slope.retired_on.is_(None))
     counts = dict(db().execute(serving.group_by(Slope.condition)).all())
-    places = {"mine": queue.own_places(db())} if actor().may("inspector") else {}
-    places["office"] = queue.office_places(db())
     query = select(Inspection.state, func.count(Inspection.id)).where(Inspection.state.in_(("submitted", "returned")))
     undecided = dict(db().execute(query.group_by(Inspection.state)).all())
     # An engineer has inspections to approve, and an inspector those that came back.
     state = "submitted" if actor().may("engineer") else "returned"
-    totals = {key: len(each) for key, each in places.items()} | {"approval": undecided.get("submitted", 0)}
-    usual = "mine" if "mine" in places and (places["mine"] or undecided.get(state)) else "office"
-    view = request.args["view"] if request.args.get("view") in totals else usual
-    groups = _groups(view, places.get(view, []))
+    offered = [key for key in _VIEWS if key != "mine" or actor().may("inspector")]
+    asked = request.args.get("view") if request.args.get("view") in offered else None
+    places = queue.own_places(db()) if (asked or offered[0]) == "mine" else []
+    view = asked or ("mine" if "mine" in offered and (places or state in undecided) else "office")
+    groups = _groups(view, queue.office_places(db()) if view == "office" else places)
     rows = queue.rows_of(db(), [key for group in groups for key in group.shown], view == "mine") if groups else {}
     state = "submitted" if view == "approval" else state
     wanted = view == "approval" or (view == "mine" and "group" not in request.args)
@@ -55,17 +54,15 @@ def home() -> str:
         "home/home.html",
         counts=counts,
         view=view,
-        views=[(_counted(_VIEWS[key], total), url_for("home.home", view=key)) for key, total in totals.items()],
+        views=[
+            (_VIEWS[key].format(count=undecided.get("submitted", 0)), url_for("home.home", view=key)) for key in offered
+        ],
         groups=groups,
         rows=rows,
         waiting=waiting,
         beside=beside,
         unread={key for source in slots.UNREAD for key in source()},
     )
-
-
-def _counted(label: Text, total: int) -> Text:
-    return Text("{label} ({total})", "{label}（{total}）").format(label=label, total=total)
 
 
 def _groups(view: str, places: list[queue.Place]) -> list[Group]:

@@ -4,10 +4,10 @@ from datetime import date
 
 import pytest
 
-from app.assessment.approval import approve, send_back
+from app.assessment.approval import approve
 from app.home.queue import GROUPS, place_of
 from app.planning.tasks import assign
-from tests.support.doors import words
+from tests.support.doors import fields_of, words
 
 TODAY = date(2026, 12, 21)
 
@@ -70,9 +70,10 @@ def test_each_view_lists_a_slope_once_in_its_group(make, web):
 def test_a_returned_inspection_comes_back_to_inspectors_and_offers_no_decision(make, web):
     make.inspection(slope := make.slope(office="North"))
     patrol, engineer = make.inspection(slope, TODAY, "patrol"), web("engineer")
-    assert engineer.page(path := f"/inspections/{patrol.id}").select("#approval")
-    with make.changing() as changes:
-        send_back(changes, patrol, "Photos, please")
+    form = engineer.page(path := f"/inspections/{patrol.id}").select_one("#approval")
+    returning = form.select_one("[formaction]")["formaction"]
+    assert engineer.post(returning, data=fields_of(form)).status_code == 422  # it needs a reason
+    assert engineer.post(returning, data={**fields_of(form), "reason": "Photos, please"}).location == path
     assert not engineer.page(path).select("#approval, [href$='/approve'], [href$='/return']")
     page = web("inspector", "North").page("/")
     assert page.select_one("#waiting .act a")["href"] == path and "Returned 1" in words(page.select_one("#waiting"))
