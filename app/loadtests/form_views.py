@@ -22,7 +22,7 @@ from app.web.forms import Form
 from rules.calculation import InputRefusal
 from rules.loadtests.calculations import BY_KIND
 from rules.loadtests.verdicts import KINDS, PROOF_KINDS
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, labelled
 
 blueprint = Blueprint("loadtest_forms", __name__)
 _MEND = Text("Nothing was saved. Mend the marked fields.", "保存されていません。赤く示した欄を修正してください。")
@@ -46,7 +46,7 @@ def edit(load_test_id: int) -> Any:
 @allow("engineer")
 def decision(load_test_id: int) -> Any:
     form = Form((DECISION,), test := found(LoadTest, load_test_id))
-    title = _title(Text("Decide", "処置の判断"), test.anchor, test.test)
+    title = labelled(_subject(test.anchor, test.test), Text("Decide", "処置の判断"))
     if form.save(title, lambda changes: decide(changes, test, form.values["decision"])):
         return redirect(address(test))
     lead = Text(
@@ -61,7 +61,9 @@ def decision(load_test_id: int) -> Any:
 @allow("engineer")
 def reopen(load_test_id: int) -> Any:
     test = found(LoadTest, load_test_id)
-    with changing(db(), _title(Text("Take the decision back", "判断の取消し"), test.anchor, test.test)) as changes:
+    with changing(
+        db(), labelled(_subject(test.anchor, test.test), Text("Take the decision back", "判断の取消し"))
+    ) as changes:
         decide(changes, test, None)
     return redirect(address(test))
 
@@ -71,14 +73,13 @@ def reopen(load_test_id: int) -> Any:
 def withdraw(load_test_id: int) -> Any:
     form = Form((REQUIRED_REASON,), test := found(LoadTest, load_test_id))
     verb, after, back = Text("Withdraw", "取消し"), anchor_url(test.anchor_id), address(test)
-    title = _title(verb, test.anchor, test.test)
-    if form.save(title, lambda changes: changes.void(test), form.values.get("reason")):
-        return redirect(after)
     lead = Text(
         "For a test entered by mistake, such as under the wrong anchor. History keeps it.",
         "アンカーの取り違えなど、間違って登録した試験を取り消します。変更履歴には残ります。",
     )
-    return form.page(title, back, lead=lead, submit=verb)
+    return form.decide(
+        _subject(test.anchor, test.test), verb, lead, lambda changes: changes.void(test), back, after=after
+    )
 
 
 def _edit(anchor: Anchor, kind: str, test: LoadTest | None) -> Any:
@@ -96,7 +97,7 @@ def _edit(anchor: Anchor, kind: str, test: LoadTest | None) -> Any:
             readings.refuse(refusal)
             raise Refusal(_MEND) from refusal
 
-    title = _title(Text("Edit", "編集") if test else Text("Record", "入力"), anchor, kind)
+    title = labelled(_subject(anchor, kind), Text("Edit", "編集") if test else Text("Record", "入力"))
     if form.save(title, write):
         return redirect(address(form.result))
     back = address(test) if test else anchor_url(anchor.id)
@@ -130,6 +131,6 @@ def _digest(typed: dict[str, str]) -> str:
     return sha256(typed.get("readings", "").encode()).hexdigest()
 
 
-def _title(verb: Text, anchor: Anchor, kind: str) -> Text:
-    title = Text("{verb}: {kind} of {code} {number}", "{verb}：{code} {number} の{kind}")
-    return title.format(verb=verb, kind=KINDS[kind], code=anchor.slope.code, number=anchor.number)
+def _subject(anchor: Anchor, kind: str) -> Text:
+    subject = Text("{kind} of {code} {number}", "{code} {number} の{kind}")
+    return subject.format(kind=KINDS[kind], code=anchor.slope.code, number=anchor.number)

@@ -22,7 +22,7 @@ from app.web.access import allow
 from app.web.context import actor, db, found
 from app.web.forms import Form
 from rules.maintenance.sampling import SURVEYS
-from rules.text import Refusal, Text, verbatim
+from rules.text import Refusal, Text, labelled, verbatim
 
 blueprint = Blueprint("examinations", __name__)
 _RECORD = Text("Record an examination", "頭部の調査結果を入力")
@@ -50,9 +50,7 @@ def withdraw(examination_id: int) -> Any:
         "間違って登録した調査結果を、写真とともに取り消します。",
     )
     verb, back = Text("Withdraw a result", "調査結果の取消し"), _survey_url(seen) or anchor_url(seen.anchor_id)
-    if form.save(verb, lambda changes: drop_examination(changes, seen), form.values.get("reason")):
-        return redirect(back)
-    return form.page(_titled(seen.anchor, verb), back, lead=lead, submit=verb)
+    return form.decide(_subject(seen.anchor), verb, lead, lambda changes: drop_examination(changes, seen), back)
 
 
 def save_with_photos(form: Form, what: Text, write: Callable[[Changes], Examination]) -> bool:
@@ -73,12 +71,13 @@ def _form(anchor: Anchor, known: Examination | None, verb: Text) -> Any:
     form = Form((replace(PART, key="kind"), *EXAMINATION), known, None if known else {"examined_on": clock.today()})
     if save_with_photos(form, verb, lambda changes: save_examination(changes, anchor, known, form.values)):
         return redirect(anchor_url(anchor.id))
-    return form.page(_titled(anchor, verb), anchor_url(anchor.id), "surveys/examine.html")
+    return form.page(labelled(_subject(anchor), verb), anchor_url(anchor.id), "surveys/examine.html")
 
 
-def _titled(anchor: Anchor, verb: Text) -> Text:
-    title = Text("{code}, anchor {number}: {verb}", "{code} アンカー {number}：{verb}")
-    return title.format(code=anchor.slope.code, number=anchor.number, verb=verb)
+def _subject(anchor: Anchor) -> Text:
+    return Text("{code}, anchor {number}", "{code} アンカー {number}").format(
+        code=anchor.slope.code, number=anchor.number
+    )
 
 
 def _survey_url(seen: Examination) -> str | None:

@@ -43,11 +43,12 @@ FAULTS = """async (slopeNames) => {
   const isBody = (node) => !["H2", "SUMMARY"].includes(node.nodeName) && node.textContent.trim();
   const isEmpty = (panel) => ![...panel.childNodes].some(isBody) && !panel.querySelector("input, img, svg, .chart");
   if (shown(".panel").some(isEmpty)) faults.push("an empty panel");
-  // A drawing's text scales with it, and a list's options are drawn by the browser.
+  // A drawing's text scales with it, a label is shown as on paper, and a list's options are drawn by the browser.
   const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), range = document.createRange();
   for (let text; (text = texts.nextNode()); ) {
     const words = text.data.trim(), holder = text.parentElement;
-    if (!words || holder.closest("svg, select, sub, sup, .leaflet-pane") || !holder.checkVisibility()) continue;
+    if (!words || !holder.checkVisibility()) continue;
+    if (holder.closest("svg, select, sub, sup, .leaflet-pane, .labels")) continue;
     if (parseFloat(getComputedStyle(holder).fontSize) < 14) faults.push(`under 14 px: ${holder.cloneNode().outerHTML}`);
     range.selectNode(text);
     const isNamed = words.length < 40 && slopeNames.some((name) => words.includes(name));

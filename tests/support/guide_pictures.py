@@ -41,7 +41,6 @@ def of_page(page, name):
 
 
 def of_import(page, _):
-    page.set_viewport_size(DESK["viewport"])
     page.goto("/imports")
     page.set_input_files("input[type=file]", SAMPLES / "register.xlsx")
     page.get_by_role("button", name="内容を確認する").click()
@@ -74,6 +73,14 @@ def of_phone(page, _):
     return joined
 
 
+def sign_in(page, role, password):
+    page.goto("/login")
+    page.fill("#email", f"{role}@example.jp")
+    page.fill("#password", password)
+    page.click("main button")
+    page.wait_for_url("/")
+
+
 def screen(page):
     page.wait_for_selector("[data-chart]:empty", state="detached")
     page.wait_for_timeout(500)  # a chart lays itself out after it is drawn
@@ -87,21 +94,19 @@ PICTURES = {**dict.fromkeys(PAGES, of_page), "import": of_import, "phone": of_ph
 def main(names):
     if unknown := set(names) - PICTURES.keys():
         raise SystemExit(f"No such picture: {', '.join(sorted(unknown))}. Choose from {', '.join(PICTURES)}.")
+    for path in (FOLDER / f"{name}.png" for name in PICTURES):
+        if not path.exists():  # the app reads the guide's pictures for its help, a new one too
+            Image.new("P", (1, 1)).save(path)
     with TemporaryDirectory() as folder, sync_playwright() as driver:
         installation, _ = open_demo(Settings({"KARTE_INSTANCE": folder}))
+        browser, password = driver.chromium.launch(**launch_options()), Path(folder, "demo", "password").read_text()
         with served(create_app(installation)) as site:
-            page = driver.chromium.launch(**launch_options()).new_page(base_url=site, locale="ja", **DESK)
-            page.goto("/login")
-            page.fill("#email", "engineer@example.jp")
-            page.fill("#password", Path(folder, "demo", "password").read_text())
-            page.click("main button")
-            page.wait_for_url("/")
-            for name, take in PICTURES.items():
-                if name in names or not names:
-                    take(page, name).quantize(method=Image.Quantize.FASTOCTREE).save(
-                        FOLDER / f"{name}.png", optimize=True
-                    )
-                    print(FOLDER / f"{name}.png")
+            for name in names or PICTURES:
+                page = browser.new_page(base_url=site, locale="ja", **DESK)
+                sign_in(page, "admin" if name == "import" else "engineer", password)  # the sample names a new office
+                PICTURES[name](page, name).save(FOLDER / f"{name}.png", optimize=True)
+                print(FOLDER / f"{name}.png")
+                page.close()
         installation.engine.dispose()
 
 
