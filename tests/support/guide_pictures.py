@@ -62,7 +62,7 @@ def of_phone(page, _):
     page.click("#back")
     page.wait_for_selector("#continue")
     face = screen(page)
-    page.locator("#grid a", has_text="2-6").click()
+    page.goto(page.locator("#grid a", has_text="2-6").evaluate("link => link.href"))
     page.wait_for_selector("#entry h1:text-is('2-6')")
     framed = [
         ImageOps.expand(ImageOps.expand(each, 1, "grey"), (12, 0), "white") for each in (*screens, screen(page), face)
