@@ -135,9 +135,8 @@ def test_the_night_of_a_storm(signal, browse, switch_on, make, session, travel):
     desk.goto(first)
     assert desk.locator("#sheet").inner_text() == said
 
-    desk.goto("/")  # declaring the next event takes four clicks
-    desk.get_by_role("button", name="Inspections").click()
-    desk.get_by_role("link", name="Start emergency inspections").click()
+    desk.goto("/")  # declaring the next event takes three clicks
+    desk.locator("main").get_by_role("link", name="Start emergency inspections").click()
     desk.get_by_label("Earthquake").click()
     desk.get_by_role("button", name="Open inspections").click()
     expect(desk.locator("h1")).to_contain_text("Earthquake")
