@@ -1,6 +1,5 @@
-"""Adopting a draft, which plans its countermeasures, and taking an adoption back."""
+"""Adopting a draft, which keeps it as signed and plans its countermeasures."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
@@ -11,8 +10,6 @@ from sqlalchemy.orm import Session
 from app.assessment.models import Concern
 from app.core import clock
 from app.core.history import Changes
-from app.core.models import Change
-from app.core.records import Base, Recorded, from_json, to_json
 from app.core.scope import actor_of
 from app.programme.area import Area
 from app.programme.directions import budgets_of
@@ -20,14 +17,14 @@ from app.programme.facts import Facts, gather
 from app.programme.models import Commitment, Programme
 from app.programme.report import Report, stored
 from app.programme.wording import shortfall, some
-from app.register.models import Slope
 from app.surveys import countermeasures
 from app.surveys.models import Countermeasure, Treatment
 from rules.dates import fiscal_year_end
 from rules.programme.jobs import Item
 from rules.programme.needs import PlannedWork
+from rules.programme.plan import Line
 from rules.programme.prices import PRICES
-from rules.text import Refusal, Text, language
+from rules.text import Refusal, Text
 
 STALE = Text(
     "Records, prices or budgets have changed since you opened this draft, so nothing was adopted. This page now shows "
@@ -58,12 +55,7 @@ def adopt(changes: Changes, area: Area, report: Report, note: str | None = None)
     programme = changes.create(
         Programme, office_id=area.office_id, first_year=first_year, mark=facts.mark, signed=stored(report), **signing
     )
-    for place, line in enumerate(report.plan.funded):
-        slope, year = session.get_one(Slope, line.slope_id), line.year or first_year
-        for item in line.package.items:
-            measure = _plan(changes, slope, item, fiscal_year_end(year), facts.proposals.get(slope.id, []))
-            link = {"programme_id": programme.id, "countermeasure_id": measure.id, "year": year, "line": place}
-            changes.create(Commitment, slope_id=slope.id, **link)
+    _plan_works(changes, programme, report.plan.funded, facts.proposals)
     for work in (work for left in facts.proposals.values() for work in left):
         countermeasures.cancel(changes, session.get_one(Countermeasure, work.id))
     return programme
@@ -75,25 +67,62 @@ def _lapsed(session: Session, programme: Programme) -> bool:
     return bool(session.scalar(query.where(Countermeasure.voided).limit(1).execution_options(with_voided=True)))
 
 
-def _plan(changes: Changes, slope: Slope, item: Item, due_on: date, proposals: list[PlannedWork]) -> Countermeasure:
-    """An earlier programme's work of the same kind is taken from `proposals` and kept, with its assignee and photos."""
-    if item.planned_id:
-        measure = changes.session.get_one(Countermeasure, item.planned_id)
-        changes.update(measure, due_on=min(measure.due_on, due_on))
-        return measure
-    alike = (work for work in proposals if work.kind == item.kind and bool(work.anchor_ids) == bool(item.anchor_ids))
-    if earlier := next(alike, None):
-        proposals.remove(earlier)
+def _plan_works(
+    changes: Changes, programme: Programme, lines: Sequence[Line], proposals: Mapping[int, list[PlannedWork]]
+) -> None:
+    """Gives each item its countermeasure. New ones are written in bulk, since the lock is held."""
+    links: list[dict[str, Any]] = []
+    fresh: list[tuple[dict[str, Any], Item, dict[str, Any]]] = []
+    for place, line in enumerate(lines):
+        for item in line.package.items:
+            values = _values(item, fiscal_year_end(line.year or programme.first_year))
+            link = {"slope_id": line.slope_id, "programme_id": programme.id, "year": line.year, "line": place}
+            link["countermeasure_id"] = _kept(changes, item, values, proposals.get(line.slope_id, []))
+            links.append(link)
+            if not link["countermeasure_id"]:
+                fresh.append((link, item, {"slope_id": line.slope_id, "planned_on": clock.today(), **values}))
+    treatments = []
+    for (link, item, _), key in zip(
+        fresh, changes.create_many(Countermeasure, [(row, None) for *_, row in fresh]), strict=True
+    ):
+        link["countermeasure_id"] = key
+        treatments += [
+            {"slope_id": link["slope_id"], "countermeasure_id": key, "anchor_id": each} for each in item.anchor_ids
+        ]
+    changes.create_many(Treatment, [(row, None) for row in treatments])
+    changes.create_many(Commitment, [(link, None) for link in links])
+
+
+def _values(item: Item, due_on: date) -> dict[str, Any]:
     words = Text("From the repair programme.", "修繕計画による。")
     if not item.anchor_ids:
         words = Text(
             "From the repair programme: {work} × {count}, before design.",
             "修繕計画による（{work} × {count}、設計前の見込み）。",
         )
-    description = words.format(work=PRICES[item.price].label, count=item.count).to(language.get())
-    values = {"kind": item.kind, "due_on": due_on, "estimate_yen": item.cost_yen, "description": description}
-    known = changes.session.get_one(Countermeasure, earlier.id) if earlier else None
-    return countermeasures.plan(changes, slope, known, {**values, "proposed": True}, item.anchor_ids)
+    said = str(words.format(work=PRICES[item.price].label, count=item.count))
+    return {"kind": item.kind, "due_on": due_on, "estimate_yen": item.cost_yen, "description": said, "proposed": True}
+
+
+def _kept(changes: Changes, item: Item, values: dict[str, Any], proposals: list[PlannedWork]) -> int | None:
+    """Updates the item's countermeasure and returns its id, if it has one already.
+
+    An earlier programme's work of the same kind is taken from `proposals`, and so keeps its assignee and photos.
+    """
+    if item.planned_id:
+        measure = changes.session.get_one(Countermeasure, item.planned_id)
+        changes.update(measure, due_on=min(measure.due_on, values["due_on"]))
+        return measure.id
+    alike = (work for work in proposals if work.kind == item.kind and bool(work.anchor_ids) == bool(item.anchor_ids))
+    if (earlier := next(alike, None)) is None:
+        return None
+    proposals.remove(earlier)
+    measure = changes.session.get_one(Countermeasure, earlier.id)
+    if earlier.anchor_ids == item.anchor_ids:
+        changes.update(measure, **values)
+    else:
+        countermeasures.plan(changes, measure.slope, measure, values, item.anchor_ids)
+    return measure.id
 
 
 def _question(changes: Changes, facts: Facts, report: Report, earlier: Programme | None) -> None:
@@ -133,59 +162,3 @@ def _question(changes: Changes, facts: Facts, report: Report, earlier: Programme
     for words, slope_ids in ((postponed, later), (unfunded, early)):
         if slope_ids:
             changes.question(words.format(codes=some([report.by_id[each].code for each in dict.fromkeys(slope_ids)])))
-
-
-def withdraw(changes: Changes, programme: Programme) -> list[Text]:
-    """Takes an adoption back, and returns notes on the works that stay because they have changed since."""
-    session = changes.session
-    if programme is not in_force(session, programme.office_id):
-        message = Text(
-            "Only the programme in force can be withdrawn. This one is withdrawn already, or a later one replaces it.",
-            "取り消せるのは、有効な最新の計画だけです。この計画は取消済みか、後の計画に置き換えられています。",
-        )
-        raise Refusal(message)
-    kept = set()
-    for measure, entries in _written(session, programme.change_set_id).items():
-        if _changed_since(measure, [entry.after for record, entry in entries if record is measure]):
-            kept |= set() if measure.voided else {measure.slope.code}
-            continue
-        for record, entry in entries:
-            before = {"voided": True} if entry.before is None else entry.before
-            changes.update(record, **{key: from_json(entry.table_name, key, old) for key, old in before.items()})
-    changes.update(programme, withdrawn_on=clock.today())
-    note = Text(
-        "Works that were completed or edited after the adoption stay as they are: {codes}.",
-        "採択の後に完了または編集された対策工は、そのまま残しています：{codes}。",
-    )
-    return [note.format(codes=some(sorted(kept)))] if kept else []
-
-
-def _written(session: Session, change_set_id: int) -> dict[Countermeasure, list[tuple[Recorded, Any]]]:
-    """What a change set did to each countermeasure and its anchors that the actor can still see, the last first."""
-    history = Base.metadata.tables[Change.__tablename__].c
-    own, records = history.change_set_id == change_set_id, dict[tuple[str, int], Any]()
-    treated = select(history.record_id).where(own, history.table_name == Treatment.__tablename__)
-    slopes = select(history.slope_id).where(own)
-    for model, wanted in (
-        (Treatment, Treatment.id.in_(treated)),
-        (Countermeasure, Countermeasure.slope_id.in_(slopes)),
-    ):
-        found: Any = session.scalars(select(model).where(wanted).execution_options(with_voided=True))
-        records |= {(model.__tablename__, record.id): record for record in found}
-    query = select(history.table_name, history.record_id, history.before, history.after).where(own)
-    written = defaultdict(list)
-    for entry in session.connection().execute(query.order_by(history.id.desc())):
-        if record := records.get((entry.table_name, entry.record_id)):
-            measure_id = record.countermeasure_id if isinstance(record, Treatment) else record.id
-            written[records[Countermeasure.__tablename__, measure_id]].append((record, entry))
-    return written
-
-
-def _changed_since(measure: Countermeasure, written: Sequence[Mapping[str, Any]]) -> bool:
-    expected: dict[str, Any] = {"voided": False, "completed_on": None}
-    # An engineer's own plan can only have had its date brought forward. Anything else was the programme's proposal.
-    if [set(values) for values in written] != [{"due_on"}]:
-        expected["proposed"] = True
-    for values in reversed(written):
-        expected |= values
-    return any(to_json(getattr(measure, key)) != value for key, value in expected.items())

@@ -7,7 +7,7 @@ from sqlalchemy import select
 
 from app.core.history import Changes
 from app.inspections.models import REQUIRED_REASON
-from app.programme import adoption, pages
+from app.programme import adoption, pages, withdrawal
 from app.programme.columns import NOTE
 from app.programme.draft import draft
 from app.programme.models import Programme
@@ -81,7 +81,7 @@ def withdraw(programme_id: int) -> Any:
     )
 
     def write(changes: Changes) -> None:
-        form.notes += adoption.withdraw(changes, programme)
+        form.notes += withdrawal.withdraw(changes, programme)
 
     verb = Text("Withdraw the adoption", "採択を取り消す")
     return form.decide(programme.title, verb, lead, write, url_for(".page", programme_id=programme.id))

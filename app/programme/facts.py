@@ -20,7 +20,7 @@ from app.programme.models import SlopeDirection
 from app.programme.report import Remark, SlopeEntry
 from app.register.models import Anchor, Route, Slope
 from app.register.packs import packs
-from app.surveys.columns import KINDS
+from app.surveys.columns import EMERGENCY_WORKS, KINDS
 from app.surveys.models import Countermeasure, Treatment
 from importers.values import fold
 from rules.condition.causes import CAUSES, STEPS
@@ -190,7 +190,8 @@ def _forecasts(session: Session, facts: Facts, until: date) -> defaultdict[int, 
 
 def _planned(session: Session, facts: Facts) -> tuple[defaultdict[int, list[PlannedWork]], ...]:
     """Engineers' plans for the programme to fund, and the works that an earlier year's money is still to complete."""
-    open_works = facts.area.slopes, Countermeasure.completed_on.is_(None)
+    # Emergency works mend nothing, and wait for no programme.
+    open_works = facts.area.slopes, Countermeasure.completed_on.is_(None), Countermeasure.kind.not_in(EMERGENCY_WORKS)
     query = select(Treatment.countermeasure_id, Anchor.id, Anchor.number).select_from(Treatment).join(Treatment.anchor)
     query = query.join(Countermeasure, Countermeasure.id == Treatment.countermeasure_id).join(Countermeasure.slope)
     anchors = defaultdict(list)

@@ -109,7 +109,8 @@ class Paid(NamedTuple):
 def paid(session: Session, area: Area, prices: Prices) -> dict[str, Paid]:
     """By the keys of PRICES. Works that were completed together on a slope share what it costs once."""
     columns = Countermeasure.slope_id, Countermeasure.completed_on, Countermeasure.kind, Countermeasure.cost_yen
-    query = select(*columns, func.count(Treatment.id)).join(Countermeasure.slope).outerjoin(Treatment)
+    query = select(*columns, func.count(Treatment.id)).join(Countermeasure.slope).where(Countermeasure.kind.in_(prices))
+    query = query.outerjoin(Treatment, Treatment.countermeasure_id == Countermeasure.id)
     query = query.where(area.slopes, Countermeasure.completed_on.is_not(None), Countermeasure.cost_yen > 0)
     visits = defaultdict(list)
     for slope_id, day, kind, cost, anchors in session.execute(query.group_by(Countermeasure.id, *columns)):

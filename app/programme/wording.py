@@ -53,9 +53,9 @@ PROVISIONAL = Text(
 )
 COSTS = Text(
     "Costs are at today's unit prices. Inspections are those of the five-year plan, outside the budget for works; a "
-    "later year takes its mean. Health surveys are not included.",
+    "later year takes its mean. Health surveys and emergency works are not included.",
     "費用は現在の単価によります。点検費は点検5か年計画による額（6 年目以降はその平均）で、対策の予算とは別枠です。"
-    "健全性調査の費用は含みません。",
+    "健全性調査と応急対策の費用は含みません。",
 )
 CURVE = Text(
     "The chart takes the period's budgets as one sum, and starts with the urgent and pinned works.",

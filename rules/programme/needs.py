@@ -13,7 +13,9 @@ from rules.text import Text
 # The price that applies, where the cause alone settles it. Any other cause of an anchor goes by its kinds of work.
 _OF_ANCHOR = {"severed": "replace", "corroded": "replace", "load_test": "replace", "head_state": "durability"}
 _OF_SLOPE = {
-    **dict.fromkeys(("ground_movement", "failing_factor", "low_factor", "other_surface", "standby"), "add"),
+    **dict.fromkeys(
+        ("ground_movement", "moving_fast", "failing_factor", "low_factor", "other_surface", "standby"), "add"
+    ),
     **dict.fromkeys(("frame_damage", "drainage_damage", "shotcrete_damage"), "slope_work"),
 }
 # These judge the slope as a whole. The work on its anchors answers them, and only without any is this allowed for.

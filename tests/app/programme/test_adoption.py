@@ -29,8 +29,8 @@ def works(session):
     }
 
 
-def states(client, number=1):
-    return {row["data-slope"]: row["data-state"] for row in client.page(f"/programmes/{number}").select("[data-state]")}
+def states(client, path="/programmes/1"):
+    return {row["data-slope"]: row["data-state"] for row in client.page(path).select("[data-state]")}
 
 
 def complete(client, session, code, day, cost):
@@ -100,29 +100,30 @@ def test_a_stale_draft_is_not_adopted(engineer, make, session, slopes, monkeypat
 
 
 def test_next_years_programme_goes_over_this_years_and_can_be_withdrawn(engineer, web, make, session, slopes, travel):
-    adopt(engineer)
+    first = adopt(engineer).location
     travel(datetime(2027, 12, 20))
     complete(engineer := web("engineer"), session, "U", "2027-10-01", "4100000")
     make.inspection(slopes["U"], date(2027, 11, 1))
     with make.changing() as changes:
         changes.update(slopes["W"], retired_on=date(2027, 12, 1))
-    assert words(engineer.page("/programmes/1").select_one("#by-year tr")) == "FY2027 2 1 ¥7,200,000 ¥4,100,000 ¥0"
+    assert words(engineer.page(first).select_one("#by-year tr")) == "FY2027 2 1 ¥7,200,000 ¥4,100,000 ¥0"
     before = works(session)
     budget(engineer, 0, 5, first=2028)
     assert drafted(engineer) == {"A": 2029} and "B" in words(engineer.page("/programme").select_one("#under-way"))
-    assert "replaces the programme adopted on 2026-12-21" in adopt(engineer).asked
+    second = adopt(engineer)
+    assert "replaces the programme adopted on 2026-12-21" in second.asked
     assert works(session) == {"U": before["U"], "B": before["B"], "A": (*before["A"][:3], 2029)}
-    assert states(engineer) == {"U": "completed", "B": "open", "A": "moved", "W": "retired"}
-    assert "Only the programme in force" in engineer.submit("/programmes/1/withdraw", {"reason": "No"}).text
-    assert save(engineer, "/programmes/2/withdraw", {"reason": "Wrong budget"}).status_code == 302
+    assert states(engineer, first) == {"U": "completed", "B": "open", "A": "moved", "W": "retired"}
+    assert "Only the programme in force" in engineer.submit(f"{first}/withdraw", {"reason": "No"}).text
+    assert save(engineer, f"{second.location}/withdraw", {"reason": "Wrong budget"}).status_code == 302
     assert works(session) == before
     travel(datetime(2028, 4, 2))
     engineer = web("engineer")
-    assert states(engineer)["B"] == "late"
+    assert states(engineer, first)["B"] == "late"
     assert drafted(engineer) == {"B": 2029}  # overdue work is carried over, while A is this year's
     save(engineer, f"/countermeasures/{before['B'][0]}/edit", {"estimate_yen": "1"})
-    save(engineer, "/programmes/1/withdraw", {"reason": "Start again"})
-    assert "stay as they are: B, U." in words(engineer.page("/programmes/1").main)
+    save(engineer, f"{first}/withdraw", {"reason": "Start again"})
+    assert "stay as they are: B, U." in words(engineer.page(first).main)
     assert works(session).keys() == {"U", "B"} and concerns(make, slopes["A"])["corroded 1-2"].due == date(2027, 1, 31)
 
 

@@ -18,7 +18,9 @@ from app.programme.facts import gather
 from app.programme.histories import history
 from app.programme.report import restored, stored
 from app.surveys import countermeasures
+from app.surveys.columns import EMERGENCY_WORKS, KINDS
 from rules.programme.deterioration import Pair
+from rules.programme.prices import PRICES
 from tests.support.condition import edit, examine
 from tests.support.doors import soup, words
 from tests.support.programme import budget, drafted, plan_work, save
@@ -102,7 +104,7 @@ def test_one_set_of_prices_serves_both_plans_and_shows_what_was_paid(web, make, 
     assert found["funded"][0]["cost_yen"] == 3_300_000
     assert sum(year["inspection_yen"] for year in found["years"]) == 150_000 and totals.endswith(" 150,000")
     work = plan_work(make, slopes["W"], "repair", "1-1", date(2027, 4, 1), estimate_yen=1_000_000)
-    plan_work(make, slopes["A"], "repair", "1-1", date(2027, 3, 31), estimate_yen=700_000)
+    plan_work(make, slopes["W"], "repair", "1-3", date(2027, 3, 31), estimate_yen=700_000)
     plan_work(make, slopes["B"], "repair", "1-1", date(2027, 4, 1))
     with make.changing() as changes:
         countermeasures.complete(changes, work, {"completed_on": date(2026, 12, 1), "cost_yen": 900_000}, {})
@@ -124,6 +126,8 @@ def test_one_set_of_prices_serves_both_plans_and_shows_what_was_paid(web, make, 
 def test_an_engineers_plan_replaces_the_proposal_and_this_years_work_is_not_paid_twice(make, run, slopes):
     plan_work(make, slopes["A"], "add", "1-2", date(2028, 9, 30), estimate_yen=5_400_000)
     plan_work(make, slopes["B"], "replace", "1-2", date(2027, 3, 1))
+    plan_work(make, slopes["U"], "guard", "1-1", date(2026, 12, 1))
+    plan_work(make, slopes["N"], "sheeting", "1-1", date(2027, 6, 1))
     edit(make, slopes["U"], "1-1", retired_on=date(2026, 12, 1))
     found = run("programme", "--budget", 6_000_000, "--years", 2, "--json").json
     assert [(each["slope"], each["year"], each["works"][0]["kind"], each["cost_yen"]) for each in found["funded"]] == [
@@ -132,6 +136,11 @@ def test_an_engineers_plan_replaces_the_proposal_and_this_years_work_is_not_paid
         ("A", 2028, "add", 5_400_000),
     ]
     assert [each["slope"] for each in found["under_way"]] == ["B"]
+
+
+@one_engine
+def test_every_kind_of_countermeasure_has_a_price_or_is_an_emergency_work():
+    assert KINDS.keys() - PRICES.keys() == set(EMERGENCY_WORKS)
 
 
 def test_pairs_come_from_full_inspections_and_never_span_a_repair(make, session):
