@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
+from app.programme.outlook import marked
 from app.programme.report import Report
-from app.programme.wording import FISCAL, cost_of, marked
+from app.programme.wording import FISCAL, cost_of
 from rules.programme.futures import POLICIES, Futures
 from rules.programme.outlook import YEARS
 from rules.text import Text

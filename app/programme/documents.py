@@ -6,7 +6,7 @@ from typing import Any
 from app.exports.cells import Styled, is_number
 from app.exports.conditions import condition_cell
 from app.exports.workbook import NOTICE, SheetBuilder, WorkbookBuilder
-from app.programme import charts, tables, wording
+from app.programme import charts, outlook, tables, wording
 from app.programme.models import Programme
 from app.programme.report import Report
 from app.programme.word import WordBuilder, series_of
@@ -41,7 +41,7 @@ def summary_document(report: Report, adopted: Programme | None = None) -> bytes:
     page.paragraphs(*wording.warnings(report), *wording.effects(report), style="List Bullet")
     page.table(tables.first_year(report, _MOST_ON_ONE_PAGE), (5, 2, 9, 2.6), caption=False)
     page.heading(Text("What happens if we do not", "対策をしないとどうなるか"), 2)
-    *answers, grounds = wording.outlook(report.futures)
+    *answers, grounds = outlook.answer(report.futures)
     page.paragraphs(*answers, style="List Bullet")
     if futures := _futures(report):
         page.chart(charts.grave_slopes(futures), 58, caption=False)
@@ -60,7 +60,7 @@ def plan_document(report: Report, adopted: Programme | None = None) -> bytes:
     book.heading(Text("In brief", "計画の要点"))
     book.paragraphs(wording.answer(report), style="Lead")
     book.paragraphs(
-        *wording.warnings(report), *wording.effects(report), *wording.outlook(report.futures), style="List Bullet"
+        *wording.warnings(report), *wording.effects(report), *outlook.answer(report.futures), style="List Bullet"
     )
     book.paragraphs(*wording.assumptions(report), style="List Bullet")
     for number, (title, write) in enumerate(_PARTS, 1):
@@ -137,14 +137,14 @@ def _costs(book: WordBuilder, report: Report) -> None:
     book.table(tables.by_kind(report), (5, 3, 5))
     book.table(tables.prices(report), (5, 3, 3, 3))
     book.heading(_OUTLOOK, 2)
-    book.paragraphs(sentences(wording.outlook(report.futures)))
+    book.paragraphs(sentences(outlook.answer(report.futures)))
     if futures := _futures(report):
-        book.table(tables.policies(futures), (5, 3, 3, 3, 3, 3))
+        book.table(outlook.policies(futures), (5, 3, 3, 3, 3, 3))
         book.chart(charts.grave_slopes(futures))
         book.chart(charts.running_costs(futures))
-        book.table(tables.sensitivity(futures), (4, 4, 3, 3, 3.4))
-        book.table(tables.paces(futures), (2.1, 6.5, 1.9, 2.7, 5.6))
-        book.paragraphs(*wording.outlook_method(report, futures), style="Note")
+        book.table(outlook.sensitivity(futures), (4, 4, 3, 3, 3.4))
+        book.table(outlook.paces(futures), (2.1, 6.5, 1.9, 2.7, 5.6))
+        book.paragraphs(*outlook.method(report, futures), style="Note")
 
 
 _PARTS: tuple[tuple[Text, Callable[[WordBuilder, Report], None]], ...] = (
@@ -187,12 +187,12 @@ def workbook(report: Report, adopted: Programme | None = None) -> bytes:
                 sheet.footnote(note)
     if futures := _futures(report):
         sheet = book.sheet(_OUTLOOK)
-        for words in (*wording.outlook(futures), *wording.outlook_method(report, futures)):
+        for words in (*outlook.answer(futures), *outlook.method(report, futures)):
             sheet.paragraph(words)
-        _grids(sheet, tables.policies(futures), tables.sensitivity(futures), tables.paces(futures))
+        _grids(sheet, outlook.policies(futures), outlook.sensitivity(futures), outlook.paces(futures))
         _chart(sheet, charts.grave_slopes(futures))
         _chart(sheet, charts.running_costs(futures))
-        _grids(book.sheet(Text("Outlook by year", "見通し（年度別）")), tables.courses(report, futures))
+        _grids(book.sheet(Text("Outlook by year", "見通し（年度別）")), outlook.courses(report, futures))
     return book.to_bytes()
 
 

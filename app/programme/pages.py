@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from flask import Response, abort, render_template, request, url_for
 
 from app.exports.downloads import download
-from app.programme import charts, tables, wording
+from app.programme import charts, outlook, tables, wording
 from app.programme.area import Area, areas, next_year
 from app.programme.directions import budgets_of
 from app.programme.models import Programme
@@ -74,7 +74,7 @@ def shared() -> dict[str, Any]:
             return [(label, of.url(f"programme.{name}")) for name, label in _FILES.items()]
         return [(words, url_for("programmes.file", programme_id=of.id, document=key)) for key, words in _FILES.items()]
 
-    modules = {"tables": tables, "wording": wording, "charts": charts}
+    modules = {"tables": tables, "wording": wording, "charts": charts, "outlook": outlook}
     return {**modules, "kind_of": kind_of, "files": files, "shown": SHOWN, "this_year": next_year() - 1}
 
 

@@ -9,20 +9,18 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from app.programme.report import Remark, Report
-from app.programme.wording import FISCAL, cost_of, marked, slopes_in, some
+from app.programme.wording import FISCAL, cost_of, slopes_in, some
 from rules.calculation import Grid
 from rules.maintenance.scales import CONDITION_LABELS, Condition
-from rules.programme.futures import POLICIES, Futures
-from rules.programme.outlook import LEVELS, YEARS
 from rules.programme.plan import Line
-from rules.programme.prices import PRICES, STAGES
+from rules.programme.prices import PRICES
 from rules.programme.risk import FACTORS, UNKNOWN, Term, total
 from rules.text import Text, plain, verbatim
 
 SLOPE, CONDITION, YEAR = Text("Slope", "のり面"), Text("Condition", "状態"), Text("Fiscal year", "年度")
 WORKS, COST, WHY = Text("Works", "対策の内容"), Text("Cost (yen)", "費用（円）"), Text("Why", "理由")
 FUNDED, DEFERRED = Text("Funded works", "実施する対策"), Text("Deferred works", "先送りする対策")
-_TOTAL, _ROUTE, _CASE = Text("Total", "合計"), Text("Route", "路線名"), Text("Case", "条件")
+_TOTAL, _ROUTE, CASE = Text("Total", "合計"), Text("Route", "路線名"), Text("Case", "条件")
 _BENEFIT, _RATIO = Text("Benefit", "効果"), Text("Benefit for ¥1 million", "百万円あたりの効果")
 _ANCHORS = Text("Anchors", "アンカー本数")
 
@@ -252,7 +250,7 @@ def slopes(report: Report) -> Grid:
 
 def trials(report: Report) -> Grid:
     header = [
-        *(_CASE, Text("Works in the period", "計画期間の件数"), Text("Works in the first year", "初年度の件数")),
+        *(CASE, Text("Works in the period", "計画期間の件数"), Text("Works in the first year", "初年度の件数")),
         *(
             Text("Of those, as in this programme", "うち本計画の初年度と同じ"),
             Text("Shortfall (yen)", "予算の不足（円）"),
@@ -260,81 +258,6 @@ def trials(report: Report) -> Grid:
     ]
     rows = [[each.label, each.works, each.first, each.same, each.shortfall_yen] for each in report.trials]
     return Grid(Text("How the choice moves with its assumptions", "仮定を変えた場合の選定結果"), header, rows)
-
-
-def policies(futures: Futures) -> Grid:
-    grave = Text("Urgent or action, year {year}", "至急対応・要対応 {year} 年後（か所）")
-    header = [
-        Text("Way of keeping", "管理の方法"),
-        Text("Works in {years} years (¥ million)", "{years} 年間の対策費（百万円）").format(years=YEARS),
-    ]
-    header += [*(grave.format(year=year) for year in (10, 20, 30)), Text("Mean of the years", "同 期間の平均（か所）")]
-    rows = [
-        [label, _millions(course.cost_yen), *course.grave[10::10], course.mean_grave]
-        for label, course in zip(POLICIES.values(), futures.scenarios[0].courses, strict=True)
-    ]
-    return Grid(marked(Text("Ways of keeping the slopes, compared", "管理の方法の比較"), futures), header, rows)
-
-
-def sensitivity(futures: Futures) -> Grid:
-    header = [
-        *(_CASE, Text("No work: urgent or action in year 20", "対策なし 20 年後の至急対応・要対応（か所）")),
-        *(
-            Text("Mend when broken (¥ million)", "事後保全の対策費（百万円）"),
-            Text("Preventive (¥ million)", "予防保全の対策費（百万円）"),
-        ),
-        Text("To hold today's state (¥ million a year)", "現状の維持に必要な予算（百万円/年）"),
-    ]
-    rows = [
-        [
-            each.label,
-            each.courses[0].grave[20],
-            *(_millions(course.cost_yen) for course in each.courses[1:3]),
-            each.holding_yen / 1e6,
-        ]
-        for each in futures.scenarios
-    ]
-    return Grid(
-        marked(Text("How the outlook moves with its assumptions", "仮定を変えた場合の見通し"), futures), header, rows
-    )
-
-
-def paces(futures: Futures) -> Grid:
-    header = [
-        Text("Anchors", "アンカー"),
-        Text("Stage", "段階"),
-        Text("Mean years", "平均年数"),
-        Text("Range", "幅"),
-        Text("Source", "根拠"),
-    ]
-    fitted = Text("Fitted to {pairs:,} pairs; 95 % interval", "点検 {pairs:,} 組から推定（幅は 95 % 信頼区間）")
-    assumed = Text("Assumed ({pairs:,} pairs, {exits:,} passed)", "仮定（点検 {pairs:,} 組、うち進行 {exits:,} 組）")
-    rows = [
-        [
-            *(pace.type, list(STAGES.values())[pace.state], 1 / pace.rate, f"{1 / pace.high:.1f}–{1 / pace.low:.1f}"),
-            (assumed if pace.assumed else fitted).format(pairs=pace.pairs, exits=pace.exits),
-        ]
-        for pace in futures.paces
-    ]
-    return Grid(Text("The pace of deterioration", "劣化の速さ"), header, rows)
-
-
-def courses(report: Report, futures: Futures) -> Grid:
-    header = [Text("Way of keeping", "管理の方法"), YEAR, COST, *(CONDITION_LABELS[level] for level in LEVELS)]
-    rows = [
-        [label, FISCAL.format(year=report.plan.first_year + at), cost, *counts]
-        for label, course in zip(POLICIES.values(), futures.scenarios[0].courses, strict=True)
-        for at, (cost, counts) in enumerate(zip(course.costs_yen, course.counts[1:], strict=True))
-    ]
-    return Grid(
-        marked(Text("Cost and slopes in each condition, by year", "年度ごとの対策費と状態別ののり面数"), futures),
-        header,
-        rows,
-    )
-
-
-def _millions(amount: int) -> int:
-    return round(amount / 1e6)
 
 
 def why(line: Line) -> Text:
