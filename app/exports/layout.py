@@ -80,6 +80,8 @@ def _holding(box: Box, part: Sequence[str], total: int) -> Box:
 
 def draw(sheet: Any, lines: Sequence[LayoutRow], page_height: float) -> None:
     cuts = sorted({edge for line in lines for box in line.boxes for edge in (box.left, box.right)})
+    if len(cuts) == 2:  # LibreOffice does not shrink a lone column to the page, and cuts its left edge off
+        cuts.insert(1, sum(cuts) // 2)
     columns = {edge: place + 1 for place, edge in enumerate(cuts)}
     for left, right in pairwise(cuts):
         sheet.column_dimensions[get_column_letter(columns[left])].width = column_width(right - left)

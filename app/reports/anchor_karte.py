@@ -88,7 +88,7 @@ def _whereabouts(
         return
     others = [each for each in assessment.anchors if each.id != anchors[0].id]  # it may be retired itself
     face = face_of(session, slope.id, [*anchors, *others])
-    look = MarkerStyle("sampled", "★", _NAMED.format(number=anchors[0].number))
+    look = MarkerStyle("sampled", "●", _NAMED.format(number=anchors[0].number))
     paper.add_face(book, sheet, session, face, Drawing({anchors[0].id: look}, [look]))
 
 
