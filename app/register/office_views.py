@@ -1,6 +1,7 @@
 """Lists and forms of offices and their routes."""
 
 from collections.abc import Callable, Iterator
+from datetime import date
 from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, url_for
@@ -100,8 +101,22 @@ def _edit(form: Form, title: Text, save: Callable[..., Any], link: Any, back: st
             raise Refusal(message.format(code=code), "retired_on")
         before = getattr(form.record, "takeover_on", None)
         saved = save(changes, form.record, form.values)
-        if getattr(saved, "takeover_on", None) != before:
+        if (day := getattr(saved, "takeover_on", None)) != before:
+            _question_takeover(changes, saved.id, day)
             for slope_id in db().scalars(select(Slope.id).where(link == saved.id)):
                 changes.touch(slope_id, ())
 
     return redirect(back) if form.save(title, write) else form.page(title, back)
+
+
+def _question_takeover(changes: Changes, office_id: int, day: date | None) -> None:
+    """The day decides what is no longer urgent, so whoever sets it is told which slopes may be."""
+    urgent = select(Slope.code).filter_by(office_id=office_id, condition="urgent", retired_on=None)
+    if day and (codes := changes.session.scalars(urgent.order_by(Slope.code).limit(11)).all()):
+        message = Text(
+            "These slopes are urgent now: {codes}. What was found before {day} becomes one review for each, and is no "
+            "longer urgent. Is the day right?",
+            "現在「至急対応」ののり面があります：{codes}。{day} より前の変状は、"
+            "のり面ごとに 1 件の確認事項にまとめられ、至急対応ではなくなります。この日付でよろしいですか。",
+        )
+        changes.question(message.format(codes=[*codes[:10], *["…"] * (len(codes) > 10)], day=day), "takeover_on")

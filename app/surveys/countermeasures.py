@@ -219,6 +219,8 @@ def _build(
     built = _registered(changes, old, did.number, day) if reported else None
     if built is None:
         new = {name: getattr(old, name) for name in ANCHORS.by_key if name not in _OWN_COLUMNS}
+        new["assumed"] = ",".join(name for name in (old.assumed or "").split(",") if name in new) or None
+        new["assumed_source"] = old.assumed_source if new["assumed"] else None
         place = {name: getattr(old, name) for name in ("row", "column", "berm", "elevation_m")}
         new |= place if replacing else {"row": did.row, "column": did.column}
         new |= {"anchor": did.number, "installed_on": day, "contractor": values.get("contractor")}

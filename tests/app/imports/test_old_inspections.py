@@ -10,7 +10,7 @@ from app.assessment.models import Task
 from app.imports.undo import undo_batch
 from app.inspections.models import Inspection, OldInspection
 from tests.support.condition import close, concerns
-from tests.support.doors import fields_of, words
+from tests.support.doors import fields_of, soup, words
 
 single = pytest.mark.one_engine
 HEADER = "のり面番号,アンカー番号,点検日,点検種別,頭部,総合判定\n"
@@ -108,13 +108,16 @@ def test_a_wrong_date_is_questioned(load, slope):
 
 
 @single
-def test_after_a_takeover_nothing_is_overdue_since_long_ago(session, make, slope, load):
+def test_after_a_takeover_nothing_is_overdue_since_long_ago(session, make, slope, load, web):
     load("slope,点検日,地山の変状\nS-1,H20.11.5,有\n".encode())
     assert tasks(session) == {"initial": date(2005, 3, 31), "survey": date(2009, 2, 3), "follow_up": date(2008, 11, 6)}
     day = date(2026, 12, 1)
-    with make.changing() as changes:
-        changes.update(slope.office, takeover_on=day)
-        changes.touch(slope.id, ())
+    admin, path = web("admin"), f"/offices/{slope.office_id}/edit"
+    assert admin.page("/slopes/S-1").select_one(f'main a[href="{path}"]')
+    asked = soup(admin.submit(path, {"takeover_on": day}))
+    assert "urgent now: S-1" in words(asked.select_one("#questions"))
+    admin.submit(path, {"takeover_on": day, "_confirmed": asked.select_one("#confirmed")["value"]})
+    session.rollback()
     assert tasks(session) == {"initial": day + timedelta(365), "follow_up": day + timedelta(90)}
     make.inspection(slope, date(2010, 10, 5))
     close(make, slope, "takeover")
