@@ -5,7 +5,7 @@ from pathlib import Path
 
 from importers.files.archives import check_folder, is_archive, sort_names, unpack
 from importers.rows import Problem
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, labelled
 
 _LISTED = 5
 _PASSED_OVER = Text(
@@ -41,7 +41,7 @@ def files_in(folder: Path) -> tuple[list[tuple[str, Path]], list[str]]:
     try:
         check_folder([paths[name].stat().st_size for name in wanted])
     except Refusal as refusal:
-        raise Refusal(Text("{folder}: {why}", "{folder}：{why}").format(folder=folder, why=refusal.text)) from refusal
+        raise Refusal(labelled(folder, refusal.text)) from refusal
     return [(f"{folder.resolve().name}/{name}", paths[name]) for name in wanted], others
 
 
