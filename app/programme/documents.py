@@ -34,17 +34,17 @@ def _subtitle(report: Report, adopted: Programme | None) -> Text:
 
 
 def summary_document(report: Report, adopted: Programme | None = None) -> bytes:
-    page = WordBuilder(SUMMARY, _subtitle(report, adopted), size=9.5, margin_mm=13)
+    page = WordBuilder(SUMMARY, _subtitle(report, adopted), size=9, margin_mm=13)
     page.signatures()
     page.title(SUMMARY, _subtitle(report, adopted))
     page.paragraphs(wording.answer(report), style="Lead")
     page.paragraphs(*wording.warnings(report), *wording.effects(report), style="List Bullet")
-    page.table(tables.first_year(report, _MOST_ON_ONE_PAGE), (5, 2, 9, 2.6), caption=False)
+    page.table(tables.first_year(report, _MOST_ON_ONE_PAGE), (5.6, 2.6, 8.4, 2.6), caption=False)
     page.heading(Text("What happens if we do not", "対策をしないとどうなるか"), 2)
     *answers, grounds = outlook.answer(report.futures)
     page.paragraphs(*answers, style="List Bullet")
     if futures := _futures(report):
-        page.chart(charts.grave_slopes(futures), 58, caption=False)
+        page.chart(charts.grave_slopes(futures), 48, caption=False)
     page.heading(Text("What this rests on", "前提"), 2)
     provisional = [wording.PROVISIONAL] * any(line.package.provisional for line in report.plan.funded)
     page.paragraphs(

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from flask import Blueprint, Response, request, url_for
+from flask import Blueprint, Response, redirect, request, url_for
 
 from app.core.history import Changes
 from app.planning.models import PRICE_COLUMNS, STAGE_COLUMNS
@@ -20,7 +20,7 @@ from app.web.context import actor, db
 from app.web.forms import Form
 from importers.columns import Column
 from rules.programme.prices import PRICES
-from rules.text import Text
+from rules.text import Text, labelled
 
 blueprint = Blueprint("programme", __name__)
 blueprint.before_request(pages.money_only)
@@ -134,4 +134,6 @@ def direct(code: str) -> Any:
         "年度を指定した対策はその年度で最優先とし、残りを計算し直します。後から至急対応の事項が生じた場合は、初年度に戻ります。",
     )
     back = url_for(".page", **pages.address(slope.office_id, first_year))
-    return form.decide(slope.title, Text("Pin, move or exclude", "実施時期を指定"), lead, write, back)
+    title = labelled(slope.title, Text("Pin, move or exclude", "実施時期を指定"))
+    # The reason stays out of the change set, which inspectors can read.
+    return redirect(back) if form.save(title, write) else form.page(title, back, lead=lead)

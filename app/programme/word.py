@@ -101,6 +101,7 @@ class WordBuilder:
         workbook, package = new_workbook(chart.title), self._document.part.package
         draw = scatter_chart if chart.x else bar_chart
         drawn = draw(workbook.create_sheet("Data"), series_of(chart), chart.x, chart.y)
+        drawn.legend.position = "r"  # which leaves the plot its height
         drawn.x_axis.scaling.max, drawn.y_axis.scaling.max = chart.ends
         name = package.next_partname("/word/embeddings/chart%d.xlsx")
         data = Part(name, CONTENT_TYPE.SML_SHEET, saved(workbook), package)
@@ -122,7 +123,7 @@ class WordBuilder:
             )
 
     def signatures(self) -> None:
-        table = self._grid(2, [22] * len(SIGNERS))
+        table = self._grid(2, [27] * len(SIGNERS))
         table.alignment, table.rows[1].height = WD_TABLE_ALIGNMENT.RIGHT, Mm(12)
         for cell, role in zip(table.rows[0].cells, SIGNERS, strict=True):
             self._label(cell, role)

@@ -82,6 +82,7 @@ def test_pinning_moving_and_excluding_solve_it_again(web, make, slopes, travel):
     for code, year in (("W", "2028"), ("B", "excluded")):
         assert not save(engineer, f"/slopes/{code}/programme", {"year": year, "reason": "Paving"}).asked
     assert drafted(engineer) == {"U": 2027, "A": 2027, "W": 2028, "B": "excluded"}
+    assert "Paving" not in web("inspector").page("/history").text
     examine(make, slopes["B"], "1-3", date(2026, 12, 1), corrosion="broken")
     assert drafted(engineer)["B"] == 2027  # the exclusion did not know of this
     assert "kept safe" in save(engineer, "/slopes/B/programme", {"year": "2031"}).asked
