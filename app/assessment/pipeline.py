@@ -1,9 +1,11 @@
 """The whole of an assessment, in order: gather, judge, forecast, stability, concerns, store.
 
 This is the one module that reaches up into the features. Each source is a function that reads a batch of slopes and
-returns what it found. None writes, and none calls assessment again; import-linter holds both.
+returns what it found. None writes, and none calls assessment again; import-linter holds both. A source
+that gives nothing without a row in its own table is passed over for slopes that have none.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from itertools import chain
@@ -16,12 +18,13 @@ from app.assessment.cohorts import JudgedSlope, judge_slopes
 from app.assessment.concerns import follow_up_slopes, judged_concerns
 from app.assessment.emergency_tasks import store_emergencies
 from app.assessment.evidence import Evidence, Histories, grouped, read_slopes
+from app.assessment.presence import tables_with_rows
 from app.assessment.store import costly_results, store, store_measured
 from app.diagnoses.concerns import diagnosis_concerns
 from app.emergencies.concerns import first_report_concerns
 from app.emergencies.progress import emergency_tasks
 from app.field.evidence import held_entry_concerns, read_held_entries
-from app.inspections.evidence import read_inspections
+from app.inspections.evidence import Inspected, read_inspections
 from app.inspections.old_evidence import old_inspection_concerns, read_old_inspections
 from app.liftoff.concerns import correction_concerns, liftoff_concerns, tested_loads
 from app.liftoff.results import LiftoffResult, latest_residuals, results_of
@@ -35,7 +38,7 @@ from app.register.packs import packs
 from app.stability.concerns import stability_concerns
 from app.stability.studies import read_sections, study_sections
 from app.surveys.concerns import conclusion_concerns, examination_concerns, lockoff_concerns, work_tasks, works_by_slope
-from app.surveys.evidence import read_completed_work, read_concluded_days, read_conclusions
+from app.surveys.evidence import CompletedWork, read_completed_work, read_concluded_days, read_conclusions
 from app.surveys.lookup import works_of
 from app.watchpoints.concerns import growth_concerns
 
@@ -46,6 +49,7 @@ _FEW_SLOPES, _FEW_ANCHORS = 20, 1000
 class _Start(NamedTuple):
     """What an assessment has before it gathers."""
 
+    has: Mapping[str, bool]  # by table
     tests: Sequence[LiftoffResult]
     known: Mapping[int, AnchorResult]
     anchor_ids: Collection[int] | None  # the others, if they are few
@@ -53,15 +57,16 @@ class _Start(NamedTuple):
 
 def gather_records(session: Session, slope_ids: Sequence[int], start: _Start | None = None) -> Evidence:
     """Reads all that people have recorded, which is everything but the loggers' readings."""
-    tests, known, anchor_ids = start or _Start(results_of(session, slope_ids), {}, None)
+    has, tests, known, anchor_ids = start or _start(session, slope_ids, {})
     slopes, by_office = read_slopes(session, slope_ids), packs(session)
     slope_ids = list(slopes)
     looks = (
         read_inspections(session, slope_ids, anchor_ids),
-        read_held_entries(session, slope_ids),
-        read_old_inspections(session, slope_ids),
+        read_held_entries(session, slope_ids) if has["delivery"] else Inspected(),
+        read_old_inspections(session, slope_ids) if has["old_inspection"] else Inspected(),
     )
-    work, faults = read_completed_work(session, slope_ids), read_faults(session, slope_ids)
+    work = read_completed_work(session, slope_ids) if has["countermeasure"] else CompletedWork()
+    faults = read_faults(session, slope_ids) if has["cell_fault"] else {}
     events = Histories()
     for anchor_ids, sighting in chain.from_iterable(each.sightings for each in looks):
         events.sight(anchor_ids, sighting)
@@ -76,7 +81,7 @@ def gather_records(session: Session, slope_ids: Sequence[int], start: _Start | N
         observations=grouped(chain.from_iterable(each.observations for each in looks)),
         thorough_days=grouped(looks[0].thorough_days),
         covered_days=grouped(looks[0].covered_days),
-        concluded_days=grouped(read_concluded_days(session, slope_ids)),
+        concluded_days=grouped(read_concluded_days(session, slope_ids) if has["survey"] else ()),
         faults=faults,
         replaced=work.replaced,
         built=work.built,
@@ -89,8 +94,9 @@ def gather(session: Session, slope_ids: Sequence[int], start: _Start | None = No
 
     The loggers come last, since which of their days matter depends on the lock-offs and the tests.
     """
+    start = start or _start(session, slope_ids, {})
     evidence = gather_records(session, slope_ids, start)
-    evidence.events.add(logged_loads(session, evidence))
+    evidence.events.add(logged_loads(session, evidence) if start.has["reading_digest"] else ())
     return evidence
 
 
@@ -104,26 +110,28 @@ def judge(session: Session, slope_ids: Sequence[int], until: date | None = None)
 
 def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | None = None) -> None:
     """Gathers, judges and stores one batch of slopes. Call it with the write lock held."""
-    start = _start(session, slope_ids)
-    evidence, tests = gather(session, slope_ids, start), start.tests
+    start = _start(session, slope_ids, read_results(session, slope_ids))
+    evidence, has, tests = gather(session, slope_ids, start), start.has, start.tests
     judged = judge_slopes(session, evidence)
     serving = [slope.slope_id for slope in judged if not slope.retired]
-    loads, instruments = review_loads(session, evidence), read_instruments(session, serving, evidence.packs)
-    studies = study_sections(session, read_sections(session, serving), evidence)
-    works, conclusions = works_of(session, serving), read_conclusions(session, serving)
+    loads = review_loads(session, evidence)
+    instruments = read_instruments(session, serving, evidence.packs) if has["instrument"] else []
+    studies = study_sections(session, read_sections(session, serving) if has["section"] else [], evidence)
+    works = works_of(session, serving) if has["countermeasure"] else []
+    conclusions = read_conclusions(session, serving) if has["survey"] else defaultdict(dict)
     raised = chain(
         judged_concerns(judged, evidence),
-        diagnosis_concerns(session, serving),
-        growth_concerns(session, serving, evidence.packs),
-        examination_concerns(session, serving),
+        diagnosis_concerns(session, serving) if has["diagnosis"] else (),
+        growth_concerns(session, serving, evidence.packs) if has["watch_point"] else (),
+        examination_concerns(session, serving) if has["examination"] else (),
         liftoff_concerns(tests),
         correction_concerns(session, tests),
         conclusion_concerns(conclusions, tests),
         lockoff_concerns(evidence, works, tests),
-        load_test_concerns(session, serving, start.anchor_ids),
-        held_entry_concerns(session, serving),
-        first_report_concerns(session, serving),
-        old_inspection_concerns(session, serving, evidence.thorough_days),
+        load_test_concerns(session, serving, start.anchor_ids) if has["load_test"] else (),
+        held_entry_concerns(session, serving) if has["delivery"] else (),
+        first_report_concerns(session, serving) if has["first_report"] else (),
+        old_inspection_concerns(session, serving, evidence.thorough_days) if has["old_inspection"] else (),
         loads.concerns,
         instrument_concerns(instruments),
         stability_concerns(studies),
@@ -135,7 +143,7 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
     silent_days = [
         (each.slope_id, each.silent_on) for each in (*results.values(), *start.known.values()) if each.silent_on
     ] + silent_days_of(instruments)
-    tasks = chain(emergency_tasks(session, serving), work_tasks(works))
+    tasks = chain(emergency_tasks(session, serving) if has["callout"] else (), work_tasks(works))
     outcomes = follow_up_slopes(session, judged, concerns, tasks, works_by_slope(works), conclusions, silent_days)
     store(session, slope_ids, list(outcomes), change_set_id)
     store_measured(session, slope_ids, start.known, results, loads.forecasts)
@@ -152,9 +160,9 @@ def residuals(session: Session, slope_ids: Sequence[int]) -> dict[int, Any]:
     return {anchor_id: result.as_json() for anchor_id, result in latest_residuals(session, slope_ids).items()}
 
 
-def _start(session: Session, slope_ids: Sequence[int]) -> _Start:
-    known, anchor_ids = read_results(session, slope_ids), None
+def _start(session: Session, slope_ids: Sequence[int], known: Mapping[int, AnchorResult]) -> _Start:
+    has, anchor_ids = tables_with_rows(session, slope_ids), None
     if known and len(slope_ids) <= _FEW_SLOPES:
         others = {row.id for row in rows_of_slopes(session, Anchor, ["id"], slope_ids)} - known.keys()
         anchor_ids = others if len(others) <= _FEW_ANCHORS else None
-    return _Start(results_of(session, slope_ids, anchor_ids), known, anchor_ids)
+    return _Start(has, results_of(session, slope_ids, anchor_ids) if has["liftoff_test"] else [], known, anchor_ids)
