@@ -5,9 +5,8 @@ Most slopes have no section, no instrument and no survey. Asking each source all
 
 from collections.abc import Collection, Mapping
 from functools import cache
-from typing import Any
 
-from sqlalchemy import Select, bindparam, column, exists, select, table
+from sqlalchemy import Executable, bindparam, column, exists, select, table
 from sqlalchemy.orm import Session
 
 # None of these starts empty in a preview, where its rows would then be missed.
@@ -28,6 +27,6 @@ def tables_with_rows(session: Session, slope_ids: Collection[int]) -> Mapping[st
 
 
 @cache
-def _query() -> Select[Any]:
+def _query() -> Executable:
     owners = (table(name, column("slope_id")).c.slope_id for name in TABLES)
     return select(*(exists().where(owner.between(bindparam("first"), bindparam("last"))) for owner in owners))
