@@ -101,6 +101,7 @@ function showSlopes(map, clusters) {
     map.fitBounds(L.latLngBounds(markers.map((marker) => marker.getLatLng())), { padding: [50, 50], maxZoom: 13, animate: false });
   }
   L.control.scale({ imperial: false, maxWidth: 170 }).addTo(map);
+  map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>'); // its own has an English tooltip
   drawOutlines(map);
   clusters.addLayers(markers.filter((marker) => !marker.look().apart));
 
