@@ -16,12 +16,12 @@ Size = Literal["large", "paper", "small"]
 _EDGES: dict[Size, int] = {"large": 1600, "paper": 800, "small": 320}
 
 
-def prepare_photo(session: Session, digest: str, file: IO[bytes]) -> bool | None:
+def prepare_photo(session: Session, digest: str, file: IO[bytes], largest: Size = "large") -> bool | None:
     """Makes the copies of an upload. Tells by its content whether it is a photo; None for one that cannot be shown."""
     from app.attachments.shrinking import DamagedPicture, NotAPicture
 
     try:
-        _make_copies(session, digest, file, "large")
+        _make_copies(session, digest, file, largest)
     except NotAPicture:
         return False
     except DamagedPicture:

@@ -13,7 +13,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.attachments.models import KINDS, Attachment
-from app.attachments.photos import prepare_photo
+from app.attachments.photos import Size, prepare_photo
 from app.core import clock
 from app.core.files import checksum, keep_file
 from app.core.history import Changes
@@ -34,20 +34,20 @@ class Upload(NamedTuple):
     is_unreadable: bool = False  # a picture that is damaged or too large to show, and is kept all the same
 
 
-def receive(session: Session, files: Iterable[tuple[str, bytes | IO[bytes]]]) -> list[Upload]:
+def receive(session: Session, files: Iterable[tuple[str, bytes | IO[bytes]]], largest: Size = "large") -> list[Upload]:
     """Checks and stores files, given with their names. An empty or oversized one refuses them all.
 
-    This is the slow part of attaching, so call it before `changing`.
+    This is the slow part of attaching, so call it before `changing`. Copies above `largest` are made when first shown.
     """
     opened = [(shown_name(name), BytesIO(each) if isinstance(each, bytes) else each) for name, each in files]
     with ThreadPoolExecutor(2) as threads:
-        uploads = list(threads.map(lambda named: _checked(session, *named), opened))
+        uploads = list(threads.map(lambda named: _checked(session, *named, largest), opened))
     for _, file in opened:
         keep_file(session, file)
     return uploads
 
 
-def _checked(session: Session, name: str, file: IO[bytes]) -> Upload:
+def _checked(session: Session, name: str, file: IO[bytes], largest: Size) -> Upload:
     if not 0 < (size := file.seek(0, os.SEEK_END)) <= MAX_BYTES:
         message = Text(
             "{name} is empty or over 100 MB. Choose another file.",
@@ -55,7 +55,7 @@ def _checked(session: Session, name: str, file: IO[bytes]) -> Upload:
         )
         raise Refusal(message.format(name=name))
     digest = checksum(file)
-    is_photo = prepare_photo(session, digest, file)
+    is_photo = prepare_photo(session, digest, file, largest)
     return Upload(name, digest, size, bool(is_photo), is_photo is None)
 
 

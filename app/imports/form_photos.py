@@ -109,7 +109,7 @@ class FormPhotos:
         for start in range(0, len(self.photos), _AT_ONCE):
             files = [(each.name, each.picture.content()) for each in self.photos[start : start + _AT_ONCE]]
             if self.keeps and not self.problems.counts["error"]:
-                self.uploads += receive(session, files)
+                self.uploads += receive(session, files, "small")
             else:
                 self.uploads += (
                     Upload(name, hashlib.sha256(data).hexdigest(), len(data), name.lower().endswith(_PHOTOS))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from importers.sheets import Area, Line, column_of, filled, letter
 from importers.values import fold
+from rules.text import plain
 
 MAX_ROWS, MAX_COLUMNS = 5000, 256  # of a sheet that may be a form
 FAR = 12  # the most columns from a label to its value, since a form on squared paper has narrow ones
@@ -27,7 +28,7 @@ class Box(NamedTuple):
 
     @property
     def text(self) -> str:
-        return " ".join(str(self.raw).split())
+        return plain(self.raw) if isinstance(self.raw, float) else " ".join(str(self.raw).split())
 
     @property
     def is_wordy(self) -> bool:

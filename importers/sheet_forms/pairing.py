@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from importers.cells import is_ditto
 from importers.columns import Column
-from importers.names import POSITION
+from importers.names import POSITION, word
 from importers.numbers import unit_factor
 from importers.sheet_forms import words
 from importers.sheet_forms.boxes import FAR, Box, Grid
@@ -55,6 +55,7 @@ class Pairing:
         self.grid, self.vocabulary, self.known = grid, vocabulary, vocabulary.of
         self.page, self.used = Page(), set[Box]()
         self.groups: dict[Box, str] = {}
+        self.over: dict[Box, Box] = {}  # in a header of two rows, the upper box of each lower one
         pairs = [(box, value) for box in grid.filled if (value := beside(grid, box, vocabulary))]
         typed = [(column, box) for box in grid.filled if (column := self.known(box)) and is_typed(column)]
         under = [(column, grid.under(box)) for column, box in typed]
@@ -93,7 +94,20 @@ class Pairing:
         for run in [row, *runs]:
             is_captioned = len(run) > 2 and run[0].bottom > run[1].bottom and not self.known(run[0])
             if len(run) > 1:
-                yield run[is_captioned:]
+                yield self._lowest(run[is_captioned:])
+
+    def _lowest(self, run: list[Box]) -> list[Box]:
+        """Of a history's header of two rows, the boxes that stand over its values."""
+        bottom = max(box.bottom for box in run)
+        if not any(box.bottom == bottom and words.dates_an_event(self.known(box)) for box in run):
+            return run
+        lowest = []
+        for box in run:
+            within = [each for each in self.grid.row(box.bottom + 1) if box.left <= each.left <= box.right]
+            within = within if box.bottom < bottom else []
+            self.over |= dict.fromkeys(within, box)
+            lowest += within or [box]
+        return lowest
 
     def _is_header(self, run: list[Box]) -> bool:
         if not all(self.known(box) or box.is_wordy for box in run) or len({box.bottom for box in run}) > 1:
@@ -118,18 +132,23 @@ class Pairing:
         return run[0].bottom + 1 + bool(given and all(map(is_unit_or_symbol, given)))
 
     def _take_header(self, run: list[Box]) -> None:
-        number, labels = self._first_row(run), [label_text(box.raw) for box in run]
+        stacked = [[*filter(None, [self.over.get(box)]), box] for box in run]
+        number, labels = self._first_row(run), ["\t".join(label_text(box.raw) for box in each) for each in stacked]
+        self.used.update(box for each in stacked for box in each)
         if number > run[0].bottom + 1:
             units = [self.grid.under(box) for box in run]
             labels = [_with_unit(label, unit) for label, unit in zip(labels, units, strict=True)]
             self.used.update(units)
-        self.used.update(run)
         columns = [self.known(box) for box in run]
         typed = [place for place, column in enumerate(columns) if column and is_typed(column)]
         rows: list[list[Entry]] = []
         for row in (each for each in sorted(self.grid.rows) if each >= number):
             values = [self.grid.under(box, row) for box in run]
-            if not any(box.raw != "" and box.top == row for box in values):
+            given = [word(label) for label, box in zip(labels, values, strict=True) if box.raw != "" and box.top == row]
+            if given in ([], ["no"], ["回"], ["回数"]) and not (
+                given and values[0].is_wordy
+            ):  # printed with its number
+                self.used.update(values if given else ())
                 continue
             if not self._is_a_row(values, [(columns[at], values[at]) for at in typed], row == number, bool(rows)):
                 break
@@ -173,7 +192,7 @@ class Pairing:
         before = [box for box in self.grid.row(run[0].top) if box.right < run[0].left and box.bottom > run[0].bottom]
         above = [box for box in self.grid.row(run[0].top - 1) if box.left <= run[-1].right and box not in self.used]
         found = (before or (above if len(above) == 1 else []))[-1:]
-        found = [box for box in found if box.is_wordy and not self.known(box)]
+        found = [box for box in found if box._replace(raw=label_text(box.text)).is_wordy and not self.known(box)]
         self.used.update(found if take else ())
         return "".join(box.text for box in found)
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from importers.columns import Column, Table
+from importers.columns import Column, Table, own_column
 from importers.names import POSITION, column_named, word
 from importers.positions import is_pair
 from importers.sheet_forms.boxes import Box
 from importers.sheet_forms.pairing import Entry, Page, SmallTable
-from importers.sheet_forms.words import WHEN, column_in, is_note
+from importers.sheet_forms.words import WHEN, column_in, is_note, label_text
 from importers.statements import statements_in
 from importers.surroundings import is_label
 from importers.tables import ANCHOR, SLOPE_OBSERVATIONS, widest
@@ -39,6 +39,8 @@ EVENTS = {
 }
 # Under a caption that says what a history is of, its headers may be this short.
 _SHORT = {"種別": "kind", "種類": "kind", "区分": "kind", "工種": "kind", "内容": "description"}
+_LATER = re.compile("再緊張|除荷|補修|対策|修繕|現在|現況")  # values under such a word are not as built
+_MONEY = re.compile("費|金額|単価|価格|円[)）]|cost|yen", re.IGNORECASE)
 _OBSERVED = re.compile("状況|状態|判定|評価|健全|変状|損傷|所見|打音|点検")
 _STAMPS = re.compile("項目|確認|承認|照査|検印|印|課長|係長|所長|担当|ページ|頁|様式(?:番号)?")
 
@@ -85,12 +87,28 @@ def value_of(entry: Entry, table: Table, column: Column | None = None) -> Value:
     column, header = column or _column(entry, table), entry.label.replace("\t", " ")
     if column and column_named((header,), table) is not column:
         header = column.name.ja + "".join(re.findall(r"[(（][^()（）]*[)）]", header)[-1:])
+    elif not column and column_named((header,), table) not in (None, POSITION):
+        header = own_column(header, marked=True).name.ja
     return Value(header, column.key if column else None, entry.value)
 
 
 def _column(entry: Entry, table: Table) -> Column | None:
-    column = column_in(entry.label, table)
+    column, group = column_in(entry.label, table), entry.label.rpartition("\t")[0]
+    if table.name in ("slopes", "anchors") and _LATER.search(group):
+        return None
     return None if column is POSITION and not is_pair(entry.value.raw) else column  # 位置 is as often an address
+
+
+def _as_written(small: SmallTable, left_out: list[Entry]) -> Value:
+    """A history that fits no table, as one text under its caption."""
+    lines = (
+        " / ".join(f"{each.label}: {each.value.text}" for each in row if each.value.raw != "" and each not in left_out)
+        for row in small.rows
+    )
+    name = own_column(
+        label_text(small.caption) or "・".join(each for each in small.labels if not _MONEY.search(each)), marked=True
+    ).name.ja
+    return Value(name, None, small.rows[0][0].value._replace(raw="\n".join(lines)))
 
 
 class Routing:
@@ -156,6 +174,16 @@ class Routing:
                 self._add(table, self._once([value_of(entry, table) for entry in some]))
         for small in self.page.tables:
             self._take_table(small)
+        later = [entry.value for entry in self.entries if _LATER.search(entry.label)]
+        later += [box for box in form.rest if _LATER.search(box.text)]
+        for box in (each.box for each in own if each.key == "lockoff_load_kn" and each.box.raw != ""):
+            if any(each.top <= box.top for each in later):
+                form.doubts.append((_AS_BUILT, box.cell))
+        # Whoever sees an anchor sees its own columns, and inspectors may be bidding for the next work.
+        for record in form.records:
+            amounts = [each for each in record.values if not each.key and _MONEY.search(each.header)]
+            record.values = [each for each in record.values if each not in amounts]
+            form.rest += [each.box for each in amounts if each.box.raw != ""]
         for entry, box in self.page.seconds:
             form.faults.append((_TWO_VALUES.format(label=entry.label, cell=entry.value.cell), box.cell))
         return form
@@ -251,7 +279,10 @@ class Routing:
         ]
         if not found:
             self.is_complete &= not small.rows or any(self._is_dated(entry) for entry in model)
-            self.form.rest += [entry.value for row in small.rows for entry in row if entry.value.raw != ""]
+            if small.rows:
+                amounts = [each for row in small.rows for each in row if _MONEY.search(each.label)]
+                self.form.rest += [each.value for each in amounts if each.value.raw != ""]
+                self.form.records[0].values.append(_as_written(small, amounts))
             return
         table, columns = max(found, key=lambda pair: (pair[0].name == "inspections", sum(map(bool, pair[1]))))
         for row in small.rows:
@@ -285,6 +316,10 @@ class Routing:
         return columns
 
 
+_AS_BUILT = Text(
+    "This load is registered as the as-built lock-off load, though later work is named before it. Is that right?",
+    "この値を施工時の定着時緊張力として登録しますが、その前に再緊張・補修などの記載があります。よろしいですか。",
+)
 _UNDATED = Text(
     "“{label}” belongs to no dated inspection, so it is only kept as written and is not rated.",
     "「{label}」はどの点検のものか分からないため、記入どおりに保存するだけで評価しません。",

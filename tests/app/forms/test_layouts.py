@@ -128,6 +128,34 @@ LAYOUTS = {
             f"countermeasures: {NAMED} completed_on=H22.3.1 kind=再緊張 lockoff_kn=280",
         ],
     ),
+    "numbered rows, a header of two rows, and a history of no known table": (
+        """
+        アンカーカルテ
+        のり面番号 | K-3 | アンカー番号 | 1-1
+        工法 | VSL
+        【点検履歴】
+        No. | 点検日 | 頭部 | <
+        ^ | ^ | キャップ | 板
+        1 | H15.6.1 | a | b
+        2 | | |
+        その他の経歴
+        年月日 | 内容
+        H16.1.9 | 清掃
+        """,
+        [
+            f"anchors: {NAMED} method=VSL その他の経歴（独自）=年月日: H16.1.9 / 内容: 清掃",
+            f"old_inspections: {NAMED} No.=1 inspected_on=H15.6.1 頭部 キャップ=a 頭部 板=b",
+        ],
+    ),
+    "a load of later work is not as built": (
+        """
+        のり面番号 | K-3 | アンカー番号 | 1-1
+        再緊張 | 実施日 | H22.3.1
+        ^ | 定着時緊張力 | 280
+        工法 | VSL
+        """,
+        [f"anchors: {NAMED} 再緊張 実施日=H22.3.1 再緊張 定着時緊張力=280 method=VSL"],
+    ),
     "a history with no entry": (
         """
         のり面番号 | K-3 | アンカー番号 | 1-1
@@ -181,6 +209,14 @@ LAYOUTS = {
 def test_a_layout_is_read_with_nothing_left_over(drawn, expected):
     (form,) = forms_of(drawn)
     assert (said(form), form.faults, form.rest) == (expected, [], [])
+
+
+def test_an_amount_is_not_kept_where_inspectors_would_see_it():
+    (form,) = forms_of(
+        "カルテ\nのり面番号 | K-3 | アンカー番号 | 1-1\n工法 | VSL | 設置費 | 9000\n年月日 | 金額\nH16.1.9 | 800"
+    )
+    assert said(form) == [f"anchors: {NAMED} method=VSL 年月日（独自）=年月日: H16.1.9"]
+    assert sorted(box.cell for box in form.rest) == ["B5", "D3"]
 
 
 def test_forms_under_one_another_keep_their_own_values():
