@@ -41,7 +41,7 @@ def receive(session: Session, files: Iterable[tuple[str, bytes | IO[bytes]]], la
     """
     opened = [(shown_name(name), BytesIO(each) if isinstance(each, bytes) else each) for name, each in files]
     with ThreadPoolExecutor(2) as threads:
-        uploads = list(threads.map(lambda named: _checked(session, *named, largest), opened))
+        uploads = list(threads.map(lambda named: _checked(session, named[0], named[1], largest), opened))
     for _, file in opened:
         keep_file(session, file)
     return uploads
