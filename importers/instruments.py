@@ -25,6 +25,7 @@ _NO_READING = re.compile("速度|日変位|時間変位|変動量|電圧|電池|
 _BRACKETED = re.compile(
     r"(.*?)\s*[(\[【]((?:[GET]\.?[LP]\.?)?[-+ ]*[a-z]*|標高 ?m|[秒分度°″′\"]+)[)\]】]", re.IGNORECASE
 )
+_BARE_UNIT = re.compile(r"(.+) ((?:[GET]\.?[LP]\.?[-+]?)?c?m|arcsec|sec|deg|[秒分度°])")
 _ARCSECONDS = {"秒": 1, "arcsec": 1, "sec": 1, '"': 1, "′′": 1, "分": 60, "′": 60, "度": 3600, "°": 3600, "deg": 3600}
 
 _NUMBER = replace(INSTRUMENT, required=True)
@@ -129,8 +130,9 @@ def name_and_own_unit(field: Field) -> tuple[str, str]:
 
 
 def without_unit(header: str) -> tuple[str, str]:
-    """Splits a unit in brackets, such as (m) or (GL-m), from the end of a header."""
-    return (found[1], found[2]) if (found := _BRACKETED.fullmatch(header)) else (header, "")
+    """Splits a unit such as (m) or (GL-m) from the end of a header. One from a row of units has no brackets."""
+    name, unit = bare.groups() if (bare := _BARE_UNIT.fullmatch(header)) else (header, "")
+    return (found[1], found[2]) if (found := _BRACKETED.fullmatch(name)) else (name, unit)
 
 
 def instrument_in(name: str) -> tuple[str, str | None]:

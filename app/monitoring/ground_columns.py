@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from app.imports.series_rows import Level, Report
 from app.monitoring.instrument_loaders import keep_values
 from app.monitoring.instrument_models import Instrument
-from app.monitoring.instruments import instrument_named
+from app.monitoring.instruments import instrument_named, instruments_of
 from app.rain.gauges import slopes_under
 from app.rain.loaders import keep_rain
 from app.register.models import Slope
@@ -66,11 +66,20 @@ def instrument_target(session: Session, places: Iterable[tuple[Slope, str]]) -> 
     new = None
     for slope, header in places:
         name, kind = instrument_in(header)
-        if known := instrument_named(session, slope.id, header) or instrument_named(session, slope.id, name):
+        registered = instruments_of(session, [slope.id])
+        alike = [each for each in registered if kind and _letters(each.instrument) == _letters(name)]
+        if known := next(
+            (each for each in registered if each.instrument in (header, name)), alike[0] if len(alike) == 1 else None
+        ):
             return Target(known.kind, slope.id, known.instrument) if kind in (None, known.kind) else None
         if kind and len(name) <= 60 and (new is None or "/" in str(new.key)):
             new = Target(kind, slope.id, name)
     return new
+
+
+def _letters(name: str) -> str:
+    """Returns a number less its case, and a separator after its letters: `e 1` and `E1` mean E-1."""
+    return re.sub("(?<=[a-z])[-_ ]", "", name.lower())
 
 
 def keep_ground(loading: ImportContext, collected: Mapping[Target, Series], report: Report, file: str) -> None:

@@ -150,3 +150,10 @@ def test_the_pages_give_the_time_of_failure_or_why_there_is_none(session, web, t
     period = {"first_at": "2026-12-01", "last_at": str(NOW), "reason": "A deer"}
     assert engineer.submit(f"{path}/leave-out", period).status_code == 302 and raised(session) == []
     assert engineer.page(path).select_one("#marks")
+
+
+@single
+def test_a_header_finds_its_instrument_however_it_is_spelled(run, table, slope):
+    result = table("のり面番号,S-1", "計測日時,e 1 伸縮計,W-1 水位", ",cm,m", f"{NOW},0.15,101.5")
+    assert result.counts == (2, 0, 0) and not result.text
+    assert [row["value"] for row in run("export", "instrument_readings", "--json").json] == [1.5, 101.5]
