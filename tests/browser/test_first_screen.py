@@ -23,24 +23,19 @@ def test_first_screens_and_clicks(browse):
     page.expose_function("clicked", lambda: clicks.append(1))
     page.add_init_script(_COUNT)
 
-    def count(*steps):
-        """A step is a selector to click, or one with the option to pick from its list, which takes two clicks."""
+    def count(*selectors):
         page.goto("/")
         clicks.clear()
-        for step in steps:
-            if isinstance(step, str):
-                page.locator(step).first.click()
-            else:
-                page.select_option(*step)
-                clicks.extend((1, 1))
+        for selector in selectors:
+            page.locator(selector).first.click()
         expect(page.locator(".alert-success")).to_be_visible()
         return len(clicks)
 
     due = "#this-year [data-slope]:has([data-condition=sound]) .act a"
-    assert count(due, "#tick-all", "main button:text-is('保存')") <= 4
+    assert count(due, "#tick-all", "main button:text-is('保存')") == 3
     expect(page.locator("h1")).to_contain_text("定期点検")
     expect(page.locator("#clean summary")).to_be_visible()
-    assert count("#waiting .act a", "#approval [data-main]") <= 2
+    assert count("#waiting .act a", "#approval [data-main]") == 2
     expect(page.locator("h1 .tag")).to_have_text("承認済み")
-    assert count("main a:text-is('異常時点検を開始')", ("[name=kind]", "earthquake"), "main .btn-primary") <= 4
+    assert count("main a:text-is('異常時点検を開始')", "[name=kind][value=earthquake]", "main .btn-primary") == 3
     assert "/emergencies/" in page.url
