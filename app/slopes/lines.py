@@ -11,13 +11,11 @@ from app.assessment.steps import horizon
 from app.core import clock
 from app.inspections.models import Inspection
 from app.register.models import Anchor, Slope
-from app.register.packs import pack_for
 from app.web import slots
 from app.web.context import db
 from importers.tables import SLOPE_OBSERVATIONS
 from rules.maintenance.reasons import explain
 from rules.maintenance.scales import RATING_LABELS, TASK_LABELS, VERDICT_LABELS, Rating, Verdict
-from rules.maintenance.schedule import close_look_count
 from rules.text import Text, sentences, verbatim
 
 _NEXT = Text("Next", "予定")
@@ -43,13 +41,8 @@ def scheduled(slope: Slope) -> Iterator[slots.Line]:
         if task.kind == "follow_up":
             continue
         notes = [task.why]
-        if task.kind == "periodic" and (task.opens or task.due) <= horizon(clock.today()):
-            count = close_look_count(slope.anchor_count, pack_for(db(), slope))
-            looks = Text(
-                "Look at every anchor, and closely at {count}.", "全数を目視し、うち {count} 本は近接して確認します。"
-            )
-            opens = Text("It may be done from {day}.", "{day} から実施できます。").format(day=task.opens)
-            notes += [opens] * bool(task.opens and task.opens < task.due) + [looks.format(count=count)]
+        if task.kind == "periodic" and task.opens and task.opens < task.due and task.opens <= horizon(clock.today()):
+            notes.append(Text("It may be done from {day}.", "{day} から実施できます。").format(day=task.opens))
         due = None if step and (step.task_key, step.due) == (task.key, task.due) else task.due
         url = task.path or url_for("planning.schedule", slope=slope.code)
         yield slots.Line(_NEXT, TASK_LABELS[task.kind], url, due, sentences(notes), task.kind)
