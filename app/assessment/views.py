@@ -7,7 +7,7 @@ from sqlalchemy import select
 
 from app.accounts.models import Office
 from app.accounts.offices import offices
-from app.assessment.packs import adopt_pack, drop_packs
+from app.assessment.packs import replace_pack
 from app.core.history import changing
 from app.core.locks import Busy
 from app.register.models import RulePack
@@ -72,7 +72,7 @@ def adopt_railway(office_id: int) -> Any:
 def _adopt(office: Office, data: bytes) -> Any:
     try:
         with changing(db(), Text("Load a rule pack", "ルールパックの適用")) as changes:
-            pack = adopt_pack(changes, office, data)
+            pack, bands = replace_pack(changes, office, data)
     except Busy:
         raise  # the form is then held with its files
     except Refusal as refusal:
@@ -83,6 +83,8 @@ def _adopt(office: Office, data: bytes) -> Any:
             "{pack} を適用し、すべてののり面を評価し直しました。",
         )
         flash(str(done.format(pack=pack.label)), "success")
+        if bands:
+            flash(str(bands), "warning")
     return redirect(url_for("rules.of_office", office_id=office.id))
 
 
@@ -90,7 +92,9 @@ def _adopt(office: Office, data: bytes) -> Any:
 @allow("engineer")
 def reset(office_id: int) -> Any:
     with changing(db(), Text("Return to the standard rules", "標準ルールに戻す")) as changes:
-        drop_packs(changes, found(Office, office_id))
+        _, bands = replace_pack(changes, found(Office, office_id), None)
+    if bands:
+        flash(str(bands), "warning")
     return redirect(url_for("rules.of_office", office_id=office_id))
 
 

@@ -1,6 +1,5 @@
 """An engineer's check of the lift-off bands against their source. It is kept in the office's rule pack."""
 
-import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -10,7 +9,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.accounts.models import Office
-from app.assessment.packs import adopt_pack
+from app.assessment.packs import adopt_pack, document_in_force, next_header
 from app.core import clock
 from app.core.history import Changes
 from app.core.scope import actor_of
@@ -18,7 +17,7 @@ from app.register.models import RulePack
 from app.register.packs import packs, parsed_pack
 from importers.columns import Column
 from rules.liftoff.grades import BOUNDS, CONFIRMED, Bound, is_confirmed
-from rules.pack import OUR_PACKS, Pack, range_of, standard_pack
+from rules.pack import Pack, range_of, standard_pack
 from rules.text import Refusal, Text, plain
 
 SOURCE = Column(
@@ -102,12 +101,11 @@ def _moved(old: Pack, new: Pack) -> list[tuple[Bound, Decimal, Decimal]]:
 def _revise(changes: Changes, office: Office, write: Callable[[Any], None]) -> None:
     """Adopts the next version of the office's pack, with its bands taken out and then written by `write`."""
     old = packs(changes.session)[office.id]
-    latest = select(RulePack.source).filter_by(office_id=office.id).order_by(RulePack.id.desc()).limit(1)
-    document: Any = tomlkit.parse((changes.session.scalar(latest) or "").removeprefix("\ufeff"))
+    document = document_in_force(changes.session, office)
     document.pop("residual", None)
     document.pop("pack", None)
     write(document)
-    document["pack"] = _next_header(old, office)
+    document["pack"] = next_header(old, office)
     try:
         new = adopt_pack(changes, office, tomlkit.dumps(document).encode())
     except Refusal as refusal:
@@ -117,12 +115,3 @@ def _revise(changes: Changes, office: Office, write: Callable[[Any], None]) -> N
     for bound, was, now in _moved(old, new):
         if (now > was) == (bound.grade.side == "high"):
             changes.question(_LAXER.format(grade=bound.grade.short, old=was, new=now), field_of(bound))
-
-
-def _next_header(pack: Pack, office: Office) -> dict[str, str]:
-    """What was signed names its pack, so each change needs a name or a version of its own."""
-    if pack.name in OUR_PACKS:
-        return {"name": office.name[:80], "version": clock.today().isoformat()}
-    revised = re.fullmatch(r"(.*) \((\d{1,6})\)", pack.version)
-    stem, count = (revised[1], int(revised[2])) if revised else (pack.version, 1)
-    return {"name": pack.name, "version": f"{stem[:70]} ({count + 1})"}

@@ -1,5 +1,7 @@
 """An engineer checks the lift-off bands, and the office's pack keeps them."""
 
+from io import BytesIO
+
 import pytest
 
 from app.assessment.packs import adopt_pack
@@ -83,3 +85,22 @@ def test_the_rest_of_an_offices_pack_stays(web, slope, session, source):
     changed = {key for key, figure in after.figures.items() if figure != before.figures[key]}
     assert changed == {"residual.confirmed", *(bound.key for bound in BOUNDS)}
     assert all(after.number(bound.key) == before.number(bound.key) for bound in BOUNDS)
+
+
+def test_confirmed_bands_outlast_another_pack_unless_it_has_its_own(web, slope, session):
+    engineer, rules, titles = web("engineer"), f"/offices/{slope.office_id}/rules", set()
+    engineer.submit(f"{bands(slope)}/edit", {**MANUAL, "sound_ratio": "0.85"})
+    copy = standard_source().replace('name = "standard"', 'name = "Ours"')
+    own = 'pack = {name = "Theirs", version = "7"}\nresidual.sound_ratio = 0.9'
+    for path, source, network, edge, said in (
+        ("/railway", "", "rail", "0.85", "are kept"),
+        ("/reset", "", "any", "0.85", "are kept"),
+        ("", copy, "any", "0.85", "are kept"),
+        ("", own, "any", "0.9", "replace those"),
+    ):
+        engineer.post(rules + path, data={"file": (BytesIO(source.encode()), "rules.toml")})
+        pack = in_force(session, slope)
+        assert (pack.word("owner.network"), str(pack.number("residual.sound_ratio"))) == (network, edge)
+        assert said in words(engineer.page(rules)) and is_confirmed(pack) == (source != own)
+        assert pack.title not in titles
+        titles.add(pack.title)
