@@ -27,7 +27,7 @@ def approve(
     reason: str | None = None,
 ) -> None:
     """Lock the inspection, and keep what was signed: the verdicts, reasons and pack, the condition and its concerns."""
-    _check_undecided(inspection)
+    _check_undecided(changes, inspection)
     move(changes, inspection, drafted_occasion(inspection))
     if covers_slope and not Kind(inspection.kind).thorough:
         message = Text(
@@ -49,7 +49,7 @@ def approve(
 
 
 def send_back(changes: Changes, inspection: Inspection, reason: str | None) -> None:
-    _check_undecided(inspection)
+    _check_undecided(changes, inspection)
     if not reason:
         raise Refusal(Text("Say what the inspector should mend.", "差し戻す理由を記入してください。"), "reason")
     decide(changes, inspection, "returned", reason)
@@ -81,6 +81,13 @@ def result_of(session: Session, inspection: Inspection) -> dict[str, Any]:
     return result
 
 
-def _check_undecided(inspection: Inspection) -> None:
+def _check_undecided(changes: Changes, inspection: Inspection) -> None:
+    """A returned inspection is only questioned, since its inspector may no longer be there to submit it again."""
+    if inspection.state == "returned":
+        message = Text(
+            "This inspection was returned, and has not been submitted again. Decide on it as it stands?",
+            "この点検は差戻し中で、まだ再提出されていません。再提出を待たずに、現在の内容のまま進めてよろしいですか。",
+        )
+        changes.question(message)
     if inspection.state == "approved":
         raise Refusal(Text("This inspection is approved already.", "この点検はすでに承認されています。"))

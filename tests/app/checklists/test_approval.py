@@ -6,7 +6,7 @@ import pytest
 from app.inspections.service import AnchorEntry, record_inspection
 from rules.maintenance.findings import Mark
 from rules.text import Refusal
-from tests.support.doors import words
+from tests.support.doors import soup, words
 
 
 @pytest.fixture
@@ -106,3 +106,14 @@ def test_a_withdrawn_inspection_stops_counting_and_frees_its_day(make, slope, en
     assert engineer.get(path).status_code == 404
     make.inspection(slope)
     assert state()[0] == "clear"
+
+
+@pytest.mark.one_engine
+def test_deciding_on_a_returned_inspection_is_questioned(make, slope, engineer):
+    path = f"/inspections/{make.inspection(slope).id}"
+    engineer.submit(f"{path}/return", {"reason": "No photos"})
+    for verb in ("return", "approve"):
+        asked = soup(engineer.submit(f"{path}/{verb}", {"reason": "The inspector has left"}))
+        assert "has not been submitted again" in words(asked.select_one("#questions"))
+    ticked = {"_confirmed": asked.select_one("#confirmed")["value"]}
+    assert engineer.submit(f"{path}/approve", ticked, asked).status_code == 302
