@@ -5,6 +5,7 @@ Under a heading of the guide, `<!-- pages: surveys liftoff.test -->` names the b
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -74,7 +75,7 @@ def _without_title_and_contents(tokens: Sequence[Token]) -> Iterator[Token]:
 def _fit_to_the_app(inline: Sequence[Token]) -> None:
     for token in inline:
         if token.type == "image":
-            with Image.open(DOCS / str(token.attrs["src"])) as picture:
+            with suppress(OSError), Image.open(DOCS / str(token.attrs["src"])) as picture:
                 # With its size known, a picture that loads late does not move the part that was linked to.
                 token.attrs |= {"width": picture.width, "height": picture.height, "loading": "lazy"}
         elif token.type == "code_inline":

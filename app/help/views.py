@@ -14,7 +14,12 @@ blueprint = Blueprint("help", __name__)
 
 
 def _part_for_this_page() -> str:
-    return url_for("help.show_guide", _anchor=guide().anchor_for(request.endpoint or ""))
+    """Every page has this link, so a guide that cannot be read must fail only on its own page."""
+    try:
+        anchor = guide().anchor_for(request.endpoint or "")
+    except (OSError, ValueError, StopIteration):  # missing, in another encoding, or cut off before its first chapter
+        anchor = None
+    return url_for("help.show_guide", _anchor=anchor)
 
 
 slots.HELP.append(slots.Link(10, Text("Help", "ヘルプ"), _part_for_this_page))

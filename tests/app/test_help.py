@@ -4,7 +4,7 @@ from urllib.parse import unquote
 import pytest
 from bs4 import BeautifulSoup
 
-from app.help.guide import guide
+from app.help.guide import guide, read_guide
 from tests.support.doors import words
 
 pytestmark = pytest.mark.one_engine
@@ -30,6 +30,14 @@ def test_a_page_links_to_its_own_part(web, make):
     page = viewer.page(address)
     assert "健全性調査" in page.find(id=unquote(anchor)).text
     assert viewer.get(address + page.select_one("article img")["src"]).mimetype == "image/png"
+
+
+def test_a_damaged_guide_takes_no_other_page_down(web, monkeypatch, tmp_path):
+    assert "gone.png" in read_guide("# Guide\n\n## One\n\n![](pictures/gone.png)").html
+    viewer = web("viewer")
+    monkeypatch.setattr("app.help.guide.DOCS", tmp_path)
+    guide.cache_clear()
+    assert viewer.page("/").find("a", string="Help")["href"] == "/help/"
 
 
 def test_the_scales_are_explained_with_the_packs_figures(web):

@@ -94,9 +94,6 @@ PICTURES = {**dict.fromkeys(PAGES, of_page), "import": of_import, "phone": of_ph
 def main(names):
     if unknown := set(names) - PICTURES.keys():
         raise SystemExit(f"No such picture: {', '.join(sorted(unknown))}. Choose from {', '.join(PICTURES)}.")
-    for path in (FOLDER / f"{name}.png" for name in PICTURES):
-        if not path.exists():  # the app reads the guide's pictures for its help, a new one too
-            Image.new("P", (1, 1)).save(path)
     with TemporaryDirectory() as folder, sync_playwright() as driver:
         installation, _ = open_demo(Settings({"KARTE_INSTANCE": folder}))
         browser, password = driver.chromium.launch(**launch_options()), Path(folder, "demo", "password").read_text()
