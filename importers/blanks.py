@@ -14,11 +14,12 @@ def blank_mark(cells: Iterable[Any]) -> str:
     """Digests a sheet's texts in any order and spacing, since programs differ in how they save merged cells."""
     spelled = (plain(cell) if isinstance(cell, float | Decimal) else str(cell) for cell in cells if cell is not None)
     texts = {"".join(text.split()) for text in spelled} - {""}
-    return f"blank-{hashlib.sha256(repr(sorted(texts)).encode()).hexdigest()[:10]}"
+    return f"#{hashlib.sha256(repr(sorted(texts)).encode()).hexdigest()[:10]}"
 
 
 def marks_in(guide: Sheet) -> set[str]:
-    return {mark for cell in _cells(guide) for mark in re.findall("blank-[0-9a-f]{10}", str(cell))}
+    """Workbooks that are already with a contractor begin each mark with a word."""
+    return {f"#{code}" for cell in _cells(guide) for code in re.findall("(?:#|blank-)([0-9a-f]{10})", str(cell))}
 
 
 def is_untouched(sheet: Sheet, marks: set[str]) -> bool:
