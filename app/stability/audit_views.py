@@ -6,7 +6,7 @@ from typing import Any
 from flask import Blueprint, redirect, render_template, url_for
 
 from app.calculations.wording import publications
-from app.register.models import Anchor
+from app.register.models import Anchor, Slope
 from app.register.packs import pack_for
 from app.register.pages import found_slope
 from app.stability import columns, service
@@ -103,5 +103,17 @@ def _anchor_lines(subject: Anchor) -> Iterator[slots.Line]:
         yield slots.Line(TITLE, words, url_for("as_built.anchor", anchor_id=subject.id), note=failed, key="as-built")
 
 
+def _slope_lines(subject: Slope) -> Iterator[slots.Line]:
+    """A failed check raises no concern, so the overview says it here."""
+    audit = audit_slope(db(), subject)
+    if failing := audit.anchors_in("fails"):
+        words = Text("Anchors that fail a check: {count}", "不適合のアンカー {count} 本").format(count=failing)
+        titles = verbatim("{titles}").format(titles=list(dict.fromkeys(each.title for each in audit.failures)))
+        caveat = Text("However, the design as built fails a check.", "ただし、設計照査に不適合があります。")
+        url = url_for("as_built.slope", code=subject.code)
+        yield slots.Line(TITLE, words, url, note=titles, key="as-built", caveat=caveat)
+
+
+slots.SLOPE_LINES.append(slots.Source(45, _slope_lines))
 slots.LOADS_TAB.append(slots.Link(75, TITLE, lambda each: url_for("as_built.slope", code=each.code)))
 slots.ANCHOR_LINES.append(slots.Source(70, _anchor_lines))

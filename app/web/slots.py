@@ -39,6 +39,7 @@ class Line(NamedTuple):
     due: date | None = None
     note: Text | str | None = None  # in smaller type, beneath
     key: str = ""  # names it on the page
+    caveat: Text | None = None  # bad news that is no concern, which an overview adds to "no concern is open"
 
 
 class TimelineEntry(NamedTuple):

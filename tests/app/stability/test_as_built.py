@@ -22,6 +22,10 @@ def test_the_slope_lists_failures_and_gaps_and_the_form_closes_gaps(make, web, r
     assert "450 kN, against ≤ 439.2 kN" in words(page.select_one("#failures"))
     assert "Not recorded: SSL body" in words(page.select_one("#gaps"))
     assert "1 of 6 anchors fail" in words(page.main)
+    make.inspection(slope)
+    overview = client.page("/slopes/S-1")
+    assert "No concern is open. However, the design as built fails" in words(overview.select_one("#answer"))
+    assert "fail a check: 1" in words(overview.select_one("[data-line=as-built]"))
 
     first, last = (f"/anchors/{make.anchor(slope, number).id}" for number in ("1-1", "2-3"))
     client.submit(
