@@ -6,20 +6,22 @@ from datetime import datetime, time, timedelta
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from sqlalchemy import Select, false, func, or_, select
+from sqlalchemy import Select, func, or_, select
 from sqlalchemy.orm import Session, contains_eager
 
+from app.assessment.models import Concern
 from app.core import clock
 from app.emergencies import progress
 from app.emergencies.models import Bulletin, Callout, Closure, Emergency, FirstReport, WarningReport
 from app.emergencies.storms import span_of
 from app.emergencies.telegrams import unanswered
-from app.emergencies.warnings import PLACE, Warnings, ground
+from app.emergencies.warnings import PLACE, Warnings, among_offices, ground
 from app.planning.tasks import slope_conditions
 from app.rain.present import PresentRain, present_rain
 from app.register.models import Slope
 from app.surveys.columns import EMERGENCY_WORKS
 from app.surveys.models import Countermeasure
+from rules.maintenance.scales import Condition
 from rules.municipalities import municipalities
 from rules.storms import KINDS, RECORD, RELEASE, Step, level_name
 from rules.text import Text, labelled
@@ -110,14 +112,14 @@ def report_entry(report: FirstReport) -> LogEntry:
 class Situation:
     """One event as the actor's offices see it, or the office and route of `filters`.
 
-    Reports, closures, works and gauges are those of every slope of the event's offices, called out or not.
+    Reports, closures, works, gauges and instruments are those of every slope of the event's offices, called out or not.
     """
 
     def __init__(self, session: Session, event: Emergency, filters: Mapping[str, str]) -> None:
         self.session, self.event, self.filters = session, event, slope_conditions(filters)
         progress.without_jit(session)
         self.offices = offices_of(session, event)
-        self.own = [_among(Slope.office_id, self.offices), *self.filters]
+        self.own = [among_offices(Slope.office_id, self.offices), *self.filters]
         stages = self.called(progress.STAGE.label("stage")).subquery()
         self.counts = Counter(
             dict(session.execute(select(stages.c.stage, func.count()).group_by(stages.c.stage)).all())
@@ -153,6 +155,19 @@ class Situation:
         places: Any = self.session.execute(query.where(*self.own).distinct()).all() if self.is_current else []
         found = {each.gauge: each for each in present_rain(self.session, map(tuple, places)).values()}
         return sorted(found.values(), key=lambda each: (not each.silent, -_continuous(each), each.gauge))
+
+    @cached_property
+    def instrument_concerns(self) -> Sequence[Concern]:
+        """The open alarms and silences of ground instruments, the worst first. Ground can move under no warning."""
+        query = self._of(Concern).where(Concern.key.startswith("instrument:"), Concern.is_open)
+        found = self.session.scalars(query.order_by(Slope.code, Concern.id)).all() if self.is_current else []
+        return sorted(found, key=lambda each: Condition(each.level).rank)
+
+    @cached_property
+    def concerned(self) -> Any:
+        """SQL for the slopes that were called out, reported on or closed to traffic, or whose instruments alarm."""
+        others = {*self.latest_reports, *self.in_force, *(each.slope_id for each in self.instrument_concerns)}
+        return or_(Slope.id.in_(self.called(Callout.slope_id).correlate(None)), Slope.id.in_(others))
 
     @cached_property
     def reports(self) -> Sequence[FirstReport]:
@@ -200,7 +215,7 @@ class Situation:
         said = (WarningReport.at, WarningReport.kind, WarningReport.headline, WarningReport.cancelled)
         query = select(*said).where(WarningReport.at.between(self.start, self.end), ~WarningReport.cancels)
         for at, kind, headline, cancelled in self.session.execute(
-            query.where(_among(WarningReport.office_id, self.offices)).distinct()
+            query.where(among_offices(WarningReport.office_id, self.offices)).distinct()
         ):
             title = KINDS[kind] if kind == RELEASE else labelled(Text("Agency", "気象庁"), KINDS[kind])
             entries.append(
@@ -224,10 +239,6 @@ def work_state(work: Countermeasure) -> Text:
     if work.completed_on:
         return Text("completed on {day}", "{day} 完了").format(day=work.completed_on)
     return Text("planned, due {day}", "計画中（期限 {day}）").format(day=work.due_on)
-
-
-def _among(column: Any, office_ids: Collection[int | None]) -> Any:
-    return or_(column.in_([each for each in office_ids if each]), column.is_(None) if None in office_ids else false())
 
 
 def _continuous(rain: PresentRain) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import func, or_, select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.accounts.models import Office
@@ -34,10 +34,11 @@ def issue(changes: Changes, event: Emergency, office_id: int | None, values: Map
     session = changes.session
     changes.claim_office(office_id)
     situation = situation_of(session, event, office_id)
-    if values["is_final"] and (situation.left or situation.unjudged or situation.in_force):
+    is_held = any(each.holds for each in situation.standing)
+    if values["is_final"] and (situation.left or situation.unjudged or situation.in_force or is_held):
         message = Text(
-            "Slopes are still to be inspected or judged, or a restriction is in force. Is this the final report?",
-            "点検や判定が済んでいないのり面、または継続中の通行規制があります。最終報としてよろしいですか。",
+            "Slopes are still to be inspected or judged, or a warning or restriction stands. Is this the final report?",
+            "点検や判定が済んでいないのり面、発表中の警報、または継続中の通行規制があります。最終報としてよろしいですか。",
         )
         changes.question(message, "is_final")
     said = {"number": next_number(session, event, office_id), "issued_at": clock.now(), "by": actor_of(session).name}
@@ -63,7 +64,8 @@ def content_of(situation: Situation, office_id: int | None) -> dict[str, Any]:
     works = [
         (_place(each.slope), each.title, work_state(each), each.description or "") for each in situation.works[:_WORKS]
     ]
-    count, slopes = _slopes_of_note(situation, _ROWS - len(closures) - len(works))
+    room = _ROWS - len(closures) - len(works) - bool(situation.instrument_concerns)  # whose line takes a row's height
+    count, slopes = _slopes_of_note(situation, room)
     place = Text("Slope", "のり面")
     tables = [
         _table(
@@ -109,7 +111,7 @@ def _inspections(situation: Situation) -> tuple[Text, Text]:
 
 
 def headlines(situation: Situation) -> Iterable[tuple[Text, Text]]:
-    """Yields a topic and a line on each of first reports, restrictions, warnings and rain. The board shows them too."""
+    """Yields a line each on first reports, restrictions, warnings, rain and instruments. The board shows them too."""
     slopes = Text("{label}: {count}", "{label} {count} か所")
     latest = [each.passage for each in situation.latest_reports.values()]
     passages = [
@@ -138,14 +140,16 @@ def headlines(situation: Situation) -> Iterable[tuple[Text, Text]]:
         silent = silent.format(count=sum(each.silent for each in gauges), all=len(gauges))
         wettest = [labelled(each.gauge, each.figure("continuous_mm")) for each in gauges if not each.silent]
         yield Text("Continuous rain", "連続雨量"), sentences([silent, _listed(wettest)])
+    if concerns := situation.instrument_concerns:
+        named = dict.fromkeys(labelled(each.slope.code, each.label) for each in concerns)
+        yield Text("Ground instruments", "地盤の計測"), _listed(list(named))
 
 
 def _slopes_of_note(situation: Situation, room: int) -> tuple[int, list[Sequence[Any]]]:
-    """Counts the slopes that call for action and were called out or reported on, and gives rows for the worst."""
+    """Counts the event's slopes that call for action, and gives rows for the worst."""
     session, reports = situation.session, situation.latest_reports
     levels = [level.value for level in Condition if level.calls_for_action]
-    known = or_(Slope.id.in_(situation.called(Callout.slope_id).correlate(None)), Slope.id.in_(reports))
-    query = select(Slope).where(known, Slope.condition.in_(levels), Slope.retired_on.is_(None))
+    query = select(Slope).where(situation.concerned, Slope.condition.in_(levels), Slope.retired_on.is_(None))
     slopes = session.scalars(query.order_by(*progress.WORST_FIRST, Slope.code).limit(room)).all()
     ids = [slope.id for slope in slopes]
     staged = session.execute(situation.called(Callout.slope_id, progress.STAGE).where(Slope.id.in_(ids)))

@@ -14,7 +14,7 @@ from app.core.history import Changes
 from app.core.models import Change, ChangeSet
 from app.core.scope import unscoped
 from app.emergencies.models import Callout, Emergency, WarningReport
-from app.emergencies.warnings import PLACE, Warnings, ground
+from app.emergencies.warnings import PLACE, Warnings, among_offices, ground
 from app.inspections.models import Inspection
 from app.register.models import Slope
 from rules.storms import STORM_GAP, Course, course_of
@@ -29,6 +29,7 @@ class RainAlarm(NamedTuple):
     slope_id: int
     at: datetime
     cause: Text
+    is_onset: bool = False  # no rule was met just before
 
 
 class Call(NamedTuple):
@@ -36,7 +37,7 @@ class Call(NamedTuple):
 
     at: datetime
     cause: Text | None = None
-    is_onset: bool = True  # false where a telegram only repeats the level that stood
+    rose_at: datetime | None = None  # when the level rose or a rule came to be met; None where either only goes on
 
 
 def join_storm(changes: Changes, alarms: Iterable[RainAlarm]) -> int:
@@ -49,7 +50,8 @@ def join_storm(changes: Changes, alarms: Iterable[RainAlarm]) -> int:
     opened = 0
     for run in runs:
         causes = {alarm.slope_id: alarm.cause for alarm in reversed(run)}
-        calls = {alarm.slope_id: Call(alarm.at, causes[alarm.slope_id]) for alarm in run}
+        onsets = {alarm.slope_id: alarm.at for alarm in run if alarm.is_onset}
+        calls = {each.slope_id: Call(each.at, causes[each.slope_id], onsets.get(each.slope_id)) for each in run}
         if places := _places(changes.session, calls):
             event = storm_at(changes, run[0].at, {place[0] for place in places.values()})
             opened += follow(changes, event, calls, places, only=calls)["opened"]
@@ -60,19 +62,22 @@ def storm_at(changes: Changes, at: datetime, office_ids: Collection[int | None])
     """Returns the storm of this time, which is made if there is none.
 
     Rain that a person declared, and that nothing has joined yet, is a storm only for the offices that it called out.
+    Of several, one that has called these offices out comes first, and then the nearest in time, so that a late telegram
+    between two storms does not have the second one's slopes called out again for the first.
     """
     changes.claim_common()
-    session = changes.session
-    for event in storms_near(session, at):
+    session, ranked = changes.session, []
+    near = storms_near(session, at)
+    for event in near:
         reports = select(WarningReport.id).filter_by(emergency_id=event.id).limit(1)
-        callouts = (
-            select(Slope.office_id, Callout.automatic).join(Callout.slope).where(Callout.emergency_id == event.id)
-        )
+        callouts = select(Callout.id).join(Callout.slope).where(Callout.emergency_id == event.id).limit(1)
         with unscoped(session):
-            if session.scalar(reports) or any(
-                automatic or office_id in office_ids for office_id, automatic in session.execute(callouts.distinct())
-            ):
-                return event
+            is_theirs = session.scalar(callouts.where(among_offices(Slope.office_id, office_ids)))
+            if is_theirs or session.scalar(reports) or session.scalar(callouts.where(Callout.automatic.is_(True))):
+                first, last = span_of(session, event) if len(near) > 1 else (at, at)
+                ranked.append((not is_theirs, max(first - at, at - last, timedelta()), event))
+    if ranked:
+        return min(ranked, key=lambda each: each[:2])[2]
     return changes.create(Emergency, kind="rain", occurred_at=at.replace(second=0, microsecond=0))
 
 
@@ -128,7 +133,7 @@ def follow(
         values = _rain(call := calls.get(key), row["rain_at"], row["rain_cause"])
         values |= (course := dates.of(places[key], values["rain_at"], bool(row["automatic"]), key))
         if call and course and _calls_again(call, row, ended_at.get(row["id"])):
-            values |= {"state": "open", "reason": None}
+            values |= {"state": "open", "reason": None, "rain_cause": call.cause or values["rain_cause"]}
         if changed := tuple((name, row[name], value) for name, value in values.items() if row[name] != value):
             alike[changed][row["id"]] = key
             tally["opened" if "state" in values else "updated"] += 1
@@ -188,8 +193,9 @@ def _calls_again(call: Call, row: Mapping[str, Any], closed_at: datetime | None)
     """An engineer's decision covers the storm so far and its going on, but not its rising or coming back."""
     if row["state"] != "closed":
         return bool(row["state"] == "withdrawn")
-    goes_on = call.at - row["rain_at"] <= _LULL if call.cause and row["rain_at"] else not call.is_onset
-    return closed_at is not None and call.at > closed_at and not goes_on
+    is_back = call.cause and (not row["rain_at"] or call.at - row["rain_at"] > _LULL)
+    rose_at = call.at if is_back else call.rose_at
+    return bool(closed_at and rose_at and rose_at > closed_at)
 
 
 def _spans(session: Session, events: Collection[Emergency]) -> dict[int, tuple[datetime, datetime]]:

@@ -6,7 +6,7 @@ from datetime import timedelta
 from typing import Any
 
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
-from sqlalchemy import Select, case, func, or_, select
+from sqlalchemy import Select, case, func, select
 from sqlalchemy.orm import joinedload
 
 from app.assessment.models import Assignment, Task
@@ -132,9 +132,6 @@ def _board(event: Emergency, form: Form) -> Any:
         query = query.where(STAGE.in_([stage]))
     unfinished_first = case({"done": 1, "dropped": 2}, value=STAGE, else_=0)
     issued = select(SituationReport).filter_by(emergency_id=event.id).options(joinedload(SituationReport.office))
-    mapped = or_(
-        Slope.id.in_(situation.called(Callout.slope_id).correlate(None)), Slope.id.in_(situation.latest_reports)
-    )
     return form.page(
         event.title,
         "",
@@ -144,7 +141,7 @@ def _board(event: Emergency, form: Form) -> Any:
         listing=Listing(query.options(joinedload(Slope.route)), {"priority": (unfinished_first, *_PRIORITY)}),
         bulletin=db().scalar(select(Bulletin).filter_by(emergency_id=event.id).order_by(Bulletin.issued_at.desc())),
         issued=db().scalars(issued.order_by(SituationReport.id.desc())).all() if actor().slopes is None else [],
-        map=slope_map(select(Slope).where(mapped)),
+        map=slope_map(select(Slope).where(situation.concerned)),
         lines=[slots.Line(*pair) for pair in headlines(situation)],
         passages=PASSAGES,
         feed=warning_feed_state(db()),

@@ -185,7 +185,8 @@ class _Applying:
             for key in decided:
                 steps = warnings.steps(*places[key])
                 stood = next((step.level for step in reversed(steps) if step.at < at), 0)
-                calls[key] = Call(at, None, any(s.at == at and (s.said > stood or s.record_mm > 0) for s in steps))
+                has_risen = any(step.at == at and (step.said > stood or step.record_mm > 0) for step in steps)
+                calls[key] = Call(at, None, at if has_risen else None)
         return calls
 
     def _is_cancelled(self, *office_id: int | None) -> bool:

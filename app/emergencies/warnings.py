@@ -116,12 +116,16 @@ def is_held(session: Session, slope: Slope) -> bool:
     return Warnings(session, [slope.office_id]).holds(*place_of(slope))
 
 
+def among_offices(column: Any, office_ids: Collection[int | None]) -> Any:
+    named = column.in_([each for each in office_ids if each])
+    return or_(named, column.is_(None)) if None in office_ids else named
+
+
 def _read(session: Session, office_ids: Collection[int | None] | None, since: datetime | None) -> list[Any]:
     report = WarningReport
     wanted: list[Any] = [~report.cancelled, ~report.cancels]
     if office_ids is not None:
-        named = report.office_id.in_([each for each in office_ids if each])
-        wanted.append(or_(named, report.office_id.is_(None)) if None in office_ids else named)
+        wanted.append(among_offices(report.office_id, office_ids))
     columns = (report.office_id, report.at, report.issued_at, report.kind, report.areas, report.emergency_id)
     latest = select(report.office_id, report.scope, func.max(report.at).label("at"))
     latest = latest.where(*wanted, report.kind.in_(WITH_LEVELS), *[report.at < since] if since else [])

@@ -79,6 +79,10 @@ def _later(table: Table, batch_id: int, put_back: dict[str, list[int]]) -> Itera
             yield table.name, query.where(column.in_(created)).group_by(other.c.change_set_id)
     if table.name == "examination":  # a conclusion signs it, though it changes only the survey
         yield _changes_to("survey", select(table.c.survey_id).where(table.c.id.in_(changed)), batch_id)
+    if table.name == "warning_report":  # a later telegram of the storm leaves no trace on slopes that are called out
+        own = table.alias().c
+        same = and_(own.emergency_id == table.c.emergency_id, own.office_id.is_not_distinct_from(table.c.office_id))
+        yield _changes_to(table.name, select(table.c.id).where(same, own.id.in_(created)), batch_id)
     files = Base.metadata.tables["attachment"].c
     attached = select(files.id).where(files.subject == table.name, files.subject_id.in_(created), ~files.voided)
     yield _changes_to("attachment", attached, batch_id)

@@ -18,6 +18,7 @@ from rules.rain.indices import Figures, Indices, Settings
 from rules.rain.intervals import HOUR_S, Interval, without_overlaps
 
 _KEPT_DAYS = 8
+_LAYOUT = 2  # of `Indices.packed`; a checkpoint in another is passed over
 _LAG_S = HOUR_S  # the latest checkpoint stays this far behind, since values often come a little late
 
 
@@ -76,7 +77,7 @@ def forget(session: Session, gauge_ids: Iterable[int]) -> None:
 
 @cache
 def _key(settings: Settings) -> str:
-    return " ".join(f"{each:g}" for each in settings)
+    return " ".join(f"{each:g}" for each in (_LAYOUT, *settings))
 
 
 def _checkpoint_times(session: Session, requests: Sequence[Request]) -> dict[int, int]:

@@ -19,10 +19,11 @@ from rules.forecast.moments import DAY_S, moment_of, second_of
 from rules.pack import Pack
 from rules.rain.indices import Figures, Settings
 from rules.rain.intervals import HOUR_S
-from rules.rain.thresholds import Limits, spells
+from rules.rain.thresholds import Limits, onsets, spells
 from rules.text import Text
 
-Alarm = tuple[int, datetime, Text]  # a slope's id, the latest time at which its rule was met, and the cause
+# A slope's id, the time of rain with which its rule was met, the cause, and whether no rule was met just before.
+Alarm = tuple[int, datetime, Text, bool]
 # Each opens inspections for alarms and returns how many. Alarms are given again for as long as their rules are met.
 RESPONDERS: list[Callable[[Changes, Sequence[Alarm]], int]] = []
 _CAUSE = Text("Gauge {name}: {reached}", "雨量局 {name} で{reached}")
@@ -47,7 +48,7 @@ def judge(
         starts = [each for each in (judge_from, gauge.judge_from) if each is not None]
         since[gauge.id] = max(min(starts), oldest - 1) if starts else gauge.last_second or 0
         own = {settings[each.office_id] for each in slopes.get(gauge.name, ())} or {settings[None]}
-        requests.append(Request(gauge, own, since[gauge.id], changed_from))
+        requests.append(Request(gauge, own, since[gauge.id] - 1, changed_from))  # the figures before show an onset
     alarms, waiting, called = [], set(), set()
     for gauge, counted, figures in figures_of(session, requests):
         alike = defaultdict(list)
@@ -55,9 +56,9 @@ def judge(
             if settings[slope.office_id] == counted and (rules := book.limits(slope)):
                 alike[slope.office_id, rules].append(slope.id)
         for (office_id, rules), slope_ids in alike.items():
-            for at, cause in _alarms(gauge, figures, rules, book.packs[office_id], since[gauge.id], now):
+            for alarm in _alarms(gauge, figures, rules, book.packs[office_id], since[gauge.id], now):
                 if reached := [key for key in slope_ids if actor.reaches(key, office_id)]:
-                    alarms += [(key, at, cause) for key in reached]
+                    alarms += [(key, *alarm) for key in reached]
                     called.add(office_id)
                 if len(reached) < len(slope_ids):
                     waiting.add(gauge.id)
@@ -76,15 +77,20 @@ def judge(
 
 def _alarms(
     gauge: Gauge, figures: Sequence[Figures], rules: Sequence[Limits], pack: Pack, since: int, now: int
-) -> list[tuple[datetime, Text]]:
-    """Gives each spell's first time, which dates the storm, and its last, which an inspection must follow."""
+) -> list[tuple[datetime, Text, bool]]:
+    """Gives each spell's first time, which dates the storm, its onsets, and its last, which an inspection must follow.
+
+    A figure can stay over its limit for hours after the rain, so each time is that of the latest rain.
+    """
     since = max(since, now - DAY_S * pack.whole("rain.recent_days") - 1)
     found = spells(rules, (each for each in figures if each.second > since), HOUR_S * pack.whole("rain.lull_hours"))
-    return [
-        (moment_of(min(second, now)), _CAUSE.format(name=gauge.name, reached=spell.words))
-        for spell in found
-        for second in sorted({spell.first.second, spell.last_second})
-    ]
+    began, alarms = onsets(rules, figures) if found else [], []
+    for spell in found:
+        own = {second for second in began if spell.first.second <= second <= spell.last.second}
+        cause = _CAUSE.format(name=gauge.name, reached=spell.words)
+        seconds = sorted({spell.first.rained_at, spell.last.rained_at, *own})
+        alarms += [(moment_of(min(second, now)), cause, second in own) for second in seconds]
+    return alarms
 
 
 def leave_waiting(session: Session, seconds: Mapping[int, int | None]) -> None:

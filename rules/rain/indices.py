@@ -56,6 +56,7 @@ class Figures(NamedTuple):
     second: int
     values: tuple[float, ...]
     at_least: tuple[bool, ...]  # a gap or a coarse interval may hide more
+    rained_at: int  # the end of the latest rain or gap, since which the figures have only fallen
 
     def value(self, key: str) -> float:
         """Returns a figure rounded so that a sum of tenths compares exactly with a limit."""
@@ -72,6 +73,7 @@ class Indices:
     def __init__(self, settings: Settings, second: int) -> None:
         self.settings, self.second = settings, second
         self.continuous, self.effective, self.tanks = 0.0, [0.0] * 3, (0.0, 0.0, 0.0)
+        self.rained_at = second
         self.gap_end = -inf  # of the latest time that was not observed
         self.is_continuous_short = False  # the running total spans a gap
         self._is_coarse = False  # the last interval was of more than an hour
@@ -82,17 +84,17 @@ class Indices:
 
     def packed(self) -> bytes:
         first = max(bisect_right(self.times, self.second - self._reach_s) - 1, 0)
-        scalars = [self.continuous, *self.effective, *self.tanks, self.gap_end, self.is_continuous_short]
+        scalars = [self.continuous, *self.effective, *self.tanks, self.gap_end, self.is_continuous_short, self.rained_at]
         return array("d", [*scalars, *self.times[first:], *self.totals[first:]]).tobytes()
 
     @classmethod
     def unpacked(cls, settings: Settings, packed: bytes) -> "Indices":
         numbers = array("d", packed).tolist()
-        middle = 9 + (len(numbers) - 9) // 2
+        middle = 10 + (len(numbers) - 10) // 2
         found = cls(settings, int(numbers[middle - 1]))
         found.continuous, found.effective, found.tanks = numbers[0], numbers[1:4], (numbers[4], numbers[5], numbers[6])
-        found.gap_end, found.is_continuous_short = numbers[7], bool(numbers[8])
-        found.times, found.totals = numbers[9:middle], numbers[middle:]
+        found.gap_end, found.is_continuous_short, found.rained_at = numbers[7], bool(numbers[8]), int(numbers[9])
+        found.times, found.totals = numbers[10:middle], numbers[middle:]
         return found
 
     def through(self, intervals: Iterable[Interval], after: float = -inf) -> Iterator[Figures]:
@@ -127,7 +129,7 @@ class Indices:
         since = self.second - self.gap_end
         at_least = [since < felt for felt in self._felt_s]
         at_least[0], at_least[2] = at_least[0] or self._is_coarse, self.is_continuous_short
-        return Figures(self.second, values, tuple(at_least))
+        return Figures(self.second, values, tuple(at_least), self.rained_at)
 
     def _step(self, end: int, mm: float, is_gap: bool) -> None:
         settings, seconds = self.settings, end - self.second
@@ -137,6 +139,8 @@ class Indices:
         (short, middle, long), kept = self.effective, _kept(settings, seconds)
         self.effective = [short * kept[0] + mm, middle * kept[1] + mm, long * kept[2] + mm]
         self.tanks = (0.0, 0.0, 0.0) if seconds > _TANKS_MEMORY_S else _filled(self.tanks, seconds, mm)
+        if mm or is_gap:
+            self.rained_at = end
         if is_gap:
             self.gap_end, self.is_continuous_short = end, True
         dry_s = settings.dry_hours * HOUR_S

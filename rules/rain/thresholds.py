@@ -1,6 +1,7 @@
 """Rules that call for an inspection. Each holds when all its limits are reached, and any one rule is enough."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from rules.rain.indices import FIGURES, Figures, Indices, Settings
@@ -15,7 +16,7 @@ class Spell(NamedTuple):
 
     first: Figures
     limits: Limits  # of the rule that held first
-    last_second: int
+    last: Figures
 
     @property
     def words(self) -> Text:
@@ -38,6 +39,12 @@ def spells(rules: Sequence[Limits], series: Iterable[Figures], lull_s: int) -> l
     return found
 
 
+def onsets(rules: Sequence[Limits], series: Iterable[Figures]) -> list[int]:
+    """Returns the seconds at which a rule holds where none held the moment before."""
+    met = [(figures.second, any(holds(each, figures) for each in rules)) for figures in series]
+    return [second for (_, was_met), (second, is_met) in pairwise(met) if is_met and not was_met]
+
+
 def past_spells(
     rules: Sequence[Limits], rain: Sequence[Interval], settings: Settings, lull_s: int
 ) -> list[list[Spell]]:
@@ -58,10 +65,10 @@ def past_spells(
 def _extend(found: list[Spell], rules: Sequence[Limits], figures: Figures, lull_s: int) -> bool:
     """Takes one more moment into the spells that have been found so far, and returns whether a rule holds at it."""
     if limits := next((each for each in rules if holds(each, figures)), None):
-        if found and figures.second - found[-1].last_second <= lull_s:
-            found[-1] = found[-1]._replace(last_second=figures.second)
+        if found and figures.second - found[-1].last.second <= lull_s:
+            found[-1] = found[-1]._replace(last=figures)
         else:
-            found.append(Spell(figures, limits, figures.second))
+            found.append(Spell(figures, limits, figures))
     return bool(limits)
 
 

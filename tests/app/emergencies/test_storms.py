@@ -244,3 +244,22 @@ def test_the_quick_way_stores_what_a_whole_assessment_would(make, load, session)
             ]
         refresh_everything(session)
         assert stored() == quick
+
+
+@one_engine
+def test_undoing_a_telegram_cannot_drop_a_slope_that_a_later_one_calls_for(slopes, load, called, session):
+    load(LEVEL_4)
+    first, twin = (load(warning("2026-12-19 20:00", {"19208": 4}, kind))["batch"] for kind in ("landslide", "alert"))
+    with pytest.raises(Refusal, match=f"import {twin}"):
+        undo_batch(session, first)
+    undo_batch(session, twin), undo_batch(session, first)
+    assert called() == ["A"]
+
+
+@one_engine
+def test_a_late_telegram_between_two_storms_calls_nobody_out_twice(slopes, load, tasks):
+    load(warning("2026-12-15 18:00", {"19206": 4}))
+    load(warning("2026-12-19 18:00", {"19208": 4}))
+    load(warning("2026-12-17 12:00", {"19206": 4}))
+    load(warning("2026-12-19 21:00", {"19208": 5}))
+    assert [(code, task.key) for code, task in tasks()] == [("A", "emergency:1"), ("B", "emergency:2")]

@@ -113,3 +113,14 @@ def test_an_engineer_records_a_missed_release_and_is_asked_about_a_second_storm(
     assert [(task.due.day, "Send nobody" in task.why.en) for _, task in tasks()] == [(22, False), (21, True)]
     asked = engineer.submit("/emergencies/new", {"kind": "rain", "slope": slopes["A"].id})
     assert "Is this another storm?" in asked.text
+
+
+@one_engine
+def test_moving_ground_is_on_the_board_and_in_the_report_though_nothing_called_it_out(storm, make, table, web):
+    make.slope("Dry", 1, 1, municipality_code="19209")
+    table("slope,instrument,kind", "Dry,E-1,extensometer")
+    table("slope,instrument,measured_at,value", "Dry,E-1,2026-12-21 08:00,0", "Dry,E-1,2026-12-21 09:00,15")
+    engineer = web("engineer")
+    assert "Dry: Ground moving fast" in words(engineer.page("/emergencies/1").select_one("#summary"))
+    sheet = engineer.page(engineer.submit("/emergencies/1/situation-reports/new").location)
+    assert any("Dry" in words(row) and "Not called for" in words(row) for row in sheet.select("#sheet tr"))

@@ -10,8 +10,10 @@ from app.accounts.service import actor_for
 from app.assessment.cache import refresh_everything
 from app.assessment.models import Concern, Task
 from app.emergencies.models import Callout, Emergency
+from app.emergencies.service import close
 from app.imports.service import ImportOptions, import_files
 from app.imports.undo import undo_batch
+from app.inspections.service import AnchorEntry, record_inspection
 from app.rain.gauges import gauges_named
 from app.rain.loaders import export_rainfall
 from app.rain.models import CHECKPOINTS, OfficeRule, SlopeRule
@@ -237,3 +239,42 @@ def test_each_slope_is_told_of_its_own_gauge(session, make, send):
     quickly = stored_words()
     refresh_everything(session)
     assert stored_words() == quickly
+
+
+def waiting(session):
+    return session.scalar(select(func.count(Task.id)).filter_by(kind="emergency"))
+
+
+@single
+def test_dry_values_do_not_call_again_for_an_inspection_that_followed_the_rain(session, make, send, travel):
+    slope = make.slope(rows=1, columns=1, rain_gauge="G")
+    with make.changing() as changes:
+        save_rule(changes, SlopeRule, {"slope_id": slope.id, "day_mm": Decimal(100)})
+    wrong = send(rain_file([60, 60], NOW - timedelta(hours=6))).batch
+    send(rain_file([0, 0], NOW - timedelta(hours=4)))
+    undo_batch(session, wrong)  # which the dry values do not stand in the way of
+    assert waiting(session) == 0
+    send(rain_file([60, 60, 0, 0, 0, 0], NOW - timedelta(hours=2)))
+    with make.changing() as changes:
+        seen = [AnchorEntry(make.anchor(slope, "1-1").id, True, {})]
+        record_inspection(changes, slope.id, NOW.date(), "emergency", {}, seen, inspected_at="08:30")
+    send(rain_file([0, 0]))
+    assert waiting(session) == 0 and present(session).figures.value("day_mm") == 120
+    travel(NOW + timedelta(hours=1))
+    send(rain_file([8], NOW + timedelta(hours=1)))
+    assert waiting(session) == 1
+
+
+@single
+def test_closing_a_false_alarm_does_not_silence_the_true_one(session, make, slope, send, travel):
+    def close_then(hours, mm):
+        with make.changing() as changes:
+            close(changes, session.get(Emergency, 1), [slope.id], "Checked")
+        travel(later := NOW + timedelta(hours=hours))
+        send(rain_file([mm], later))
+        return called(session)
+
+    send(rain_file([20, 140]))
+    send(rain_file([20, 14]))
+    assert close_then(1, 70) == ["S-1"] and "104 mm" in session.scalar(select(Callout.rain_cause)).en
+    assert close_then(2, 10) == []  # the rain that the engineer knew of merely goes on
