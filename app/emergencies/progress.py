@@ -182,7 +182,7 @@ def emergency_tasks(session: Session, slope_ids: Sequence[int]) -> Iterator[tupl
         return
     events = select(Emergency).where(Emergency.id.in_({row[1] for row in rows}))
     by_id, due = {event.id: event for event in session.scalars(events)}, cache(_due)
-    warnings = Warnings(session, {row.office_id for row in rows})
+    warnings = Warnings(session, {row[-len(PLACE)] for row in rows})
     place: list[Any]
     for slope_id, event_id, warned_at, intensity, level, record_mm, rain_cause, *place in rows:
         causes, pack = (intensity, level, record_mm, rain_cause), warnings.packs[place[0]]

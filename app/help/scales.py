@@ -1,9 +1,8 @@
 """What each step of each scale means. The names are those that the pages use, and the figures the standard pack's."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
-
 from app.calculations.wording import CHECKS
+from app.help.scale import Scale, steps_of
+from app.help.storm_scales import storm_scales
 from app.inspections.models import STATES
 from app.stability import wording as stability
 from app.surveys.columns import CONCLUSIONS
@@ -13,13 +12,6 @@ from rules.loadtests.verdicts import VERDICTS
 from rules.maintenance import scales
 from rules.pack import Pack, standard_pack
 from rules.text import Text, labelled
-
-
-class Scale(NamedTuple):
-    key: str
-    name: Text
-    about: Text  # what is judged, by whom, and which end is the bad one
-    steps: list[tuple[Any, Text, Text]]  # each with its key, its label and its meaning
 
 
 def every_scale() -> list[Scale]:
@@ -32,13 +24,9 @@ def every_scale() -> list[Scale]:
         _liftoff(pack),
         *_tests(),
         *_analyses(),
+        *storm_scales(pack),
         _approval(),
     ]
-
-
-def _steps(labels: Mapping[Any, Text], meanings: Iterable[Text]) -> list[tuple[Any, Text, Text]]:
-    """A step that is added to a scale fails here until it is explained."""
-    return [(key, label, meaning) for (key, label), meaning in zip(labels.items(), meanings, strict=True)]
 
 
 def _condition(pack: Pack) -> Scale:
@@ -64,7 +52,7 @@ def _condition(pack: Pack) -> Scale:
         Text("Look again at the next inspection.", "軽微な変状などがあります。次回の点検で経過を確認します。"),
         Text("Every item was inspected, and no concern is open.", "全項目を点検済みで、未解消の懸念事項はありません。"),
     )
-    return Scale("condition", Text("Condition", "状態"), about, _steps(scales.CONDITION_LABELS, meanings))
+    return Scale("condition", Text("Condition", "状態"), about, steps_of(scales.CONDITION_LABELS, meanings))
 
 
 def _rating() -> Scale:
@@ -72,7 +60,9 @@ def _rating() -> Scale:
         "Of one finding on one anchor (指針 表 9.2.3). I is the worst, the reverse of a road's grades.",
         "アンカーの変状 1 件ごとの重さです（指針 表 9.2.3）。Ⅰが最も重く、道路の判定区分とは向きが逆です。",
     )
-    return Scale("rating", Text("Rating", "評価"), about, _steps(scales.RATING_LABELS, scales.RATING_MEANINGS.values()))
+    return Scale(
+        "rating", Text("Rating", "評価"), about, steps_of(scales.RATING_LABELS, scales.RATING_MEANINGS.values())
+    )
 
 
 def _verdict(pack: Pack) -> Scale:
@@ -93,7 +83,7 @@ def _verdict(pack: Pack) -> Scale:
         Text("Every item was inspected, and no finding is open.", "全項目を点検済みで、未解消の変状はありません。"),
     )
     return Scale(
-        "verdict", Text("Verdict of the inspection", "点検の判定"), about, _steps(scales.VERDICT_LABELS, meanings)
+        "verdict", Text("Verdict of the inspection", "点検の判定"), about, steps_of(scales.VERDICT_LABELS, meanings)
     )
 
 
@@ -113,8 +103,8 @@ def _owners() -> list[Scale]:
         ).format(level=scales.CONDITION_LABELS[scales.Condition(level)])
         for level in ("watch", "action", "urgent")
     )
-    roads = _steps(scales.OWNER_GRADES["road"], (none, watch, action, urgent))[::-1]
-    rails = _steps(scales.OWNER_GRADES["rail"], (urgent, action, action, watch, watch, none))
+    roads = steps_of(scales.OWNER_GRADES["road"], (none, watch, action, urgent))[::-1]
+    rails = steps_of(scales.OWNER_GRADES["rail"], (urgent, action, action, watch, watch, none))
     return [
         Scale("road", Text("The road owner's grade", "道路管理者の判定区分"), road, roads),
         Scale("rail", Text("The railway's grade", "鉄道事業者の判定区分（健全度）"), rail, rails),
@@ -162,8 +152,8 @@ def _tests() -> list[Scale]:
         Text("Every criterion is met.", "すべての基準を満たします。"),
     )
     return [
-        Scale("survey", Text("Conclusion of a survey", "健全性調査の結論"), survey, _steps(CONCLUSIONS, concluded)),
-        Scale("load-test", Text("Load tests", "施工時試験の判定"), test, _steps(VERDICTS, tested)),
+        Scale("survey", Text("Conclusion of a survey", "健全性調査の結論"), survey, steps_of(CONCLUSIONS, concluded)),
+        Scale("load-test", Text("Load tests", "施工時試験の判定"), test, steps_of(VERDICTS, tested)),
     ]
 
 
@@ -197,9 +187,9 @@ def _analyses() -> list[Scale]:
     )
     states = {key: label for key, (*_, label) in stability.STATES.items()}
     return [
-        Scale("factor", Text("Safety factor", "安全率"), factor, _steps(states, factors)),
-        Scale("check", Text("Checks", "照査"), check, _steps(CHECKS, checks)),
-        Scale("outlook", Text("Outlook of a load", "荷重の見通し"), outlook, _steps(STATUSES, outlooks)),
+        Scale("factor", Text("Safety factor", "安全率"), factor, steps_of(states, factors)),
+        Scale("check", Text("Checks", "照査"), check, steps_of(CHECKS, checks)),
+        Scale("outlook", Text("Outlook of a load", "荷重の見通し"), outlook, steps_of(STATUSES, outlooks)),
     ]
 
 
@@ -221,4 +211,4 @@ def _approval() -> Scale:
             "見つかった変状は判定に含めますが、過去の変状は解消せず、次回の期限も延びません。",
         ),
     )
-    return Scale("approval", Text("Approval of an inspection", "点検の承認状況"), about, _steps(STATES, meanings))
+    return Scale("approval", Text("Approval of an inspection", "点検の承認状況"), about, steps_of(STATES, meanings))

@@ -6,6 +6,7 @@ from sqlalchemy import Select, exists, or_, select
 from sqlalchemy.orm import Session
 
 from app.core.actors import Role
+from app.core.bulk import insert_columns
 from app.core.files import keep_file
 from app.core.models import ChangeSet
 from app.core.records import Base, to_json
@@ -33,8 +34,9 @@ def record_batch(
     kept = [BatchFile(name=name, sha256=keep_file(session, data), size=len(data)) for name, data in files]
     session.add(Batch(id=changes.id, role=role, warnings=warnings, preview=preview, files=kept, **counts))
     session.flush()
-    if named := [{"batch_id": changes.id, "slope_id": each} for each in sorted(loading.named | changes.touched)]:
-        session.connection().execute(Base.metadata.tables[BatchSlope.__tablename__].insert(), named)
+    if named := sorted(loading.named | changes.touched):
+        columns = {"batch_id": [changes.id] * len(named), "slope_id": named}
+        insert_columns(session.connection(), Base.metadata.tables[BatchSlope.__tablename__], columns)
     return changes.id
 
 

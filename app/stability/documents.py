@@ -54,6 +54,7 @@ def section_document(session: Session, study: Study, trial: trials.Trial) -> dic
             *premises.assumptions(safety),
             premises.forecast_basis(forecast),
             *premises.method(study, safety),
+            *study.water_notes,
             *([premises.trial_extent(trial.changed)] if trial.changed else []),
             *trial.notes,
             *(surfaces.search_notes(drawn) if drawn else [surfaces.NOT_SEARCHED]),

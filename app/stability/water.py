@@ -29,8 +29,10 @@ _LOWER = Text(
     "断面に登録した地下水位線より高くないため、登録した線を使っています。",
 )
 _OFF_THE_SECTION = Text(
-    "It lies outside the section's heights: check that both use the same datum, and whether its values are depths.",
-    "断面の標高の範囲から外れています。標高の基準が同じか、計測値が深さでないかを確認してください。",
+    "It lies outside the section's heights: check that both use the same datum, and whether its values are depths. "
+    "If the reading is wrong, leave it out on the instrument's page, or it will hide every true level below it.",
+    "断面の標高の範囲から外れています。標高の基準が同じか、計測値が深さでないかを確認してください。"
+    "誤った計測値は、計器のページで除外してください（残っている間は、それより低い実際の水位が照査に使われません）。",
 )
 _NO_VALUE = Text(
     "{name} has no reading, so the high-water case cannot use it.",

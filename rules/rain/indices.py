@@ -84,7 +84,14 @@ class Indices:
 
     def packed(self) -> bytes:
         first = max(bisect_right(self.times, self.second - self._reach_s) - 1, 0)
-        scalars = [self.continuous, *self.effective, *self.tanks, self.gap_end, self.is_continuous_short, self.rained_at]
+        scalars = [
+            self.continuous,
+            *self.effective,
+            *self.tanks,
+            self.gap_end,
+            self.is_continuous_short,
+            self.rained_at,
+        ]
         return array("d", [*scalars, *self.times[first:], *self.totals[first:]]).tobytes()
 
     @classmethod

@@ -42,6 +42,8 @@ def test_a_damaged_guide_takes_no_other_page_down(web, monkeypatch, tmp_path):
 
 def test_the_scales_are_explained_with_the_packs_figures(web):
     page = web("viewer").page("/help/scales")
+    assert "level 3 warning Nobody goes onto the slope. It opens no" in words(page.select_one("#warning"))
+    assert "Ground moving fast 10 mm in a day" in words(page.select_one("#instrument"))
     assert "Urgent Act within 7 days" in words(page.select_one("#condition"))
     assert "B (low) 0.5 Pt < P ≤ 0.8 Pt: Watch" in words(page.select_one("#liftoff"))
     assert "E (high) 0.9 Tys ≤ P" in words(page.select_one("#liftoff"))

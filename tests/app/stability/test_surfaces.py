@@ -336,7 +336,7 @@ def test_a_likely_slip_is_questioned_once_and_stays_on_the_page(save, web, run, 
 
 @pytest.mark.one_engine
 def test_the_high_water_case_follows_the_highest_measured_level(
-    session, save, concerns, table, web, travel, monkeypatch
+    session, save, concerns, table, web, travel, monkeypatch, run
 ):
     section = save(water_line="-25 -1; 0 -1; 45 3", high_water_line="-25 -0.5; 0 -0.5; 45 4", high_water_target=1.3)
 
@@ -345,7 +345,7 @@ def test_the_high_water_case_follows_the_highest_measured_level(
 
     def measure(*levels, days_ago):
         rows = (f"S-1,W-1,{NOW - timedelta(days_ago, hours=at)},{level}" for at, level in enumerate(levels))
-        table("slope,instrument,measured_at,value", *rows)
+        return table("slope,instrument,measured_at,value", *rows)
 
     typed = factors()
     table("slope,instrument,kind,section,x_m", "S-1,W-1,water_level,A,10")
@@ -360,6 +360,9 @@ def test_the_high_water_case_follows_the_highest_measured_level(
     wet = factors()
     assert wet["normal"] == typed["normal"] and wet["high_water"] < 1.3 < typed["high_water"]
     assert set(concerns()) == {"other_surface"}
+    wrong = measure(850, days_ago=2.5).json["batch"]
+    assert "If the reading is wrong, leave it out" in " ".join(document(run)["notes"]) and factors() != wet
+    run("undo", wrong), session.rollback()
     measure(0.1, days_ago=2)
     travel(NOW + timedelta(20))
     refresh_waiting(session)
