@@ -14,7 +14,7 @@ from app.rain.gauges import RuleBook, gauges_named, visible_names
 from app.rain.models import OfficeRule, Rule
 from app.rain.present import present_rain, rain_at
 from app.rain.rules import firings
-from app.register.models import Slope
+from app.register.models import Route, Slope
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db
@@ -50,6 +50,8 @@ def index() -> str:
         )
     )
     rules = select(OfficeRule).options(joinedload(OfficeRule.office), joinedload(OfficeRule.route))
+    # A contractor sees only the routes of their own slopes.
+    rules = rules.where(OfficeRule.route_id.is_(None) | OfficeRule.route_id.in_(select(Route.id)))
     return render_template(
         "rain/index.html",
         rows=rows[:_MOST_GAUGES],

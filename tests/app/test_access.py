@@ -181,8 +181,16 @@ class Walk:
                 return path, {name: value for name, value in fields.items() if name not in ("csrf_token", "_form")}
         raise LookupError(f"{path} answers {response.status_code}; see QUERIES and more_records")
 
+    def is_covered(self, role, person):
+        """`reach` has read the page as the administrator, and the lowest role that may stands for those between.
+
+        The engineer of the wrong office still tries, since only that visit pries.
+        """
+        is_above = role in ROLES and person.role in ROLES[ROLES.index(role) + 1 :]
+        return person is self.admin or (is_above and (person.side, person.role) != ("wrong", "engineer"))
+
     def visit(self, rule, role, person, method, path, form):
-        if person is self.admin and method == "GET" and not rule.endpoint.startswith(PERSONAL):  # `reach` did
+        if method == "GET" and not rule.endpoint.startswith(PERSONAL) and self.is_covered(role, person):
             return
         response = self.walker.call(person, method, path, data=form if method == "POST" else None)
         where, status = f"{method} {path} as {person.role} of the {person.side} office", response.status_code

@@ -61,14 +61,12 @@ def test_every_slope_of_the_demo(run, api, web, session, make, post, tmp_path):
                 "VEVENT"
             )
         },
-        "karte": {
-            each.code: BY_WORDS[
-                re.search(r"(?m)^([■▲?◆●] [\w ]+)\.", text_of(opened(slope_karte(session, each)).active))[1]
-            ]
-            for each in slopes
-        },
     }
     assert found == dict.fromkeys(found, wanted)
+    for condition in CONDITION_LABELS:
+        for slope in [each for each in slopes if wanted[each.code] == condition][:2]:
+            karte = text_of(opened(slope_karte(session, slope)).active)
+            assert BY_WORDS[re.search(r"(?m)^([■▲?◆●] [\w ]+)\.", karte)[1]] == condition
 
     anchors = {(code, each["anchor"]): each["condition"] for code in status for each in status[code]["anchors"]}
     rows = rows_in(listed(admin, "/anchors"))

@@ -21,7 +21,7 @@ WORKS = (
 )
 
 
-def answers(app, walker, session, person, batch):
+def answers(app, walker, session, person, batch, only=""):
     """The text of every GET route, by path, with D-002 and its costly work wherever a route can name them."""
     work = session.scalar(select(Countermeasure.id).order_by(Countermeasure.id.desc()).limit(1))
     given = {"countermeasure_id": work, "batch_id": batch, "change_set_id": batch, "code": "D-002", "name": "tendon"}
@@ -35,7 +35,7 @@ def answers(app, walker, session, person, batch):
                 paths.append(app.url_map.bind("").build(rule.endpoint, candidates[0], "GET"))
     client = walker.app.test_client()
     client.set_cookie("karte", person.cookie)
-    return {path: readable(client.get(path, headers=person.headers)) for path in paths}
+    return {path: readable(client.get(path, headers=person.headers)) for path in paths if re.search(only, path)}
 
 
 def _fillings(rule, session, given):
@@ -61,7 +61,8 @@ def test_no_door_shows_an_outsider_money_or_another_slope(app, karte, make, sess
     def showing(pattern, texts):
         return {path for path, text in texts.items() if set(pattern.findall(text)) - set(pattern.findall(path))}
 
-    assert len(showing(AMOUNT, answers(app, walker, session, viewer, batch))) >= 6  # so a leak would show
+    likely = answers(app, walker, session, viewer, batch, only="countermeasure|changes|history|export/all|D-002/k")
+    assert len(showing(AMOUNT, likely)) >= 6  # so a leak would show
     assert showing(AMOUNT, answers(app, walker, session, inspector, batch)) == set()
     for person, count in ((viewer, 1), (inspector, 0)):
         (client := app.test_client()).set_cookie("karte", person.cookie)

@@ -38,21 +38,26 @@ AWKWARD = (
 )
 
 
+class Exported(list):
+    """A table's rows, with the columns that its export has. Those include the offices' own."""
+
+    def __init__(self, selection):
+        super().__init__(row | {"export_mark": None} for row in selection.rows)
+        self.title, self.columns = selection.title, [each for each in selection.columns if each.key != "export_mark"]
+
+
 def contents(session):
     session.rollback()
     slope_ids = slopes_in_order(session)
-    return {
-        kind.table.name: [row | {"export_mark": None} for row in whole(session, kind, slope_ids).rows]
-        for kind in table_kinds()
-    }
+    return {kind.table.name: Exported(whole(session, kind, slope_ids)) for kind in table_kinds()}
 
 
 def files_of(tables, suffix, language):
     with speaking(language):
         return [
-            (f"{table.name}.{suffix}", table_bytes(table.title, table.columns, tables[table.name], suffix))
-            for table in (kind.table for kind in table_kinds())
-            if tables[table.name]
+            (f"{name}.{suffix}", table_bytes(rows.title, rows.columns, rows, suffix))
+            for name, rows in tables.items()
+            if rows
         ]
 
 

@@ -9,6 +9,7 @@ from sqlalchemy import select
 from app.imports.service import ImportOptions, import_files
 from app.monitoring.readings import readings_of
 from app.register.models import Anchor, Slope
+from rules.doors import in_terminal
 from tests.support.workbooks import DATA
 
 FOLDER = DATA / "imports" / "misread"
@@ -22,7 +23,8 @@ def send(session):
         result = import_files(
             session, [(name, (FOLDER / name).read_bytes()) for name in names], ImportOptions(**options)
         )
-        result.said = " ".join(problem.message.en for problem in result.problems)
+        with in_terminal():
+            result.said = " ".join(problem.message.to("en") for problem in result.problems)
         return result
 
     def after_the_register(name, **options):
