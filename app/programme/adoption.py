@@ -80,7 +80,7 @@ def _plan_works(
             link["countermeasure_id"] = _kept(changes, item, values, proposals.get(line.slope_id, []))
             links.append(link)
             if not link["countermeasure_id"]:
-                fresh.append((link, item, {"slope_id": line.slope_id, "planned_on": clock.today(), **values}))
+                fresh.append((link, item, {"slope_id": line.slope_id, **values}))
     treatments = []
     for (link, item, _), key in zip(
         fresh, changes.create_many(Countermeasure, [(row, None) for *_, row in fresh]), strict=True
@@ -101,7 +101,8 @@ def _values(item: Item, due_on: date) -> dict[str, Any]:
             "修繕計画による（{work} × {count}、設計前の見込み）。",
         )
     said = str(words.format(work=PRICES[item.price].label, count=item.count))
-    return {"kind": item.kind, "due_on": due_on, "estimate_yen": item.cost_yen, "description": said, "proposed": True}
+    days = {"planned_on": clock.today(), "due_on": due_on}
+    return {"kind": item.kind, **days, "estimate_yen": item.cost_yen, "description": said, "proposed": True}
 
 
 def _kept(changes: Changes, item: Item, values: dict[str, Any], proposals: list[PlannedWork]) -> int | None:
@@ -139,15 +140,16 @@ def _question(changes: Changes, facts: Facts, report: Report, earlier: Programme
         changes.question(words.format(day=earlier.adopted_on, year=plan.first_year))
     waiting = select(Concern.slope_id, Concern.due).join(Concern.slope).where(facts.area.in_service)
     due: dict[int, date] = {}
-    for slope_id, day in changes.session.execute(
-        waiting.where(Concern.level == "action", Concern.step.in_(("plan_work", "work"))).order_by(Concern.due.desc())
-    ):
+    waiting = waiting.where(Concern.level == "action", Concern.step.in_(("plan_work", "await_work", "work")))
+    for slope_id, day in changes.session.execute(waiting.order_by(Concern.due.desc())):
         due[slope_id] = day or date.max
     proposed = [line for line in plan.funded if line.year and not all(item.planned_id for item in line.package.items)]
     later = [line.slope_id for line in proposed if due.get(line.slope_id, date.max) < fiscal_year_end(line.year or 0)]
     postponed = Text(
-        "These slopes need action, and their deadline becomes the end of the year that funds them: {codes}.",
-        "次の「要対応」ののり面は、対策の期限が計画した年度の末日まで延びます：{codes}。",
+        "These slopes need action, and their deadline becomes the end of the year that funds them: {codes}. "
+        "Those that wait beyond next fiscal year must be checked again by its end.",
+        "次の「要対応」ののり面は、対策の期限が計画した年度の末日まで延びます：{codes}。"
+        "再来年度以降に実施するものは、来年度末までに、待てる状態かどうかの確認が必要です。",
     )
     planned = {case.job.packages[0]: case.job.planned_year for case in facts.cases if case.job.planned_year}
     early = [

@@ -45,6 +45,7 @@ def _inspect(slope: Slope, step: NextStep) -> str:
     return url_for("checklist_form.new", code=slope.code, kind=step.task_key if is_due else None)
 
 
+_TO_WORK = Text("Go to the work", "対策工へ")
 _INSPECT = slots.Link(
     0,
     Text("Enter an inspection", "点検を入力"),
@@ -64,5 +65,6 @@ slots.STEP_BUTTONS |= {
     **dict.fromkeys(
         ("confirm", "reconsider"), slots.Link(0, Text("Record a decision", "判断を入力"), _decide, "engineer")
     ),
-    "work": slots.Link(0, Text("Go to the work", "対策工へ"), lambda _, step: step.task_path),
+    "work": slots.Link(0, _TO_WORK, lambda _, step: step.task_path),
+    "await_work": slots.Link(0, _TO_WORK, lambda slope, _: url_for("slopes.timeline", code=slope.code, kind="work")),
 }

@@ -19,6 +19,10 @@ STEPS = {
     "test": Text("Check the load with a lift-off test", "リフトオフ試験で荷重を確認する"),
     "plan_work": Text("Plan a countermeasure", "対策工を計画する"),
     "work": Text("Carry out the planned countermeasure", "計画した対策工を実施する"),
+    "await_work": Text(
+        "Check that the slope can wait for its funded year, and edit the countermeasure to say so or bring it forward",
+        "修繕計画の実施年度まで待てる状態か確認し、対策工を編集して確認結果の記入または前倒しを行う",
+    ),
     "confirm": Text(
         "Confirm what the completed work achieved, and plan more or close the concern",
         "完了した対策工の効果を確認し、追加の対策を計画するか、懸念事項を終了する",

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from rules.condition.causes import CAUSES, STEPS, level_of
 from rules.condition.concerns import Concern, Conclusion, Decision, Work, condition_of
+from rules.dates import fiscal_year, fiscal_year_end
 from rules.maintenance.scales import Condition
 from rules.maintenance.schedule import Due
 from rules.pack import Pack
@@ -216,6 +217,8 @@ def _next_step(state: ConcernState, latest: Decision | None, now: Circumstances)
     ]
     # Work that comes after an urgent deadline does not answer it: the slope must be kept safe until then.
     if (work := min(planned, key=lambda work: work.due_on, default=None)) and (work.due_on <= due or not urgent):
+        if work.proposed and (until := max(due, _may_wait_until(concern, work, days))) < work.due_on:
+            return "await_work", until, None
         return "work", work.due_on, work.task
     if "survey" in now.tasks and CAUSES[concern.cause].step.endswith("survey") and step in ("reconsider", "survey"):
         return "urgent_survey" if urgent else "survey", max(due, now.tasks["survey"]), "survey"
@@ -225,6 +228,12 @@ def _next_step(state: ConcernState, latest: Decision | None, now: Circumstances)
     if step == "plan_work" and said and said.result == "measures" and start == said.on:
         return step, said.on + timedelta(now.pack.whole("survey.countermeasure_days")), f"measures:{said.survey_id}"
     return "review" if step == "survey" else step, due, None
+
+
+def _may_wait_until(concern: Concern, proposal: Work, days: int) -> date:
+    """A programme vouches for a slope only as it was at the adoption, and only to the end of the next fiscal year."""
+    until = fiscal_year_end(fiscal_year(proposal.planned_on) + 1)
+    return min(until, concern.last_seen + timedelta(days)) if concern.last_seen > proposal.planned_on else until
 
 
 def _stage(state: ConcernState, latest: Decision | None, now: Circumstances) -> tuple[str, date, bool]:

@@ -30,7 +30,7 @@ _BY_WORKS = {
     "rising",
     "measures",
 }
-_SETTLED = ("plan_work", "work", "watch")  # with any other step, somebody has still to look or decide
+_SETTLED = ("plan_work", "await_work", "work", "watch")  # with any other step, somebody has still to look or decide
 GRAVE = (Condition.URGENT, Condition.ACTION)
 _FORECAST = Text("Load forecast", "荷重の予測")
 

@@ -56,7 +56,7 @@ def test_adoption_plans_the_works_once_and_improves_nothing(engineer, web, make,
     assert works(session) == planned
     assert sorted(session.scalars(select(Task.due).filter_by(kind="countermeasure")))[-1] == date(2030, 3, 31)
     urgent = concerns(make, slopes["U"])["rating_i 1-1"]
-    assert (urgent.step, urgent.due) == before and concerns(make, slopes["A"])["corroded 1-2"].step == "work"
+    assert (urgent.step, urgent.due) == before and concerns(make, slopes["B"])["corroded 1-2"].step == "work"
     assert [slope.condition for slope in slopes.values()] == ["urgent", "action", "action", "watch", "unknown"]
     assert "was adopted on 2026-12-21" in engineer.submit("/programme/adopt", page=other_tab).text
     assert works(session) == planned and "this draft is the same" in words(engineer.page("/programme").main)
@@ -79,6 +79,26 @@ def test_a_proposal_does_not_stand_in_for_a_survey_until_an_engineer_takes_it_ov
     assert concerns(make, slope)["survey_verdict 1-1"].step == "survey"
     save(engineer, "/countermeasures/1/edit", {"description": "Seen on site"})
     assert concerns(make, slope)["survey_verdict 1-1"].step == "work"
+
+
+@one_engine
+def test_a_slope_is_not_left_alone_until_a_distant_funded_year(web, make, session, slopes, travel):
+    def step(code):
+        concern = concerns(make, slopes[code])["corroded 1-2"]
+        return concern.step, concern.due
+
+    budget(engineer := web("engineer"), 3.6, 0, 0, 9)
+    adopt(engineer)
+    assert step("A") == step("B") == ("await_work", date(2028, 3, 31))
+    assert engineer.page("/slopes/A").select("main a.btn[href='/slopes/A/timeline?kind=work']")
+    travel(datetime(2027, 3, 20))
+    examine(make, slopes["A"], "1-2", date(2027, 3, 20), corrosion="section_loss")
+    assert step("A") == ("await_work", date(2027, 6, 18))
+    save(web("engineer"), f"/countermeasures/{works(session)['A'][0]}/edit", {"description": "It can wait"})
+    assert step("A") == ("work", date(2031, 3, 31))
+    travel(datetime(2027, 12, 20))
+    adopt(web("engineer"))
+    assert step("B") == ("await_work", date(2029, 3, 31))
 
 
 @one_engine
