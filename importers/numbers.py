@@ -44,6 +44,9 @@ OTHER_UNITS = frozenset(
 )
 _KILOPOST = re.compile(r"([0-9]+)(?:km?\+?|\+)([0-9]{3}(?:\.[0-9]+)?)m?|([0-9]+)km?\+?([0-9]{1,2}(?:\.[0-9]+)?)m")
 _KILOPOST_SIGN = re.compile(r"^k\.?p\.?(?=[-0-9])|(?<=[0-9])(?:k|k\.p\.?|キロ(?:ポスト)?)$")
+_MYRIAD = r"((?:[0-9],[0-9]{3}|[0-9]{1,4})(?:\.[0-9]{1,4})?)"
+# A figure after 億 needs its own 万, since 1億2000 is as often meant for 1億2000万.
+_SPOKEN_SUM = re.compile(rf"(?:{_MYRIAD}億)?(?:{_MYRIAD}万(?:{_MYRIAD}(?=円))?)?円?")
 _PART = r"([0-9]{1,2}(?:\.[0-9]+)?)"
 # NFKC turns ゜, ˚ and ´ into a space and a combining mark, and º into o.
 _DEGREES = re.compile(
@@ -77,6 +80,8 @@ def read_number(raw: Any, unit: str = "", header_unit: str = "") -> Decimal:
         return post
     elif unit == "円" and (match := re.fullmatch(r"[¥\\]\s*([0-9][0-9,]*)-?", _normal(raw))):  # cp932 has \ for ¥
         return read_number(match[1], unit)
+    elif unit == "円" and (yen := _spoken_sum(raw)) is not None:
+        return yen
     elif match := _NUMBER.fullmatch(_normal(raw)):
         number, given = Decimal(match[1].replace(",", "")), match[2] or header_unit
     else:
@@ -132,6 +137,15 @@ def _kilopost(raw: Any) -> Decimal | None:
     if match := _KILOPOST.fullmatch(bare):
         return Decimal(match[1] or match[3]) + Decimal(match[2] or match[4]) / 1000
     return read_number(bare, "km") if bare != text else None
+
+
+def _spoken_sum(raw: Any) -> Decimal | None:
+    """`8,000万`, `1.2億` and `1億2,000万円`."""
+    match = _SPOKEN_SUM.fullmatch("".join(_normal(raw).split()))
+    if not match or not (match[1] or match[2]):
+        return None
+    oku, man, rest = (Decimal((part or "0").replace(",", "")) for part in match.groups())
+    return oku * 10**8 + man * 10**4 + rest
 
 
 def _unit(word: str) -> str:

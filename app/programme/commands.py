@@ -59,6 +59,7 @@ def programme(budget: int, years: int, office: str | None, output: Path | None, 
     from app.programme import wording
     from app.programme.answers import programme_document
     from app.programme.area import area_named, next_year
+    from app.programme.directions import budget_doubt
     from app.programme.draft import draft
 
     kinds = {".docx": "summary"} if summary else {".docx": "plan", ".xlsx": "workbook"}
@@ -73,7 +74,9 @@ def programme(budget: int, years: int, office: str | None, output: Path | None, 
         with writing(output) as file:
             file.write(FILES[kinds[output.suffix.lower()]][2](report, None))
         tell(Text("Wrote {file}.", "{file} に出力しました。").format(file=output))
-    for words in (*wording.warnings(report), *wording.assumptions(report)):
+    for words in filter(
+        None, (budget_doubt(next_year(), budget), *wording.warnings(report), *wording.assumptions(report))
+    ):
         tell(words)
     return print_json(programme_document(report)) if as_json else _print(report)
 

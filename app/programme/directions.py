@@ -26,6 +26,15 @@ def budgets_of(session: Session, area: Area, first_year: int) -> list[int]:
     return [int(stored[year]) for year in takewhile(stored.__contains__, range(first_year, first_year + MOST_YEARS))]
 
 
+def budget_doubt(year: int, yen: int | None) -> Text | None:
+    """Offices state budgets in thousands or tens of thousands of yen, and may type that figure alone."""
+    doubt = Text(
+        "FY{year}: {yen:,} yen pays for no work. Is it in yen, not in thousands?",
+        "{year}年度の {yen:,} 円では、ほとんどの対策を実施できません。千円・万円単位ではなく円単位ですか。",
+    )
+    return doubt.format(year=year, yen=yen) if yen and yen < _SMALL_YEN else None
+
+
 def save_budgets(changes: Changes, office_id: int | None, budgets: Mapping[int, int | None]) -> None:
     """Sets the budgets of some years that follow one another. None takes a year out."""
     stored = {each.year: each for each in changes.session.scalars(select(Budget).filter_by(office_id=office_id))}
@@ -37,12 +46,8 @@ def save_budgets(changes: Changes, office_id: int | None, budgets: Mapping[int, 
                 "後の年度に予算が入力されています。この年度も入力してください（予算がない年度は 0）。",
             )
             raise Refusal(message, key)
-        if yen and yen < _SMALL_YEN and yen != (record and record.budget_yen):
-            doubt = Text(
-                "FY{year}: {yen:,} yen pays for no work. Is it in yen, not in thousands?",
-                "{year}年度の {yen:,} 円では、ほとんどの対策を実施できません。千円・万円単位ではなく円単位ですか。",
-            )
-            changes.question(doubt.format(year=year, yen=yen), key)
+        if yen != (record and record.budget_yen) and (doubt := budget_doubt(year, yen)):
+            changes.question(doubt, key)
         if record and yen is None:
             changes.void(record)
         elif record:

@@ -11,7 +11,7 @@ from rules.programme.needs import GRAVE
 from rules.programme.plan import Line, Plan
 from rules.programme.prices import PRICES
 from rules.programme.risk import UNKNOWN
-from rules.text import Text, verbatim
+from rules.text import Text, sentences, verbatim
 
 TITLE = Text("Repair programme", "修繕計画")
 FISCAL = Text("FY{year}", "{year}年度")
@@ -146,7 +146,20 @@ def effects(report: Report) -> Iterator[Text]:
             "データ不足で対策を決められない事項のあるのり面が {count} か所あり、"
             "点検・調査の結果で費用は増えることがあります。",
         )
-        yield words.format(count=len(report.too_little))
+        yield _with_unfunded(report, words.format(count=len(report.too_little)))
+
+
+def _with_unfunded(report: Report, count: Text) -> Text:
+    """A grave slope with no work at all is in neither the share removed nor the deferred, so it is named here."""
+    costed = {line.slope_id for line in (*report.plan.funded, *report.plan.deferred)}
+    costed |= {each.slope_id for each in report.under_way}
+    left = (report.by_id[each.slope_id] for each in report.too_little if each.slope_id not in costed)
+    words = Text(
+        "Of those, these are urgent or need action, and are in neither the cost nor the risk: {codes}.",
+        "うち {codes} は「至急対応」または「要対応」ですが、費用にもリスクにも含まれていません。",
+    )
+    grave = [each.code for each in left if each.condition in GRAVE]
+    return sentences([count, words.format(codes=some(grave, 5))]) if grave else count
 
 
 def shortfall(plan: Plan) -> Text | None:

@@ -2,8 +2,18 @@ import pytest
 from sqlalchemy import select
 
 from app.surveys.models import Countermeasure
+from importers.numbers import read_number
+from rules.text import Refusal
 
 pytestmark = pytest.mark.one_engine
+
+
+def test_sums_are_read_as_they_are_spoken():
+    spoken = {"8,000万": 80_000_000, "1億2,000万円": 120_000_000, "１．２億": 120_000_000, "3万5000円": 35_000}
+    assert {typed: read_number(typed, "円", "千円") for typed in spoken} == spoken
+    for unclear in ("1億2000", "1億2000円", "万", "1,20万"):
+        with pytest.raises(Refusal):
+            read_number(unclear, "円")
 
 
 @pytest.mark.parametrize(
