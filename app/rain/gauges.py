@@ -15,6 +15,7 @@ from app.rain.models import GAUGES, OfficeRule, Rule, SlopeRule
 from app.register.models import Slope
 from app.register.packs import packs
 from rules.rain.thresholds import Limits
+from rules.text import Text
 
 
 class Gauge(NamedTuple):
@@ -89,6 +90,20 @@ class RuleBook:
         for key in _covering(slope) if self._limits else ():
             found += self._limits.get(key, ())
         return found
+
+
+def doubts_on_move(session: Session, slope: Slope, office_id: int | None, route_id: int | None) -> list[Text]:
+    """The rules of an office and of its routes stay behind when a slope moves."""
+    if not slope.rain_gauge:
+        return []
+    book, moved = RuleBook(session), GaugedSlope(slope.id, office_id, route_id, slope.rain_gauge, slope.rain_limit_mm)
+    doubt = Text(
+        "The rain rules of its office and route stop applying, and its new office has none like them. Rain that meets "
+        "them will no longer call for an inspection. Is that meant?",
+        "現在の事務所・路線の雨量基準は適用されなくなり、移管先に同じ基準はありません。"
+        "その雨量に達しても異常時点検は始まりません。よろしいですか。",
+    )
+    return [doubt] if set(book.limits(slope)) - set(book.limits(moved)) else []
 
 
 def _covering(slope: GaugedSlope | Slope) -> tuple[tuple[Any, ...], ...]:

@@ -1,6 +1,8 @@
 from app.core.history import AFTER_COMMIT
 from app.imports.undo import UNDO_HOOKS
 from app.rain import judging, loaders
+from app.rain.gauges import doubts_on_move
+from app.register.departures import MOVE_DOUBTS
 from app.register.tables import FILE_KINDS, SHEET_KINDS, FileKind, SheetKind, TableKind, add_table
 from importers.jma_rain import is_amedas
 from importers.rainfall import RAINFALL
@@ -25,5 +27,6 @@ SHEET_KINDS.insert(
     0, SheetKind(_DOWNLOAD, "inspector", loaders.is_download, loaders.load_download, loaders.prepare_download)
 )
 FILE_KINDS.append(FileKind(Text("AMeDAS rainfall", "アメダスの降水量"), "inspector", is_amedas, loaders.load_amedas))
+MOVE_DOUBTS.append(doubts_on_move)
 UNDO_HOOKS.append(loaders.undo_rainfall)
 AFTER_COMMIT.append(judging.judge_after_write)

@@ -7,8 +7,6 @@ from functools import lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from sqlalchemy import select
-
 from app.core import clock
 from app.core.history import Changes
 from app.register.models import Anchor, Slope
@@ -16,7 +14,6 @@ from app.register.packs import packs
 from importers.prefectures import misplaced
 from rules.maintenance.plausibility import earliest_day, far_ahead, load_slip, period_start
 from rules.maintenance.sampling import natural_order
-from rules.maintenance.scales import Condition
 from rules.municipalities import doubt_about
 from rules.pack import Pack
 from rules.tendons import tendon_of
@@ -72,12 +69,6 @@ _SLIPS = {
 _RETIRED_FIRST = Text(
     "It is retired on {day}, before it was built ({built}). Are both dates right?",
     "廃止日（{day}）が施工（{built}）より前です。日付に誤りはありませんか。",
-)
-_STILL_PRESSING = Text(
-    "It still has concerns that call for action. Retiring it removes them from every list and reminder. Is it really "
-    "out of this office's care?",
-    "対応が必要な懸念事項が残っています。廃止すると、一覧や通知に表示されなくなります。"
-    "管理対象から外して差し支えありませんか。",
 )
 _BACK_IN_SERVICE = Text(
     "It was retired on {day}, and this puts it back in service. Is the date of retirement meant to be blank?",
@@ -167,10 +158,6 @@ def question_slope(changes: Changes, stored: Values | None, columns: Values) -> 
     pack = office_pack(changes, slope.get("office_id"))
     for key, doubt in _life_doubts(slope.get("completed_on"), "completed_on", slope.get("retired_on"), changed, pack):
         changes.question(_OF_SLOPE.format(code=slope["code"], doubt=doubt), key)
-    if stored and "retired_on" in changed and not stored["retired_on"]:
-        condition = changes.session.scalar(select(Slope.condition).where(Slope.code == stored["code"]))
-        if condition and Condition(condition).calls_for_action:
-            changes.question(_OF_SLOPE.format(code=slope["code"], doubt=_STILL_PRESSING), "retired_on")
     if not changed.isdisjoint(_PLACE) and (outside := misplaced(*map(slope.get, _PLACE))):
         changes.question(_OF_SLOPE.format(code=slope["code"], doubt=outside), "latitude")
     if "municipality_code" in changed and (code := slope["municipality_code"]) and (unknown := doubt_about(code, None)):

@@ -12,6 +12,7 @@ from app.accounts.offices import office_named, offices
 from app.core import clock
 from app.core.history import Changes
 from app.core.scope import actor_of, unscoped
+from app.register.departures import question_departure
 from app.register.models import Anchor, Route, Slope, with_precisions
 from app.register.own_columns import OwnValues
 from app.register.plausibility import ANCHOR_FACTS, SLOPE_FACTS, question_anchor, question_slope
@@ -108,6 +109,8 @@ def slope_columns(places: Places, current: Mapping[str, Any] | None, values: Map
             office_id, places.changes.session.get_one(Route, current["route_id"]).name
         )
     question_slope(places.changes, current, columns)
+    if current:
+        question_departure(places.changes, current, columns)
     places.own.gather(columns, office_id, current and current["own"])
     if current and office_id != current["office_id"]:
         carry_tendons(places.changes, current["code"], current["office_id"], office_id)
