@@ -51,17 +51,16 @@ class Effect:
     restores: dict | None = None  # ratings by anchor id that must hold again
     questions: list | None = None  # what was asked about an implausible value
     disagrees: int | None = None
+    puts_off_until: date | None = None  # the latest day to which it may move the deadline of an `action` concern
 
 
 class Office:
-    def __init__(self, make, travel, seed, habits=None):
+    def __init__(self, make, travel, seed, habits):
         self.make, self.session, self.travel, self.chance = make, make.session, travel, Random(seed)
         self.numbers, self.batches, self.lockoffs, self.relocked, self.tests = count(1), [], {}, {}, {}
-        # Each office does only some kinds of thing, so that those meet each other often.
-        every = [name for name in dir(self) if name.startswith("do_")]
-        self.habits = ["do_test", "do_inspect", *(habits or self.chance.sample(every, 7))]
+        self.habits = ["do_test", "do_inspect", *habits]
         travel(datetime(2026, 1, 10, 10))
-        self.slope = make.slope(rows=2, columns=3)
+        self.slope = make.slope(rows=2, columns=3, municipality_code="19206", rain_gauge="G", rain_limit_mm=100)
         make.inspection(self.slope, clock.today())
         condition.add_section(make, self.slope, "1.3")
         with make.changing() as changes:
@@ -272,8 +271,8 @@ class Office:
         rating = assess_slope(self.session, self.slope).pack.word(f"rating.{code}")
         return "urgent" if rating == "I" else "watch"
 
-    def _import(self, content, name="a.csv"):
-        result = import_files(self.session, [(name, content)])
+    def _import(self, content, name="a.csv", *more):
+        result = import_files(self.session, [(name, content), *more])
         assert not result.refused, result.problems
         self.batches += filter(None, [result.batch])
 

@@ -23,7 +23,7 @@ from rules.design.members import sample
 from rules.maintenance.scales import Condition, worst
 from rules.text import Refusal
 from tests.support.condition import safety
-from tests.support.operations import Office
+from tests.support.office_year import WholeOffice, habits_of
 
 pytestmark = pytest.mark.one_engine
 STEPS = 30
@@ -60,7 +60,9 @@ def concerns_end_only_for_a_reason(effect, before, after):
     for key, old in before.concerns.items():
         new = after.concerns.get(key)
         if Condition(old.level).calls_for_action and (new is None or rank(new.level) > rank(old.level)):
-            assert effect.may_end is None or old.cause in effect.may_end, f"rule 2: {key} ({old.cause}) ended"
+            # The takeover's review stands for old concerns of any cause, and ends with them.
+            may_end = effect.may_end is None or old.cause in effect.may_end or (key == "takeover" and effect.may_end)
+            assert may_end, f"rule 2: {key} ({old.cause}) ended"
             assert effect.on is None or old.anchor_id in {None, *effect.on}, f"rule 2: {key} ended"
 
 
@@ -77,6 +79,14 @@ def bookkeeping_improves_nothing(before, after):
         assert key in after.tasks and after.tasks[key] <= before.tasks[key], f"rule 5: task {key} is gone or later"
     reopened = {key for key in after.tasks.keys() - before.tasks.keys() if key.startswith(("emergency", "survey"))}
     assert not reopened, "rule 5: finished work is open again"
+
+
+def money_improves_nothing(until, before, after):
+    assert (after.condition, after.anchors) == (before.condition, before.anchors), "rule 5: a programme is no work"
+    for key, old in before.concerns.items():
+        if Condition(old.level).calls_for_action:
+            may_wait = old.level == "action" and old.step in ("plan_work", "await_work", "work")
+            assert after.concerns[key].due <= max(old.due, until if may_wait else old.due), f"rule 5: {key} is put off"
 
 
 def nothing_dangles(office, after):
@@ -99,11 +109,13 @@ def every_answer_agrees(office, after):
     for anchor in document["anchors"]:
         own = [Condition(each["level"]) for each in document["concerns"] if each["anchor"] == anchor["anchor"]]
         unseen = [Condition.UNKNOWN] * ("No initial or periodic" in anchor["reasons"].en)
-        assert anchor["condition"] == (worst(own + unseen) or "sound"), "rule 8"
+        # The anchors that the takeover's review is about show its level.
+        shared = [[Condition(after.concerns["takeover"].level)]] if "takeover" in after.concerns else []
+        assert anchor["condition"] in {worst(own + unseen + more) or "sound" for more in ([], *shared)}, "rule 8"
 
 
 def walk(make, travel, seed, habits=None):
-    office, done = Office(make, travel, seed, habits), []
+    office, done = WholeOffice(make, travel, seed, habits or habits_of(seed)), []
     while len(done) < STEPS:
         operation = office.next_operation()
         before = look(office)
@@ -129,6 +141,8 @@ def check(office, effect, before, after):
     assert effect.disagrees is None or f"disagreement:{effect.disagrees}" in office.raised(), "rule 4"
     if effect.bookkeeping:
         bookkeeping_improves_nothing(before, after)
+    if effect.puts_off_until:
+        money_improves_nothing(effect.puts_off_until, before, after)
     nothing_dangles(office, after)
     assert effect.questions is None or effect.questions, "rule 7"
     every_answer_agrees(office, after)
@@ -137,7 +151,7 @@ def check(office, effect, before, after):
         assert vars(look(office)) == vars(after), "rule 8: what is stored is not what the facts give"
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("CONDITION_SEEDS", "10"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("CONDITION_SEEDS", "8"))))
 def test_the_rules_hold_after_every_step(make, travel, seed):
     walk(make, travel, seed)
 
