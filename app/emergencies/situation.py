@@ -109,6 +109,14 @@ def report_entry(report: FirstReport) -> LogEntry:
     return LogEntry(report.seen_at, report.slope, report.title, words, report.path)
 
 
+def traffic_log(session: Session, slope: Slope) -> list[LogEntry]:
+    """Returns a slope's first reports, closures and liftings, the oldest first."""
+    reports = session.scalars(select(FirstReport).filter_by(slope_id=slope.id)).all()
+    closures = session.scalars(select(Closure).filter_by(slope_id=slope.id)).all()
+    entries = [*map(report_entry, reports), *(entry for each in closures for entry in closure_entries(each))]
+    return sorted(entries, key=lambda each: each.at)
+
+
 class Situation:
     """One event as the actor's offices see it, or the office and route of `filters`.
 

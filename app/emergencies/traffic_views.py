@@ -11,7 +11,7 @@ from app.attachments.views import attach_uploads
 from app.core import clock
 from app.emergencies import traffic
 from app.emergencies.models import Closure, FirstReport
-from app.emergencies.situation import closure_entries, report_entry
+from app.emergencies.situation import traffic_log
 from app.inspections.models import REQUIRED_REASON
 from app.register.models import Slope
 from app.register.pages import found_slope, slope_url
@@ -147,10 +147,7 @@ def _in_force(slope: Slope) -> Iterator[slots.Line]:
 
 
 def _timeline(slope: Slope) -> Iterator[slots.TimelineEntry]:
-    reports = db().scalars(select(FirstReport).filter_by(slope_id=slope.id)).all()
-    closures = db().scalars(select(Closure).filter_by(slope_id=slope.id)).all()
-    entries = [*map(report_entry, reports), *(entry for each in closures for entry in closure_entries(each))]
-    for entry in sorted(entries, key=lambda each: each.at, reverse=True):
+    for entry in reversed(traffic_log(db(), slope)):
         detail = Text("{at} {detail}", "{at} {detail}").format(at=f"{entry.at:%H:%M}", detail=entry.detail)
         yield slots.TimelineEntry(entry.at.date(), entry.title, detail, entry.path)
 

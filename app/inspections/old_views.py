@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from flask import Blueprint, render_template, url_for
-from sqlalchemy import func, select
+from sqlalchemy import select
 from sqlalchemy.orm import joinedload
 
 from app.core.history import Changes
 from app.inspections.models import REQUIRED_REASON, OldInspection
+from app.inspections.old_lookup import OCCASION, old_inspections_of
 from app.register.models import Anchor, Slope
 from app.register.pages import slope_url
 from app.web import slots
@@ -20,7 +21,6 @@ from rules.maintenance.sampling import natural_order
 from rules.text import Text, labelled
 
 blueprint = Blueprint("old_inspections", __name__)
-_OCCASION = ("slope_id", "inspected_on", "inspected_precision", "kind")
 _AS_WRITTEN = Text("Old form", "旧様式")
 
 
@@ -57,7 +57,7 @@ def withdraw(old_inspection_id: int) -> Any:
 
 
 def _together(first: OldInspection) -> Sequence[OldInspection]:
-    query = select(OldInspection).filter_by(**{key: getattr(first, key) for key in _OCCASION})
+    query = select(OldInspection).filter_by(**{key: getattr(first, key) for key in OCCASION})
     rows = db().scalars(query.options(joinedload(OldInspection.anchor)).order_by(OldInspection.id))
     return sorted(
         rows, key=lambda row: (row.anchor is not None, natural_order(row.anchor.number if row.anchor else ""))
@@ -65,14 +65,7 @@ def _together(first: OldInspection) -> Sequence[OldInspection]:
 
 
 def _of_slope(slope: Slope) -> Iterator[slots.TimelineEntry]:
-    counts = select(
-        func.min(OldInspection.id).label("id"), func.count(OldInspection.anchor_id.distinct()).label("seen")
-    )
-    each_day = counts.where(OldInspection.slope_id == slope.id).group_by(
-        *(getattr(OldInspection, key) for key in _OCCASION)
-    )
-    days = each_day.subquery()
-    for row, seen in db().execute(select(OldInspection, days.c.seen).join(days, days.c.id == OldInspection.id)):
+    for row, seen in old_inspections_of(db(), slope.id):
         yield _entry(row, Text("{count} anchors", "アンカー {count} 本").format(count=seen) if seen else None)
 
 

@@ -26,7 +26,7 @@ from app.register.assumptions import assumption_note
 from app.register.lookup import anchors_of
 from app.register.models import Anchor, Slope
 from app.register.own_columns import held_columns
-from app.reports import liftoffs, load_tests, loads, watch_points, wording, works
+from app.reports import liftoffs, load_tests, loads, site_records, watch_points, wording, works
 from app.reports.wording import centred, rating_cell, verdict_cell
 from app.slopes import paper
 from app.slopes.paper_location import add_location
@@ -74,7 +74,10 @@ def slope_karte(session: Session, slope: Slope) -> bytes:
     sheet = book.sheet(Text("Records", "点検・対策の経歴"))
     _diagnoses(sheet, session, slope)
     _inspections(sheet, session, slope, lockoffs, assessment.pack)
+    site_records.add_old_inspections(sheet, session, slope)
+    site_records.add_traffic(sheet, session, slope)
     watch_points.add_points(sheet, session, slope, assessment.pack)
+    site_records.add_instruments(sheet, session, slope, assessment.pack)
     works.add_surveys(sheet, session, slope)
     liftoffs.add_tests(sheet, results)
     loads.add_forecasts(sheet, session, slope)
@@ -194,7 +197,7 @@ def _inspections(
     sheet.heading(Text("Inspections", "点検の経歴"))
     query = select(Inspection).where(Inspection.slope_id == slope.id).order_by(Inspection.inspected_on, Inspection.id)
     if not (inspections := session.scalars(query).all()):
-        sheet.paragraph(Text("No inspection is recorded.", "点検の記録はありません。"))
+        sheet.paragraph(Text("No inspection is recorded on today's form.", "現行の様式による点検の記録はありません。"))
         return
     seen = defaultdict(list)
     sightings = select(Sighting, Anchor).join(Sighting.anchor).where(Sighting.slope_id == slope.id)

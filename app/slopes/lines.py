@@ -10,6 +10,7 @@ from app.assessment.service import assess_slope
 from app.assessment.steps import horizon
 from app.core import clock
 from app.inspections.models import Inspection
+from app.inspections.old_lookup import old_inspections_of
 from app.register.models import Anchor, Slope
 from app.web import slots
 from app.web.context import db
@@ -18,13 +19,16 @@ from rules.maintenance.reasons import explain
 from rules.maintenance.scales import RATING_LABELS, TASK_LABELS, VERDICT_LABELS, Rating, Verdict
 from rules.text import Text, sentences, verbatim
 
-_NEXT = Text("Next", "予定")
 _OF_GROUND = {column.key for column in SLOPE_OBSERVATIONS}  # each is also the cause of its concern
 
 
 def inspected(slope: Slope) -> Iterator[slots.Line]:
     query = select(Inspection).filter_by(slope_id=slope.id)
     last = db().scalar(query.order_by(Inspection.inspected_on.desc(), Inspection.id.desc()).limit(1))
+    if last is None and (old := old_inspections_of(db(), slope.id)):
+        row, url = old[-1][0], url_for("old_inspections.show", old_inspection_id=old[-1][0].id)
+        yield slots.Line(slots.INSPECTION, row.title, url, note=row.label, key="inspection")
+        return
     if last is None:
         yield slots.Line(slots.INSPECTION, Text("None on record", "記録なし"), key="inspection")
         return
@@ -45,7 +49,7 @@ def scheduled(slope: Slope) -> Iterator[slots.Line]:
             notes.append(Text("It may be done from {day}.", "{day} から実施できます。").format(day=task.opens))
         due = None if step and (step.task_key, step.due) == (task.key, task.due) else task.due
         url = task.path or url_for("planning.schedule", slope=slope.code)
-        yield slots.Line(_NEXT, TASK_LABELS[task.kind], url, due, sentences(notes), task.kind)
+        yield slots.Line(slots.SCHEDULED, TASK_LABELS[task.kind], url, due, sentences(notes), task.kind)
 
 
 def verdict(anchor: Anchor) -> slots.Line:

@@ -79,6 +79,7 @@ class Section(NamedTuple):
 # The topics of lines that several features share.
 INSPECTION, GROUND = Text("Inspection", "点検"), Text("Ground", "地山")
 LOADS, SAFETY = Text("Loads", "荷重"), Text("Safety factor", "安全率")
+SCHEDULED = Text("Next", "予定")
 
 SLOPES_MENU: list[Link] = []
 INSPECTIONS_MENU: list[Link] = []
