@@ -1,6 +1,7 @@
 """What each step of each scale means. The names are those that the pages use, and the figures the standard pack's."""
 
 from app.calculations.wording import CHECKS
+from app.help.programme_scales import programme_scales
 from app.help.scale import Scale, steps_of
 from app.help.storm_scales import storm_scales
 from app.inspections.models import STATES
@@ -25,6 +26,7 @@ def every_scale() -> list[Scale]:
         *_tests(),
         *_analyses(),
         *storm_scales(pack),
+        *programme_scales(pack),
         _approval(),
     ]
 
