@@ -56,7 +56,9 @@ def test_a_large_face_shows_every_problem_on_a_phone_and_hands_a_selection_on(ma
     expect(page.locator("label:has([name=anchor]:checked)")).to_contain_text(["A2-2", "A3-5", "A3-6", "A4-5"])
     expect(page.locator("[name=anchor]:checked")).to_have_count(4)
 
-    page.goto("/slopes/S-1/face")
+    page.go_back()
+    expect(page.locator("#selection output")).to_have_text("4 selected")
+    page.get_by_role("button", name="Clear").click()
     page.get_by_label("Add a block or row").select_option(label="Block B, Row 1 (15)")
     for _ in range(2):
         page.get_by_role("button", name="Add to the survey").click()

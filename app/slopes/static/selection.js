@@ -54,5 +54,7 @@
     const end = () => (frame.remove(), select(faceView.anchors.filter(isInside).map(({ id }) => id), true));
     return { move, end };
   };
-  select([], true);
+  // The selection is kept with this entry of the browser's history, so that coming back from a form finds it.
+  select((history.state?.chosen ?? []).filter((id) => faceView.anchors.some((each) => each.id === id)), true);
+  form.addEventListener("submit", () => history.replaceState({ chosen: [...chosen] }, ""));
 }
