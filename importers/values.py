@@ -94,6 +94,8 @@ def display_value(column: Column, value: Any) -> str:
     """As `show_value`, for reading only: numbers are rounded, and money has separators."""
     if column.is_money and isinstance(value, int):
         return f"{value:,}"
+    if isinstance(value, datetime) and not value.second:
+        return f"{value:%Y-%m-%d %H:%M}"
     is_measure = column.kind == "number" and column.unit != "km" and isinstance(value, Decimal | float)
     return as_written(value) if is_measure else show_value(column, value)
 

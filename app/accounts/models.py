@@ -31,7 +31,7 @@ TAKEOVER_ON = Column(
     hint=Text(
         "Unsettled evidence from before this day gives each slope one review, instead of a concern each. Inspections "
         "that fell due before it are counted from it.",
-        "この日より前の未解決の記録は、個別の懸念事項とせず、のり面ごとに 1 件の確認事項にまとめます。"
+        "この日より前の未解消の記録は、個別の懸念事項とせず、のり面ごとに 1 件の確認事項にまとめます。"
         "この日より前に期限を過ぎた点検は、この日から期限を数えます。",
     ),
 )

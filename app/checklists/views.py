@@ -15,7 +15,7 @@ from app.checklists.review import changed_since_decision, doubts_about
 from app.core.history import Changes
 from app.diagnoses.columns import GRADE, GRADES
 from app.diagnoses.service import diagnosis_of, withdraw_diagnosis
-from app.inspections.models import COVERS, DECISIONS, REASON, REPLY, STATES, Inspection
+from app.inspections.models import COVERS, DECISIONS, REASON, REPLY, REQUIRED_REASON, STATES, Inspection
 from app.inspections.occasions import events_of
 from app.inspections.rounds import coverage_of
 from app.inspections.service import resubmit, sightings_of, withdraw
@@ -146,7 +146,7 @@ def submit_again(inspection_id: int) -> Any:
 @blueprint.route("/inspections/<int:inspection_id>/return", methods=["GET", "POST"])
 @allow("engineer")
 def send_back(inspection_id: int) -> Any:
-    form = Form((REASON,), shown := found(Inspection, inspection_id))
+    form = Form((REQUIRED_REASON,), shown := found(Inspection, inspection_id))
     lead = Text(
         "Until it is corrected, what it found still counts, but it clears nothing and does not move the schedule.",
         "修正されるまでの間も、見つかった変状は判定に含めます。ただし過去の変状は解消せず、次回の期限も延びません。",
@@ -168,7 +168,7 @@ def send_back(inspection_id: int) -> Any:
 def take_out(inspection_id: int) -> Any:
     diagnosis = diagnosis_of(db(), shown := found(Inspection, inspection_id))
     asked = (replace(_WITH_DIAGNOSIS, hint=diagnosis.grade_label),) if diagnosis else ()
-    form = Form((*asked, REASON), shown, {"with_diagnosis": False})
+    form = Form((*asked, REQUIRED_REASON), shown, {"with_diagnosis": False})
 
     def write(changes: Changes) -> None:
         withdraw(changes, shown)
@@ -182,7 +182,7 @@ def take_out(inspection_id: int) -> Any:
         "変更履歴には残ります。点検日や種別の誤りは、取り消さずに「編集」で直せます（写真も残ります）。",
     )
     after = url_for("slopes.timeline", code=shown.slope.code)
-    return _answer(form, Text("Withdraw", "取消し"), lead, write, after)
+    return _answer(form, Text("Withdraw", "この点検を取り消す"), lead, write, after)
 
 
 @blueprint.post("/inspections/<int:inspection_id>/attachments")

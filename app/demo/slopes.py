@@ -170,7 +170,7 @@ def _anchors(slope: Slope, number: int, story: DemoScenario, chance: Random) -> 
                 "contractor": "架空建設",
                 "ground": "風化砂岩",
                 "fixing": "wedge",
-                "spare_length_mm": Decimal(60 if (row, column) == (2, 4) else 150),
+                "spare_length_mm": Decimal(60 if (row, column) == (2, 4) and number < 10 else 150),
                 "corrosion_protection": "old" if story.age > 27 else "new",
                 "bearing_structure": "現場打ちのり枠",
             }

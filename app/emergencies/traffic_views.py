@@ -23,7 +23,7 @@ from rules.text import Refusal, Text, labelled
 
 blueprint = Blueprint("traffic", __name__)
 _REPORT, _CLOSE = Text("Enter a first report", "第一報を入力"), Text("Log a traffic restriction", "通行規制を記録")
-_WITHDRAW = Text("Withdraw", "取り消す")
+_WITHDRAW = Text("Withdraw", "この記録を取り消す")
 _NOT_OURS = Text(
     "This records a decision of whoever keeps the road or line. Anchor Karte does not judge its safety.",
     "道路管理者（鉄道事業者）の判断を記録します。本システムは、通行の安全を判定しません。",

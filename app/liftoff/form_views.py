@@ -179,7 +179,7 @@ def withdraw(liftoff_test_id: int) -> Any:
         "間違って登録した試験を取り消します。判定には含まれなくなりますが、変更履歴には残ります。",
     )
     after = url_for("liftoff.of_slope", code=test.anchor.slope.code)
-    return _answer(form, Text("Withdraw", "取消し"), lead, lambda changes: changes.void(test), after=after)
+    return _answer(form, Text("Withdraw", "この試験を取り消す"), lead, lambda changes: changes.void(test), after=after)
 
 
 def _typed(form: Form) -> tuple[dict[str, Any], dict[Any, Any]]:

@@ -72,7 +72,7 @@ def reopen(load_test_id: int) -> Any:
 @allow("engineer")
 def withdraw(load_test_id: int) -> Any:
     form = Form((REQUIRED_REASON,), test := found(LoadTest, load_test_id))
-    verb, after, back = Text("Withdraw", "取消し"), anchor_url(test.anchor_id), address(test)
+    verb, after, back = Text("Withdraw", "この試験を取り消す"), anchor_url(test.anchor_id), address(test)
     lead = Text(
         "For a test entered by mistake, such as under the wrong anchor. History keeps it.",
         "アンカーの取り違えなど、間違って登録した試験を取り消します。変更履歴には残ります。",

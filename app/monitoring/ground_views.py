@@ -163,7 +163,7 @@ def withdraw(instrument_mark_id: int) -> Any:
     lead = Text("Its readings then count as they were read.", "取り消すと、計測値をそのまま判定に使います。")
     subject, back = labelled(mark.instrument.title, MARKS[mark.kind]), mark.instrument.path
     return Form([_REASON]).decide(
-        subject, Text("Withdraw", "取消"), lead, lambda changes: withdraw_mark(changes, mark), back
+        subject, Text("Withdraw", "この記録を取り消す"), lead, lambda changes: withdraw_mark(changes, mark), back
     )
 
 
@@ -200,6 +200,10 @@ def _largest_step(history: InstrumentHistory) -> str | None:
 def _slope_lines(slope: Slope) -> Iterator[slots.Line]:
     if names := db().scalars(select(Instrument.instrument).filter_by(slope_id=slope.id, retired_on=None)).all():
         words = Text("Ground instruments: {count}", "地盤の計器 {count} 基").format(count=len(names))
+        raised = [each for each, _ in slope_concerns(slope.id) if each.is_open]
+        alarms = list(dict.fromkeys(each.label for each in raised if each.key.startswith("instrument:")))
+        if alarms:
+            words = Text("{words} ({alarms})", "{words}（{alarms}）").format(words=words, alarms=alarms)
         yield slots.Line(slots.GROUND, words, url_for("ground.of_slope", code=slope.code), key="instruments")
 
 

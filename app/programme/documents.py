@@ -109,7 +109,7 @@ def _priorities(book: WordBuilder, report: Report) -> None:
 def _conditions(book: WordBuilder, report: Report) -> None:
     words = Text(
         "A slope's condition is its worst open concern, from inspections, surveys, loads, analyses and diagnoses.",
-        "状態は、点検・調査・荷重・安全率・診断から生じた未解決の懸念事項のうち、最も重いもので表します。",
+        "状態は、点検・調査・荷重・安全率・診断から生じた未解消の懸念事項のうち、最も重いもので表します。",
     )
     book.paragraphs(words)
     book.table(tables.slopes(report), (5, 4.4, 2.1, 1.7, 2, 2.1, 3.9))

@@ -163,7 +163,7 @@ def undo(countermeasure_id: int) -> Any:
 def cancel(countermeasure_id: int) -> Any:
     measure, form = found(Countermeasure, countermeasure_id), Form((REQUIRED_REASON,))
     after, title = url_for("slopes.timeline", code=measure.slope.code), Text("Cancel the plan", "計画を中止")
-    return _finish(form, measure, title, lambda changes: countermeasures.cancel(changes, measure), after)
+    return _finish(form, measure, title, lambda changes: countermeasures.cancel(changes, measure), after, submit=title)
 
 
 @blueprint.post("/countermeasures/<int:countermeasure_id>/attachments")

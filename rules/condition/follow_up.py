@@ -166,7 +166,7 @@ def _before_takeover(state: ConcernState, now: Circumstances) -> bool:
 def _takeover(old: list[ConcernState], day: date, decision: Decision | None, now: Circumstances) -> ConcernState:
     message = Text(
         "Records from before the takeover on {day} are still unsettled: {causes}.",
-        "引継ぎ日（{day}）より前の記録に、未解決のものがあります：{causes}。",
+        "引継ぎ日（{day}）より前の記録に、未解消のものがあります：{causes}。",
     ).format(day=day, causes=_counted(sorted(old, key=lambda state: state.level.rank)))
     basis = frozenset(f"{state.concern.key}:{state.concern.cause}" for state in old)
     grave = any(state.level.calls_for_action for state in old)

@@ -48,6 +48,13 @@ def test_movement_raises_a_concern_that_calm_does_not_end_and_undo_does(session,
 
 
 @single
+def test_the_overviews_line_names_the_alarm(web, table, slope):
+    table(*lines([0, 2, 4]))
+    line = words(web("viewer").page("/slopes/S-1").select_one("[data-line=instruments]"))
+    assert line.startswith("Ground instruments: 2 (") and "mov" in line.lower()
+
+
+@single
 def test_a_reset_wire_is_a_step_once_an_engineer_says_so(session, make, table, slope):
     table(*lines([40, 40, 3, 3]))
     wire = session.scalar(select(Instrument).filter_by(instrument="E-1"))
