@@ -162,7 +162,7 @@ class Situation:
         )
         places: Any = self.session.execute(query.where(*self.own).distinct()).all() if self.is_current else []
         found = {each.gauge: each for each in present_rain(self.session, map(tuple, places)).values()}
-        return sorted(found.values(), key=lambda each: (not each.silent, -_continuous(each), each.gauge))
+        return sorted(found.values(), key=lambda each: (not each.silent, -_wettest(each), each.gauge))
 
     @cached_property
     def instrument_concerns(self) -> Sequence[Concern]:
@@ -249,5 +249,6 @@ def work_state(work: Countermeasure) -> Text:
     return Text("planned, due {day}", "計画中（期限 {day}）").format(day=work.due_on)
 
 
-def _continuous(rain: PresentRain) -> float:
-    return rain.figures.value("continuous_mm") if rain.figures else 0
+def _wettest(rain: PresentRain) -> float:
+    """Continuous rain is 0 again three hours after a storm, so the last day's rain counts too."""
+    return max(map(rain.figures.value, ("continuous_mm", "day_mm"))) if rain.figures else 0

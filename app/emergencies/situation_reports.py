@@ -24,7 +24,8 @@ from rules.storms import level_name
 from rules.text import Text, labelled, sentences, verbatim
 
 # Rows on the page in all, and the most that closures and works take of them. Each heading gives the whole count.
-_ROWS, _CLOSURES, _WORKS, _NAMED = 14, 5, 3, 4
+_ROWS, _CLOSURES, _WORKS = 14, 5, 3
+_NAMED, _GAUGES = 4, 2  # in a line, before the rest are only counted
 _SHORT, _LONG, _LINE = 24, 48, 110  # Japanese characters in two lines of a narrow cell, a wide one and the page
 _NONE = Text("None on record.", "記録はありません。")
 
@@ -138,8 +139,13 @@ def headlines(situation: Situation) -> Iterable[tuple[Text, Text]]:
     if gauges := situation.gauges:
         silent = Text("Silent: {count} of {all}.", "計測途絶 {count} 局（全 {all} 局）。")
         silent = silent.format(count=sum(each.silent for each in gauges), all=len(gauges))
-        wettest = [labelled(each.gauge, each.figure("continuous_mm")) for each in gauges if not each.silent]
-        yield Text("Continuous rain", "連続雨量"), sentences([silent, _listed(wettest)])
+        rain = Text("{name} ({continuous} continuous, {day} in 24 h)", "{name}（連続 {continuous}、24時間 {day}）")
+        wettest = [
+            rain.format(name=each.gauge, continuous=each.figure("continuous_mm"), day=each.figure("day_mm"))
+            for each in gauges
+            if not each.silent
+        ]
+        yield Text("Rain", "雨量"), sentences([silent, _listed(wettest, _GAUGES)])
     if concerns := situation.instrument_concerns:
         named = dict.fromkeys(labelled(each.slope.code, each.label) for each in concerns)
         yield Text("Ground instruments", "地盤の計測"), _listed(list(named))
@@ -198,11 +204,9 @@ def _place(slope: Slope) -> Text:
     return verbatim("{code} {distance} {name}").format(code=slope.code, distance=distance, name=slope.name or "")
 
 
-def _listed(items: Sequence[Text]) -> Text:
-    more = (
-        Text(" and {count} more", " ほか {count} 件").format(count=len(items) - _NAMED) if len(items) > _NAMED else ""
-    )
-    return verbatim("{items}{more}").format(items=list(items[:_NAMED]), more=more)
+def _listed(items: Sequence[Text], most: int = _NAMED) -> Text:
+    more = Text(" and {count} more", " ほか {count} 件").format(count=len(items) - most) if len(items) > most else ""
+    return verbatim("{items}{more}").format(items=list(items[:most]), more=more)
 
 
 def _time(at: datetime) -> str:

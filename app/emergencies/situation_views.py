@@ -3,14 +3,15 @@
 from typing import Any
 
 from flask import Blueprint, abort, redirect, render_template, request
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from app.accounts.models import Office
 from app.core import clock
 from app.emergencies import situation_reports
-from app.emergencies.models import Emergency, SituationReport
+from app.emergencies.models import Callout, Emergency, SituationReport
 from app.emergencies.situation import offices_of
 from app.emergencies.views import found_event
+from app.register.models import Slope
 from app.web.access import allow
 from app.web.context import actor, db, found
 from app.web.forms import Form
@@ -49,9 +50,14 @@ def page(situation_report_id: int) -> str:
 
 
 def _offices(event: Emergency) -> dict[int | None, Text | str]:
-    """Returns the offices that the actor can report for. An administrator can also report on all at once."""
+    """Returns the offices that the actor can report for, first the one with most slopes called out.
+
+    An administrator can also report on all at once.
+    """
     concerned = offices_of(db(), event)
     query = select(Office.id, Office.name).where(Office.id.in_([each for each in concerned if each]))
-    named: dict[int | None, Text | str] = dict(db().execute(query.order_by(Office.name)).all())
+    called = select(func.count(Callout.id)).join(Callout.slope).where(Slope.office_id == Office.id)
+    most = called.where(Callout.emergency_id == event.id).scalar_subquery().desc()
+    named: dict[int | None, Text | str] = dict(db().execute(query.order_by(most, Office.name)).all())
     is_wide = actor().offices is None and (len(concerned) > 1 or not named)
     return ({None: Text("All offices", "全事務所")} if is_wide else {}) | named or abort(404)

@@ -32,6 +32,10 @@ def crowd(make):
             traffic.report_first(changes, slope, {"passage": "blocked", "seen_at": now, "note": long})
             traffic.save_closure(changes, slope, None, {"kind": "closed", "closed_at": now, "section": long})
             plan(changes, slope, None, {"kind": "guard", "due_on": now.date(), "description": long}, ())
+    listed = "".join(f"{each.code},E,extensometer\n" for each in slopes)
+    moved = "".join(f"{each.code},E,{now - timedelta(hours=ago)},{ago * 20}\n" for each in slopes for ago in (0, 1))
+    files = (("a.csv", f"slope,instrument,kind\n{listed}"), ("b.csv", f"slope,instrument,measured_at,value\n{moved}"))
+    assert not import_files(make.session, [(name, text.encode()) for name, text in files]).refused
 
 
 def test_the_night_of_a_storm(signal, browse, switch_on, make, session, travel):

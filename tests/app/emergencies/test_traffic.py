@@ -12,6 +12,7 @@ from app.register.service import save_slope
 from tests.support.condition import concerns
 from tests.support.doors import soup, words
 from tests.support.pictures import photo
+from tests.support.rain import rain_file
 from tests.support.telegrams import warning
 
 one_engine = pytest.mark.one_engine
@@ -124,3 +125,13 @@ def test_moving_ground_is_on_the_board_and_in_the_report_though_nothing_called_i
     assert "Dry: Ground moving fast" in words(engineer.page("/emergencies/1").select_one("#summary"))
     sheet = engineer.page(engineer.submit("/emergencies/1/situation-reports/new").location)
     assert any("Dry" in words(row) and "Not called for" in words(row) for row in sheet.select("#sheet tr"))
+
+
+@one_engine
+def test_the_morning_after_a_report_is_on_the_office_that_was_hit_and_gives_the_nights_rain(make, load, table, web):
+    make.slope("Unplaced", 1, 1, office="East")
+    make.slope("Hit", 1, 1, municipality_code="19206", office="West", rain_gauge="G")
+    load(warning("2026-12-21 04:00", {"19206": 4}))
+    table(*rain_file([70, 60, 50, 0, 0, 0, 0]).splitlines())
+    draft = words(web("engineer").page("/emergencies/1/situation-reports/new").select_one("#sheet"))
+    assert "West" in draft and "G (0 mm continuous, 180 mm in 24 h)" in draft
