@@ -11,11 +11,13 @@ from sqlalchemy.orm import Session
 from app.core.bulk import batches
 from app.core.records import Base
 from app.core.scope import actor_of, unscoped
-from app.rain.models import GAUGES, OfficeRule, Rule, SlopeRule
+from app.rain.models import GAUGES, RAINFALL, OfficeRule, Rule, SlopeRule
 from app.register.models import Slope
 from app.register.packs import packs
 from rules.rain.thresholds import Limits
 from rules.text import Text
+
+AHEAD_S = 600  # by which a gauge's clock may be fast before its values are in doubt
 
 
 class Gauge(NamedTuple):
@@ -40,6 +42,15 @@ class GaugedSlope(NamedTuple):
 def gauges_named(session: Session, names: Iterable[str]) -> dict[str, Gauge]:
     queries = (select(GAUGES).where(GAUGES.c.name.in_(some)) for some in batches(names, 5000))
     return {row.name: Gauge(*row) for query in queries for row in session.connection().execute(query)}
+
+
+def measured(session: Session, gauge: Gauge, until: int = 2**62) -> Gauge:
+    """Reads the gauge's first and last value again, of those up to this second."""
+    columns, connection = RAINFALL.current.c, session.connection()
+    own = select(columns.second, columns.minutes).where(columns.rain_gauge_id == gauge.id, columns.second <= until)
+    last: Any = connection.execute(own.order_by(columns.second.desc(), columns.minutes).limit(1)).first()
+    first = connection.scalar(own.order_by(columns.second).limit(1))
+    return gauge._replace(first_second=first, last_second=last and last[0], minutes=last and last[1])
 
 
 def slopes_under(session: Session, names: Iterable[str]) -> dict[str, list[GaugedSlope]]:

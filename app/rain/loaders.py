@@ -12,7 +12,7 @@ from app.core import clock
 from app.core.bulk import batches
 from app.core.history import Changes
 from app.imports.series_rows import Report, gather, problem_of, report_gaps, reporter
-from app.rain.gauges import Gauge, gauges_named, is_open_to, slopes_under, visible_names
+from app.rain.gauges import AHEAD_S, Gauge, gauges_named, is_open_to, slopes_under, visible_names
 from app.rain.models import DELIVERIES, RAINFALL
 from app.register.models import Slope
 from app.register.tables import ImportContext, Prepared
@@ -180,7 +180,7 @@ def _question(name: str, minutes: int, merged: "Merged", series: RainSeries, rep
     if mm > 55 * max(minutes / 10, 1) ** 0.57:  # 55 mm in ten minutes, about 150 in an hour and 930 in a day
         doubt = labelled(name, _EXTREME.format(mm=mm, minutes=minutes))
         report("question", doubt, series.rows[series.seconds.index(end)], "rain_mm")
-    if last > second_of(clock.now()) + 600:
+    if last > second_of(clock.now()) + AHEAD_S:
         doubt = labelled(name, _AHEAD.format(at=moment_of(last)))
         report("question", doubt, series.rows[series.seconds.index(last)], "measured_at")
 

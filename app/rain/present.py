@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.core import clock
 from app.rain.figures import Request, figures_of
-from app.rain.gauges import Gauge, gauges_named
+from app.rain.gauges import AHEAD_S, Gauge, gauges_named, measured
 from app.register.packs import packs
 from rules.forecast.moments import moment_of, second_of
 from rules.pack import Pack
@@ -66,11 +66,15 @@ def present_rain(
     if not (wanted := set(places)):
         return {}
     by_office, gauges = packs(session), gauges_named(session, {name for name, _ in wanted})
+    until = second_of(clock.now()) + AHEAD_S  # a value from a wrong clock must hide neither the rain nor a silence
+    gauges |= {name: measured(session, each, until) for name, each in gauges.items() if (each.last_second or 0) > until}
     settings = {office_id: Settings.of(by_office[office_id]) for _, office_id in wanted}
     counted = defaultdict(set)
     for name, office_id in wanted:
         counted[name].add(settings[office_id])
-    requests = [Request(each, counted[name], each.last_second) for name, each in gauges.items() if each.last_second]
+    requests = [
+        Request(each, counted[name], each.last_second, until=until) for name, each in gauges.items() if each.last_second
+    ]
     latest = {(gauge.name, own): figures[-1] for gauge, own, figures in figures_of(session, requests)}
     return {
         (name, key): PresentRain(name, latest.get((name, settings[key])), _is_silent(gauges.get(name), by_office[key]))

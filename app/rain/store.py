@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import numpy as np
 from sqlalchemy import bindparam, select
@@ -13,7 +12,7 @@ from app.core.bulk import insert_columns, next_ids
 from app.core.history import Changes
 from app.core.series import Merged
 from app.rain import figures
-from app.rain.gauges import Gauge, GaugedSlope, RuleBook, gauges_named, slopes_under
+from app.rain.gauges import Gauge, GaugedSlope, RuleBook, gauges_named, measured, slopes_under
 from app.rain.judging import judge, leave_waiting
 from app.rain.models import DELIVERIES, GAUGES, RAINFALL
 from rules.forecast.curve import Array
@@ -63,7 +62,7 @@ def take_back(changes: Changes, change_set_id: int, spans: Iterable[list[int]]) 
     for (first, last), ids in alike.items():
         series.take_back(session, RAINFALL, change_set_id, ids, first, last)
     session.execute(DELIVERIES.delete().where(DELIVERIES.c.change_set_id == change_set_id))
-    gauges = [_measured(session, Gauge(*row)) for row in session.execute(select(GAUGES)).all() if row.id in starts]
+    gauges = [measured(session, Gauge(*row)) for row in session.execute(select(GAUGES)).all() if row.id in starts]
     _save(session, gauges)
     figures.forget(session, [each.id for each in gauges if each.last_second is None])
     left = [each for each in gauges if each.last_second is not None]
@@ -102,16 +101,6 @@ def _grown(gauge: Gauge, first: int, last: int, minutes: int) -> Gauge:
     gauge = gauge._replace(first_second=min(first, gauge.first_second or first))
     is_latest = (last, -minutes) > (gauge.last_second or -(2**62), -(gauge.minutes or 0))
     return gauge._replace(last_second=last, minutes=minutes) if is_latest else gauge
-
-
-def _measured(session: Session, gauge: Gauge) -> Gauge:
-    """Reads the gauge's first and last value again."""
-    columns, connection = RAINFALL.current.c, session.connection()
-    own = select(columns.second, columns.minutes).where(columns.rain_gauge_id == gauge.id).limit(1)
-    last: Any = connection.execute(own.order_by(columns.second.desc(), columns.minutes)).first() or (None, None)
-    return gauge._replace(
-        first_second=connection.scalar(own.order_by(columns.second)), last_second=last[0], minutes=last[1]
-    )
 
 
 def _save(session: Session, gauges: Iterable[Gauge]) -> None:

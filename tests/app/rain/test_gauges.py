@@ -278,3 +278,11 @@ def test_closing_a_false_alarm_does_not_silence_the_true_one(session, make, slop
     send(rain_file([20, 14]))
     assert close_then(1, 70) == ["S-1"] and "104 mm" in session.scalar(select(Callout.rain_cause)).en
     assert close_then(2, 10) == []  # the rain that the engineer knew of merely goes on
+
+
+def test_a_value_from_a_fast_clock_hides_neither_the_rain_nor_a_silence(session, slope, send, travel):
+    send(rain_file([10, 45]))
+    send(rain_file([0], NOW + timedelta(hours=13), stated=True))
+    assert (present(session).at, present(session).figure("hourly_mm").en) == (NOW, "45 mm")
+    travel(NOW + timedelta(hours=4))
+    assert present(session).silent
