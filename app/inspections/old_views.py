@@ -53,7 +53,9 @@ def withdraw(old_inspection_id: int) -> Any:
         "この点検のすべての行と、そこに記録された変状を取り消します。訂正する場合は、取り消した後にファイルを取り込み直してください。",
     )
     subject, after = labelled(first.inspected, _name(first)), slope_url(db().get_one(Slope, first.slope_id).code)
-    return Form([REQUIRED_REASON]).decide(subject, Text("Withdraw", "取消"), lead, write, _url(first), after=after)
+    return Form([REQUIRED_REASON]).decide(
+        subject, Text("Withdraw", "この記録を取り消す"), lead, write, _url(first), after=after
+    )
 
 
 def _together(first: OldInspection) -> Sequence[OldInspection]:
