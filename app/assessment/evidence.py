@@ -30,6 +30,7 @@ _SLOPE = (
     "important",
     "interval_years",
     "retired_on",
+    "own",
 )
 
 

@@ -1,13 +1,20 @@
-"""The concern that a slope's latest diagnosis raises."""
+"""The concerns that a slope's latest diagnosis raises, or a grade that nobody has entered as a diagnosis."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.diagnoses.service import diagnoses_of
+from app.inspections.models import OldInspection
+from importers.columns import OWN
 from rules.condition.concerns import Concern
-from rules.condition.slopes import Diagnosed, from_diagnoses
+from rules.condition.slopes import Diagnosed, WrittenGrade, from_diagnoses, from_written_grades
+
+_HEADS_A_GRADE = re.compile("健全|判定|診断(?:結果|区分)|総合評価|ランク|grade|soundness", re.IGNORECASE)
 
 
 def diagnosis_concerns(session: Session, slope_ids: Sequence[int]) -> Iterator[tuple[int, Concern]]:
@@ -15,3 +22,21 @@ def diagnosis_concerns(session: Session, slope_ids: Sequence[int]) -> Iterator[t
     for each in diagnoses_of(session, slope_ids):
         by_slope[each.slope_id].append(Diagnosed(each.diagnosed_on, each.grade, each.reason))
     return ((slope_id, concern) for slope_id, own in by_slope.items() if (concern := from_diagnoses(own)))
+
+
+def written_grade_concerns(session: Session, slopes: Sequence[Any], has_old: bool) -> Iterator[tuple[int, Concern]]:
+    """Looks in the own columns of `slopes`, which are rows of the register, and in their old inspections as a whole."""
+    records: list[Any] = [(slope.id, slope.own, None, None) for slope in slopes if slope.own]
+    if has_old:
+        query = select(OldInspection.slope_id, OldInspection.own, OldInspection.inspected_on, OldInspection.id)
+        query = query.where(OldInspection.slope_id.in_([slope.id for slope in slopes]))
+        records += session.execute(query.where(OldInspection.anchor_id.is_(None)).order_by(OldInspection.id))
+    written = defaultdict(list)
+    for slope_id, own, day, number in records:
+        for key in filter(_HEADS_A_GRADE.search, own or ()):
+            path = number and f"/old-inspections/{number}"
+            written[slope_id].append(WrittenGrade(key.removeprefix(OWN), own[key], day, path))
+    diagnosed = {each.slope_id: each.diagnosed_on for each in diagnoses_of(session, list(written))} if written else {}
+    for slope in (each for each in slopes if each.id in written):
+        for concern in from_written_grades(written[slope.id], diagnosed.get(slope.id), slope.registered_on):
+            yield slope.id, concern

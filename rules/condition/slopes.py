@@ -1,9 +1,11 @@
 """The concerns of a slope as a whole: its ground, its diagnosis, its safety factor and what has not been seen."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from math import ceil
 from typing import NamedTuple
+from unicodedata import normalize
 
 from rules.condition.anchors import own_findings
 from rules.condition.concerns import Concern, Conclusion
@@ -13,6 +15,8 @@ from rules.maintenance.scales import OWNER_GRADES, Rating
 from rules.pack import Pack
 from rules.text import Text
 
+# Road grades III and IV, railway grades AA to A2, and the words of those and of the disaster-prevention inspection.
+_GRAVE = re.compile(r"^[^!-~]*(?:III|IV|[34]|A[A12])(?![0-9A-Z])|要対策|要措置|早期措置|緊急措置", re.IGNORECASE)
 _SEEN = {
     "ground_movement": Text("Ground movement was seen on {day}.", "{day} の点検で地山の変状が確認されました。"),
     "nearby_damage": Text(
@@ -40,6 +44,15 @@ class Observation(NamedTuple):
     item: str  # a key of _SEEN, which is also its cause
     found: bool
     thorough: bool = False
+    path: str | None = None
+
+
+class WrittenGrade(NamedTuple):
+    """A slope's grade in a column that was kept as text."""
+
+    name: str  # of its column
+    grade: str
+    on: date | None = None  # None in the register
     path: str | None = None
 
 
@@ -142,6 +155,26 @@ def from_old_inspection(day: date, number: int, inspected_on: date, path: str | 
         "最後の全項目の点検より新しい {day} の記録が旧様式のままで、評価されていません。内容を確認してください。",
     ).format(day=day)
     return Concern(f"old_form:{day}", "old_form", day, message, path=path, basis=frozenset([str(number)]))
+
+
+def from_written_grades(grades: Sequence[WrittenGrade], diagnosed_on: date | None, since: date) -> Iterator[Concern]:
+    """A grade that is only text is not converted. One that would call for action leaves doubt until a diagnosis.
+
+    An inspection of the anchors does not end it, as it would not end the same grade in a diagnosis. Of the dated grades
+    the latest count. `since` stands in for the day of one that has none.
+    """
+    latest = max((each.on for each in grades if each.on), default=None)
+    for day in dict.fromkeys((None, latest)):
+        grave = [each for each in grades if each.on == day and _GRAVE.search(normalize("NFKC", each.grade).strip())]
+        if grave and (diagnosed_on is None or diagnosed_on < (day or date.min)):
+            message = Text(
+                "“{name}: {grade}” is only kept as written, and may call for action. Enter the slope's grade as a "
+                "diagnosis.",
+                "「{name}：{grade}」は記入どおりに保存しただけで、評価されていません。措置が必要な区分のおそれがあるため、"
+                "診断として登録してください。",
+            ).format(name=grave[0].name, grade=grave[0].grade[:30])
+            key, basis = f"old_grade:{day or 'register'}", frozenset(each.grade[:30] for each in grave)
+            yield Concern(key, "old_form", day or since, message, path=grave[0].path, basis=basis)
 
 
 def from_conclusion(anchor_id: int | None, conclusion: Conclusion, works: tuple[str, ...] | None) -> Concern:
