@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
 from io import BytesIO
@@ -188,7 +188,9 @@ class FormIntake(Intake):
             if box[:2] in sheet.struck or box.top in sheet.hidden_rows:
                 self._tell("warning", _STRUCK if box[:2] in sheet.struck else _HIDDEN, source, box.cell)
         if any(record.table.strict for record in form.records):
-            for box in (box for box in form.rest if fold(box.raw) in _MARKS):
+            # A blank finding means none, so whatever stands unread in its place must not pass for a blank.
+            blanks = [box for box in _findings(form) if box.raw == ""]
+            for box in (box for box in form.rest if fold(box.raw) in _MARKS or _stands_in(box, blanks)):
                 self._tell("error", _STRAY_MARK.format(text=box.text), source, box.cell)
         if sheet.name and statements_in(sheet.name):
             form.notes.append(Box(0, 0, 0, 0, sheet.name))
@@ -222,6 +224,19 @@ class FormIntake(Intake):
 
     def _tell(self, severity: Severity, message: Text, source: Source, cell: str | None = None) -> None:
         self.problems.append(Problem(severity, message, *source, cell))
+
+
+def _findings(form: FilledForm) -> Iterator[Box]:
+    """Yields the boxes in which an inspection or an examination says what it found."""
+    for record in (each for each in form.records if each.table.strict):
+        columns = (record.table.by_key.get(value.key or "") for value in record.values)
+        pairs = zip(record.values, columns, strict=True)
+        yield from (value.box for value, column in pairs if column and column.kind in ("mark", "flag", "choice"))
+
+
+def _stands_in(box: Box, blanks: list[Box]) -> bool:
+    """Whether it is in one of the blank boxes, or just after one."""
+    return any(each.top <= box.top <= each.bottom and each.left <= box.left <= each.right + 1 for each in blanks)
 
 
 def _is_blank(form: FilledForm, has_pictures: bool) -> bool:
