@@ -1,6 +1,7 @@
 """The `slopes` and `anchors` tables, in and out."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import cache, partial
 from itertools import islice
 from typing import Any
 
@@ -17,6 +18,7 @@ from app.register.models import Anchor, Slope, with_periods, with_precisions
 from app.register.own_columns import OwnValues
 from app.register.packs import packs
 from app.register.plausibility import ANCHOR_FACTS, SLOPE_FACTS, question_anchor, question_retired
+from app.register.renaming import given_up
 from app.register.service import Places, check_assumed, code_taken, slope_columns
 from app.register.tables import ImportContext
 from importers.columns import own_name
@@ -40,9 +42,15 @@ _ALIKE = Text(
 )
 
 
+_RENAMED = Text(
+    "“{new}” is now “{other}” in the register, so this row would be registered as a record of its own. If it is the "
+    "same one, write “{other}”. Is it really another one?",
+    "「{new}」は台帳で「{other}」に変更済みのため、別のものとして登録します。"
+    "同じものであれば「{other}」と記入してください。別のものですか。",
+)
 _DEFINED = Text(
-    "These become columns of the office's own: {names}. They are kept as written, and have no part in any judgement.",
-    "次の列を、独自の項目として追加します：{names}。記入どおりに保存し、判定には使いません。",
+    "These become columns of the office's own: {names}. They are kept as written, and are not rated.",
+    "次の列を、独自の項目として追加します：{names}。記入どおりに保存し、評価はしません。",
 )
 
 
@@ -53,7 +61,7 @@ def load_slopes(loading: ImportContext, rows: TableRows) -> None:
     with unscoped(session):
         taken = set(session.scalars(select(Slope.code)))
     new, known, edits = [], [], OwnEdits(loading, rows, Slope)
-    spellings = {likeness(code): code for code in own}
+    spellings, renamed = {likeness(code): code for code in own}, cache(partial(given_up, session, Slope.code))
     for row in edits.of(list(rows.rows)):
         code = row.values["slope"]
         if not loading.is_first(rows, row, "slope", code) or not _agrees(loading, rows, row, code):
@@ -71,6 +79,8 @@ def load_slopes(loading: ImportContext, rows: TableRows) -> None:
             loading.warn(rows, row, "slope", _ONLY_A_CODE.format(code=code))
         if code not in own and (other := spellings.setdefault(likeness(code), code)) != code:
             loading.question(rows, row, "slope", _ALIKE.format(new=code, other=other))
+        elif code not in own and own and code in renamed():
+            loading.question(rows, row, "slope", _RENAMED.format(new=code, other=renamed()[code]))
         if code in own:
             loading.named.add(own[code]["id"])
             if own[code]["retired_on"] and differences(own[code], columns).keys() - {"retired_on"}:
@@ -191,7 +201,9 @@ def _part(
     ids = batches({slope_id for slope_id, _ in placed})
     slopes = {each.id: each for some in ids for each in loading.session.execute(_SLOPE_FACTS.where(Slope.id.in_(some)))}
     new, known, compared = [], [], loading.more_of_kind or rows.table in loading.held
+    renamed = cache(partial(given_up, loading.session, Anchor.number))
     needs_more = own or not {"assumed", "assumed_source", *_LENIENT}.isdisjoint(rows.keys)
+    has_anchors = {key for key, numbers in loading.anchors_of(set(slopes)).items() if key in slopes and numbers}
     for slope_id, row in placed:
         columns = with_precisions({**row.values, "slope_id": slope_id})
         del columns["slope"]
@@ -214,6 +226,8 @@ def _part(
                 spellings[slope_id] = {likeness(number): number for number in loading.anchors_of({slope_id})[slope_id]}
             if (other := spellings[slope_id].setdefault(likeness(number := columns["number"]), number)) != number:
                 loading.question(rows, row, "anchor", _ALIKE.format(new=number, other=other))
+            elif slope_id in has_anchors and number in renamed(slope_id):
+                loading.question(rows, row, "anchor", _RENAMED.format(new=number, other=renamed(slope_id)[number]))
         question_anchor(loading.changes, slopes[slope_id], current, columns)
         if loading.changes.questions:
             loading.put_questions(rows, row)

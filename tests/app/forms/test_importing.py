@@ -266,3 +266,20 @@ def test_photos_come_out_of_older_workbooks_too(slope, load, session, suffix):
         ("1-2", 2),
         ("1-2", 0),
     ]
+
+
+@pytest.mark.parametrize("said", ["有・無", "破損あり", "| 有(軽微)"])
+def test_a_finding_whose_box_is_not_understood_is_never_read_as_none(slope, load, said):
+    more = f"点検日 | R8.10.5 | 点検種別 | 定期点検\n頭部キャップ | 損傷 | {said}\n^ | 劣化 | 無"
+    result = load(form_book(labelled(more=more)))
+    assert result.batch is None and [cell[1:] for _, cell in result.errors][:1] == ["5"]
+
+
+def test_a_form_with_a_number_that_was_given_up_is_questioned(slope, make, load):
+    load(book := form_book(labelled()))
+    with make.changing() as changes:
+        changes.update(make.anchor(slope, "1-1"), number="A-1")
+    assert "“1-1” is now “A-1”" in load(book, dry_run=True).said
+    with make.changing() as changes:
+        changes.update(slope, code="K-04")
+    assert "“K-03” is now “K-04”" in load(b"slope,name\nK-03,Pass\n").said
