@@ -69,6 +69,11 @@ class Table:
     columns: tuple[Column, ...]
     strict: bool = False  # an unknown column with values is an error, since it may be a finding
     keeps: Literal["never", "if asked", "always"] = "never"  # an unknown column, as one of the office's own
+    kept_in: str = ""  # where it has no own columns, the key of the text to which kept columns are added
+
+    @property
+    def can_keep(self) -> bool:
+        return self.keeps != "never" or bool(self.kept_in)
 
     @cached_property
     def by_key(self) -> dict[str, Column]:
@@ -80,6 +85,11 @@ class Table:
 
 OWN = "own:"  # followed by its name, the key of a column that an office has named itself
 LONGEST_NAME = 60
+# An own column holds money if its name has one of these.
+MONEY_WORDS = (
+    "費", "額", "単価", "価格", "予算", "見積", "円)", "円）", "千円", "万円", "借地料", "委託料",
+    "cost", "price", "yen",
+)  # fmt: skip
 
 
 @lru_cache(maxsize=4096)
@@ -87,6 +97,14 @@ def own_column(name: str, marked: bool = False) -> Column:
     """A column of an office's own. With a `marked` header, any installation keeps it without being asked."""
     label = Text("{name} (own)", "{name}（独自）").format(name=name) if marked else verbatim(name)
     return Column(OWN + name, label, length=2000)
+
+
+def names_money(name: str) -> bool:
+    return any(word in name.lower() for word in MONEY_WORDS)
+
+
+def is_own_money(key: str) -> bool:
+    return key.startswith(OWN) and names_money(key)
 
 
 def own_name(key: str) -> str | None:

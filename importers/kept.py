@@ -1,6 +1,6 @@
 """Columns that no table declares, kept as they are written under their own headers."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from datetime import date, datetime, time
 from itertools import count
@@ -8,7 +8,7 @@ from typing import Any
 
 from importers.answers import KEEP, Answers
 from importers.cells import is_ditto
-from importers.columns import LONGEST_NAME, Column, own_column
+from importers.columns import LONGEST_NAME, Column, names_money, own_column, own_name
 from importers.layouts import Layout
 from importers.leftovers import is_no_finding
 from importers.merges import Merges
@@ -33,7 +33,7 @@ def column_name(header: str) -> str:
 def with_kept(layout: Layout, answers: Answers, known: Collection[str]) -> Layout:
     """Adds the columns to keep: those that the user asks for, an export marks, or the office has by that name."""
     table, headings = layout.table, layout.header.headings
-    if table.keeps == "never":
+    if not table.can_keep:
         return layout
     names = {fold(name): name for name in known}
     read = {*layout.columns, *layout.answered, *(place for split in layout.splits for place in split.others)}
@@ -43,6 +43,8 @@ def with_kept(layout: Layout, answers: Answers, known: Collection[str]) -> Layou
         is_kept = table.keeps == "always" or is_asked or fold(column_name(heading.name)) in names
         if place not in read and not is_for_reference(heading.parts) and (is_kept or is_own(heading.parts)):
             places.append(place)
+    if table.kept_in:  # inspectors would see an amount within a text
+        places = [place for place in places if place not in headings or not names_money(headings[place].name)]
     kept: dict[int, Column] = {}
     taken: set[str] = set()
     for place in sorted(places):
@@ -76,6 +78,12 @@ class KeptCells:
                 self.tell("error", refusal.text, f"{letter(place)}{number}")
         self.above = values
         return values
+
+
+def as_note(note: str | None, kept: Mapping[str, str | None]) -> str | None:
+    """Returns the note with a line for each kept cell, for a table that has no own columns."""
+    lines = (f"{own_name(key)}：{value}" for key, value in kept.items() if value is not None)
+    return "\n".join(filter(None, (note, *lines))) or None
 
 
 def _written(raw: Any) -> Any:

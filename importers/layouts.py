@@ -138,7 +138,7 @@ def _matched(header: Header, table: Table, answers: Answers) -> tuple[dict[int, 
 
 
 def _answered(header: Header, table: Table, answers: Answers) -> dict[int, str]:
-    offered = {IGNORE, *columns_of(table), *[KEEP] * (table.keeps != "never")}
+    offered = {IGNORE, *columns_of(table), *[KEEP] * table.can_keep}
     usable = {name: key for name, key in answers.columns.items() if key in offered}
     by_letter = {name.upper(): key for name, key in usable.items() if name.startswith("@")}
     width = max(len(cells) for _, cells in header.head) if by_letter else 0

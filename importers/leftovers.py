@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from importers.answers import IGNORE
+from importers.columns import names_money
 from importers.forms import Form
 from importers.layouts import Layout
 from importers.names import column_named, is_for_reference, word
@@ -109,6 +110,13 @@ class Leftovers:
                 "{subject}。この列は読み込みません。{where}独自の項目として残すか、対応する項目を指定できます。",
             )
             self.tell("warning", answerable(message, "--column / --keep-columns", subject=subject), cell)
+        elif (note := self.layout.table.by_key.get(self.layout.table.kept_in)) and not names_money(name):
+            message = Text(
+                "{subject}, so it is not read. Keep it within “{note}”, or map it, {where}.",
+                "{subject}。この列は読み込みません。{where}「{note}」に含めて残すか、対応する項目を指定できます。",
+            )
+            options = "--column / --keep-columns"
+            self.tell("warning", answerable(message, options, subject=subject, note=note.name), cell)
         else:
             message = Text(
                 "{subject}, so it is not read. To read it, map it {where}.",

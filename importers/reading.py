@@ -13,7 +13,7 @@ from importers.cells import UNREAD, CellReader, Irregular, LenientReader, Moment
 from importers.columns import Column
 from importers.forms import Form, names_of, unit_of
 from importers.furniture import Furniture
-from importers.kept import KeptCells
+from importers.kept import KeptCells, as_note
 from importers.labels import Label, labels_in
 from importers.layouts import Layout
 from importers.leftovers import Leftovers
@@ -56,6 +56,8 @@ class TableReader:
         letters |= dict.fromkeys(KEYS, letters["position"]) if "position" in letters else {}
         given = {*layout.keys, *letters, *form.answers.values}
         own = {column.key: letter(place) for place, column in layout.kept.items()}
+        if own and (note := layout.table.kept_in):
+            own, letters, given = {}, {**letters, note: letters.get(note) or min(own.values())}, given | {note}
         keys, letters = (*(key for key in layout.table.by_key if key in given), *own), letters | own
         self.table = TableRows(layout.table, keys, self._rows(), form.file, form.sheet, letters)
         self.table.answers, self.table.questions = form.answers, form.questions
@@ -201,10 +203,15 @@ class TableReader:
         """What adds the labels' values and the kept cells to a row's values, and drops its unread ones."""
         lenient = [each.key for each in self.layout.table.columns if each.lenient and each.key in self.table.keys]
         kept = KeptCells(self.layout, self.tell) if self.layout.kept else None
+        note = self.layout.table.by_key.get(self.layout.table.kept_in)
 
         def complete(number: int, cells: list[Any], values: dict[str, Any]) -> None:
             values.update(self.fixed)
-            if kept:
+            if kept and note:
+                values[note.key] = as_note(values.get(note.key), kept.read(number, cells))
+                if len(values[note.key] or "") > note.length:
+                    self.tell("error", _KEPT_TOO_LONG.format(name=note.name, most=note.length), f"A{number}")
+            elif kept:
                 values.update(kept.read(number, cells))
             for key in lenient:
                 if values.get(key) is UNREAD:
@@ -345,4 +352,8 @@ _NO_RECORD = Text(
 _NOTHING_ABOVE = Text(
     "“{raw}” refers to the row above, where there is nothing. Write the value.",
     "「{raw}」とありますが、上の行に値がありません。値を記入してください。",
+)
+_KEPT_TOO_LONG = Text(
+    "With the columns that are kept, {name} would be over {most:,} characters. Leave some of them out.",
+    "記入どおりに残す列を加えると、「{name}」が {most:,} 文字を超えます。一部の列を「取り込まない」にしてください。",
 )

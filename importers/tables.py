@@ -1,8 +1,9 @@
 """The columns of the register and of the checklist."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
-from importers.columns import Column, Table
+from importers.columns import OWN, Column, Table
 from rules.maintenance.findings import CURRENT_EDITION, FIRST_EDITION, GROUPS, ITEMS, SITE_CONDITIONS
 from rules.maintenance.owners import RAILWAY_SPELLINGS
 from rules.maintenance.scales import KIND_LABELS
@@ -325,6 +326,14 @@ OF_THE_SLOPE = tuple(
     if column.key not in ANCHORS.by_key
 )
 ANCHORS_WITH_SLOPES = replace(ANCHORS, columns=(*OF_THE_SLOPE, *ANCHORS.columns))
+
+
+_APPENDED = {*SURROUNDINGS, *ANCHORS.pick("block", "berm", "elevation_m"), ASSUMED, ASSUMED_SOURCE}
+
+
+def in_sheet_order(columns: Iterable[Column]) -> list[Column]:
+    """Puts the columns that earlier releases did not write after all that they did, for scripts that go by position."""
+    return sorted(columns, key=lambda column: (column.key.startswith(OWN), column in _APPENDED))
 
 
 def widest(table: Table) -> Table:

@@ -13,7 +13,9 @@ from app.attachments.models import Attachment
 from app.core.models import Change, ChangeSet
 from app.core.records import Base, OfOffice, OfSlope, Recorded
 from app.core.scope import actor_of
+from app.register.column_filters import naming_money
 from app.register.models import Slope
+from importers.columns import OWN
 from importers.values import identifier
 
 Condition = ColumnElement[bool]
@@ -122,12 +124,14 @@ def _mentioning(session: Session, word: str) -> Condition:
     models = () if actor_of(session).sees_money else readable_models(session).values()
     priced = [model.__tablename__ for model in models if any(each.is_money for each in model.fields)]
     in_json = json.dumps(word, ensure_ascii=False)[1:-1]
+
+    def in_values(values: Any) -> Condition:
+        found = CHANGE.c.table_name.not_in(priced) & _holds(values, in_json)
+        return found & ~(values.contains(f'"{OWN}') & naming_money(values)) if models else found
+
     return or_(
         _holds(cast(ChangeSet.what, String), in_json),
-        *(
-            CHANGE.c.table_name.not_in(priced) & _holds(cast(column, String), in_json)
-            for column in (CHANGE.c.before, CHANGE.c.after)
-        ),
+        *(in_values(cast(column, String)) for column in (CHANGE.c.before, CHANGE.c.after)),
         *(_holds(column, word) for column in (ChangeSet.user_name, ChangeSet.reason, CHANGE.c.origin)),
         CHANGE.c.slope_id.in_(select(Slope.id).where(Slope.code == identifier(word))),
     )

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from app.core.records import Base, model_of
 from app.core.scope import actor_of
-from importers.columns import OWN, Column
+from importers.columns import OWN, Column, is_own_money
 from importers.values import display_value
 from rules.maintenance.findings import ITEMS, MARK_LABELS, Mark, unpack_marks
 from rules.maintenance.scales import OWNER_GRADES
@@ -129,18 +129,18 @@ def entry_of(change: Any, names: RecordNames) -> HistoryEntry:
 
 def _lines(change: Any, names: RecordNames) -> Iterator[ValueChange]:
     table, model = change.table_name, model_of(change.table_name)
-    columns = {column.key: column for column in model.fields}
+    columns, sees_money = {column.key: column for column in model.fields}, actor_of(names.session).sees_money
     for key, after in change.after.items():
         before = None if change.before is None else change.before.get(key)
         column, target = columns.get(key) or columns.get(_STORED_AS.get((table, key), "")), _target(table, key)
         if key == "own":
-            yield from _own(None if change.before is None else before or {}, after or {})
+            yield from _own(None if change.before is None else before or {}, after or {}, sees_money)
             continue
         if key == "voided" or (
             change.before is None and (key == "slope_id" or not (column or target or key in _COMMON))
         ):
             continue  # what a new record holds for the program's own use says nothing to a reader
-        if column and column.is_money and not actor_of(names.session).sees_money:
+        if column and column.is_money and not sees_money:
             continue
         if (table, key) == ("sighting", "marks"):
             yield from _marks(before, after)
@@ -153,9 +153,9 @@ def _lines(change: Any, names: RecordNames) -> Iterator[ValueChange]:
             yield ValueChange(label, None if change.before is None else shown[0], shown[1])
 
 
-def _own(before: dict[str, str] | None, after: dict[str, str]) -> Iterator[ValueChange]:
+def _own(before: dict[str, str] | None, after: dict[str, str], sees_money: bool) -> Iterator[ValueChange]:
     """Yields a line for each of the office's own columns that changed."""
-    for key in {**(before or {}), **after}:
+    for key in (each for each in {**(before or {}), **after} if sees_money or not is_own_money(each)):
         if (was := None if before is None else before.get(key, "")) != after.get(key, ""):
             yield ValueChange(verbatim(key.removeprefix(OWN)), was and _shown(None, was), _shown(None, after.get(key)))
 

@@ -40,6 +40,7 @@ DIAGNOSES = Table(
         Column("reason", Text("Reason", "所見"), length=2000, aliases=("診断理由", "総合所見")),
         Column("engineer", Text("Engineer", "診断者"), aliases=("診断者名", "判定者")),
     ),
+    kept_in="reason",
 )
 GRADE = replace(
     DIAGNOSES.by_key["grade"],

@@ -5,6 +5,7 @@ from typing import Any
 from app.exports.tables import add_header_sheet, words_of
 from app.exports.workbook import Styled, WorkbookBuilder
 from importers.columns import Column, Table
+from importers.tables import in_sheet_order
 from rules.text import Text, plain, sentences
 
 GUIDE = Text("Guide", "記入要領")
@@ -47,8 +48,9 @@ def template_workbook(table: Table) -> bytes:
     guide.title(Text("How to fill in: {title}", "{title}の記入要領").format(title=table.title))
     guide.paragraph(_HOW)
     guide.gap()
-    guide.table(_HEADER, map(_explained, table.columns), widths=(5, 1.8, 10, 4.5))
-    add_header_sheet(book.workbook, table.title, table.columns)
+    columns = in_sheet_order(table.columns)
+    guide.table(_HEADER, map(_explained, columns), widths=(5, 1.8, 10, 4.5))
+    add_header_sheet(book.workbook, table.title, columns)
     book.workbook.move_sheet(book.workbook.worksheets[-1], -1)
     return book.to_bytes()
 

@@ -14,9 +14,9 @@ from app.register.lookup import batches
 from app.register.models import PRESSING, Anchor, Slope
 from app.register.own_columns import MODELS, exported_columns, with_numbers
 from app.register.tables import TABLE_KINDS, TableKind
-from importers.columns import Column
+from importers.columns import Column, is_own_money
 from importers.names import columns_of
-from importers.tables import EXPORT_MARK, OLD_INSPECTIONS
+from importers.tables import EXPORT_MARK, OLD_INSPECTIONS, in_sheet_order
 from rules.maintenance.sampling import natural_order
 from rules.maintenance.scales import CONDITION_LABELS, TASK_LABELS, VERDICT_LABELS
 from rules.text import Text
@@ -47,12 +47,16 @@ def slopes_in_order(session: Session, query: Select[Any] | None = None) -> list[
 
 def whole(session: Session, kind: TableKind, slope_ids: Sequence[int]) -> ExportSelection:
     groups = [slope_ids] if kind.is_shared else batches(slope_ids, _SLOPES_AT_ONCE)
-    rows = (row for batch in groups for row in kind.export(session, batch))
+    rows: Iterator[dict[str, Any]] = (row for batch in groups for row in kind.export(session, batch))
     marks = [EXPORT_MARK] * (EXPORT_MARK.key in columns_of(kind.table))
-    columns = [each for each in kind.table.columns if actor_of(session).sees_money or not each.is_money]
     name = kind.table.name
     own = exported_columns(session, _WITH_OWN_COLUMNS[name], slope_ids, name) if name in _WITH_OWN_COLUMNS else []
-    return ExportSelection(kind.table.title, (*columns, *own, *marks), iter(with_numbers(own, rows)))
+    columns, rows = [*kind.table.columns, *marks, *own], iter(with_numbers(own, rows))
+    hidden = {each.key for each in columns if each.is_money or is_own_money(each.key)}
+    if hidden and not actor_of(session).sees_money:
+        columns = [each for each in columns if each.key not in hidden]
+        rows = ({key: value for key, value in row.items() if not is_own_money(key)} for row in rows)
+    return ExportSelection(kind.table.title, in_sheet_order(columns), rows)
 
 
 def listed(session: Session, kind: TableKind, filters: Filters) -> ExportSelection:
@@ -70,7 +74,7 @@ def listed(session: Session, kind: TableKind, filters: Filters) -> ExportSelecti
         for row in selection.rows
         if (values := derived.get(tuple(row[key] for key in shown.identity))) is not None
     )
-    return ExportSelection(selection.title, (*selection.columns, *shown.reference), rows)
+    return ExportSelection(selection.title, in_sheet_order((*selection.columns, *shown.reference)), rows)
 
 
 class _List(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from app.register.tables import TABLE_KINDS
 from importers.answers import CHOICES, IGNORE, KEEP, Answers, read_header_rows
 from importers.cells import meanings, word_scope
-from importers.columns import Column
+from importers.columns import Column, names_money
 from importers.names import columns_of
 from importers.numbers import unit_factor
 from importers.readings import LOAD
@@ -77,6 +77,8 @@ def asked(form: Mapping[str, Any]) -> dict[str, Any]:
         if column.unit
     }
     unknown = [header or letter for letter, header, samples, key in form["fields"] if key is None and samples]
+    note = kind.table.by_key.get(kind.table.kept_in) if kind else None
+    keepable = [name for name in unknown if not (note and names_money(name))]
     return {
         **form,
         "title": kind.table.title if kind else title,
@@ -88,8 +90,9 @@ def asked(form: Mapping[str, Any]) -> dict[str, Any]:
         "units": units,
         "values": [columns[key] for key in dict.fromkeys([*form["missing"], *answers.values]) if key in columns],
         "unknown": len(unknown),
-        "keeps": kind is not None and kind.table.keeps != "never",
-        "dropped": unknown if kind and kind.table.keeps != "never" and not kind.table.strict else [],
+        "keeps": kind is not None and kind.table.can_keep,
+        "kept_in": note,
+        "dropped": keepable if kind and kind.table.can_keep and not kind.table.strict else [],
         "may_be_old": form["table"] == INSPECTIONS.name and bool({"columns", "words"} & set(form["questions"])),
     }
 

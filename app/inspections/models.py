@@ -8,7 +8,7 @@ from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.core.records import Base, OfSlope, Reach, Recorded, UniqueKey, unique
-from app.register.models import Anchor, Slope
+from app.register.models import Anchor, Slope, own_shown
 from importers.columns import OWN, Column
 from importers.tables import ANCHOR_DETAILS, INSPECTIONS, OLD_INSPECTIONS, SLOPE_OBSERVATIONS
 from rules.maintenance.findings import Mark, covers, found_in
@@ -221,5 +221,5 @@ class OldInspection(Recorded, OfSlope, Base):
     @property
     def written(self) -> Text:
         """Its cells on one line, each after its header."""
-        cells = [labelled(key.removeprefix(OWN), cell) for key, cell in (self.own or {}).items()]
+        cells = [labelled(key.removeprefix(OWN), cell) for key, cell in own_shown(self).items()]
         return verbatim("{cells}").format(cells=cells)

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from app.core import clock
 from app.inspections.models import OldInspection
 from app.register.lookup import batches
-from app.register.models import Anchor, Slope
+from app.register.models import Anchor, Slope, own_shown
 from app.register.plausibility import question_day
 from app.register.tables import ImportContext
 from importers.cells import CellReader
@@ -68,7 +68,7 @@ def export_old_inspections(session: Session, slope_ids: Sequence[int]) -> Iterat
     for each, code, number in sorted(found, key=lambda row: natural_order(row[1])):
         heading = {"inspected_on": each.inspected, "kind": each.kind, "inspector": each.inspector}
         heading |= {"inspected_precision": each.inspected_precision} if each.inspected_precision else {}
-        yield {"slope": code, "anchor": number, **heading, **(each.own or {})}
+        yield {"slope": code, "anchor": number, **heading, **own_shown(each)}
 
 
 def _columns(ids: tuple[int, int], row: Row, kind: str | None) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from sqlalchemy.orm import joinedload
 from app.core.history import Changes
 from app.inspections.models import REQUIRED_REASON, OldInspection
 from app.inspections.old_lookup import OCCASION, old_inspections_of
-from app.register.models import Anchor, Slope
+from app.register.models import Anchor, Slope, own_shown
 from app.register.pages import slope_url
 from app.web import slots
 from app.web.access import allow
@@ -36,7 +36,7 @@ def show(old_inspection_id: int) -> str:
         name=_name(first),
         slope=db().get_one(Slope, first.slope_id),
         rows=rows,
-        headers={key: key.removeprefix(OWN) for row in rows for key in row.own or ()},
+        headers={key: key.removeprefix(OWN) for row in rows for key in own_shown(row)},
     )
 
 

@@ -16,7 +16,7 @@ from app.web import slots
 from app.web.access import allow
 from app.web.context import actor, db, found
 from app.web.forms import Form
-from importers.columns import Column
+from importers.columns import Column, is_own_money
 from importers.tables import SLOPES
 from rules.tendons import strands_in, tendon_key
 from rules.text import Text, verbatim
@@ -36,6 +36,7 @@ slots.ADMINISTRATION += [
 def own_columns() -> str:
     query = select(OwnColumn).options(joinedload(OwnColumn.office))
     rows = db().scalars(query.order_by(OwnColumn.office_id, OwnColumn.table_name.desc(), OwnColumn.id)).all()
+    rows = [each for each in rows if actor().sees_money or not is_own_money(each.key)]
     return render_template("register/own_columns.html", title=OWN_COLUMNS, rows=rows, fields=OwnColumn.fields)
 
 

@@ -15,7 +15,7 @@ from app.core import clock
 from app.core.searching import contains
 from app.register.json_sql import NumberIn, members_of
 from app.register.models import Anchor, Slope
-from importers.columns import OWN, Column, own_column, own_name
+from importers.columns import MONEY_WORDS, OWN, Column, own_column, own_name
 from importers.dates import read_date
 from importers.numbers import read_number
 from importers.tables import ANCHORS, SLOPES
@@ -62,10 +62,19 @@ def column_conditions(model: Any, filters: Mapping[str, str]) -> list[ColumnElem
         return [false()]
 
 
+def naming_money(text: Any) -> ColumnElement[bool]:
+    """`importers.columns.names_money` in SQL."""
+    return or_(*(text.icontains(word) for word in MONEY_WORDS))
+
+
 def in_own_columns(model: Any, word: str) -> ColumnElement[bool]:
-    """Whether a value of the record's own columns holds the word. Few documents are taken apart to tell."""
+    """Whether a value of the record's own columns holds the word. Few documents are taken apart to tell.
+
+    Amounts are not searched, since not everybody who searches may see them.
+    """
     members = members_of(model.own)
-    in_a_value = exists().select_from(members).where(members.c.key.startswith(OWN), contains(members.c.value, word))
+    is_searched = members.c.key.startswith(OWN) & ~naming_money(members.c.key)
+    in_a_value = exists().select_from(members).where(is_searched, contains(members.c.value, word))
     is_plain = not re.search(r'["\\]', word)  # which JSON would escape
     return and_(model.own.is_not(None), *([contains(cast(model.own, String), word)] * is_plain), in_a_value)
 

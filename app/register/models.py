@@ -11,7 +11,8 @@ from sqlalchemy.orm import Mapped, Session, mapped_column, object_session, relat
 
 from app.accounts.models import Office
 from app.core.records import Base, OfOffice, OfSlope, Recorded, UniqueKey, unique
-from importers.columns import LONGEST_NAME, OWN, Column, own_column
+from app.core.scope import actor_of
+from importers.columns import LONGEST_NAME, OWN, Column, is_own_money, own_column
 from importers.tables import ANCHORS, NOTE, RETIRED_ON, SLOPES
 from rules.municipalities import with_name
 from rules.periods import PRECISIONS, as_known, last_day, precision_of
@@ -24,6 +25,14 @@ _catalogues: WeakKeyDictionary[Any, dict[int | None, dict[str, Any]]] = WeakKeyD
 _RETIRED = text("retired_on IS NOT NULL")
 # A date that may be known only as a period is stored as the period's last day, with its precision beside it.
 _PRECISIONS = {"completed_on": "completed_precision", "installed_on": "installed_precision"}
+
+
+def own_shown(record: Any) -> dict[str, str]:
+    """Returns the record's own values, less any amounts that the user who loaded it may not see."""
+    own, session = record.own or {}, object_session(record)
+    if session and actor_of(session).sees_money:
+        return own
+    return {key: value for key, value in own.items() if not is_own_money(key)}
 
 
 def with_precisions(values: dict[str, Any]) -> dict[str, Any]:
@@ -274,7 +283,7 @@ class Slope(Recorded, OfOffice, Base):
             "route": self.route and self.route.name,
             "completed_on": self.completed,
         }
-        return {key: names[key] if key in names else getattr(self, key) for key in SLOPES.by_key} | (self.own or {})
+        return {key: names[key] if key in names else getattr(self, key) for key in SLOPES.by_key} | own_shown(self)
 
     def as_shown(self) -> dict[str, Any]:
         """Returns `as_row` for people to read, with the municipality's name."""
@@ -378,4 +387,4 @@ class Anchor(Recorded, OfSlope, Base):
     def as_row(self) -> dict[str, Any]:
         """Returns the values by the keys of the `anchors` table."""
         names = {"slope": self.slope.code, "anchor": self.number, "installed_on": self.installed}
-        return {key: names[key] if key in names else getattr(self, key) for key in ANCHORS.by_key} | (self.own or {})
+        return {key: names[key] if key in names else getattr(self, key) for key in ANCHORS.by_key} | own_shown(self)

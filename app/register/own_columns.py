@@ -17,7 +17,7 @@ from sqlalchemy.orm import Session
 from app.core import clock
 from app.core.bulk import batches
 from app.core.history import Changes
-from app.register.models import Anchor, OwnColumn, Slope
+from app.register.models import Anchor, OwnColumn, Slope, own_shown
 from importers.columns import OWN, Column, own_column, own_name
 from importers.kept import column_name
 from importers.values import Context, fold, read_value, show_value
@@ -55,7 +55,7 @@ def columns_for(session: Session, table: str, office_id: int | None, held: Mappi
 
 def held_columns(record: Slope | Anchor) -> list[Column]:
     """Returns the own columns in which the record has a value. It asks nothing of the database."""
-    return [own_column(key.removeprefix(OWN)) for key in record.own or ()]
+    return [own_column(key.removeprefix(OWN)) for key in own_shown(record)]
 
 
 def exported_columns(session: Session, model: Any, slope_ids: Sequence[int], table: str) -> list[Column]:

@@ -14,8 +14,8 @@ from app.register.lookup import slope_by_code
 from app.register.models import Anchor, Route, Slope
 from app.register.own_columns import MODELS, definitions
 from app.register.packs import packs
-from app.web.context import MAX_ID, db, named_by_path, once_a_request
-from importers.columns import Column, own_column, own_name
+from app.web.context import MAX_ID, actor, db, named_by_path, once_a_request
+from importers.columns import Column, is_own_money, own_column, own_name
 from rules.maintenance.owners import kind_labels
 from rules.maintenance.scales import TASK_LABELS
 from rules.text import Refusal, Text
@@ -81,6 +81,7 @@ def column_filters(table: str) -> ColumnFilters:
     """Returns the filters by column of the list of slopes or anchors, as the request has them."""
     model = MODELS[table]
     own = {each.key: each.name for each in definitions(db(), table)}
+    own = {key: name for key, name in own.items() if actor().sees_money or not is_own_money(key)}
     own |= {key: name for column, _ in PAIRS if (name := own_name(key := request.args.get(column, "")[:200]))}
     choices = {key: each.header for key, each in COLUMNS[model].items()}
     choices |= {key: own_column(name, marked=True).name for key, name in own.items()}

@@ -143,6 +143,7 @@ EXAMINATIONS = Table(
     Text("Examinations", "頭部の調査結果"),
     (SLOPE, ANCHOR, EXAMINED_ON, PART, *OBSERVATIONS, NOTE),
     strict=True,
+    kept_in="note",
 )
 
 PLANNING = (
@@ -230,4 +231,5 @@ COUNTERMEASURES = Table(
             ),
         ),
     ),
+    kept_in="description",
 )

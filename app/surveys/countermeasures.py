@@ -172,7 +172,13 @@ def _closed(anchor: Anchor, did: AnchorCompletion, findings: list[Finding], day:
 def _lockoff(changes: Changes, anchor: Anchor, did: AnchorCompletion, day: date) -> Decimal:
     key, limit = f"lockoff_kn_{anchor.id}", anchor.strength.test_limit_kn
     if not did.lockoff_kn:
-        raise Refusal(Text("Give the load at which it was locked off.", "定着時緊張力を記入してください。"), key)
+        raise Refusal(
+            Text(
+                "Give the load at which it was locked off after this work.",
+                "対策後の定着時緊張力を記入してください。",
+            ),
+            key,
+        )
     if limit and did.lockoff_kn > limit:
         message = Text(
             "No anchor may be locked off above 0.9 Tys = {limit} kN. Check the value and the register's tendon.",

@@ -9,6 +9,7 @@ from flask_login import LoginManager, current_user
 
 from app.core.actors import Role
 from app.web.context import actor
+from importers.columns import is_own_money
 
 View = TypeVar("View", bound=Callable[..., Any])
 PUBLIC = "public"
@@ -53,5 +54,9 @@ def _guard() -> Any:
     if not current_user.is_authenticated:
         return current_app.login_manager.unauthorized()  # type: ignore[attr-defined]
     if role is None or not actor().may(role):
+        abort(403)
+    # A filter by an amount would give it away, on any list, map or export.
+    asked = (value.replace("\0", "").strip() for value in request.args.values())
+    if any(map(is_own_money, asked)) and not actor().sees_money:
         abort(403)
     return None

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from importers.columns import Column, Table, own_column
+from importers.columns import Column, Table, names_money, own_column
 from importers.names import POSITION, column_named, word
 from importers.positions import is_pair
 from importers.sheet_forms.boxes import Box
@@ -40,7 +40,6 @@ EVENTS = {
 # Under a caption that says what a history is of, its headers may be this short.
 _SHORT = {"種別": "kind", "種類": "kind", "区分": "kind", "工種": "kind", "内容": "description"}
 _LATER = re.compile("再緊張|除荷|補修|対策|修繕|現在|現況")  # values under such a word are not as built
-_MONEY = re.compile("費|金額|単価|価格|円[)）]|cost|yen", re.IGNORECASE)
 _OBSERVED = re.compile("状況|状態|判定|評価|健全|変状|損傷|所見|打音|点検")
 _STAMPS = re.compile("項目|確認|承認|照査|検印|印|課長|係長|所長|担当|ページ|頁|様式(?:番号)?")
 
@@ -106,7 +105,7 @@ def _as_written(small: SmallTable, left_out: list[Entry]) -> Value:
         for row in small.rows
     )
     name = own_column(
-        label_text(small.caption) or "・".join(each for each in small.labels if not _MONEY.search(each)), marked=True
+        label_text(small.caption) or "・".join(each for each in small.labels if not names_money(each)), marked=True
     ).name.ja
     return Value(name, None, small.rows[0][0].value._replace(raw="\n".join(lines)))
 
@@ -179,11 +178,6 @@ class Routing:
         for box in (each.box for each in own if each.key == "lockoff_load_kn" and each.box.raw != ""):
             if any(each.top <= box.top for each in later):
                 form.doubts.append((_AS_BUILT, box.cell))
-        # Whoever sees an anchor sees its own columns, and inspectors may be bidding for the next work.
-        for record in form.records:
-            amounts = [each for each in record.values if not each.key and _MONEY.search(each.header)]
-            record.values = [each for each in record.values if each not in amounts]
-            form.rest += [each.box for each in amounts if each.box.raw != ""]
         for entry, box in self.page.seconds:
             form.faults.append((_TWO_VALUES.format(label=entry.label, cell=entry.value.cell), box.cell))
         return form
@@ -280,7 +274,8 @@ class Routing:
         if not found:
             self.is_complete &= not small.rows or any(self._is_dated(entry) for entry in model)
             if small.rows:
-                amounts = [each for row in small.rows for each in row if _MONEY.search(each.label)]
+                # Inspectors would see an amount within a text, and they may be bidding for the next work.
+                amounts = [each for row in small.rows for each in row if names_money(each.label)]
                 self.form.rest += [each.value for each in amounts if each.value.raw != ""]
                 self.form.records[0].values.append(_as_written(small, amounts))
             return

@@ -211,12 +211,12 @@ def test_a_layout_is_read_with_nothing_left_over(drawn, expected):
     assert (said(form), form.faults, form.rest) == (expected, [], [])
 
 
-def test_an_amount_is_not_kept_where_inspectors_would_see_it():
+def test_an_amount_is_not_kept_in_a_text_where_inspectors_would_see_it():
     (form,) = forms_of(
         "カルテ\nのり面番号 | K-3 | アンカー番号 | 1-1\n工法 | VSL | 設置費 | 9000\n年月日 | 金額\nH16.1.9 | 800"
     )
-    assert said(form) == [f"anchors: {NAMED} method=VSL 年月日（独自）=年月日: H16.1.9"]
-    assert sorted(box.cell for box in form.rest) == ["B5", "D3"]
+    assert said(form) == [f"anchors: {NAMED} method=VSL 設置費=9000 年月日（独自）=年月日: H16.1.9"]
+    assert sorted(box.cell for box in form.rest) == ["B5"]
 
 
 def test_forms_under_one_another_keep_their_own_values():

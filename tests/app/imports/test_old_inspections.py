@@ -9,7 +9,7 @@ from sqlalchemy import select
 from app.assessment.models import Task
 from app.imports.undo import undo_batch
 from app.inspections.models import Inspection, OldInspection
-from tests.support.condition import close, concerns
+from tests.support.condition import close, concerns, diagnose
 from tests.support.doors import fields_of, soup, words
 
 single = pytest.mark.one_engine
@@ -124,3 +124,36 @@ def test_after_a_takeover_nothing_is_overdue_since_long_ago(session, make, slope
     assert (slope.condition, tasks(session)) == ("sound", {"periodic": day + timedelta(365)})
     make.inspection(slope, day, "patrol", ground_movement=True)
     assert (slope.condition, tasks(session)["survey"]) == ("urgent", day + timedelta(90))
+
+
+def test_a_grave_grade_that_is_only_text_keeps_a_slope_from_reading_as_sound(make, slope, load):
+    make.inspection(slope)
+    load("slope,点検日,健全性\nS-1,H20.11.5,Ⅳ\nS-1,H25.11.5,Ⅱ\n".encode(), table="old_inspections")
+    assert slope.condition == "sound"
+    load("slope,点検日,健全性\nS-1,H30.11.5,Ⅲ（早期措置段階）\n".encode(), table="old_inspections")
+    assert slope.condition == "unknown"
+    diagnose(make, slope, "road:I", date(2015, 1, 1))
+    assert list(concerns(make, slope)) == ["old_form"]
+    diagnose(make, slope, "road:I", date(2026, 10, 5))
+    assert not concerns(make, slope)
+
+    make.inspection(other := make.slope("S-2", rows=1, columns=1))
+    for grade, condition in {"Ⅲ": "unknown", "Ⅱ": "sound", "A2": "unknown", "S": "sound", "要対策": "unknown"}.items():
+        load(f"slope,name,健全性\nS-2,a,{grade}\n".encode(), keep=True)
+        assert other.condition == condition
+    diagnose(make, other, "road:I", date(2026, 10, 5))
+    assert not concerns(make, other)
+
+
+@single
+def test_a_history_of_repairs_keeps_its_other_columns_in_its_text(slope, load, run):
+    sheet = "slope,anchor,対策日,対策工,工事名,請負額\nS-1,1-1,H22.3.1,補修,大峠,500\nS-1,1-2,H23.3.1,補修,,\n".encode()
+    assert "Keep it within “Work”" in load(sheet, dry_run=True).said
+    assert "“請負額” is not known, so it is not read" in load(sheet, keep=True).said
+    assert [each["description"] for each in run("export", "countermeasures", "--json").json] == [
+        "工事名：大峠",
+        None,
+    ]
+    assert load(sheet, keep=True).batch is None
+    load("slope,診断日,判定区分,所見,業務名\nS-1,H30.3.1,Ⅱ,亀裂,点検業務\n".encode(), keep=True)
+    assert run("export", "diagnoses", "--json").json[0]["reason"] == "亀裂\n業務名：点検業務"

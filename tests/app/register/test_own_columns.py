@@ -90,7 +90,8 @@ def test_an_export_comes_back_with_only_its_edits_and_is_whole_elsewhere(session
     assert load(rows).batch is None
     undo_batch(session, batch)
     assert session.scalars(select(OwnColumn)).all() == []
-    assert load([row[:-1] for row in rows]).said.count("not known") == 0
+    mark = rows[0].index("Export mark")
+    assert load([row[:mark] + row[mark + 1 :] for row in rows]).said.count("not known") == 0
     rows = exported(run, tmp_path, "slopes")
     with make.changing() as changes:
         save_slope(changes, session.scalar(select(Slope).filter_by(code="S-1")), {"own:規制": "theirs"})
@@ -200,3 +201,46 @@ def test_a_file_that_changes_a_retired_record_is_questioned(make, load):
         save_slope(changes, slope, {"retired_on": gone})
     for rows in ([header, ["S-1", "1-2", "12"]], [["slope", "name"], ["S-1", "Gone"]]):
         assert "Slope S-1 was retired" in load(rows).said
+
+
+def test_an_amount_reaches_no_inspector(make, web, run, tmp_path):
+    slope, amount = make.slope(rows=1, columns=1), "7654321"
+    sheets = {
+        "slopes": f"slope,請負額,地質\nS-1,{amount},泥岩\n",
+        "anchors": f"slope,anchor,Repair Cost,色\nS-1,1-1,{amount},泥岩\n",
+        "old_inspections": f"slope,anchor,点検日,点検費(円),岩\nS-1,1-1,H20.11.5,{amount},泥岩\n",
+    }
+    for table, sheet in sheets.items():
+        (file := tmp_path / f"{table}.csv").write_text(sheet)
+        run("import", file, "--table", table, "--keep-columns")
+    anchor = make.anchor(slope, "1-1").id
+    paths = ["/slopes/S-1/register", f"/anchors/{anchor}", "/old-inspections/1"]
+    paths += [f"/export/table?format=csv&table={table}" for table in sheets] + [f"/history/anchor/{anchor}"]
+    viewer, inspector = web("viewer"), web("inspector")
+    for path in paths:
+        shown, hidden = (each.get(path).get_data().decode() for each in (viewer, inspector))
+        assert amount in shown and amount not in hidden and "泥岩" in hidden, path
+    user = make.user("inspector")
+    with make.changing() as changes:
+        headers = {"Authorization": f"Bearer {issue_token(changes, user)[1]}"}
+    row = web().get("/api/v1/slopes/S-1", headers=headers).json
+    assert "own:地質" in row and amount not in str(row)
+    assert web().get("/api/v1/slopes?column=own:請負額&value=1..", headers=headers).status_code == 403
+    query = {"column": " own:請負額", "value": "7000000.."}
+    assert [each.get("/slopes", query_string=query).status_code for each in (viewer, inspector)] == [200, 403]
+    found = [
+        inspector.page(f"/slopes?text={word}").select('main tbody a[href="/slopes/S-1"]') for word in ("泥岩", amount)
+    ]
+    assert list(map(bool, found)) == [True, False]
+
+
+@pytest.mark.one_engine
+def test_new_columns_follow_all_that_earlier_releases_exported(make, web):
+    make.slope(rows=1, columns=1, **{"own:Rock": "shale"})
+    engineer = web("engineer")
+    slopes, anchors = (
+        engineer.get(f"/export/list?format=csv&table={name}").text.splitlines()[0] for name in ("slopes", "anchors")
+    )
+    assert "years,Access,Keys,Landowners,Note,Retired on,Export mark,Condition (reference)," in slopes
+    assert "Next due (reference),Facility number," in slopes and slopes.endswith("Rock (own)")
+    assert "Column,Method," in anchors and "Rating (reference),Block,Berm," in anchors
