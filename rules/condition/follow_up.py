@@ -167,7 +167,7 @@ def _takeover(old: list[ConcernState], day: date, decision: Decision | None, now
     message = Text(
         "Records from before the takeover on {day} are still unsettled: {causes}.",
         "引継ぎ日（{day}）より前の記録に、未解消のものがあります：{causes}。",
-    ).format(day=day, causes=_counted(sorted(old, key=lambda state: state.level.rank)))
+    ).format(day=day, causes=_counted(sorted(old, key=lambda state: (state.level.rank, state.concern.cause))))
     basis = frozenset(f"{state.concern.key}:{state.concern.cause}" for state in old)
     grave = any(state.level.calls_for_action for state in old)
     anchors = {state.concern.anchor_id for state in old if state.level.calls_for_action or not grave}

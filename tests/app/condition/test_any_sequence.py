@@ -60,8 +60,10 @@ def concerns_end_only_for_a_reason(effect, before, after):
     for key, old in before.concerns.items():
         new = after.concerns.get(key)
         if Condition(old.level).calls_for_action and (new is None or rank(new.level) > rank(old.level)):
-            # The takeover's review stands for old concerns of any cause, and ends with them.
-            may_end = effect.may_end is None or old.cause in effect.may_end or (key == "takeover" and effect.may_end)
+            may_end = effect.may_end is None or old.cause in effect.may_end
+            if key == "takeover":  # it ends with the old concerns, or when they are seen again and stand for themselves
+                arisen = (after.concerns[each].level for each in after.concerns.keys() - before.concerns.keys())
+                may_end = may_end or effect.may_end or any(Condition(level).calls_for_action for level in arisen)
             assert may_end, f"rule 2: {key} ({old.cause}) ended"
             assert effect.on is None or old.anchor_id in {None, *effect.on}, f"rule 2: {key} ended"
 
