@@ -221,7 +221,8 @@ class Pairing:
         if not any(raw for _, raw in found) or not box._replace(raw=found[0][0]).is_wordy:
             return False
         self.used.add(box)
-        self.page.entries += [Entry(label, box._replace(raw=words.ticked(raw))) for label, raw in found]
+        for label, raw in found:
+            self.page.entries.append(Entry(label, box._replace(raw=words.ticked(raw, self.vocabulary.column(label)))))
         return True
 
     def _take_group(self, box: Box) -> bool:

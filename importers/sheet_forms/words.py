@@ -119,7 +119,7 @@ def whole(grid: Grid, value: Box, column: Column | None, used: set[Box], limit: 
         used.add(last := box)
         parts.append(box.raw)
     spelled = (plain(each) if isinstance(each, float) else str(each).strip(" 　()（）[]") for each in parts)
-    raw = "".join(spelled) if len(parts) > 1 else ticked(value.raw)
+    raw = "".join(spelled) if len(parts) > 1 else ticked(value.raw, column)
     is_empty = isinstance(raw, str) and column and column.kind in ("number", "date") and is_printed(raw)
     return value._replace(right=last.right, raw="" if is_empty else raw)
 
@@ -144,8 +144,12 @@ def is_printed(text: str) -> bool:
     )
 
 
-def ticked(raw: Any) -> Any:
-    """Of `■有 □無` the chosen word, and a blank where none is ticked. Anything else stays as it is."""
+def ticked(raw: Any, column: Column | None = None) -> Any:
+    """Of `■有 □無` the chosen word, and a blank where none is ticked. Anything else stays as it is.
+
+    A blank finding would mean none, so one whose box for none is left unticked too was not looked at.
+    """
     if not isinstance(raw, str) or not re.match(r"\s*[■☑☒□☐]\s*\w", raw):
         return raw
-    return "・".join(each.strip(" 　・,、/") for each in _TICKED.findall(raw))
+    chosen = "・".join(each.strip(" 　・,、/") for each in _TICKED.findall(raw))
+    return chosen or ("未確認" if column and column.kind == "mark" and re.search("無|なし|no", fold(raw)) else "")

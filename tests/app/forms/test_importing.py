@@ -283,3 +283,10 @@ def test_a_form_with_a_number_that_was_given_up_is_questioned(slope, make, load)
     with make.changing() as changes:
         changes.update(slope, code="K-04")
     assert "“K-03” is now “K-04”" in load(b"slope,name\nK-03,Pass\n").said
+
+
+def test_a_finding_with_neither_box_ticked_was_not_looked_at(slope, load, run):
+    ticks = "頭部キャップ 損傷 | □有 □無\ncap_deteriorated | □有 ■無"
+    assert load(form_book(labelled(more=f"点検日 | R8.10.5 | 点検種別 | 定期点検\n{ticks}"))).errors == {}
+    (row,) = run("export", "inspections", "--json").json
+    assert (row["cap_damaged"], row["cap_deteriorated"]) == ("unchecked", "no")
