@@ -6,7 +6,7 @@ import pytest
 from app.exports import tables
 from app.exports.tables import table_bytes
 from app.register.tables import TABLE_KINDS
-from importers.tables import ANCHORS
+from importers.tables import ANCHORS, in_sheet_order
 from rules.text import Refusal, speaking
 from tests.support.printouts import formulas_in, opened, rows_of, text_of
 
@@ -80,7 +80,7 @@ def test_every_table_has_a_template_that_explains_every_column(web):
     visitor = web("viewer")
     for name, kind in TABLE_KINDS.items():
         blank, guide = opened(visitor.get(f"/export/template?table={name}")).worksheets
-        assert rows_of(blank) == [[str(column.header) for column in kind.table.columns]]
+        assert rows_of(blank) == [[str(column.header) for column in in_sheet_order(kind.table.columns)]]
         assert {column.key for column in kind.table.columns} <= {row[-1] for row in rows_of(guide)}
     guide = text_of(opened(visitor.get("/export/template?table=anchors"))["Guide"])
     assert "Anchor | Required | A code of up to 60 characters. Unique within its slope, such as 2-5." in guide
