@@ -41,7 +41,7 @@ def summary_document(report: Report, adopted: Programme | None = None) -> bytes:
     page.paragraphs(*wording.warnings(report), *wording.effects(report), style="List Bullet")
     page.table(tables.first_year(report, _MOST_ON_ONE_PAGE), (5.6, 2.6, 8.4, 2.6), caption=False)
     page.heading(Text("What happens if we do not", "対策をしないとどうなるか"), 2)
-    *answers, grounds = outlook.answer(report.futures)
+    *answers, grounds = outlook.answer(report)
     page.paragraphs(*answers, style="List Bullet")
     if futures := _futures(report):
         page.chart(charts.grave_slopes(futures), 48, caption=False)
@@ -59,9 +59,7 @@ def plan_document(report: Report, adopted: Programme | None = None) -> bytes:
     book.title(PLAN, _subtitle(report, adopted))
     book.heading(Text("In brief", "計画の要点"))
     book.paragraphs(wording.answer(report), style="Lead")
-    book.paragraphs(
-        *wording.warnings(report), *wording.effects(report), *outlook.answer(report.futures), style="List Bullet"
-    )
+    book.paragraphs(*wording.warnings(report), *wording.effects(report), *outlook.answer(report), style="List Bullet")
     book.paragraphs(*wording.assumptions(report), style="List Bullet")
     for number, (title, write) in enumerate(_PARTS, 1):
         book.heading(Text("{number}. {title}", "{number}．{title}").format(number=number, title=title))
@@ -137,7 +135,7 @@ def _costs(book: WordBuilder, report: Report) -> None:
     book.table(tables.by_kind(report), (5, 3, 5))
     book.table(tables.prices(report), (5, 3, 3, 3))
     book.heading(_OUTLOOK, 2)
-    book.paragraphs(sentences(outlook.answer(report.futures)))
+    book.paragraphs(sentences(outlook.answer(report)))
     if futures := _futures(report):
         book.table(outlook.policies(futures), (5, 3, 3, 3, 3, 3))
         book.chart(charts.grave_slopes(futures))
@@ -187,7 +185,7 @@ def workbook(report: Report, adopted: Programme | None = None) -> bytes:
                 sheet.footnote(note)
     if futures := _futures(report):
         sheet = book.sheet(_OUTLOOK)
-        for words in (*outlook.answer(futures), *outlook.method(report, futures)):
+        for words in (*outlook.answer(report), *outlook.method(report, futures)):
             sheet.paragraph(words)
         _grids(sheet, outlook.policies(futures), outlook.sensitivity(futures), outlook.paces(futures))
         _chart(sheet, charts.grave_slopes(futures))

@@ -8,14 +8,15 @@ from app.programme.wording import FISCAL, round_sum
 from rules.calculation import Grid
 from rules.maintenance.scales import CONDITION_LABELS
 from rules.programme.futures import POLICIES, Futures
+from rules.programme.needs import GRAVE
 from rules.programme.outlook import LEVELS, YEARS
 from rules.programme.prices import STAGES
 from rules.text import Text, sentences
 
 
-def answer(futures: Futures | None) -> list[Text]:
+def answer(report: Report) -> list[Text]:
     """The long outlook's answer, with the range of the cases that were tried."""
-    if not futures or not futures.scenarios:
+    if not (futures := report.futures) or not futures.scenarios:
         return [
             Text(
                 "There is no long outlook, since no slope's state is known. Inspect them first.",
@@ -43,9 +44,19 @@ def answer(futures: Futures | None) -> list[Text]:
         "Merely keeping their number from rising takes {yen} a year. Bringing it down takes more.",
         "この数を現在より増やさないだけでも、年 {yen}が必要です（減らすための費用は別です）。",
     )
+    if not any(each.holding_yen for each in tried):
+        holds = Text(
+            "Their number does not rise even with no work, but only work brings it down.",
+            "対策をしなくてもこの数は増えない見込みですが、減らすには対策が必要です。",
+        )
+    uncounted = Text(
+        "Not counted are {count} more that are so today, but whose anchors nobody has inspected.",
+        "このほか、アンカーが未点検のため数えていない「至急対応」「要対応」ののり面が {count} か所あります。",
+    )
+    more = sum(slope.condition in GRAVE for slope in report.slopes) - nothing.grave[0]
     compared = {"broken": round_sum(broken.cost_yen), "preventive": round_sum(preventive.cost_yen)}
     return [
-        left.format(now=nothing.grave[0], ahead=ahead),
+        sentences([left.format(now=nothing.grave[0], ahead=ahead), *[uncounted.format(count=more)] * bool(more)]),
         costs.format(years=YEARS, worse=broken.mean_grave, better=preventive.mean_grave, **compared),
         holds.format(yen=_ranged([round_sum(each) for each in _spread([each.holding_yen for each in tried])])),
         grounds(futures),

@@ -53,9 +53,12 @@ def test_the_karte_the_handover_and_the_programme_know_of_them(slope, make, web,
     with make.changing() as changes:
         assign(changes, {(slope.id, key) for key in session.scalars(select(Task.key))}, user=user)
     summary = words(web("engineer").page(f"/handover?of={user.id}").select_one("main section"))
-    assert all(each in summary for each in ("since 2026-12-21 10:00", "instruments: 1", "Inspection: 2008-11-05"))
+    assert all(each in summary for each in ("since 2026-12-21 10:00", "instruments: 1", "Inspection: 2008-11-05 Old"))
     said = run("programme", "--budget", "8000").output
     assert "in neither the cost nor the risk: S-1." in said and "not in thousands" in said
+    make.inspection(make.slope("S-2", rows=1), found={"1-1": ["head_ejected"]})
+    outlook = words(web("engineer").page("/programme/outlook").select_one("#answer"))
+    assert "Not counted are 1 more" in outlook and "does not rise even with no work" in outlook
 
 
 def test_a_move_is_questioned_for_what_the_slope_would_lose(slope, make):
