@@ -20,6 +20,7 @@ from app.surveys.columns import EMERGENCY_WORKS, RELOCKING
 from app.surveys.lookup import work_of
 from app.surveys.models import Countermeasure, Treatment
 from importers.tables import ANCHORS
+from rules.dates import fiscal_year
 from rules.maintenance.findings import FINDING_NAMES, ITEMS
 from rules.maintenance.plausibility import implausible_lockoff, period_start
 from rules.maintenance.rating import Finding
@@ -110,6 +111,12 @@ def complete(
     day, findings = values["completed_on"], {} if reported else closable(changes.session, measure.slope)
     treatments = work_of(changes.session, measure).treatments
     question_day(changes, measure.slope, day, "completed_on", [each.anchor for each in treatments])
+    if measure.proposed and not reported and fiscal_year(day) < fiscal_year(measure.planned_on):
+        doubt = Text(
+            "{day} is in a fiscal year before the programme that planned this work ({adopted}). Is the year right?",
+            "{day} は、この対策工を計画した修繕計画の採択（{adopted}）より前の年度です。年に誤りはありませんか。",
+        )
+        changes.question(doubt.format(day=day, adopted=measure.planned_on), "completed_on")
     for treatment in treatments:
         anchor, did = treatment.anchor, done.get(treatment.anchor_id, AnchorCompletion())
         if measure.kind == "replace" or (measure.kind == "add" and did.number):

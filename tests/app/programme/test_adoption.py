@@ -99,6 +99,8 @@ def test_a_slope_is_not_left_alone_until_a_distant_funded_year(web, make, sessio
     travel(datetime(2027, 12, 20))
     adopt(web("engineer"))
     assert step("B") == ("await_work", date(2029, 3, 31))
+    done = save(web("engineer"), f"/countermeasures/{works(session)['B'][0]}/complete", {"completed_on": "2017-12-01"})
+    assert "before the programme that planned this work" in done.asked
 
 
 @one_engine
