@@ -103,7 +103,8 @@ def test_on_a_phone_by_keyboard_and_on_paper(app, web, browse, session):
         page.wait_for_selector(f"{button}:not([disabled])")
         faults[screen] = faults_of(page, thinned=False)
         page.click(button)
-    assert {path: found for path, found in faults.items() if found} == {}
+    if listed := [f"{path}: {found}" for path, found in faults.items() if found]:
+        pytest.fail("\n".join(listed), pytrace=False)
 
 
 def test_the_checks_find_faults_that_are_made_for_them(browse):

@@ -42,7 +42,7 @@ def ask(web, email):
 def test_a_link_is_mailed_to_an_enabled_user_only_and_not_too_often(web, make, mailbox, travel):
     user, disabled = make.user("viewer", language="ja"), make.user("viewer", disabled=True)
     assert len({ask(web, email) for email in (user.email, user.email, disabled.email, "nobody@example.jp")}) == 1
-    assert [(mail["To"], mail["Subject"]) for mail in mailbox] == [(user.email, "【Anchor Karte】パスワードの再設定")]
+    assert [(mail["To"], mail["Subject"]) for mail in mailbox] == [(user.email, "[Anchor Karte] パスワードの再設定")]
     assert web().sign_in(user.email).status_code == 302
     travel(START + timedelta(minutes=15))
     ask(web, user.email)

@@ -47,7 +47,7 @@ def test_an_offices_pack_rates_its_own_slopes_again_until_it_is_dropped(make, we
     assert "北部 2 now applies" in upload(engineer, north, PACK.encode())
     session.expire_all()
     assert (north.verdict, south.verdict) == ("survey", "monitor")
-    assert "Periodic inspection due 2030-10-05" in words(engineer.page("/slopes/S-1"))
+    assert "2030-10-05" in words(engineer.page("/slopes/S-1").select_one("[data-line=periodic]"))
     assert engineer.get(f"/offices/{north.office_id}/rules.toml").text == PACK
 
     engineer.post(f"/offices/{north.office_id}/rules/reset")
