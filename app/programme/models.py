@@ -5,7 +5,7 @@ from sqlalchemy import BigInteger, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.accounts.models import Office
-from app.core.records import Base, OfOffice, OfSlope, Reach, Recorded, UniqueKey, unique
+from app.core.records import Base, OfOffice, OfSlope, Reach, Recorded, UniqueKey, refers_to, unique
 from app.programme.columns import BUDGET, NOTE, REASON, YEAR
 from importers.columns import Column
 from rules.text import Text
@@ -64,7 +64,8 @@ class Programme(Recorded, OfOffice, Base):
     by: Mapped[str]
     note: Mapped[str | None]
     withdrawn_on: Mapped[date | None]
-    change_set_id: Mapped[int]  # of its adoption, which a withdrawal takes back
+    # Of its adoption, which a withdrawal takes back.
+    change_set_id: Mapped[int] = mapped_column(info=refers_to("change_set"))
     mark: Mapped[str]  # of the facts from which it was worked out
     signed: Mapped[dict[str, Any]] = mapped_column(deferred=True)  # a Report
 

@@ -1,6 +1,7 @@
 from flask import Blueprint, render_template, request, url_for
 from sqlalchemy import select
 
+from app.assessment.failures import naming_unassessed
 from app.assessment.pages import concerns_by_anchor, slope_tasks
 from app.assessment.service import assess_slope
 from app.assessment.survey_plan import current_plan
@@ -45,7 +46,8 @@ slots.REGISTER_TAB.append(
 @allow("viewer")
 def slope(code: str) -> str:
     shown = found_slope(code)
-    return render_template("slopes/slope.html", slope=shown, **face_panel(shown))
+    with naming_unassessed(db(), [shown.id]):
+        return render_template("slopes/slope.html", slope=shown, **face_panel(shown))
 
 
 @blueprint.get("/slopes/<code:code>/timeline")

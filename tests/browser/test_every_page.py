@@ -56,6 +56,12 @@ FAULTS = """async (slopeNames) => {
   }
   return [...new Set(faults)];
 }"""
+# Each kind of element on the page: its own and its parent's name and classes, its attributes, any text and any label.
+KINDS = """() => [...new Set([...document.body.querySelectorAll("*")].map((each) => [
+  each.parentNode.nodeName, each.parentNode.classList.value, each.nodeName, each.classList.value,
+  each.getAttributeNames(), !each.textContent.trim(), each.labels?.length,
+].join()))]"""
+DRAWN_LATER = "[data-chart], [hidden] h1"
 A4_PRINTABLE_PX = 718
 
 
@@ -87,11 +93,12 @@ def test_on_a_phone_by_keyboard_and_on_paper(app, web, browse, session):
     pages = pages_by_kind(app, web("admin"))
     assert len(pages) > 150
     names = session.scalars(select(Slope.name).where(Slope.name.is_not(None))).all()
-    page, faults, views = browse("admin", locale="ja", **PHONE), {}, set()
-    for (view, *_), path in {**pages, ("error",): "/nowhere", ("login",): "/login"}.items():
+    page, faults, checked = browse("admin", locale="ja", **PHONE), {}, set()
+    for path in (*pages.values(), "/nowhere", "/login"):
         page.goto(path)
-        faults[path] = faults_of(page, names, with_axe=view not in views)  # the calculations share their templates
-        views.add(view)
+        kinds = set(page.evaluate(KINDS))  # many pages are built wholly of what axe has seen on others
+        faults[path] = faults_of(page, names, with_axe=not kinds <= checked or bool(page.query_selector(DRAWN_LATER)))
+        checked |= kinds
     page.goto("/imports")
     with page.expect_navigation():
         page.set_input_files("input[type=file]", SAMPLES / "register.xlsx")

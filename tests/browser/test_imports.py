@@ -105,6 +105,6 @@ def test_own_words_and_a_loggers_zone_are_answered_in_the_preview(browse):
     assert page.get_by_label("施工完了日").input_value() == "1986年度"
     page.get_by_label("のり面名").fill("大峠")
     page.click("main button.btn-primary")
-    page.wait_for_selector("h2[role=status]")
+    page.wait_for_selector(".alert-success")
     page.goto("/slopes/S-1")
     assert "1986年度" in page.text_content("main")

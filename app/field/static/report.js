@@ -5,7 +5,7 @@ const SENT_KEPT_MS = 3 * 86400 * 1000;
 const reportForm = $("#report form");
 let reporting = null; // the slope, and the id of its draft
 
-const calledNow = async () => (await store.get("slopes", CALLED)) ?? { slopes: [], held: [] };
+const calledNow = async () => (await store.get("slopes", CALLED)) ?? { slopes: [], held: [], at: "" };
 const ownReports = async () => (await store.all("work")).filter((work) => work.report && work.user.id === user.id);
 const reportLink = (slope) => element("a", { className: "button", href: address({ report: slope.code }) }, words.report);
 

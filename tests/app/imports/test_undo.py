@@ -63,7 +63,7 @@ def test_whatever_builds_on_a_new_record_stands_in_the_way(load, make, session, 
         assert load(
             text([["slope", "anchor", *columns], ["S-9", "1", "2026/10/5", 1]]) if columns else finding("S-9", 1)
         ).batch
-    with pytest.raises(Refusal, match="In the way: 2026-12-21 10:00 karte"):
+    with pytest.raises(Refusal, match="In the way: 2026-12-21 10:00 System"):
         undo_batch(session, batch)
 
 

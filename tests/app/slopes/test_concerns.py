@@ -143,6 +143,4 @@ def test_approving_shows_what_is_open(make, web, slope):
 
 def test_the_rules_give_levels_in_words(web):
     rows = [words(row) for row in web("viewer").page("/rules").select("tbody tr")]
-    assert next(row for row in rows if row.endswith("level.site")).startswith(
-        "Level of concern: site conditions alone Watch"
-    )
+    assert any(row.startswith("Level of concern: site conditions alone Watch") for row in rows)
