@@ -77,7 +77,7 @@ def test_every_door_says_busy_and_the_same_request_works_later(offices, make, we
 
 def test_an_upload_that_finds_the_register_busy_is_held_with_its_files(offices, web, karte, session, impatient):
     client = web("engineer")
-    form = client.page("/slopes/N-1/documents").select_one("form[action$=attachments]")
+    form = client.page("/slopes/N-1/register").select_one("form[action$=attachments]")
     sent = {**fields_of(form), "caption": "Crack", "files": [(BytesIO(photo()), "a.jpg")]}
     with holding(karte):
         held = client.post(form["action"], data=sent).location

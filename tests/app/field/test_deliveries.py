@@ -117,8 +117,8 @@ def test_an_entry_that_arrives_after_approval_is_kept_and_needs_a_reason(phone, 
 def test_the_slopes_observations_open_a_survey_and_are_not_overwritten(phone, run):
     phone.post(DOOR, data=parcel("", ground_movement="yes"))
     held = phone.post(DOOR, data=parcel("", ground_movement="no", seepage="yes")).json["held"]
-    answer = words(settle(phone, held["url"], "merged").select_one("#answer"))
-    assert "Ground movement Yes Seepage Yes" in answer
+    answer = words(settle(phone, held["url"], "merged").select_one("#answer [data-line=true]"))
+    assert "Ground movement, Seepage" in answer
     assert "survey" in [each["kind"] for each in run("schedule", "--json").json["due"]]
 
 
