@@ -30,6 +30,7 @@ from app.reports import liftoffs, load_tests, loads, site_records, watch_points,
 from app.reports.wording import centred, rating_cell, verdict_cell
 from app.slopes import paper
 from app.slopes.paper_location import add_location
+from app.stability.as_built import failure_words
 from importers.tables import ANCHORS, NOTE, SLOPE_OBSERVATIONS, SLOPES, SURROUNDINGS
 from rules.liftoff.grades import SCALE
 from rules.maintenance.evidence import Lockoff
@@ -91,6 +92,9 @@ def slope_karte(session: Session, slope: Slope) -> bytes:
 def _summary(sheet: SheetBuilder, session: Session, slope: Slope, assessment: Assessment) -> None:
     sheet.title_to_sign(TITLE, slope.title)
     add_slope(sheet, slope, standing_of(session, slope))
+    if not slope.retired_on and (failed := failure_words(session, slope)):  # it raises no concern
+        line = Text("As-built audit. {words} ({titles}).", "設計照査：{words}（{titles}）。")
+        sheet.paragraph(Styled(line.format(words=failed[0], titles=failed[1]), "caution", True))
     sheet.heading(Text("Register", "台帳"))
     printed = [(wording.RULES, assessment.pack.label), (wording.PRINTED_ON, clock.today())]
     given = [each for each in SURROUNDINGS if each.key not in wording.IN_PLACE and getattr(slope, each.key) is not None]

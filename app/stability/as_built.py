@@ -18,7 +18,7 @@ from importers.tables import ANCHORS
 from rules.calculation import Step
 from rules.design.audit import CHECKS, Built, Check, audit
 from rules.design.sheet import floats
-from rules.text import Text
+from rules.text import Text, verbatim
 
 TITLES = {key: title for key, (title, _) in CHECKS.items()}
 _ORDER = {key: place for place, key in enumerate(CHECKS)}
@@ -103,3 +103,12 @@ def audit_slope(session: Session, slope: Slope, only: Anchor | None = None) -> S
     for anchor, check in sorted(remarked, key=lambda pair: _ORDER[pair[1].key]):
         (found.failures if check.state == "fails" else found.gaps).setdefault(remark_on(check), []).append(anchor)
     return found
+
+
+def failure_words(session: Session, slope: Slope) -> tuple[Text, Text] | None:
+    """Returns how many of the slope's anchors fail a check, and which checks. None if none fails."""
+    audit = audit_slope(session, slope)
+    if not (failing := audit.anchors_in("fails")):
+        return None
+    words = Text("Anchors that fail a check: {count}", "不適合のアンカー {count} 本").format(count=failing)
+    return words, verbatim("{titles}").format(titles=list(dict.fromkeys(each.title for each in audit.failures)))

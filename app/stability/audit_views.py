@@ -10,7 +10,7 @@ from app.register.models import Anchor, Slope
 from app.register.packs import pack_for
 from app.register.pages import found_slope
 from app.stability import columns, service
-from app.stability.as_built import TITLES, audit_slope, remark_on
+from app.stability.as_built import TITLES, audit_slope, failure_words, remark_on
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db, found
@@ -105,10 +105,8 @@ def _anchor_lines(subject: Anchor) -> Iterator[slots.Line]:
 
 def _slope_lines(subject: Slope) -> Iterator[slots.Line]:
     """A failed check raises no concern, so the overview says it here."""
-    audit = audit_slope(db(), subject)
-    if failing := audit.anchors_in("fails"):
-        words = Text("Anchors that fail a check: {count}", "不適合のアンカー {count} 本").format(count=failing)
-        titles = verbatim("{titles}").format(titles=list(dict.fromkeys(each.title for each in audit.failures)))
+    if failed := failure_words(db(), subject):
+        words, titles = failed
         caveat = Text("However, the design as built fails a check.", "ただし、設計照査に不適合があります。")
         url = url_for("as_built.slope", code=subject.code)
         yield slots.Line(TITLE, words, url, note=titles, key="as-built", caveat=caveat)

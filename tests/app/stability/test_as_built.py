@@ -4,6 +4,7 @@ import pytest
 
 from app.register.service import save_anchor
 from tests.support.doors import soup, words
+from tests.support.printouts import opened, text_of
 
 
 def audit(run):
@@ -26,6 +27,8 @@ def test_the_slope_lists_failures_and_gaps_and_the_form_closes_gaps(make, web, r
     overview = client.page("/slopes/S-1")
     assert "No concern is open. However, the design as built fails" in words(overview.select_one("#answer"))
     assert "fail a check: 1" in words(overview.select_one("[data-line=as-built]"))
+    karte = opened(client.get(overview.find("a", string="Slope karte (Excel)")["href"]))
+    assert "As-built audit. Anchors that fail a check: 1 (" in text_of(karte["Summary"]).partition("Register")[0]
 
     first, last = (f"/anchors/{make.anchor(slope, number).id}" for number in ("1-1", "2-3"))
     client.submit(
