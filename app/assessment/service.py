@@ -52,6 +52,7 @@ class Assessment:
     anchors: Sequence[AnchorRow]  # in service
     judgements: dict[int, Judgement]  # by anchor id, the retired too
     dues: Sequence[Due]
+    retired_anchors: Sequence[AnchorRow] = ()
 
     @property
     def verdict(self) -> Verdict:
@@ -103,4 +104,5 @@ def _assessment(slope: JudgedSlope, anchors: list[AnchorRow]) -> Assessment:
     serving = [anchor for anchor in anchors if not cohorts[anchor.id].retired]
     judgements = {anchor.id: cohorts[anchor.id].judgement for anchor in anchors}
     code, condition = slope.register.code, Condition(slope.register.condition)
-    return Assessment(slope.slope_id, code, condition, slope.retired, slope.pack, serving, judgements, slope.dues)
+    gone = [anchor for anchor in anchors if cohorts[anchor.id].retired]
+    return Assessment(slope.slope_id, code, condition, slope.retired, slope.pack, serving, judgements, slope.dues, gone)

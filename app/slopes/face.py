@@ -23,6 +23,7 @@ from rules.maintenance.scales import (
     RATING_LABELS,
     RATING_MEANINGS,
     VERDICT_LABELS,
+    Condition,
     Rating,
     Verdict,
 )
@@ -123,7 +124,22 @@ def draw_conditions(assessment: Assessment, face: Face) -> Drawing:
 def _stored_conditions(face: Face, retired: bool) -> Drawing:
     if retired:
         return Drawing({}, [])
-    return Drawing({anchor.id: _CONDITIONS[anchor.condition] for anchor in face.anchors}, list(_CONDITIONS.values()))
+    looks = {anchor.id: _CONDITIONS[anchor.condition] for anchor in face.anchors}
+    return Drawing(looks, list(_CONDITIONS.values()), note=retired_note([a for a in face.anchors if a.retired_on]))
+
+
+def still_troubled(retired: Sequence[Any]) -> list[Any]:
+    """Returns those of the retired anchors that keep an open concern, and so stay on the face of conditions."""
+    # One with no open concern is stored as unknown.
+    return [anchor for anchor in retired if anchor.condition not in (Condition.UNKNOWN, Condition.SOUND)]
+
+
+def retired_note(anchors: Sequence[Any]) -> Text | None:
+    note = Text(
+        "Retired, but shown while a concern is open: {numbers}.",
+        "廃止済みですが、未解消の事項があるため表示しています：{numbers}。",
+    )
+    return note.format(numbers=[anchor.number for anchor in anchors]) if anchors else None
 
 
 def draw_sample(assessment: Assessment, face: Face) -> Drawing:
@@ -169,7 +185,12 @@ def face_panel(slope: Slope, assessment: Assessment | None = None) -> dict[str, 
     layer = request.args["layer"] if request.args.get("layer") in LAYERS else "condition"
     if assessment is None and layer != "condition":  # conditions are stored, and need no assessment
         assessment = assess_slope(db(), slope)
-    anchors = assessment.anchors if assessment else anchors_of(db(), slope)
+    every: Sequence[Any] = (
+        [*assessment.anchors, *assessment.retired_anchors] if assessment else anchors_of(db(), slope, retired=True)
+    )
+    anchors = [anchor for anchor in every if not anchor.retired_on]
+    if layer == "condition":
+        anchors += still_troubled([anchor for anchor in every if anchor.retired_on])
     face = face_of(db(), slope.id, anchors, request.args.get("view") != "rows")
     return {
         "face": face,

@@ -12,12 +12,12 @@ from app.exports.conditions import TONES, numbers_cell
 from app.exports.layout import Box, LayoutRow, lines_of
 from app.exports.paper import room, text_width
 from app.exports.workbook import SheetBuilder, Styled, Tone, WorkbookBuilder
-from app.slopes.face import QUIET, Drawing, MarkerStyle
+from app.slopes.face import QUIET, Drawing, MarkerStyle, retired_note, still_troubled
 from app.slopes.layout import MARGIN, PITCH_X, Caption, Face
 from app.slopes.paper_picture import marked_picture, printable_numbers
 from app.slopes.pictures import face_of
 from rules.maintenance.scales import CONDITION_LABELS, CONDITION_SHAPES, RATING_MEANINGS, RATING_NUMERALS, Condition
-from rules.text import Text
+from rules.text import Text, sentences
 
 TITLE = Text("Slope face", "のり面展開図")
 PASSED_OVER = MarkerStyle(
@@ -47,7 +47,8 @@ _TONES: dict[str, Tone] = {
 
 
 def looks_today(assessment: Assessment) -> dict[int, MarkerStyle]:
-    return {each.id: RETIRED if assessment.retired else LOOKS[Condition(each.condition)] for each in assessment.anchors}
+    anchors = [*assessment.anchors, *still_troubled(assessment.retired_anchors)]
+    return {each.id: RETIRED if assessment.retired else LOOKS[Condition(each.condition)] for each in anchors}
 
 
 def add_conditions(
@@ -59,7 +60,10 @@ def add_conditions(
     note: Text | None = None,
 ) -> None:
     """Draws the face with each anchor's condition and rating."""
-    face = face_of(session, assessment.slope_id, assessment.anchors)
+    gone = [each for each in still_troubled(assessment.retired_anchors) if each.id in looks]
+    face = face_of(session, assessment.slope_id, [*assessment.anchors, *gone])
+    if said := retired_note(gone):
+        note = sentences([note, said]) if note else said
     ratings = {key: RATING_NUMERALS[rating] for key in looks if (rating := assessment.judgements[key].rating)}
     legend = [*LOOKS.values(), *(look for look in (PASSED_OVER, RETIRED) if look in looks.values())]
     add_face(book, sheet, session, face, Drawing(looks, legend, note=note), ratings=ratings)

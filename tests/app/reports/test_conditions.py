@@ -10,6 +10,7 @@ from app.assessment.decisions import concerns_of, decide
 from app.inspections.models import Decision
 from app.planning.tasks import assign
 from app.register.lookup import slope_by_code
+from app.register.service import save_anchor
 from app.reports.anchor_karte import anchor_kartes
 from app.reports.inspection_report import inspection_report
 from app.reports.slope_karte import slope_karte
@@ -122,3 +123,18 @@ def test_the_demos_slopes_have_dated_steps_and_a_concluded_survey_is_not_asked_f
     texts = [text_of(*opened(book)) for book in (slope_karte(session, survey.slope), survey_report(session, survey))]
     assert texts[0].splitlines()[2] == texts[1].splitlines()[3]
     assert "Carry out a health survey" not in "".join(texts)
+
+
+@one_engine
+def test_a_retired_anchor_stays_on_the_face_while_its_concern_is_open(session, make, web):
+    make.inspection(slope := make.slope(rows=1), found={"1-2": ["head_ejected"]})
+    for number in ("1-2", "1-3"):
+        with make.changing() as changes:
+            save_anchor(changes, slope, make.anchor(slope, number), {"retired_on": date(2026, 12, 1)})
+    viewer, note = web("viewer"), "Retired, but shown while a concern is open: 1-2."
+    for path in ("/slopes/S-1", "/slopes/S-1/face"):
+        page = viewer.page(path)
+        assert {each["data-anchor"] for each in page.select("svg [data-anchor]")} == {"1-1", "1-2"}
+        assert page.select_one('[data-anchor="1-2"] .condition-urgent') and note in page.text
+    sheet = opened(slope_karte(session, slope))["Summary"]
+    assert face_of(sheet)["1-2"].value == "■ I\n1-2" and "1-3" not in face_of(sheet) and note in text_of(sheet)
