@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from datetime import date
 from difflib import get_close_matches
 from functools import cache
@@ -14,6 +15,7 @@ from app.api.shapes import of_column
 from app.calculations.documents import MAX_BYTES, read_input
 from app.core import clock
 from importers.columns import Column
+from importers.numbers import read_number
 from importers.values import Context, read_value
 from rules.text import Refusal, Text
 
@@ -104,6 +106,9 @@ def _is_iso_date(given: str) -> bool:
 def _as_json(column: Column, typed: str) -> Any:
     if column.kind == "integer" and _WHOLE.fullmatch(typed):
         return int(typed)
+    if column.is_money and len(typed) < 40 and re.search("[万億]", typed):
+        with suppress(Refusal):  # it is then refused as any other text is
+            return float(read_number(typed, "円"))
     return {"true": True, "false": False}.get(typed, typed) if column.kind == "flag" else typed
 
 

@@ -3,16 +3,19 @@
 from dataclasses import replace
 from typing import Any
 
-from flask import Blueprint, Response, redirect, request, url_for
+from flask import Blueprint, Response, flash, redirect, request, url_for
 
 from app.core.history import Changes
 from app.planning.models import PRICE_COLUMNS, STAGE_COLUMNS
 from app.planning.prices import figures_by_office, prices_of, save_prices
 from app.programme import directions, pages, wording
 from app.programme.adoption import in_force
+from app.programme.area import Area
 from app.programme.columns import BUDGET, MOST_YEARS, REASON
 from app.programme.draft import draft
+from app.programme.facts import gather
 from app.programme.progress import paid
+from app.register.models import Slope
 from app.register.pages import found_slope
 from app.web import slots
 from app.web.access import allow
@@ -20,7 +23,7 @@ from app.web.context import actor, db
 from app.web.forms import Form
 from importers.columns import Column
 from rules.programme.prices import PRICES
-from rules.text import Text, labelled
+from rules.text import Text, labelled, verbatim
 
 blueprint = Blueprint("programme", __name__)
 blueprint.before_request(pages.money_only)
@@ -136,4 +139,17 @@ def direct(code: str) -> Any:
     back = url_for(".page", **pages.address(slope.office_id, first_year))
     title = labelled(slope.title, Text("Pin, move or exclude", "実施時期を指定"))
     # The reason stays out of the change set, which inspectors can read.
-    return redirect(back) if form.save(title, write) else form.page(title, back, lead=lead)
+    if not form.save(title, write):
+        return form.page(title, back, lead=lead)
+    if form.values["year"] not in (_FREE, _EXCLUDED) and not _has_work(slope, first_year):
+        idle = Text(
+            "{code} has no work to fund at present, so its pin changes nothing until it has.",
+            "{code} には現在、計画に載せる対策がありません。対策が必要になるまで、年度の指定は計画に反映されません。",
+        )
+        flash(str(idle.format(code=slope.code)), "warning")
+    return redirect(back)
+
+
+def _has_work(slope: Slope, first_year: int) -> bool:
+    facts = gather(db(), Area(slope.office_id, verbatim(slope.code)), first_year, [0] * MOST_YEARS)
+    return any(case.slope_id == slope.id for case in facts.cases)

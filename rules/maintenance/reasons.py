@@ -10,13 +10,15 @@ _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight"
 _COUNT_KEYS = {Rating.I: "verdict.count_i", Rating.II: "verdict.count_ii", Rating.III: "verdict.count_any"}
 
 
-def describe_finding(finding: Finding) -> Text:
+def describe_finding(finding: Finding, rated: bool = True) -> Text:
     severe = Text("severe, so one rank up", "著しいため1ランク上げ") if finding.severe else None
     notes = [
-        Text("rating {rating}", "評価{rating}").format(rating=RATING_NUMERALS[finding.rating]),
+        Text("rating {rating}", "評価{rating}").format(rating=RATING_NUMERALS[finding.rating]) if rated else None,
         severe,
         finding.detail,
     ]
+    if not any(notes):
+        return FINDING_NAMES[finding.code]
     return Text("{name} ({notes})", "{name}（{notes}）").format(
         name=FINDING_NAMES[finding.code], notes=[note for note in notes if note]
     )
@@ -76,7 +78,7 @@ def _count(judgement: Judgement, pack: Pack) -> Text:
     also = Text("; also {others}", "。ほかに {others}").format(others=[describe_finding(other) for other in others])
     return Text("{lead}: {counted}{also}; {sources}.", "{lead}：{counted}{also}［{sources}］。").format(
         lead=Text(lead.en[0].upper() + lead.en[1:], lead.ja),
-        counted=[describe_finding(finding) for finding in counted],
+        counted=[describe_finding(finding, rated=rule is not Rating.I) for finding in counted],
         also=also if others else "",
         sources=list(dict.fromkeys(pack.source(key) for key in keys)),
     )

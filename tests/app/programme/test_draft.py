@@ -191,6 +191,17 @@ def test_the_documents_and_the_api_say_what_the_page_says(web, make, run, sessio
         headers = {"Authorization": f"Bearer {issue_token(changes, user)[1]}", "Accept-Language": "en"}
     asked = app.test_client().get("/api/v1/programme?budget_yen=7200000", headers=headers).json
     assert asked == run("programme", "--budget", 7_200_000, "--json").json
+    assert app.test_client().get("/api/v1/programme?budget_yen=720万", headers=headers).json == asked
     entered = app.test_client().get("/api/v1/programme?outlook=true", headers=headers).json
     validate(entered, app.test_client().get("/api/v1/openapi.json").json["components"]["schemas"]["Programme"])
     assert [year["budget_yen"] for year in entered["years"]] == [7_200_000, 3_600_000] and entered["outlook"]["assumed"]
+
+
+@pytest.mark.one_engine
+def test_a_pin_on_a_slope_that_needs_no_work_says_so(make, web):
+    make.inspection(make.slope("S-1", rows=1))
+    make.inspection(make.slope("S-2", rows=1), found={"1-1": ["head_ejected"]})
+    engineer = web("engineer")
+    for code, is_told in {"S-1": True, "S-2": False}.items():
+        saved = save(engineer, f"/slopes/{code}/programme", {"year": "2027", "reason": "Paving"})
+        assert ("has no work to fund" in engineer.get(saved.location, follow_redirects=True).text) is is_told

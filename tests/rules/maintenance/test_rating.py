@@ -231,6 +231,10 @@ def test_reasons_give_the_count_the_findings_and_the_source():
     assert reasons.ja.startswith("評価Ⅱが 2 件：頭部キャップ 損傷（評価Ⅱ）、荷重の低下")
 
 
+def test_a_reason_names_rating_i_once():
+    assert explain(judge(seen("head_ejected")), PACK).ja.count("評価Ⅰ") == 1
+
+
 def test_reasons_own_up_to_our_choices_and_name_an_offices():
     assert "表 9.2.1, our reading" in explain(judge(seen("structure_broken")), PACK).en
     own = read_pack('[pack]\nname = "North"\nversion = "2"\n[rating]\ncap_bolts = "I"')
