@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 from importers.answers import IGNORE, KEEP, Answers
@@ -13,7 +13,9 @@ from importers.names import POSITION, column_named, columns_of, spellings, vocab
 from importers.positions import is_pair
 from importers.sheets import Line, Sheet, filled, letter
 from importers.split_values import Split, splits_in
-from importers.tables import ANCHORS, SLOPES
+from importers.tables import ANCHORS, LOOSE_NAMES, SLOPES
+
+_LOOSE = {column.key: replace(column, lenient=True) for column in ANCHORS.pick(*LOOSE_NAMES)}
 
 
 @dataclass
@@ -39,9 +41,8 @@ class Layout:
     def rank(self) -> tuple[int, int, int]:
         """A lenient column, such as an address, may stand on any sheet, and so only settles a tie."""
         blank = {label.column.key for label in self.labels if label.raw == ""} - {c.key for c in self.columns.values()}
-        known = self.table.by_key
-        telling = [key for key in self.keys - blank if key not in known or not known[key].lenient]
-        return len(telling), -len(self.missing), len(self.keys - blank)
+        lenient = {column.key for column in (*self.table.columns, *self.columns.values()) if column.lenient}
+        return len(self.keys - blank - lenient), -len(self.missing), len(self.keys - blank)
 
 
 def find_layout(sheet: Sheet, head: Sequence[Line], tables: Sequence[Table], answers: Answers) -> Layout | None:
@@ -100,6 +101,9 @@ def _layout(header: Header, table: Table, answers: Answers) -> Layout:
     columns, answered = _matched(header, table, answers)
     labels = [label for line in header.head[: header.start] for label in labels_in(line, table, header.sheet)]
     labels = [label for label in labels if not _is_an_empty_box(label, header, table)]
+    if table.name == ANCHORS.name:
+        taken = {column.key for column in (*columns.values(), *(label.column for label in labels))}
+        columns = dict(sorted((columns | _loosely_named(header, taken, {*columns, *answered})).items()))
     splits = list(splits_in(header, columns))
     columns = {place: column for place, column in columns.items() if all(place not in each.others for each in splits)}
     below = header.head[header.stop :]
@@ -111,6 +115,16 @@ def _layout(header: Header, table: Table, answers: Answers) -> Layout:
         elif columns[place] is POSITION and place not in answered:  # 位置 is as often an address
             del columns[place]
     return Layout(table, header, columns, labels, answered, splits)
+
+
+def _loosely_named(header: Header, taken: set[str], used: set[int]) -> dict[int, Column]:
+    """A loose name counts where nothing else gives its value. Of two that share it, neither does."""
+    found = {}
+    for key, name in LOOSE_NAMES.items():
+        places = [at for at, each in header.headings.items() if at not in used and name in spellings(each.parts)]
+        if len(places) == 1 and key not in taken:
+            found[places[0]] = _LOOSE[key]
+    return found
 
 
 def _is_an_empty_box(label: Label, header: Header, table: Table) -> bool:

@@ -201,7 +201,8 @@ class TableReader:
 
     def _completion(self) -> Callable[[int, list[Any], dict[str, Any]], None]:
         """What adds the labels' values and the kept cells to a row's values, and drops its unread ones."""
-        lenient = [each.key for each in self.layout.table.columns if each.lenient and each.key in self.table.keys]
+        columns = (*self.layout.table.columns, *self.layout.columns.values())
+        lenient = list({each.key for each in columns if each.lenient and each.key in self.table.keys})
         kept = KeptCells(self.layout, self.tell) if self.layout.kept else None
         note = self.layout.table.by_key.get(self.layout.table.kept_in)
 

@@ -317,6 +317,13 @@ ANCHORS = Table(
     (*_ANCHOR_COLUMNS, ASSUMED, ASSUMED_SOURCE, NOTE, RETIRED_ON),
     keeps="if asked",
 )
+# Looser names, by key. Lists had them before they were read, so they yield to the ordinary ones, and stop no file.
+LOOSE_NAMES = {
+    "design_load_kn": "設計荷重",
+    "lockoff_load_kn": "定着荷重",
+    "body_length_m": "定着長",
+    "inclination_deg": "打設角度",
+}
 
 # One sheet may describe both: a row for each anchor, with its slope's columns beside it.
 OF_THE_SLOPE = tuple(

@@ -44,6 +44,20 @@ def judged_concerns(judged: Sequence[JudgedSlope], evidence: Evidence) -> Iterat
         yield from ((slope.slope_id, concern) for concern in own if concern)
 
 
+def last_looks(
+    judged: Sequence[JudgedSlope], conclusions: Mapping[int, Mapping[int | None, Conclusion]]
+) -> dict[int, date]:
+    """Returns each anchor's last full inspection or concluded survey. One never fully inspected is unknown anyway."""
+    days = {}
+    for slope in judged:
+        surveyed = conclusions.get(slope.slope_id, {})
+        for cohort in slope.cohorts:
+            if day := cohort.judgement.last_full:
+                for key in cohort.anchor_ids:
+                    days[key] = max(day, surveyed[key].started_on) if key in surveyed else day
+    return days
+
+
 def follow_up_slopes(
     session: Session,
     judged: Sequence[JudgedSlope],

@@ -15,12 +15,12 @@ from sqlalchemy.orm import Session
 
 from app.assessment.anchor_results import AnchorResult, read_results
 from app.assessment.cohorts import JudgedSlope, judge_slopes
-from app.assessment.concerns import follow_up_slopes, judged_concerns
+from app.assessment.concerns import follow_up_slopes, judged_concerns, last_looks
 from app.assessment.emergency_tasks import store_emergencies
 from app.assessment.evidence import Evidence, Histories, grouped, read_slopes
 from app.assessment.presence import tables_with_rows
 from app.assessment.store import costly_results, store, store_measured
-from app.diagnoses.concerns import diagnosis_concerns, written_grade_concerns
+from app.diagnoses.concerns import anchor_grade_concerns, diagnosis_concerns, written_grade_concerns
 from app.emergencies.concerns import first_report_concerns
 from app.emergencies.progress import emergency_tasks
 from app.field.evidence import held_entry_concerns, read_held_entries
@@ -123,6 +123,7 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
         judged_concerns(judged, evidence),
         diagnosis_concerns(session, serving) if has["diagnosis"] else (),
         written_grade_concerns(session, [evidence.slopes[key] for key in serving], has["old_inspection"]),
+        anchor_grade_concerns(session, serving, last_looks(judged, conclusions)) if has["old_inspection"] else (),
         growth_concerns(session, serving, evidence.packs) if has["watch_point"] else (),
         examination_concerns(session, serving) if has["examination"] else (),
         liftoff_concerns(tests),

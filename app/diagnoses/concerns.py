@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from sqlalchemy import select
@@ -12,7 +13,7 @@ from app.diagnoses.service import diagnoses_of
 from app.inspections.models import OldInspection
 from importers.columns import OWN
 from rules.condition.concerns import Concern
-from rules.condition.slopes import Diagnosed, WrittenGrade, from_diagnoses, from_written_grades
+from rules.condition.slopes import Diagnosed, WrittenGrade, from_anchor_grades, from_diagnoses, from_written_grades
 
 _HEADS_A_GRADE = re.compile("健全|判定|診断(?:結果|区分)|総合評価|ランク|grade|soundness", re.IGNORECASE)
 
@@ -31,12 +32,32 @@ def written_grade_concerns(session: Session, slopes: Sequence[Any], has_old: boo
         query = select(OldInspection.slope_id, OldInspection.own, OldInspection.inspected_on, OldInspection.id)
         query = query.where(OldInspection.slope_id.in_([slope.id for slope in slopes]))
         records += session.execute(query.where(OldInspection.anchor_id.is_(None)).order_by(OldInspection.id))
-    written = defaultdict(list)
+    written: defaultdict[int, list[WrittenGrade]] = defaultdict(list)
     for slope_id, own, day, number in records:
-        for key in filter(_HEADS_A_GRADE.search, own or ()):
-            path = number and f"/old-inspections/{number}"
-            written[slope_id].append(WrittenGrade(key.removeprefix(OWN), own[key], day, path))
+        if grades := _grades_in(own, day, number):
+            written[slope_id] += grades
     diagnosed = {each.slope_id: each.diagnosed_on for each in diagnoses_of(session, list(written))} if written else {}
     for slope in (each for each in slopes if each.id in written):
         for concern in from_written_grades(written[slope.id], diagnosed.get(slope.id), slope.registered_on):
             yield slope.id, concern
+
+
+def anchor_grade_concerns(
+    session: Session, slope_ids: Sequence[int], looked_on: Mapping[int, date]
+) -> Iterator[tuple[int, Concern]]:
+    """Looks in the old inspections of single anchors. `looked_on` has each anchor's last full inspection or survey."""
+    old = OldInspection
+    query = select(old.slope_id, old.anchor_id, old.own, old.inspected_on, old.id).order_by(old.id)
+    query = query.where(old.slope_id.in_(slope_ids), old.inspected_on > min(looked_on.values(), default=date.max))
+    written: defaultdict[tuple[int, int], list[WrittenGrade]] = defaultdict(list)
+    for slope_id, anchor_id, own, day, number in session.execute(query):
+        if anchor_id is not None and anchor_id in looked_on:
+            written[slope_id, anchor_id] += _grades_in(own, day, number)
+    for (slope_id, key), grades in written.items():
+        if concern := from_anchor_grades(key, grades, looked_on[key]):
+            yield slope_id, concern
+
+
+def _grades_in(own: Any, day: date | None, number: int | None) -> list[WrittenGrade]:
+    path = f"/old-inspections/{number}" if number else None
+    return [WrittenGrade(key.removeprefix(OWN), own[key], day, path) for key in own or () if _HEADS_A_GRADE.search(key)]

@@ -23,7 +23,7 @@ from app.register.service import Places, check_assumed, code_taken, slope_column
 from app.register.tables import ImportContext
 from importers.columns import own_name
 from importers.rows import Row, TableRows
-from importers.tables import ANCHORS, ANCHORS_WITH_SLOPES
+from importers.tables import ANCHORS, ANCHORS_WITH_SLOPES, LOOSE_NAMES
 from importers.values import likeness
 from rules.maintenance.sampling import natural_order
 from rules.text import Refusal, Text
@@ -31,6 +31,7 @@ from rules.text import Refusal, Text
 _AT_ONCE = 10_000
 _ALWAYS = ("slope_id", "number", "id", "version", "installed_precision", *ANCHOR_FACTS)
 _LENIENT = {column.key for column in ANCHORS.columns if column.lenient}
+_MAY_BE_UNREAD = {*_LENIENT, *LOOSE_NAMES}
 _SLOPE_FACTS = select(Slope.id, *(getattr(Slope, key) for key in SLOPE_FACTS))
 _ONLY_A_CODE = Text(
     "This row holds nothing but “{code}”, which is registered as a slope. If it is a caption, delete it.",
@@ -202,7 +203,8 @@ def _part(
     slopes = {each.id: each for some in ids for each in loading.session.execute(_SLOPE_FACTS.where(Slope.id.in_(some)))}
     new, known, compared = [], [], loading.more_of_kind or rows.table in loading.held
     renamed = cache(partial(given_up, loading.session, Anchor.number))
-    needs_more = own or not {"assumed", "assumed_source", *_LENIENT}.isdisjoint(rows.keys)
+    has_unread = any(key not in row.values for key in LOOSE_NAMES if key in rows.keys for _, row in placed)
+    needs_more = own or has_unread or not {"assumed", "assumed_source", *_LENIENT}.isdisjoint(rows.keys)
     has_anchors = {key for key, numbers in loading.anchors_of(set(slopes)).items() if key in slopes and numbers}
     for slope_id, row in placed:
         columns = with_precisions({**row.values, "slope_id": slope_id})
@@ -253,7 +255,7 @@ def _completed(
         loading.refuse_record(row)
         return False
     # New anchors are stored with the same keys, but a row lacks a cell that could not be read.
-    for key in () if current else [*_LENIENT.intersection(rows.keys), *["own"] * bool(own)]:
+    for key in () if current else [*_MAY_BE_UNREAD.intersection(rows.keys), *["own"] * bool(own)]:
         columns.setdefault(key, None)
     return True
 

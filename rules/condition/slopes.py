@@ -48,12 +48,16 @@ class Observation(NamedTuple):
 
 
 class WrittenGrade(NamedTuple):
-    """A slope's grade in a column that was kept as text."""
+    """A slope's or an anchor's grade in a column that was kept as text."""
 
     name: str  # of its column
     grade: str
     on: date | None = None  # None in the register
     path: str | None = None
+
+    @property
+    def is_grave(self) -> bool:
+        return bool(_GRAVE.search(normalize("NFKC", self.grade).strip()))
 
 
 class Diagnosed(NamedTuple):
@@ -165,7 +169,7 @@ def from_written_grades(grades: Sequence[WrittenGrade], diagnosed_on: date | Non
     """
     latest = max((each.on for each in grades if each.on), default=None)
     for day in dict.fromkeys((None, latest)):
-        grave = [each for each in grades if each.on == day and _GRAVE.search(normalize("NFKC", each.grade).strip())]
+        grave = [each for each in grades if each.on == day and each.is_grave]
         if grave and (diagnosed_on is None or diagnosed_on < (day or date.min)):
             message = Text(
                 "“{name}: {grade}” is only kept as written, and may call for action. Enter the slope's grade as a "
@@ -175,6 +179,21 @@ def from_written_grades(grades: Sequence[WrittenGrade], diagnosed_on: date | Non
             ).format(name=grave[0].name, grade=grave[0].grade[:30])
             key, basis = f"old_grade:{day or 'register'}", frozenset(each.grade[:30] for each in grave)
             yield Concern(key, "old_form", day or since, message, path=grave[0].path, basis=basis)
+
+
+def from_anchor_grades(anchor_id: int, grades: Sequence[WrittenGrade], looked_on: date) -> Concern | None:
+    """An anchor's grave old grade leaves doubt until that anchor itself is fully inspected or surveyed."""
+    grave = {each.on: each for each in grades if each.on and each.on > looked_on and each.is_grave}
+    if not grave:
+        return None
+    day = max(grave)
+    message = Text(
+        "“{name}: {grade}” of {day} is only kept as written, and may call for action. Inspect every item.",
+        "{day} の記録の「{name}：{grade}」は評価されていません。措置が必要な区分のおそれがあるため、"
+        "全項目を点検してください。",
+    ).format(day=day, name=grave[day].name, grade=grave[day].grade[:30])
+    basis = frozenset(f"{on}:{each.grade[:30]}" for on, each in grave.items())
+    return Concern(f"old_anchor_grade:{anchor_id}", "old_form", day, message, anchor_id, grave[day].path, basis)
 
 
 def from_conclusion(anchor_id: int | None, conclusion: Conclusion, works: tuple[str, ...] | None) -> Concern:

@@ -157,3 +157,22 @@ def test_a_history_of_repairs_keeps_its_other_columns_in_its_text(slope, load, r
     assert load(sheet, keep=True).batch is None
     load("slope,診断日,判定区分,所見,業務名\nS-1,H30.3.1,Ⅱ,亀裂,点検業務\n".encode(), keep=True)
     assert run("export", "diagnoses", "--json").json[0]["reason"] == "亀裂\n業務名：点検業務"
+
+
+def test_an_anchors_grave_grade_stands_until_that_anchor_is_seen(make, slope, load):
+    make.inspection(slope, date(2024, 10, 5))
+    load("slope,anchor,点検日,健全性\nS-1,1-1,R7.11.5,Ⅳ\nS-1,1-2,R7.11.5,Ⅱ\n".encode(), table="old_inspections")
+    assert [make.anchor(slope, each).condition for each in ("1-1", "1-2")] == ["unknown", "sound"]
+    make.inspection(slope, date(2026, 10, 5), only=["1-2"])
+    assert (make.anchor(slope, "1-1").condition, slope.condition) == ("unknown", "unknown")
+    make.inspection(slope, date(2026, 12, 1))
+    assert slope.condition == "sound"
+
+
+@single
+def test_the_preview_shows_a_question_once_and_with_its_place(slope, web):
+    engineer, sheet = web("engineer"), OLD.replace(b"H20", b"H10")
+    page = engineer.page(engineer.post("/imports", data={"files": (BytesIO(sheet), "old.csv")}).location)
+    asked = words(page.select("#questions li")[-1])
+    assert asked.startswith("old.csv") and "before slope S-1 was built" in asked
+    assert "before slope S-1 was built" not in words(page.select_one("#problems"))

@@ -244,3 +244,21 @@ def test_new_columns_follow_all_that_earlier_releases_exported(make, web):
     assert "years,Access,Keys,Landowners,Note,Retired on,Export mark,Condition (reference)," in slopes
     assert "Next due (reference),Facility number," in slopes and slopes.endswith("Rock (own)")
     assert "Column,Method," in anchors and "Rating (reference),Block,Berm," in anchors
+
+
+@single
+def test_loose_names_are_read_but_yield_to_the_ordinary_ones_and_stop_no_file(make, load):
+    slope = make.slope(rows=0)
+
+    def stored(number):
+        anchor = make.anchor(slope, number)
+        return anchor.design_load_kn, anchor.lockoff_load_kn, anchor.body_length_m, anchor.inclination_deg
+
+    header = ["slope", "anchor", "設計荷重(kN)", "定着荷重", "定着長(mm)", "打設角度"]
+    result = load([header, ["S-1", "1", "400", "300", "3000", "20"], ["S-1", "2", "400", "300", "3~5", "20"]])
+    assert (stored("1"), stored("2")) == ((400, 300, 3, 20), (400, 300, None, 20))
+    assert result.said.count("This cell is not read") == 1
+    assert not load([header, ["S-1", "1", "400", "310", "3~5", "20"]]).refused and stored("1") == (400, 310, 3, 20)
+    header = ["slope", "anchor", "設計荷重", "設計アンカー力", "傾角", "打設角度", "定着長(設計)", "定着長(実績)"]
+    assert not load([header, ["S-1", "3", "1", "500", "15", "2", "3", "4"]]).refused
+    assert stored("3") == (500, None, None, 15)
