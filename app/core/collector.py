@@ -3,6 +3,9 @@
 import atexit
 import gc
 
+# A server collects little and often. At 50,000, about one list page in twenty stood still for 100 ms.
+WHEN_SERVING = 8_000
+
 
 def relax_collector(objects: int = 50_000) -> None:
     """Makes the cycle collector skip what is loaded so far, and run only once in so many new `objects`.

@@ -7,7 +7,7 @@ import click
 from waitress import create_server
 
 from app.accounts.service import first_start_token
-from app.core.collector import relax_collector
+from app.core.collector import WHEN_SERVING, relax_collector
 from app.core.database import Installation, open_installation
 from app.core.settings import Settings
 from app.core.terminal import print_json, tell
@@ -49,7 +49,7 @@ def serve(host: str, port: int, demo: bool, as_json: bool) -> None:
     installation.settings.note_address(settings.base_url)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     scheduler = start_jobs(installation)
-    relax_collector()
+    relax_collector(WHEN_SERVING)
     lines = [
         Text("Anchor Karte is running at {url}", "Anchor Karte を起動しました：{url}").format(url=address),
         *ways_in,
