@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sqlalchemy import func, select
@@ -73,6 +74,7 @@ class NextStep(NamedTuple):
         return task_path(self.task_key or "")
 
 
+@lru_cache(maxsize=4)  # home asks for each of thousands of tasks
 def horizon(today: date) -> date:
     """Returns the last day on which a task counts as coming up: the fiscal year's, or a later one near its end."""
     return max(fiscal_year_end(fiscal_year(today)), today + timedelta(SOON_DAYS))
