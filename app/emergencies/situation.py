@@ -16,8 +16,8 @@ from app.emergencies.models import Bulletin, Callout, Closure, Emergency, FirstR
 from app.emergencies.storms import span_of
 from app.emergencies.telegrams import unanswered
 from app.emergencies.warnings import PLACE, Warnings, among_offices, ground
-from app.planning.tasks import slope_conditions
 from app.rain.present import PresentRain, present_rain
+from app.register.filters import place_conditions
 from app.register.models import Slope
 from app.surveys.columns import EMERGENCY_WORKS
 from app.surveys.models import Countermeasure
@@ -124,7 +124,8 @@ class Situation:
     """
 
     def __init__(self, session: Session, event: Emergency, filters: Mapping[str, str]) -> None:
-        self.session, self.event, self.filters = session, event, slope_conditions(filters)
+        # Retired slopes pass the filters, since a road can still be blocked or closed at one.
+        self.session, self.event, self.filters = session, event, place_conditions(filters)
         progress.without_jit(session)
         self.offices = offices_of(session, event)
         self.own = [among_offices(Slope.office_id, self.offices), *self.filters]

@@ -51,7 +51,7 @@ def slope_query(filters: Mapping[str, str]) -> Select[Any]:
 
     Retired slopes are included only when asked for.
     """
-    query = select(Slope).where(*_place(filters), *column_conditions(Slope, filters))
+    query = select(Slope).where(*place_conditions(filters), *column_conditions(Slope, filters))
     for word in _words(filters):
         routes = select(Route.id).where(contains(Route.name, word))
         query = query.where(or_(contains(Slope.code, word), contains(Slope.name, word), Slope.route_id.in_(routes)))
@@ -69,7 +69,7 @@ def slope_query(filters: Mapping[str, str]) -> Select[Any]:
 
 def anchor_query(filters: Mapping[str, str]) -> Select[Any]:
     """Selects anchors by q (a number, or a slope's code and a number), text, and the lists' other filters."""
-    query = select(Anchor).join(Anchor.slope).where(*_place(filters), *column_conditions(Anchor, filters))
+    query = select(Anchor).join(Anchor.slope).where(*place_conditions(filters), *column_conditions(Anchor, filters))
     if words := _words(filters):
         query = query.where(Anchor.number.in_({identifier(words[-1]), identifier(words[-1]).upper()}))
         query = query.where(*(or_(contains(Slope.code, word), contains(Slope.name, word)) for word in words[:-1]))
@@ -104,7 +104,8 @@ def _described(model: Any, columns: Iterable[Column], word: str) -> ColumnElemen
     return or_(*found)
 
 
-def _place(filters: Mapping[str, str]) -> list[ColumnElement[bool]]:
+def place_conditions(filters: Mapping[str, str]) -> list[ColumnElement[bool]]:
+    """Returns SQL for the slope, office and route of the filters, whether in service or retired."""
     conditions = [Slope.code == identifier(code)] if (code := _given(filters, "slope")) else []
     for key, column in (("office", Slope.office_id), ("route", Slope.route_id)):
         if value := _given(filters, key):

@@ -1,6 +1,6 @@
 """First reports, closures, emergency works and situation reports."""
 
-from datetime import datetime
+from datetime import date, datetime
 from io import BytesIO
 
 import pytest
@@ -101,6 +101,17 @@ def test_situation_reports_are_numbered_by_office_and_keep_what_they_said(make, 
     titles = [words(each.page(each.submit(new).location).select_one("#sheet header")) for each in (own, other, admin)]
     assert [(title.split()[2], "All offices" in title) for title in titles] == [("2", False), ("1", False), ("1", True)]
     other.page(first, 404)
+
+
+@one_engine
+def test_a_road_that_is_closed_at_a_retired_slope_stays_in_the_offices_report(storm, slopes, make, web):
+    engineer = web("engineer")
+    engineer.submit("/slopes/A/closures/new", {"closed_at": "2026-12-20 19:00"})
+    with make.changing() as changes:
+        save_slope(changes, slopes["A"], {"retired_on": date(2026, 12, 21)})
+    assert engineer.post(PHONE, data=SENT).json["key"]
+    said = words(engineer.page(engineer.submit("/emergencies/1/situation-reports/new").location).select_one("#sheet"))
+    assert all(each in said for each in ("Not passable: 1", "Closed to traffic: 1", "Withdrawn or closed: 1"))
 
 
 @one_engine
