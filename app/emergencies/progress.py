@@ -35,6 +35,10 @@ HELD = Text(
     "A warning stands. Send nobody onto the slope until it is released.",
     "警報の発表中です。解除されるまで、のり面には立ち入らないでください。",
 )
+_RELEASED = Text(
+    "By the telegrams received, no warning now keeps people off. Check the agency's latest before setting out.",
+    "受信した電文では、立入りを控える警報は現在ありません。出発前に気象庁の最新情報を確認してください。",
+)
 UNFINISHED = ("waiting", "begun")
 _EVENT = Base.metadata.tables[Emergency.__tablename__].alias().c
 _AFTER = func.coalesce(Callout.counts_after, _EVENT.occurred_at)
@@ -201,7 +205,7 @@ def causes_of(intensity: str | None, level: int | None, record_mm: int | None, r
 
 
 def _due(event: Emergency, warned_at: datetime | None, said: tuple[Any, ...], held: bool, pack: Pack) -> Due:
-    on, key, causes = event.occurred_at.date(), "schedule.emergency_days", causes_of(*said)
+    on, key, causes, level = event.occurred_at.date(), "schedule.emergency_days", causes_of(*said), said[1]
     why = Text("{event}{felt}: within {days} day(s) ({source}).", "{event}{felt}から {days} 日以内［{source}］。")
     if warned_at:
         why = Text(
@@ -212,4 +216,6 @@ def _due(event: Emergency, warned_at: datetime | None, said: tuple[Any, ...], he
     why = why.format(
         event=event.title, felt=felt if causes else "", day=day, days=pack.whole(key), source=pack.source(key)
     )
-    return Due("emergency", emergency_due(day, pack), sentences([HELD, why]) if held else why, min(on, day))
+    if held or level:  # the causes name the highest level, so its end must be said
+        why = sentences([HELD if held else _RELEASED, why])
+    return Due("emergency", emergency_due(day, pack), why, min(on, day))

@@ -40,6 +40,14 @@ def events(session):
     return lambda: session.scalar(select(func.count(Emergency.id)))
 
 
+@one_engine
+def test_the_task_and_so_its_mail_says_that_the_warning_has_ended(slopes, load, tasks):
+    load(LEVEL_4)
+    assert "no warning now" not in tasks()[0][1].why.en
+    load(RELEASE)
+    assert tasks()[0][1].why.en.startswith("By the telegrams received, no warning now keeps people off.")
+
+
 def test_the_date_moves_with_the_storm_and_a_release_withdraws_nothing(slopes, load, state, events, session, web):
     load(warning("2026-12-18 15:00", {"19206": 3, "19208": 3}))
     assert (state(), events()) == ([], 0)
