@@ -24,8 +24,8 @@ REASONS = {
         "変位の継続的な加速は見られないため、速度の逆数による崩壊時刻は求まりません。",
     ),
     "scattered": Text(
-        "The movement has quickened, but its inverse velocity is too far from a straight line to give a time.",
-        "変位は加速していますが、速度の逆数が直線に乗らないため、崩壊時刻は求まりません。",
+        "The movement may be quickening, but its inverse velocity is too far from a straight line to give a time.",
+        "変位が加速している可能性がありますが、速度の逆数が直線に乗らないため、崩壊時刻は求まりません。",
     ),
 }
 _EXPECTED = Text(

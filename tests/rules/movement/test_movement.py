@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from rules.design.geometry import Line
 from rules.movement.alarms import alarms
-from rules.movement.inverse_velocity import time_of_failure
+from rules.movement.inverse_velocity import REASONS, time_of_failure
 from rules.movement.kinds import limits_of
 from rules.movement.rates import READING, summarise
 from rules.pack import standard_pack
@@ -92,7 +92,8 @@ def test_movement_that_does_not_quicken_has_no_time_of_failure(law):
     hours = np.arange(200)
     for seed in range(30):
         moved = (law(hours) + np.random.default_rng(seed).normal(0, 0.1, 200)).round(1)
-        assert time_of_failure(START + HOUR * hours, moved, PACK).reason in ("not_quickening", "scattered")
+        said = REASONS[time_of_failure(START + HOUR * hours, moved, PACK).reason].en
+        assert "is not quickening" in said or "may be quickening" in said
     assert time_of_failure(START + HOUR * hours[:5], moved[:5], PACK).reason == "too_few"
 
 
