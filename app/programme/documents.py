@@ -112,8 +112,8 @@ def _conditions(book: WordBuilder, report: Report) -> None:
     book.paragraphs(words)
     book.table(tables.slopes(report), (5, 4.4, 2.1, 1.7, 2, 2.1, 3.9))
     if report.too_little:
-        book.table(tables.too_little(report), (5, 2, 12))
         book.paragraphs(wording.TOO_LITTLE)
+        book.table(tables.too_little(report), (5, 2, 12))
 
 
 def _works(book: WordBuilder, report: Report) -> None:

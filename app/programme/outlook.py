@@ -42,12 +42,12 @@ def answer(report: Report) -> list[Text]:
     )
     holds = Text(
         "Merely keeping their number from rising takes {yen} a year. Bringing it down takes more.",
-        "この数を現在より増やさないだけでも、年 {yen}が必要です（減らすための費用は別です）。",
+        "該当ののり面を現在より増やさないだけでも、年 {yen}が必要です（減らすための費用は別です）。",
     )
     if not any(each.holding_yen for each in tried):
         holds = Text(
             "Their number does not rise even with no work, but only work brings it down.",
-            "対策をしなくてもこの数は増えない見込みですが、減らすには対策が必要です。",
+            "対策をしなくても該当ののり面は増えない見込みですが、減らすには対策が必要です。",
         )
     uncounted = Text(
         "Not counted are {count} more that are so today, but whose anchors nobody has inspected.",

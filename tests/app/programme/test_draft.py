@@ -172,6 +172,8 @@ def test_the_documents_and_the_api_say_what_the_page_says(web, make, run, sessio
         row[:5] for row in cells
     ]
     assert ["N", "Too little data"] in [[row[0], row[-1]] for row in cells]
+    lead = next(each for each in plan.paragraphs if each.text.startswith("No work can yet be named"))
+    assert "Never fully inspected" in "".join(lead._p.xpath("following-sibling::w:tbl[1]//w:t/text()"))
     names = ZipFile(io.BytesIO(data)).namelist()
     assert [sum(name.startswith(f"word/{folder}/chart") for name in names) for folder in ("charts", "embeddings")] == [
         4,
