@@ -110,7 +110,8 @@ def edit(closure_id: int) -> Any:
         traffic.save_closure(changes, shown.slope, shown, form.values)
 
     form = Form(Closure.fields, shown := found(Closure, closure_id))
-    return form.decide(labelled(shown.slope.title, shown.title), Text("Edit", "編集"), _NOT_OURS, write, shown.path)
+    verb = Text("Save the correction", "訂正を保存")
+    return form.decide(labelled(shown.slope.title, shown.title), verb, _NOT_OURS, write, shown.path)
 
 
 @blueprint.route("/closures/<int:closure_id>/withdraw", methods=["GET", "POST"])

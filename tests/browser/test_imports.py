@@ -106,5 +106,5 @@ def test_own_words_and_a_loggers_zone_are_answered_in_the_preview(browse):
     page.get_by_label("のり面名").fill("大峠")
     page.click("main button.btn-primary")
     page.wait_for_selector(".alert-success")
-    page.goto("/slopes/S-1")
+    page.goto("/slopes/S-1/register")
     assert "1986年度" in page.text_content("main")
