@@ -18,6 +18,7 @@ from rules.rain.indices import Figures, Indices, Settings
 from rules.rain.intervals import HOUR_S, Interval, without_overlaps
 
 _KEPT_DAYS = 8
+_APART_S = 6 * HOUR_S  # between checkpoints, and so the most that is stepped through again before a corrected value
 _LAYOUT = 2  # of `Indices.packed`; a checkpoint in another is passed over
 _LAG_S = HOUR_S  # the latest checkpoint stays this far behind, since values often come a little late
 
@@ -140,13 +141,13 @@ def _empty(request: Request, settings: Settings, values: Sequence[Interval]) -> 
 
 
 def _cuts(values: Sequence[Interval], start: int | None, last: int) -> set[int]:
-    """Returns the last moment of each recent day at which a checkpoint can stand: no value runs across it."""
-    by_day, reached = {}, start
+    """Returns the last moment of each recent six hours at which a checkpoint can stand: no value runs across it."""
+    latest, reached = {}, start
     for each in values:
         if reached is not None and reached <= each.start and last - _KEPT_DAYS * DAY_S <= reached <= last - _LAG_S:
-            by_day[reached // DAY_S] = reached
+            latest[reached // _APART_S] = reached
         reached = max(reached or each.end, each.end)
-    return set(by_day.values()) | ({start} if start is not None and start // DAY_S not in by_day else set())
+    return set(latest.values()) | ({start} if start is not None and start // _APART_S not in latest else set())
 
 
 def _renew(session: Session, lasts: Mapping[int, int], second: int | None, fresh: Sequence[tuple[object, ...]]) -> None:

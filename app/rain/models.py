@@ -45,7 +45,7 @@ DELIVERIES = sa.Table(
     sa.Column("spans", Document(), nullable=False),  # each a gauge's id, and the start and end of what was written
     info=STARTS_EMPTY,
 )
-# Derived: the indices at one moment of each recent day, so that new values are judged without reading the history.
+# Derived: the indices at four moments of each recent day, so that new values are judged without reading the history.
 CHECKPOINTS = sa.Table(
     "rain_checkpoint",
     Base.metadata,

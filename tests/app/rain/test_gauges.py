@@ -161,7 +161,7 @@ def test_figures_are_the_same_however_the_values_arrive(session, send):
         *_, expected = Indices(Settings.of(standard_pack()), intervals[0].start).through(intervals)
         found = present(session).figures
         assert found.values == pytest.approx(expected.values) and found.at_least == expected.at_least
-    assert 0 < session.scalar(select(func.count()).select_from(CHECKPOINTS)) <= 9
+    assert 0 < session.scalar(select(func.count()).select_from(CHECKPOINTS)) <= 9 * 4
 
 
 @single
