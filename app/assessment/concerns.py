@@ -77,7 +77,7 @@ def follow_up_slopes(
         grouped((slope_id, (key, due)) for slope_id, key, due in tasks),
     )
     decisions, earlier, ageing = (
-        _decisions(session, slope_ids),
+        read_decisions(session, slope_ids),
         _last_assessed(session, slope_ids),
         grouped(silent_days),
     )
@@ -132,7 +132,7 @@ def emergency_concerns(dues: Mapping[str, Due]) -> Iterator[Concern]:
             yield Concern(key, "emergency", due.opens or due.due, message, path=path, task=key)
 
 
-def _decisions(session: Session, slope_ids: Sequence[int]) -> defaultdict[int, list[Decision]]:
+def read_decisions(session: Session, slope_ids: Sequence[int]) -> defaultdict[int, list[Decision]]:
     query = select(models.ConcernDecision).where(models.ConcernDecision.slope_id.in_(slope_ids))
     return grouped(
         (

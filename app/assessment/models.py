@@ -11,6 +11,7 @@ from app.core.records import Base, OfSlope, Reach, Recorded, refers_to, unique
 from app.register.models import Anchor, Slope
 from importers.columns import Column
 from rules.condition.causes import CAUSES, STEPS
+from rules.condition.concerns import fails_between
 from rules.maintenance.scales import CONDITION_LABELS, Condition
 from rules.text import Text
 
@@ -159,6 +160,10 @@ class Concern(OfSlope, Base):
         """The message with its anchor's number, for where that is not shown beside it."""
         named = Text("Anchor {number}: {message}", "アンカー {number}：{message}")
         return named.format(number=self.anchor.number, message=self.message) if self.anchor else self.message
+
+    @property
+    def fails_between(self) -> list[datetime]:
+        return fails_between(self.basis)
 
     @property
     def mark(self) -> str:

@@ -135,7 +135,7 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
         first_report_concerns(session, serving) if has["first_report"] else (),
         old_inspection_concerns(session, serving, evidence.thorough_days) if has["old_inspection"] else (),
         loads.concerns,
-        instrument_concerns(instruments),
+        instrument_concerns(session, instruments),
         stability_concerns(studies),
     )
     concerns = [(slope_id, concern) for slope_id, concern in raised if concern.anchor_id not in start.known]

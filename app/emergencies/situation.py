@@ -173,6 +173,14 @@ class Situation:
         return sorted(found, key=lambda each: Condition(each.level).rank)
 
     @cached_property
+    def failures(self) -> list[Concern]:
+        """The alarms whose estimated time of failure was not over before the event, the soonest first."""
+        found = (
+            each for each in self.instrument_concerns if each.fails_between and each.fails_between[1] >= self.start
+        )
+        return sorted(found, key=lambda each: each.fails_between)
+
+    @cached_property
     def concerned(self) -> Any:
         """SQL for the slopes that were called out, reported on or closed to traffic, or whose instruments alarm."""
         others = {*self.latest_reports, *self.in_force, *(each.slope_id for each in self.instrument_concerns)}
@@ -187,6 +195,12 @@ class Situation:
     @cached_property
     def latest_reports(self) -> dict[int, FirstReport]:
         return {report.slope_id: report for report in reversed(self.reports)}
+
+    @cached_property
+    def blocked_retired(self) -> Any:
+        """SQL for the retired slopes at which the way was last reported blocked. They have no concern to say so."""
+        reports = (each for each in self.latest_reports.values() if each.passage != "clear" and each.slope.retired_on)
+        return Slope.id.in_([each.slope_id for each in reports])
 
     @cached_property
     def closures(self) -> Sequence[Closure]:

@@ -25,7 +25,7 @@ from rules.text import Text, labelled, sentences, verbatim
 
 # Rows on the page in all, and the most that closures and works take of them. Each heading gives the whole count.
 _ROWS, _CLOSURES, _WORKS = 14, 5, 3
-_NAMED, _GAUGES = 4, 2  # in a line, before the rest are only counted
+_NAMED, _FEW = 4, 2  # in a line, before the rest are only counted
 _SHORT, _LONG, _LINE = 24, 48, 110  # Japanese characters in two lines of a narrow cell, a wide one and the page
 _NONE = Text("None on record.", "記録はありません。")
 
@@ -65,7 +65,8 @@ def content_of(situation: Situation, office_id: int | None) -> dict[str, Any]:
     works = [
         (_place(each.slope), each.title, work_state(each), each.description or "") for each in situation.works[:_WORKS]
     ]
-    room = _ROWS - len(closures) - len(works) - bool(situation.instrument_concerns)  # whose line takes a row's height
+    # Each line on instruments takes a row's height.
+    room = _ROWS - len(closures) - len(works) - bool(situation.instrument_concerns) - bool(situation.failures)
     count, slopes = _slopes_of_note(situation, room)
     place = Text("Slope", "のり面")
     tables = [
@@ -114,9 +115,12 @@ def _inspections(situation: Situation) -> tuple[Text, Text]:
 def headlines(situation: Situation) -> Iterable[tuple[Text, Text]]:
     """Yields a line each on first reports, restrictions, warnings, rain and instruments. The board shows them too."""
     slopes = Text("{label}: {count}", "{label} {count} か所")
-    latest = [each.passage for each in situation.latest_reports.values()]
+    latest = situation.latest_reports.values()
+    named = Text("{label}: {count} ({codes})", "{label} {count} か所（{codes}）")
     passages = [
-        slopes.format(label=PASSAGES[key], count=latest.count(key)) for key in reversed(PASSAGES) if key in latest
+        (slopes if key == "clear" else named).format(label=PASSAGES[key], count=len(codes), codes=_listed(codes, _FEW))
+        for key in reversed(PASSAGES)
+        if (codes := [each.slope.code for each in latest if each.passage == key])
     ]
     yield Text("First reports", "第一報"), _listed(passages) if latest else _NONE
     kinds = [closure.kind for own in situation.in_force.values() for closure in own]
@@ -145,18 +149,25 @@ def headlines(situation: Situation) -> Iterable[tuple[Text, Text]]:
             for each in gauges
             if not each.silent
         ]
-        yield Text("Rain", "雨量"), sentences([silent, _listed(wettest, _GAUGES)])
+        yield Text("Rain", "雨量"), sentences([silent, _listed(wettest, _FEW)])
     if concerns := situation.instrument_concerns:
-        named = dict.fromkeys(labelled(each.slope.code, each.label) for each in concerns)
-        yield Text("Ground instruments", "地盤の計測"), _listed(list(named))
+        alarms = dict.fromkeys(labelled(each.slope.code, each.label) for each in concerns)
+        yield Text("Ground instruments", "地盤の計測"), _listed(list(alarms))
+    if situation.failures:
+        caveat = Text("Estimated; no time before it is safe.", "推定であり、その時刻まで安全という意味ではありません。")
+        spans = [labelled(each.slope.code, _period(*map(_time, each.fails_between))) for each in situation.failures]
+        yield Text("Time of failure", "崩壊予測"), sentences([caveat, _listed(spans, _FEW)])
 
 
 def _slopes_of_note(situation: Situation, room: int) -> tuple[int, list[Sequence[Any]]]:
     """Counts the event's slopes that call for action, and gives rows for the worst."""
     session, reports = situation.session, situation.latest_reports
     levels = [level.value for level in Condition if level.calls_for_action]
-    query = select(Slope).where(situation.concerned, Slope.condition.in_(levels), Slope.retired_on.is_(None))
-    slopes = session.scalars(query.order_by(*progress.WORST_FIRST, Slope.code).limit(room)).all()
+    pressing = Slope.condition.in_(levels) & Slope.retired_on.is_(None)
+    query = select(Slope).where(situation.concerned, pressing | situation.blocked_retired)
+    slopes = session.scalars(
+        query.order_by(Slope.retired_on.is_(None), *progress.WORST_FIRST, Slope.code).limit(room)
+    ).all()
     ids = [slope.id for slope in slopes]
     staged = session.execute(situation.called(Callout.slope_id, progress.STAGE).where(Slope.id.in_(ids)))
     stages = {row[0]: row[1] for row in staged}
@@ -165,7 +176,7 @@ def _slopes_of_note(situation: Situation, room: int) -> tuple[int, list[Sequence
     rows: list[Sequence[Any]] = [
         (
             _place(slope),
-            CONDITION_LABELS[Condition(slope.condition)],
+            Text("Retired", "廃止済み") if slope.retired_on else CONDITION_LABELS[Condition(slope.condition)],
             progress.STAGES.get(stages.get(slope.id, ""), Text("Not called for", "対象外")),
             _what_is_known(concerns[slope.id], reports.get(slope.id)),
         )
@@ -177,14 +188,19 @@ def _slopes_of_note(situation: Situation, room: int) -> tuple[int, list[Sequence
 def _what_is_known(concerns: Sequence[Concern], report: FirstReport | None) -> Text:
     """Names every cause, the worst first, and then quotes whoever was there."""
     causes = list(dict.fromkeys(concern.label for concern in concerns))
+    if report and not causes:  # a retired slope has no concerns
+        causes = [report.title]
     quoted = Text(" “{note}”", "「{note}」").format(note=report.note) if report and report.note else ""
     return verbatim("{causes}{quoted}").format(causes=causes, quoted=quoted)
 
 
 def _closure_row(closure: Closure) -> Sequence[Any]:
     until = _time(closure.reopened_at) if closure.reopened_at else Text("in force", "継続中")
-    period = Text("{start} – {end}", "{start}〜{end}").format(start=_time(closure.closed_at), end=until)
-    return _place(closure.slope), closure.title, period, closure.section or ""
+    return _place(closure.slope), closure.title, _period(_time(closure.closed_at), until), closure.section or ""
+
+
+def _period(start: str, end: Text | str) -> Text:
+    return Text("{start} – {end}", "{start}〜{end}").format(start=start, end=end)
 
 
 def _table(title: Text, head: Sequence[Text], rows: Sequence[Sequence[Any]], count: int) -> dict[str, Any]:
@@ -204,13 +220,14 @@ def _place(slope: Slope) -> Text:
     return verbatim("{code} {distance} {name}").format(code=slope.code, distance=distance, name=slope.name or "")
 
 
-def _listed(items: Sequence[Text], most: int = _NAMED) -> Text:
+def _listed(items: Sequence[Text | str], most: int = _NAMED) -> Text:
     more = Text(" and {count} more", " ほか {count} 件").format(count=len(items) - most) if len(items) > most else ""
     return verbatim("{items}{more}").format(items=list(items[:most]), more=more)
 
 
 def _time(at: datetime) -> str:
-    return f"{at.month}/{at.day} {at:%H:%M}"
+    year = f"{at.year}/" * (abs(at - clock.now()).days > 180)
+    return f"{year}{at.month}/{at.day} {at:%H:%M}"
 
 
 def _cut(words: Text | str, most: int) -> Text:

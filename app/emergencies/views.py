@@ -130,7 +130,9 @@ def _board(event: Emergency, form: Form) -> Any:
     query = query.outerjoin(Assignment, (Assignment.slope_id == Callout.slope_id) & (Assignment.key == key))
     if (stage := request.args.get("stage")) in STAGES:
         query = query.where(STAGE.in_([stage]))
-    unfinished_first = case({"done": 1, "dropped": 2}, value=STAGE, else_=0)
+    unfinished_first = case(
+        (situation.blocked_retired, -1), else_=case({"done": 1, "dropped": 2}, value=STAGE, else_=0)
+    )
     issued = select(SituationReport).filter_by(emergency_id=event.id).options(joinedload(SituationReport.office))
     return form.page(
         event.title,

@@ -1,6 +1,6 @@
 """The concerns that measured loads raise, and the forecasts that lists read."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterable, Iterator, Set
 from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -35,19 +35,30 @@ class LoadReview(NamedTuple):
 
 
 def review_loads(session: Session, evidence: Evidence) -> LoadReview:
-    query = select(StepReview.anchor_id, StepReview.step_on).where(StepReview.slope_id.in_(evidence.slopes))
-    reviewed, found = set(map(tuple, session.execute(query))), LoadReview([], [], {})
+    reviewed, found = _reviewed(session, evidence.slopes), LoadReview([], [], {})
     for record in (each for each in measured_histories(session, evidence) if not each.anchor.slope.retired_on):
         anchor, forecast = record.anchor, forecast_of(record)
         signs, silent_on = _signs(record, forecast, reviewed)
-        place: dict[str, Any] = {"anchor_id": anchor.id, "path": f"/anchors/{anchor.id}/monitoring", "alert": True}
-        found.concerns.extend(
-            (anchor.slope_id, each._replace(key=f"cell:{anchor.id}:{each.key}", **place)) for each in signs
-        )
+        found.concerns.extend((anchor.slope_id, _placed(each, anchor.id)) for each in signs)
         if not anchor.retired_on:
             found.forecasts.append(_row(record, forecast))
             found.silent_days.update({anchor.id: silent_on} if silent_on else {})
     return found
+
+
+def cell_concerns(session: Session, record: LoadHistory) -> list[Concern]:
+    signs, _ = _signs(record, forecast_of(record), _reviewed(session, [record.anchor.slope_id]))
+    return [_placed(each, record.anchor.id) for each in signs]
+
+
+def _reviewed(session: Session, slope_ids: Iterable[int]) -> Set[Any]:
+    query = select(StepReview.anchor_id, StepReview.step_on).where(StepReview.slope_id.in_(slope_ids))
+    return set(map(tuple, session.execute(query)))
+
+
+def _placed(sign: Concern, anchor_id: int) -> Concern:
+    key, path = f"cell:{anchor_id}:{sign.key}", f"/anchors/{anchor_id}/monitoring"
+    return sign._replace(key=key, anchor_id=anchor_id, path=path, alert=True)
 
 
 def _signs(

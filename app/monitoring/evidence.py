@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -14,9 +14,12 @@ from app.monitoring.instrument_models import Instrument, InstrumentDigest
 from rules.condition.concerns import Concern
 from rules.forecast.moments import moment_of
 from rules.maintenance.sampling import natural_order
-from rules.movement.kinds import WATER, AlarmLimits, limits_of
+from rules.movement.kinds import DISPLACEMENTS, WATER, AlarmLimits, limits_of
 from rules.pack import Pack
-from rules.text import Text
+from rules.text import Text, sentences
+
+if TYPE_CHECKING:
+    from rules.movement.inverse_velocity import Failure
 
 _SILENT = Text("{name} has given no valid value since {day}.", "{name} の有効な計測値が {day} を最後に途絶えています。")
 
@@ -24,6 +27,14 @@ _SILENT = Text("{name} has given no valid value since {day}.", "{name} の有効
 class Level(NamedTuple):
     elevation_m: float
     at: datetime
+
+
+class Track(NamedTuple):
+    """An instrument's readings in a span, as arrays."""
+
+    seconds: Any  # of those that count
+    values: Any  # elevations, or movement without re-settings and spikes
+    read: Any  # every READING entry, as it was read
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +93,26 @@ class InstrumentHistory:
     def is_silent(self) -> bool:
         return self.silent_on is not None and self.silent_on <= clock.today()
 
+    def track(self, session: Session, first: int, last: int) -> Track:
+        from app.monitoring import instrument_store
+        from rules.movement import rates
+
+        read = instrument_store.read(session, self.instrument.id, first, last)
+        marks = instrument_store.marks_of(session, self.instrument.id)
+        counted = marks.counted(read)
+        if self.instrument.kind == WATER:
+            return Track(counted["second"], rates.levels(counted["value"], self.top_m), read)
+        return Track(counted["second"], rates.movement(counted, marks.resets), read)
+
+    def failure(self, session: Session) -> "Failure | None":
+        """Returns the time of failure, or why there is none. Only movement in mm has one."""
+        if not self.digest or self.instrument.kind not in DISPLACEMENTS:
+            return None
+        from rules.movement.inverse_velocity import LONGEST_S, time_of_failure
+
+        last = int(self.days["last_second"][-1])
+        return time_of_failure(*self.track(session, last - LONGEST_S, last)[:2], self.pack)
+
     def concerns(self) -> Iterator[Concern]:
         """Yields its alarms and its silence. Retiring an instrument ends only the silence."""
         if (last_at := self.last_at) is None:
@@ -107,8 +138,21 @@ def read_instruments(
     return sorted(found, key=lambda each: natural_order(each.instrument.instrument))
 
 
-def instrument_concerns(histories: Sequence[InstrumentHistory]) -> Iterator[tuple[int, Concern]]:
-    return ((each.instrument.slope_id, concern) for each in histories for concern in each.concerns())
+def instrument_concerns(session: Session, histories: Sequence[InstrumentHistory]) -> Iterator[tuple[int, Concern]]:
+    for history in histories:
+        yield from ((history.instrument.slope_id, _estimated(session, history, each)) for each in history.concerns())
+
+
+def _estimated(session: Session, history: InstrumentHistory, alarm: Concern) -> Concern:
+    """Adds the time of failure to an alarm that is still going on. Only then are the readings themselves read."""
+    if not alarm.seen_on or history.days["day"][-1] - alarm.seen_on.toordinal() > history.pack.whole(
+        "movement.lull_days"
+    ):
+        return alarm
+    if (failure := history.failure(session)) is None or failure.reason:
+        return alarm
+    between = moment_of(failure.earliest), moment_of(failure.latest)
+    return alarm._replace(message=sentences([alarm.message, failure.estimate]), fails_between=between)
 
 
 def silent_days_of(histories: Sequence[InstrumentHistory]) -> list[tuple[int, date]]:

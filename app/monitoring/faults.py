@@ -7,6 +7,7 @@ from sqlalchemy import select
 
 from app.core.history import Changes
 from app.core.scope import actor_of
+from app.monitoring.ended_alarms import watching_cell
 from app.monitoring.lookup import load_history_of
 from app.monitoring.models import CellFault, StepReview
 from app.register.models import Anchor
@@ -17,10 +18,11 @@ def save_fault(changes: Changes, anchor: Anchor, fault: CellFault | None, values
     actor_of(changes.session).require("engineer")
     if values.get("last_on") and values["last_on"] < values["first_on"]:
         raise Refusal(Text("Give the first day or later.", "開始日以降の日付を指定してください。"), "last_on")
-    if fault:
-        changes.update(fault, **values)
-    else:
-        changes.create(CellFault, slope_id=anchor.slope_id, anchor_id=anchor.id, **values)
+    with watching_cell(changes, anchor):
+        if fault:
+            changes.update(fault, **values)
+        else:
+            changes.create(CellFault, slope_id=anchor.slope_id, anchor_id=anchor.id, **values)
 
 
 def review_step(changes: Changes, anchor: Anchor, values: Mapping[str, Any]) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import cycle, islice
-from typing import NamedTuple
 
 import numpy as np
 from sqlalchemy.orm import Session
@@ -10,16 +9,14 @@ from sqlalchemy.orm import Session
 from app.charts import traces
 from app.charts.spans import DateRange
 from app.charts.traces import BLUE, GREY, INK, LOAD_AXIS, ORANGE, PALE, PALETTE, RED, Panel, Part
-from app.monitoring import instrument_store
 from app.monitoring.charts import readings_to_draw
 from app.monitoring.evidence import InstrumentHistory
 from app.monitoring.load_history import LoadHistory
 from rules.forecast.cell import within
-from rules.forecast.curve import Array
 from rules.forecast.days import day_of
 from rules.forecast.moments import moment_of
 from rules.movement import rates
-from rules.movement.inverse_velocity import LONGEST_S, Failure, time_of_failure
+from rules.movement.inverse_velocity import Failure
 from rules.movement.kinds import DISPLACEMENTS, WATER
 from rules.text import Text
 
@@ -31,35 +28,10 @@ _AXES = {
 }
 
 
-class Track(NamedTuple):
-    """An instrument's readings in a span."""
-
-    seconds: Array  # of those that count
-    values: Array  # elevations, or movement without re-settings and spikes
-    read: Array  # every READING entry, as it was read
-
-
-def track_of(session: Session, history: InstrumentHistory, first: int, last: int) -> Track:
-    read = instrument_store.read(session, history.instrument.id, first, last)
-    marks = instrument_store.marks_of(session, history.instrument.id)
-    counted = marks.counted(read)
-    if history.instrument.kind == WATER:
-        return Track(counted["second"], rates.levels(counted["value"], history.top_m), read)
-    return Track(counted["second"], rates.movement(counted, marks.resets), read)
-
-
-def failure_of(session: Session, history: InstrumentHistory) -> Failure | None:
-    """Returns the time of failure, or why there is none. Only movement in mm has one."""
-    if not history.digest or history.instrument.kind not in DISPLACEMENTS:
-        return None
-    last = int(history.days["last_second"][-1])
-    return time_of_failure(*track_of(session, history, last - LONGEST_S, last)[:2], history.pack)
-
-
 def ground_panels(session: Session, histories: Sequence[InstrumentHistory], span: DateRange) -> Iterator[Panel]:
     colours = cycle(PALETTE)
     for kinds, title in _AXES.items():
-        tracks = [(each, track_of(session, each, *span.seconds)) for each in histories if each.instrument.kind in kinds]
+        tracks = [(each, each.track(session, *span.seconds)) for each in histories if each.instrument.kind in kinds]
         lines = [
             traces.line(traces.plain_name(each.instrument.title), track.seconds, track.values, next(colours))
             for each, track in tracks
@@ -81,7 +53,7 @@ def load_panels(session: Session, records: Sequence[LoadHistory], span: DateRang
 
 def instrument_chart(session: Session, history: InstrumentHistory, span: DateRange) -> Part:
     """Charts the values above, and under them the movement in a day, each with the limits that bear on it."""
-    track, kind = track_of(session, history, *span.seconds), history.instrument.kind
+    track, kind = history.track(session, *span.seconds), history.instrument.kind
     read = track.read["value"] if kind != WATER else rates.levels(track.read["value"], history.top_m)
     lines = [traces.line(Text("Counted", "判定に使う値"), track.seconds, track.values, BLUE)]
     if not np.array_equal(read, track.values):

@@ -75,7 +75,7 @@ def of_slope(code: str) -> tuple[str, int]:
         slope=slope,
         rain=rain_at(db(), [slope]).get(slope.id),
         rules=RuleBook(db()).records(slope),
-        rows=[(each, _raised(each.instrument), ground_charts.failure_of(db(), each)) for each in histories],
+        rows=[(each, _raised(each.instrument), each.failure(db())) for each in histories],
         now=clock.now(),
         span=span,
         chart=chart,
@@ -93,7 +93,7 @@ def instrument(instrument_id: int) -> tuple[str, int]:
     deliveries = select(InstrumentDelivery).filter_by(instrument_id=shown.id).order_by(InstrumentDelivery.id.desc())
     marks = select(InstrumentMark).filter_by(instrument_id=shown.id).order_by(InstrumentMark.first_at.desc())
     whole = [date.fromordinal(day) for day in history.days["day"][[0, -1]]] if history.digest else []
-    span, failure = chosen_span((whole[0], whole[1])) if whole else None, ground_charts.failure_of(db(), history)
+    span, failure = chosen_span((whole[0], whole[1])) if whole else None, history.failure(db())
     page = render_template(
         "monitoring/instrument.html",
         instrument=shown,
@@ -190,10 +190,8 @@ def _raised(shown: Instrument) -> list[Any]:
 
 
 def _largest_step(history: InstrumentHistory) -> str | None:
-    from app.monitoring.ground_charts import track_of
-
     last = int(history.days["last_second"].max(initial=0))
-    seconds, values, _ = track_of(db(), history, last - 90 * DAY_S, last)
+    seconds, values, _ = history.track(db(), last - 90 * DAY_S, last)
     return str(moment_of(seconds[1 + abs(values[1:] - values[:-1]).argmax()])) if len(values) > 1 else None
 
 

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from app.core import clock
 from app.core.history import Changes
 from app.imports.series_rows import Gathered, Report, gather, report_gaps, reporter
+from app.monitoring.ended_alarms import watching_instrument
 from app.monitoring.instrument_models import Instrument, InstrumentDelivery
 from app.monitoring.instruments import KEYS, instrument_named, instruments_of, no_such_instrument, save_instrument
 from app.register.models import Slope
@@ -83,6 +84,7 @@ def load_values(loading: ImportContext, rows: TableRows) -> None:
 def keep_values(loading: ImportContext, collected: Mapping[Instrument, Series], report: Report, file: str) -> None:
     """Writes each instrument's series."""
     from app.monitoring.instrument_store import merge
+    from app.monitoring.plausibility import question_twins
 
     for instrument, series in collected.items():
         name = Text("{name} of {code}", "{code} の{name}").format(name=instrument.title, code=instrument.slope.code)
@@ -92,13 +94,15 @@ def keep_values(loading: ImportContext, collected: Mapping[Instrument, Series], 
         if not len(entries):
             report("warning", labelled(name, _ALL_GAPS), None, "")
             continue
-        merged = merge(loading.changes, instrument, entries, file or None)
+        with watching_instrument(loading.changes, instrument):
+            merged = merge(loading.changes, instrument, entries, file or None)
         loading.count(merged.created, merged.updated, merged.unchanged + len(series) - len(entries))
         if merged.revalued:
             report("warning", labelled(name, _REPLACED.format(count=merged.revalued)), None, "")
         if len(merged.written):
             began, ended = (moment_of(merged.written["second"][end]).date() for end in (0, -1))
             question_day(loading.changes, instrument.slope, began, "measured_at")
+            question_twins(loading.changes, instrument, merged.written, [each.id for each in collected])
             if instrument.retired_on and instrument.retired_on < ended:
                 loading.changes.question(labelled(name, _RETIRED.format(day=instrument.retired_on)))
             for question in loading.changes.take_questions():

@@ -73,7 +73,7 @@ class InstrumentDelivery(Delivered, OfInstrument, Base):
 
 
 class InstrumentDigest(OfInstrument, Base):
-    """An instrument's counted readings by day, derived. Alarms and the safety factor read nothing else."""
+    """An instrument's counted readings by day, derived. Alarms and the safety factor are judged from it."""
 
     __tablename__ = "instrument_digest"
     __table_args__ = (sa.UniqueConstraint("instrument_id"),)

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session, joinedload
 
 from app.core.history import Changes
 from app.core.scope import actor_of
+from app.monitoring.ended_alarms import watching_instrument
 from app.monitoring.instrument_models import VALUES, Instrument, InstrumentDigest, InstrumentMark
 from app.register.models import Slope
 from rules.forecast.moments import second_of
@@ -63,7 +64,8 @@ def save_instrument(
             "{name} には単位 {old} の計測値があります。値は換算されず、単位 {new} として判定されます。",
         )
         changes.question(doubt.format(name=instrument.title, old=instrument.unit, new=UNITS[whole["kind"]]), "kind")
-    return changes.update(instrument, origin, **values)
+    with watching_instrument(changes, instrument):
+        return changes.update(instrument, origin, **values)
 
 
 def _check_limits(whole: Mapping[str, Any]) -> None:
@@ -96,12 +98,14 @@ def add_mark(changes: Changes, instrument: Instrument, kind: str, values: Mappin
     if same := changes.session.scalar(select(InstrumentMark).filter_by(**owner, **times)):
         changes.update(same, **values)
     else:
-        changes.create(InstrumentMark, **owner, **values)
-        digest(changes, instrument, first)
+        with watching_instrument(changes, instrument):
+            changes.create(InstrumentMark, **owner, **values)
+            digest(changes, instrument, first)
 
 
 def withdraw_mark(changes: Changes, mark: InstrumentMark) -> None:
     from app.monitoring.instrument_store import digest
 
-    changes.void(mark)
-    digest(changes, mark.instrument, second_of(mark.first_at))
+    with watching_instrument(changes, mark.instrument):
+        changes.void(mark)
+        digest(changes, mark.instrument, second_of(mark.first_at))

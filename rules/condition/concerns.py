@@ -1,13 +1,13 @@
 """A concern as its evidence raises it, and the records that can end one."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 from typing import NamedTuple
 
 from rules.maintenance.scales import Condition, worst
 from rules.text import Text
 
-_SEEN = "seen on "
+_SEEN, _FAILS = "seen on ", "fails "
 
 
 class Concern(NamedTuple):
@@ -30,6 +30,7 @@ class Concern(NamedTuple):
     task: str | None = None  # the key of the task that answers it, where its source knows one
     days: str | None = None  # the pack's key for its deadline, if not that of its cause
     began_on: date | None = None  # when the same matter arose with a milder cause, if before `since`
+    fails_between: tuple[datetime, datetime] | None = None  # an estimate, which moves without being news
 
     @property
     def last_seen(self) -> date:
@@ -37,8 +38,16 @@ class Concern(NamedTuple):
 
     @property
     def shown(self) -> frozenset[str]:
-        """All that a decision made now would have seen: the basis, and the day of the last sighting."""
-        return self.basis | {f"{_SEEN}{self.seen_on}"} if self.seen_on else self.basis
+        """All that a decision made now would have seen: the basis, the last sighting's day and any estimate."""
+        seen = [f"{_SEEN}{self.seen_on}"] if self.seen_on else []
+        fails = [_FAILS + "/".join(map(str, self.fails_between))] if self.fails_between else []
+        return self.basis.union(seen, fails)
+
+
+def fails_between(shown: Iterable[str]) -> list[datetime]:
+    """Returns the two ends of the estimated time of failure that a stored concern shows, or nothing."""
+    ends = (end for each in shown if each.startswith(_FAILS) for end in each.removeprefix(_FAILS).split("/"))
+    return list(map(datetime.fromisoformat, ends))
 
 
 class Work(NamedTuple):

@@ -37,7 +37,8 @@ _PASSED = Text(
     "その後の計測値がないまま、この時刻を過ぎています。現地の状況を確認してください。",
 )
 _SOONER = Text(
-    "It may come sooner: do not wait for a due date.", "これより早まることもあります。期限を待たずに対応してください。"
+    "This is an estimate, and no time before it is safe: do not wait for a due date.",
+    "これは推定であり、その時刻まで安全という意味ではありません。期限を待たずに対応してください。",
 )
 LONGEST_S = 256 * DAY_S
 _SPANS_S = [int(LONGEST_S / 2 ** (half / 2)) for half in range(25)]  # down to an hour and a half
@@ -58,14 +59,18 @@ class Failure(NamedTuple):
     points: tuple[tuple[int, float], ...] = ()
     slope: float = 0  # of the line, for each second
 
-    def words(self, now: datetime) -> Text:
-        if self.reason:
-            return REASONS[self.reason]
+    @property
+    def estimate(self) -> Text:
         at, earliest, latest = (
             f"{moment_of(each):%Y-%m-%d %H:%M}" for each in (self.second, self.earliest, self.latest)
         )
-        expected = _EXPECTED.format(at=at, earliest=earliest, latest=latest)
-        return sentences([expected, _PASSED if moment_of(self.second) < now else _SOONER])
+        return sentences([_EXPECTED.format(at=at, earliest=earliest, latest=latest), _SOONER])
+
+    def words(self, now: datetime, *, is_told: bool = False) -> Text:
+        """With `is_told` it leaves out the estimate, which an alarm beside it gives."""
+        if self.reason:
+            return REASONS[self.reason]
+        return sentences([self.estimate] * (not is_told) + [_PASSED] * (moment_of(self.second) < now))
 
 
 def time_of_failure(seconds: Array, moved: Array, pack: Pack) -> Failure:

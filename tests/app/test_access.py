@@ -52,7 +52,7 @@ POSTS = {
         "checklists.submit_again",
         "checklists.attach", "countermeasures.attach", "emergencies.begin",
         "traffic.attach", "traffic.close", "traffic.report",
-        "field.deliver", "field.settle",
+        "field.deliver", "field.settle", "readings.",
         "attachment_sorting.", "imports.undo", "previews.",
         "liftoff.attach", "liftoff_forms.edit", "liftoff_forms.new", "survey_forms.examine", "surveys.attach",
         "watch_points.attach", "watch_points.correct", "watch_points.edit", "watch_points.measure", "watch_points.new",

@@ -190,7 +190,8 @@ def test_readings_that_a_remapped_channel_leaves_behind(table, web, run, session
     assert web("engineer").submit(path, {"anchor": "1-2", "factor": factor}).status_code == 302
     again = table(*log, name=name)
     assert (
-        f"Anchor 1-1 of S-1 holds what look like the same readings as 1-2 gets here, from import {batch}" in again.text
+        f"Anchor 1-1 of S-1 holds what look like the same readings as Anchor 1-2 gets here, from import {batch}"
+        in again.text
     )
     run("undo", batch)
     assert {row["anchor"] for row in run("export", "readings", "--json").json} == {"1-2"}

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from io import BytesIO
+from math import log
 
 import pytest
 from sqlalchemy import func, select
@@ -111,7 +112,9 @@ def test_a_road_that_is_closed_at_a_retired_slope_stays_in_the_offices_report(st
         save_slope(changes, slopes["A"], {"retired_on": date(2026, 12, 21)})
     assert engineer.post(PHONE, data=SENT).json["key"]
     said = words(engineer.page(engineer.submit("/emergencies/1/situation-reports/new").location).select_one("#sheet"))
-    assert all(each in said for each in ("Not passable: 1", "Closed to traffic: 1", "Withdrawn or closed: 1"))
+    assert all(each in said for each in ("Not passable: 1 (A)", "Closed to traffic: 1", "Withdrawn or closed: 1"))
+    assert "Retired Withdrawn or closed First report: Not passable “<b>Mud</b>”" in said
+    assert "Not passable" in words(engineer.page("/emergencies/1").select_one("#callouts tr"))
 
 
 @one_engine
@@ -131,11 +134,13 @@ def test_an_engineer_records_a_missed_release_and_is_asked_about_a_second_storm(
 def test_moving_ground_is_on_the_board_and_in_the_report_though_nothing_called_it_out(storm, make, table, web):
     make.slope("Dry", 1, 1, municipality_code="19209")
     table("slope,instrument,kind", "Dry,E-1,extensometer")
-    table("slope,instrument,measured_at,value", "Dry,E-1,2026-12-21 08:00,0", "Dry,E-1,2026-12-21 09:00,15")
+    quickening = (f"Dry,E-1,2026-12-21 0{hour}:00,{-30 * log(1 - hour / 14):.2f}" for hour in range(10))
+    table("slope,instrument,measured_at,value", *quickening)
     engineer = web("engineer")
     assert "Dry: Ground moving fast" in words(engineer.page("/emergencies/1").select_one("#summary"))
     sheet = engineer.page(engineer.submit("/emergencies/1/situation-reports/new").location)
     assert any("Dry" in words(row) and "Not called for" in words(row) for row in sheet.select("#sheet tr"))
+    assert "Time of failure Estimated; no time before it is safe. Dry: 12/21 1" in words(sheet)
 
 
 @one_engine

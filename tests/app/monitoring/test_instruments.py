@@ -2,17 +2,21 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 import pytest
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from app.assessment.cache import refresh_waiting
 from app.assessment.models import Concern
+from app.imports.models import Batch
 from app.monitoring import instrument_store
 from app.monitoring.instrument_models import Instrument, InstrumentDigest, InstrumentMark
 from app.monitoring.instruments import add_mark, withdraw_mark
+from app.reminders.models import Notice
+from app.reminders.notices import raise_notices
 from rules.movement import rates
 from rules.text import Refusal
 from tests.support import ROOT
-from tests.support.doors import words
+from tests.support.condition import close, concerns
+from tests.support.doors import soup, words
 from tests.support.rain import NOW
 
 single = pytest.mark.one_engine
@@ -28,6 +32,13 @@ def slope(make, table):
 
 def lines(values, name="E-1", last=NOW, every=timedelta(hours=1)):
     return [READINGS, *(f"S-1,{name},{last - every * (len(values) - at)},{each}" for at, each in enumerate(values, 1))]
+
+
+def confirmed(visitor, path, values):
+    """Sends a form, which must ask, and again with the questions ticked. Returns what it asked."""
+    asked = soup(visitor.submit(path, values))
+    assert visitor.submit(path, values | {"_confirmed": asked.select_one("#confirmed")["value"]}).status_code == 302
+    return words(asked.select_one("#questions"))
 
 
 def raised(session):
@@ -150,12 +161,12 @@ def test_the_pages_give_the_time_of_failure_or_why_there_is_none(session, web, t
     assert "no readings yet" in words(engineer.page(path))
     table(*lines([50, 50, 0, 0, 0, 0, 0], last=NOW - timedelta(5)))
     assert "not quickening" in words(engineer.page(path).select_one("#failure"))
-    assert engineer.submit(f"{path}/reset", {"reason": "New wire"}).status_code == 302 and raised(session) == []
+    assert "moved 50" in confirmed(engineer, f"{path}/reset", {"reason": "New wire"}) and raised(session) == []
     table(*lines((-30 * np.log(1 - np.arange(49) / 72)).round(2)))
-    assert "expected about 2026-12-22" in words(engineer.page("/slopes/S-1/ground").select_one("#instruments"))
+    assert words(engineer.page("/slopes/S-1/ground").select_one("#instruments")).count("about 2026-12-22") == 1
     assert engineer.page(path).select_one("#inverse-velocity .chart")
     period = {"first_at": "2026-12-01", "last_at": str(NOW), "reason": "A deer"}
-    assert engineer.submit(f"{path}/leave-out", period).status_code == 302 and raised(session) == []
+    assert "ends or lowers" in confirmed(engineer, f"{path}/leave-out", period) and raised(session) == []
     assert engineer.page(path).select_one("#marks")
 
 
@@ -164,3 +175,64 @@ def test_a_header_finds_its_instrument_however_it_is_spelled(run, table, slope):
     result = table("のり面番号,S-1", "計測日時,e 1 伸縮計,W-1 水位", ",cm,m", f"{NOW},0.15,101.5")
     assert result.counts == (2, 0, 0) and not result.text
     assert [row["value"] for row in run("export", "instrument_readings", "--json").json] == [1.5, 101.5]
+
+
+@single
+def test_a_table_that_ends_or_lowers_an_alarm_is_questioned(session, table, slope):
+    table(*lines([0, 15]))
+    limits = "slope,instrument,kind,action_limit,urgent_limit,retired_on"
+    assert not table(limits, "S-1,E-1,extensometer,2,12,2026-12-21").text
+    assert "open alarm of S-1 (Urgent" in table(limits, "S-1,E-1,extensometer,2,20,").text
+    assert raised(session) == [("moving", "action")]
+    assert "ends or lowers" in table(*lines([0, 0])).text and raised(session) == []
+
+
+@single
+def test_a_channel_that_is_given_to_another_instrument_is_questioned(web, table, slope):
+    table(REGISTER, "S-1,E-2,伸縮計")
+    logged = ["TOA5,HILL,CR1000X,1,x,y,1,Hourly", "TIMESTAMP,Ext", "TS,mm", ",Smp"]
+    logged += [f"2026-12-21 0{hour}:00:00,0.{hour}" for hour in (6, 7, 8)]
+    table("slope,instrument,logger,channel", "S-1,E-1,HILL,Ext")
+    assert not table(*logged).text
+    web("engineer").post("/channels/1/withdraw")
+    table("slope,instrument,logger,channel", "S-1,E-2,HILL,Ext")
+    assert "Extensometer E-1 of S-1 holds what look like the same readings" in table(*logged).text
+
+
+def test_a_typed_reading_is_checked_judged_and_undone_as_a_files_is(session, make, run, web, table, slope):
+    table(*lines([0], last=NOW - timedelta(hours=1)))
+    path = session.scalar(select(Instrument).filter_by(instrument="E-1")).path
+    inspector, new, cell = (
+        web("inspector"),
+        f"{path}/readings/new",
+        f"/anchors/{make.anchor(slope, '1-1').id}/readings/new",
+    )
+    for bad in ({"value": ""}, {"value": "-9999"}, {"value": "9000000"}, {"measured_at": "2026-12-21 23:00"}):
+        answer = inspector.submit(new, {"value": "1"} | bad)
+        assert answer.status_code == 422 and not soup(answer).select("#confirmed")
+    for _ in range(2):
+        assert inspector.submit(new, {"value": "15"}).location == path
+    assert raised(session) == [("moving_fast", "urgent")]
+    asked = confirmed(inspector, new, {"value": "0.5"})
+    assert "are replaced" in asked and "ends or lowers" in asked and raised(session) == []
+    run("undo", session.scalar(select(func.max(Batch.id)))), session.rollback()
+    assert [row["value"] for row in run("export", "instrument_readings", "--json").json] == [0, 15]
+    assert "Check" in confirmed(inspector, cell, {"load_kn": "3900"})
+    assert [row["load_kn"] for row in run("export", "readings", "--json").json] == [3900]
+
+
+@single
+def test_an_alarm_gives_the_time_of_failure_and_its_moving_is_no_news(session, make, table, slope):
+    def arrives(count):
+        table(*lines((-30 * np.log(1 - np.arange(49) / 72)).round(1))[: count + 1])
+        return raise_notices(session, NOW.date(), [7], urgent_only=True), session.commit()
+
+    make.user("engineer")
+    assert arrives(46)[0] == 1
+    first = concerns(make, slope)["moving_fast"].fails_between
+    assert first[0] < NOW + timedelta(hours=23) < first[1]
+    assert arrives(47)[0] == 0 and concerns(make, slope)["moving_fast"].fails_between != first
+    assert "no time before it is safe" in session.scalars(select(Notice.message)).one().en
+    close(make, slope, "moving_fast")
+    assert arrives(49)[0] == 0 and raised(session) == []
+    assert not table("slope,instrument,kind,urgent_limit", "S-1,E-1,extensometer,11").text

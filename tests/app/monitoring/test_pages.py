@@ -150,7 +150,9 @@ def test_an_engineer_marks_a_cell_faulty_and_takes_that_back(session, make, anch
     assert web("inspector").get(path).status_code == 403
     values = {"first_on": "2026/12/18", "reason": "<b>Lightning</b>"}
     assert engineer.submit(path, {**values, "last_on": "2026/12/1"}).status_code == 422
-    assert engineer.submit(path, values).status_code == 302
+    asked = soup(engineer.submit(path, values))
+    assert "ends or lowers an open alarm" in asked.select_one("#questions").text
+    assert engineer.submit(path, values | {"_confirmed": asked.select_one("#confirmed")["value"]}).status_code == 302
     page = engineer.page(f"/anchors/{anchor.id}/monitoring")
     assert traces(page)[0]["While faulty (not counted)"]["y"] == [3] * 3 and "<b>Lightning</b>" in page.text
     assert signs(session) == [] and "The cell is faulty" in engineer.page(f"/anchors/{anchor.id}").text
