@@ -11,7 +11,7 @@ import click
 
 from app.core.terminal import json_option, opened, print_json, print_table, tell
 from importers.answers import CHOICES, IGNORE, KEEP, read_header_rows
-from importers.rows import SEVERITIES
+from importers.rows import SEVERITIES, Problem
 from importers.sheets import MAX_ARCHIVE_BYTES, MAX_BYTES
 from rules.text import Refusal, Text
 
@@ -131,16 +131,20 @@ def _mapping(*names: str, form: str, about: Text) -> Callable[[Any], Any]:
 )
 @json_option
 def import_(files: tuple[Path, ...], as_json: bool, **given: Any) -> None:
+    from app.imports.folders import files_in
     from app.imports.service import ImportOptions, import_files
 
     given["columns"] = {name: IGNORE if key in ("", "-") else key for name, key in given["columns"].items()}
     given["reason"] = re.sub("[\x00\ud800-\udfff]", "", given["reason"] or "").strip()[:2000] or None
     gc.set_threshold(200_000)  # rows hold no cycles, and looking for some takes a quarter of a large import's time
     options = ImportOptions(**given, explain=given["dry_run"] and not as_json)
-    contents = [(name, _content(path)) for given in files for name, path in _files(given)]
+    left_out: list[Problem] = []
+    found = (files_in(path, left_out) if path.is_dir() else [(path.name, path)] for path in files)
+    contents = [(name, _content(path)) for each in found for name, path in each]
     with opened() as session, _bar(sum(len(data) for _, data in contents)) as progress:
         _check_names(options)
         result = import_files(session, contents, options, progress)
+    result.problems += left_out
     for problem in result.problems:
         tell(": ".join(filter(None, (str(SEVERITIES[problem.severity]), problem.place, str(problem.message)))))
     for note in result.notes:
@@ -191,16 +195,6 @@ def batches(as_json: bool) -> None:
         {**each, "undone": undone if each["undone"] else None, "files": ", ".join(each["files"])} for each in found
     )
     return print_table(header, (list(each.values()) for each in shown))
-
-
-def _files(path: Path) -> list[tuple[str, Path]]:
-    """Returns a file with its name, or the files of a folder."""
-    from app.imports.folders import files_in, passed_over
-
-    found, others = files_in(path) if path.is_dir() else ([(path.name, path)], [])
-    if others:
-        tell(f"{SEVERITIES['warning']}: {path}: {passed_over(others)}")
-    return found
 
 
 def _content(path: Path) -> bytes:

@@ -238,7 +238,11 @@ def test_a_folder_goes_in_by_the_command_and_the_page(slope, run, web, session, 
     (folder / "a.xlsx").write_bytes(form_book(labelled()))
     (folder / "Thumbs.db").write_bytes(b"\0")
     (folder / "a.jpg").write_bytes(RED)
-    assert "上段/a.jpg" in run("import", folder.parent).stderr and list(anchors(session)) == ["1-1"]
+    (folder / "gone.xlsx").symlink_to(tmp_path / "moved.xlsx")
+    (folder / "下段").symlink_to(tmp_path)
+    *links, others = run("import", folder.parent, "--json").json["problems"]
+    assert [each["file"] for each in links] == ["台帳/上段/gone.xlsx", "台帳/上段/下段"]
+    assert "上段/a.jpg" in others["message"] and list(anchors(session)) == ["1-1"]
     files = [(BytesIO(form_book(labelled("1-2"))), "台帳/b.xlsx"), (BytesIO(b"\0"), "台帳/Thumbs.db")]
     page = soup(web("engineer").post("/imports", data={"files": files, "folder": "1"}, follow_redirects=True))
     assert "1 new" in words(page.select_one("#answer"))
