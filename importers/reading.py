@@ -20,11 +20,12 @@ from importers.leftovers import Leftovers
 from importers.merges import Merges, code_written_once
 from importers.names import word
 from importers.positions import KEYS, located
-from importers.rows import Problems, Row, TableRows
-from importers.sheets import Line, filled, letter
+from importers.rows import Problem, Problems, Row, TableRows
+from importers.sheets import Area, Line, filled, letter
 from importers.surroundings import Surroundings
 from importers.tables import SLOPE_OBSERVATIONS, WHOLE_SLOPE
 from importers.values import Context, fold, is_blank
+from rules.maintenance.findings import Mark
 from rules.text import Refusal, Text, sentences
 
 _FAR_BELOW = 1000  # rows: a lone cell this far under the last line is a stray
@@ -199,14 +200,30 @@ class TableReader:
                     self.table.leave_out(Row(number, values))
         leftovers.finish()
 
+    def _doubt_drawn_on(self, number: int, cells: list[Any], values: dict[str, Any]) -> None:
+        """A circle or a tick may say that something was found, so a cell under one never says that nothing was."""
+        merged = {area.left: area for area in self.sheet.merged_from(number)}
+        for place, column in self.layout.columns.items():
+            if column.kind != "mark" and column not in SLOPE_OBSERVATIONS:
+                continue
+            # A check box that is linked to its cell writes FALSE there.
+            says_none = values[column.key] in (None, False, Mark.NOT_FOUND) and cells[place] != "FALSE"
+            if says_none and self.sheet.under_shapes(merged.get(place) or Area(number, place, number, place)):
+                values[column.key] = Mark.UNCHECKED if column.kind == "mark" else None
+                where = self.form.file, self.form.sheet, f"{letter(place)}{number}"
+                self.problems.append(Problem("warning", _DRAWN_ON.format(name=column.name), *where, question=True))
+
     def _completion(self) -> Callable[[int, list[Any], dict[str, Any]], None]:
         """What adds the labels' values and the kept cells to a row's values, and drops its unread ones."""
         columns = (*self.layout.table.columns, *self.layout.columns.values())
         lenient = list({each.key for each in columns if each.lenient and each.key in self.table.keys})
         kept = KeptCells(self.layout, self.tell) if self.layout.kept else None
         note = self.layout.table.by_key.get(self.layout.table.kept_in)
+        is_drawn_on = bool(self.sheet.shapes) and self.layout.table.strict
 
         def complete(number: int, cells: list[Any], values: dict[str, Any]) -> None:
+            if is_drawn_on:
+                self._doubt_drawn_on(number, cells, values)
             values.update(self.fixed)
             if kept and note:
                 values[note.key] = as_note(values.get(note.key), kept.read(number, cells))
@@ -318,6 +335,12 @@ class TableReader:
 
 
 _UNREAD_COLUMN = Text("Until then, this column is not read.", "指定があるまで、この列は読み込みません。")
+_DRAWN_ON = Text(
+    "A shape or a check box lies over “{name}”, and cannot be read, so this item is taken as not checked. Type yes "
+    "or no in the cell, and delete the shape.",
+    "「{name}」の欄に図形またはチェックボックスが重なっています。読み取れないため「未確認」として扱います。"
+    "セルに「有」か「無」を入力し、図形を削除してください。",
+)
 _TOO_MANY_CELLS = Text(
     "This row has {cells} cells and the header {width}. Put quotation marks round any value that holds a comma, such "
     'as "1,098", or give the further column a header.',

@@ -14,6 +14,7 @@ MAX_ARCHIVE_BYTES = 200 * 1024**2  # a ZIP of files
 MAX_UNPACKED_BYTES = 1024**3
 MAX_ROWS = 2_000_000
 MAX_CELLS = 200_000_000  # the blank ones among the values count
+_LARGEST_SHAPE = 255  # the rows and the last column over which one is followed
 
 # A row's number as the spreadsheet shows it, and its cells from column A on. Rows differ in length; a blank is "".
 Line = tuple[int, list[Any]]
@@ -37,6 +38,18 @@ class Area(NamedTuple):
     right: int
 
 
+class Shape(NamedTuple):
+    """A text box, a drawn shape or a form control. It lies over cells, and is in none."""
+
+    area: Area | None  # None where the file ties it to no cell
+    text: str
+
+    @staticmethod
+    def reach(row: int, column: int) -> Area:
+        """For one of which only the first cell is known. A circle round a cell starts above it and to its left."""
+        return Area(row, column, row + 1, column + 1)
+
+
 @dataclass
 class Sheet:
     name: str | None  # None for a text file
@@ -49,6 +62,21 @@ class Sheet:
     unended: bool = False  # a text file with no line end after its last row, which may have been cut short
     answers: Answers = field(default_factory=Answers)  # what the user has said about it
     questions: set[str] = field(default_factory=set)  # the topics that reading it has asked about
+    shapes: list[Shape] = field(default_factory=list)
+
+    def under_shapes(self, area: Area) -> bool:
+        """Whether a shape lies over any of these cells."""
+        columns = _columns_of(area)
+        return bool(self.shapes) and any(self._drawn_on.get(row, 0) & columns for row in _rows_of(area))
+
+    @cached_property
+    def _drawn_on(self) -> dict[int, int]:
+        """By row, a bit for each column."""
+        found: dict[int, int] = {}
+        for area in {shape.area for shape in self.shapes if shape.area}:
+            columns = _columns_of(area)
+            found.update({row: found.get(row, 0) | columns for row in _rows_of(area)})
+        return found
 
     def merged_from(self, number: int) -> list[Area]:
         """The merged areas that start in a row."""
@@ -57,6 +85,15 @@ class Sheet:
     @cached_property
     def _merged_by_top(self) -> dict[int, list[Area]]:
         return {top: list(areas) for top, areas in groupby(sorted(self.merged), lambda area: area.top)}
+
+
+def _rows_of(area: Area) -> range:
+    return range(area.top, min(area.bottom, area.top + _LARGEST_SHAPE) + 1)
+
+
+def _columns_of(area: Area) -> int:
+    left, right = (min(max(each, 0), _LARGEST_SHAPE) for each in (area.left, area.right))
+    return (2 << max(left, right)) - (1 << left)
 
 
 def filled(cells: Sequence[Any]) -> dict[int, Any]:

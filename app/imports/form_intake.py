@@ -165,7 +165,7 @@ class FormIntake(Intake):
             if not mapping:
                 self._question_recent(source, form)
             self.used.update([mapping.name] if mapping else [])
-            named = self.stacks.add(source, form)
+            named = self.stacks.add(source, sheet, form)
             self.photos.add(source, form, pictures.get(sheet.name or "", []), mapping, named)
         for title in pictures.keys() - {sheet.name for sheet, _, _ in read} if filled else ():
             self._tell("warning", _PHOTOS_LEFT, Source(name, title))

@@ -10,6 +10,7 @@ from importers.answers import IGNORE, Answers
 from importers.rows import Row, TableRows
 from importers.sheet_forms.records import IDENTITY, FilledForm
 from importers.sheet_forms.stacks import Source, Stack, StackProblems, StackRows, filled_in
+from importers.sheets import Area, Sheet
 
 _REGISTER = ("slopes", "anchors")
 
@@ -26,7 +27,7 @@ class FormSteps:
         self.stacks: dict[Hashable, Stacked] = {}
         self.seen: set[Hashable] = set()
 
-    def add(self, source: Source, form: FilledForm) -> list[Stacked]:
+    def add(self, source: Source, sheet: Sheet, form: FilledForm) -> list[Stacked]:
         """Stacks each record with those that have the same labels and notes, so that one answer holds for all."""
         found = []
         # A number alone registers nothing: it may be mistyped.
@@ -36,10 +37,12 @@ class FormSteps:
             labels = tuple(value.header for value in record.values if value.key)
             key = record.table, labels, tuple(note.raw for note in form.notes), file
             found.append(stacked := self.stacks.setdefault(key, Stacked(Stack(record.table, form.notes))))
+            drawn_on = tuple(value.header for value in record.values if sheet.under_shapes(Area(*value.box[:4])))
             # Each year's karte repeats the earlier years' history.
-            if (content := (key, *((value.header, value.box.raw) for value in record.values))) not in self.seen:
+            content = key, drawn_on * record.table.strict, *((value.header, value.box.raw) for value in record.values)
+            if content not in self.seen:
                 self.seen.add(content)
-                stacked.stack.add(source, record)
+                stacked.stack.add(source, record, drawn_on)
         return found
 
     def finish(self, answers: Answers, by_sheet: Mapping[str, Answers]) -> None:

@@ -16,7 +16,7 @@ from importers.files import check_size, read_sheets
 from importers.forms import Form
 from importers.recognition import Recall, Recogniser
 from importers.rows import Problem, Problems, TableRows
-from importers.sheets import Line, Sheet
+from importers.sheets import Line, Sheet, letter
 from rules.doors import answerable
 from rules.text import Refusal, Text
 
@@ -25,6 +25,7 @@ PROBLEM_SHEET = Text("Import problems", "取込の問題一覧")
 _OUR_NOTES = {"記入要領", "Guide", PROBLEM_SHEET.en, PROBLEM_SHEET.ja}  # sheets that explain our own workbooks
 _AFTER_TABLES = 1000
 _TICK = 2000  # rows
+_LISTED = 20  # shapes
 
 
 @dataclass
@@ -102,6 +103,7 @@ class Intake:
     def _shown(self, name: str, sheets: list[Sheet], only: Sequence[str]) -> list[Sheet]:
         self.sheet_names.update(sheet.name or "" for sheet in sheets)
         wanted = [each for each in sheets if each.name not in _OUR_NOTES and (not only or each.name in (None, *only))]
+        self.problems.extend(_unread_shapes(name, sheet) for sheet in wanted if sheet.shapes and not sheet.hidden)
         marks = {mark for each in sheets if each.name in _OUR_NOTES for mark in marks_in(each)}
         wanted = [each for each in wanted if not is_untouched(each, marks)]
         self.problems.extend(Problem("warning", _HIDDEN, name, sheet.name) for sheet in wanted if sheet.hidden)
@@ -140,6 +142,16 @@ class Intake:
             yield line
 
 
+def _unread_shapes(name: str, sheet: Sheet) -> Problem:
+    """Lists those with words first. One that is tied to no cell may lie over a finding, so the user confirms it."""
+    shapes = sorted(sheet.shapes, key=lambda shape: (not shape.text.strip(), shape.area or ()))
+    cells = [f"{letter(min(area.left, 16_383))}{area.top}" if (area := shape.area) else None for shape in shapes]
+    texts = (" ".join(shape.text.split())[:100] for shape in shapes)
+    named = list(dict.fromkeys(f"{cell or '?'} {text}".strip() for cell, text in zip(cells, texts, strict=True)))
+    message = _SHAPES.format(shapes=named[:_LISTED] + ["…"] * (len(named) > _LISTED))
+    return Problem("warning", message, name, sheet.name, cells[0], question=None in cells)
+
+
 def _call(work: Callable[..., T], *arguments: object) -> T:
     """Calls `work` with its last argument, the ImportContext or the Session, put first."""
     return work(arguments[-1], *arguments[:-1])
@@ -157,6 +169,12 @@ _NO_TABLE = answerable(
 _SHEET_NOT_READ = Text(
     "No table was recognised on this sheet, so it is not read.",
     "このシートは表の種類が分からないため、読み込みません。",
+)
+_SHAPES = Text(
+    "Text boxes, drawn shapes and check boxes are not read: {shapes}. If one holds a remark or marks a choice, type "
+    "that in a cell.",
+    "テキストボックス・図形・チェックボックスは読み込みません：{shapes}。"
+    "所見や選択（○囲みなど）を表している場合は、その内容をセルに入力してください。",
 )
 _HIDDEN = Text(
     "This sheet is hidden, so it is not read. To import it, unhide it in Excel.",

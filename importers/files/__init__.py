@@ -42,6 +42,7 @@ def check_size(size: int) -> None:
 
 def _read_zip(data: bytes) -> list[Sheet]:
     from importers.files.ods import read_ods
+    from importers.files.shapes import add_xlsx_shapes
     from importers.files.xlsx import read_xlsx
 
     try:
@@ -61,19 +62,22 @@ def _read_zip(data: bytes) -> list[Sheet]:
             raise _foreign(Text("a Word or PowerPoint document", "Word または PowerPoint の文書"))
         if not any(name.lower().startswith(("xl/", "xl\\", "[content_types]")) for name in names):
             raise _foreign(Text("a ZIP archive", "ZIP 形式の圧縮ファイル"))
-        return read_xlsx(archive)
+        add_xlsx_shapes(archive, sheets := read_xlsx(archive))
+        return sheets
     except _MALFORMED as error:
         raise damaged() from error
 
 
 def _read_compound(data: bytes) -> list[Sheet]:
+    from importers.files.shapes import add_xls_shapes
     from importers.files.xls import read_xls
 
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise locked()
     if "WordDocument".encode("utf-16-le") in data and "Workbook".encode("utf-16-le") not in data:
         raise _foreign(Text("a Word document", "Word の文書"))
-    return read_xls(data)
+    add_xls_shapes(data, sheets := read_xls(data))
+    return sheets
 
 
 def _foreign(kind: Text) -> Refusal:

@@ -10,13 +10,27 @@ from zipfile import ZipFile
 from defusedxml.ElementTree import iterparse
 
 from importers.numbers import is_unit
-from importers.sheets import Area, Fault, Line, Sheet, check_cells, check_rows, damaged, locked, over_limit
+from importers.sheets import (
+    Area,
+    Fault,
+    Line,
+    Shape,
+    Sheet,
+    check_cells,
+    check_rows,
+    column_of,
+    damaged,
+    locked,
+    over_limit,
+)
 from rules.text import Text, plain
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
 )
+_DRAW, _FORM = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("drawing", "form"))
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_LAST_CELL = re.compile(r"\.\$?([A-Z]{1,3})\$?(\d{1,7})$")
 _MAX_COLUMNS = 16_384
 _MAX_CONTENT_BYTES = 300 * 1024**2
 _MAX_CELLS = 10_000_000  # they are all held at once
@@ -46,6 +60,7 @@ class _Book:
         self.rows: list[Line] = []
         self.hiding: set[str] = set()  # names of styles
         self.striking: set[str] = set()
+        self.labels: dict[str | None, str] = {}  # of form controls, by id
         self.number = self.height = self.cells = 0
 
     def begin(self, table: Element) -> None:
@@ -66,6 +81,10 @@ class _Book:
                 self.hiding.add(name)
             if any(part.get(f"{_STYLE}text-line-through-style", "none") != "none" for part in element):
                 self.striking.add(name)
+        elif element.tag == f"{_OFFICE}forms":
+            self.labels = {each.get(f"{_FORM}id"): each.get(f"{_FORM}label", "") for each in element.iter()}
+        elif element.tag == f"{_TABLE}shapes":
+            self._shapes(element, None)
         elif element.tag == f"{_TABLE}table-row":
             repeats = _count(element, "number-rows-repeated")
             if not self.sheets[-1].hidden and (cells := self._cells(element)):
@@ -93,6 +112,8 @@ class _Book:
             down, across = _count(cell, "number-rows-spanned"), _count(cell, "number-columns-spanned")
             if down > 1 or across > 1:
                 sheet.merged.append(Area(top, column, top + down - 1, column + across - 1))
+            if len(cell):
+                self._shapes(cell, (top, column))
             if value != "":
                 if column + repeats > _MAX_COLUMNS:
                     raise damaged()
@@ -101,6 +122,16 @@ class _Book:
                     sheet.struck.update((top, place) for place in range(column, column + repeats))
             column += repeats
         return cells
+
+    def _shapes(self, parent: Element, start: tuple[int, int] | None) -> None:
+        for drawn in (each for each in parent if each.tag.startswith(_DRAW)):
+            if drawn.tag == f"{_DRAW}frame" and drawn.find(f"{_DRAW}text-box") is None:
+                continue  # a picture or a chart
+            area = Shape.reach(*start) if start else None
+            if start and (end := _LAST_CELL.search(drawn.get(f"{_TABLE}end-cell-address", ""))):
+                area = Area(*start, int(end[2]), column_of(end[1]))
+            label = self.labels.get(drawn.get(f"{_DRAW}control", ""), "")
+            self.sheets[-1].shapes.append(Shape(area, label or " ".join(map(_words, drawn.iter(f"{_TEXT}p")))))
 
 
 def _count(element: Element, name: str) -> int:

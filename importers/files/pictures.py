@@ -5,6 +5,7 @@ import re
 import struct
 import zlib
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
 from io import BytesIO, StringIO
 from typing import NamedTuple
@@ -17,7 +18,8 @@ from importers.files.xlsx import Package
 from importers.sheets import damaged
 
 _MAX_PICTURE_MB = 100
-_MALFORMED = (BadZipFile, zlib.error, EOFError, SyntaxError, LookupError, StopIteration, ValueError, struct.error)
+MALFORMED = (BadZipFile, zlib.error, EOFError, SyntaxError, LookupError, StopIteration, ValueError, struct.error)
+_XLS_DRAWING = b"\x0f\x00\x02\xf0"  # how a sheet's drawing starts
 _SUFFIXES = {0xF01D: "jpg", 0xF02A: "jpg", 0xF01E: "png", 0xF029: "tif"}  # by the type of an .xls picture's record
 
 
@@ -29,6 +31,13 @@ class Picture(NamedTuple):
     content: Callable[[], bytes]
 
 
+@dataclass
+class XlsObject:
+    kind: int
+    flags: int
+    text: str = ""
+
+
 def pictures_in(data: bytes) -> tuple[list[Picture], int]:
     """The pictures, and the number of further ones that cannot be taken out or placed on a sheet."""
     try:
@@ -38,7 +47,7 @@ def pictures_in(data: bytes) -> tuple[list[Picture], int]:
             return [], 0
         archive = ZipFile(BytesIO(data))
         return _in_ods(archive) if "content.xml" in archive.namelist() else _in_xlsx(Package(archive))
-    except _MALFORMED as error:
+    except MALFORMED as error:
         raise damaged() from error
 
 
@@ -65,7 +74,7 @@ def _in_xlsx(package: Package) -> tuple[list[Picture], int]:
 def _read(package: Package, path: str) -> bytes:
     try:
         return package.read(path, _MAX_PICTURE_MB)
-    except _MALFORMED as error:
+    except MALFORMED as error:
         raise damaged() from error
 
 
@@ -92,15 +101,12 @@ def _ods_rows(table: Element) -> Iterator[tuple[int, Element]]:
 
 def _in_xls(data: bytes) -> tuple[list[Picture], int]:
     """The workbook keeps all its pictures in one store, and each sheet's shapes name them by number ([MS-ODRAW])."""
-    from xlrd.compdoc import CompDoc
-
-    stream = CompDoc(data, logfile=StringIO()).get_named_stream("Workbook") or b""
-    names, drawings = _xls_drawings(stream)
-    store = [_blip(body) for kind, _, body in _shapes(drawings.pop(0, b"")) if kind == 0xF007]
+    names, drawings, _ = xls_drawings(data)
+    store = [_blip(body) for kind, _, body in drawing_records(drawings.pop(0, b"")) if kind == 0xF007]
     pictures, lost = [], 0
     for start, drawing in drawings.items():
         number = 0
-        for kind, count, body in _shapes(drawing):
+        for kind, count, body in drawing_records(drawing):
             if kind == 0xF00B:  # a shape's properties, of which 0x104 is its picture's number
                 number = {key & 0x3FFF: each for key, each in struct.iter_unpack("<HI", body[: 6 * count])}.get(
                     0x104, 0
@@ -115,12 +121,17 @@ def _in_xls(data: bytes) -> tuple[list[Picture], int]:
     return pictures, lost
 
 
-def _xls_drawings(stream: bytes) -> tuple[dict[int, str], dict[int, bytes]]:
-    """The sheets' names and their drawings, by where each sheet starts. The store is at 0."""
+def xls_drawings(data: bytes) -> tuple[dict[int, str], dict[int, bytes], dict[int, list[XlsObject]]]:
+    """The sheets' names, their drawings and their objects, by where each sheet starts. The store is at 0."""
+    from xlrd.compdoc import CompDoc
+
+    stream = CompDoc(data, logfile=StringIO()).get_named_stream("Workbook") or b""
     names: dict[int, str] = {}
     parts: dict[int, list[bytes]] = {}
-    at = start = depth = last = 0
-    while at + 4 <= len(stream):
+    objects: dict[int, list[XlsObject]] = {}
+    at = start = depth = last = letters = runs = 0
+    end = len(stream) if _XLS_DRAWING in stream else 0
+    while at + 4 <= end:
         kind, size = struct.unpack_from("<HH", stream, at)
         body = stream[at + 4 : at + 4 + size]
         if kind == 0x809:  # a part begins; a chart is a part within its sheet
@@ -132,13 +143,23 @@ def _xls_drawings(stream: bytes) -> tuple[dict[int, str], dict[int, bytes]]:
             names[struct.unpack_from("<I", body)[0]] = body[8 : 8 + (body[6] << wide)].decode(
                 ("latin-1", "utf-16-le")[wide]
             )
-        elif depth == 1 and (kind in (0xEB, 0xEC) or (kind == 0x3C and last in (0xEB, 0xEC, 0x5D))):
+        elif depth == 1 and kind == 0x5D:
+            objects.setdefault(start, []).append(XlsObject(*struct.unpack_from("<4xH2xH", body)))
+        elif depth == 1 and kind == 0x1B6:  # the last object's text follows, and then its formatting
+            letters, runs = struct.unpack_from("<10xHH", body)
+        elif depth == 1 and (kind, last) == (0x3C, 0x1B6) and letters > 0:
+            wide = body[0] & 1
+            objects[start][-1].text += body[1:].decode(("latin-1", "utf-16-le")[wide], "replace")
+            letters -= (size - 1) >> wide
+        elif depth == 1 and (kind, last) == (0x3C, 0x1B6) and runs > 0:
+            runs -= size
+        elif depth == 1 and (kind in (0xEB, 0xEC) or (kind == 0x3C and last in (0xEB, 0xEC, 0x5D, 0x1B6))):
             parts.setdefault(start, []).append(body)
         at, last = at + 4 + size, last if kind == 0x3C else kind
-    return names, {start: b"".join(each) for start, each in parts.items()}
+    return names, {start: b"".join(each) for start, each in parts.items()}, objects
 
 
-def _shapes(drawing: bytes) -> Iterator[tuple[int, int, bytes]]:
+def drawing_records(drawing: bytes) -> Iterator[tuple[int, int, bytes]]:
     """The type, instance and body of each record, going into those that only hold others."""
     at = 0
     while at + 8 <= len(drawing):
@@ -150,7 +171,7 @@ def _shapes(drawing: bytes) -> Iterator[tuple[int, int, bytes]]:
 
 
 def _blip(entry: bytes) -> tuple[str, bytes] | None:
-    for kind, instance, body in _shapes(entry[36 + entry[33] :]):
+    for kind, instance, body in drawing_records(entry[36 + entry[33] :]):
         if kind in _SUFFIXES:
             return _SUFFIXES[kind], body[17 + 16 * (instance & 1) :]
     return None

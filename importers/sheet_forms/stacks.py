@@ -4,7 +4,7 @@ Every problem is then put back at the file, sheet and cell that it came from.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from importers.columns import Table
 from importers.rows import Problem, Problems, Row, Severity, TableRows
 from importers.sheet_forms.boxes import Box
 from importers.sheet_forms.records import Record
-from importers.sheets import Line, Sheet, column_of
+from importers.sheets import Area, Line, Shape, Sheet, column_of
 from rules.text import Text
 
 
@@ -26,18 +26,22 @@ class Stack:
         self.table, self.notes = table, notes
         self.headers: dict[str, int] = {}  # their places
         self.rows: list[tuple[Source, dict[int, Box]]] = []
+        self.shapes: list[Shape] = []
         self.header_row = len(notes) + 1
 
     @property
     def first(self) -> Source:
         return self.rows[0][0]
 
-    def add(self, source: Source, record: Record) -> None:
+    def add(self, source: Source, record: Record, drawn_on: Collection[str] = ()) -> None:
+        """`drawn_on` are the headers of the values over which a shape lies."""
         boxes = {self.headers.setdefault(each.header, len(self.headers)): each.box for each in record.values}
         self.rows.append((source, boxes))
+        row = self.header_row + len(self.rows)
+        self.shapes += [Shape(Area(row, self.headers[each], row, self.headers[each]), "") for each in drawn_on]
 
     def sheet(self) -> Sheet:
-        return Sheet(self.first.sheet or "", self._lines, len(self.rows) + self.header_row)
+        return Sheet(self.first.sheet or "", self._lines, len(self.rows) + self.header_row, shapes=self.shapes)
 
     def _lines(self) -> Iterator[Line]:
         for number, note in enumerate(self.notes, 1):
