@@ -28,6 +28,7 @@ _LEVEL_NAMES = {
     4: Text("level 4 danger warning", "レベル4 危険警報"),
     5: Text("level 5 emergency warning", "レベル5 特別警報"),
 }
+HIGHEST_LEVEL = max(_LEVEL_NAMES)
 
 
 class Report(NamedTuple):

@@ -17,6 +17,7 @@ from app.register.models import Slope
 from app.reminders.news import News, event_news, inspection_news
 from rules.maintenance.scales import Condition
 from rules.maintenance.schedule import emergency_due
+from rules.storms import HIGHEST_LEVEL
 from rules.text import Text, sentences
 
 URGENT = ("urgent", "emergency", "returned", "called_off")  # the kinds that go out at once
@@ -103,18 +104,24 @@ def _tasks(session: Session, until: date, urgent_only: bool) -> Iterator[tuple[i
 def _storm_phases(session: Session) -> dict[tuple[int, str], date | str]:
     """Returns what stands for the due date in the subject of an emergency inspection's notice, by slope and task.
 
-    Due dates move with a storm, which is no news. A warning that comes to stand over the slope, or ends, is.
+    Due dates move with a storm, which is no news. A warning that comes to stand over the slope, first reaches
+    the highest level, or ends, is.
     """
     key = literal("emergency:") + cast(Callout.emergency_id, String)
-    query = select(Task.slope_id, Task.key, Emergency.occurred_at, *PLACE).select_from(Task).join(Task.slope)
-    query = query.join(Callout, and_(Callout.slope_id == Task.slope_id, key == Task.key)).join(Callout.emergency)
+    query = select(Task.slope_id, Task.key, Emergency.occurred_at, Callout.level, *PLACE).select_from(Task)
+    query = (
+        query.join(Task.slope)
+        .join(Callout, and_(Callout.slope_id == Task.slope_id, key == Task.key))
+        .join(Callout.emergency)
+    )
     if not (rows := session.execute(query.where(Task.kind == "emergency")).all()):
         return {}
     warnings = Warnings(session, {row.office_id for row in rows})
-    return {
-        (slope_id, task): "held" if warnings.holds(office, *place) else emergency_due(at.date(), warnings.packs[office])
-        for slope_id, task, at, office, *place in rows
-    }
+    phases: dict[tuple[int, str], date | str] = {}
+    for slope_id, task, at, level, office, *place in rows:
+        held, over = "highest" if level == HIGHEST_LEVEL else "held", emergency_due(at.date(), warnings.packs[office])
+        phases[slope_id, task] = held if warnings.holds(office, *place) else over
+    return phases
 
 
 def _concerns(session: Session, urgent_only: bool) -> Iterator[tuple[int | None, ReminderItem]]:

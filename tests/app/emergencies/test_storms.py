@@ -255,6 +255,17 @@ def test_the_quick_way_stores_what_a_whole_assessment_would(make, load, session)
 
 
 @one_engine
+def test_the_rise_to_the_highest_level_is_told_once(slopes, make, load, session):
+    make.user("engineer")
+    raise_notices(session, date(2026, 12, 21), [7], urgent_only=True)
+    told = []
+    for hour, level in enumerate((4, 4, 5, 5, 4, 5, -4), 10):
+        load(warning(f"2026-12-20 {hour}:00", {"19206": level}))
+        told.append(raise_notices(session, date(2026, 12, 21), [7], urgent_only=True))
+    assert told == [1, 0, 1, 0, 0, 0, 1]
+
+
+@one_engine
 def test_undoing_a_telegram_cannot_drop_a_slope_that_a_later_one_calls_for(slopes, load, called, session):
     load(LEVEL_4)
     first, twin = (load(warning("2026-12-19 20:00", {"19208": 4}, kind))["batch"] for kind in ("landslide", "alert"))
