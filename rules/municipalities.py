@@ -119,6 +119,7 @@ def overlapping(code: str) -> set[str]:
     return found | set(filter(None, [_city(code)]))
 
 
+@cache
 def _city(ward: str) -> str | None:
     return max((city for city in _cities() if city[:3] == ward[:3] and city <= ward), default=None)
 

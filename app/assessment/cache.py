@@ -47,7 +47,7 @@ def refresh(
 def refresh_touched(changes: Changes) -> None:
     _forget(changes.session, changes.reached)
     with unscoped(changes.session):
-        done = restate_emergencies(changes.session, changes.tasks_only, changes.id)
+        done = restate_emergencies(changes.session, changes.called - changes.reached.keys(), changes.id)
     refresh(changes.session, changes.touched - done, changes.id, is_write=True)
 
 

@@ -5,7 +5,8 @@ would store. A slope on which one ends, or on which an engineer has decided abou
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from sqlalchemy import Connection, Table, and_, bindparam, case, func, literal, or_, select
@@ -30,32 +31,34 @@ _URGENCY = 2  # of a slope with an emergency inspection to do
 
 
 def store_emergencies(
-    session: Session, slope_ids: Sequence[int], tasks: Iterable[tuple[int, str, Due]], change_set_id: int
+    session: Session, slope_ids: Sequence[int], tasks: Mapping[tuple[str, Due], list[int]], change_set_id: int
 ) -> set[int]:
-    """Stores the slopes' emergency `tasks`, and returns the slopes that need no whole assessment."""
-    connection, (task, slope) = session.connection(), map(_table, ("task", "slope"))
-    query = select(task.c.slope_id, task.c.key).where(
+    """Stores the emergency `tasks`, each for its slopes, and returns the slopes that need no whole assessment."""
+    connection, task = session.connection(), _table("task")
+    query = select(task.c.key, task.c.slope_id).where(
         task.c.kind == _KIND, among(connection, task.c.slope_id, slope_ids)
     )
-    stored = set(map(tuple, connection.execute(query).all()))
-    alike: defaultdict[tuple[str, Due, bool], list[int]] = defaultdict(list)
-    for slope_id, key, due in tasks:
-        alike[key, due, (slope_id, key) in stored].append(slope_id)
-        stored.discard((slope_id, key))
+    stored: defaultdict[str, set[int]] = defaultdict(set)
+    for key, slope_id in connection.execute(query).all():
+        stored[key].add(slope_id)
+    alike: dict[tuple[str, Due, bool], set[int]] = {}
+    for (key, due), own in tasks.items():
+        known = stored[key].intersection(own)
+        alike |= {(key, due, True): known, (key, due, False): set(own) - known}
+        stored[key] -= known
     decided = select(ConcernDecision.slope_id).where(ConcernDecision.key.startswith(f"{_KIND}:"))
     waiting = select(Slope.id).where(Slope.reassess_on <= clock.today())
-    left = {*session.scalars(decided), *session.scalars(waiting), *(slope_id for slope_id, _ in stored)}
-    changed, reworded = set(), _pool(alike, left)
-    for (key, due, is_known), own in alike.items():
-        changed.update(own := [each for each in own if each not in left])
+    left = {*session.scalars(decided), *session.scalars(waiting)}.union(*stored.values())
+    groups = {group: rest for group, own in alike.items() if (rest := sorted(own - left))}
+    reworded = _pool(groups)
+    for (key, due, is_known), own in groups.items():
         (_restate if is_known else _add)(connection, own, key, due)
+        _summarise(connection, own, due.due, change_set_id)
     _reword(connection, reworded)
-    if changed:
-        _summarise(connection, slope, among(connection, slope.c.id, sorted(changed)), change_set_id)
     return set(slope_ids) - left
 
 
-def _pool(alike: dict[tuple[str, Due, bool], list[int]], left: set[int]) -> list[tuple[str, Due, list[int]]]:
+def _pool(alike: dict[tuple[str, Due, bool], list[int]]) -> list[tuple[str, Due, list[int]]]:
     """Moves each small group into one with the same dates, and returns those moved, which then need their own words.
 
     Each rain gauge gives a reason of its own, so a storm can make a thousand groups.
@@ -65,12 +68,12 @@ def _pool(alike: dict[tuple[str, Due, bool], list[int]], left: set[int]) -> list
     for (key, due, is_known), own in list(alike.items()):
         if (pool := firsts.setdefault((key, due.due, due.opens, is_known), own)) is not own and len(own) < _FEW:
             pool += alike.pop((key, due, is_known))
-            moved.append((key, due, [each for each in own if each not in left]))
+            moved.append((key, due, own))
     return moved
 
 
 def _reword(connection: Connection, groups: Sequence[tuple[str, Due, list[int]]]) -> None:
-    worded = [(key, _rows(key, due), own) for key, due, own in groups if own]
+    worded = [(key, _rows(key, due), own) for key, due, own in groups]
     for place, name in enumerate(("why", "message") if worded else ()):
         table = worded[0][1][place][0]
         update = table.update().where(table.c.slope_id == bindparam("owner"), table.c.key == bindparam("named"))
@@ -94,9 +97,9 @@ def _restate(connection: Connection, slope_ids: list[int], key: str, due: Due) -
     alone = [each for each in slope_ids if each not in several]
     for table, row in _rows(key, due):
         values = {name: row[name] for name in ("due", "opens", "why", "since", "message") if name in row}
-        connection.execute(
-            table.update().where(among(connection, table.c.slope_id, alone), table.c.key == key).values(values)
-        )
+        # An error rolls the whole write back, so SQLite need not copy these long rows in order to undo one statement.
+        update = table.update().prefix_with("OR FAIL", dialect="sqlite").values(values)
+        connection.execute(update.where(among(connection, table.c.slope_id, alone), table.c.key == key))
         if several:
             connection.execute(table.delete().where(among(connection, table.c.slope_id, several), table.c.key == key))
     if several:
@@ -122,21 +125,26 @@ def _add(connection: Connection, slope_ids: list[int], key: str, due: Due) -> No
         connection.execute(concern.delete().where(moved))
 
 
-def _summarise(connection: Connection, slope: Table, own: Any, change_set_id: int) -> None:
-    is_better, task = slope.c.condition.in_(_BETTER), _table("task")
+def _summarise(connection: Connection, slope_ids: list[int], due: date, change_set_id: int) -> None:
+    """Updates the slopes' own columns for an emergency inspection that is now due on this day."""
+    slope, task = map(_table, ("slope", "task"))
+    own, is_better = among(connection, slope.c.id, slope_ids), slope.c.condition.in_(_BETTER)
     logged = {"at": clock.now(), "before": slope.c.condition, "after": _LEVEL.value, "cause": CAUSES[_KIND].label}
     logged |= {"change_set_id": change_set_id}
     _insert_for(connection, _table("condition_change"), slope, and_(own, is_better), logged)
     turn = case({_KIND: 1, "countermeasure": 2, "follow_up": 2}, value=task.c.kind, else_=0)  # among those of one day
-    first = select(task).where(task.c.slope_id == slope.c.id).order_by(task.c.due, turn, task.c.id).limit(1)
+    its = task.c.slope_id == slope.c.id
+    next_kind = select(task.c.kind).where(its).order_by(task.c.due, turn, task.c.id).limit(1).scalar_subquery()
+    next_due = select(func.min(task.c.due)).where(its).scalar_subquery()
+    is_first = slope.c.next_due > due  # as on most slopes, whose other tasks then need not be read
     connection.execute(
         slope.update()
         .where(own)
         .values(
             condition=case((is_better, _LEVEL.value), else_=slope.c.condition),
             urgency=case((slope.c.urgency > _URGENCY, _URGENCY), else_=slope.c.urgency),
-            next_kind=first.with_only_columns(task.c.kind).scalar_subquery(),
-            next_due=first.with_only_columns(task.c.due).scalar_subquery(),
+            next_kind=case((is_first, _KIND), else_=next_kind),
+            next_due=case((is_first, due), else_=next_due),
         )
     )
 

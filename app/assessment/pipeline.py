@@ -145,7 +145,8 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
     silent_days = [
         (each.slope_id, each.silent_on) for each in (*results.values(), *start.known.values()) if each.silent_on
     ] + silent_days_of(instruments)
-    tasks = chain(emergency_tasks(session, serving) if has["callout"] else (), work_tasks(works))
+    called = emergency_tasks(session, serving) if has["callout"] else {}
+    tasks = chain(((slope_id, *task) for task, own in called.items() for slope_id in own), work_tasks(works))
     outcomes = follow_up_slopes(session, judged, concerns, tasks, works_by_slope(works), conclusions, silent_days)
     store(session, slope_ids, list(outcomes), change_set_id)
     store_measured(session, slope_ids, start.known, results, loads.forecasts)

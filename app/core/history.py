@@ -73,7 +73,7 @@ class Changes:
         self.id = change_set_id
         self.reason = reason
         self.reached: dict[int, set[int] | None] = {}  # by slope id, the anchors to assess again; None for all
-        self.tasks_only: set[int] = set()  # those of them where only the emergency inspections can have changed
+        self.called: set[int] = set()  # the slopes whose emergency inspections may have changed
         self.count = 0
         self.models: set[type[Recorded]] = set()  # those of which single records were written
         self.questions: list[Question] = []
@@ -81,11 +81,10 @@ class Changes:
     @property
     def touched(self) -> Set[int]:
         """The slopes to assess again."""
-        return self.reached.keys()
+        return self.reached.keys() | self.called
 
     def touch(self, slope_id: int, anchor_ids: Iterable[int] | None = None) -> None:
         """Have the slope assessed again, with these of its anchors or all. Data that has no history needs this call."""
-        self.tasks_only.discard(slope_id)
         known = self.reached.setdefault(slope_id, set())
         if anchor_ids is None:
             self.reached[slope_id] = None
@@ -94,10 +93,7 @@ class Changes:
 
     def touch_emergency_tasks(self, slope_ids: Iterable[int]) -> None:
         """Have these slopes' emergency inspections worked out again, which is far quicker than assessing them."""
-        for slope_id in slope_ids:
-            if slope_id not in self.reached:
-                self.reached[slope_id] = set()
-                self.tasks_only.add(slope_id)
+        self.called.update(slope_ids)
 
     def question(self, text: Text, field: str | None = None, anchor_id: int | None = None) -> None:
         """Notes a doubt about a value, without stopping the write.
@@ -256,7 +252,7 @@ class Changes:
         if slope_id is None:
             return
         if model.reach is Reach.EMERGENCY_TASKS:
-            self.touch_emergency_tasks((slope_id,))
+            self.called.add(slope_id)
         elif model.reach is Reach.OWN_ANCHOR and "anchor_id" in owner:
             self.touch(slope_id, filter(None, (owner["anchor_id"], (before or {}).get("anchor_id"))))
         else:

@@ -1,6 +1,7 @@
 """How far a call-out has got, as SQL over its slope's emergency inspections."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import datetime
 from functools import cache
 from typing import Any
@@ -13,7 +14,7 @@ from app.core.models import Change
 from app.core.records import Base
 from app.core.sandbox import borrow
 from app.emergencies.models import Callout, Emergency
-from app.emergencies.warnings import PLACE, Warnings
+from app.emergencies.warnings import PLACE, Warnings, shared_place
 from app.inspections.models import Inspection, Sighting
 from app.inspections.signed import SEEN, observed
 from app.register.filters import condition_rank
@@ -177,20 +178,25 @@ def _borrow_history(session: Session, slope_ids: Sequence[int]) -> None:
     borrow(connection, _HISTORY, and_(_HISTORY.c.slope_id.in_(called), read))
 
 
-def emergency_tasks(session: Session, slope_ids: Sequence[int]) -> Iterator[tuple[int, str, Due]]:
+def emergency_tasks(session: Session, slope_ids: Sequence[int]) -> dict[tuple[str, Due], list[int]]:
+    """Returns the emergency inspections still to do, in the order of their events, each with its slopes."""
     _borrow_history(session, slope_ids)
-    said = (Callout.warned_at, Callout.intensity, Callout.level, Callout.record_mm, Callout.rain_cause)
-    query = select(Callout.slope_id, Callout.emergency_id, *said, *PLACE).join(Callout.slope)
+    said = (Callout.emergency_id, Callout.warned_at, Callout.intensity, Callout.level, Callout.record_mm)
+    query = select(Callout.slope_id, *PLACE, *said, Callout.rain_cause).join(Callout.slope)
     own = among(session.connection(), Callout.slope_id, slope_ids)
-    if not (rows := session.execute(query.where(own, STAGE.in_(UNFINISHED))).all()):
-        return
-    events = select(Emergency).where(Emergency.id.in_({row[1] for row in rows}))
-    by_id, due = {event.id: event for event in session.scalars(events)}, cache(_due)
-    warnings = Warnings(session, {row[-len(PLACE)] for row in rows})
-    place: list[Any]
-    for slope_id, event_id, warned_at, intensity, level, record_mm, rain_cause, *place in rows:
-        causes, pack = (intensity, level, record_mm, rain_cause), warnings.packs[place[0]]
-        yield slope_id, f"emergency:{event_id}", due(by_id[event_id], warned_at, causes, warnings.holds(*place), pack)
+    alike: defaultdict[tuple[Any, ...], list[int]] = defaultdict(list)
+    for row in session.execute(query.where(own, STAGE.in_(UNFINISHED))).all():
+        alike[shared_place(row[1], row[2], row[3]), row[4:]].append(row[0])
+    if not alike:
+        return {}
+    events = select(Emergency).where(Emergency.id.in_({values[0] for _, values in alike}))
+    by_id, due_of = {event.id: event for event in session.scalars(events)}, cache(_due)
+    warnings = Warnings(session, {place[0] for place, _ in alike})
+    tasks: defaultdict[tuple[str, Due], list[int]] = defaultdict(list)
+    for (place, (event_id, warned_at, *causes)), slopes in sorted(alike.items(), key=lambda each: each[0][1][0]):
+        due = due_of(by_id[event_id], warned_at, tuple(causes), warnings.holds(*place), warnings.packs[place[0]])
+        tasks[f"emergency:{event_id}", due] += slopes
+    return tasks
 
 
 def causes_of(intensity: str | None, level: int | None, record_mm: int | None, rain_cause: Text | None) -> list[Text]:

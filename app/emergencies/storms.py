@@ -1,7 +1,7 @@
 """One storm is one event, whether a telegram, a rain gauge or a person tells of it first."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
 from functools import cache
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from app.core.history import Changes
 from app.core.models import Change, ChangeSet
 from app.core.scope import unscoped
 from app.emergencies.models import Callout, Emergency, WarningReport
-from app.emergencies.warnings import PLACE, Warnings, among_offices, ground
+from app.emergencies.warnings import PLACE, Warnings, among_offices, shared_place
 from app.inspections.models import Inspection
 from app.register.models import Slope
 from rules.storms import STORM_GAP, Course, course_of
@@ -38,6 +38,10 @@ class Call(NamedTuple):
     at: datetime
     cause: Text | None = None
     rose_at: datetime | None = None  # when the level rose or a rule came to be met; None where either only goes on
+
+
+# A place, the stored values of `_FOLLOWED`, the new call, and when an engineer closed the call-out.
+_Alike = tuple[tuple[Any, ...], tuple[Any, ...], Call | None, datetime | None]
 
 
 def join_storm(changes: Changes, alarms: Iterable[RainAlarm]) -> int:
@@ -112,36 +116,38 @@ def follow(
 
     `places` gives the `PLACE` of each slope that is called. It counts those `opened`, `updated` and `unchanged`.
     """
-    session, calls, places = changes.session, calls or {}, dict(places or {})
+    session, calls, places = changes.session, calls or {}, places or {}
     tally: Counter[str] = Counter()
     if event.kind != "rain":
         return tally
-    known = _callouts(session, event, only)
-    fresh = [key for key in places if key in calls and key not in known]
-    places |= {key: (row["office_id"], row["municipality_code"], row["latitude"]) for key, row in known.items()}
-    dates = _Dates(session, event, {place[0] for place in places.values()})
-    start = {"emergency_id": event.id, "state": "open", "automatic": True}
+    known, callout_ids = _callouts(session, event, only, calls)
+    fresh: defaultdict[tuple[tuple[Any, ...], Call], list[int]] = defaultdict(list)
+    for key, place in places.items():
+        if key in calls and key not in callout_ids:
+            fresh[shared_place(*place), calls[key]].append(key)
+    dates = _Dates(session, event, {place[0] for place, _ in fresh} | {place[0] for place, *_ in known})
     rows = []
-    for key in fresh:
-        rain = _rain(calls[key], None, None)
-        if course := dates.of(places[key], rain["rain_at"], True, key):
-            rows.append(({"slope_id": key, **start, **rain, **course}, origin))
+    for (place, call), slope_ids in fresh.items():
+        start = {"emergency_id": event.id, "state": "open", "automatic": True, **_rain(call, None, None)}
+        for course, own in dates.of(place, start["rain_at"], True, slope_ids):
+            rows += [({"slope_id": key, **start, **course}, origin) for key in own if course]
     tally["opened"] = len(changes.create_many(Callout, rows))
-    ended_at = _closed_at(session, [row["id"] for row in known.values() if row["state"] == "closed"])
-    alike: defaultdict[tuple[tuple[Any, ...], ...], dict[int, int]] = defaultdict(dict)
-    for key, row in known.items():
-        values = _rain(call := calls.get(key), row["rain_at"], row["rain_cause"])
-        values |= (course := dates.of(places[key], values["rain_at"], bool(row["automatic"]), key))
-        if call and course and _calls_again(call, row, ended_at.get(row["id"])):
-            values |= {"state": "open", "reason": None, "rain_cause": call.cause or values["rain_cause"]}
-        if changed := tuple((name, row[name], value) for name, value in values.items() if row[name] != value):
-            alike[changed][row["id"]] = key
-            tally["opened" if "state" in values else "updated"] += 1
-        else:
-            tally["unchanged"] += bool(call)
-    for changed, slopes in alike.items():
+    alike: defaultdict[tuple[tuple[Any, ...], ...], list[int]] = defaultdict(list)
+    for (place, stored, told, closed_at), slope_ids in known.items():
+        row = dict(zip(_FOLLOWED, stored, strict=True))
+        rain = _rain(told, row["rain_at"], row["rain_cause"])
+        for course, own in dates.of(place, rain["rain_at"], bool(row["automatic"]), slope_ids):
+            values = rain | course
+            if told and course and _calls_again(told, row, closed_at):
+                values |= {"state": "open", "reason": None, "rain_cause": told.cause or values["rain_cause"]}
+            if changed := tuple((name, row[name], value) for name, value in values.items() if row[name] != value):
+                alike[changed] += own
+                tally["opened" if "state" in values else "updated"] += len(own)
+            elif told:
+                tally["unchanged"] += len(own)
+    for changed, own in alike.items():
         before, after = ({each[0]: each[side] for each in changed} for side in (1, 2))
-        changes.update_alike(Callout, slopes, before, after, origin)
+        changes.update_alike(Callout, {callout_ids[key]: key for key in own}, before, after, origin)
     return tally
 
 
@@ -157,30 +163,36 @@ def inspected_earlier_that_day(session: Session, at: datetime) -> set[int]:
 
 
 class _Dates:
-    """Works out call-outs' dates, once for all the slopes that are alike."""
+    """Works out the dates of a storm's call-outs from the warnings."""
 
     def __init__(self, session: Session, event: Emergency, office_ids: Collection[int | None]) -> None:
         self._event_id, self._occurred_at = event.id, event.occurred_at
         self._warnings = Warnings(session, office_ids, began_at(session, event))
         self._earlier = cache(lambda at: inspected_earlier_that_day(session, at))
-        self._known: dict[tuple[Any, ...], dict[str, Any]] = {}
 
-    def of(self, place: tuple[Any, ...], rain_at: datetime | None, automatic: bool, slope_id: int) -> dict[str, Any]:
-        """Returns a call-out's values, or none where the warnings have nothing to say of it."""
-        key = (place[0], ground(*place[1:]), rain_at, automatic)
-        if (values := self._known.get(key)) is None:
-            others = [each for each in (rain_at, None if automatic else self._occurred_at) if each]
-            steps, thresholds = self._warnings.steps(*place), self._warnings.thresholds(place[0])
-            course = course_of(steps, self._event_id, others, *thresholds) if steps or rain_at else None
-            if course and not automatic and not rain_at and (course.level or 0) < thresholds[1]:
-                course = (
-                    course if course.warned_at > self._occurred_at else None
-                )  # advisories add nothing to a person's call
-            values = {**course._asdict(), "counts_from": course.counts_after.date()} if course else {}
-            self._known[key] = values
-        if values and slope_id in self._earlier(values["counts_after"]):
-            return values | {"counts_from": values["counts_from"] + timedelta(1)}
-        return values
+    def of(
+        self, place: tuple[Any, ...], rain_at: datetime | None, automatic: bool, slope_ids: list[int]
+    ) -> Iterator[tuple[dict[str, Any], list[int]]]:
+        """Yields the values of these slopes' call-outs, each with the slopes that take them.
+
+        The values are empty where the warnings have nothing to say of the place.
+        """
+        if not (course := self._course(place, rain_at, automatic)):
+            yield {}, slope_ids
+            return
+        earlier, day = self._earlier(course.counts_after), course.counts_after.date()
+        if own := [key for key in slope_ids if key not in earlier]:
+            yield {**course._asdict(), "counts_from": day}, own
+        if own := [key for key in slope_ids if key in earlier]:
+            yield {**course._asdict(), "counts_from": day + timedelta(1)}, own
+
+    def _course(self, place: tuple[Any, ...], rain_at: datetime | None, automatic: bool) -> Course | None:
+        others = [each for each in (rain_at, None if automatic else self._occurred_at) if each]
+        steps, thresholds = self._warnings.steps(*place), self._warnings.thresholds(place[0])
+        course = course_of(steps, self._event_id, others, *thresholds) if steps or rain_at else None
+        if course and not automatic and not rain_at and (course.level or 0) < thresholds[1]:
+            return course if course.warned_at > self._occurred_at else None  # advisories add nothing to a person's call
+        return course
 
 
 def _rain(call: Call | None, at: datetime | None, cause: Text | None) -> dict[str, Any]:
@@ -214,16 +226,25 @@ def _places(session: Session, slope_ids: Collection[int]) -> dict[int, tuple[Any
     return {row[0]: tuple(row[1:]) for row in rows}
 
 
-def _callouts(session: Session, event: Emergency, only: Collection[int] | None) -> dict[int, dict[str, Any]]:
+def _callouts(
+    session: Session, event: Emergency, only: Collection[int] | None, calls: Mapping[int, Call]
+) -> tuple[dict[_Alike, list[int]], dict[int, int]]:
+    """Returns the slopes of the call-outs that are alike, and each slope's call-out."""
     columns = (getattr(Callout, key) for key in ("id", "slope_id", *_FOLLOWED))
     query = select(*columns, *PLACE).join(Callout.slope).where(Callout.emergency_id == event.id)
     query = query if only is None else query.where(among(session.connection(), Callout.slope_id, only))
-    keys = query.selected_columns.keys()
-    return {row[1]: dict(zip(keys, row, strict=True)) for row in session.execute(query).all()}
+    rows, closed_at = session.execute(query).all(), _closed_at(session, event)
+    alike: defaultdict[_Alike, list[int]] = defaultdict(list)
+    for row in rows:
+        alike[shared_place(*row[-len(PLACE) :]), row[2 : -len(PLACE)], calls.get(row[1]), closed_at.get(row[0])].append(
+            row[1]
+        )
+    return alike, {row[1]: row[0] for row in rows}
 
 
-def _closed_at(session: Session, callout_ids: Collection[int]) -> dict[int, datetime]:
+def _closed_at(session: Session, event: Emergency) -> dict[int, datetime]:
+    """Returns when an engineer closed each of the event's call-outs that are closed now."""
+    closed = select(Callout.id).filter_by(emergency_id=event.id, state="closed")
     query = select(Change.record_id, func.max(ChangeSet.at)).join(Change.change_set).group_by(Change.record_id)
     query = query.where(Change.table_name == Callout.__tablename__, Change.after["state"].as_string() == "closed")
-    queries = (query.where(Change.record_id.in_(some)) for some in batches(callout_ids, 5000))
-    return {key: at for each in queries for key, at in session.execute(each)}
+    return dict(session.execute(query.where(Change.record_id.in_(closed))).all())

@@ -101,6 +101,7 @@ class _Applying:
         changes.claim_common()
         self.series = self.session.scalars(select(WarningReport).filter_by(series=weather.series)).all()
         self.digest = hashlib.sha256(data).hexdigest()
+        self.reaching = cache(self._reaching)
 
     def to_every_office(self, storms: set[int]) -> None:
         """`storms` holds the events of this import's earlier telegrams, which have no tasks to be found by yet."""
@@ -167,14 +168,18 @@ class _Applying:
     def _called(self, slopes: list[Any], warnings: Warnings, office_id: int | None) -> list[Any] | None:
         """Returns the office's slopes that are called for, or None where the telegram is no event for the office."""
         least = 1 if self.weather.kind == RECORD else warnings.thresholds(office_id)[0]
-        if not (warned := {area[:5] for area, value in self.weather.areas.items() if value >= least}):
-            return None
-        if self._is_cancelled(office_id):
+        warned, prefectures = self.reaching(least)
+        if not warned or self._is_cancelled(office_id):
             return None
         called = [slope for slope in slopes if not warned.isdisjoint(ground(slope[4], slope[5]))]
-        unjudged = unplaced_in(slopes, {code[:2] for code in warned})
+        unjudged = unplaced_in(slopes, prefectures)
         self.unjudged += [pair for pair in unjudged if warned.isdisjoint(ground(*pair[0][4:6]))]
         return called if called or unjudged else None
+
+    def _reaching(self, least: int) -> tuple[set[str], set[str]]:
+        """Returns the municipalities for which the telegram gives at least this, and their prefectures."""
+        codes = {area[:5] for area, value in self.weather.areas.items() if value >= least}
+        return codes, {code[:2] for code in codes}
 
     def _calls(self, places: Mapping[int, tuple[Any, ...]]) -> dict[int, Call]:
         at, offices = self.weather.at, {place[0] for place in places.values()}

@@ -31,6 +31,11 @@ def ground(code: str | None, latitude: Decimal | None) -> frozenset[str]:
     return ground_of(readings(code, latitude)) if is_ambiguous and latitude is not None else found
 
 
+def shared_place(office_id: int | None, code: str | None, latitude: Decimal | None) -> tuple[Any, ...]:
+    """Returns a `PLACE` with no latitude unless its code needs one, so that a municipality's slopes have the same."""
+    return office_id, code, latitude if _either_ground(code)[1] else None
+
+
 @lru_cache(maxsize=8192)
 def _either_ground(code: str | None) -> tuple[frozenset[str], bool]:
     """Returns the ground of every reading of the code, and whether there are several."""
