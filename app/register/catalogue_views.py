@@ -9,8 +9,9 @@ from sqlalchemy import select
 from sqlalchemy.orm import joinedload
 
 from app.accounts.offices import offices
-from app.register.models import OwnColumn, TendonType
+from app.register.own_column_models import OwnColumn
 from app.register.own_columns import remove_own_column, save_own_column
+from app.register.tendon_models import TendonType
 from app.register.tendons import remove_tendon, save_tendon, tendons_in_use
 from app.web import slots
 from app.web.access import allow

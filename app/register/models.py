@@ -1,27 +1,24 @@
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import zip_longest
 from typing import Any
-from weakref import WeakKeyDictionary
 
-from sqlalchemy import ForeignKey, Index, false, select, text
-from sqlalchemy.orm import Mapped, Session, mapped_column, object_session, relationship
+from sqlalchemy import ForeignKey, Index, text
+from sqlalchemy.orm import Mapped, mapped_column, object_session, relationship
 
 from app.accounts.models import Office
-from app.core.records import Base, OfOffice, OfSlope, Recorded, UniqueKey, unique
+from app.core.records import Base, OfOffice, OfSlope, Recorded, unique
 from app.core.scope import actor_of
-from importers.columns import LONGEST_NAME, OWN, Column, is_own_money, own_column
+from app.register.tendon_models import FIGURES, catalogue_of
+from importers.columns import Column, is_own_money
 from importers.tables import ANCHORS, NOTE, RETIRED_ON, SLOPES
 from rules.municipalities import with_name
 from rules.periods import PRECISIONS, as_known, last_day, precision_of
 from rules.tendons import Tendon, strands_in, tendon_key, tendon_of
-from rules.text import Text, verbatim
+from rules.text import Text
 
 PRESSING = 3  # the greatest urgency that calls for action now
-FIGURES = ("area_mm2", "modulus_kn_mm2", "ultimate_kn", "yield_kn")  # of a tendon
-_catalogues: WeakKeyDictionary[Any, dict[int | None, dict[str, Any]]] = WeakKeyDictionary()
 _RETIRED = text("retired_on IS NOT NULL")
 # A date that may be known only as a period is stored as the period's last day, with its precision beside it.
 _PRECISIONS = {"completed_on": "completed_precision", "installed_on": "installed_precision"}
@@ -81,114 +78,6 @@ class Route(Recorded, OfOffice, Base):
     retired_on: Mapped[date | None]
 
     office: Mapped[Office | None] = relationship()
-
-
-class OwnColumn(Recorded, OfOffice, Base):
-    """A column that an office has added to its slopes or its anchors. See `app.register.own_columns`."""
-
-    __tablename__ = "own_column"
-    unique_keys = (UniqueKey(("office_id", "table_name", "name"), blank_counts=("office_id",)),)
-    label = Text("Own column", "独自の項目")
-    fields = (
-        Column(
-            "table_name",
-            Text("Of", "対象"),
-            "choice",
-            required=True,
-            choices={"slopes": Text("Slopes", "のり面"), "anchors": Text("Anchors", "アンカー")},
-        ),
-        Column(
-            "name",
-            Text("Name", "項目名"),
-            required=True,
-            length=LONGEST_NAME,
-            hint=Text(
-                "A file's column with this header goes here.", "ファイルの同じ見出しの列を、この項目に取り込みます。"
-            ),
-        ),
-        Column(
-            "kind",
-            Text("Type", "形式"),
-            "choice",
-            required=True,
-            choices={
-                "text": Text("Text", "文字"),
-                "number": Text("Number", "数値"),
-                "date": Text("Date", "日付"),
-                "choice": Text("Choice", "選択式"),
-            },
-        ),
-        Column(
-            "options",
-            Text("Choices", "選択肢"),
-            length=2000,
-            hint=Text("For a choice: one a line.", "選択式の場合に、1 行に 1 つずつ記入します。"),
-        ),
-    )
-
-    table_name: Mapped[str]
-    name: Mapped[str]
-    kind: Mapped[str]
-    options: Mapped[str | None]
-
-    office: Mapped[Office | None] = relationship()
-
-    @property
-    def key(self) -> str:
-        return OWN + self.name
-
-    @property
-    def column(self) -> Column:
-        listed = filter(None, map(str.strip, (self.options or "").splitlines())) if self.kind == "choice" else ()
-        kind: Any = self.kind
-        return replace(own_column(self.name), kind=kind, choices={each: verbatim(each) for each in listed})
-
-
-class TendonType(Recorded, OfOffice, Base):
-    """An entry of an office's catalogue of tendons. Its figures are for the whole tendon."""
-
-    __tablename__ = "tendon_type"
-    unique_keys = (UniqueKey(("office_id", "name"), blank_counts=("office_id",)),)
-    label = Text("Tendon of the catalogue", "テンドンの規格")
-    fields = (
-        Column(
-            "name",
-            ANCHORS.by_key["tendon"].label,
-            required=True,
-            hint=Text("As the register writes it.", "台帳の「テンドン構成」と同じ表記にします。"),
-        ),
-        *(replace(ANCHORS.by_key[f"tendon_{key}"], key=key, hint=None, required=key == "yield_kn") for key in FIGURES),
-        Column(
-            "source",
-            Text("Source", "出典"),
-            required=True,
-            hint=Text("The maker's catalogue or the mill sheet.", "メーカーの資料やミルシートの名称を記入します。"),
-        ),
-    )
-
-    name: Mapped[str]
-    area_mm2: Mapped[Decimal | None]
-    modulus_kn_mm2: Mapped[Decimal | None]
-    ultimate_kn: Mapped[Decimal | None]
-    yield_kn: Mapped[Decimal]
-    source: Mapped[str]
-
-    office: Mapped[Office | None] = relationship()
-
-
-def _catalogue(session: Session, office_id: int | None) -> dict[str, Any]:
-    """Returns an office's tendons by `tendon_key`. They are read once in a transaction."""
-    connection, columns = session.connection(), TendonType.__table__.c
-    known = _catalogues.setdefault(session.get_transaction(), {})
-    if office_id not in known:
-        rows = connection.execute(select(*columns).where(columns.office_id == office_id, columns.voided == false()))
-        known[office_id] = {tendon_key(row.name): row for row in rows}
-    return known[office_id]
-
-
-def forget_catalogues(session: Session) -> None:
-    if transaction := session.get_transaction():
-        _catalogues.pop(transaction, None)
 
 
 class Slope(Recorded, OfOffice, Base):
@@ -371,7 +260,7 @@ class Anchor(Recorded, OfSlope, Base):
         """Returns the tendon's row in the office's catalogue, if it has one."""
         if not tendon or strands_in(tendon) or (session := object_session(self)) is None:
             return None
-        return _catalogue(session, self.slope.office_id).get(tendon_key(tendon))
+        return catalogue_of(session, self.slope.office_id).get(tendon_key(tendon))
 
     @property
     def installed(self) -> date | None:

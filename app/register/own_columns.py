@@ -17,7 +17,8 @@ from sqlalchemy.orm import Session
 from app.core import clock
 from app.core.bulk import batches
 from app.core.history import Changes
-from app.register.models import Anchor, OwnColumn, Slope, own_shown
+from app.register.models import Anchor, Slope, own_shown
+from app.register.own_column_models import OwnColumn
 from importers.columns import OWN, Column, own_column, own_name
 from importers.kept import column_name
 from importers.values import Context, fold, read_value, show_value

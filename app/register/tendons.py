@@ -7,7 +7,8 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.core.history import Changes
-from app.register.models import FIGURES, Anchor, Slope, TendonType, forget_catalogues
+from app.register.models import Anchor, Slope
+from app.register.tendon_models import FIGURES, TendonType, forget_catalogues
 from rules.tendons import strands_in, tendon_key
 from rules.text import Refusal, Text
 

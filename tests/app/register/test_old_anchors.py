@@ -12,8 +12,8 @@ from app.attachments.models import Attachment
 from app.calculations.prefill import prefill
 from app.imports.service import import_files
 from app.register.filters import anchor_query, slope_query
-from app.register.models import TendonType
 from app.register.service import save_slope
+from app.register.tendon_models import TendonType
 from rules.calculation import Input
 from rules.text import Text
 from tests.support.condition import concerns, edit, examine

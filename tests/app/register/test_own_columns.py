@@ -13,7 +13,8 @@ from app.accounts.credentials import issue_token
 from app.imports.service import ImportOptions, import_files
 from app.imports.undo import undo_batch
 from app.register.filters import anchor_query, slope_query
-from app.register.models import Anchor, OwnColumn, Slope
+from app.register.models import Anchor, Slope
+from app.register.own_column_models import OwnColumn
 from app.register.service import save_anchor, save_slope
 from tests.support.doors import soup, words
 from tests.support.workbooks import text
