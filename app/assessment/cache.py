@@ -80,12 +80,6 @@ def refresh_waiting(session: Session, change_set_id: int | None = None, most: in
             session.rollback()
 
 
-def refresh_everything(session: Session) -> None:
-    lock(session)
-    _leave_all_waiting(session)
-    refresh_waiting(session)
-
-
 def refresh_on_opening(session: Session) -> None:
     """Assesses the slopes again if the code has changed.
 

@@ -2,8 +2,12 @@
 
 from decimal import Decimal
 
+from sqlalchemy import delete
+
+from app.assessment.cache import refresh_on_opening
 from app.assessment.decisions import concerns_of, decide
 from app.core import clock
+from app.core.models import AppMetadata
 from app.diagnoses.service import save_diagnosis
 from app.register.service import save_anchor
 from app.stability import service as sections
@@ -19,6 +23,13 @@ def concerns(make, slope):
     make.session.expire_all()
     found = (each for each in concerns_of(make.session, slope.id) if each.is_open)
     return {f"{each.cause} {each.anchor.number if each.anchor else ''}".strip(): each for each in found}
+
+
+def refresh_everything(session):
+    """Assesses every slope from its records alone, as the first start of a new release does."""
+    session.execute(delete(AppMetadata).filter_by(key="assessed_with"))
+    session.commit()
+    refresh_on_opening(session)
 
 
 def examine(make, slope, number, on, kind="exposure", **seen):

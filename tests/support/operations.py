@@ -10,7 +10,7 @@ from random import Random
 from sqlalchemy import select
 
 from app.assessment.approval import approve, send_back
-from app.assessment.cache import refresh_everything, refresh_waiting
+from app.assessment.cache import refresh_waiting
 from app.assessment.models import Concern
 from app.assessment.packs import adopt_pack, drop_packs
 from app.assessment.service import assess_slope
@@ -30,6 +30,7 @@ from app.surveys.progress import progress_of
 from app.surveys.service import survey_under_way
 from rules.maintenance.findings import ITEMS, Mark
 from tests.support import condition
+from tests.support.condition import refresh_everything
 from tests.support.records import ANCHOR
 from tests.support.workbooks import text
 

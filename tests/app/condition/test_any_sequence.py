@@ -10,7 +10,6 @@ import pytest
 from sqlalchemy import select
 
 from app.assessment import pipeline
-from app.assessment.cache import refresh_everything
 from app.assessment.documents import status
 from app.assessment.models import Concern, Task
 from app.core import clock
@@ -22,7 +21,7 @@ from rules.design import safety as safety_rules
 from rules.design.members import sample
 from rules.maintenance.scales import Condition, worst
 from rules.text import Refusal
-from tests.support.condition import safety
+from tests.support.condition import refresh_everything, safety
 from tests.support.office_year import WholeOffice, habits_of
 
 pytestmark = pytest.mark.one_engine

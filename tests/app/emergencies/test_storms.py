@@ -6,7 +6,6 @@ import pytest
 from sqlalchemy import func, select
 
 from app.accounts.service import actor_for
-from app.assessment.cache import refresh_everything
 from app.assessment.models import ConditionChange
 from app.core.records import Base
 from app.emergencies import service
@@ -20,6 +19,7 @@ from app.register.lookup import anchors_of
 from app.register.models import Slope
 from app.reminders.notices import raise_notices
 from rules.text import Refusal, Text
+from tests.support.condition import refresh_everything
 from tests.support.doors import words
 from tests.support.telegrams import telegram, warning
 from tests.support.workbooks import public

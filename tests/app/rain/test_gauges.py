@@ -7,7 +7,6 @@ import pytest
 from sqlalchemy import func, select
 
 from app.accounts.service import actor_for
-from app.assessment.cache import refresh_everything
 from app.assessment.models import Concern, Task
 from app.emergencies.models import Callout, Emergency
 from app.emergencies.service import close
@@ -24,6 +23,7 @@ from rules.pack import standard_pack
 from rules.rain.indices import Indices, Settings
 from rules.rain.intervals import Interval, without_overlaps
 from rules.text import Refusal
+from tests.support.condition import refresh_everything
 from tests.support.rain import NOW, rain_file
 
 single = pytest.mark.one_engine

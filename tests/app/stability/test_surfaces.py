@@ -7,7 +7,7 @@ from io import BytesIO
 import pytest
 from sqlalchemy import delete, select
 
-from app.assessment.cache import refresh_everything, refresh_waiting
+from app.assessment.cache import refresh_waiting
 from app.assessment.decisions import decide
 from app.assessment.models import Concern, ConditionChange
 from app.core.locks import Busy
@@ -18,6 +18,7 @@ from app.surveys.models import SurveyAnchor
 from rules.maintenance.scales import Condition
 from rules.stability import sections
 from rules.stability.calculations import SLOPE_ANALYSIS
+from tests.support.condition import refresh_everything
 from tests.support.doors import fields_of, soup, words
 from tests.support.rain import NOW
 
