@@ -27,7 +27,8 @@ def report_first(changes: Changes, slope: Slope, values: Mapping[str, Any], key:
     if key and (report := changes.session.scalar(known)):
         return report
     _check_time(changes, slope, values["seen_at"], "seen_at")
-    return changes.create(FirstReport, slope_id=slope.id, key=key, by=actor_of(changes.session).name, **values)
+    values = {"by": actor_of(changes.session).name, **values}
+    return changes.create(FirstReport, slope_id=slope.id, key=key, **values)
 
 
 def save_closure(changes: Changes, slope: Slope, closure: Closure | None, values: Mapping[str, Any]) -> Closure:

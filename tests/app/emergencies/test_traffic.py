@@ -151,3 +151,19 @@ def test_the_morning_after_a_report_is_on_the_office_that_was_hit_and_gives_the_
     table(*rain_file([70, 60, 50, 0, 0, 0, 0]).splitlines())
     draft = words(web("engineer").page("/emergencies/1/situation-reports/new").select_one("#sheet"))
     assert "West" in draft and "G (0 mm continuous, 180 mm in 24 h)" in draft
+
+
+@one_engine
+def test_first_reports_and_closures_are_tables(slopes, make, run, table):
+    reports = "slope,passage,seen_at,note", "A,blocked,2026-12-20 19:00,Mud"
+    batch = table(*reports).json["batch"]
+    assert table(*reports).counts == (0, 0, 1) and "blocked" in concerns(make, slopes["A"])
+    assert table("slope,kind,closed_at", "A,closed,2026-12-20 19:10").counts == (1, 0, 0)
+    assert "overlaps" in table("slope,kind,closed_at", "A,closed,2026-12-20 19:20", exits=1).text
+    lifted = table(
+        "slope,kind,closed_at,reopened_at,decided_by,grounds", "A,closed,2026-12-20 19:10,2026-12-21 8:00,X,Y"
+    )
+    assert lifted.counts == (0, 1, 0) and "urgent concern" in lifted.text
+    assert [row["decided_by"] for row in run("export", "closures", "--json").json] == ["X"]
+    run("undo", batch)
+    assert run("export", "first_reports", "--json").json == []
