@@ -85,7 +85,7 @@ def main(count: int = 1000, days: int = 60) -> bool:
                 assert answer["created"] + answer["updated"] == count, answer
             wall, cpu = map(median, zip(*timings, strict=True))
             print(f"| {title} | {wall:.2f} | {cpu:.2f} |", flush=True)
-            met &= bool(ago) or wall < MOST_S
+            met &= wall < MOST_S
 
         print(f"{count:,} gauges, {3 * count:,} slopes; medians.\n\n| Values | Seconds | CPU seconds |\n|---|---|---|")
         post("after a day's history")
