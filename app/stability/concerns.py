@@ -11,7 +11,7 @@ from rules.condition.slopes import basis_of_factor, cause_of_factor
 from rules.design.arrival import check_standby
 from rules.design.safety import Safety
 from rules.stability.sections import LOAD_CASES
-from rules.stability.wording import NO_CIRCLE
+from rules.stability.wording import CROPPED, NO_CIRCLE
 from rules.text import Text, labelled, sentences
 
 FACTOR_CAUSES = ("failing_factor", "low_factor", "standby")
@@ -43,7 +43,8 @@ def _beyond_the_surface(studies: Sequence[Study]) -> Iterator[Concern]:
     found = [(study, *each) for study in studies for each in shortfalls(study)]
     if found:
         left_out = any(study.safety and study.safety.holding.unknown for study, _, _ in found)
-        message = sentences([*(words for _, words, _ in found), *[_LEFT_OUT] * left_out])
+        cropped = any(study.is_cropped for study in studies if any(study is each for each, _, _ in found))
+        message = sentences([*(words for _, words, _ in found), *[_LEFT_OUT] * left_out, *[CROPPED] * cropped])
         basis = frozenset(f"{study.section.id}:{token}" for study, _, tokens in found for token in tokens)
         cause = "unsure_factor" if all(study.lacks_data for study, _, _ in found) else "other_surface"
         yield Concern("stability-review", cause, clock.today(), message, None, found[0][0].path, basis, ongoing=True)

@@ -70,6 +70,11 @@ class Study:
         return {key: scenario_of(safety, case, loads) for key, case in self.cases.items()}
 
     @property
+    def is_cropped(self) -> bool:
+        """Whether the ground line's end bounded the stored search of any load case."""
+        return any(each.is_cropped(self.searched.get(key)) for key, each in self.watched.items())
+
+    @property
     def state(self) -> State:
         return self.safety.today.state if self.safety else "unknown"
 

@@ -13,8 +13,8 @@ from rules.stability.checks import Named, check_covers, metres
 from rules.stability.inputs import WATER
 from rules.stability.sections import LOAD_CASES, Critical, Scenario, scenario_of
 from rules.stability.spread import DRAWS, LEAST_SAMPLE, SEED, Spread
-from rules.stability.wording import LIMITS_REACHED, NO_CIRCLE, circle_words, uncracked_words
-from rules.text import Text, labelled, sentences
+from rules.stability.wording import CROPPED, LIMITS_REACHED, NO_CIRCLE, circle_words, uncracked_words
+from rules.text import Text, labelled, sentences, verbatim
 
 NOT_SEARCHED = Text(
     "Typed slices have no ground line, so no other surface is searched and no other load case is checked.",
@@ -91,6 +91,8 @@ def warnings(comparisons: Sequence[Comparison]) -> Iterator[Text]:
                 "{case}：登録したすべり面（{own}）より危険な面があります。"
                 "臨界円の安全率は {factor} で、計画安全率 {target} を下回ります。",
             ).format(factor=factor_of(critical.factor), **figures)
+    if cropped := [each.load_case for each in comparisons if each.loads == "measured" and each.critical.is_cropped]:
+        yield labelled(verbatim("{cases}").format(cases=[LOAD_CASES[key] for key in cropped]), CROPPED)
 
 
 def search_notes(comparison: Comparison) -> list[Text]:

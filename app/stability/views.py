@@ -24,7 +24,8 @@ from rules.design.members import BASES, BREAKAGES
 from rules.design.safety import Safety
 from rules.stability.sections import LOAD_CASES
 from rules.stability.spread import spread_of
-from rules.text import Refusal, Text, labelled
+from rules.stability.wording import CROPPED
+from rules.text import Refusal, Text, labelled, sentences
 
 blueprint = Blueprint("stability", __name__)
 
@@ -121,7 +122,13 @@ def _lines(subject: Slope) -> Iterator[slots.Line]:
             note = Text(
                 "Another surface or load case falls short.", "別のすべり面・荷重条件では安全率が不足しています。"
             )
-        yield slots.Line(slots.SAFETY, words, study.path, note=note, key="stability")
+        caveat = None
+        if study.is_cropped:
+            note = sentences([*filter(None, [note]), CROPPED])
+            caveat = Text(
+                "However, a section's ground line is too short.", "ただし、断面の地表面線の範囲が不足しています。"
+            )
+        yield slots.Line(slots.SAFETY, words, study.path, note=note, key="stability", caveat=caveat)
 
 
 slots.LOADS_TAB.append(

@@ -89,6 +89,12 @@ class SlopeModel:
         return 2 * min(heights) - max(heights) if self.base_y is None else self.base_y
 
 
+def near_an_end(ground: Points, left: float, right: float) -> bool:
+    """Whether a surface from `left` to `right` ends within 1 m, or 5 % of its width, of an end of the ground line."""
+    first, last = sorted((ground[0][0], ground[-1][0]))
+    return bool(min(left - first, last - right) < max(1, 0.05 * (right - left)))
+
+
 class Frame(NamedTuple):
     """Axes of the slope's own, so that a search runs alike wherever the slope lies and whichever way it faces."""
 

@@ -13,7 +13,7 @@ import numpy as np
 from rules.stability.families import CLEAR_M, Families
 from rules.stability.masses import Cutting, Masses, burial, find_masses
 from rules.stability.methods import sliding_force, solve
-from rules.stability.model import Circle, Frame, Limits, SlopeModel
+from rules.stability.model import Circle, Frame, Limits, SlopeModel, near_an_end
 from rules.stability.profile import Flags, Floats, Indexes, Profile
 from rules.stability.slicing import anchored, cross, cut_slices
 from rules.stability.surfaces import Circles
@@ -227,7 +227,7 @@ def _limits_reached(scorer: _Scorer, circles: Circles, found: _Scores, at: int) 
     mass = np.array([at]), found.left[at : at + 1], found.right[at : at + 1]
     exit_x, entry_x = (found.left[at], found.right[at])[:: int(found.uphill[at])]
     gaps = {
-        "ground": min(found.left[at] - profile.span[0], profile.span[1] - found.right[at]),
+        "ground": 0 if near_an_end(profile.model.ground, found.left[at], found.right[at]) else np.inf,
         "base": circles.lowest(*mass)[0] - profile.model.floor_y,
         "depth": circles.depth(*mass, profile.ground)[0] - limits.least_depth_m,
         "exit": min(abs(exit_x - end) for end in limits.exit_x or [np.inf]),

@@ -11,7 +11,7 @@ from rules.design.mass import Mass
 from rules.design.members import load_today
 from rules.design.safety import Loads, Outcome, Safety, State
 from rules.design.sheet import exact
-from rules.stability.model import Circle, Limits, SlopeModel, Tieback
+from rules.stability.model import Circle, Limits, SlopeModel, Tieback, near_an_end
 from rules.text import Refusal, Text
 
 if TYPE_CHECKING:  # NumPy is slow to load, and most commands meet no section
@@ -40,6 +40,7 @@ class Critical(NamedTuple):
     state: State
     worse: bool  # than the engineer's surface
     found: "Search"
+    is_cropped: bool = False  # the ground line's ends bounded the search
 
 
 class Searched(NamedTuple):
@@ -73,10 +74,11 @@ class Scenario:
         if found.best is None:
             return Critical(None, "unknown", False, found)
         factor, left_out = found.best.factor, bool(self.rows and self.safety.holding.unknown)
+        cropped = self._is_cropped(found.best.left, found.best.right)
         if self.is_short(factor):
-            return Critical(factor, "unknown" if left_out else "below", self.is_worse(factor), found)
-        unsure = self.assumed or "ground" in found.limits_reached or self.crack_hides(factor, found.uncracked)
-        return Critical(factor, "unknown" if unsure else "meets", self.is_worse(factor), found)
+            return Critical(factor, "unknown" if left_out else "below", self.is_worse(factor), found, cropped)
+        unsure = self.assumed or cropped or self.crack_hides(factor, found.uncracked)
+        return Critical(factor, "unknown" if unsure else "meets", self.is_worse(factor), found, cropped)
 
     def is_short(self, factor: float) -> bool:
         return exact(factor) < exact(self.case.target)
@@ -107,6 +109,22 @@ class Scenario:
             return self.on(Circle(*circle)).answer(self.case.mass.method).factor if circle else None
         except Refusal:
             return None
+
+    def is_cropped(self, searched: Searched | None) -> bool:
+        """Whether the ground line's ends bounded an earlier search."""
+        if not (searched and searched.circle and searched.key == self._key):
+            return False
+        try:
+            (left, _), (right, _) = self.on(Circle(*searched.circle)).ends
+        except Refusal:
+            return False
+        return self._is_cropped(left, right)
+
+    def _is_cropped(self, left: float, right: float) -> bool:
+        """Where the anchors reach past the ground line, no circle behind them could be tried."""
+        first, *_, last = sorted(x for x, _ in self.case.model.ground)
+        is_outrun = any(not first <= tie.tip[0] <= last for _, tie in self.rows)
+        return is_outrun or near_an_end(self.case.model.ground, left, right)
 
     def is_settled_by(self, searched: Searched | None) -> bool:
         """Whether the search had these loads, or found so much to spare that these cannot fall short.

@@ -9,11 +9,17 @@ NO_CIRCLE = Text(
     "No circle within the search's limits has a solution. Widen the limits, or lessen the least depth.",
     "探索範囲内に、解のある円弧がありません。範囲を広げるか、最小すべり深さを小さくしてください。",
 )
+CROPPED = Text(
+    "The critical circle is at or next to an end of the ground line, or the anchors reach past it. Extend the line, "
+    "since a worse circle may lie beyond.",
+    "臨界円が地表面線の端の近くに達しているか、アンカーが地表面線の範囲を越えています。"
+    "その先にさらに危険な円弧がありうるため、地表面線を延ばしてください。",
+)
 LIMITS_REACHED = {
     "ground": Text(
-        "The search ended on a limit: the circle reaches an end of the ground line. Extend the line, since a worse "
-        "circle may lie beyond.",
-        "探索が範囲の端で終わっています。円弧が地表面線の端に達しており、その先にさらに危険な円弧がありえます。"
+        "The search ended on a limit: the circle is at or next to an end of the ground line. Extend the line, since a "
+        "worse circle may lie beyond.",
+        "探索が範囲の端で終わっています。円弧が地表面線の端またはその近くに達しており、その先にさらに危険な円弧がありえます。"
         "地表面線を延ばしてください。",
     ),
     "base": Text(

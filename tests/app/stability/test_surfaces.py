@@ -96,6 +96,17 @@ def test_a_seam_behind_the_anchors_raises_one_review_that_an_engineer_can_close(
 
 
 @pytest.mark.one_engine
+def test_a_search_that_the_ground_line_bounds_is_said_with_the_factor(save, run, web):
+    section, client, said = save(), web("viewer"), "next to an end of the ground line"
+    assert said not in words(client.page("/slopes/S-1").main)
+    save(ground_line="-5 0; 0 0; 10 10; 17.5 10", layers=SEAM)
+    assert compared(run)["normal", "measured"]["critical"]["on_limits"] == ["ground"]
+    save(ground_line="-2 0; 0 0; 10 10; 15 10")  # the best circle is clear of both ends, but the anchors are not
+    assert said in document(run)["summary"] and said in words(client.page("/slopes/S-1").main)
+    assert said in words(client.page(f"/sections/{section.id}/sheet").select_one("#cropped"))
+
+
+@pytest.mark.one_engine
 def test_another_load_case_under_its_target_is_a_review_and_no_low_factor(save, concerns, run):
     save(kh=0.25, seismic_target=1.5)
     assert list(concerns()) == ["other_surface"] and document(run)["state"] == "meets"
