@@ -12,7 +12,8 @@ from app.register.models import Anchor, Slope
 from app.web.context import db, once_a_request
 from rules.maintenance.scales import Condition
 
-_SHARED = ("uninspected", "takeover")  # a slope's concerns that also set the condition of some of its anchors
+# A slope's concerns that also set the condition of some of its anchors.
+_SHARED = ("uninspected", "takeover", "design_strength", "design_layout", "old_form", "unread_grade")
 
 
 @once_a_request

@@ -20,7 +20,12 @@ from app.assessment.emergency_tasks import store_emergencies
 from app.assessment.evidence import Evidence, Histories, grouped, read_slopes
 from app.assessment.presence import tables_with_rows
 from app.assessment.store import costly_results, store, store_measured
-from app.diagnoses.concerns import anchor_grade_concerns, diagnosis_concerns, written_grade_concerns
+from app.diagnoses.concerns import (
+    anchor_grade_concerns,
+    diagnosis_concerns,
+    register_grade_concerns,
+    written_grade_concerns,
+)
 from app.emergencies.concerns import first_report_concerns
 from app.emergencies.progress import emergency_tasks
 from app.field.evidence import held_entry_concerns, read_held_entries
@@ -36,6 +41,7 @@ from app.register.lookup import rows_of_slopes
 from app.register.models import Anchor
 from app.register.packs import packs
 from app.stability.concerns import stability_concerns
+from app.stability.design_concerns import design_concerns
 from app.stability.studies import read_sections, study_sections
 from app.surveys.concerns import conclusion_concerns, examination_concerns, lockoff_concerns, work_tasks, works_by_slope
 from app.surveys.evidence import CompletedWork, read_completed_work, read_concluded_days, read_conclusions
@@ -123,6 +129,7 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
         judged_concerns(judged, evidence),
         diagnosis_concerns(session, serving) if has["diagnosis"] else (),
         written_grade_concerns(session, [evidence.slopes[key] for key in serving], has["old_inspection"]),
+        register_grade_concerns(session, [evidence.slopes[key] for key in serving]),
         anchor_grade_concerns(session, serving, last_looks(judged, conclusions)) if has["old_inspection"] else (),
         growth_concerns(session, serving, evidence.packs) if has["watch_point"] else (),
         examination_concerns(session, serving) if has["examination"] else (),
@@ -137,6 +144,7 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
         loads.concerns,
         instrument_concerns(session, instruments),
         stability_concerns(studies),
+        design_concerns(session, judged, evidence, has["anchor_design"]),
     )
     concerns = [(slope_id, concern) for slope_id, concern in raised if concern.anchor_id not in start.known]
     standings = {study.section.slope_id: {each.id: each.standing for each in study.members} for study in studies}

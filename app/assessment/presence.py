@@ -11,8 +11,8 @@ from sqlalchemy.orm import Session
 
 # None of these starts empty in a preview, where its rows would then be missed.
 TABLES = (
-    "callout", "cell_fault", "countermeasure", "delivery", "diagnosis", "examination", "first_report", "instrument",
-    "liftoff_test", "load_test", "old_inspection", "reading_digest", "section", "survey", "watch_point",
+    "anchor_design", "callout", "cell_fault", "countermeasure", "delivery", "diagnosis", "examination", "first_report",
+    "instrument", "liftoff_test", "load_test", "old_inspection", "reading_digest", "section", "survey", "watch_point",
 )  # fmt: skip
 
 

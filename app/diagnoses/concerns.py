@@ -11,11 +11,20 @@ from sqlalchemy.orm import Session
 
 from app.diagnoses.service import diagnoses_of
 from app.inspections.models import OldInspection
-from importers.columns import OWN
+from app.register.models import Anchor
+from importers.columns import OWN, is_own_money
 from rules.condition.concerns import Concern
-from rules.condition.slopes import Diagnosed, WrittenGrade, from_anchor_grades, from_diagnoses, from_written_grades
+from rules.condition.slopes import (
+    Diagnosed,
+    WrittenGrade,
+    from_anchor_grades,
+    from_diagnoses,
+    from_register_grades,
+    from_written_grades,
+)
 
-_HEADS_A_GRADE = re.compile("健全|判定|診断(?:結果|区分)|総合評価|ランク|grade|soundness", re.IGNORECASE)
+_HEADS_A_GRADE = re.compile("健全|判定|診断(?:結果|区分)|総合評価|評価(?!\\w)|ランク|grade|soundness", re.IGNORECASE)
+_ABOUT_A_GRADE = re.compile("(?:[日年月者員]|年度|方法|基準|調査|業務|date|by)$", re.IGNORECASE)  # such as 判定日
 
 
 def diagnosis_concerns(session: Session, slope_ids: Sequence[int]) -> Iterator[tuple[int, Concern]]:
@@ -42,6 +51,18 @@ def written_grade_concerns(session: Session, slopes: Sequence[Any], has_old: boo
             yield slope.id, concern
 
 
+def register_grade_concerns(session: Session, slopes: Sequence[Any]) -> Iterator[tuple[int, Concern]]:
+    """Looks in the own columns of the anchors in service. `slopes` are rows of the register."""
+    since, anchor = {slope.id: slope.registered_on for slope in slopes}, Anchor.__table__.c
+    query = select(anchor.slope_id, anchor.id, anchor.own).where(anchor.slope_id.in_(since), anchor.own.is_not(None))
+    rows = session.connection().execute(query.where(anchor.retired_on.is_(None), ~anchor.voided)).all()
+    written: defaultdict[int, list[tuple[int, WrittenGrade]]] = defaultdict(list)
+    for slope_id, key, own in rows:
+        written[slope_id] += [(key, each) for each in _grades_in(own, None, None)]
+    for slope_id, grades in written.items():
+        yield from ((slope_id, concern) for concern in from_register_grades(sorted(grades), since[slope_id]))
+
+
 def anchor_grade_concerns(
     session: Session, slope_ids: Sequence[int], looked_on: Mapping[int, date]
 ) -> Iterator[tuple[int, Concern]]:
@@ -60,4 +81,5 @@ def anchor_grade_concerns(
 
 def _grades_in(own: Any, day: date | None, number: int | None) -> list[WrittenGrade]:
     path = f"/old-inspections/{number}" if number else None
-    return [WrittenGrade(key.removeprefix(OWN), own[key], day, path) for key in own or () if _HEADS_A_GRADE.search(key)]
+    keys = (key for key in own or () if _HEADS_A_GRADE.search(key) and not _ABOUT_A_GRADE.search(key))
+    return [WrittenGrade(key.removeprefix(OWN), own[key], day, path) for key in keys if not is_own_money(key)]

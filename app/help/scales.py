@@ -170,8 +170,9 @@ def _analyses() -> list[Scale]:
         Text("The target is met on measured loads.", "実測に基づく荷重で、計画安全率を満たしています。"),
     )
     check = Text(
-        "Of a calculation, or of the design as built. It says nothing of today's soundness.",
-        "計算書と設計照査の結果です。現在の健全性の判定ではありません。",
+        "Of a calculation, or of the design as built. A failed check of the design raises a concern, save "
+        "that of the spare length.",
+        "計算書と設計照査の結果です。設計照査の不適合（再緊張の余長を除く）は、懸念事項になります。",
     )
     checks = (Text("The criterion is met.", "基準を満たします。"), Text("It is not met.", "基準を満たしません。"))
     outlook = Text(

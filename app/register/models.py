@@ -1,7 +1,6 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from itertools import zip_longest
 from typing import Any
 
 from sqlalchemy import ForeignKey, Index, text
@@ -10,12 +9,12 @@ from sqlalchemy.orm import Mapped, mapped_column, object_session, relationship
 from app.accounts.models import Office
 from app.core.records import Base, OfOffice, OfSlope, Recorded, unique
 from app.core.scope import actor_of
-from app.register.tendon_models import FIGURES, catalogue_of
+from app.register.tendon_models import FIGURES, catalogue_of, strength_of
 from importers.columns import Column, is_own_money
 from importers.tables import ANCHORS, NOTE, RETIRED_ON, SLOPES
 from rules.municipalities import with_name
 from rules.periods import PRECISIONS, as_known, last_day, precision_of
-from rules.tendons import Tendon, strands_in, tendon_key, tendon_of
+from rules.tendons import Tendon, strands_in, tendon_key
 from rules.text import Text
 
 PRESSING = 3  # the greatest urgency that calls for action now
@@ -252,9 +251,7 @@ class Anchor(Recorded, OfSlope, Base):
 
     def strength_of(self, tendon: str | None, *typed: Decimal | None) -> Tendon:
         """The figures of any tendon, such as a test anchor's, as this anchor's office knows them."""
-        if (listed := self.catalogued(tendon)) is None:
-            return tendon_of(tendon, *typed)
-        return Tendon(*(own or getattr(listed, key) for key, own in zip_longest(FIGURES, typed)))
+        return strength_of(tendon, self.catalogued(tendon), *typed)
 
     def catalogued(self, tendon: str | None) -> Any:
         """Returns the tendon's row in the office's catalogue, if it has one."""

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from decimal import Decimal
+from itertools import zip_longest
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -12,7 +13,7 @@ from app.accounts.models import Office
 from app.core.records import Base, OfOffice, Recorded, UniqueKey
 from importers.columns import Column
 from importers.tables import ANCHORS
-from rules.tendons import tendon_key
+from rules.tendons import Tendon, strands_in, tendon_key, tendon_of
 from rules.text import Text
 
 FIGURES = ("area_mm2", "modulus_kn_mm2", "ultimate_kn", "yield_kn")  # of a tendon
@@ -59,6 +60,13 @@ def catalogue_of(session: Session, office_id: int | None) -> dict[str, Any]:
         rows = connection.execute(select(*columns).where(columns.office_id == office_id, columns.voided == false()))
         known[office_id] = {tendon_key(row.name): row for row in rows}
     return known[office_id]
+
+
+def strength_of(tendon: str | None, listed: Any, *typed: Decimal | None) -> Tendon:
+    """A tendon's figures: as typed, or else from the strand table, or from its row `listed` in the catalogue."""
+    if listed is None or strands_in(tendon):
+        return tendon_of(tendon, *typed)
+    return Tendon(*(own or getattr(listed, key) for key, own in zip_longest(FIGURES, typed)))
 
 
 def forget_catalogues(session: Session) -> None:

@@ -92,7 +92,7 @@ def slope_karte(session: Session, slope: Slope) -> bytes:
 def _summary(sheet: SheetBuilder, session: Session, slope: Slope, assessment: Assessment) -> None:
     sheet.title_to_sign(TITLE, slope.title)
     add_slope(sheet, slope, standing_of(session, slope))
-    if not slope.retired_on and (failed := failure_words(session, slope)):  # it raises no concern
+    if not slope.retired_on and (failed := failure_words(session, slope)):  # not every one is an open concern
         line = Text("As-built audit. {words} ({titles}).", "設計照査：{words}（{titles}）。")
         sheet.paragraph(Styled(line.format(words=failed[0], titles=failed[1]), "caution", True))
     sheet.heading(Text("Register", "台帳"))

@@ -104,7 +104,7 @@ def _anchor_lines(subject: Anchor) -> Iterator[slots.Line]:
 
 
 def _slope_lines(subject: Slope) -> Iterator[slots.Line]:
-    """A failed check raises no concern, so the overview says it here."""
+    """A short spare length raises no concern, and an engineer may have closed the others."""
     if failed := failure_words(db(), subject):
         words, titles = failed
         caveat = Text("However, the design as built fails a check.", "ただし、設計照査に不適合があります。")

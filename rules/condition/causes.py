@@ -119,6 +119,11 @@ CAUSES = {
     "very_high_water": Cause(Text("Groundwater very high", "地下水位の著しい上昇"), "secure", ANY_WORK, surveyed=True),
     "high_water": Cause(Text("Groundwater high", "地下水位の上昇"), "investigate", ANY_WORK, surveyed=True),
     "load_test": Cause(Text("Load test not passed", "施工時試験の不合格"), "review", REBUILDING),
+    "design_strength": Cause(
+        Text("Design check failed: strength", "設計照査の不適合（耐力）"), "review", (*REBUILDING, "unload")
+    ),
+    "design_layout": Cause(Text("Design check failed: layout", "設計照査の不適合（長さ・傾角）"), "review", REBUILDING),
+    "unread_grade": Cause(Text("Grade kept as text", "未評価の判定区分"), "review"),
     "measures": Cause(
         Text("Measures needed", "要対策の結論"), "plan_work", ANY_WORK, True, False, "survey.countermeasure_days"
     ),

@@ -13,10 +13,15 @@ from rules.maintenance.findings import SITE_CONDITIONS
 from rules.maintenance.rating import Judgement
 from rules.maintenance.scales import OWNER_GRADES, Rating
 from rules.pack import Pack
-from rules.text import Text
+from rules.text import Text, sentences
 
 # Road grades III and IV, railway grades AA to A2, and the words of those and of the disaster-prevention inspection.
 _GRAVE = re.compile(r"^[^!-~]*(?:III|IV|[34]|A[A12])(?![0-9A-Z])|要対策|要措置|早期措置|緊急措置", re.IGNORECASE)
+# Words that need no scale, alone or after a grade as in Ⅰ(健全). Any other grade may be the worst of its scale.
+_HARMLESS = re.compile(
+    r"(?:[!-~]{1,4} ?)?\(?(?:健全|良好?|(?:異常|変状|問題|損傷)(?:なし|無し?)|対策不要)\)?"
+    r"|[-‐―ー]*|なし|無し?|不明|未(?:実施|判定|評価)|対象外|(?i:sound|good|none|unknown)"
+)
 _SEEN = {
     "ground_movement": Text("Ground movement was seen on {day}.", "{day} の点検で地山の変状が確認されました。"),
     "nearby_damage": Text(
@@ -58,6 +63,13 @@ class WrittenGrade(NamedTuple):
     @property
     def is_grave(self) -> bool:
         return bool(_GRAVE.search(normalize("NFKC", self.grade).strip()))
+
+    @property
+    def cause(self) -> str | None:
+        """Of the concern that it raises, if any."""
+        if self.is_grave:
+            return "old_form"
+        return None if _HARMLESS.fullmatch(normalize("NFKC", self.grade).strip()) else "unread_grade"
 
 
 class Diagnosed(NamedTuple):
@@ -161,39 +173,65 @@ def from_old_inspection(day: date, number: int, inspected_on: date, path: str | 
     return Concern(f"old_form:{day}", "old_form", day, message, path=path, basis=frozenset([str(number)]))
 
 
+def _gravest(grades: Iterable[WrittenGrade]) -> list[WrittenGrade]:
+    """Those that may call for action, or failing any, those that cannot be read."""
+    doubted = [each for each in grades if each.cause]
+    return [each for each in doubted if each.is_grave] or doubted
+
+
+def _kept_as_written(grade: WrittenGrade) -> Text:
+    grave = Text(
+        "“{name}: {grade}” is only kept as written, and may call for action.",
+        "「{name}：{grade}」は記入どおりに保存しただけで、評価されていません。措置が必要な区分のおそれがあります。",
+    )
+    unread = Text(
+        "“{name}: {grade}” is only kept as written, since its scale is not known.",
+        "「{name}：{grade}」は、区分の意味が分からないため、記入どおりに保存しただけで評価されていません。",
+    )
+    return (grave if grade.is_grave else unread).format(name=grade.name, grade=grade.grade[:30])
+
+
 def from_written_grades(grades: Sequence[WrittenGrade], diagnosed_on: date | None, since: date) -> Iterator[Concern]:
-    """A grade that is only text is not converted. One that would call for action leaves doubt until a diagnosis.
+    """A grade that is only text is not converted. Unless its words say that all is well, it stands until a diagnosis.
 
     An inspection of the anchors does not end it, as it would not end the same grade in a diagnosis. Of the dated grades
     the latest count. `since` stands in for the day of one that has none.
     """
     latest = max((each.on for each in grades if each.on), default=None)
+    cure = Text("Enter the slope's grade as a diagnosis.", "のり面の判定区分を、診断として登録してください。")
     for day in dict.fromkeys((None, latest)):
-        grave = [each for each in grades if each.on == day and each.is_grave]
-        if grave and (diagnosed_on is None or diagnosed_on < (day or date.min)):
-            message = Text(
-                "“{name}: {grade}” is only kept as written, and may call for action. Enter the slope's grade as a "
-                "diagnosis.",
-                "「{name}：{grade}」は記入どおりに保存しただけで、評価されていません。措置が必要な区分のおそれがあるため、"
-                "診断として登録してください。",
-            ).format(name=grave[0].name, grade=grave[0].grade[:30])
-            key, basis = f"old_grade:{day or 'register'}", frozenset(each.grade[:30] for each in grave)
-            yield Concern(key, "old_form", day or since, message, path=grave[0].path, basis=basis)
+        found = _gravest(each for each in grades if each.on == day)
+        if found and (diagnosed_on is None or diagnosed_on < (day or date.min)):
+            key, basis = f"old_grade:{day or 'register'}", frozenset(each.grade[:30] for each in found)
+            message = sentences([_kept_as_written(found[0]), cure])
+            yield Concern(key, found[0].cause or "", day or since, message, path=found[0].path, basis=basis)
 
 
 def from_anchor_grades(anchor_id: int, grades: Sequence[WrittenGrade], looked_on: date) -> Concern | None:
-    """An anchor's grave old grade leaves doubt until that anchor itself is fully inspected or surveyed."""
-    grave = {each.on: each for each in grades if each.on and each.on > looked_on and each.is_grave}
-    if not grave:
+    """An anchor's old grade leaves doubt until that anchor itself is fully inspected or surveyed."""
+    found = {each.on: each for each in _gravest(each for each in grades if each.on and each.on > looked_on) if each.on}
+    if not found:
         return None
-    day = max(grave)
-    message = Text(
-        "“{name}: {grade}” of {day} is only kept as written, and may call for action. Inspect every item.",
-        "{day} の記録の「{name}：{grade}」は評価されていません。措置が必要な区分のおそれがあるため、"
-        "全項目を点検してください。",
-    ).format(day=day, name=grave[day].name, grade=grave[day].grade[:30])
-    basis = frozenset(f"{on}:{each.grade[:30]}" for on, each in grave.items())
-    return Concern(f"old_anchor_grade:{anchor_id}", "old_form", day, message, anchor_id, grave[day].path, basis)
+    last = found[day := max(found)]
+    cure = Text("It is of {day}. Inspect every item.", "{day} の記録です。全項目を点検してください。").format(day=day)
+    message = sentences([_kept_as_written(last), cure])
+    basis = frozenset(f"{on}:{each.grade[:30]}" for on, each in found.items())
+    return Concern(f"old_anchor_grade:{anchor_id}", last.cause or "", day, message, anchor_id, last.path, basis)
+
+
+def from_register_grades(grades: Sequence[tuple[int, WrittenGrade]], since: date) -> Iterator[Concern]:
+    """For the own columns of a slope's anchors, each with its id. They have no date, so no inspection ends these."""
+    cure = Text(
+        "Anchors with such a grade in the register: {count}. Record what it means as an inspection, and clear the "
+        "value.",
+        "台帳にこのような記入のあるアンカーは {count} 本です。内容を点検として記録し、台帳の値を消去してください。",
+    )
+    for cause in ("old_form", "unread_grade"):
+        if found := [(key, each) for key, each in grades if each.cause == cause]:
+            anchors = tuple(sorted({key for key, _ in found}))
+            message = sentences([_kept_as_written(found[0][1]), cure.format(count=len(anchors))])
+            basis, path = frozenset(f"{key}:{each.grade[:30]}" for key, each in found), f"/anchors/{found[0][0]}"
+            yield Concern(f"anchor_grades:{cause}", cause, since, message, path=path, basis=basis, others=anchors)
 
 
 def from_conclusion(anchor_id: int | None, conclusion: Conclusion, works: tuple[str, ...] | None) -> Concern:

@@ -30,7 +30,7 @@ def tasks(session):
 def test_they_are_kept_once_shown_exported_and_undone(session, make, slope, load, run, web, tmp_path):
     first = load(OLD)
     assert (first.errors, first.created) == ({}, 3) and "kept as written" in first.said
-    assert load(OLD).batch is None and list(concerns(make, slope)) == ["uninspected"]
+    assert load(OLD).batch is None and list(concerns(make, slope)) == ["uninspected", "unread_grade"]
     viewer = web("viewer")
     assert "頭部: c, 総合判定: Ⅲ" in words(viewer.page(f"/anchors/{make.anchor(slope, '1-1').id}"))
     assert "FY2010" in words(viewer.page("/slopes/S-1/timeline").select_one("main"))
@@ -129,7 +129,7 @@ def test_after_a_takeover_nothing_is_overdue_since_long_ago(session, make, slope
 def test_a_grave_grade_that_is_only_text_keeps_a_slope_from_reading_as_sound(make, slope, load):
     make.inspection(slope)
     load("slope,点検日,健全性\nS-1,H20.11.5,Ⅳ\nS-1,H25.11.5,Ⅱ\n".encode(), table="old_inspections")
-    assert slope.condition == "sound"
+    assert (slope.condition, list(concerns(make, slope))) == ("watch", ["unread_grade"])
     load("slope,点検日,健全性\nS-1,H30.11.5,Ⅲ（早期措置段階）\n".encode(), table="old_inspections")
     assert slope.condition == "unknown"
     diagnose(make, slope, "road:I", date(2015, 1, 1))
@@ -138,7 +138,8 @@ def test_a_grave_grade_that_is_only_text_keeps_a_slope_from_reading_as_sound(mak
     assert not concerns(make, slope)
 
     make.inspection(other := make.slope("S-2", rows=1, columns=1))
-    for grade, condition in {"Ⅲ": "unknown", "Ⅱ": "sound", "A2": "unknown", "S": "sound", "要対策": "unknown"}.items():
+    grades = {"Ⅲ": "unknown", "Ⅰ": "watch", "Ⅰ（健全）": "sound", "D": "watch", "不健全": "watch", "要対策": "unknown"}
+    for grade, condition in grades.items():
         load(f"slope,name,健全性\nS-2,a,{grade}\n".encode(), keep=True)
         assert other.condition == condition
     diagnose(make, other, "road:I", date(2026, 10, 5))
@@ -162,10 +163,22 @@ def test_a_history_of_repairs_keeps_its_other_columns_in_its_text(slope, load, r
 def test_an_anchors_grave_grade_stands_until_that_anchor_is_seen(make, slope, load):
     make.inspection(slope, date(2024, 10, 5))
     load("slope,anchor,点検日,健全性\nS-1,1-1,R7.11.5,Ⅳ\nS-1,1-2,R7.11.5,Ⅱ\n".encode(), table="old_inspections")
-    assert [make.anchor(slope, each).condition for each in ("1-1", "1-2")] == ["unknown", "sound"]
+    assert [make.anchor(slope, each).condition for each in ("1-1", "1-2")] == ["unknown", "watch"]
     make.inspection(slope, date(2026, 10, 5), only=["1-2"])
     assert (make.anchor(slope, "1-1").condition, slope.condition) == ("unknown", "unknown")
     make.inspection(slope, date(2026, 12, 1))
+    assert slope.condition == "sound"
+
+
+@single
+def test_a_grade_in_an_anchors_own_column_is_not_passed_over(make, load, web):
+    make.inspection(slope := make.slope())
+    rows = "S-1,1-1,1,Ⅰ,,\nS-1,1-2,1,異常なし,H3,500\nS-1,1-3,1,要対策,,\n"
+    load(f"slope,anchor,row,評価,判定日,判定費用\n{rows}".encode(), keep=True)
+    assert [make.anchor(slope, f"1-{each}").condition for each in (1, 2, 3)] == ["watch", "sound", "unknown"]
+    assert "“評価: Ⅰ” is only kept" in words(web("viewer").page(f"/anchors/{make.anchor(slope, '1-1').id}").main)
+    load("slope,anchor,row,評価\nS-1,1-3,1,\n".encode(), keep=True)
+    close(make, slope, "unread_grade")
     assert slope.condition == "sound"
 
 

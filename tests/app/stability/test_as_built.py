@@ -1,8 +1,11 @@
+from datetime import date
 from decimal import Decimal
 
 import pytest
 
 from app.register.service import save_anchor
+from app.stability.service import share_design
+from tests.support.condition import close
 from tests.support.doors import soup, words
 from tests.support.printouts import opened, text_of
 
@@ -25,7 +28,7 @@ def test_the_slope_lists_failures_and_gaps_and_the_form_closes_gaps(make, web, r
     assert "1 of 6 anchors fail" in words(page.main)
     make.inspection(slope)
     overview = client.page("/slopes/S-1")
-    assert "No concern is open. However, the design as built fails" in words(overview.select_one("#answer"))
+    assert "fail the as-built audit: 1 (Design load against the tendon)" in words(overview.select_one("#answer"))
     assert "fail a check: 1" in words(overview.select_one("[data-line=as-built]"))
     karte = opened(client.get(overview.find("a", string="Slope karte (Excel)")["href"]))
     assert "As-built audit. Anchors that fail a check: 1 (" in text_of(karte["Summary"]).partition("Register")[0]
@@ -41,6 +44,30 @@ def test_the_slope_lists_failures_and_gaps_and_the_form_closes_gaps(make, web, r
     assert "Fails" in words(sheet.select_one("[data-check=plate] h2"))
     assert "(0.065825 × ln 0.00427 + 0.451012) × 8000" in words(sheet.select_one("[data-check=ground]"))
     assert "× Bearing plate [2-1, 2-2, 2-3] Bending stress" in run("as-built").stdout
+
+
+def test_a_failed_check_is_a_concern_until_it_is_corrected_or_closed(make, web):
+    slope = make.slope(anchor={"spare_length_mm": Decimal(10)})
+    make.inspection(slope)
+
+    def change(number, **values):
+        with make.changing() as changes:
+            save_anchor(changes, slope, make.anchor(slope, number), {"anchor": number, **values})
+        return slope.condition, make.anchor(slope, number).condition
+
+    assert "No concern is open. However, the design as built fails" in words(web("viewer").page("/slopes/S-1").main)
+    assert change("1-1", free_length_m=Decimal(3)) == ("watch", "watch")
+    assert change("1-1", free_length_m=Decimal(4)) == ("sound", "sound")
+    assert change("1-2", lockoff_load_kn=Decimal(703)) == ("action", "action")
+    close(make, slope, "design_strength")
+    assert change("1-2", note="Checked") == ("sound", "sound")
+    assert change("1-2", lockoff_load_kn=Decimal(750)) == ("action", "action")
+    assert change("1-2", retired_on=date(2026, 11, 1))[0] == "action"
+    close(make, slope, "design_strength")
+    with make.changing() as changes:
+        plate = {"plate_thickness_mm": Decimal(19), "plate_hole_mm": Decimal(86), "support_hole_mm": Decimal(165)}
+        share_design(changes, make.anchor(slope, "2-1"), plate, "anchor")
+    assert [make.anchor(slope, each).condition for each in ("2-1", "2-2")] == ["action", "sound"]
 
 
 @pytest.mark.one_engine

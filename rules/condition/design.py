@@ -1,0 +1,50 @@
+"""The concerns of anchors that fail a check of the as-built audit."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from rules.condition.concerns import Concern
+from rules.design.audit import CHECKS, Built, audit
+from rules.pack import Pack
+from rules.text import Text, sentences
+
+# Too short a spare length raises nothing: it bears on how an anchor can be re-tensioned, and not on what it holds.
+_CAUSES = {
+    "design_strength": ("tendon", "ground", "lockoff", "bond", "plug", "plate"),
+    "design_layout": ("free_length", "body_length", "inclination"),
+}
+_FAILING = Text(
+    "Anchors that fail the as-built audit: {count} ({titles}).",
+    "設計照査で不適合のアンカーが {count} 本あります（{titles}）。",
+)
+_RETIRED = Text("Of those, retired but not replaced: {count}.", "うち {count} 本は廃止済みですが、更新されていません。")
+
+
+class Failure(NamedTuple):
+    check: str
+    figures: str  # those that fail, with their limits. A decision holds only for the figures that it saw
+
+
+def failures_of(built: Built, pack: Pack) -> tuple[Failure, ...]:
+    return tuple(
+        Failure(check.key, f"{step.value:.4g}{step.limit}")
+        for check in audit(built, pack)
+        for step in check.result.steps
+        if step.passed is False
+    )
+
+
+def from_failures(
+    failures: Mapping[int, Sequence[Failure]], retired: Collection[int], today: date
+) -> Iterator[Concern]:
+    """Once for the slope, since anchors that are built alike fail alike. Retiring a weak one mends nothing."""
+    for cause, checks in _CAUSES.items():
+        counted = (key for key in failures if cause == "design_strength" or key not in retired)
+        if found := [(key, each) for key in counted for each in failures[key] if each.check in checks]:
+            anchors, failed = {key for key, _ in found}, {each.check for _, each in found}
+            message = _FAILING.format(count=len(anchors), titles=[CHECKS[key][0] for key in checks if key in failed])
+            if gone := len(anchors.intersection(retired)):
+                message = sentences([message, _RETIRED.format(count=gone)])
+            basis = frozenset(f"{key}:{each.check}:{each.figures}" for key, each in found)
+            yield Concern(cause, cause, today, message, basis=basis, ongoing=True, others=tuple(sorted(anchors)))
