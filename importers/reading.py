@@ -28,6 +28,7 @@ from importers.values import Context, fold, is_blank
 from rules.maintenance.findings import Mark
 from rules.text import Refusal, Text, sentences
 
+_NAMED = 5  # items under shapes
 _FAR_BELOW = 1000  # rows: a lone cell this far under the last line is a stray
 _MOST_WORDS = 40  # with more unknown words than this, the column is probably the wrong one
 
@@ -202,7 +203,7 @@ class TableReader:
 
     def _doubt_drawn_on(self, number: int, cells: list[Any], values: dict[str, Any]) -> None:
         """A circle or a tick may say that something was found, so a cell under one never says that nothing was."""
-        merged = {area.left: area for area in self.sheet.merged_from(number)}
+        merged, names = {area.left: area for area in self.sheet.merged_from(number)}, {}
         for place, column in self.layout.columns.items():
             if column.kind != "mark" and column not in SLOPE_OBSERVATIONS:
                 continue
@@ -210,8 +211,11 @@ class TableReader:
             says_none = values[column.key] in (None, False, Mark.NOT_FOUND) and cells[place] != "FALSE"
             if says_none and self.sheet.under_shapes(merged.get(place) or Area(number, place, number, place)):
                 values[column.key] = Mark.UNCHECKED if column.kind == "mark" else None
-                where = self.form.file, self.form.sheet, f"{letter(place)}{number}"
-                self.problems.append(Problem("warning", _DRAWN_ON.format(name=column.name), *where, question=True))
+                names[place] = column.name
+        if names:  # once for the row, since one frame or sketch may cover them all
+            listed = [*list(names.values())[:_NAMED], *["…"] * (len(names) > _NAMED)]
+            where = self.form.file, self.form.sheet, f"{letter(next(iter(names)))}{number}"
+            self.problems.append(Problem("warning", _DRAWN_ON.format(names=listed), *where, question=True))
 
     def _completion(self) -> Callable[[int, list[Any], dict[str, Any]], None]:
         """What adds the labels' values and the kept cells to a row's values, and drops its unread ones."""
@@ -336,9 +340,9 @@ class TableReader:
 
 _UNREAD_COLUMN = Text("Until then, this column is not read.", "指定があるまで、この列は読み込みません。")
 _DRAWN_ON = Text(
-    "A shape or a check box lies over “{name}”, and cannot be read, so this item is taken as not checked. Type yes "
+    "A shape or a check box lies over “{names}”, and cannot be read, so that is taken as not checked. Type yes "
     "or no in the cell, and delete the shape.",
-    "「{name}」の欄に図形またはチェックボックスが重なっています。読み取れないため「未確認」として扱います。"
+    "「{names}」の欄に図形またはチェックボックスが重なっています。読み取れないため「未確認」として扱います。"
     "セルに「有」か「無」を入力し、図形を削除してください。",
 )
 _TOO_MANY_CELLS = Text(

@@ -206,6 +206,7 @@ class FormIntake(Intake):
 
     def finish(self, answers: Answers, by_sheet: Mapping[str, Answers]) -> list[Text]:
         """Makes the forms' steps, and returns what the user should know of them."""
+        self.tell_of_shapes()
         self.stacks.finish(answers, by_sheet)
         self.problems.extend(
             self.recent[:1] * any(form.copies and form.table == OLD_INSPECTIONS for form in self.forms)

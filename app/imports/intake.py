@@ -18,14 +18,14 @@ from importers.recognition import Recall, Recogniser
 from importers.rows import Problem, Problems, TableRows
 from importers.sheets import Line, Sheet, letter
 from rules.doors import answerable
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, sentences
 
 T = TypeVar("T")
 PROBLEM_SHEET = Text("Import problems", "取込の問題一覧")
 _OUR_NOTES = {"記入要領", "Guide", PROBLEM_SHEET.en, PROBLEM_SHEET.ja}  # sheets that explain our own workbooks
 _AFTER_TABLES = 1000
 _TICK = 2000  # rows
-_LISTED = 20  # shapes
+_LISTED = 20  # shapes, or sheets
 
 
 @dataclass
@@ -69,6 +69,7 @@ class Intake:
         self.steps: list[ImportStep] = []
         self.forms: list[Form] = []
         self.sheet_names: set[str] = set()
+        self.drawn: dict[Text, list[Problem]] = {}  # the sheets that have shapes, by what is said of those
         self.total = self.done = 0
 
     def take(
@@ -95,6 +96,13 @@ class Intake:
             if form.file == name and not form.table and form.answers.table != IGNORE and len(form.fields) > 2:
                 self.problems.append(Problem("warning", _SHEET_NOT_READ, name, form.sheet))
 
+    def tell_of_shapes(self) -> None:
+        """Sheets made from one blank all have its title block, which is told of once. Call it after the last file."""
+        for first, *others in self.drawn.values():
+            places = [replace(each, cell=None).place for each in others[:_LISTED]] + ["…"] * (len(others) > _LISTED)
+            more = [_SAME_SHAPES.format(count=len(others), places=places)] if others else []
+            self.problems.append(replace(first, message=sentences([first.message, *more])))
+
     def _sheets(
         self, name: str, data: bytes, sheets: list[Sheet], answers: Answers, by_sheet: Mapping[str, Answers]
     ) -> list[bool | None]:
@@ -103,7 +111,8 @@ class Intake:
     def _shown(self, name: str, sheets: list[Sheet], only: Sequence[str]) -> list[Sheet]:
         self.sheet_names.update(sheet.name or "" for sheet in sheets)
         wanted = [each for each in sheets if each.name not in _OUR_NOTES and (not only or each.name in (None, *only))]
-        self.problems.extend(_unread_shapes(name, sheet) for sheet in wanted if sheet.shapes and not sheet.hidden)
+        for problem in (_unread_shapes(name, sheet) for sheet in wanted if sheet.shapes and not sheet.hidden):
+            self.drawn.setdefault(problem.message, []).append(problem)
         marks = {mark for each in sheets if each.name in _OUR_NOTES for mark in marks_in(each)}
         wanted = [each for each in wanted if not is_untouched(each, marks)]
         self.problems.extend(Problem("warning", _HIDDEN, name, sheet.name) for sheet in wanted if sheet.hidden)
@@ -175,6 +184,9 @@ _SHAPES = Text(
     "that in a cell.",
     "テキストボックス・図形・チェックボックスは読み込みません：{shapes}。"
     "所見や選択（○囲みなど）を表している場合は、その内容をセルに入力してください。",
+)
+_SAME_SHAPES = Text(
+    "Further sheets with the same: {count:,} ({places}).", "同じ図形がほかに {count:,} シートにあります（{places}）。"
 )
 _HIDDEN = Text(
     "This sheet is hidden, so it is not read. To import it, unhide it in Excel.",

@@ -5,6 +5,7 @@ import re
 import struct
 from collections.abc import Callable, Iterator
 from functools import cache
+from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from defusedxml.ElementTree import fromstring
@@ -54,16 +55,29 @@ def _in_drawing(xml: bytes) -> Iterator[Shape]:
     for anchor in fromstring(xml) if _HAS_DRAWN.search(xml) else ():
         if anchor.tag.endswith("AlternateContent") and anchor.find(".//{*}cNvPr[@hidden]") is not None:
             continue  # a form control's stand-in, which LibreOffice puts at the wrong cell
-        start, end = (
-            [int(corner.findtext(f"{{*}}{tag}") or 0) for tag in ("row", "col")] if corner is not None else None
-            for corner in (anchor.find(".//{*}from"), anchor.find(".//{*}to"))
-        )
-        area = None
-        if start:
-            area = Area(start[0] + 1, start[1], end[0] + 1, end[1]) if end else Shape.reach(start[0] + 1, start[1])
+        area = _area_of(anchor)
         for shape in (each for tag in _DRAWN for each in anchor.iterfind(f".//{{*}}{tag}")):
+            if shape.find(".//{*}cNvPr[@hidden='1']") is not None:
+                continue  # nobody sees it, so it marks nothing
             lines = ("".join(run.text or "" for run in line.iterfind(".//{*}t")) for line in shape.iterfind(".//{*}p"))
             yield Shape(area, " ".join(lines))
+
+
+def _area_of(anchor: Element) -> Area | None:
+    start, end = anchor.find(".//{*}from"), anchor.find(".//{*}to")
+    if start is None:
+        return None
+    left, top = (int(start.findtext(f"{{*}}{tag}") or 0) for tag in ("col", "row"))
+    if end is None:
+        return Shape.reach(top + 1, left)
+    right, bottom = (int(end.findtext(f"{{*}}{tag}") or 0) for tag in ("col", "row"))
+    across, down = (end.findtext(f"{{*}}{tag}") != "0" for tag in ("colOff", "rowOff"))
+    return _covered(left, top, right, across, bottom, down)
+
+
+def _covered(left: int, top: int, right: int, across: int, bottom: int, down: int) -> Area:
+    """`across` and `down` say how far a shape reaches into its last cell. One snapped to the grid only touches it."""
+    return Area(top + 1, left, max(top, bottom - (not down)) + 1, max(left, right - (not across)))
 
 
 def _in_vml(xml: bytes) -> Iterator[Shape]:
@@ -72,9 +86,9 @@ def _in_vml(xml: bytes) -> Iterator[Shape]:
         kind = re.search(r"""ObjectType=["'](\w+)""", shape)
         if kind and kind[1] != "Note":
             corners = re.search(r"Anchor>([-\d,\s]+)<", shape)
-            left, top, right, bottom = map(int, corners[1].split(",")[::2]) if corners else (0, 0, 0, 0)
+            left, _, top, _, right, across, bottom, down = map(int, corners[1].split(",")) if corners else [0] * 8
             label = re.sub("<[^<>]*>", "", shape.partition("<div")[2].partition(">")[2].partition("</div>")[0])
-            yield Shape(Area(top + 1, left, bottom + 1, right) if corners else None, html.unescape(label))
+            yield Shape(_covered(left, top, right, across, bottom, down) if corners else None, html.unescape(label))
 
 
 def _in_xls(data: bytes) -> Iterator[tuple[str, list[Shape]]]:
@@ -83,8 +97,7 @@ def _in_xls(data: bytes) -> Iterator[tuple[str, list[Shape]]]:
         area, areas = None, list[Area | None]()
         for kind, _, body in drawing_records(drawings.get(start, b"")):
             if kind == 0xF010:  # the place of a shape, or of the group that the next ones are in
-                left, top, right, bottom = struct.unpack_from("<2xH2xH2xH2xH", body)
-                area = Area(top + 1, left, bottom + 1, right)
+                area = _covered(*struct.unpack_from("<2xH2xH2x4H", body))
             elif kind == 0xF011:  # one for each object
                 areas.append(area)
         areas = areas if len(areas) == len(objects[start]) else [None] * len(objects[start])

@@ -34,7 +34,7 @@ def test_a_checklist_that_libreoffice_saved_with_shapes_is_not_sound(make, load,
     slope = make.slope()
     result = load((DATA / "imports" / f"shapes.{suffix}").read_bytes())
     assert "are not read: F3 有, F4 有, AC5 頭部が浮いている, E6 有, E2" in result.said
-    assert {"E2", "F3", "E6"} <= {each.cell for each in result.problems if each.question and each.sheet == "点検"}
+    assert {"2", "3", "6"} <= {each.cell[1:] for each in result.problems if each.question and each.sheet == "点検"}
     assert not result.refused and make.anchor(slope, "1-1").condition == slope.condition == "unknown"
 
 
@@ -45,6 +45,21 @@ def test_a_circle_on_a_form_is_never_read_as_no_finding(make, load, finding, wor
     assert [(each.sheet, each.cell) for each in result.problems if each.question] == [("Form", "B6")]
     assert not result.refused and slope.condition == "unknown"
     assert "not read" not in load(form()).said and slope.condition == "sound"
+
+
+def test_decoration_is_told_of_once_and_marks_nothing(make, load):
+    slope = make.slope(rows=1, columns=1)
+    snapped = CIRCLE.replace("<row>5</row></from>", "<row>0</row></from>").replace("</to>", "<rowOff>0</rowOff></to>")
+    assert not any(each.question for each in load(form(snapped)).problems)
+    said = load(form(snapped), form(snapped, "無")).said
+    assert said.count("are not read") == 1 and "with the same: 1 (2 [Form])" in said
+    assert not load(form(CIRCLE.replace("<sp>", '<sp><cNvPr hidden="1"/>'))).problems and slope.condition == "sound"
+
+
+def test_a_frame_over_every_finding_is_asked_about_once(make, load):
+    slope = make.slope(rows=1, columns=1)
+    result = load(form(CIRCLE.replace("5</row></to>", "60</row></to>")))
+    assert sum(each.question for each in result.problems) == 1 and slope.condition == "unknown"
 
 
 def test_a_damaged_drawing_is_told_of_and_stops_nothing(make, load):
