@@ -13,6 +13,8 @@ _USES = {
     **dict.fromkeys(("lockoff", "disagreement", "rising", "step"), "rating"),
     **dict.fromkeys(("rupture_load", "poor_load", "drifting_load", "load_test"), "test"),
     **dict.fromkeys(("failing_factor", "low_factor", "other_surface", "standby"), "safety"),
+    "design_strength": "strength",
+    "design_layout": "layout",
 }
 
 
@@ -22,7 +24,8 @@ def noting_assumptions(session: Session, concerns: Sequence[tuple[int, Concern]]
     marked = grouped((each.slope_id, each) for each in (with_assumptions(session, slope_ids) if slope_ids else ()))
     for slope_id, concern in concerns:
         if slope_id in marked and (use := _use(concern)):
-            anchors = (each for each in marked[slope_id] if concern.anchor_id in (None, each.id))
+            ids = {concern.anchor_id} if concern.anchor_id else set(concern.others)
+            anchors = (each for each in marked[slope_id] if not ids or each.id in ids)
             if note := assumption_note(anchors, use, numbered=concern.anchor_id is None):
                 concern = concern._replace(message=sentences([concern.message, note]))
         yield slope_id, concern

@@ -11,7 +11,7 @@ from app.core.records import Base, OfSlope, Reach, Recorded, refers_to, unique
 from app.register.models import Anchor, Slope
 from importers.columns import Column
 from rules.condition.causes import CAUSES, STEPS
-from rules.condition.concerns import fails_between
+from rules.condition.concerns import fails_between, sharing_anchors
 from rules.maintenance.scales import CONDITION_LABELS, Condition
 from rules.text import Text
 
@@ -150,6 +150,11 @@ class Concern(OfSlope, Base):
     @property
     def label(self) -> Text:
         return CAUSES[self.cause].label
+
+    @property
+    def shared_by(self) -> set[int]:
+        """The ids of the anchors whose own records raise this concern of their slope."""
+        return sharing_anchors(self.basis)
 
     @property
     def next_step(self) -> Text | None:

@@ -12,8 +12,7 @@ from app.register.models import Anchor, Slope
 from app.web.context import db, once_a_request
 from rules.maintenance.scales import Condition
 
-# A slope's concerns that also set the condition of some of its anchors.
-_SHARED = ("uninspected", "takeover", "design_strength", "design_layout", "old_form", "unread_grade")
+_SHARED = ("uninspected", "takeover")  # a slope's concerns that set the condition of anchors that they do not name
 
 
 @once_a_request
@@ -56,7 +55,8 @@ def named_group(slope_id: int) -> Group | None:
 def anchor_concerns(anchor: Anchor) -> list[Owned]:
     """Returns the anchor's concerns, led by the slope's where that is what gives the anchor its condition."""
     by_anchor = concerns_by_anchor(anchor.slope_id)
-    own = by_anchor.get(anchor.id, [])
+    named = [each for each in by_anchor.get(None, []) if anchor.id in each.concern.shared_by]
+    own = sorted([*by_anchor.get(anchor.id, []), *named], key=lambda each: Condition(each.concern.level).rank)
     if anchor.retired_on or anchor.condition == (own[0].concern.level if own else Condition.SOUND):
         return own
     shared = [each for each in by_anchor.get(None, []) if each.concern.cause in _SHARED]

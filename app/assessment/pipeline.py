@@ -129,7 +129,7 @@ def reassess(session: Session, slope_ids: Sequence[int], change_set_id: int | No
         judged_concerns(judged, evidence),
         diagnosis_concerns(session, serving) if has["diagnosis"] else (),
         written_grade_concerns(session, [evidence.slopes[key] for key in serving], has["old_inspection"]),
-        register_grade_concerns(session, [evidence.slopes[key] for key in serving]),
+        register_grade_concerns(session, serving),
         anchor_grade_concerns(session, serving, last_looks(judged, conclusions)) if has["old_inspection"] else (),
         growth_concerns(session, serving, evidence.packs) if has["watch_point"] else (),
         examination_concerns(session, serving) if has["examination"] else (),

@@ -9,6 +9,7 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from app.core import clock
 from app.diagnoses.service import diagnoses_of
 from app.inspections.models import OldInspection
 from app.register.models import Anchor
@@ -23,8 +24,14 @@ from rules.condition.slopes import (
     from_written_grades,
 )
 
-_HEADS_A_GRADE = re.compile("健全|判定|診断(?:結果|区分)|総合評価|評価(?!\\w)|ランク|grade|soundness", re.IGNORECASE)
-_ABOUT_A_GRADE = re.compile("(?:[日年月者員]|年度|方法|基準|調査|業務|date|by)$", re.IGNORECASE)  # such as 判定日
+_HEADS_A_GRADE = re.compile(r"健全|判定|診断(?:結果|区分)|総合評価|評価(?!\w)|ランク|(?<![a-z])grade|soundness", re.I)
+_OF_ANOTHER_THING = re.compile("重要度|岩盤|岩級|交通|鋼材|steel", re.I)  # such as 岩盤ランク
+# Such as 判定日 or 健全性調査. Where one holds a grave grade all the same, that counts.
+_ABOUT_A_GRADE = re.compile(
+    r"(?:(?<!\d)年度?|[日月者員値]|日時|者名|会社|予定|実施|荷重|理由|根拠|方法|基準|調査|業務|date|by)"
+    r" ?(?:[(（](?:西暦|和暦|kN)[)）])?$",
+    re.I,
+)
 
 
 def diagnosis_concerns(session: Session, slope_ids: Sequence[int]) -> Iterator[tuple[int, Concern]]:
@@ -51,16 +58,16 @@ def written_grade_concerns(session: Session, slopes: Sequence[Any], has_old: boo
             yield slope.id, concern
 
 
-def register_grade_concerns(session: Session, slopes: Sequence[Any]) -> Iterator[tuple[int, Concern]]:
-    """Looks in the own columns of the anchors in service. `slopes` are rows of the register."""
-    since, anchor = {slope.id: slope.registered_on for slope in slopes}, Anchor.__table__.c
-    query = select(anchor.slope_id, anchor.id, anchor.own).where(anchor.slope_id.in_(since), anchor.own.is_not(None))
-    rows = session.connection().execute(query.where(anchor.retired_on.is_(None), ~anchor.voided)).all()
+def register_grade_concerns(session: Session, slope_ids: Sequence[int]) -> Iterator[tuple[int, Concern]]:
+    """Looks in the own columns of the anchors in service."""
+    anchor = Anchor.__table__.c
+    query = select(anchor.slope_id, anchor.id, anchor.own).where(anchor.slope_id.in_(slope_ids))
+    query = query.where(anchor.own.is_not(None), anchor.retired_on.is_(None), ~anchor.voided)
     written: defaultdict[int, list[tuple[int, WrittenGrade]]] = defaultdict(list)
-    for slope_id, key, own in rows:
+    for slope_id, key, own in session.connection().execute(query).all():
         written[slope_id] += [(key, each) for each in _grades_in(own, None, None)]
     for slope_id, grades in written.items():
-        yield from ((slope_id, concern) for concern in from_register_grades(sorted(grades), since[slope_id]))
+        yield from ((slope_id, concern) for concern in from_register_grades(sorted(grades), clock.today()))
 
 
 def anchor_grade_concerns(
@@ -81,5 +88,6 @@ def anchor_grade_concerns(
 
 def _grades_in(own: Any, day: date | None, number: int | None) -> list[WrittenGrade]:
     path = f"/old-inspections/{number}" if number else None
-    keys = (key for key in own or () if _HEADS_A_GRADE.search(key) and not _ABOUT_A_GRADE.search(key))
-    return [WrittenGrade(key.removeprefix(OWN), own[key], day, path) for key in keys if not is_own_money(key)]
+    keys = (key for key in own or () if _HEADS_A_GRADE.search(key) and not _OF_ANOTHER_THING.search(key))
+    grades = (WrittenGrade(key.removeprefix(OWN), own[key], day, path) for key in keys if not is_own_money(key))
+    return [each for each in grades if each.is_grave or not _ABOUT_A_GRADE.search(each.name)]

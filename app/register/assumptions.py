@@ -21,6 +21,8 @@ USES: Mapping[str, tuple[str, ...]] = {
     "test": _TESTED,
     "forecast": (*_LOADS, *_STRENGTH, "installed_on"),
     "safety": (*_TESTED, "inclination_deg", "horizontal_angle_deg", "bore_diameter_mm", "spare_length_mm"),
+    "strength": ("design_load_kn", "lockoff_load_kn", *_STRENGTH, "method", "body_length_m", "bore_diameter_mm"),
+    "layout": ("method", "free_length_m", "body_length_m", "inclination_deg"),
 }
 _MOST_SOURCES = 3
 _OF_ONE = Text(

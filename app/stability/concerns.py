@@ -43,7 +43,7 @@ def _beyond_the_surface(studies: Sequence[Study]) -> Iterator[Concern]:
     found = [(study, *each) for study in studies for each in shortfalls(study)]
     if found:
         left_out = any(study.safety and study.safety.holding.unknown for study, _, _ in found)
-        cropped = any(study.is_cropped for study in studies if any(study is each for each, _, _ in found))
+        cropped = any(study.is_cropped for study, _, _ in found)
         message = sentences([*(words for _, words, _ in found), *[_LEFT_OUT] * left_out, *[CROPPED] * cropped])
         basis = frozenset(f"{study.section.id}:{token}" for study, _, tokens in found for token in tokens)
         cause = "unsure_factor" if all(study.lacks_data for study, _, _ in found) else "other_surface"

@@ -102,7 +102,7 @@ def new(code: str) -> Any:
     """
     slope = found_slope(code)
     if group := named_group(slope.id):
-        return _plan(slope, None, [anchor.id for anchor in group.anchors], group)
+        return _plan(slope, None, [*(anchor.id for anchor in group.anchors), *group.lead.shared_by], group)
     on_face = selection.selected(anchor.id for anchor in anchors_of(db(), slope)) if "anchors" in request.args else []
     return _plan(slope, None, [*request.args.getlist("anchor", type=int), *on_face])
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rules.maintenance.scales import Condition, worst
 from rules.text import Text
 
-_SEEN, _FAILS = "seen on ", "fails "
+_SEEN, _FAILS, _SHARED_BY = "seen on ", "fails ", "shared by "
 
 
 class Concern(NamedTuple):
@@ -48,6 +48,16 @@ def fails_between(shown: Iterable[str]) -> list[datetime]:
     """Returns the two ends of the estimated time of failure that a stored concern shows, or nothing."""
     ends = (end for each in shown if each.startswith(_FAILS) for end in each.removeprefix(_FAILS).split("/"))
     return list(map(datetime.fromisoformat, ends))
+
+
+def shared_token(anchor_id: int, said: str) -> str:
+    """Returns a token for the basis of a slope's concern, with what the evidence says of one of its anchors."""
+    return f"{_SHARED_BY}{anchor_id}:{said}"
+
+
+def sharing_anchors(shown: Iterable[str]) -> set[int]:
+    """Returns the ids of the anchors that a stored concern's tokens name."""
+    return {int(each.removeprefix(_SHARED_BY).partition(":")[0]) for each in shown if each.startswith(_SHARED_BY)}
 
 
 class Work(NamedTuple):

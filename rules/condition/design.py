@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from rules.condition.concerns import Concern
+from rules.condition.concerns import Concern, shared_token
 from rules.design.audit import CHECKS, Built, audit
 from rules.pack import Pack
 from rules.text import Text, sentences
@@ -46,5 +46,5 @@ def from_failures(
             message = _FAILING.format(count=len(anchors), titles=[CHECKS[key][0] for key in checks if key in failed])
             if gone := len(anchors.intersection(retired)):
                 message = sentences([message, _RETIRED.format(count=gone)])
-            basis = frozenset(f"{key}:{each.check}:{each.figures}" for key, each in found)
+            basis = frozenset(shared_token(key, f"{each.check}:{each.figures}") for key, each in found)
             yield Concern(cause, cause, today, message, basis=basis, ongoing=True, others=tuple(sorted(anchors)))

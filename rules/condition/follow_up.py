@@ -96,8 +96,14 @@ def _continued(concern: Concern, now: Circumstances) -> Concern:
 
 def _works_on(concern: Concern, now: Circumstances, kinds: Collection[str] | None = None) -> list[Work]:
     kinds = kinds or concern.works or CAUSES[concern.cause].works
-    key = concern.anchor_id
-    return [work for work in now.works if work.kind in kinds and (key is None or key in work.anchor_ids)]
+    return [work for work in now.works if work.kind in kinds and _is_for(work, concern)]
+
+
+def _is_for(work: Work, concern: Concern) -> bool:
+    """Work on some anchors does not answer what others share."""
+    if concern.anchor_id is not None:
+        return concern.anchor_id in work.anchor_ids
+    return not (concern.others and work.anchor_ids and work.anchor_ids.isdisjoint(concern.others))
 
 
 def _completed(works: Iterable[Work], since: date) -> date | None:
@@ -128,9 +134,11 @@ def _after_work(concern: Concern, now: Circumstances) -> Concern | None:
     return concern
 
 
-def _decided(concern: Concern, decision: Decision | None, now: Circumstances) -> ConcernState:
+def _decided(
+    concern: Concern, decision: Decision | None, now: Circumstances, raised: Condition | None = None
+) -> ConcernState:
     """A decision covers what the engineer saw. Anything new, worse or seen again since then counts at once."""
-    raised = level_of(concern.cause, now.pack)
+    raised = raised or level_of(concern.cause, now.pack)
     if decision is None or not _holds(decision, concern, raised, now.today):
         return ConcernState(concern, raised, raised)
     seen_again = concern.last_seen > decision.knows_until
@@ -172,8 +180,7 @@ def _takeover(old: list[ConcernState], day: date, decision: Decision | None, now
     grave = any(state.level.calls_for_action for state in old)
     anchors = {state.concern.anchor_id for state in old if state.level.calls_for_action or not grave}
     review = Concern("takeover", "takeover", day, message, basis=basis, others=tuple(sorted(filter(None, anchors))))
-    state = _decided(review, decision, now)
-    return state if grave or state.decision else state._replace(level=Condition.WATCH, raised_level=Condition.WATCH)
+    return _decided(review, decision, now, None if grave else Condition.WATCH)
 
 
 def _with_step(state: ConcernState, latest: Decision | None, now: Circumstances) -> ConcernState:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from rules.condition.anchors import own_findings
-from rules.condition.concerns import Concern, Conclusion
+from rules.condition.concerns import Concern, Conclusion, shared_token
 from rules.maintenance.findings import SITE_CONDITIONS
 from rules.maintenance.rating import Judgement
 from rules.maintenance.scales import OWNER_GRADES, Rating
@@ -16,12 +16,15 @@ from rules.pack import Pack
 from rules.text import Text, sentences
 
 # Road grades III and IV, railway grades AA to A2, and the words of those and of the disaster-prevention inspection.
-_GRAVE = re.compile(r"^[^!-~]*(?:III|IV|[34]|A[A12])(?![0-9A-Z])|要対策|要措置|早期措置|緊急措置", re.IGNORECASE)
-# Words that need no scale, alone or after a grade as in Ⅰ(健全). Any other grade may be the worst of its scale.
-_HARMLESS = re.compile(
-    r"(?:[!-~]{1,4} ?)?\(?(?:健全|良好?|(?:異常|変状|問題|損傷)(?:なし|無し?)|対策不要)\)?"
-    r"|[-‐―ー]*|なし|無し?|不明|未(?:実施|判定|評価)|対象外|(?i:sound|good|none|unknown)"
+_GRAVE = re.compile(
+    r"^[^!-~]*(?:III|IV|[34](?![年月]|\.[0-9])|A[A12])(?![0-9A-Z])|要対策|要措置|早期措置|緊急措置", re.IGNORECASE
 )
+# Words that need no scale, alone or beside a grade as in Ⅰ(健全). Any other grade may be the worst of its scale.
+_HARMLESS = re.compile(
+    r"(?:[!-~]{1,4} ?)?\(?(?:健全|良好?|正常|合格|適合|対策不要|(?:特に)?(?:異常|変状|問題|損傷)(?:なし|無し?))\)?"
+    r"(?: ?\([I1AS]\))?。?|(?i:sound|good|ok|pass)"
+)
+_NO_GRADE = re.compile(r"[-‐―ー]*|(?:該当)?(?:なし|無し?)|不明|未(?:実施|判定|評価)|対象外|(?i:none|unknown)")
 _SEEN = {
     "ground_movement": Text("Ground movement was seen on {day}.", "{day} の点検で地山の変状が確認されました。"),
     "nearby_damage": Text(
@@ -61,15 +64,24 @@ class WrittenGrade(NamedTuple):
     path: str | None = None
 
     @property
+    def _words(self) -> str:
+        return normalize("NFKC", self.grade).strip()
+
+    @property
     def is_grave(self) -> bool:
-        return bool(_GRAVE.search(normalize("NFKC", self.grade).strip()))
+        return bool(_GRAVE.search(self._words))
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether it only says that there is no grade."""
+        return bool(_NO_GRADE.fullmatch(self._words))
 
     @property
     def cause(self) -> str | None:
         """Of the concern that it raises, if any."""
         if self.is_grave:
             return "old_form"
-        return None if _HARMLESS.fullmatch(normalize("NFKC", self.grade).strip()) else "unread_grade"
+        return None if self.is_blank or _HARMLESS.fullmatch(self._words) else "unread_grade"
 
 
 class Diagnosed(NamedTuple):
@@ -197,14 +209,15 @@ def from_written_grades(grades: Sequence[WrittenGrade], diagnosed_on: date | Non
     An inspection of the anchors does not end it, as it would not end the same grade in a diagnosis. Of the dated grades
     the latest count. `since` stands in for the day of one that has none.
     """
-    latest = max((each.on for each in grades if each.on), default=None)
+    latest = max((each.on for each in grades if each.on and not each.is_blank), default=None)
     cure = Text("Enter the slope's grade as a diagnosis.", "のり面の判定区分を、診断として登録してください。")
     for day in dict.fromkeys((None, latest)):
         found = _gravest(each for each in grades if each.on == day)
         if found and (diagnosed_on is None or diagnosed_on < (day or date.min)):
             key, basis = f"old_grade:{day or 'register'}", frozenset(each.grade[:30] for each in found)
             message = sentences([_kept_as_written(found[0]), cure])
-            yield Concern(key, found[0].cause or "", day or since, message, path=found[0].path, basis=basis)
+            cause, path = found[0].cause or "", found[0].path
+            yield Concern(key, cause, day or since, message, path=path, basis=basis, ongoing=day is None)
 
 
 def from_anchor_grades(anchor_id: int, grades: Sequence[WrittenGrade], looked_on: date) -> Concern | None:
@@ -219,7 +232,7 @@ def from_anchor_grades(anchor_id: int, grades: Sequence[WrittenGrade], looked_on
     return Concern(f"old_anchor_grade:{anchor_id}", last.cause or "", day, message, anchor_id, last.path, basis)
 
 
-def from_register_grades(grades: Sequence[tuple[int, WrittenGrade]], since: date) -> Iterator[Concern]:
+def from_register_grades(grades: Sequence[tuple[int, WrittenGrade]], today: date) -> Iterator[Concern]:
     """For the own columns of a slope's anchors, each with its id. They have no date, so no inspection ends these."""
     cure = Text(
         "Anchors with such a grade in the register: {count}. Record what it means as an inspection, and clear the "
@@ -229,9 +242,19 @@ def from_register_grades(grades: Sequence[tuple[int, WrittenGrade]], since: date
     for cause in ("old_form", "unread_grade"):
         if found := [(key, each) for key, each in grades if each.cause == cause]:
             anchors = tuple(sorted({key for key, _ in found}))
-            message = sentences([_kept_as_written(found[0][1]), cure.format(count=len(anchors))])
-            basis, path = frozenset(f"{key}:{each.grade[:30]}" for key, each in found), f"/anchors/{found[0][0]}"
-            yield Concern(f"anchor_grades:{cause}", cause, since, message, path=path, basis=basis, others=anchors)
+            first_id, first = found[0]
+            alike = sorted({each.grade for _, each in found if each.name == first.name})
+            said = _kept_as_written(first._replace(grade=" / ".join(alike)))
+            yield Concern(
+                f"anchor_grades:{cause}",
+                cause,
+                today,
+                sentences([said, cure.format(count=len(anchors))]),
+                path=f"/anchors/{first_id}",
+                basis=frozenset(shared_token(key, each.grade[:30]) for key, each in found),
+                ongoing=True,
+                others=anchors,
+            )
 
 
 def from_conclusion(anchor_id: int | None, conclusion: Conclusion, works: tuple[str, ...] | None) -> Concern:

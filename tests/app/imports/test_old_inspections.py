@@ -1,12 +1,13 @@
 """Inspections on other forms are kept as written. They add bad news, and never good news."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from io import BytesIO
 
 import pytest
 from sqlalchemy import select
 
 from app.assessment.models import Task
+from app.diagnoses.concerns import _grades_in
 from app.imports.undo import undo_batch
 from app.inspections.models import Inspection, OldInspection
 from tests.support.condition import close, concerns, diagnose
@@ -180,6 +181,37 @@ def test_a_grade_in_an_anchors_own_column_is_not_passed_over(make, load, web):
     load("slope,anchor,row,評価\nS-1,1-3,1,\n".encode(), keep=True)
     close(make, slope, "unread_grade")
     assert slope.condition == "sound"
+
+
+@pytest.mark.parametrize(
+    ("cause", "cells"),
+    [
+        (None, "確認試験判定=合格 判定=OK 健全性=健全(Ⅰ) 判定日（和暦）=令和3年4月"),
+        (None, "判定者名=山田 判定荷重=3.5 岩盤ランク=3"),
+        ("unread_grade", "判定=不合格 判定=NOK 健全性=健全(D) 判定(令和3年)=D 健全度R3年度=D"),
+        ("old_form", "健全性調査=要対策 健全性調査=Ⅲ 判定=3.要補修"),
+    ],
+)
+@single
+def test_which_columns_hold_a_grade(cause, cells):
+    for name, grade in (each.split("=") for each in cells.split()):
+        assert next((each.cause for each in _grades_in({f"own:{name}": grade}, None, None)), None) == cause, name
+
+
+@single
+def test_a_takeovers_review_of_mild_records_can_be_closed_and_hides_no_later_grade(make, slope, load, travel):
+    make.inspection(slope)
+    load("slope,点検日,健全性\nS-1,H20.11.5,D\nS-1,H25.11.5,未実施\n".encode(), table="old_inspections")
+    travel(datetime(2027, 12, 1))
+    with make.changing() as changes:
+        changes.update(slope.office, takeover_on=date(2027, 4, 1))
+        changes.touch(slope.id)
+    close(make, slope, "takeover")
+    assert slope.condition == "sound"
+    load("slope,anchor,row,評価\nS-1,1-1,1,B\nS-1,1-2,1,D\nS-1,1-3,1,要対策\n".encode(), keep=True)
+    found = concerns(make, slope)
+    assert "評価: B / D" in found["unread_grade"].message.en and found["old_form"].due == date(2028, 2, 29)
+    assert make.anchor(slope, "1-2").condition == "watch"
 
 
 @single

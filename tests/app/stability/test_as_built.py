@@ -5,9 +5,11 @@ import pytest
 
 from app.register.service import save_anchor
 from app.stability.service import share_design
-from tests.support.condition import close
+from rules.maintenance.findings import ITEMS
+from tests.support.condition import close, concerns, edit
 from tests.support.doors import soup, words
 from tests.support.printouts import opened, text_of
+from tests.support.surveys import work
 
 
 def audit(run):
@@ -68,6 +70,23 @@ def test_a_failed_check_is_a_concern_until_it_is_corrected_or_closed(make, web):
         plate = {"plate_thickness_mm": Decimal(19), "plate_hole_mm": Decimal(86), "support_hole_mm": Decimal(165)}
         share_design(changes, make.anchor(slope, "2-1"), plate, "anchor")
     assert [make.anchor(slope, each).condition for each in ("2-1", "2-2")] == ["action", "sound"]
+
+
+@pytest.mark.one_engine
+def test_a_failed_check_keeps_to_the_anchors_that_fail(make, web):
+    make.inspection(slope := make.slope(), found={"1-1": [ITEMS[0].code]})
+    assumed = {"assumed": "design_load_kn", "assumed_source": "Drawing"}
+    weak = edit(make, slope, "1-1", design_load_kn=Decimal(700), **assumed)
+    other = edit(make, slope, "2-2", **assumed)
+    work(make, slope, "replace", ["2-2"])
+    concern, client = concerns(make, slope)["design_strength"], web("engineer")
+    assert concern.step == "review" and "assumed values of anchors 1-1 (1 in all)" in concern.message.en
+    shown = [bool(client.page(f"/anchors/{each.id}").select("[data-cause=design_strength]")) for each in (weak, other)]
+    assert shown == [True, False]
+    form = client.page("/slopes/S-1/countermeasures/new?only=design_strength")
+    assert [each["value"] for each in form.select("[name=anchor][checked]")] == [str(weak.id)]
+    work(make, slope, "replace", ["1-1"])
+    assert concerns(make, slope)["design_strength"].step == "work"
 
 
 @pytest.mark.one_engine
