@@ -25,6 +25,10 @@ RESTRICTIONS = {
     "closed": Text("Closed to traffic", "通行止め・運転見合わせ"),
     "restricted": Text("Traffic restricted", "片側交互通行・徐行"),
 }
+_RESTRICTION_WORDS = {
+    **dict.fromkeys(("通行止め", "通行止", "全面通行止め", "全面通行止", "運転見合わせ"), "closed"),
+    **dict.fromkeys(("片側交互通行", "徐行"), "restricted"),
+}
 STATES = {
     "open": Text("Called for", "点検対象"),
     "withdrawn": Text("Withdrawn by a later telegram", "続報により取下げ"),
@@ -202,7 +206,14 @@ class Closure(Recorded, OfSlope, Base):
     reach = Reach.NO_ANCHOR
     label = Text("Traffic restriction", "通行規制")
     closing = (
-        Column("kind", Text("Restriction", "規制の種類"), "choice", required=True, choices=RESTRICTIONS),
+        Column(
+            "kind",
+            Text("Restriction", "規制の種類"),
+            "choice",
+            required=True,
+            choices=RESTRICTIONS,
+            synonyms=_RESTRICTION_WORDS,
+        ),
         Column("closed_at", Text("From", "規制開始"), "datetime", required=True),
         Column("section", Text("Section and cause", "区間・理由")),
     )

@@ -19,19 +19,27 @@ from rules.maintenance.scales import Condition
 from rules.text import Refusal, Text
 
 _LONG_AGO = timedelta(30)
+_UNLIFTED = Text(
+    "This clears the lifting of {at} at {code}, and puts the restriction back in force. Is that right?",
+    "{code} の規制解除（{at}）の記録が消え、規制が継続中に戻ります。よろしいですか。",
+)
 
 
-def report_first(changes: Changes, slope: Slope, values: Mapping[str, Any], key: str | None = None) -> FirstReport:
+def report_first(
+    changes: Changes, slope: Slope, values: Mapping[str, Any], key: str | None = None, origin: str | None = None
+) -> FirstReport:
     """Records a first report. One with a `key` that is known, or was withdrawn, is not recorded again."""
     known = select(FirstReport).filter_by(slope_id=slope.id, key=key).execution_options(with_voided=True)
     if key and (report := changes.session.scalar(known)):
         return report
     _check_time(changes, slope, values["seen_at"], "seen_at")
     values = {"by": actor_of(changes.session).name, **values}
-    return changes.create(FirstReport, slope_id=slope.id, key=key, **values)
+    return changes.create(FirstReport, origin, slope_id=slope.id, key=key, **values)
 
 
-def save_closure(changes: Changes, slope: Slope, closure: Closure | None, values: Mapping[str, Any]) -> Closure:
+def save_closure(
+    changes: Changes, slope: Slope, closure: Closure | None, values: Mapping[str, Any], origin: str | None = None
+) -> Closure:
     """Records a closure or its lifting, or corrects either."""
     stored = {column.key: getattr(closure, column.key, None) for column in Closure.fields}
     whole: dict[str, Any] = stored | dict(values)
@@ -41,22 +49,26 @@ def save_closure(changes: Changes, slope: Slope, closure: Closure | None, values
     _check_lifting(whole)
     _check_alone(changes.session, slope, closure, whole)
     if whole["reopened_at"] and not stored["reopened_at"]:
-        for doubt in doubts_on_lifting(changes.session, slope):
-            changes.question(doubt, "reopened_at")
+        for doubt in _doubts_on_lifting(changes.session, slope):
+            changes.question(doubt.format(code=slope.code), "reopened_at")
+    if stored["reopened_at"] and not whole["reopened_at"]:
+        changes.question(_UNLIFTED.format(code=slope.code, at=f"{stored['reopened_at']:%Y-%m-%d %H:%M}"), "reopened_at")
     if closure is None:
-        return changes.create(Closure, slope_id=slope.id, **whole)
-    changes.update(closure, **values)
+        return changes.create(Closure, origin, slope_id=slope.id, **whole)
+    changes.update(closure, origin, **values)
     return closure
 
 
-def doubts_on_lifting(session: Session, slope: Slope) -> Iterator[Text]:
+def _doubts_on_lifting(session: Session, slope: Slope) -> Iterator[Text]:
     """Yields what speaks against lifting a restriction. That there is nothing does not make it safe."""
     if is_held(session, slope):
-        yield Text("A warning still stands over this slope.", "こののり面には、警報が発表中です。")
+        yield Text("A warning still stands over {code}.", "{code} には、警報が発表中です。")
     if session.scalar(select(Task.id).filter_by(slope_id=slope.id, kind="emergency").limit(1)):
-        yield Text("Its emergency inspection is not finished.", "異常時点検が完了していません。")
+        yield Text("The emergency inspection of {code} is not finished.", "{code} の異常時点検が完了していません。")
     if slope.condition == Condition.URGENT:
-        yield Text("It has an urgent concern that is still open.", "至急対応の懸念事項が残っています。")
+        yield Text(
+            "{code} has an urgent concern that is still open.", "{code} には、至急対応の懸念事項が残っています。"
+        )
 
 
 def _check_time(changes: Changes, slope: Slope, at: datetime, field: str) -> None:
