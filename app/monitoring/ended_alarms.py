@@ -27,33 +27,38 @@ _ENDS = Text(
 def watching_instrument(changes: Changes, instrument: Instrument) -> AbstractContextManager[None]:
     from app.monitoring.store import read_digest
 
-    def alarms() -> Iterable[Concern]:
+    def alarms(every: bool) -> Iterable[Concern]:
         digest = read_digest(changes.session, InstrumentDigest, {"instrument_id": instrument.id})
-        return InstrumentHistory(instrument, office_pack(changes, instrument.slope.office_id), digest).concerns()
+        return InstrumentHistory(instrument, office_pack(changes, instrument.slope.office_id), digest).concerns(
+            every=every
+        )
 
     return _watching(changes, instrument.slope, alarms)
 
 
 def watching_cell(changes: Changes, anchor: Anchor) -> AbstractContextManager[None]:
     return _watching(
-        changes, anchor.slope, lambda: cell_concerns(changes.session, load_history_of(changes.session, anchor))
+        changes, anchor.slope, lambda _: cell_concerns(changes.session, load_history_of(changes.session, anchor))
     )
 
 
 @contextmanager
-def _watching(changes: Changes, slope: Slope, alarms: Callable[[], Iterable[Concern]]) -> Iterator[None]:
-    """Works the alarms out before and after the write. One that an engineer has closed is not asked about."""
+def _watching(changes: Changes, slope: Slope, alarms: Callable[[bool], Iterable[Concern]]) -> Iterator[None]:
+    """Works the alarms out before and after the write. One that an engineer has closed is not asked about.
 
-    def pressing() -> list[ConcernState]:
-        if not (raised := list(alarms())):
+    Nor is one that only gives its place to a later alarm, so `alarms` is asked for every one after the write.
+    """
+
+    def pressing(every: bool) -> list[ConcernState]:
+        if not (raised := list(alarms(every))):
             return []
         decisions = read_decisions(changes.session, [slope.id])[slope.id]
         now = Circumstances(clock.today(), office_pack(changes, slope.office_id), decisions=decisions)
         return [each for each in follow_up(raised, now).states if each.level.calls_for_action]
 
-    before = pressing()
+    before = [] if slope.retired_on else pressing(every=False)
     yield
-    after = pressing() if before else []
+    after = pressing(every=True) if before else []
     for old in before:
         if not any(new.level.rank <= old.level.rank and _is_same(old.concern, new.concern) for new in after):
             changes.question(

@@ -113,14 +113,17 @@ class InstrumentHistory:
         last = int(self.days["last_second"][-1])
         return time_of_failure(*self.track(session, last - LONGEST_S, last)[:2], self.pack)
 
-    def concerns(self) -> Iterator[Concern]:
-        """Yields its alarms and its silence. Retiring an instrument ends only the silence."""
+    def concerns(self, *, every: bool = False) -> Iterator[Concern]:
+        """Yields its alarms and its silence. Retiring an instrument ends only the silence.
+
+        With `every`, old alarms are given too, whose place later ones have taken.
+        """
         if (last_at := self.last_at) is None:
             return
         from rules.movement.alarms import alarms
 
         own = self.instrument
-        found = list(alarms(own.title, own.kind, self.days, self.limits, self.top_m, self.pack))
+        found = list(alarms(own.title, own.kind, self.days, self.limits, self.top_m, self.pack, every=every))
         if self.silent_on and self.is_silent:
             words = _SILENT.format(name=own.title, day=last_at.date())
             found.append(Concern(f"silent:{last_at.date()}", "silent", self.silent_on, words, alert=True))

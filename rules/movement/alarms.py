@@ -32,11 +32,12 @@ _DAYS = Text("It was past a limit from {first} to {last}.", "管理値を超え�
 
 
 def alarms(
-    name: Text, kind: str, days: Array, limits: AlarmLimits, top_m: float | None, pack: Pack
+    name: Text, kind: str, days: Array, limits: AlarmLimits, top_m: float | None, pack: Pack, *, every: bool = False
 ) -> Iterator[Concern]:
     """Yields a concern for each spell of days past a limit, keyed by its first day.
 
-    Like ground movement that was seen, it is not undone by calm readings afterwards.
+    Like ground movement that was seen, it is not undone by calm readings afterwards. Only the latest few of each
+    level are given, unless `every` is set.
     """
     figures, seconds = highest_levels(days, top_m) if kind == WATER else (days["daily"], days["daily_second"])
     lower, upper, hourly = (np.inf if each is None else each for each in limits)
@@ -45,7 +46,7 @@ def alarms(
     breaks = np.flatnonzero(np.diff(days["day"][places]) > pack.whole("movement.lull_days")) + 1
     spells = np.split(places, breaks) if len(places) else []
     for urgent in (True, False):
-        for spell in [each for each in spells if is_urgent[each].any() == urgent][-_MOST:]:
+        for spell in [each for each in spells if is_urgent[each].any() == urgent][0 if every else -_MOST :]:
             peak = spell[figures[spell].argmax()]
             words, value, second = _LEVEL if kind == WATER else _DAILY, figures[peak], seconds[peak]
             limit = upper if urgent else lower

@@ -236,3 +236,10 @@ def test_an_alarm_gives_the_time_of_failure_and_its_moving_is_no_news(session, m
     close(make, slope, "moving_fast")
     assert arrives(49)[0] == 0 and raised(session) == []
     assert not table("slope,instrument,kind,urgent_limit", "S-1,E-1,extensometer,11").text
+
+
+@single
+def test_an_alarm_that_gives_its_place_to_a_later_one_is_not_questioned(session, table, slope):
+    daily = lines([2 * (day // 10) for day in range(41)], every=timedelta(1))
+    table(*daily[:-1])
+    assert not table(READINGS, daily[-1]).text and raised(session) == [("moving", "action")] * 3
