@@ -174,11 +174,14 @@ class Situation:
 
     @cached_property
     def failures(self) -> list[Concern]:
-        """The alarms whose estimated time of failure was not over before the event, the soonest first."""
+        """Each slope's alarm with the soonest time of failure that was not over before the event, the soonest first."""
         found = (
             each for each in self.instrument_concerns if each.fails_between and each.fails_between[1] >= self.start
         )
-        return sorted(found, key=lambda each: each.fails_between)
+        soonest: dict[int, Concern] = {}
+        for alarm in sorted(found, key=lambda each: each.fails_between):
+            soonest.setdefault(alarm.slope_id, alarm)
+        return list(soonest.values())
 
     @cached_property
     def concerned(self) -> Any:

@@ -25,7 +25,8 @@ def crowd(make):
     """More of everything than a situation report has room for, and all of it long."""
     long, now = "崩" * 200, clock.now()
     slopes = [
-        make.slope(f"X-{number}", 0, 0, name=long[:60], rain_gauge=f"{number}{long[:30]}") for number in range(15)
+        make.slope(f"国道二十号大月{number}-ABCDEFGHIJ", 0, 0, name=long[:60], rain_gauge=f"{number}{long[:30]}")
+        for number in range(15)
     ]
     with make.changing() as changes:
         for slope in slopes:

@@ -62,8 +62,8 @@ def test_a_lifting_is_somebodys_decision_and_what_speaks_against_it_is_asked(sto
         assert soup(engineer.submit("/closures/1/lift", bad)).select(".is-invalid")
     asked = soup(engineer.submit("/closures/1/lift", LIFTED))
     assert [words(each) for each in asked.select("#questions li")] == [
-        "A warning still stands over this slope.",
-        "Its emergency inspection is not finished.",
+        "A warning still stands over A.",
+        "The emergency inspection of A is not finished.",
     ]
     confirmed = LIFTED | {"_confirmed": asked.select_one("#confirmed")["value"]}
     assert engineer.submit("/closures/1/lift", confirmed).status_code == 302
@@ -133,14 +133,19 @@ def test_an_engineer_records_a_missed_release_and_is_asked_about_a_second_storm(
 @one_engine
 def test_moving_ground_is_on_the_board_and_in_the_report_though_nothing_called_it_out(storm, make, table, web):
     make.slope("Dry", 1, 1, municipality_code="19209")
-    table("slope,instrument,kind", "Dry,E-1,extensometer")
-    quickening = (f"Dry,E-1,2026-12-21 0{hour}:00,{-30 * log(1 - hour / 14):.2f}" for hour in range(10))
+    table("slope,instrument,kind", "Dry,E-1,extensometer", "Dry,E-2,extensometer")
+    quickening = (
+        f"Dry,{name},2026-12-21 0{hour}:00,{-30 * log(1 - hour / fails):.2f}"
+        for name, fails in (("E-1", 22), ("E-2", 14))
+        for hour in range(10)
+    )
     table("slope,instrument,measured_at,value", *quickening)
     engineer = web("engineer")
     assert "Dry: Ground moving fast" in words(engineer.page("/emergencies/1").select_one("#summary"))
     sheet = engineer.page(engineer.submit("/emergencies/1/situation-reports/new").location)
     assert any("Dry" in words(row) and "Not called for" in words(row) for row in sheet.select("#sheet tr"))
-    assert "Time of failure Estimated; no time before it is safe. Dry: 12/21 1" in words(sheet)
+    assert "Time of failure Estimated; no time before it is safe. Dry: 12/21 12" in words(sheet)
+    assert words(sheet).count("Dry: 12/21") == 1
 
 
 @one_engine
@@ -167,3 +172,17 @@ def test_first_reports_and_closures_are_tables(slopes, make, run, table):
     assert [row["decided_by"] for row in run("export", "closures", "--json").json] == ["X"]
     run("undo", batch)
     assert run("export", "first_reports", "--json").json == []
+
+
+@one_engine
+def test_tables_that_come_back_without_seconds_edited_or_out_of_order(slopes, table):
+    reports, closures = "slope,passage,seen_at", "slope,kind,closed_at,reopened_at,decided_by,grounds"
+    table(reports, "A,blocked,2026-12-20 19:00:37")
+    assert table(reports, "A,blocked,2026/12/20 19:00").counts == (0, 0, 1)
+    assert "says something else" in table(reports, "A,clear,2026/12/20 19:00").said["C2"]
+    table(closures, "B,通行止め,2026-12-19 10:00:20,,,")
+    later, lifted = "B,closed,2026-12-20 10:00,,,", "B,closed,2026-12-19 10:00,2026-12-19 12:00{},X,Y"
+    assert table(closures, later, lifted.format(":30")).counts == (1, 1, 0)
+    assert table(closures, lifted.format("")).counts == (0, 0, 1)
+    table(closures, "B,closed,2026-12-20 10:00,2026-12-20 11:00,X,Y")
+    assert "back in force" in table(closures, later).said["D2"]
