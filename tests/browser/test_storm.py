@@ -152,3 +152,7 @@ def test_the_night_of_a_storm(signal, browse, switch_on, make, session, travel):
     desk.locator("main form .btn-primary").click()
     expect(desk.locator("#sheet h3").first).to_contain_text("16")
     assert desk.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 1
+    desk.emulate_media(media="print")  # the page has room for two lines in every row, and no more
+    desk.set_viewport_size({"width": 703, "height": 1000})  # A4 inside its margins
+    heights = desk.locator("#sheet tr").evaluate_all("rows => rows.map(row => row.offsetHeight)")
+    assert max(heights) < 2 * min(heights)
