@@ -12,6 +12,10 @@ from rules.text import Refusal, Text
 
 _SMALL_KE = str.maketrans("ヶヵ", "ケケ")
 
+# A code that lost its zero lies in Hokkaido, north of the first of these, or in Aomori, Iwate or Miyagi, north of
+# the second. Its other reading lies wholly south.
+DIVIDING_LATITUDES = (Decimal(40), Decimal("37.5"))
+
 
 class Municipality(NamedTuple):
     prefecture: str
@@ -49,8 +53,7 @@ def readings(spelled: str | None, latitude: Decimal | None) -> tuple[str, ...]:
         raise Refusal(message.format(code=spelled))
     if len(found) == 1 or latitude is None:
         return found
-    # A code that lost its zero lies in Hokkaido, Aomori, Iwate or Miyagi, wholly north of its other reading.
-    return found[1:] if latitude > (40 if spelled[0] == "1" else Decimal("37.5")) else found[:1]
+    return found[1:] if latitude > DIVIDING_LATITUDES[0 if spelled[0] == "1" else 1] else found[:1]
 
 
 def listed_readings(spelled: str | None, latitude: Decimal | None) -> tuple[str, ...]:

@@ -16,7 +16,7 @@ from app.assessment.concerns import emergency_concerns
 from app.assessment.models import ConcernDecision, task_path
 from app.assessment.store import concern_row
 from app.core import clock
-from app.core.bulk import among
+from app.core.bulk import alike, among
 from app.core.records import Base
 from app.register.models import Slope
 from rules.condition.causes import CAUSES
@@ -35,21 +35,17 @@ def store_emergencies(
 ) -> set[int]:
     """Stores the emergency `tasks`, each for its slopes, and returns the slopes that need no whole assessment."""
     connection, task = session.connection(), _table("task")
-    query = select(task.c.key, task.c.slope_id).where(
-        task.c.kind == _KIND, among(connection, task.c.slope_id, slope_ids)
-    )
-    stored: defaultdict[str, set[int]] = defaultdict(set)
-    for key, slope_id in connection.execute(query).all():
-        stored[key].add(slope_id)
-    alike: dict[tuple[str, Due, bool], set[int]] = {}
+    query = select(task.c.key).where(task.c.kind == _KIND, among(connection, task.c.slope_id, slope_ids))
+    stored = defaultdict(set, {key: set(own) for own, (key,) in alike(connection, query, task.c.slope_id)})
+    parts: dict[tuple[str, Due, bool], set[int]] = {}
     for (key, due), own in tasks.items():
         known = stored[key].intersection(own)
-        alike |= {(key, due, True): known, (key, due, False): set(own) - known}
+        parts |= {(key, due, True): known, (key, due, False): set(own) - known}
         stored[key] -= known
     decided = select(ConcernDecision.slope_id).where(ConcernDecision.key.startswith(f"{_KIND}:"))
     waiting = select(Slope.id).where(Slope.reassess_on <= clock.today())
     left = {*session.scalars(decided), *session.scalars(waiting)}.union(*stored.values())
-    groups = {group: rest for group, own in alike.items() if (rest := sorted(own - left))}
+    groups = {group: rest for group, own in parts.items() if (rest := sorted(own - left))}
     reworded = _pool(groups)
     for (key, due, is_known), own in groups.items():
         (_restate if is_known else _add)(connection, own, key, due)
@@ -58,16 +54,16 @@ def store_emergencies(
     return set(slope_ids) - left
 
 
-def _pool(alike: dict[tuple[str, Due, bool], list[int]]) -> list[tuple[str, Due, list[int]]]:
+def _pool(groups: dict[tuple[str, Due, bool], list[int]]) -> list[tuple[str, Due, list[int]]]:
     """Moves each small group into one with the same dates, and returns those moved, which then need their own words.
 
     Each rain gauge gives a reason of its own, so a storm can make a thousand groups.
     """
     firsts: dict[tuple[Any, ...], list[int]] = {}
     moved = []
-    for (key, due, is_known), own in list(alike.items()):
+    for (key, due, is_known), own in list(groups.items()):
         if (pool := firsts.setdefault((key, due.due, due.opens, is_known), own)) is not own and len(own) < _FEW:
-            pool += alike.pop((key, due, is_known))
+            pool += groups.pop((key, due, is_known))
             moved.append((key, due, own))
     return moved
 

@@ -18,6 +18,7 @@ from rules.maintenance.evidence import Event, Load
 from rules.maintenance.findings import SITE_CONDITIONS
 from rules.pack import Pack
 
+K = TypeVar("K")
 T = TypeVar("T")
 _LONG = 8  # events
 _SLOPE = (
@@ -101,7 +102,7 @@ def read_slopes(session: Session, slope_ids: Sequence[int]) -> dict[int, Any]:
     return {key: found[key] for key in slope_ids if key in found}
 
 
-def grouped(pairs: Iterable[tuple[int, T]]) -> defaultdict[int, list[T]]:
+def grouped(pairs: Iterable[tuple[K, T]]) -> defaultdict[K, list[T]]:
     groups = defaultdict(list)
     for key, value in pairs:
         groups[key].append(value)

@@ -8,7 +8,22 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any, TypeVar
 
-from sqlalchemy import ARRAY, ColumnElement, Connection, Dialect, Integer, Table, func, literal, select
+from sqlalchemy import (
+    ARRAY,
+    JSON,
+    ColumnElement,
+    Connection,
+    Dialect,
+    Integer,
+    String,
+    Table,
+    cast,
+    func,
+    literal,
+    select,
+    type_coerce,
+)
+from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Session
 
 from app.core.guard import before_write
@@ -35,6 +50,25 @@ def among(connection: Connection, column: Any, ids: Iterable[int]) -> ColumnElem
         listed = func.unnest(literal(list(ids), ARRAY(Integer))).column_valued()
     condition: ColumnElement[bool] = column.in_(select(listed))
     return condition
+
+
+def alike(reader: Session | Connection, query: Any, listed: Any) -> list[tuple[list[int], tuple[Any, ...]]]:
+    """Groups the query's rows by all their values, and returns each group's `listed` ids with those values.
+
+    The database does the grouping, since reading thousands of rows into Python takes several times as long.
+    """
+    shared = list(query.selected_columns)
+    if (reader.get_bind() if isinstance(reader, Session) else reader).dialect.name == "postgresql":
+        shared = [_comparable(each) for each in shared]
+    ids = func.aggregate_strings(cast(listed, String), ",")
+    rows = reader.execute(query.with_only_columns(ids, *shared, maintain_column_froms=True).group_by(*shared))
+    return [(json.loads(f"[{row[0]}]"), row[1:]) for row in rows.all()]
+
+
+def _comparable(column: Any) -> Any:
+    """PostgreSQL can compare JSON only as jsonb."""
+    is_json = isinstance(getattr(column.type, "impl", None), JSON)
+    return type_coerce(cast(column, JSONB), column.type) if is_json else column
 
 
 def next_ids(connection: Connection, table: Table, count: int) -> list[int]:

@@ -9,12 +9,12 @@ from typing import Any
 from sqlalchemy import ColumnElement, String, and_, case, cast, func, or_, select, text
 from sqlalchemy.orm import Session
 
-from app.core.bulk import among
+from app.core.bulk import alike, among
 from app.core.models import Change
 from app.core.records import Base
 from app.core.sandbox import borrow
 from app.emergencies.models import Callout, Emergency
-from app.emergencies.warnings import PLACE, Warnings, shared_place
+from app.emergencies.warnings import PLACE, Warnings
 from app.inspections.models import Inspection, Sighting
 from app.inspections.signed import SEEN, observed
 from app.register.filters import condition_rank
@@ -182,19 +182,17 @@ def emergency_tasks(session: Session, slope_ids: Sequence[int]) -> dict[tuple[st
     """Returns the emergency inspections still to do, in the order of their events, each with its slopes."""
     _borrow_history(session, slope_ids)
     said = (Callout.emergency_id, Callout.warned_at, Callout.intensity, Callout.level, Callout.record_mm)
-    query = select(Callout.slope_id, *PLACE, *said, Callout.rain_cause).join(Callout.slope)
     own = among(session.connection(), Callout.slope_id, slope_ids)
-    alike: defaultdict[tuple[Any, ...], list[int]] = defaultdict(list)
-    for row in session.execute(query.where(own, STAGE.in_(UNFINISHED))).all():
-        alike[shared_place(row[1], row[2], row[3]), row[4:]].append(row[0])
-    if not alike:
+    query = select(*said, Callout.rain_cause, *PLACE).join(Callout.slope).where(own, STAGE.in_(UNFINISHED))
+    if not (groups := alike(session, query, Callout.slope_id)):
         return {}
-    events = select(Emergency).where(Emergency.id.in_({values[0] for _, values in alike}))
+    events = select(Emergency).where(Emergency.id.in_({values[0] for _, values in groups}))
     by_id, due_of = {event.id: event for event in session.scalars(events)}, cache(_due)
-    warnings = Warnings(session, {place[0] for place, _ in alike})
+    warnings = Warnings(session, {values[-len(PLACE)] for _, values in groups})
     tasks: defaultdict[tuple[str, Due], list[int]] = defaultdict(list)
-    for (place, (event_id, warned_at, *causes)), slopes in sorted(alike.items(), key=lambda each: each[0][1][0]):
-        due = due_of(by_id[event_id], warned_at, tuple(causes), warnings.holds(*place), warnings.packs[place[0]])
+    for slopes, values in sorted(groups, key=lambda group: group[1][0]):
+        event_id, warned_at, causes, place = values[0], values[1], values[2 : -len(PLACE)], values[-len(PLACE) :]
+        due = due_of(by_id[event_id], warned_at, causes, warnings.holds(*place), warnings.packs[place[0]])
         tasks[f"emergency:{event_id}", due] += slopes
     return tasks
 

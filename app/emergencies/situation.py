@@ -64,8 +64,8 @@ def standing_warnings(session: Session, warnings: Warnings, *conditions: Any) ->
     if not (areas := warnings.standing()):
         return []
     counts: Counter[tuple[int | None, str]] = Counter()
-    query = select(*PLACE[:2], func.min(Slope.latitude), func.count()).where(Slope.retired_on.is_(None), *conditions)
-    rows: Any = session.execute(query.group_by(*PLACE[:2]))
+    query = select(*PLACE, func.count()).where(Slope.retired_on.is_(None), *conditions)
+    rows: Any = session.execute(query.group_by(*PLACE))
     for office_id, code, latitude, count in rows:
         counts.update({(office_id, each): count for each in ground(code, latitude)})
     found = [

@@ -4,17 +4,19 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
 from functools import cache
+from itertools import chain
 from typing import Any, NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import String, cast, func, select
 from sqlalchemy.orm import Session
 
-from app.core.bulk import among, batches
+from app.assessment.evidence import grouped
+from app.core.bulk import alike, among
 from app.core.history import Changes
 from app.core.models import Change, ChangeSet
 from app.core.scope import unscoped
 from app.emergencies.models import Callout, Emergency, WarningReport
-from app.emergencies.warnings import PLACE, Warnings, among_offices, shared_place
+from app.emergencies.warnings import PLACE, Place, Warnings, among_offices, slopes_by_place
 from app.inspections.models import Inspection
 from app.register.models import Slope
 from rules.storms import STORM_GAP, Course, course_of
@@ -40,8 +42,12 @@ class Call(NamedTuple):
     rose_at: datetime | None = None  # when the level rose or a rule came to be met; None where either only goes on
 
 
-# A place, the stored values of `_FOLLOWED`, the new call, and when an engineer closed the call-out.
-_Alike = tuple[tuple[Any, ...], tuple[Any, ...], Call | None, datetime | None]
+class _Alike(NamedTuple):
+    """Call-outs with one place and the same values."""
+
+    place: Place
+    row: dict[str, Any]
+    ids: dict[int, int]  # by their slopes' ids
 
 
 def join_storm(changes: Changes, alarms: Iterable[RainAlarm]) -> int:
@@ -56,8 +62,8 @@ def join_storm(changes: Changes, alarms: Iterable[RainAlarm]) -> int:
         causes = {alarm.slope_id: alarm.cause for alarm in reversed(run)}
         onsets = {alarm.slope_id: alarm.at for alarm in run if alarm.is_onset}
         calls = {each.slope_id: Call(each.at, causes[each.slope_id], onsets.get(each.slope_id)) for each in run}
-        if places := _places(changes.session, calls):
-            event = storm_at(changes, run[0].at, {place[0] for place in places.values()})
+        if places := slopes_by_place(changes.session, among(changes.session.connection(), Slope.id, calls)):
+            event = storm_at(changes, run[0].at, {place[0] for place in places})
             opened += follow(changes, event, calls, places, only=calls)["opened"]
     return opened
 
@@ -107,47 +113,59 @@ def follow(
     changes: Changes,
     event: Emergency,
     calls: Mapping[int, Call] | None = None,
-    places: Mapping[int, tuple[Any, ...]] | None = None,
+    places: Mapping[Place, list[int]] | None = None,
     *,
     only: Collection[int] | None = None,
     origin: str | None = None,
 ) -> Counter[str]:
     """Opens the `calls`, and brings the storm's call-outs, or `only` these slopes', up to date with all the warnings.
 
-    `places` gives the `PLACE` of each slope that is called. It counts those `opened`, `updated` and `unchanged`.
+    `places` has the slopes that are called, by place. It counts those `opened`, `updated` and `unchanged`.
     """
     session, calls, places = changes.session, calls or {}, places or {}
-    tally: Counter[str] = Counter()
     if event.kind != "rain":
-        return tally
-    known, callout_ids = _callouts(session, event, only, calls)
-    fresh: defaultdict[tuple[tuple[Any, ...], Call], list[int]] = defaultdict(list)
-    for key, place in places.items():
-        if key in calls and key not in callout_ids:
-            fresh[shared_place(*place), calls[key]].append(key)
-    dates = _Dates(session, event, {place[0] for place, _ in fresh} | {place[0] for place, *_ in known})
+        return Counter()
+    known = _callouts(session, event, only)
+    dates = _Dates(session, event, {place[0] for place in (*places, *(each.place for each in known))})
+    fresh = calls.keys() - chain.from_iterable(each.ids for each in known)
     rows = []
-    for (place, call), slope_ids in fresh.items():
-        start = {"emergency_id": event.id, "state": "open", "automatic": True, **_rain(call, None, None)}
-        for course, own in dates.of(place, start["rain_at"], True, slope_ids):
-            rows += [({"slope_id": key, **start, **course}, origin) for key in own if course]
-    tally["opened"] = len(changes.create_many(Callout, rows))
-    alike: defaultdict[tuple[tuple[Any, ...], ...], list[int]] = defaultdict(list)
-    for (place, stored, told, closed_at), slope_ids in known.items():
-        row = dict(zip(_FOLLOWED, stored, strict=True))
-        rain = _rain(told, row["rain_at"], row["rain_cause"])
-        for course, own in dates.of(place, rain["rain_at"], bool(row["automatic"]), slope_ids):
-            values = rain | course
-            if told and course and _calls_again(told, row, closed_at):
-                values |= {"state": "open", "reason": None, "rain_cause": told.cause or values["rain_cause"]}
-            if changed := tuple((name, row[name], value) for name, value in values.items() if row[name] != value):
-                alike[changed] += own
-                tally["opened" if "state" in values else "updated"] += len(own)
-            elif told:
-                tally["unchanged"] += len(own)
-    for changed, own in alike.items():
+    for place, slope_ids in places.items():
+        for call, called in grouped((calls[key], key) for key in slope_ids if key in fresh).items():
+            start = {"emergency_id": event.id, "state": "open", "automatic": True, **_rain(call, None, None)}
+            for course, own in dates.of(place, start["rain_at"], True, called):
+                values = start | course
+                rows += [({**values, "slope_id": key}, origin) for key in own if course]
+    return Counter(opened=len(changes.create_many(Callout, rows))) + _revise(
+        changes, event, known, calls, dates, origin
+    )
+
+
+def _revise(
+    changes: Changes,
+    event: Emergency,
+    known: list[_Alike],
+    calls: Mapping[int, Call],
+    dates: "_Dates",
+    origin: str | None,
+) -> Counter[str]:
+    tally: Counter[str] = Counter()
+    closed_at = _closed_at(changes.session, event) if any(each.row["state"] == "closed" for each in known) else {}
+    revised: defaultdict[tuple[tuple[Any, ...], ...], dict[int, int]] = defaultdict(dict)
+    for place, row, ids in known:
+        for (call, ended_at), slope_ids in grouped(((calls.get(key), closed_at.get(key)), key) for key in ids).items():
+            rain = _rain(call, row["rain_at"], row["rain_cause"])
+            for course, own in dates.of(place, rain["rain_at"], bool(row["automatic"]), slope_ids):
+                values = rain | course
+                if call and course and _calls_again(call, row, ended_at):
+                    values |= {"state": "open", "reason": None, "rain_cause": call.cause or values["rain_cause"]}
+                if changed := tuple((name, row[name], value) for name, value in values.items() if row[name] != value):
+                    revised[changed] |= {ids[key]: key for key in own}
+                    tally["opened" if "state" in values else "updated"] += len(own)
+                elif call:
+                    tally["unchanged"] += len(own)
+    for changed, slopes in revised.items():
         before, after = ({each[0]: each[side] for each in changed} for side in (1, 2))
-        changes.update_alike(Callout, {callout_ids[key]: key for key in own}, before, after, origin)
+        changes.update_alike(Callout, slopes, before, after, origin)
     return tally
 
 
@@ -171,7 +189,7 @@ class _Dates:
         self._earlier = cache(lambda at: inspected_earlier_that_day(session, at))
 
     def of(
-        self, place: tuple[Any, ...], rain_at: datetime | None, automatic: bool, slope_ids: list[int]
+        self, place: Place, rain_at: datetime | None, automatic: bool, slope_ids: list[int]
     ) -> Iterator[tuple[dict[str, Any], list[int]]]:
         """Yields the values of these slopes' call-outs, each with the slopes that take them.
 
@@ -186,7 +204,7 @@ class _Dates:
         if own := [key for key in slope_ids if key in earlier]:
             yield {**course._asdict(), "counts_from": day + timedelta(1)}, own
 
-    def _course(self, place: tuple[Any, ...], rain_at: datetime | None, automatic: bool) -> Course | None:
+    def _course(self, place: Place, rain_at: datetime | None, automatic: bool) -> Course | None:
         others = [each for each in (rain_at, None if automatic else self._occurred_at) if each]
         steps, thresholds = self._warnings.steps(*place), self._warnings.thresholds(place[0])
         course = course_of(steps, self._event_id, others, *thresholds) if steps or rain_at else None
@@ -220,31 +238,21 @@ def _spans(session: Session, events: Collection[Emergency]) -> dict[int, tuple[d
     return {key: (min(own), max(own)) for key, own in times.items()}
 
 
-def _places(session: Session, slope_ids: Collection[int]) -> dict[int, tuple[Any, ...]]:
-    query = select(Slope.id, *PLACE).where(Slope.retired_on.is_(None))
-    rows = (row for some in batches(slope_ids, 5000) for row in session.execute(query.where(Slope.id.in_(some))))
-    return {row[0]: tuple(row[1:]) for row in rows}
-
-
-def _callouts(
-    session: Session, event: Emergency, only: Collection[int] | None, calls: Mapping[int, Call]
-) -> tuple[dict[_Alike, list[int]], dict[int, int]]:
-    """Returns the slopes of the call-outs that are alike, and each slope's call-out."""
-    columns = (getattr(Callout, key) for key in ("id", "slope_id", *_FOLLOWED))
-    query = select(*columns, *PLACE).join(Callout.slope).where(Callout.emergency_id == event.id)
+def _callouts(session: Session, event: Emergency, only: Collection[int] | None) -> list[_Alike]:
+    query = select(*(getattr(Callout, key) for key in _FOLLOWED), *PLACE).join(Callout.slope)
+    query = query.where(Callout.emergency_id == event.id)
     query = query if only is None else query.where(among(session.connection(), Callout.slope_id, only))
-    rows, closed_at = session.execute(query).all(), _closed_at(session, event)
-    alike: defaultdict[_Alike, list[int]] = defaultdict(list)
-    for row in rows:
-        alike[shared_place(*row[-len(PLACE) :]), row[2 : -len(PLACE)], calls.get(row[1]), closed_at.get(row[0])].append(
-            row[1]
-        )
-    return alike, {row[1]: row[0] for row in rows}
+    pairs = cast(Callout.slope_id, String) + "," + cast(Callout.id, String)
+    return [
+        _Alike(row[-len(PLACE) :], dict(zip(_FOLLOWED, row, strict=False)), dict(zip(ids[::2], ids[1::2], strict=True)))
+        for ids, row in alike(session, query, pairs)
+    ]
 
 
 def _closed_at(session: Session, event: Emergency) -> dict[int, datetime]:
-    """Returns when an engineer closed each of the event's call-outs that are closed now."""
+    """Returns by slope when an engineer closed each of the event's call-outs that are closed now."""
     closed = select(Callout.id).filter_by(emergency_id=event.id, state="closed")
-    query = select(Change.record_id, func.max(ChangeSet.at)).join(Change.change_set).group_by(Change.record_id)
+    query = select(Change.slope_id, func.max(ChangeSet.at)).join(Change.change_set).group_by(Change.slope_id)
     query = query.where(Change.table_name == Callout.__tablename__, Change.after["state"].as_string() == "closed")
-    return dict(session.execute(query.where(Change.record_id.in_(closed))).all())
+    rows: Any = session.execute(query.where(Change.record_id.in_(closed))).all()
+    return dict(rows)

@@ -4,31 +4,59 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from datetime import timedelta
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Double, func, select, type_coerce
 from sqlalchemy.orm import Session
 
+from app.core.bulk import among
 from app.core.models import Change, ChangeSet
 from app.core.scope import unscoped
 from app.emergencies.models import Callout, Emergency, WarningReport
 from app.emergencies.storms import began_at
-from app.emergencies.warnings import PLACE, Warnings, ground, place_of
+from app.emergencies.warnings import Place, Warnings, ground, place_of, slopes_by_place
 from app.register.models import Slope
 from importers.prefectures import misplaced
 from rules.municipalities import doubt_about
 from rules.storms import RECORD
 from rules.text import Text
 
-SLOPES = select(
-    Slope.id, Slope.code, Slope.name, *PLACE, type_coerce(Slope.longitude, Double).label("longitude")
-).where(Slope.retired_on.is_(None))
+_POSITION = (type_coerce(each, Double).label(each.key) for each in (Slope.latitude, Slope.longitude))  # as floats
+SLOPES = select(Slope.id, Slope.code, Slope.name, Slope.office_id, Slope.municipality_code, *_POSITION).where(
+    Slope.retired_on.is_(None)
+)
 _STILL_OFFERED = timedelta(30)  # a slope that is registered so soon after a telegram is read may have been overlooked
 _doubt = cache(doubt_about)
 _LATE = Text(
     "As it is now registered, it was under the warning. Open its inspection.",
     "現在の登録内容では、警報の対象区域に該当します。点検の対象にしてください。",
 )
+
+
+class OfficeSlopes(NamedTuple):
+    """An office's slopes in service."""
+
+    by_place: dict[Place, list[int]]
+    doubtful: list[Any]  # the rows of `SLOPES` of those whose municipality is not known
+
+    def prefectures(self) -> set[str]:
+        return {each[:2] for _, code, _ in self.by_place for each in ground(code, None)}
+
+    def unplaced_in(self, prefectures: Collection[str]) -> list[tuple[Any, Text]]:
+        """One with no position may lie wherever its office has slopes, and anywhere if none of those is placed."""
+        own = self.prefectures() if self.doubtful else set()
+        return _unplaced_in(self.doubtful, prefectures, not own or not own.isdisjoint(prefectures))
+
+
+def offices_slopes(session: Session, *conditions: Any) -> dict[int | None, OfficeSlopes]:
+    offices: defaultdict[int | None, OfficeSlopes] = defaultdict(lambda: OfficeSlopes({}, []))
+    doubtful = []
+    for place, ids in slopes_by_place(session, *conditions).items():
+        offices[place[0]].by_place[place] = ids
+        doubtful += ids if _doubt(place[1], None) else []
+    for row in session.execute(SLOPES.where(among(session.connection(), Slope.id, doubtful))) if doubtful else ():
+        offices[row.office_id].doubtful.append(row)
+    return dict(offices)
 
 
 def by_office(slopes: Iterable[Any]) -> defaultdict[int | None, list[Any]]:
@@ -49,23 +77,18 @@ def not_called(session: Session, event: Emergency, model: Any, ids: Collection[i
     return by_office(session.execute(SLOPES.where(Slope.id.not_in(called), known).order_by(Slope.code)))
 
 
-def unplaced_in(slopes: list[Any], prefectures: Collection[str], is_there: bool = False) -> list[tuple[Any, Text]]:
-    """Returns those of an office's slopes that have no known municipality and may lie in these prefectures, and why.
+def _unplaced_in(slopes: list[Any], prefectures: Collection[str], is_there: bool) -> list[tuple[Any, Text]]:
+    """Returns those of the slopes that have no known municipality and may lie in these prefectures, and why.
 
-    One with no position may lie wherever its office has slopes, and anywhere if none of those is placed.
+    `is_there` answers for those with no position.
     """
-    codes = {slope[4] for slope in slopes}
-    if not (doubts := {code: doubt for code in codes if (doubt := _doubt(code, None))}):
-        return []
-    own = {each[:2] for code in codes for each in ground(code, None)}
-    is_there = is_there or not own or not own.isdisjoint(prefectures)
 
     def may_lie_there(slope: Any) -> bool:
         if slope.latitude is None:
             return is_there
         return any(not misplaced(f"{each}2010", slope.latitude, slope.longitude) for each in prefectures)
 
-    return [(slope, doubts[slope[4]]) for slope in slopes if slope[4] in doubts and may_lie_there(slope)]
+    return [(slope, doubt) for slope in slopes if (doubt := _doubt(slope[4], None)) and may_lie_there(slope)]
 
 
 def has_unplaced(session: Session, event: Emergency) -> bool:
@@ -88,5 +111,5 @@ def unanswered_in_storm(session: Session, event: Emergency) -> list[tuple[Any, T
     for office_id, warned in prefectures.items():
         # Mending a code must not make a warned slope vanish from the board.
         late = {row: _LATE for row in slopes[office_id] if warnings.calls_for(event.id, *place_of(row))}
-        found += (dict(unplaced_in(slopes[office_id], warned, is_there=True)) | late).items()
+        found += (dict(_unplaced_in(slopes[office_id], warned, is_there=True)) | late).items()
     return found

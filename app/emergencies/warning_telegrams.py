@@ -11,6 +11,7 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from app.assessment.evidence import grouped
 from app.assessment.models import Task
 from app.core import clock
 from app.core.bulk import batches
@@ -23,8 +24,8 @@ from app.emergencies import outcomes
 from app.emergencies.models import Callout, Emergency, WarningReport
 from app.emergencies.progress import STAGE
 from app.emergencies.storms import Call, began_at, follow, storm_at, storms_near
-from app.emergencies.unplaced import SLOPES, by_office, unplaced_in
-from app.emergencies.warnings import PLACE, Warnings, ground, place_of
+from app.emergencies.unplaced import OfficeSlopes, offices_slopes
+from app.emergencies.warnings import PLACE, Place, Warnings, ground, place_of
 from app.register.models import Slope
 from app.register.tables import ImportContext
 from importers.rows import Problem
@@ -106,7 +107,7 @@ class _Applying:
     def to_every_office(self, storms: set[int]) -> None:
         """`storms` holds the events of this import's earlier telegrams, which have no tasks to be found by yet."""
         session, weather, cancels = self.session, self.weather, self.telegram.cancelled
-        every = by_office(session.execute(SLOPES).all())
+        every = offices_slopes(session)
         prefectures = {key: _prefectures_of(own, weather.prefectures) for key, own in every.items()}
         slopes = {key: own for key, own in every.items() if cancels or prefectures[key]}
         if not slopes:
@@ -118,12 +119,11 @@ class _Applying:
             first = next((each.emergency_id for each in self.series if each.emergency_id), None)
             self.event = (first and session.get(Emergency, first)) or storm_at(self.changes, weather.at, offices)
             storms.add(self.event.id)
-        for office_id in slopes:
-            self._keep(office_id, prefectures[office_id], self.event if office_id in offices else None)
+        self._keep({key: prefectures[key] for key in slopes}, offices)
         if cancels:
             self._cancel()
-        places = {slope[0]: slope[3:6] for own in called.values() for slope in own or ()}
-        named = None if cancels else _within(chain.from_iterable(slopes.values()), weather.areas)
+        places = {place: ids for own in called.values() for place, ids in (own or {}).items()}
+        named = None if cancels else _within(slopes.values(), weather.areas)
         for event in _storms_to_follow(session, weather.at, storms):
             calls = self._calls(places) if event is self.event else {}
             self.tally += follow(self.changes, event, calls, places if calls else {}, only=named, origin=self.name)
@@ -159,20 +159,20 @@ class _Applying:
             yield from [] if self.telegram.cancelled else [_NO_PLACE.format(words=self.weather.headline)]
         if (own := actor_of(self.session).offices) is not None:
             with unscoped(self.session):
-                others = by_office(self.session.execute(SLOPES.where(Slope.office_id.not_in(own))).all())
+                others = offices_slopes(self.session, Slope.office_id.not_in(own))
                 had = set(self.session.scalars(select(WarningReport.office_id).filter_by(sha256=self.digest)))
             prefectures = self.weather.prefectures
             if any(key not in had and _prefectures_of(slopes, prefectures) for key, slopes in others.items()):
                 yield outcomes.OTHER_OFFICES
 
-    def _called(self, slopes: list[Any], warnings: Warnings, office_id: int | None) -> list[Any] | None:
+    def _called(self, slopes: OfficeSlopes, warnings: Warnings, office_id: int | None) -> dict[Place, list[int]] | None:
         """Returns the office's slopes that are called for, or None where the telegram is no event for the office."""
         least = 1 if self.weather.kind == RECORD else warnings.thresholds(office_id)[0]
         warned, prefectures = self.reaching(least)
         if not warned or self._is_cancelled(office_id):
             return None
-        called = [slope for slope in slopes if not warned.isdisjoint(ground(slope[4], slope[5]))]
-        unjudged = unplaced_in(slopes, prefectures)
+        called = {place: ids for place, ids in slopes.by_place.items() if not warned.isdisjoint(ground(*place[1:]))}
+        unjudged = slopes.unplaced_in(prefectures)
         self.unjudged += [pair for pair in unjudged if warned.isdisjoint(ground(*pair[0][4:6]))]
         return called if called or unjudged else None
 
@@ -181,38 +181,47 @@ class _Applying:
         codes = {area[:5] for area, value in self.weather.areas.items() if value >= least}
         return codes, {code[:2] for code in codes}
 
-    def _calls(self, places: Mapping[int, tuple[Any, ...]]) -> dict[int, Call]:
-        at, offices = self.weather.at, {place[0] for place in places.values()}
+    def _calls(self, places: Mapping[Place, list[int]]) -> dict[int, Call]:
+        at, offices = self.weather.at, {place[0] for place in places}
         closed = select(Callout.slope_id).filter_by(emergency_id=self.event and self.event.id, state="closed")
-        calls = dict.fromkeys(places, Call(at))
+        calls = dict.fromkeys(chain.from_iterable(places.values()), Call(at))
         if decided := calls.keys() & self.session.scalars(closed):  # only these ask whether the level has risen
             warnings = Warnings(self.session, offices, at)
-            for key in decided:
-                steps = warnings.steps(*places[key])
+            for place, ids in places.items():
+                steps = warnings.steps(*place) if not decided.isdisjoint(ids) else []
                 stood = next((step.level for step in reversed(steps) if step.at < at), 0)
-                has_risen = any(step.at == at and (step.said > stood or step.record_mm > 0) for step in steps)
-                calls[key] = Call(at, None, at if has_risen else None)
+                if any(step.at == at and (step.said > stood or step.record_mm > 0) for step in steps):
+                    calls |= dict.fromkeys(decided.intersection(ids), Call(at, None, at))
         return calls
 
     def _is_cancelled(self, *office_id: int | None) -> bool:
         own = (each for each in self.series if not office_id or each.office_id in office_id)
         return any(each.cancels and each.issued_at >= self.telegram.issued_at for each in own)
 
-    def _keep(self, office_id: int | None, prefectures: Collection[str], event: Emergency | None) -> None:
+    def _keep(self, prefectures: Mapping[int | None, Collection[str]], called: Collection[int | None]) -> None:
+        """Stores for each office what the telegram says of its prefectures. For those `called`, it is the event's."""
         weather, cancels = self.weather, self.telegram.cancelled
-        areas = {area: value for area, value in weather.areas.items() if area[:2] in prefectures}
-        values: dict[str, Any] = {"cancelled": not cancels and self._is_cancelled(office_id)}
-        values |= {"emergency_id": event.id} if event else {}
-        for report in self.series:
-            if (report.office_id, report.sha256) == (office_id, self.digest):
-                areas = report.areas | areas  # the office may have slopes in a further prefecture by now
-                self.changes.update(report, self.name, areas=areas, scope=_scope(weather.kind, areas), **values)
-                return
-        values |= {key: getattr(weather, key) for key in ("kind", "at", "series", "headline")}
-        values |= {"issued_at": self.telegram.issued_at, "areas": areas, "scope": _scope(weather.kind, areas)}
-        self.changes.create(
-            WarningReport, self.name, office_id=office_id, cancels=cancels, sha256=self.digest, **values
-        )
+        known = {report.office_id: report for report in self.series if report.sha256 == self.digest}
+        said = grouped((area[:2], (area, value)) for area, value in weather.areas.items())
+        shared = {key: getattr(weather, key) for key in ("kind", "at", "series", "headline")}
+        shared |= {
+            "issued_at": self.telegram.issued_at,
+            "cancels": cancels,
+            "sha256": self.digest,
+            "emergency_id": None,
+        }
+        rows = []
+        for office_id, own in prefectures.items():
+            report = known.get(office_id)  # if there is one, the office may have slopes in a further prefecture by now
+            areas = (report.areas if report else {}) | dict(chain.from_iterable(said[each] for each in sorted(own)))
+            values: dict[str, Any] = {"areas": areas, "scope": _scope(weather.kind, areas)}
+            values["cancelled"] = not cancels and self._is_cancelled(office_id)
+            values |= {"emergency_id": self.event.id} if self.event and office_id in called else {}
+            if report:
+                self.changes.update(report, self.name, **values)
+            else:
+                rows.append(({"office_id": office_id, **shared, **values}, self.name))
+        self.changes.create_many(WarningReport, rows)
 
     def _cancel(self) -> None:
         """Withdraws the inspections that only the cancelled telegram had called for, and that nobody has begun."""
@@ -237,17 +246,16 @@ class _Applying:
             self.tally["withdrawn"] += self.changes.update_many(Callout, rows)
 
 
-def _within(slopes: Iterable[Any], areas: Iterable[str]) -> list[Any]:
+def _within(offices: Iterable[OfficeSlopes], areas: Iterable[str]) -> list[int]:
     """Returns the ids of the slopes that these seven-digit areas may cover."""
     codes = {area[:5] for area in areas}
-    covers = cache(lambda code: not codes.isdisjoint(ground(code, None)))
-    return [slope[0] for slope in slopes if covers(slope[4])]
+    places = chain.from_iterable(each.by_place.items() for each in offices)
+    return [key for place, ids in places if not codes.isdisjoint(ground(place[1], None)) for key in ids]
 
 
-def _prefectures_of(slopes: list[Any], among: Collection[str]) -> set[str]:
+def _prefectures_of(slopes: OfficeSlopes, among: Collection[str]) -> set[str]:
     """Returns those of the prefectures in which any of an office's slopes lies, or may."""
-    own = {code[:2] for place in {slope[4] for slope in slopes} for code in ground(place, None)}
-    return set(among) if unplaced_in(slopes, among) else own.intersection(among)
+    return set(among) if slopes.unplaced_in(among) else slopes.prefectures().intersection(among)
 
 
 def _storms_to_follow(session: Session, at: datetime, more: Collection[int]) -> list[Emergency]:

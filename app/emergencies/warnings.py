@@ -7,33 +7,28 @@ from decimal import Decimal
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
-from sqlalchemy import Double, and_, func, or_, select, type_coerce
+from sqlalchemy import and_, case, func, or_, select
 from sqlalchemy.orm import Session
 
+from app.core.bulk import alike
 from app.emergencies.models import WarningReport
 from app.register.models import Slope
 from app.register.packs import OfficePacks, packs
-from rules.municipalities import readings
+from rules.municipalities import DIVIDING_LATITUDES, readings
 from rules.storms import WITH_LEVELS, Report, Step, ground_of, steps_of
 from rules.text import Refusal
 
-# What the methods of `Warnings` take. The latitude only tells two readings of a code apart, and is quicker as a float.
-PLACE: tuple[Any, ...] = (
-    Slope.office_id,
-    Slope.municipality_code,
-    type_coerce(Slope.latitude, Double).label("latitude"),
-)
+# A latitude only tells two readings of a code apart, so one stands for a whole band. A municipality's slopes then have
+# the same place.
+_LATITUDE = case(*((Slope.latitude > each, float(each) + 1) for each in (*DIVIDING_LATITUDES, -90)))
+PLACE: tuple[Any, ...] = (Slope.office_id, Slope.municipality_code, _LATITUDE.label("latitude"))
+Place = tuple[Any, ...]  # a row of `PLACE`, which the methods of `Warnings` take
 
 
 def ground(code: str | None, latitude: Decimal | None) -> frozenset[str]:
     """Returns the codes by which a telegram may name a slope's place. There are none where its code is impossible."""
     found, is_ambiguous = _either_ground(code)
     return ground_of(readings(code, latitude)) if is_ambiguous and latitude is not None else found
-
-
-def shared_place(office_id: int | None, code: str | None, latitude: Decimal | None) -> tuple[Any, ...]:
-    """Returns a `PLACE` with no latitude unless its code needs one, so that a municipality's slopes have the same."""
-    return office_id, code, latitude if _either_ground(code)[1] else None
 
 
 @lru_cache(maxsize=8192)
@@ -53,15 +48,18 @@ class Warnings:
     ) -> None:
         self._session = session
         self.thresholds = cache(self._thresholds)
-        self._reports: list[Report] = []
-        # By office and five-digit code: the place of a report in that list, one of its areas and what it says of it.
-        self._said: defaultdict[tuple[int | None, str], list[tuple[int, str, int]]] = defaultdict(list)
+        self._reports = [(office_id, Report(*values)) for office_id, *values in _read(session, office_ids, since)]
         self._steps: dict[tuple[int | None, frozenset[str]], list[Step]] = {}
         self._held: dict[tuple[int | None, frozenset[str]], bool] = {}
-        for index, (office_id, *values) in enumerate(_read(session, office_ids, since)):
-            self._reports.append(report := Report(*values))
+
+    @cached_property
+    def _said(self) -> dict[tuple[int | None, str], list[tuple[int, str, int]]]:
+        """By office and five-digit code: a report's index, one of its areas and what it says of that."""
+        said = defaultdict(list)
+        for index, (office_id, report) in enumerate(self._reports):
             for area, value in report.areas.items():
-                self._said[office_id, area[:5]].append((index, area, value))
+                said[office_id, area[:5]].append((index, area, value))
+        return said
 
     @cached_property
     def packs(self) -> OfficePacks:
@@ -88,7 +86,7 @@ class Warnings:
         areas: defaultdict[int, dict[str, int]] = defaultdict(dict)
         for index, area, value in said:
             areas[index][area] = value
-        return steps_of(self._reports[index]._replace(areas=own) for index, own in areas.items())
+        return steps_of(self._reports[index][1]._replace(areas=own) for index, own in areas.items())
 
     def calls_for(self, event_id: int, *place: Any) -> bool:
         """Whether one of the storm's telegrams calls for the place to be inspected."""
@@ -115,6 +113,12 @@ class Warnings:
 
 def place_of(slope: Any) -> tuple[Any, ...]:
     return slope.office_id, slope.municipality_code, slope.latitude
+
+
+def slopes_by_place(session: Session, *conditions: Any) -> dict[Place, list[int]]:
+    """Returns the ids of the slopes in service that meet the conditions."""
+    query = select(*PLACE).where(Slope.retired_on.is_(None), *conditions)
+    return {place: ids for ids, place in alike(session, query, Slope.id)}
 
 
 def is_held(session: Session, slope: Slope) -> bool:

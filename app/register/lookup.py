@@ -4,9 +4,10 @@ from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from sqlalchemy import String, cast, false, func, select
+from sqlalchemy import false, select
 from sqlalchemy.orm import Session
 
+from app.core.bulk import alike
 from app.core.bulk import batches as batches
 from app.register.models import Anchor, Slope
 from importers.values import identifier
@@ -67,15 +68,11 @@ def alike_in_slopes(
     """Groups the slopes' records by their values, and returns each group's `listed` ids with those values.
 
     `only` limits it to some ids. Like `rows_of_slopes`, it does not check access.
-
-    As unscoped as `rows_of_slopes`.
     """
     columns = model.__table__.c
-    shared = [columns[key] for key in keys]
-    query = select(func.aggregate_strings(cast(columns[listed], String), ","), *shared).group_by(*shared)
     wanted = columns.slope_id.in_(ids) if only is None else columns[listed].in_(only)
-    rows = session.connection().execute(query.where(wanted, columns.voided == false())).all()
-    return [(list(map(int, row[0].split(","))), row[1:]) for row in rows]
+    query = select(*(columns[key] for key in keys)).where(wanted, columns.voided == false())
+    return alike(session.connection(), query, columns[listed])
 
 
 def no_such_slope(code: str, known: Collection[str]) -> Text:
