@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime
+from functools import cache
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
@@ -27,6 +28,7 @@ def parse(data: bytes) -> Element:
     return root  # type: ignore[no-any-return]
 
 
+@cache
 def path(names: str) -> str:
     return "/".join(f"{{*}}{name}" for name in names.split("/"))
 

@@ -49,7 +49,7 @@ def store_emergencies(
     reworded = _pool(groups)
     for (key, due, is_known), own in groups.items():
         (_restate if is_known else _add)(connection, own, key, due)
-        _summarise(connection, own, due.due, change_set_id)
+        _summarise(connection, own, due.due, {} if is_known else _worsened(connection, own, change_set_id))
     _reword(connection, reworded)
     return set(slope_ids) - left
 
@@ -121,26 +121,31 @@ def _add(connection: Connection, slope_ids: list[int], key: str, due: Due) -> No
         connection.execute(concern.delete().where(moved))
 
 
-def _summarise(connection: Connection, slope_ids: list[int], due: date, change_set_id: int) -> None:
-    """Updates the slopes' own columns for an emergency inspection that is now due on this day."""
-    slope, task = map(_table, ("slope", "task"))
+def _worsened(connection: Connection, slope_ids: list[int], change_set_id: int) -> dict[str, Any]:
+    """Logs the conditions that a new emergency inspection worsens, and returns the slopes' new values as SQL."""
+    slope = _table("slope")
     own, is_better = among(connection, slope.c.id, slope_ids), slope.c.condition.in_(_BETTER)
     logged = {"at": clock.now(), "before": slope.c.condition, "after": _LEVEL.value, "cause": CAUSES[_KIND].label}
     logged |= {"change_set_id": change_set_id}
     _insert_for(connection, _table("condition_change"), slope, and_(own, is_better), logged)
+    return {
+        "condition": case((is_better, _LEVEL.value), else_=slope.c.condition),
+        "urgency": case((slope.c.urgency > _URGENCY, _URGENCY), else_=slope.c.urgency),
+    }
+
+
+def _summarise(connection: Connection, slope_ids: list[int], due: date, values: Mapping[str, Any]) -> None:
+    """Sets these `values` and the next task of slopes whose emergency inspection is now due on this day."""
+    slope, task = map(_table, ("slope", "task"))
     turn = case({_KIND: 1, "countermeasure": 2, "follow_up": 2}, value=task.c.kind, else_=0)  # among those of one day
     its = task.c.slope_id == slope.c.id
     next_kind = select(task.c.kind).where(its).order_by(task.c.due, turn, task.c.id).limit(1).scalar_subquery()
     next_due = select(func.min(task.c.due)).where(its).scalar_subquery()
     is_first = slope.c.next_due > due  # as on most slopes, whose other tasks then need not be read
+    update = slope.update().where(among(connection, slope.c.id, slope_ids)).values(values)
     connection.execute(
-        slope.update()
-        .where(own)
-        .values(
-            condition=case((is_better, _LEVEL.value), else_=slope.c.condition),
-            urgency=case((slope.c.urgency > _URGENCY, _URGENCY), else_=slope.c.urgency),
-            next_kind=case((is_first, _KIND), else_=next_kind),
-            next_due=case((is_first, due), else_=next_due),
+        update.values(
+            next_kind=case((is_first, _KIND), else_=next_kind), next_due=case((is_first, due), else_=next_due)
         )
     )
 

@@ -5,14 +5,15 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager, nullcontext
 from itertools import repeat
-from operator import add, itemgetter
+from operator import add
 from typing import Any, NamedTuple, TypeVar
 
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session, SessionTransaction
 
 from app.core import clock
-from app.core.bulk import among, batches, for_driver, insert_rows, json_members, next_ids
+from app.core.bulk import among, batches, insert_rows, next_ids
+from app.core.drafts import Drafts
 from app.core.enforcement import refusal_for
 from app.core.guard import recording
 from app.core.locks import COMMON, NO_OFFICE, Busy, claim, collision, holds
@@ -49,22 +50,6 @@ class RecordGone(Refusal):
         )
         super().__init__(message.format(label=label))
         self.typed: list[tuple[Text, str]] = []  # a form adds its labels and values, for the user to copy
-
-
-class Drafts:
-    """New records, converted for the database and worded for history. That is slow, and needs no lock."""
-
-    def __init__(self, session: Session, model: type[Recorded], rows: Sequence[tuple[Values, str | None]]) -> None:
-        self.model = model
-        self.name = model.__tablename__  # the table's own name is no plain str, which the driver binds slowly
-        self.table = Base.metadata.tables[self.name]
-        self.origins = [origin for _, origin in rows]
-        given = [values for values, _ in rows]
-        columns = {key: list(map(itemgetter(key), given)) for key in (given[0] if given else ())}
-        self.owners: list[int] = columns.pop("slope_id", [])  # kept apart, as a new slope has no id yet
-        self.columns = for_driver(session.get_bind().dialect, self.table, columns)
-        members = json_members(self.name, columns | {key: ["•"] * len(rows) for key in model.secrets if key in columns})
-        self.members = [f"{each}}}" if self.owners else f"{{{each[1:]}}}" for each in members]  # of `after`
 
 
 class Changes:
@@ -138,7 +123,7 @@ class Changes:
         """Creates records from pairs of values and origin, all with the same keys. Returns the new ids in order."""
         return self.create_drafted(Drafts(self.session, model, rows))
 
-    def create_drafted(self, drafts: "Drafts", slope_ids: Mapping[int, int] | None = None) -> list[int]:
+    def create_drafted(self, drafts: Drafts, slope_ids: Mapping[int, int] | None = None) -> list[int]:
         """Creates the drafted records, and returns their ids.
 
         `slope_ids` maps the ids that the slopes had when the rows were drafted to their real ones.

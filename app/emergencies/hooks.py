@@ -3,7 +3,7 @@ from functools import partial
 from app.emergencies import traffic_tables
 from app.emergencies.departures import doubts_on_move, doubts_on_retirement
 from app.emergencies.models import Closure, FirstReport
-from app.emergencies.storms import RainAlarm, join_storm
+from app.emergencies.storm_callouts import RainAlarm, join_storm
 from app.emergencies.telegrams import load_telegram
 from app.emergencies.warning_telegrams import touch_on_undo
 from app.imports.undo import UNDO_HOOKS

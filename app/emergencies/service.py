@@ -12,7 +12,8 @@ from app.core.history import Changes
 from app.core.scope import actor_of, unscoped
 from app.emergencies.models import Bulletin, Callout, Emergency, WarningReport
 from app.emergencies.progress import HELD
-from app.emergencies.storms import follow, inspected_earlier_that_day, storms_near
+from app.emergencies.storm_callouts import follow, inspected_earlier_that_day
+from app.emergencies.storms import storms_near
 from app.emergencies.warnings import is_held
 from app.inspections.models import Inspection
 from rules.text import Refusal, Text

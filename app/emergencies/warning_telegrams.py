@@ -23,7 +23,8 @@ from app.core.scope import actor_of, unscoped
 from app.emergencies import outcomes
 from app.emergencies.models import Callout, Emergency, WarningReport
 from app.emergencies.progress import STAGE
-from app.emergencies.storms import Call, began_at, follow, storm_at, storms_near
+from app.emergencies.storm_callouts import Call, follow
+from app.emergencies.storms import began_at, storm_at, storms_near
 from app.emergencies.unplaced import OfficeSlopes, offices_slopes
 from app.emergencies.warnings import PLACE, Place, Warnings, ground, place_of
 from app.register.models import Slope

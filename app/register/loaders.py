@@ -8,7 +8,8 @@ from typing import Any
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session, joinedload
 
-from app.core.history import Drafts, differences
+from app.core.drafts import Drafts
+from app.core.history import differences
 from app.core.records import Base
 from app.core.scope import unscoped
 from app.register.combined import split_combined

@@ -10,7 +10,7 @@ from app.assessment.models import ConditionChange
 from app.core.records import Base
 from app.emergencies import service
 from app.emergencies.models import Callout, Emergency
-from app.emergencies.storms import RainAlarm, join_storm
+from app.emergencies.storm_callouts import RainAlarm, join_storm
 from app.emergencies.warning_telegrams import record_release
 from app.imports.service import ImportOptions, import_files
 from app.imports.undo import undo_batch
