@@ -142,8 +142,11 @@ class Changes:
         entries = zip(repeat(self.id), owners or repeat(None), repeat(drafts.name), ids, after, drafts.origins)
         keys = ("change_set_id", "slope_id", "table_name", "record_id", "after", "origin")
         insert_rows(connection, history_table(connection, Change.__tablename__), keys, entries)
-        for slope_id, anchor_id in set(zip(owners, drafts.columns.get("anchor_id") or repeat(None), strict=False)):
-            self._reach(drafts.model, slope_id, {"anchor_id": anchor_id}, None)
+        if anchor_ids := drafts.columns.get("anchor_id"):
+            for slope_id, anchor_id in set(zip(owners, anchor_ids, strict=False)):
+                self._reach(drafts.model, [slope_id], {"anchor_id": anchor_id}, None)
+        else:
+            self._reach(drafts.model, set(owners), {"anchor_id": None}, None)
         self.count += len(ids)
         return ids
 
@@ -176,8 +179,7 @@ class Changes:
         entries = ((self.id, slope_id, name, key, *shown, origin) for key, slope_id in slopes.items())
         keys = ("change_set_id", "slope_id", "table_name", "record_id", "before", "after", "origin")
         insert_rows(connection, history_table(connection, Change.__tablename__), keys, entries)
-        for slope_id in slopes.values():
-            self._reach(model, slope_id, {}, before)
+        self._reach(model, slopes.values(), {}, before)
         self.count += len(slopes)
         self.session.expire_all()
 
@@ -230,19 +232,20 @@ class Changes:
             connection = self.session.connection()
             connection.execute(history_table(connection, Change.__tablename__).insert(), rows)
             for row, (_, owner, before, *_) in zip(rows, entries, strict=True):
-                self._reach(model, row["slope_id"], owner, before)
+                self._reach(model, filter(None, [row["slope_id"]]), owner, before)
             self.count += len(rows)
 
-    def _reach(self, model: type[Recorded], slope_id: int | None, owner: Values, before: Values | None) -> None:
-        if slope_id is None:
-            return
+    def _reach(self, model: type[Recorded], slope_ids: Iterable[int], owner: Values, before: Values | None) -> None:
         if model.reach is Reach.EMERGENCY_TASKS:
-            self.called.add(slope_id)
-        elif model.reach is Reach.OWN_ANCHOR and "anchor_id" in owner:
-            self.touch(slope_id, filter(None, (owner["anchor_id"], (before or {}).get("anchor_id"))))
-        else:
-            reaches_none = model.reach is Reach.NO_ANCHOR or (model.reach is Reach.ALL_IF_CHANGED and before is None)
-            self.touch(slope_id, () if reaches_none else None)
+            self.touch_emergency_tasks(slope_ids)
+            return
+        anchor_ids: list[int] | None = None
+        if model.reach is Reach.OWN_ANCHOR and "anchor_id" in owner:
+            anchor_ids = list(filter(None, (owner["anchor_id"], (before or {}).get("anchor_id"))))
+        elif model.reach is Reach.NO_ANCHOR or (model.reach is Reach.ALL_IF_CHANGED and before is None):
+            anchor_ids = []
+        for slope_id in slope_ids:
+            self.touch(slope_id, anchor_ids)
 
 
 @contextmanager

@@ -147,9 +147,11 @@ LATEST_INSPECTION = select(func.max(Inspection.id)).where(_COUNTS).correlate(Cal
 GROUND_MOVED = _inspected(observed("ground_movement"))
 DAMAGE_NEARBY = _inspected(observed("nearby_damage"))
 # 表 9.2.2 asks that every anchor be seen, so a partial inspection only begins the work. Join Slope to use it.
+_DONE = and_(_inspected(_STANDS), ~_UNSEEN.exists())
+_DROPPED = or_(Callout.state != "open", Slope.retired_on.is_not(None))
 STAGE = case(
-    (and_(_inspected(_STANDS), ~_UNSEEN.exists()), "done"),
-    (or_(Callout.state != "open", Slope.retired_on.is_not(None)), "dropped"),
+    (_DONE, "done"),
+    (_DROPPED, "dropped"),
     (or_(Callout.started_by.is_not(None), _inspected()), "begun"),
     else_="waiting",
 )
@@ -183,7 +185,7 @@ def emergency_tasks(session: Session, slope_ids: Sequence[int]) -> dict[tuple[st
     _borrow_history(session, slope_ids)
     said = (Callout.emergency_id, Callout.warned_at, Callout.intensity, Callout.level, Callout.record_mm)
     own = among(session.connection(), Callout.slope_id, slope_ids)
-    query = select(*said, Callout.rain_cause, *PLACE).join(Callout.slope).where(own, STAGE.in_(UNFINISHED))
+    query = select(*said, Callout.rain_cause, *PLACE).join(Callout.slope).where(own, ~_DROPPED, ~_DONE)
     if not (groups := alike(session, query, Callout.slope_id)):
         return {}
     events = select(Emergency).where(Emergency.id.in_({values[0] for _, values in groups}))
