@@ -1,24 +1,21 @@
 """Records first reports, closures and reopenings. Whether a road or a line may open is never ours to say."""
 
 from collections.abc import Iterator, Mapping
-from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.assessment.models import Task
-from app.core import clock
 from app.core.history import Changes
 from app.core.scope import actor_of
 from app.emergencies.models import Closure, FirstReport
 from app.emergencies.warnings import is_held
 from app.register.models import Slope
-from app.register.plausibility import question_day
+from app.register.plausibility import check_recent
 from rules.maintenance.scales import Condition
 from rules.text import Refusal, Text
 
-_LONG_AGO = timedelta(30)
 _UNLIFTED = Text(
     "This clears the lifting of {at} at {code}, and puts the restriction back in force. Is that right?",
     "{code} の規制解除（{at}）の記録が消え、規制が継続中に戻ります。よろしいですか。",
@@ -32,7 +29,7 @@ def report_first(
     known = select(FirstReport).filter_by(slope_id=slope.id, key=key).execution_options(with_voided=True)
     if key and (report := changes.session.scalar(known)):
         return report
-    _check_time(changes, slope, values["seen_at"], "seen_at")
+    check_recent(changes, slope, values["seen_at"], "seen_at")
     values = {"by": actor_of(changes.session).name, **values}
     return changes.create(FirstReport, origin, slope_id=slope.id, key=key, **values)
 
@@ -45,7 +42,7 @@ def save_closure(
     whole: dict[str, Any] = stored | dict(values)
     for key in ("closed_at", "reopened_at"):
         if whole[key] and whole[key] != stored[key]:
-            _check_time(changes, slope, whole[key], key)
+            check_recent(changes, slope, whole[key], key)
     _check_lifting(whole)
     _check_alone(changes.session, slope, closure, whole)
     if whole["reopened_at"] and not stored["reopened_at"]:
@@ -69,18 +66,6 @@ def _doubts_on_lifting(session: Session, slope: Slope) -> Iterator[Text]:
         yield Text(
             "{code} has an urgent concern that is still open.", "{code} には、至急対応の懸念事項が残っています。"
         )
-
-
-def _check_time(changes: Changes, slope: Slope, at: datetime, field: str) -> None:
-    if at > clock.now():
-        raise Refusal(Text("This time is still to come. Check it.", "未来の日時です。確認してください。"), field)
-    question_day(changes, slope, at.date(), field)
-    if at < clock.now() - _LONG_AGO:
-        message = Text(
-            "{day} is over {days} days ago. Is the date right?",
-            "{day} は {days} 日より前です。日付に誤りはありませんか。",
-        )
-        changes.question(message.format(day=at.date(), days=_LONG_AGO.days), field)
 
 
 def _check_lifting(closure: Mapping[str, Any]) -> None:

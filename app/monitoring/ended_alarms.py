@@ -24,16 +24,16 @@ _ENDS = Text(
 )
 
 
-def watching_instrument(changes: Changes, instrument: Instrument) -> AbstractContextManager[None]:
+def history_now(changes: Changes, instrument: Instrument) -> InstrumentHistory:
+    """Returns the instrument's history as it stands in this write."""
     from app.monitoring.store import read_digest
 
-    def alarms(every: bool) -> Iterable[Concern]:
-        digest = read_digest(changes.session, InstrumentDigest, {"instrument_id": instrument.id})
-        return InstrumentHistory(instrument, office_pack(changes, instrument.slope.office_id), digest).concerns(
-            every=every
-        )
+    digest = read_digest(changes.session, InstrumentDigest, {"instrument_id": instrument.id})
+    return InstrumentHistory(instrument, office_pack(changes, instrument.slope.office_id), digest)
 
-    return _watching(changes, instrument.slope, alarms)
+
+def watching_instrument(changes: Changes, instrument: Instrument) -> AbstractContextManager[None]:
+    return _watching(changes, instrument.slope, lambda every: history_now(changes, instrument).concerns(every=every))
 
 
 def watching_cell(changes: Changes, anchor: Anchor) -> AbstractContextManager[None]:

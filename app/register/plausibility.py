@@ -1,7 +1,7 @@
 """The questions that a date or a load raises against the register. See `Changes.question`."""
 
 from collections.abc import Mapping, Sequence, Set
-from datetime import date
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -17,9 +17,10 @@ from rules.maintenance.sampling import natural_order
 from rules.municipalities import doubt_about
 from rules.pack import Pack
 from rules.tendons import tendon_of
-from rules.text import Text
+from rules.text import Refusal, Text
 
 Values = Mapping[str, Any]
+_LONG_AGO = timedelta(30)
 _LOAD_FACTS = ("design_load_kn", "lockoff_load_kn", "standby", "tendon", "tendon_ultimate_kn", "tendon_yield_kn")
 ANCHOR_FACTS = ("number", "installed_on", "retired_on", "assumed", "assumed_source", *_LOAD_FACTS)
 SLOPE_FACTS = ("code", "office_id", "completed_on", "retired_on")
@@ -126,6 +127,19 @@ def question_day(changes: Changes, slope: Slope, day: date, field: str, anchors:
         since = max(each.retired_on or day for each in gone)
         doubt = _ANCHOR_RETIRED.format(code=slope.code, number=some_numbers(gone), day=since)
         changes.question(doubt, "anchor", gone[0].id)
+
+
+def check_recent(changes: Changes, slope: Slope, at: datetime, field: str) -> None:
+    """For a time that is typed as things happen: refuses one that is to come, and questions one long past."""
+    if at > clock.now():
+        raise Refusal(Text("This time is still to come. Check it.", "未来の日時です。確認してください。"), field)
+    question_day(changes, slope, at.date(), field)
+    if at < clock.now() - _LONG_AGO:
+        message = Text(
+            "{day} is over {days} days ago. Is the date right?",
+            "{day} は {days} 日より前です。日付に誤りはありませんか。",
+        )
+        changes.question(message.format(day=at.date(), days=_LONG_AGO.days), field)
 
 
 def question_load(changes: Changes, anchor: Anchor, load_kn: Decimal | None, field: str) -> bool:

@@ -222,6 +222,18 @@ def test_a_typed_reading_is_checked_judged_and_undone_as_a_files_is(session, mak
 
 
 @single
+@pytest.mark.parametrize(("top", "usual", "mistaken"), [("", "108.2", "4.1"), ("112", "3.8", "107.9")])
+def test_a_typed_reading_that_could_hide_high_water_is_questioned(session, web, table, slope, top, usual, mistaken):
+    table("slope,instrument,top_m", f"S-1,W-1,{top}")
+    table(*lines([usual], "W-1", NOW - timedelta(hours=2)))
+    inspector = web("inspector")
+    new = session.scalar(select(Instrument).filter_by(instrument="W-1")).path + "/readings/new"
+    assert inspector.submit(new, {"value": usual, "measured_at": NOW - timedelta(hours=1)}).status_code == 302
+    assert "over 30 days ago" in confirmed(inspector, new, {"value": usual, "measured_at": "2025-12-21 09:00"})
+    assert "in place of an elevation" in confirmed(inspector, new, {"value": mistaken})
+
+
+@single
 def test_an_alarm_gives_the_time_of_failure_and_its_moving_is_no_news(session, make, table, slope):
     def arrives(count):
         table(*lines((-30 * np.log(1 - np.arange(49) / 72)).round(1))[: count + 1])
