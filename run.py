@@ -33,7 +33,9 @@ def install(extras: str) -> None:
     print("Setting up .venv; the first time takes a minute or two. / 初回の準備には1〜2分かかります。", flush=True)
     if Path(sys.prefix).resolve() != ENVIRONMENT.resolve():  # a running Python cannot be copied over itself
         venv.create(ENVIRONMENT, with_pip=True)
-    call("python", "-m", "pip", "install", "--quiet", "--constraint", "constraints.txt", "--editable", f".{extras}")
+    # Most of the packages' files are never imported, and compiling them all takes longer than installing them.
+    options = ("--quiet", "--no-compile", "--constraint", "constraints.txt")
+    call("python", "-m", "pip", "install", *options, "--editable", f".{extras}")
     stamp.write_text(wanted.hexdigest())
 
 

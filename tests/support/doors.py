@@ -43,7 +43,7 @@ class Visitor(FlaskClient):
 
 
 def soup(response):
-    return BeautifulSoup(response.text, "html.parser")
+    return BeautifulSoup(response.text, "lxml")
 
 
 def words(element):
