@@ -224,7 +224,7 @@ def test_a_typed_reading_is_checked_judged_and_undone_as_a_files_is(session, mak
 @single
 @pytest.mark.parametrize(("top", "usual", "mistaken"), [("", "108.2", "4.1"), ("112", "3.8", "107.9")])
 def test_a_typed_reading_that_could_hide_high_water_is_questioned(session, web, table, slope, top, usual, mistaken):
-    table("slope,instrument,top_m", f"S-1,W-1,{top}")
+    table("slope,instrument,kind,top_m", f"S-1,W-1,地下水位,{top}")
     table(*lines([usual], "W-1", NOW - timedelta(hours=2)))
     inspector = web("inspector")
     new = session.scalar(select(Instrument).filter_by(instrument="W-1")).path + "/readings/new"
