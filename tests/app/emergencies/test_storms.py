@@ -254,6 +254,16 @@ def test_the_quick_way_stores_what_a_whole_assessment_would(make, load, session)
         assert stored() == quick
 
 
+def test_slopes_with_one_ambiguous_code_are_told_apart_by_their_latitudes(make, load, called):
+    latitudes = {"12203": ("35.7", "39.9", "44.2", None), "43214": ("32.7", "38.1", "40.5", None)}
+    for code, own in latitudes.items():
+        for latitude in own:
+            position = {"latitude": Decimal(latitude), "longitude": 140} if latitude else {}
+            make.slope(f"{code}-{latitude}", 1, 1, municipality_code=code, **position)
+    load(warning("2026-12-19 18:00", {"01220": 4, "43214": 4}))
+    assert called() == ["12203-44.2", "12203-None", "43214-32.7", "43214-None"]
+
+
 @one_engine
 def test_the_rise_to_the_highest_level_is_told_once(slopes, make, load, session):
     make.user("engineer")
