@@ -34,7 +34,7 @@ def test_a_decimal_column_is_migrated_imported_constrained_inherited_and_exporte
     python("-m", "alembic", "upgrade", "head")
     insert("app/register/models.py", "    bearing_structure: Mapped", "    plate_mm: Mapped[Decimal | None]\n")
     column = 'Column("plate_mm", Text("Plate width", "支圧板の幅"), "number", unit="mm", low=50, high=2000),'
-    insert("importers/tables.py", 'Column("bearing_structure"', column)
+    insert("importers/tables/anchors.py", 'Column("bearing_structure"', column)
     python("-m", "alembic", "revision", "--autogenerate", "--rev-id", "9000", "-m", "Plate width")
     (generated,) = (tmp_path / "migrations/versions").glob("9000_*.py")
     assert generated.read_text().count("op.") == 2  # one table, and one column of it
