@@ -21,6 +21,16 @@ def drag(page, start, end):
     page.mouse.up()
 
 
+def test_where_every_anchor_is_labelled_each_label_is_under_its_own(make, browse):
+    slope = make.slope(rows=4, columns=8)
+    make.inspection(slope, found={number: ["head_ejected"] for number in ("3-2", "4-2")})
+    page = browse("viewer", **PHONE)
+    page.goto("/slopes/S-1")
+    expect(page.locator("[data-anchor] .number:visible")).to_have_count(32)
+    sides = "labels => labels.map((each) => [Number(each.getAttribute('x')), each.getAttribute('y') > 0])"
+    assert page.locator("[data-anchor] .number").evaluate_all(sides) == [[0, True]] * 32
+
+
 def test_a_large_face_shows_every_problem_on_a_phone_and_hands_a_selection_on(make, browse):
     slope = make.slope(rows=0)
     with make.changing() as changes:

@@ -128,13 +128,18 @@ class FaceView {
   label(dot, radius, pitch) {
     const { x, y, width, height } = this.view;
     const seen = this.anchors.filter((each) => each.x > x && each.x < x + width && each.y > y && each.y < y + height);
-    const taken = seen.filter((each) => each.rank < QUIET).map((each) => [each.x / dot, each.y / dot, radius, radius]);
     const halfOf = (text) => [...text].reduce((sum, sign) => sum + (sign > "~" ? 7 : sign === "-" ? 2.8 : 4.6), 1);
     const allFit = pitch >= 36 && seen.every((each) => 2 * halfOf(each.number) <= pitch + 2);
+    // In a fully labelled grid, a label that stepped aside for the mark under it would name its neighbour.
+    const isGrid = allFit && !this.root.matches(".on-picture");
+    const avoided = isGrid ? [] : seen.filter((each) => each.rank < QUIET);
+    const farthest = isGrid ? pitch - radius - LETTER * 0.36 : Infinity;
+    const taken = avoided.map((each) => [each.x / dot, each.y / dot, radius, radius]);
     const shown = new Set();
     for (const anchor of seen.filter((each) => each.rank < QUIET || allFit || each.pinned)) {
       const text = radius < 14 && anchor.sign.length && anchor.sign !== "?" ? `${anchor.number} ${anchor.sign}` : anchor.number;
-      const [half, off] = [halfOf(text) + (allFit ? 0 : 3), (anchor.rank < QUIET || anchor.sign ? radius : radius * 0.55) + LETTER / 2 + 1];
+      const half = halfOf(text) + (allFit ? 0 : 3);
+      const off = Math.min((anchor.rank < QUIET || anchor.sign ? radius : radius * 0.55) + LETTER / 2 + 1, farthest);
       const sides = [[0, off], [0, -off], [radius + half + 2, 0], [-radius - half - 2, 0], [half, off], [-half, off], [half, -off], [-half, -off]];
       const isFree = ([right, down]) => {
         const [cx, cy] = [anchor.x / dot + right, anchor.y / dot + down];
