@@ -5,18 +5,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
+from sqlalchemy import Double, select, type_coerce
 from sqlalchemy.orm import Session
 
 from app.assessment.cohorts import JudgedSlope
 from app.assessment.evidence import Evidence, grouped
 from app.core import clock
-from app.register.lookup import alike_in_slopes, rows_of_slopes
+from app.register.lookup import rows_of_slopes
 from app.register.models import Anchor
 from app.register.tendon_models import catalogue_of, strength_of
 from app.stability.models import AnchorDesign
 from importers.tables import ANCHORS
 from rules.condition.concerns import Concern
-from rules.condition.design import Failure, failures_of, from_failures
+from rules.condition.design import PARTS, Failure, failures_of, from_failures
 from rules.design.audit import Built
 from rules.design.sheet import floats
 from rules.maintenance.evidence import Lockoff
@@ -24,9 +25,14 @@ from rules.pack import Pack
 from rules.tendons import tendon_key
 
 _DESIGN = tuple(key for key in Built._fields if key not in ANCHORS.by_key)
-# Lock-off loads differ from anchor to anchor. Checked apart, they leave the rest of a row alike.
-_LOCKOFF = ("tendon", "tendon_yield_kn", "lockoff_load_kn")
-_REST = tuple(key for key in Built._fields if key not in (*_DESIGN, "lockoff_load_kn"))
+_REGISTER = tuple(key for key in Built._fields if key not in _DESIGN)
+_STRENGTHS = ("tendon_ultimate_kn", "tendon_yield_kn")
+_ANCHOR = Anchor.__table__.c
+# The audit works in floats, which are also far quicker to read.
+_ROWS = select(
+    *(type_coerce(_ANCHOR[key], Double) if ANCHORS.by_key[key].kind == "number" else _ANCHOR[key] for key in _REGISTER),
+    _ANCHOR.id,
+).where(~_ANCHOR.voided)
 
 
 def design_concerns(
@@ -35,17 +41,19 @@ def design_concerns(
     serving = [slope for slope in judged if not slope.retired]
     slope_ids = [slope.slope_id for slope in serving]
     rows = rows_of_slopes(session, AnchorDesign, ("anchor_id", *_DESIGN), slope_ids) if has_design else ()
-    designs = {key: tuple(zip(_DESIGN, values, strict=True)) for key, *values in rows}
-    lockoffs = {
-        key: (("lockoff_load_kn", max(own).load_kn),)
-        for key, events in evidence.events.items()
-        if (own := [each for each in events if isinstance(each, Lockoff)])
-    }
+    designs = {key: dict(zip(_DESIGN, values, strict=True)) for key, *values in rows}
+    further = defaultdict(dict, designs)
+    for key, events in evidence.events.items():
+        if lockoffs := [each for each in events if isinstance(each, Lockoff)]:
+            further[key]["lockoff_load_kn"] = max(lockoffs).load_kn
+
+    def rules_of(slope: JudgedSlope) -> tuple[Pack, int | None]:
+        return slope.pack, slope.register.office_id if catalogue_of(session, slope.register.office_id) else None
+
     failed: defaultdict[int, list[Failure]] = defaultdict(list)
-    for slopes in grouped((slope.register.office_id, slope) for slope in serving).values():
-        for keys, further in ((_REST, designs), (_LOCKOFF, lockoffs)):
-            for anchor_id, failures in _failing(session, slopes, keys, further):
-                failed[anchor_id] += failures
+    for slopes in grouped((rules_of(slope), slope) for slope in serving).values():
+        for anchor_id, failures in _failing(session, slopes, further):
+            failed[anchor_id] += failures
     for slope in serving if failed else ():
         standing = [(key, each.retired) for each in slope.cohorts if not each.replaced for key in each.anchor_ids]
         own_failures = {key: failed[key] for key, _ in standing if key in failed}
@@ -54,22 +62,37 @@ def design_concerns(
 
 
 def _failing(
-    session: Session, slopes: Sequence[JudgedSlope], keys: tuple[str, ...], further: Mapping[int, tuple[Any, ...]]
+    session: Session, slopes: Sequence[JudgedSlope], further: Mapping[int, dict[str, Any]]
 ) -> Iterator[tuple[int, tuple[Failure, ...]]]:
-    """Audits the `keys` of one office's anchors. `further` has some anchors' other values, as pairs."""
+    """Audits the anchors of slopes with one pack and catalogue. `further` has some anchors' other values."""
     catalogue, pack = catalogue_of(session, slopes[0].register.office_id), slopes[0].pack
-    for ids, values in alike_in_slopes(session, Anchor, keys, [slope.slope_id for slope in slopes]):
-        listed = catalogue.get(tendon_key(values[keys.index("tendon")] or "")) if catalogue else None
-        shared = _failures(keys, values, (), listed, pack)
-        for key in ids if shared or further else ():
-            if failures := _failures(keys, values, further[key], listed, pack) if key in further else shared:
-                yield key, failures
+    query = _ROWS.where(_ANCHOR.slope_id.in_([slope.slope_id for slope in slopes]))
+    rows = session.connection().execute(query).all()
+    plain = [row for row in rows if row[-1] not in further] if further else rows
+    fuller = [
+        (*Built(**dict(zip(_REGISTER, row, strict=False)) | further[row[-1]]), row[-1])
+        for row in rows
+        if row[-1] in further
+    ]
+    for own, known in ((plain, _REGISTER), (fuller, Built._fields)):
+        columns = dict(zip((*known, "id"), zip(*own, strict=True), strict=False))
+        for checks, read in PARTS.items() if own else ():
+            keys = tuple(key for key in read if key in columns)
+            values = list(zip(*(columns[key] for key in keys), strict=True))
+            found = {each: _failures(checks, keys, each, _listed(catalogue, keys, each), pack) for each in set(values)}
+            if any(found.values()):
+                yield from ((key, found[each]) for key, each in zip(columns["id"], values, strict=True) if found[each])
 
 
-@lru_cache(maxsize=8192)
-def _failures(keys: tuple[str, ...], values: Any, more: Any, listed: Any, pack: Pack) -> tuple[Failure, ...]:
-    known = dict((*zip(keys, values, strict=True), *more))
-    typed = (None, None, known.get("tendon_ultimate_kn"), known["tendon_yield_kn"])
-    tendon = strength_of(known["tendon"], listed, *typed)
-    known |= {"tendon_ultimate_kn": tendon.ultimate_kn, "tendon_yield_kn": tendon.yield_kn}
-    return failures_of(Built(**floats(known)), pack)
+def _listed(catalogue: Mapping[str, Any], keys: Sequence[str], values: Sequence[Any]) -> Any:
+    return catalogue.get(tendon_key(values[keys.index("tendon")] or "")) if catalogue and "tendon" in keys else None
+
+
+@lru_cache(maxsize=16384)
+def _failures(
+    checks: tuple[str, ...], keys: tuple[str, ...], values: Any, listed: Any, pack: Pack
+) -> tuple[Failure, ...]:
+    known = dict(zip(keys, values, strict=True))
+    tendon = strength_of(known.get("tendon"), listed, None, None, *map(known.get, _STRENGTHS))
+    known |= dict(zip(_STRENGTHS, (tendon.ultimate_kn, tendon.yield_kn), strict=True))
+    return failures_of(Built(**floats(known)), pack, checks)

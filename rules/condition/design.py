@@ -1,6 +1,6 @@
 """The concerns of anchors that fail a check of the as-built audit."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -14,6 +14,16 @@ _CAUSES = {
     "design_strength": ("tendon", "ground", "lockoff", "bond", "plug", "plate"),
     "design_layout": ("free_length", "body_length", "inclination"),
 }
+_OWN = ("lockoff_load_kn", "free_length_m", "inclination_deg")  # these differ from anchor to anchor
+# Those checks, each with the values that it reads. Few anchors differ in any one part, so each is worked out seldom.
+PARTS = {
+    ("lockoff",): ("lockoff_load_kn", "tendon", "tendon_yield_kn"),
+    ("free_length",): ("free_length_m",),
+    ("inclination",): ("inclination_deg",),
+    ("tendon", "ground", "body_length", "bond", "plug", "plate"): tuple(
+        key for key in Built._fields if key not in (*_OWN, "fixing", "spare_length_mm")
+    ),
+}
 _FAILING = Text(
     "Anchors that fail the as-built audit: {count} ({titles}).",
     "設計照査で不適合のアンカーが {count} 本あります（{titles}）。",
@@ -26,10 +36,10 @@ class Failure(NamedTuple):
     figures: str  # those that fail, with their limits. A decision holds only for the figures that it saw
 
 
-def failures_of(built: Built, pack: Pack) -> tuple[Failure, ...]:
+def failures_of(built: Built, pack: Pack, checks: Iterable[str]) -> tuple[Failure, ...]:
     return tuple(
         Failure(check.key, f"{step.value:.4g}{step.limit}")
-        for check in audit(built, pack)
+        for check in audit(built, pack, checks)
         for step in check.result.steps
         if step.passed is False
     )

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -70,13 +70,13 @@ class _Lacks(Exception):
     """Ends a check. What it had already found still stands."""
 
 
-def audit(built: Built, pack: Pack) -> list[Check]:
-    """The checks that apply to this kind of anchor."""
+def audit(built: Built, pack: Pack, only: Iterable[str] | None = None) -> list[Check]:
+    """The checks that apply to this kind of anchor, or `only` those with these keys."""
     checks = []
-    for key, (_, work) in CHECKS.items():
+    for key in CHECKS if only is None else only:
         sheet, missing = Sheet.blank(pack), ()
         try:
-            work(sheet, built)
+            CHECKS[key][1](sheet, built)
         except _Lacks as lacks:
             missing = lacks.args
         except Refusal as refusal:

@@ -2,7 +2,8 @@ from random import Random
 
 import pytest
 
-from rules.design.audit import Built, audit
+from rules.condition.design import PARTS, failures_of
+from rules.design.audit import CHECKS, Built, audit
 from rules.pack import standard_pack
 
 COMMON = Built(
@@ -93,3 +94,17 @@ def test_forgetting_facts_never_turns_a_failure_into_a_pass():
     assert len(states(bad, "fails")) == 9
     for _ in range(200):
         assert not states(bad._replace(**dict.fromkeys(chance.sample(Built._fields, 8))), "passes")
+
+
+def test_checking_each_part_on_its_own_values_finds_what_the_whole_audit_does():
+    chance, pack, failed = Random(7), standard_pack(), set()
+    wanted = [key for key in CHECKS if key != "spare"]
+    for _ in range(300):
+        values = chance.choice([SSL, FRICTION])._asdict()
+        for key in chance.sample([key for key, value in values.items() if isinstance(value, int | float)], 4):
+            values[key] = chance.choice([None, values[key] * 0.2, values[key] * 0.8, values[key] * 2])
+        whole = failures_of(Built(**values), pack, wanted)
+        parts = (failures_of(Built(**{key: values[key] for key in keys}), pack, own) for own, keys in PARTS.items())
+        assert sorted(each for part in parts for each in part) == sorted(whole)
+        failed |= {each.check for each in whole}
+    assert failed == set(wanted)
