@@ -14,14 +14,16 @@ _CAUSES = {
     "design_strength": ("tendon", "ground", "lockoff", "bond", "plug", "plate"),
     "design_layout": ("free_length", "body_length", "inclination"),
 }
-_OWN = ("lockoff_load_kn", "free_length_m", "inclination_deg")  # these differ from anchor to anchor
+_STRENGTH = ("tendon", "tendon_ultimate_kn", "tendon_yield_kn")
+_NOT_OF_THE_BODY = (*_STRENGTH, "lockoff_load_kn", "free_length_m", "inclination_deg", "fixing", "spare_length_mm")
 # Those checks, each with the values that it reads. Few anchors differ in any one part, so each is worked out seldom.
 PARTS = {
-    ("lockoff",): ("lockoff_load_kn", "tendon", "tendon_yield_kn"),
+    ("tendon",): ("design_load_kn", *_STRENGTH),
+    ("lockoff",): ("lockoff_load_kn", *_STRENGTH),
     ("free_length",): ("free_length_m",),
     ("inclination",): ("inclination_deg",),
-    ("tendon", "ground", "body_length", "bond", "plug", "plate"): tuple(
-        key for key in Built._fields if key not in (*_OWN, "fixing", "spare_length_mm")
+    ("ground", "body_length", "bond", "plug", "plate"): tuple(
+        key for key in Built._fields if key not in _NOT_OF_THE_BODY
     ),
 }
 _FAILING = Text(
