@@ -17,6 +17,7 @@ from sqlalchemy import (
     Integer,
     String,
     Table,
+    any_,
     cast,
     func,
     literal,
@@ -45,11 +46,12 @@ def batches(ids: Iterable[T], size: int = 500) -> Iterator[list[T]]:
 def among(connection: Connection, column: Any, ids: Iterable[int]) -> ColumnElement[bool]:
     """Returns `column IN ids` with one parameter for them all, since thousands of parameters are slow to bind."""
     if connection.dialect.name == "sqlite":
-        listed = func.json_each(_encode(list(ids))).table_valued("value").c.value
-    else:
-        listed = func.unnest(literal(list(ids), ARRAY(Integer))).column_valued()
-    condition: ColumnElement[bool] = column.in_(select(listed))
-    return condition
+        listed = select(func.json_each(_encode(list(ids))).table_valued("value").c.value)
+        condition: ColumnElement[bool] = column.in_(listed)
+        return condition
+    # As a subquery, the list is read again for each row of a table that has grown since it was last analysed.
+    compared: ColumnElement[bool] = column == any_(literal(list(ids), ARRAY(Integer)))
+    return compared
 
 
 def alike(reader: Session | Connection, query: Any, listed: Any) -> list[tuple[list[int], tuple[Any, ...]]]:

@@ -183,6 +183,7 @@ def _borrow_history(session: Session, slope_ids: Sequence[int]) -> None:
 def emergency_tasks(session: Session, slope_ids: Sequence[int]) -> dict[tuple[str, Due], list[int]]:
     """Returns the emergency inspections still to do, in the order of their events, each with its slopes."""
     _borrow_history(session, slope_ids)
+    without_jit(session)
     said = (Callout.emergency_id, Callout.warned_at, Callout.intensity, Callout.level, Callout.record_mm)
     own = among(session.connection(), Callout.slope_id, slope_ids)
     query = select(*said, Callout.rain_cause, *PLACE).join(Callout.slope).where(own, ~_DROPPED, ~_DONE)
