@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Double, func, select, type_coerce
 from sqlalchemy.orm import Session
 
+from app.assessment.evidence import grouped
 from app.core.bulk import among
 from app.core.models import Change, ChangeSet
 from app.core.scope import unscoped
@@ -61,10 +62,7 @@ def offices_slopes(session: Session, *conditions: Any) -> dict[int | None, Offic
 
 def by_office(slopes: Iterable[Any]) -> defaultdict[int | None, list[Any]]:
     """Groups rows of `SLOPES`."""
-    grouped = defaultdict(list)
-    for slope in slopes:
-        grouped[slope[3]].append(slope)
-    return grouped
+    return grouped((slope.office_id, slope) for slope in slopes)
 
 
 def not_called(session: Session, event: Emergency, model: Any, ids: Collection[int]) -> dict[int | None, list[Any]]:

@@ -119,8 +119,10 @@ def _storm_phases(session: Session) -> dict[tuple[int, str], date | str]:
     warnings = Warnings(session, {row.office_id for row in rows})
     phases: dict[tuple[int, str], date | str] = {}
     for slope_id, task, at, level, office, *place in rows:
-        held, over = "highest" if level == HIGHEST_LEVEL else "held", emergency_due(at.date(), warnings.packs[office])
-        phases[slope_id, task] = held if warnings.holds(office, *place) else over
+        if warnings.holds(office, *place):
+            phases[slope_id, task] = "highest" if level == HIGHEST_LEVEL else "held"
+        else:
+            phases[slope_id, task] = emergency_due(at.date(), warnings.packs[office])
     return phases
 
 
