@@ -43,6 +43,10 @@ _RELEASED = Text(
 UNFINISHED = ("waiting", "begun")
 _EVENT = Base.metadata.tables[Emergency.__tablename__].alias().c
 _AFTER = func.coalesce(Callout.counts_after, _EVENT.occurred_at)
+# In a storm the inspection's time decides. So does its entry, where a late telegram's call is before the event's time.
+_NAME_SUFFICES = or_(
+    Callout.counts_after.is_(None), and_(Inspection.inspected_at.is_(None), Callout.counts_after >= _EVENT.occurred_at)
+)
 # An inspection answers for every event before it. On the event's own day, its time or its own event must show that.
 # A storm goes on after it begins, so naming it shows nothing where the inspection was entered before its end.
 _FOLLOWS = (
@@ -51,7 +55,7 @@ _FOLLOWS = (
     .where(
         or_(
             Inspection.inspected_on > func.date(_AFTER),
-            Inspection.event_at >= _AFTER,
+            and_(Inspection.event_at >= _AFTER, _NAME_SUFFICES),
             and_(
                 Inspection.event_at >= _EVENT.occurred_at,
                 Inspection.inspected_at.is_(None),

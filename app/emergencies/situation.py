@@ -13,7 +13,8 @@ from app.assessment.models import Concern
 from app.core import clock
 from app.emergencies import progress
 from app.emergencies.models import Bulletin, Callout, Closure, Emergency, FirstReport, WarningReport
-from app.emergencies.storms import span_of
+from app.emergencies.service import visible
+from app.emergencies.storms import same_storm
 from app.emergencies.telegrams import unanswered
 from app.emergencies.warnings import PLACE, Warnings, among_offices, ground
 from app.rain.present import PresentRain, present_rain
@@ -121,35 +122,50 @@ class Situation:
     """One event as the actor's offices see it, or the office and route of `filters`.
 
     Reports, closures, works, gauges and instruments are those of every slope of the event's offices, called out or not.
+    Where one storm has several `events`, these are of them all, and only the call-outs are the event's own.
     """
 
     def __init__(self, session: Session, event: Emergency, filters: Mapping[str, str]) -> None:
         # Retired slopes pass the filters, since a road can still be blocked or closed at one.
         self.session, self.event, self.filters = session, event, place_conditions(filters)
-        progress.without_jit(session)
-        self.offices = offices_of(session, event)
+        spans = same_storm(session, event)
+        others = visible().where(Emergency.id.in_([each.id for each in spans]), Emergency.id != event.id)
+        self.events = [event, *session.scalars(others.order_by(Emergency.occurred_at))]
+        self.offices = {office_id for each in self.events for office_id in offices_of(session, each)}
         self.own = [among_offices(Slope.office_id, self.offices), *self.filters]
-        stages = self.called(progress.STAGE.label("stage")).subquery()
-        self.counts = Counter(
-            dict(session.execute(select(stages.c.stage, func.count()).group_by(stages.c.stage)).all())
-        )
-        self.left = sum(self.counts[stage] for stage in progress.UNFINISHED)
-        first, last = span_of(session, event)
-        self.start, self.end = first - _BEFORE, max(last + _AFTER, clock.now()) if self.left else last + _AFTER
+        self.tallies = stage_counts(session, self.events, *self.filters)
+        self.counts, self.left = self.tallies[event.id], self.left_in([event])
+        times = [at for each in self.events for at in spans[each]]
+        self.start, self.end = min(times) - _BEFORE, max(times) + _AFTER
+        if self.left_in(self.events):
+            self.end = max(self.end, clock.now())
         self.is_current = clock.now() <= self.end + timedelta(minutes=1)
         self.warnings = Warnings(session, self.offices, self.start)
 
-    def called(self, *columns: Any) -> Select[*tuple[Any, ...]]:
+    def called(self, *columns: Any, whole_storm: bool = False) -> Select[*tuple[Any, ...]]:
+        ids = [each.id for each in (self.events if whole_storm else [self.event])]
         query = select(*columns).select_from(Callout).join(Callout.slope)
-        return query.where(Callout.emergency_id == self.event.id, *self.filters)
+        return query.where(Callout.emergency_id.in_(ids), *self.filters)
+
+    def left_in(self, events: Iterable[Emergency]) -> int:
+        return sum(self.tallies[each.id][stage] for each in events for stage in progress.UNFINISHED)
 
     @cached_property
-    def unjudged(self) -> list[tuple[Any, Text]]:
-        found = unanswered(self.session, self.event)
-        if found and self.filters:
+    def unjudged_in(self) -> dict[Emergency, list[tuple[Any, Text]]]:
+        found = {each: unanswered(self.session, each) for each in self.events}
+        if any(found.values()) and self.filters:
             wanted = set(self.session.scalars(select(Slope.id).where(*self.filters)))
-            return [pair for pair in found if pair[0].id in wanted]
+            return {each: [pair for pair in pairs if pair[0].id in wanted] for each, pairs in found.items()}
         return found
+
+    @property
+    def unjudged(self) -> list[tuple[Any, Text]]:
+        return self.unjudged_in[self.event]
+
+    @property
+    def others(self) -> list[Emergency]:
+        """The storm's other events that have slopes here."""
+        return [each for each in self.events[1:] if self.tallies[each.id] or self.unjudged_in[each]]
 
     @cached_property
     def standing(self) -> list[Standing]:
@@ -187,12 +203,15 @@ class Situation:
     def concerned(self) -> Any:
         """SQL for the slopes that were called out, reported on or closed to traffic, or whose instruments alarm."""
         others = {*self.latest_reports, *self.in_force, *(each.slope_id for each in self.instrument_concerns)}
-        return or_(Slope.id.in_(self.called(Callout.slope_id).correlate(None)), Slope.id.in_(others))
+        return or_(Slope.id.in_(self.called(Callout.slope_id, whole_storm=True).correlate(None)), Slope.id.in_(others))
 
     @cached_property
     def reports(self) -> Sequence[FirstReport]:
-        """The latest first."""
-        query = self._of(FirstReport).where(FirstReport.seen_at.between(self.start, self.end))
+        """The latest first. A blockage whose concern is open is among them however early, as is what followed."""
+        blocked = select(Concern.id).filter_by(cause="blocked", slope_id=FirstReport.slope_id)
+        blocked = blocked.where(Concern.is_open, Concern.since <= FirstReport.seen_at).correlate(FirstReport)
+        since = or_(FirstReport.seen_at >= self.start, blocked.exists())
+        query = self._of(FirstReport).where(since, FirstReport.seen_at <= self.end)
         return self.session.scalars(query.order_by(FirstReport.seen_at.desc(), FirstReport.id.desc())).all()
 
     @cached_property
@@ -251,6 +270,17 @@ class Situation:
 
     def _of(self, model: Any) -> Select[Any]:
         return select(model).join(model.slope).options(contains_eager(model.slope)).where(*self.own)
+
+
+def stage_counts(session: Session, events: Iterable[Emergency], *conditions: Any) -> defaultdict[int, Counter[str]]:
+    """Counts the call-outs at each stage, by the id of their event."""
+    progress.without_jit(session)
+    query = select(Callout.emergency_id, progress.STAGE.label("stage")).join(Callout.slope)
+    stages = query.where(Callout.emergency_id.in_([event.id for event in events]), *conditions).subquery()
+    counts: defaultdict[int, Counter[str]] = defaultdict(Counter)
+    for key, stage, count in session.execute(select(stages.c[0], stages.c[1], func.count()).group_by(*stages.c)):
+        counts[key][stage] = count
+    return counts
 
 
 def offices_of(session: Session, event: Emergency) -> set[int | None]:

@@ -36,7 +36,8 @@ def issue(changes: Changes, event: Emergency, office_id: int | None, values: Map
     changes.claim_office(office_id)
     situation = situation_of(session, event, office_id)
     is_held = any(each.holds for each in situation.standing)
-    if values["is_final"] and (situation.left or situation.unjudged or situation.in_force or is_held):
+    is_left = situation.left_in(situation.events) or any(situation.unjudged_in.values())
+    if values["is_final"] and (is_left or situation.in_force or is_held):
         message = Text(
             "Slopes are still to be inspected or judged, or a warning or restriction stands. Is this the final report?",
             "点検や判定が済んでいないのり面、発表中の警報、または継続中の通行規制があります。最終報としてよろしいですか。",
@@ -65,9 +66,9 @@ def content_of(situation: Situation, office_id: int | None) -> dict[str, Any]:
     works = [
         (_place(each.slope), each.title, work_state(each), each.description or "") for each in situation.works[:_WORKS]
     ]
-    # Each line on instruments takes a row's height.
-    room = _ROWS - len(closures) - len(works) - bool(situation.instrument_concerns) - bool(situation.failures)
-    count, slopes = _slopes_of_note(situation, room)
+    others = [elsewhere(situation, situation.others)] if situation.others else []
+    lines = len(others) + bool(situation.instrument_concerns) + bool(situation.failures)  # each takes a row's height
+    count, slopes = _slopes_of_note(situation, _ROWS - len(closures) - len(works) - lines)
     place = Text("Slope", "のり面")
     tables = [
         _table(
@@ -94,7 +95,7 @@ def content_of(situation: Situation, office_id: int | None) -> dict[str, Any]:
             len(situation.works),
         ),
     ]
-    facts = [(label, _cut(words, _LINE)) for label, words in (_inspections(situation), *headlines(situation))]
+    facts = [(label, _cut(words, _LINE)) for label, words in (_inspections(situation), *others, *headlines(situation))]
     heading = {"event": _cut(situation.event.title, _LONG), "office": _cut(office, _LONG)}
     return dict(to_json({**heading, "facts": facts, "tables": tables}))
 
@@ -110,6 +111,20 @@ def _inspections(situation: Situation) -> tuple[Text, Text]:
     stages = {stage: counts[stage] for stage in progress.STAGES}
     words = words.format(all=situation.left + counts["done"], unjudged=len(situation.unjudged), **stages)
     return Text("Inspections", "異常時点検"), words
+
+
+def elsewhere(situation: Situation, events: Sequence[Emergency]) -> tuple[Text, Text]:
+    """Returns a line on the call-outs of these other events of the storm, which the event's own counts leave out."""
+    words = Text(
+        "Counted apart: {done} inspected, {left} left, {unjudged} not judged, under {events}.",
+        "別に集計：点検済み {done}、残り {left}、判定できず {unjudged} か所［{events}］",
+    )
+    return Text("Same storm", "一連の豪雨"), words.format(
+        done=sum(situation.tallies[each.id]["done"] for each in events),
+        left=situation.left_in(events),
+        unjudged=sum(len(situation.unjudged_in[each]) for each in events),
+        events=_listed([each.title for each in events], _FEW),
+    )
 
 
 def headlines(situation: Situation) -> Iterable[tuple[Text, Text]]:
@@ -169,15 +184,18 @@ def _slopes_of_note(situation: Situation, room: int) -> tuple[int, list[Sequence
         query.order_by(Slope.retired_on.is_(None), *progress.WORST_FIRST, Slope.code).limit(room)
     ).all()
     ids = [slope.id for slope in slopes]
-    staged = session.execute(situation.called(Callout.slope_id, progress.STAGE).where(Slope.id.in_(ids)))
-    stages = {row[0]: row[1] for row in staged}
+    staged = situation.called(Callout.slope_id, progress.STAGE, whole_storm=True).where(Slope.id.in_(ids))
+    reached = {tuple(row) for row in session.execute(staged)}  # of a slope's two call-outs, the one behind is shown
+    stages = {
+        key: words for stage, words in reversed(progress.STAGES.items()) for key in ids if (key, stage) in reached
+    }
     grave = select(Concern).where(Concern.slope_id.in_(ids), Concern.level.in_(levels)).order_by(Concern.id)
     concerns = grouped((concern.slope_id, concern) for concern in session.scalars(grave))
     rows: list[Sequence[Any]] = [
         (
             _place(slope),
             Text("Retired", "廃止済み") if slope.retired_on else CONDITION_LABELS[Condition(slope.condition)],
-            progress.STAGES.get(stages.get(slope.id, ""), Text("Not called for", "対象外")),
+            stages.get(slope.id, Text("Not called for", "対象外")),
             _what_is_known(concerns[slope.id], reports.get(slope.id)),
         )
         for slope in slopes

@@ -63,7 +63,7 @@ def join_storm(changes: Changes, alarms: Iterable[RainAlarm]) -> int:
         onsets = {alarm.slope_id: alarm.at for alarm in run if alarm.is_onset}
         calls = {each.slope_id: Call(each.at, causes[each.slope_id], onsets.get(each.slope_id)) for each in run}
         if places := slopes_by_place(changes.session, among(changes.session.connection(), Slope.id, calls)):
-            event = storm_at(changes, run[0].at, {place[0] for place in places})
+            event = storm_at(changes, run[0].at, {place[0] for place in places}, run[-1].at)
             opened += follow(changes, event, calls, places, only=calls)["opened"]
     return opened
 

@@ -1,7 +1,6 @@
 """The list of events, and each event's board."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
@@ -16,8 +15,8 @@ from app.emergencies import progress, service
 from app.emergencies.feed import warning_feed_state
 from app.emergencies.models import PASSAGES, STATES, Bulletin, Callout, Emergency, SituationReport
 from app.emergencies.progress import STAGE, STAGES, UNFINISHED
-from app.emergencies.situation import Situation, level_changes
-from app.emergencies.situation_reports import headlines
+from app.emergencies.situation import Situation, level_changes, stage_counts
+from app.emergencies.situation_reports import elsewhere, headlines
 from app.emergencies.unplaced import has_unplaced
 from app.emergencies.warnings import place_of
 from app.exports.downloads import download
@@ -48,7 +47,8 @@ _PRIORITY = (*progress.WORST_FIRST, progress.STRONGEST_FIRST, Slope.code)
 @allow("viewer")
 def events() -> str:
     listing = Listing(service.visible(), {"at": (Emergency.occurred_at, Emergency.id)}, "-at", per_page=20)
-    return render_template("emergencies/events.html", listing=listing, counts=_counts(listing.rows), stages=STAGES)
+    counts = stage_counts(db(), listing.rows)
+    return render_template("emergencies/events.html", listing=listing, counts=counts, stages=STAGES)
 
 
 @blueprint.get("/emergencies/<int:emergency_id>")
@@ -134,6 +134,7 @@ def _board(event: Emergency, form: Form) -> Any:
         (situation.blocked_retired, -1), else_=case({"done": 1, "dropped": 2}, value=STAGE, else_=0)
     )
     issued = select(SituationReport).filter_by(emergency_id=event.id).options(joinedload(SituationReport.office))
+    linked = [slots.Line(*elsewhere(situation, [each]), each.path) for each in situation.others]
     return form.page(
         event.title,
         "",
@@ -144,7 +145,7 @@ def _board(event: Emergency, form: Form) -> Any:
         bulletin=db().scalar(select(Bulletin).filter_by(emergency_id=event.id).order_by(Bulletin.issued_at.desc())),
         issued=db().scalars(issued.order_by(SituationReport.id.desc())).all() if actor().slopes is None else [],
         map=slope_map(select(Slope).where(situation.concerned)),
-        lines=[slots.Line(*pair) for pair in headlines(situation)],
+        lines=[*linked, *(slots.Line(*pair) for pair in headlines(situation))],
         passages=PASSAGES,
         feed=warning_feed_state(db()),
         as_of=clock.now(),
@@ -170,16 +171,6 @@ def _of(event: Emergency, *columns: Any) -> Select[Any]:
 
 def _filters(*more: str) -> dict[str, Any]:
     return {key: request.args[key] for key in ("office", "route", *more) if request.args.get(key)}
-
-
-def _counts(shown: Sequence[Emergency]) -> defaultdict[int, Counter[str]]:
-    progress.without_jit(db())
-    query = select(Callout.emergency_id, STAGE.label("stage")).join(Callout.slope)
-    stages = query.where(Callout.emergency_id.in_([event.id for event in shown])).subquery()
-    counts: defaultdict[int, Counter[str]] = defaultdict(Counter)
-    for emergency_id, stage, count in db().execute(select(stages.c[0], stages.c[1], func.count()).group_by(*stages.c)):
-        counts[emergency_id][stage] = count
-    return counts
 
 
 def _banners() -> Iterator[slots.Banner]:

@@ -94,36 +94,47 @@ def _tasks(session: Session, until: date, urgent_only: bool) -> Iterator[tuple[i
     rows: Any = session.execute(
         query.add_columns(stranded()).join(Task.slope).outerjoin(Assignment, APPLIES).where(wanted)
     ).all()
-    phases = _storm_phases(session)
+    phases, twins = _storm_phases(session)
+    assignees = {(row.slope_id, row.key): row.account_id for row in rows} if twins else {}
     for office_id, slope_id, key, kind, why, path, due, user_id, day, is_stranded in rows:
+        if (twin := twins.get((slope_id, key))) and user_id in (None, assignees.get((slope_id, twin))):
+            continue
         subject = f"task:{key}:{phases.get((slope_id, key), due)}"
         words = sentences([why, *[_PLANNED.format(day=day)] * bool(day), *[_STRANDED] * bool(is_stranded)])
         yield office_id, ReminderItem(slope_id, subject, kind, words, path, due, user_id, day, key)
 
 
-def _storm_phases(session: Session) -> dict[tuple[int, str], date | str]:
+def _storm_phases(session: Session) -> tuple[dict[tuple[int, str], date | str], dict[tuple[int, str], str]]:
     """Returns what stands for the due date in the subject of an emergency inspection's notice, by slope and task.
 
     Due dates move with a storm, which is no news. A warning that comes to stand over the slope, first reaches
     the highest level, or ends, is.
+
+    Where two events of one storm follow the same warnings, the slope's news is told once. The second result gives,
+    for the later task, the key of the one that is told.
     """
     key = literal("emergency:") + cast(Callout.emergency_id, String)
-    query = select(Task.slope_id, Task.key, Emergency.occurred_at, Callout.level, *PLACE).select_from(Task)
+    query = select(Task.slope_id, Task.key, Emergency.occurred_at, Callout.level, Callout.warned_at, *PLACE)
     query = (
-        query.join(Task.slope)
+        query.select_from(Task)
+        .join(Task.slope)
         .join(Callout, and_(Callout.slope_id == Task.slope_id, key == Task.key))
         .join(Callout.emergency)
     )
-    if not (rows := session.execute(query.where(Task.kind == "emergency")).all()):
-        return {}
+    if not (rows := session.execute(query.where(Task.kind == "emergency").order_by(Emergency.id)).all()):
+        return {}, {}
     warnings = Warnings(session, {row.office_id for row in rows})
     phases: dict[tuple[int, str], date | str] = {}
-    for slope_id, task, at, level, office, *place in rows:
+    firsts: dict[tuple[Any, ...], str] = {}
+    twins = {}
+    for slope_id, task, at, level, warned_at, office, *place in rows:
+        if warned_at and (first := firsts.setdefault((slope_id, warned_at, level), task)) != task:
+            twins[slope_id, task] = first
         if warnings.holds(office, *place):
             phases[slope_id, task] = "highest" if level == HIGHEST_LEVEL else "held"
         else:
             phases[slope_id, task] = emergency_due(at.date(), warnings.packs[office])
-    return phases
+    return phases, twins
 
 
 def _concerns(session: Session, urgent_only: bool) -> Iterator[tuple[int | None, ReminderItem]]:

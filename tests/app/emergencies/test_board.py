@@ -169,7 +169,7 @@ def test_query_counts_do_not_grow(web, make, karte):
         for number in range(size):
             make.slope(f"M-{number}", 1, 1, route=f"Route {number}")
         declare(client)
-        declare(client, name=f"Another {size}")
+        declare(client, name=f"Another {size}", kind="other")
         statements.clear()
         for path in ("/emergencies", "/emergencies/1", "/emergencies/new"):
             assert not client.page(path).select("main i")

@@ -292,3 +292,55 @@ def test_a_late_telegram_between_two_storms_calls_nobody_out_twice(slopes, load,
     load(warning("2026-12-17 12:00", {"19206": 4}))
     load(warning("2026-12-19 21:00", {"19208": 5}))
     assert [(code, task.key) for code, task in tasks()] == [("A", "emergency:1"), ("B", "emergency:2")]
+
+
+@one_engine
+def test_two_events_of_one_storm_name_each_other_and_tell_a_slopes_news_once(slopes, make, load, web, session, tasks):
+    make.slope("C", 1, 1, municipality_code="19209")
+    make.slope("Far", 1, 1, municipality_code="19201", office="South")
+    engineer, told = web("engineer", "North"), []
+    raise_notices(session, date(2026, 12, 21), [7], urgent_only=True)
+    for at, areas in [
+        ("15 18", {"19206": 4, "19209": 4}),
+        ("19 18", {"19208": 4, "19201": 4}),
+        ("17 12", {"19206": 4}),
+        ("19 21", {"19206": 4}),
+        ("20 06", {"19206": -4}),
+    ]:
+        load(warning(f"2026-12-{at}:00", areas))
+        told.append(raise_notices(session, date(2026, 12, 21), [7], urgent_only=True))
+    assert (told, [code for code, _ in tasks()]) == ([2, 1, 0, 0, 1], ["A", "A", "B", "C", "Far"])
+    engineer.submit("/slopes/C/first-reports/new", {"passage": "blocked", "seen_at": "2026-12-16 06:00"})
+    for own, other in ((1, 2), (2, 1)):
+        link = engineer.page(f"/emergencies/{own}").select_one(f"#summary a[href='/emergencies/{other}']")
+        assert "0 inspected, 2 left" in words(link)
+    said = words(engineer.page(engineer.submit("/emergencies/2/situation-reports/new").location).select_one("#sheet"))
+    assert all(each in said for each in ("under Heavy rain, 2026-12-15", "Not passable: 1 (C)", "C Urgent Not begun"))
+    assert "Same storm" not in words(web("engineer", "South").page("/emergencies/2").main)
+
+
+def test_late_rain_joins_the_storm_that_it_ran_into_and_hides_no_blockage(slopes, make, load, events, web):
+    engineer = web("engineer")
+    for code, passage in (("A", "clear"), ("B", "blocked")):
+        engineer.submit(f"/slopes/{code}/first-reports/new", {"passage": passage, "seen_at": "2026-12-15 20:00"})
+    load(LEVEL_4)
+    with make.changing() as changes:
+        join_storm(changes, [RainAlarm(slopes["B"].id, datetime(2026, 12, day, 12), GAUGE) for day in (15, 17, 19)])
+    assert events() == 1
+    assert "First reports Not passable: 1 (B) Traffic" in words(engineer.page("/emergencies/1").select_one("#summary"))
+
+
+@one_engine
+@pytest.mark.parametrize("at", ["08:00", None])
+def test_naming_an_event_whose_time_is_late_does_not_make_an_early_inspection_count(
+    at, slopes, make, load, called, travel
+):
+    load(warning("2026-12-21 09:30", {"19206": 4}), warning("2026-12-21 06:00", {"19208": 4}))
+    travel(datetime(2026, 12, 21, 8))  # its entry is before the release
+    entries = [AnchorEntry(each.id, True, {}) for each in anchors_of(make.session, slopes["B"])]
+    occasion = {"inspected_at": at, "event_at": datetime(2026, 12, 21, 9, 30)}
+    with make.changing() as changes:
+        record_inspection(changes, slopes["B"].id, date(2026, 12, 21), "emergency", {}, entries, **occasion)
+    travel(datetime(2026, 12, 21, 10))
+    load(warning("2026-12-21 09:00", {"19208": -4}))
+    assert called() == ["A", "B"]
