@@ -15,11 +15,9 @@ from app.watchpoints.lookup import visits_of
 from app.watchpoints.service import save_point, save_visit
 from tests.support.browser import PHONE, sign_in
 from tests.support.condition import concerns
-from tests.support.phone import SHOT, try_sending
+from tests.support.phone import SHOT, WALKED, findings, mark, record, set_out, try_sending
 from tests.support.pictures import photo
 from tests.support.turns import holding
-
-WALKED = date(2025, 6, 1)  # the browser's clock is the real one, so a day that has surely passed
 
 
 @pytest.fixture
@@ -28,31 +26,6 @@ def slope(make, web):
     last = make.inspection(slope, date(2021, 6, 1), found={"1-2": ["cap_bolts"]})
     web("inspector").post(f"/inspections/{last.id}/attachments", data={"files": (BytesIO(photo()), "1-2.jpg")})
     return slope
-
-
-def set_out(page):
-    page.goto("/field/")
-    page.get_by_role("button", name="Take along").click()
-    expect(page.locator("#readiness")).to_contain_text("now opens with no signal")
-    page.get_by_role("link", name="S-1 <b>Cut</b>").click()
-    page.fill("[name=inspected_on]", str(WALKED))
-    page.get_by_role("button", name="Start the inspection").click()
-    page.get_by_role("link", name="Go to the next anchor").click()
-
-
-def record(page, number):
-    expect(page.locator("#entry h1")).to_have_text(number)
-    page.click("#record")
-    page.wait_for_url(lambda url: not url.endswith(f"anchor={number}"))
-
-
-def mark(page, item, word):
-    page.get_by_role("group", name=item).get_by_role("button", name=word).click()
-
-
-def findings(run):
-    anchors = run("status", "--json").json["slopes"][0]["anchors"]
-    return {each["anchor"]: [finding["code"] for finding in each["findings"]] for each in anchors if each["findings"]}
 
 
 def test_work_survives_no_signal_a_restart_and_an_ended_sign_in(slope, signal, switch_on, make, run, session):

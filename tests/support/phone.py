@@ -1,14 +1,17 @@
 """A phone that is really switched off and on, with a signal that really fails."""
 
 import socket
+from datetime import date
 from threading import Event
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.support.browser import PHONE, launch_options
 from tests.support.pictures import photo
 
 SHOT = {"name": "image.jpg", "mimeType": "image/jpeg", "buffer": photo((800, 600), "red")}
+WALKED = date(2025, 6, 1)  # the browser's clock is the real one, so a day that has surely passed
 
 
 class Signal:
@@ -63,3 +66,29 @@ def switch_on(playwright, site, tmp_path):
 
 def try_sending(page):
     page.evaluate("dispatchEvent(new Event('online'))")
+
+
+def set_out(page):
+    page.goto("/field/")
+    page.get_by_role("button", name="Take along").click()
+    expect(page.locator("#readiness")).to_contain_text("now opens with no signal")
+    page.get_by_role("link", name="S-1").click()
+    page.fill("[name=inspected_on]", str(WALKED))
+    page.get_by_role("button", name="Start the inspection").click()
+    page.get_by_role("link", name="Go to the next anchor").click()
+    expect(page.locator("#entry")).to_be_visible()
+
+
+def record(page, number):
+    expect(page.locator("#entry h1")).to_have_text(number)
+    page.click("#record")
+    page.wait_for_url(lambda url: not url.endswith(f"anchor={number}"))
+
+
+def mark(page, item, word):
+    page.get_by_role("group", name=item).get_by_role("button", name=word).click()
+
+
+def findings(run):
+    anchors = run("status", "--json").json["slopes"][0]["anchors"]
+    return {each["anchor"]: [finding["code"] for finding in each["findings"]] for each in anchors if each["findings"]}

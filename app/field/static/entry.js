@@ -1,6 +1,7 @@
 // The third screen: one anchor, a watch point, or the slope as a whole. Every tap is stored as a draft; only "record" sends it.
 const DOUBLE_TAP_MS = 600; // a second tap must not call the next anchor sound
 let shown = null; // the slope, the anchor (none for the whole slope), its number and the id of its entry
+let doubleTapTimer = null;
 
 const partShown = () => (shown.anchor?.point ? "of-point" : shown.anchor ? "of-anchor" : "of-slope");
 const itemsShown = () => $$(`#${partShown()} .item:not([hidden])`);
@@ -21,11 +22,12 @@ async function showEntry(slope, anchor) {
   $("#entry-state").replaceChildren(words.states[stateOf(work)], element("small", {}, !anchor?.point && say("left", left.length, slope.anchors.length)));
   fillFields(work?.draft ?? work?.fields ?? {});
   fillLast(anchor);
+  listPhotos(entries);
   $("#close-turn").hidden = !isCloseTurn(slope, anchor);
   $("#record").disabled = true;
   showScreen("entry", number || words.whole, "face", address({ slope: slope.code }));
-  setTimeout(() => ($("#record").disabled = false), DOUBLE_TAP_MS);
-  await listPhotos();
+  clearTimeout(doubleTapTimer);
+  doubleTapTimer = setTimeout(() => ($("#record").disabled = false), DOUBLE_TAP_MS);
 }
 
 function fillFields(fields) {
@@ -88,6 +90,7 @@ async function record(fields) {
   const bad = measureFields().find((input) => isBad(input.dataset.key ?? input.name, input.dataset.most));
   if (bad) return showFault(bad.dataset.fault);
   if (!isLoadMeant(fields)) return;
+  const from = shown;
   $("#record").disabled = true;
   try {
     await saveEntry({ fields, draft: null, waiting: true, refused: null });
@@ -96,7 +99,7 @@ async function record(fields) {
     throw error;
   }
   sendAll();
-  await goOn();
+  await goOn(from);
 }
 
 function isLoadMeant(fields) {
@@ -105,41 +108,32 @@ function isLoadMeant(fields) {
   return !doubted || confirm(say("oddLoad", load));
 }
 
-async function goOn() {
-  const { slope, anchor } = shown;
+async function goOn(from) {
+  const { slope, anchor } = from;
   const next = anchor && !anchor.point && nextAnchor(slope, (await progress(slope)).left.filter((each) => each !== anchor), anchor);
+  if (shown !== from || screensAsked || $("#entry").hidden) return; // the inspector has gone elsewhere meanwhile
   location.hash = address({ slope: slope.code, ...(next && { anchor: next.number }) });
 }
 
-async function keepPhoto(file) {
-  const { slope, anchor } = shown;
-  const [id, bytes, small] = [newKey(), await file.arrayBuffer(), await thumbnail(file).catch(() => null)];
+async function keepPhoto(photo, bytes) {
+  const id = newKey();
   await store.change("work", id, (_, files) => {
     files.put({ id, bytes });
-    return { ...newWork(slope, anchor), photo: { name: file.name, small, at: Date.now() }, waiting: true };
+    return { ...newWork(shown.slope, shown.anchor), photo: { ...photo, at: Date.now() }, waiting: true };
   });
   dispatchEvent(new Event("work-changed"));
   sendAll();
 }
 
-async function thumbnail(file) {
-  const picture = await createImageBitmap(file);
-  const canvas = element("canvas", { width: 320, height: (320 * picture.height) / picture.width });
-  canvas.getContext("2d").drawImage(picture, 0, 0, canvas.width, canvas.height);
-  return canvas.toDataURL("image/jpeg", 0.7);
-}
-
-async function listPhotos() {
-  const asked = shown;
-  const photos = (await workOfWalk(asked.slope)).filter((work) => work.photo && isOfAnchor(work, asked.anchor));
-  if (asked !== shown) return;
+function listPhotos(works) {
+  const photos = works.filter((work) => work.photo && isOfAnchor(work, shown.anchor));
   const figure = (src, caption, button) =>
     element("figure", {}, src && element("img", { src, alt: "" }), element("figcaption", {}, caption), button);
   const own = photos.sort((a, b) => a.photo.at - b.photo.at).map((work) => {
     const button = isUnsent(work) && element("button", { onclick: () => deletePhoto(work.id) }, words.delete);
     return figure(work.photo.small, button ? words.photoUnsent : words.photoSent, button);
   });
-  $("#photos").replaceChildren(...(asked.anchor?.photo ? [figure(asked.anchor.photo, words.lastPhoto)] : []), ...own);
+  $("#photos").replaceChildren(...(shown.anchor?.photo ? [figure(shown.anchor.photo, words.lastPhoto)] : []), ...own);
 }
 
 async function deletePhoto(id) {
@@ -157,8 +151,5 @@ $("#marks").onsubmit = (event) => event.preventDefault();
 $("#same").onclick = () => editFields(Object.fromEntries(shown.anchor.findings.map(({ code, mark }) => [code, mark])));
 $("#record").onclick = () => record(typedFields());
 $("#unsee").onclick = () => record({ seen: "no" });
-$("#skip").onclick = () => postponed.add(entryId(shown.slope, shown.anchor)) && goOn();
-$("#camera input").onchange = async ({ target }) => {
-  for (const file of target.files) await keepPhoto(file);
-  target.value = "";
-};
+$("#skip").onclick = () => postponed.add(entryId(shown.slope, shown.anchor)) && goOn(shown);
+onPhoto($("#camera input"), keepPhoto);

@@ -42,7 +42,8 @@ async function showFace(slope) {
 }
 
 async function setWalk(slope, walk) {
-  await showFace(await store.change("slopes", slope.id, (known) => ({ ...known, walk })));
+  await store.change("slopes", slope.id, (known) => ({ ...known, walk }));
+  await showAddress();
 }
 
 function fillStart(slope, correcting) {
@@ -57,7 +58,7 @@ function fillStart(slope, correcting) {
   form.inspected_on.max = today();
   [form.hidden, $("#walk").hidden, $("#moving").hidden, $("#keep-walk").hidden] = [false, true, !correcting, !slope.walk];
   $("#start .main").textContent = correcting ? words.correct : words.start;
-  $("#keep-walk").onclick = () => showFace(slope);
+  $("#keep-walk").onclick = showAddress;
   form.onsubmit = async (event) => {
     event.preventDefault();
     const typed = Object.fromEntries(new FormData(form));

@@ -6,11 +6,41 @@ const say = (name, ...values) => words[name].replace(/#/g, () => values.shift())
 const nowInJapan = () => new Date(Date.now() + 9 * 3600 * 1000).toISOString();
 const today = () => nowInJapan().slice(0, 10);
 const address = (place) => `#${new URLSearchParams(place)}`;
+const addressed = () => new URLSearchParams(location.hash.slice(1));
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children.filter(Boolean));
   return made;
+}
+
+// Screens are filled and photos are stored one after another, so that the anchor or slope on show cannot change under either.
+let lastTurn = Promise.resolve();
+async function inTurn(step) {
+  const turn = lastTurn.then(step);
+  lastTurn = turn.catch(() => {});
+  await turn;
+}
+
+function onPhoto(camera, keep) {
+  camera.onchange = async () => {
+    const [file] = camera.files;
+    if (!file) return;
+    await inTurn(async () => {
+      try {
+        await keep({ name: file.name, small: await thumbnail(file).catch(() => null) }, await file.arrayBuffer());
+      } finally {
+        camera.value = "";
+      }
+    });
+  };
+}
+
+async function thumbnail(file) {
+  const picture = await createImageBitmap(file);
+  const canvas = element("canvas", { width: 320, height: (320 * picture.height) / picture.width });
+  canvas.getContext("2d").drawImage(picture, 0, 0, canvas.width, canvas.height);
+  return canvas.toDataURL("image/jpeg", 0.7);
 }
 
 function showFault(message) {
@@ -20,9 +50,7 @@ function showFault(message) {
 function showScreen(id, title, back, href) {
   for (const screen of $$("main > section")) screen.hidden = screen.id !== id;
   Object.assign($("#back"), { textContent: words[back], href });
-  const heading = $(`#${id} h1`);
-  heading.textContent = title ?? heading.textContent;
-  heading.focus();
+  if (title) $(`#${id} h1`).textContent = title;
   scrollTo(0, 0);
   document.body.dataset.screen = id;
   showStatus();

@@ -17,7 +17,7 @@ async function fetchCalled() {
     if (!isUnfinished(work) && Date.now() - work.made > SENT_KEPT_MS) await store.change("work", work.id, () => null);
   }
   await listCalled();
-  if (!$("#face").hidden) await showKeepOff("face", await slopeToReport(new URLSearchParams(location.hash.slice(1)).get("slope")));
+  await inTurn(async () => $("#face").hidden || showKeepOff("face", await slopeToReport(addressed().get("slope"))));
 }
 
 async function listCalled() {
@@ -54,7 +54,7 @@ async function showReport(slope) {
   for (const [name, value] of Object.entries(draft?.draft ?? {})) if (reportForm[name]) reportForm[name].value = value;
   showReportPhoto(draft?.photo);
   await showKeepOff("report", slope);
-  $("#report .main").disabled = false;
+  reportForm.inert = false;
   showScreen("report", slope.title, "slopes", "#");
 }
 
@@ -75,35 +75,31 @@ function draftReport(work) {
 }
 
 reportForm.oninput = ({ target }) => target.type === "file" || store.change("work", reporting.id, draftReport).then(showStatus);
-$("#report .camera input").onchange = async ({ target }) => {
-  const [file] = target.files;
-  if (!file) return;
-  $("#report .main").disabled = true; // or the report could go without its photo
-  try {
-    const [bytes, photo] = [await file.arrayBuffer(), { name: file.name, small: await thumbnail(file).catch(() => null) }];
-    await store.change("work", reporting.id, (work, files) => {
-      files.put({ id: reporting.id, bytes });
-      return { ...draftReport(work), photo };
-    });
-    showReportPhoto(photo);
-  } finally {
-    [$("#report .main").disabled, target.value] = [false, ""];
-  }
-};
+onPhoto($("#report .camera input"), async (photo, bytes) => {
+  await store.change("work", reporting.id, (work, files) => {
+    files.put({ id: reporting.id, bytes });
+    return { ...draftReport(work), photo };
+  });
+  showReportPhoto(photo);
+});
 
 // The words go on their own ahead of the photo, since a weak signal may carry only them.
+async function sendReport() {
+  const sendable = (work) => ({ ...work, fields: work.draft, draft: null, waiting: true });
+  const work = await store.change("work", reporting.id, (known) => sendable(draftReport(known)));
+  if (work.photo) await store.change("work", `${work.id} words`, () => ({ ...work, photo: null }));
+  sendAll();
+}
+
 reportForm.onsubmit = async (event) => {
   event.preventDefault();
-  $("#report .main").disabled = true;
-  const sendable = (work) => ({ ...work, fields: work.draft, draft: null, waiting: true });
+  reportForm.inert = true;
   try {
-    const work = await store.change("work", reporting.id, (known) => sendable(draftReport(known)));
-    if (work.photo) await store.change("work", `${work.id} words`, () => ({ ...work, photo: null }));
+    await inTurn(sendReport); // after its photo, which may still be on its way into the store
   } catch (error) {
-    $("#report .main").disabled = false;
+    reportForm.inert = false;
     throw error;
   }
-  sendAll();
-  location.hash = "";
+  if (!screensAsked) location.hash = "";
 };
 $("#search").addEventListener("input", listCalled);

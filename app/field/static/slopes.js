@@ -3,7 +3,9 @@ async function showSlopes() {
   await listTaken();
   await listCalled();
   showScreen("slopes", null, "office", "/");
-  await Promise.all([listOffered(), fetchCalled()]);
+  // These ask the server, so the next screen does not wait for them.
+  listOffered();
+  fetchCalled();
 }
 
 // A slope that an earlier release took along has no condition.

@@ -1,11 +1,25 @@
 // Chooses the screen from the address, and keeps trying to send.
 const RETRY_MS = 15000;
+let screensAsked = 0;
 
+// A screen is filled from the store, which takes a moment. Until then the last one takes no taps, since they are meant for the next.
 async function showAddress() {
-  const place = new URLSearchParams(location.hash.slice(1));
+  screensAsked += 1;
+  $("main").inert = true;
+  $("#fault").hidden = true;
+  try {
+    await inTurn(fillScreen);
+  } finally {
+    screensAsked -= 1;
+    $("main").inert = screensAsked > 0;
+    $("main > section:not([hidden]) h1")?.focus({ preventScroll: true });
+  }
+}
+
+async function fillScreen() {
+  const place = addressed();
   const slope = await store.get("slopes", slopeId(place.get("slope")));
   const anchor = slope?.anchors.find((each) => each.number === place.get("anchor")) ?? pointsOf(slope).find((each) => String(each.point) === place.get("point"));
-  $("#fault").hidden = true;
   const reported = place.has("report") && (await slopeToReport(place.get("report")));
   if (reported) await showReport(reported);
   else if (!slope) await showSlopes();
@@ -44,7 +58,7 @@ addEventListener("online", sendAll);
 addEventListener("visibilitychange", sendAll);
 addEventListener("work-changed", async () => {
   await showStatus();
-  if (!$("#entry").hidden) await listPhotos();
+  if (!$("#entry").hidden) await inTurn(async () => listPhotos(await workOfWalk(shown.slope)));
   if (!$("#slopes").hidden) await Promise.all([listTaken(), listCalled()]);
 });
 addEventListener("visibilitychange", followHolder);
