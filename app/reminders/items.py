@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from sqlalchemy import String, and_, cast, literal, or_, select
@@ -10,18 +10,21 @@ from sqlalchemy.orm import Session
 
 from app.assessment.models import Assignment, Concern, Task
 from app.assessment.owners import APPLIES, Owned, concern_query, stranded
+from app.core import clock
 from app.core.actors import Actor
 from app.emergencies.models import Callout, Emergency
 from app.emergencies.warnings import PLACE, Warnings
 from app.register.models import Slope
+from app.reminders.models import FAILURE
 from app.reminders.news import News, event_news, inspection_news
 from rules.maintenance.scales import Condition
 from rules.maintenance.schedule import emergency_due
 from rules.storms import HIGHEST_LEVEL
 from rules.text import Text, sentences
 
-URGENT = ("urgent", "emergency", "returned", "called_off")  # the kinds that go out at once
-CONCERNS = ("urgent", "action", "alert")
+URGENT = (FAILURE, "urgent", "emergency", "returned", "called_off")  # the kinds that go out at once
+CONCERNS = (FAILURE, "urgent", "action", "alert")
+MOVING = "moving"  # the causes of the alarms that can come to have a time of failure begin so
 # Any other concern waits for an inspection, which has reminders of its own.
 TOLD = Concern.is_open & or_(
     Concern.level.in_([level.value for level in Condition if level.calls_for_action]),
@@ -140,14 +143,13 @@ def _storm_phases(session: Session) -> tuple[dict[tuple[int, str], date | str], 
 def _concerns(session: Session, urgent_only: bool) -> Iterator[tuple[int | None, ReminderItem]]:
     message = Text("{words} Next: {step} (owner: {owner}).", "{words}　次の対応：{step}（担当：{owner}）")
     query = concern_query().add_columns(Slope.office_id, stranded()).join(Concern.slope).order_by(Concern.id)
-    for concern, assignment, office_id, is_stranded in session.execute(
-        query.where(Concern.level == Condition.URGENT if urgent_only else TOLD)
-    ):
+    pressing = (Concern.level == Condition.URGENT) | (TOLD & Concern.cause.in_((MOVING, f"{MOVING}_fast")))
+    for concern, assignment, office_id, is_stranded in session.execute(query.where(pressing if urgent_only else TOLD)):
         level, assignment = Condition(concern.level), None if is_stranded else assignment
         matter = ReminderItem(
             concern.slope_id,
             subject_of(concern),
-            level.value if level.calls_for_action else "alert",
+            FAILURE if _may_fail(concern) else level.value if level.calls_for_action else "alert",
             message.format(words=concern.words, step=concern.next_step, owner=Owned(concern, assignment).owner),
             concern.path,
             concern.due,
@@ -155,6 +157,11 @@ def _concerns(session: Session, urgent_only: bool) -> Iterator[tuple[int | None,
             task=None if level is Condition.WATCH else concern.task_key,
         )
         yield office_id, matter
+
+
+def _may_fail(concern: Concern) -> bool:
+    """Whether it has a time of failure. One that was over a day ago, as in old readings, is no news."""
+    return any(end > clock.now() - timedelta(1) for end in concern.fails_between)
 
 
 def subject_of(concern: Concern) -> str:

@@ -8,7 +8,7 @@ from itertools import groupby
 from sqlalchemy import case
 from werkzeug.routing import Map
 
-from app.reminders.models import OVERDUE, SUMMARY, Notice
+from app.reminders.models import FAILURE, OVERDUE, SUMMARY, Notice
 from app.web.templating import CodeConverter
 from rules.maintenance.scales import CONDITION_BADGES, TASK_LABELS, Condition
 from rules.text import Text
@@ -16,6 +16,7 @@ from rules.text import Text
 MOST_LISTED = 300
 _CODES = CodeConverter(Map())  # a sweep has no request, and so no url_for
 GROUPS = {
+    FAILURE: Text("Time of failure estimated", "崩壊予測が出た計器"),
     "urgent": Text("Urgent concerns", "至急対応の懸念事項"),
     "emergency": Text("Emergency inspections", "異常時点検"),
     "called_off": Text("Emergency inspections called off", "異常時点検の取りやめ"),
@@ -41,7 +42,7 @@ KIND_LABELS = {
     "urgent": Text("Urgent concern", "至急対応の懸念事項"),
     "action": Text("Concern that needs action", "要対応の懸念事項"),
     "alert": Text("Measurement", "計測結果"),
-    **{key: GROUPS[key] for key in (SUMMARY, "called_off", "returned", "submitted", "approved")},
+    **{key: GROUPS[key] for key in (FAILURE, SUMMARY, "called_off", "returned", "submitted", "approved")},
     "rating": Text("Rating I", "評価Ⅰ"),  # settled under an earlier release
 }
 

@@ -10,6 +10,7 @@ from rules.text import Text
 
 OVERDUE = -1
 SUMMARY = "summary"  # the kind of the notice that follows an upgrade
+FAILURE = "failure"  # that of an alarm which has been told with a time of failure, even if the estimate has gone since
 
 
 class Notice(OfSlope, Base):
