@@ -23,7 +23,9 @@ _ELEMENTS = {"降水量(mm)": 60, "降水量の合計(mm)": MOST_MINUTES}
 _QUALITIES = {"8": False, "5": False, "4": True}
 _MARKED = re.compile(r"(.*?)([)\]#]?)")  # as the download writes values when it has no column of 品質情報
 _AMEDAS = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"(?:[0-9]{14}|[0-9]{5})"\s*:\s*\{')
-_AMEDAS_FLAGS = {0: False, 1: False, 4: True}
+# The agency's quality flags: 0 normal, 1 nearly so, 2 and 3 doubtful, 4 from too few values, and 5 to 7 missing.
+_TEN_MINUTE_FLAGS = {0: False, 1: False, 4: True}
+_HOUR_FLAGS = {0: False, 1: True, 4: True}  # a nearly normal hour may lack the very ten minutes that it is read for
 _NO_RAIN = Text(
     "This download of the agency's has no hourly or daily rain. Download it again with 降水量, as 時別値 or 日別値.",
     "この気象庁のファイルには、時別または日別の降水量がありません。"
@@ -135,12 +137,12 @@ def read_amedas(file: str, data: bytes, today: date) -> tuple[dict[str, RainSeri
         try:
             station, second = _place_in_map(file, key) if is_map else (_station(entry), _second(key))
             own = series.setdefault(station, RainSeries(today))
-            mm, partial = _amedas_value(entry, "precipitation10m")
+            mm, partial = _amedas_value(entry, "precipitation10m", _TEN_MINUTE_FLAGS)
             own.add_rain(row, second, mm, 10, partial)
             if mm is None or partial:
                 gaps[station] = second
             if second % HOUR_S == 0 and gaps.get(station, 0) > second - HOUR_S:
-                mm, partial = _amedas_value(entry, "precipitation1h")
+                mm, partial = _amedas_value(entry, "precipitation1h", _HOUR_FLAGS)
                 if mm is not None:
                     own.add_rain(row, second, mm, 60, partial)
         except Refusal as refusal:
@@ -183,10 +185,10 @@ def _place_in_map(file: str, station: str) -> tuple[str, int]:
     return station, _second(stamp[0])
 
 
-def _amedas_value(entry: Any, key: str) -> tuple[float | None, bool]:
+def _amedas_value(entry: Any, key: str, flags: dict[int, bool]) -> tuple[float | None, bool]:
     match entry.get(key) if isinstance(entry, dict) else entry:
-        case None | [None, *_]:
+        case None | [None, *_] | [int() | float(), None]:
             return None, False
         case [int() | float() as mm, int() as flag] if not isinstance(mm, bool) and abs(mm) < 1e9:
-            return (mm, _AMEDAS_FLAGS[flag]) if flag in _AMEDAS_FLAGS else (None, False)
+            return (mm, flags[flag]) if flag in flags else (None, False)
     raise Refusal(_NOT_AMEDAS)

@@ -217,6 +217,10 @@ def test_amedas_json_is_read_and_an_hours_total_fills_its_gaps(session, make, se
     document = {f"20261221{at}00": station | {"precipitation10m": value} for at, value in values.items()}
     assert send(json.dumps(document | {"20261221093000": station}), "a.json").created == 3
     assert present(session, "99007").figure("hourly_mm").en == "20 mm"
+    document["20261221095000"]["precipitation10m"] = [0, None]
+    document["20261221100000"]["precipitation1h"] = [21.0, 1]
+    send(json.dumps(document), "a.json")
+    assert present(session, "99007").figure("hourly_mm").en == "at least 21 mm"
     assert "damaged" in send(json.dumps(document)[:-9], "a.json", refused=True).said
     make.slope(rows=1, columns=1, rain_gauge="99008")
     country = json.dumps({key: {"precipitation10m": [0.5, 0]} for key in ("99008", "99009")})
