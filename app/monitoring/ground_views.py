@@ -74,7 +74,7 @@ def of_slope(code: str) -> tuple[str, int]:
         "monitoring/ground.html",
         slope=slope,
         rain=rain_at(db(), [slope]).get(slope.id),
-        rules=RuleBook(db()).records(slope),
+        rules=RuleBook(db(), slope.id).records(slope),
         rows=[(each, _raised(each.instrument), each.failure(db())) for each in histories],
         now=clock.now(),
         span=span,

@@ -14,7 +14,7 @@ from app.core.scope import actor_of, unscoped
 from app.rain.models import GAUGES, RAINFALL, OfficeRule, Rule, SlopeRule
 from app.register.models import Slope
 from app.register.packs import packs
-from rules.rain.thresholds import Limits
+from rules.rain.thresholds import Limits, spelled
 from rules.text import Text
 
 AHEAD_S = 600  # by which a gauge's clock may be fast before its values are in doubt
@@ -83,13 +83,15 @@ def visible_names(session: Session) -> set[str]:
 class RuleBook:
     """Every office's rules and packs. All that cover a slope apply, so a further rule never silences another."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, slope_id: int | None = None) -> None:
+        """With `slope_id`, the rules of other slopes are not read."""
+        of_slopes = select(SlopeRule).filter_by(slope_id=slope_id) if slope_id else select(SlopeRule)
         self._rules: defaultdict[tuple[Any, ...], list[Rule]] = defaultdict(list)
         with unscoped(session):
             self.packs = packs(session)
             for shared in session.scalars(select(OfficeRule).order_by(OfficeRule.id)):
                 self._rules[("route", shared.route_id) if shared.route_id else ("office", shared.office_id)] += [shared]
-            for own in session.scalars(select(SlopeRule).order_by(SlopeRule.id)):
+            for own in session.scalars(of_slopes.order_by(SlopeRule.id)):
                 self._rules["slope", own.slope_id].append(own)
         self._limits = {key: tuple(each.limits for each in rules) for key, rules in self._rules.items()}
 
@@ -104,17 +106,19 @@ class RuleBook:
 
 
 def doubts_on_move(session: Session, slope: Slope, office_id: int | None, route_id: int | None) -> list[Text]:
-    """The rules of an office and of its routes stay behind when a slope moves."""
+    """The rules of an office and of a route stay behind when a slope leaves it."""
     if not slope.rain_gauge:
         return []
-    book, moved = RuleBook(session), GaugedSlope(slope.id, office_id, route_id, slope.rain_gauge, slope.rain_limit_mm)
+    book = RuleBook(session, slope.id)
+    kept = book.limits(GaugedSlope(slope.id, office_id, route_id, slope.rain_gauge, slope.rain_limit_mm))
     doubt = Text(
-        "The rain rules of its office and route stop applying, and its new office has none like them. Rain that meets "
-        "them will no longer call for an inspection. Is that meant?",
-        "現在の事務所・路線の雨量基準は適用されなくなり、移管先に同じ基準はありません。"
-        "その雨量に達しても異常時点検は始まりません。よろしいですか。",
+        "The rain rules of its present office or route stop applying ({lost}), and rain that meets them will no longer "
+        "call for an inspection. If only the route's name has changed, edit it in the list of routes. Is that meant?",
+        "現在の事務所・路線の雨量基準（{lost}）は適用されなくなり、その雨量に達しても異常時点検は始まりません。"
+        "路線の名前を変えるだけなら、路線の一覧で編集してください。よろしいですか。",
     )
-    return [doubt] if set(book.limits(slope)) - set(book.limits(moved)) else []
+    lost = [spelled(limits) for limits in book.limits(slope) if limits not in kept]
+    return [doubt.format(lost=lost)] if lost else []
 
 
 def _covering(slope: GaugedSlope | Slope) -> tuple[tuple[Any, ...], ...]:

@@ -11,6 +11,7 @@ from app.core.series_tables import series_tables
 from app.core.versioned import Document, Packed
 from app.register.models import Route, Slope
 from importers.columns import Column
+from importers.rain_rules import LIMITS
 from importers.tables import NOTE
 from rules.rain.indices import FIGURES
 from rules.rain.thresholds import Limits
@@ -61,10 +62,7 @@ class Rule(Recorded):
     """One way for rain to call for an inspection: all the limits that it gives are reached at once."""
 
     reach = Reach.NO_ANCHOR
-    fields: ClassVar[tuple[Column, ...]] = (
-        *(Column(key, label, "number", unit="mm", low=0.5, high=3000) for key, label in FIGURES.items()),
-        NOTE,
-    )
+    fields: ClassVar[tuple[Column, ...]] = (*LIMITS, NOTE)
 
     hourly_mm: Mapped[Decimal | None]
     day_mm: Mapped[Decimal | None]

@@ -17,12 +17,12 @@ from app.web.access import allow
 from app.web.context import db, found
 from app.web.forms import Form
 from importers.columns import Column
+from importers.rain_rules import COVERS
 from rules.rain.thresholds import spelled
 from rules.text import Text, labelled, verbatim
 
 blueprint = Blueprint("rain_rules", __name__)
 _ADD, _EDIT = Text("Add a rain rule", "雨量基準を登録"), Text("Edit the rain rule", "雨量基準を編集")
-_COVERS = Column("covers", Text("Applies to", "適用範囲"), "choice", required=True)
 _REASON = Column("reason", Text("Reason", "理由"), required=True, length=500)
 _LEAD = Text(
     "A rule is met when all the limits that it gives are reached at once. For “or”, add another rule. It applies from "
@@ -44,7 +44,7 @@ def new() -> Any:
             labelled(route.office.name, route.name) if route.office else verbatim(route.name)
         )
         owners[key] = {"office_id": route.office_id, "route_id": route.id}
-    form = Form((replace(_COVERS, choices=choices), *Rule.fields))
+    form = Form((replace(COVERS, choices=choices, synonyms={}, hint=None), *Rule.fields))
 
     def write(changes: Changes) -> None:
         values = {each.key: form.values[each.key] for each in Rule.fields}

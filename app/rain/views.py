@@ -6,15 +6,14 @@ from typing import Any
 
 from flask import Blueprint, abort, render_template, request, url_for
 from sqlalchemy import func, select
-from sqlalchemy.orm import joinedload
 
 from app.charts.spans import chosen_span
 from app.core import clock
 from app.rain.gauges import RuleBook, gauges_named, visible_names
-from app.rain.models import OfficeRule, Rule
+from app.rain.models import Rule
 from app.rain.present import present_rain, rain_at
-from app.rain.rules import firings
-from app.register.models import Route, Slope
+from app.rain.rules import firings, shared_rules
+from app.register.models import Slope
 from app.web import slots
 from app.web.access import allow
 from app.web.context import db
@@ -49,16 +48,13 @@ def index() -> str:
             -each.figures.value("continuous_mm") if each.figures else 0,
         )
     )
-    rules = select(OfficeRule).options(joinedload(OfficeRule.office), joinedload(OfficeRule.route))
-    # A contractor sees only the routes of their own slopes.
-    rules = rules.where(OfficeRule.route_id.is_(None) | OfficeRule.route_id.in_(select(Route.id)))
     return render_template(
         "rain/index.html",
         rows=rows[:_MOST_GAUGES],
         total=len(rows),
         silent=sum(each.silent for each in rows if each.gauge in used),
         counts={name: count for name, (_, count) in used.items()},
-        rules=db().scalars(rules.order_by(OfficeRule.office_id, OfficeRule.id)).all(),
+        rules=shared_rules(db()),
     )
 
 

@@ -1,4 +1,4 @@
-"""The questions that a slope raises when it moves to another office or is retired."""
+"""The questions that a slope raises when it moves to another office or route, or is retired."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
@@ -42,14 +42,17 @@ _OTHER_RULES = Text(
 def question_departure(changes: Changes, stored: Mapping[str, Any], columns: Mapping[str, Any]) -> None:
     """Questions a slope in service that `columns` retire or move."""
     after, session = {**stored, **columns}, changes.session
-    if stored["retired_on"] or not (after["retired_on"] or after["office_id"] != stored["office_id"]):
+    leaves_office = after["office_id"] != stored["office_id"]
+    leaves_route = stored["route_id"] not in (None, after["route_id"])
+    if stored["retired_on"] or not (after["retired_on"] or leaves_office or leaves_route):
         return
     slope = session.scalars(select(Slope).filter_by(code=stored["code"])).one()
     if after["retired_on"]:
         key, doubts = "retired_on", [_STILL_PRESSING] * _is_pressing(slope)
         doubts += (doubt for source in RETIREMENT_DOUBTS for doubt in source(session, slope))
     else:
-        key, doubts = "office", list(_judged_otherwise(changes, slope, after["office_id"]))
+        key = "office" if leaves_office else "route"
+        doubts = list(_judged_otherwise(changes, slope, after["office_id"])) if leaves_office else []
         place = after["office_id"], after["route_id"]
         doubts += (doubt for source in MOVE_DOUBTS for doubt in source(session, slope, *place))
     for doubt in doubts:

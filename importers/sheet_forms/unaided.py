@@ -6,6 +6,7 @@ from itertools import islice, pairwise, takewhile
 from typing import Any
 
 from importers.columns import Table
+from importers.rain_rules import COVERS
 from importers.sheet_forms.boxes import MAX_ROWS, Box, Grid, grid_of
 from importers.sheet_forms.pairing import Page, Pairing, beside, pages_in
 from importers.sheet_forms.records import IDENTITY, FilledForm, Routing
@@ -13,6 +14,7 @@ from importers.sheet_forms.words import Vocabulary, suits
 from importers.sheets import Sheet
 from importers.tables import SLOPE
 from importers.values import fold
+from rules.rain.indices import FIGURES
 
 _HEAD_LINES = 60
 _LONGEST = 400  # rows of one form, unless it lists anchors
@@ -89,6 +91,9 @@ class Unaided:
 
     def _is_plainly_a_table(self, grid: Grid) -> bool:
         """Spares a checklist or a long series the search for labels."""
+        named = {(box.top, column.key) for box in grid.filled if (column := self.vocabulary.of(box))}
+        if any(key in FIGURES and (row, COVERS.key) in named for row, key in named):
+            return True  # rain rules, whose values "route" and "slope" would pass for labels
         if not self._lists(grid, "anchor"):
             return len(grid.rows) > _LONGEST
         return any((column := self.vocabulary.of(box)) and column.kind == "mark" for box in grid.filled)
