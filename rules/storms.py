@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from rules.municipalities import overlapping
-from rules.text import Text
+from rules.municipalities import municipalities, overlapping
+from rules.text import Text, labelled, verbatim
 
 # Rain this close to a storm is part of it. Offices share events, so this is not in their packs.
 STORM_GAP = timedelta(hours=72)
@@ -62,6 +62,22 @@ class Course(NamedTuple):
 
 def level_name(level: int) -> Text:
     return _LEVEL_NAMES.get(level, Text("no warning", "発表なし"))
+
+
+def area_name(area: str) -> Text:
+    """Names one of the agency's seven-digit areas."""
+    known = municipalities().get(area[:5])
+    part = Text(" (part {part})", "（一部 {part}）").format(part=area[5:]) if area[5:] != "00" else ""
+    return verbatim("{name}{part}").format(name=known.name if known else area[:5], part=part)
+
+
+def areas_in_words(areas: Mapping[str, int]) -> Text:
+    """Words the `areas` of a `Report`, the worst first. A figure above every level is millimetres of record rain."""
+    parts = []
+    for value in sorted(set(areas.values()), reverse=True):
+        said = level_name(value) if value <= HIGHEST_LEVEL else verbatim(f"{value} mm")
+        parts.append(labelled(said, [area_name(area) for area in sorted(areas) if areas[area] == value]))
+    return Text(" / ".join(each.en for each in parts), " / ".join(each.ja for each in parts))
 
 
 def ground_of(codes: Iterable[str]) -> frozenset[str]:

@@ -18,6 +18,8 @@ from rules.maintenance.findings import ITEMS, MARK_LABELS, Mark, unpack_marks
 from rules.maintenance.scales import OWNER_GRADES
 from rules.notation import as_written
 from rules.pack import pack_label
+from rules.shaking import intensity_name
+from rules.storms import areas_in_words, level_name
 from rules.text import Text, verbatim
 
 Key = tuple[str, int]  # a table and an id
@@ -38,13 +40,19 @@ _COMMON = {
     "signed": Text("Approved result", "承認した結果"),
     "size": Text("Size in bytes", "サイズ（バイト）"),
     "finding": Text("Finding", "変状"),
+    "areas": Text("Municipalities", "市区町村ごとの発表"),
 }
+_DIGESTS = {("warning_report", "scope"), ("bulletin", "sha256")}  # they change only beside values that say more
 _UNSEEN = Text("(not among your records)", "（担当外の記録）")
 _STORED = Text("(details stored)", "（詳細を保存）")
 # Values that are stored for the program, and how a reader gets them.
 _READ_AS: dict[tuple[str, str], Callable[[Any], Any]] = {
     ("rule_pack", "source"): lambda _: _STORED,
     ("rule_pack", "title"): pack_label,
+    ("warning_report", "areas"): areas_in_words,
+    ("callout", "level"): level_name,
+    ("callout", "intensity"): intensity_name,
+    ("bulletin", "threshold"): intensity_name,
     ("decision", "owner_grade"): lambda key: OWNER_GRADES[key.partition(":")[0]][key.partition(":")[2]],
 }
 _ADDED, _CHANGED = Text("added", "追加"), Text("changed", "変更")
@@ -136,9 +144,9 @@ def _lines(change: Any, names: RecordNames) -> Iterator[ValueChange]:
         if key == "own":
             yield from _own(None if change.before is None else before or {}, after or {}, sees_money)
             continue
-        if key == "voided" or (
-            change.before is None and (key == "slope_id" or not (column or target or key in _COMMON))
-        ):
+        if key == "voided" or (table, key) in _DIGESTS:
+            continue
+        if change.before is None and (key == "slope_id" or not (column or target or key in _COMMON)):
             continue  # what a new record holds for the program's own use says nothing to a reader
         if column and column.is_money and not sees_money:
             continue

@@ -23,8 +23,7 @@ from app.register.models import Slope
 from app.surveys.columns import EMERGENCY_WORKS
 from app.surveys.models import Countermeasure
 from rules.maintenance.scales import Condition
-from rules.municipalities import municipalities
-from rules.storms import KINDS, RECORD, RELEASE, Step, level_name
+from rules.storms import KINDS, RECORD, RELEASE, Step, area_name, level_name
 from rules.text import Text, labelled
 
 _BEFORE, _AFTER = timedelta(1), timedelta(14)  # around an event, in which what is logged belongs to it
@@ -41,9 +40,7 @@ class Standing(NamedTuple):
 
     @property
     def name(self) -> Text:
-        known = municipalities().get(self.area[:5])
-        part = Text(" (part {part})", "（一部 {part}）").format(part=self.area[5:]) if self.area[5:] != "00" else ""
-        return Text("{name}{part}", "{name}{part}").format(name=known.name if known else self.area[:5], part=part)
+        return area_name(self.area)
 
     @property
     def kinds(self) -> Text:

@@ -344,3 +344,14 @@ def test_naming_an_event_whose_time_is_late_does_not_make_an_early_inspection_co
     travel(datetime(2026, 12, 21, 10))
     load(warning("2026-12-21 09:00", {"19208": -4}))
     assert called() == ["A", "B"]
+
+
+@one_engine
+def test_the_history_of_telegrams_reads_as_words(slopes, make, load, web):
+    wide = warning("2026-12-19 18:00", {"19206": 4, "19208": 0, "1410011": 3})
+    load(wide, telegram({"19206": "5-"}))
+    make.slope("C", 1, 1, municipality_code="14103")
+    load(wide, telegram({"19206": "6+"}, serial=2))
+    said = words(web("engineer").page("/history").main)
+    assert "→ level 4 danger warning: 大月市 / level 3 warning: 横浜市 (part 11) / no warning: 南アルプス市" in said
+    assert "Intensity 5 lower → 6 upper" in said and "scope" not in said and "sha256" not in said
