@@ -16,6 +16,7 @@ class Diagnosis(Recorded, OfSlope, Base):
     __tablename__ = "diagnosis"
     unique_keys = (UniqueKey(("inspection_id",)),)
     reach = Reach.NO_ANCHOR
+    known_by = ("diagnosed_on", "grade")
     label = Text("Diagnosis", "診断")
     fields = (GRADE, *DIAGNOSES.pick("diagnosed_on", "reason", "engineer"))
 

@@ -173,6 +173,7 @@ class FirstReport(Recorded, OfSlope, Base):
     __tablename__ = "first_report"
     __table_args__ = (unique("first_report", "slope_id", "key"), Index(None, "seen_at"))
     reach = Reach.NO_ANCHOR
+    known_by = ("seen_at", "passage")
     label = Text("First report", "第一報")
     entered = (
         Column("passage", Text("The road or line", "通行の状況"), "choice", required=True, choices=PASSAGES),
@@ -204,6 +205,7 @@ class Closure(Recorded, OfSlope, Base):
     __tablename__ = "closure"
     __table_args__ = (Index(None, "reopened_at"),)
     reach = Reach.NO_ANCHOR
+    known_by = ("kind", "closed_at")
     label = Text("Traffic restriction", "通行規制")
     closing = (
         Column(

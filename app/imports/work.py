@@ -17,6 +17,7 @@ from app.imports.intake import ImportStep
 from app.imports.outcomes import Files, ImportOptions, ImportResult, Progress
 from app.imports.remembered import RememberedAnswers
 from app.imports.spool import Spool
+from app.imports.withdrawn import question_withdrawn
 from app.register.lookup import ids_of_codes
 from app.register.tables import ImportContext
 from importers.rows import Problem, Problems, TooManyErrors
@@ -121,6 +122,7 @@ class ImportWork:
             loading = ImportContext(changes, result.problems, result.notes, prepared=self.prepared)
             self.progress(_LOADING, 0.55)
             _load_all(loading, steps, memory)
+            question_withdrawn(loading, steps)
             result.needs_reason = loading.needs_reason
             result.problems.extend(_empty(steps, result.problems))
             if options.explain or options.expected:

@@ -62,6 +62,7 @@ class Inspection(Recorded, OfSlope, Base):
         UniqueKey(("slope_id", *(each.key for each in OCCASION)), blank_counts=("inspected_at", "event_at")),
     )
     reach = Reach.ALL_IF_CHANGED
+    known_by = ("inspected_on", "kind", "inspected_at")
     label = Text("Inspection", "点検")
     fields = (
         *OCCASION,
@@ -193,6 +194,7 @@ class OldInspection(Recorded, OfSlope, Base):
 
     __tablename__ = "old_inspection"
     reach = Reach.OWN_ANCHOR
+    known_by = ("anchor_id", "inspected_on", "kind", "own")
     label = Text("Old inspection", "旧様式の点検記録")
     fields = (
         *OLD_INSPECTIONS.pick("inspected_on", "kind", "inspector"),

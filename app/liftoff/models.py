@@ -18,6 +18,7 @@ class LiftoffTest(Recorded, OfSlope, Base):
     __tablename__ = "liftoff_test"
     unique_keys = (UniqueKey(("anchor_id", "tested_on", "after_work"), blank_counts=("after_work",)),)
     reach = Reach.OWN_ANCHOR
+    known_by = ("anchor_id", "tested_on")
     label = Text("Lift-off test", "リフトオフ試験")
     fields = (
         *LIFTOFF.pick("tested_on", "residual_kn", "not_lifted", "after_work", "note", *CORRECTION),

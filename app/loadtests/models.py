@@ -18,6 +18,7 @@ class LoadTest(Recorded, OfSlope, Base):
     __tablename__ = "load_test"
     __table_args__ = (unique("load_test", "anchor_id", "tested_on", "test", "attempt"),)
     reach = Reach.OWN_ANCHOR
+    known_by = ("anchor_id", "tested_on", "test")
     label = Text("Load test", "施工時試験")
     fields = (TESTED_ON, KIND, ATTEMPT, *HEADING, Column("readings", Text("Readings", "測定値")), DECISION)
 

@@ -73,6 +73,7 @@ class Channel(Recorded, OfSlope, Base):
 
     __tablename__ = "logger_channel"
     reach = Reach.NO_ANCHOR
+    known_by = ("anchor_id", "instrument_id", "gauge", "logger", "channel")
     label = Text("Logger channel", "ロガーのチャンネル")
     fields = tuple(each for each in CHANNELS.columns if each.key not in ("slope", "anchor", "instrument"))
     unique_keys = (UniqueKey(("anchor_id", "logger", "from_on"), blank_counts=("logger", "from_on")),)

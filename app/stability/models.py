@@ -16,6 +16,7 @@ class Section(Recorded, OfSlope, Base):
 
     __tablename__ = "section"
     __table_args__ = (unique("section", "slope_id", "name"),)
+    known_by = ("name",)
     label = Text("Cross-section", "安定計算の断面")
     fields = (
         Column("name", columns.SECTION.label),

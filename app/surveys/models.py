@@ -78,6 +78,7 @@ class Examination(Recorded, OfSlope, Base):
     __tablename__ = "examination"
     unique_keys = (UniqueKey(("anchor_id", "kind", "examined_on")),)
     reach = Reach.OWN_ANCHOR
+    known_by = ("anchor_id", "kind", "examined_on")
     label = Text("Examination of a head", "頭部の調査結果")
     fields = (Column("kind", Text("Kind", "調査の種類"), "choice", choices=SURVEYS), *columns.EXAMINATION)
 
@@ -126,6 +127,7 @@ class Examination(Recorded, OfSlope, Base):
 class Countermeasure(Recorded, OfSlope, Base):
     __tablename__ = "countermeasure"
     __table_args__ = (Index(None, "completed_on", "due_on"),)
+    known_by = ("kind", "due_on")
     label = Text("Countermeasure", "対策工")
     fields = (
         Column("planned_on", Text("Planned on", "計画日"), "date"),

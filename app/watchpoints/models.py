@@ -14,6 +14,7 @@ class WatchPoint(Recorded, OfSlope, Base):
     __tablename__ = "watch_point"
     __table_args__ = (unique("watch_point", "slope_id", "point"),)
     reach = Reach.NO_ANCHOR
+    known_by = ("point",)
     label = Text("Watch point", "定点")
     fields = OF_POINT
 
@@ -34,6 +35,7 @@ class WatchVisit(Recorded, OfSlope, Base):
     __tablename__ = "watch_visit"
     __table_args__ = (unique("watch_visit", "watch_point_id", "measured_on"),)
     reach = Reach.NO_ANCHOR
+    known_by = ("watch_point_id", "measured_on")
     label = Text("Visit to a watch point", "定点の観測")
     fields = OF_VISIT
 
