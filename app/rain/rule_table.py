@@ -7,15 +7,17 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session, joinedload
 
+from app.accounts.models import Office
 from app.core.bulk import batches
 from app.rain.models import OfficeRule, Rule, SlopeRule
 from app.rain.rules import limits_in, rules_of, save_rule, shared_rules, slopes_of
-from app.register.models import Slope
+from app.register.models import Route, Slope
 from app.register.plausibility import question_retired
 from app.register.service import Places
 from app.register.tables import ImportContext
 from importers.rain_rules import COVERS, RAIN_RULES
 from importers.rows import Row, TableRows
+from importers.values import fold
 from rules.maintenance.sampling import natural_order
 from rules.rain.thresholds import Limits, spelled
 from rules.text import Refusal, Text
@@ -58,10 +60,17 @@ def _owner(loading: ImportContext, places: Places, rows: TableRows, row: Row) ->
         raise Refusal(_UNNAMED.format(covered=covered), covers)
     if covers == "slope":
         return {"slope_id": key} if (key := loading.slope_id(rows, row)) else None
-    office_id = places.office_id(values.get("office"))
+    office_id = places.office_id(values.get("office") or _office_of(loading.session, values.get("route")))
     if covers == "office" and office_id is None:
         raise Refusal(_UNNAMED.format(covered=covered), covers)
     return {"office_id": office_id, "route_id": places.route_id(office_id, values.get("route"))}
+
+
+def _office_of(session: Session, route: str | None) -> str | None:
+    """Returns the name of the office that keeps this route, if only one of the actor's does."""
+    routes = session.execute(select(Route.name, Office.name).outerjoin(Route.office)) if route else ()
+    offices = [office for name, office in routes if fold(name) == fold(route)]
+    return offices[0] if len(offices) == 1 else None
 
 
 def _save(loading: ImportContext, owner: dict[str, Any], listed: Listed) -> None:

@@ -93,7 +93,8 @@ def body(listed: Sequence[tuple[Notice, str]], counts: Counter[str], today: date
 
 
 def _headline(notice: Notice, today: date) -> Text:
-    left = (notice.due - today).days if notice.due else None
+    # Beside a time of failure, a due date weeks ahead would read as time in hand.
+    left = (notice.due - today).days if notice.due and notice.kind != FAILURE else None
     if left is None:
         words = Text("{slope}: {kind}", "{slope}：{kind}")
     elif left < 0:

@@ -31,7 +31,7 @@ def test_rules_load_once_and_an_edited_row_replaces_only_its_own(session, make, 
     assert table(HEADER, *RULES).counts == (4, 0, 0)
     again = table(HEADER, *RULES, RULES[0])
     assert again.counts == (0, 0, 5) and list(again.said) == ["A6"]
-    edited = table(HEADER, "路線,North,Route 1,,130,50", RULES[1], "事務所,North,,,,60")
+    edited = table(HEADER, "路線,,Route 1,,130,50", RULES[1], "事務所,North,,,,60")
     assert edited.counts == (1, 1, 1)
     assert "replaces the rule “Rain in an hour 50 mm and Continuous rain 120" in edited.text
     undo_batch(session, edited.json["batch"])

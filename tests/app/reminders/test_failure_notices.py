@@ -33,6 +33,7 @@ def test_the_first_estimate_sends_one_more_mail_and_nothing_after_it_does(sessio
     table("slope,instrument,kind,urgent_limit", f"S-1,E-1,extensometer,{urgent_mm}")
     assert "Extensometer E-1 moved" in arrive([12, 36], deliver=sweep) and not has_estimate()
     assert (mail := arrive(range(12, 46))).startswith(TOLD) and "is an estimate" in mail
+    assert "S-1: Time of failure estimated" in mail and "day(s)" not in mail
     assert arrive([46]) == arrive([46], deliver=sweep) == "" and has_estimate()
     assert arrive([47, 48], lambda hour: 12.22) == "" and not has_estimate()
     assert arrive(range(-24, 12), deliver=sweep) == ""  # late readings, by which the alarm began a day earlier
