@@ -46,12 +46,24 @@ def choose(page, name):
     link.click()
 
 
+def _until_loaded(action):
+    """Playwright goes on once the next page begins to arrive, so a test could otherwise outrun that page's scripts."""
+
+    def acting(target, *args, **options):
+        action(target, *args, **options)
+        getattr(target, "page", target).wait_for_load_state()
+
+    return acting
+
+
 @pytest.fixture(scope="session")
 def playwright():
-    from playwright.sync_api import expect, sync_playwright
+    from playwright.sync_api import Locator, Page, expect, sync_playwright
 
     expect.set_options(timeout=30_000)
-    with sync_playwright() as driver:
+    with pytest.MonkeyPatch.context() as patch, sync_playwright() as driver:
+        for owner, name in ((Page, "click"), (Locator, "click"), (Locator, "press")):
+            patch.setattr(owner, name, _until_loaded(getattr(owner, name)))
         yield driver
 
 
