@@ -13,7 +13,7 @@ from importers.sheets import filled, letter
 from importers.tables import ANCHORS, SLOPES
 from importers.values import fold
 from rules.doors import answerable
-from rules.text import Text
+from rules.text import Text, first_few
 
 _SERIAL = {"no", "番号", "連番", "通し番号", "整理番号", "#", "index"}
 _LISTED = 10
@@ -66,13 +66,13 @@ class Leftovers:
                 "非表示の {count} 行も読み込みます（{rows} 行目）。不要な行であれば削除してください。",
             )
             first = f"{letter(min(self.layout.columns))}{self.hidden[0]}"
-            self.tell("warning", message.format(count=len(self.hidden), rows=_some(self.hidden)), first)
+            self.tell("warning", message.format(count=len(self.hidden), rows=first_few(self.hidden, _LISTED)), first)
         if self.strays:
             message = Text(
                 "These cells lie outside the table and are not read: {cells}.",
                 "表の外にあるセルは読み込みません：{cells}。",
             )
-            self.tell("warning", message.format(cells=_some(self.strays)), self.strays[0])
+            self.tell("warning", message.format(cells=first_few(self.strays, _LISTED)), self.strays[0])
 
     def _flagged(self, number: int, cells: list[Any]) -> None:
         if number in self.sheet.hidden_rows:
@@ -84,7 +84,7 @@ class Leftovers:
                 "取り消し線の付いた文字も、そのまま読み込みます（{cells}）。無効な内容であれば削除してください。",
             )
             named = [f"{letter(place)}{number}" for place in struck]
-            self.tell("warning", message.format(cells=_some(named)), named[0])
+            self.tell("warning", message.format(cells=first_few(named, _LISTED)), named[0])
 
     def _unknown(self, place: int, number: int) -> None:
         self.pass_over([place])
@@ -130,7 +130,3 @@ def is_no_finding(parts: tuple[str, ...]) -> bool:
     known = column_named(parts[-1:], SLOPES) or column_named(parts[-1:], ANCHORS)
     harmless = ("name", "office", "route", "kilopost", "row", "column", "method", "design_load_kn", "lockoff_load_kn")
     return word(parts[-1]) in _SERIAL or bool(known and (known.key in harmless or known.lenient))
-
-
-def _some(things: list[Any]) -> list[Any]:
-    return things[:_LISTED] + ["…"] * (len(things) > _LISTED)

@@ -26,7 +26,7 @@ from importers.surroundings import Surroundings
 from importers.tables import SLOPE_OBSERVATIONS, WHOLE_SLOPE
 from importers.values import Context, fold, is_blank
 from rules.maintenance.findings import Mark
-from rules.text import Refusal, Text, sentences
+from rules.text import Refusal, Text, first_few, sentences
 
 _NAMED = 5  # items under shapes
 _FAR_BELOW = 1000  # rows: a lone cell this far under the last line is a stray
@@ -213,7 +213,7 @@ class TableReader:
                 values[column.key] = Mark.UNCHECKED if column.kind == "mark" else None
                 names[place] = column.name
         if names:  # once for the row, since one frame or sketch may cover them all
-            listed = [*list(names.values())[:_NAMED], *["…"] * (len(names) > _NAMED)]
+            listed = first_few(list(names.values()), _NAMED)
             where = self.form.file, self.form.sheet, f"{letter(next(iter(names)))}{number}"
             self.problems.append(Problem("warning", _DRAWN_ON.format(names=listed), *where, question=True))
 

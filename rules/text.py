@@ -1,6 +1,6 @@
 """Words for people, always in both languages, so that a result can be stored once and read in either."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -46,6 +46,11 @@ def labelled(label: object, words: object) -> Text:
 def sentences(parts: Iterable[Text]) -> Text:
     parts = list(parts)
     return Text(" ".join(part.to("en") for part in parts), "".join(part.to("ja") for part in parts))
+
+
+def first_few(items: Sequence[Any], most: int) -> list[Any]:
+    """Returns at most so many of the items for a message to list, followed by an ellipsis if there are more."""
+    return [*items[:most], *["…"] * (len(items) > most)]
 
 
 def plain(number: Decimal | float, digits: int | None = None) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from sqlalchemy.orm import Session
 
-from app.assessment.evidence import grouped
+from app.core.bulk import grouped
 from app.register.assumptions import assumption_note, with_assumptions
 from rules.condition.concerns import Concern
 from rules.text import sentences

@@ -11,8 +11,9 @@ from sqlalchemy.orm import Session
 from app.assessment import models
 from app.assessment.assumed import noting_assumptions
 from app.assessment.cohorts import JudgedSlope
-from app.assessment.evidence import Evidence, grouped
+from app.assessment.evidence import Evidence
 from app.core import clock
+from app.core.bulk import grouped
 from rules.condition import slopes
 from rules.condition.anchors import from_judgement
 from rules.condition.concerns import Concern, Conclusion, Decision, Work

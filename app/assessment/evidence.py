@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, TypeVar
+from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -18,8 +18,6 @@ from rules.maintenance.evidence import Event, Load
 from rules.maintenance.findings import SITE_CONDITIONS
 from rules.pack import Pack
 
-K = TypeVar("K")
-T = TypeVar("T")
 _LONG = 8  # events
 _SLOPE = (
     "id",
@@ -100,10 +98,3 @@ def read_slopes(session: Session, slope_ids: Sequence[int]) -> dict[int, Any]:
     query = select(*columns, Office.takeover_on).outerjoin(Slope.office).where(Slope.id.in_(slope_ids))
     found = {slope.id: slope for slope in session.execute(query).all()}
     return {key: found[key] for key in slope_ids if key in found}
-
-
-def grouped(pairs: Iterable[tuple[K, T]]) -> defaultdict[K, list[T]]:
-    groups = defaultdict(list)
-    for key, value in pairs:
-        groups[key].append(value)
-    return groups

@@ -10,10 +10,9 @@ from sqlalchemy.orm import Session
 
 from app.accounts.models import Office
 from app.assessment.cache import Reached, refresh_after_commit
-from app.assessment.evidence import grouped
 from app.assessment.models import Concern
 from app.core import clock
-from app.core.bulk import batches
+from app.core.bulk import batches, grouped
 from app.core.history import Changes
 from app.inspections.models import Sighting
 from app.register.models import RulePack, Slope

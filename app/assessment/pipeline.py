@@ -17,9 +17,10 @@ from app.assessment.anchor_results import AnchorResult, read_results
 from app.assessment.cohorts import JudgedSlope, judge_slopes
 from app.assessment.concerns import follow_up_slopes, judged_concerns, last_looks
 from app.assessment.emergency_tasks import store_emergencies
-from app.assessment.evidence import Evidence, Histories, grouped, read_slopes
+from app.assessment.evidence import Evidence, Histories, read_slopes
 from app.assessment.presence import tables_with_rows
 from app.assessment.store import costly_results, store, store_measured
+from app.core.bulk import grouped
 from app.diagnoses.concerns import (
     anchor_grade_concerns,
     diagnosis_concerns,

@@ -11,10 +11,10 @@ from sqlalchemy.orm import Session
 from app.assessment.anchor_results import AnchorResult, store_results
 from app.assessment.cohorts import JudgedSlope
 from app.assessment.concerns import Outcome
-from app.assessment.evidence import Evidence, grouped
+from app.assessment.evidence import Evidence
 from app.assessment.models import task_path
 from app.core import clock
-from app.core.bulk import insert_columns, replace_rows
+from app.core.bulk import grouped, insert_columns, replace_rows
 from app.core.records import Base
 from app.register.lookup import batches
 from app.register.models import PRESSING

@@ -4,6 +4,7 @@ SQLAlchemy's work for each value would otherwise be most of an import.
 """
 
 import json
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any, TypeVar
@@ -30,6 +31,7 @@ from sqlalchemy.orm import Session
 from app.core.guard import before_write
 from app.core.records import Base, for_history
 
+K = TypeVar("K")
 T = TypeVar("T")
 Columns = Mapping[str, Sequence[Any]]
 _PER_STATEMENT = 250  # rows; each statement also costs a turn at the interpreter lock
@@ -41,6 +43,13 @@ def batches(ids: Iterable[T], size: int = 500) -> Iterator[list[T]]:
     remaining = iter(ids)
     while batch := list(islice(remaining, size)):
         yield batch
+
+
+def grouped(pairs: Iterable[tuple[K, T]]) -> defaultdict[K, list[T]]:
+    groups = defaultdict(list)
+    for key, value in pairs:
+        groups[key].append(value)
+    return groups
 
 
 def among(connection: Connection, column: Any, ids: Iterable[int]) -> ColumnElement[bool]:

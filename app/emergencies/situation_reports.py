@@ -8,9 +8,9 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.accounts.models import Office
-from app.assessment.evidence import grouped
 from app.assessment.models import Concern
 from app.core import clock
+from app.core.bulk import grouped
 from app.core.history import Changes
 from app.core.records import to_json
 from app.core.scope import actor_of

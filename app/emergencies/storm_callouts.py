@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import String, cast, func, select
 from sqlalchemy.orm import Session
 
-from app.assessment.evidence import grouped
-from app.core.bulk import alike, among, batches
+from app.core.bulk import alike, among, batches, grouped
 from app.core.drafts import Drafts
 from app.core.history import Changes
 from app.core.models import Change, ChangeSet

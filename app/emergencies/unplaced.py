@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Double, func, select, type_coerce
 from sqlalchemy.orm import Session
 
-from app.assessment.evidence import grouped
-from app.core.bulk import among
+from app.core.bulk import among, grouped
 from app.core.models import Change, ChangeSet
 from app.core.scope import unscoped
 from app.emergencies.models import Callout, Emergency, WarningReport

@@ -11,10 +11,9 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.assessment.evidence import grouped
 from app.assessment.models import Task
 from app.core import clock
-from app.core.bulk import batches
+from app.core.bulk import batches, grouped
 from app.core.files import keep_file
 from app.core.history import Changes
 from app.core.models import Change

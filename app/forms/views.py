@@ -23,7 +23,7 @@ from app.web.context import db, found
 from app.web.forms import Form
 from importers.columns import Column
 from importers.sheet_forms.mappings import MAX_CELLS
-from rules.text import Refusal, Text, verbatim
+from rules.text import Refusal, Text, first_few, verbatim
 
 blueprint = Blueprint("forms", __name__, url_prefix="/forms")
 TITLE = Text("Form layouts", "帳票の様式")
@@ -100,7 +100,7 @@ def edit(form_layout_id: int) -> Any:
     def write(changes: Changes) -> None:
         assert mapping is not None
         if layout.use == "fill" and (cells := service.left_in(mapping, sample)):
-            changes.question(_REPLACED.format(cells=cells[:10] + ["…"] * (len(cells) > 10)))
+            changes.question(_REPLACED.format(cells=first_few(cells, 10)))
         service.save_mapping(changes, layout, sample.sheet, mapping)
 
     if form.save(title, write):

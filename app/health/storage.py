@@ -15,7 +15,7 @@ from app.core.schema import refuse_newer, revision_of, revisions
 from app.core.settings import Settings
 from app.health.results import CheckResult, Status, size_in_words
 from rules.doors import by_door
-from rules.text import Text
+from rules.text import Text, first_few
 
 # One upload of the largest size, and a margin in which to notice.
 _LEAST_FREE, _LOW_FREE = 200 * 10**6, 10**9
@@ -118,7 +118,7 @@ def attachments(connection: Connection, settings: Settings, thorough: bool) -> I
                 " `karte restore ファイル --files-only` で戻す",
             ),
         )
-        shown = [each["name"] for each in lost[:_NAMED]] + ["…"] * (len(lost) > _NAMED)
+        shown = first_few([each["name"] for each in lost], _NAMED)
         yield CheckResult(
             "attachments", "error", message.format(count=len(lost), total=len(names), names=shown, cure=cure), details
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from importers.files.archives import check_folder, is_archive, sort_names, unpack
 from importers.rows import Problem
-from rules.text import Refusal, Text, labelled, sentences
+from rules.text import Refusal, Text, first_few, labelled, sentences
 
 _LISTED = 5
 _CLOSED = Text(
@@ -64,4 +64,4 @@ def _is_searched(path: Path) -> bool:
 
 
 def passed_over(names: list[str]) -> Text:
-    return _PASSED_OVER.format(count=len(names), names=names[:_LISTED] + ["…"] * (len(names) > _LISTED))
+    return _PASSED_OVER.format(count=len(names), names=first_few(names, _LISTED))

@@ -38,7 +38,7 @@ from importers.statements import statements_in
 from importers.tables import ANCHORS, SLOPE
 from importers.values import CIRCLES, CROSSES, fold
 from rules.dates import add_years
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, first_few
 
 _COVER = re.compile("表紙|目次|cover|contents")
 _EXAMPLE = re.compile(
@@ -219,7 +219,7 @@ class FormIntake(Intake):
             is_printed = (box.is_wordy and 2 * copies[box] > len(self.unread) > 1 for box in form.rest)
             rest = [box for box, known in zip(form.rest, is_printed, strict=True) if not known or copies[box] < 2]
             if rest := [box for box in rest if not is_like_a_label(box) and not box.text.startswith("※")]:
-                named = [f"{box.cell} {box.text[:20]}" for box in rest[:_LISTED]] + ["…"] * (len(rest) > _LISTED)
+                named = first_few([f"{box.cell} {box.text[:20]}" for box in rest], _LISTED)
                 self._tell("warning", _NOT_READ.format(cells=named), source, rest[0].cell)
         return [_BY_LAYOUT.format(name=name, count=count) for name, count in self.used.items()] + self.photos.notes()
 

@@ -18,7 +18,7 @@ from importers.recognition import Recall, Recogniser
 from importers.rows import Problem, Problems, TableRows
 from importers.sheets import Line, Sheet, letter
 from rules.doors import answerable
-from rules.text import Refusal, Text, sentences
+from rules.text import Refusal, Text, first_few, sentences
 
 T = TypeVar("T")
 PROBLEM_SHEET = Text("Import problems", "取込の問題一覧")
@@ -99,7 +99,7 @@ class Intake:
     def tell_of_shapes(self) -> None:
         """Sheets made from one blank all have its title block, which is told of once. Call it after the last file."""
         for first, *others in self.drawn.values():
-            places = [replace(each, cell=None).place for each in others[:_LISTED]] + ["…"] * (len(others) > _LISTED)
+            places = first_few([replace(each, cell=None).place for each in others], _LISTED)
             more = [_SAME_SHAPES.format(count=len(others), places=places)] if others else []
             self.problems.append(replace(first, message=sentences([first.message, *more])))
 
@@ -157,7 +157,7 @@ def _unread_shapes(name: str, sheet: Sheet) -> Problem:
     cells = [f"{letter(min(area.left, 16_383))}{area.top}" if (area := shape.area) else None for shape in shapes]
     texts = (" ".join(shape.text.split())[:100] for shape in shapes)
     named = list(dict.fromkeys(f"{cell or '?'} {text}".strip() for cell, text in zip(cells, texts, strict=True)))
-    message = _SHAPES.format(shapes=named[:_LISTED] + ["…"] * (len(named) > _LISTED))
+    message = _SHAPES.format(shapes=first_few(named, _LISTED))
     return Problem("warning", message, name, sheet.name, cells[0], question=None in cells)
 
 

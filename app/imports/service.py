@@ -24,7 +24,7 @@ from app.register.tables import TableKind
 from importers.answers import Answers
 from importers.rows import Problem, Problems, TableRows, TooManyErrors
 from rules.doors import answerable
-from rules.text import Text
+from rules.text import Text, first_few
 
 _OPENING = Text("Opening the files", "ファイルを開いています")
 _READING = Text("Reading the rows", "行を読み込んでいます")
@@ -53,7 +53,7 @@ def import_files(
         problems, memory.recall, lambda share: progress(_READING, 0.15 + 0.4 * share), session, not options.dry_run
     )
     result, names = ImportResult(problems=problems, forms=intake.forms), [name for name, _ in files]
-    what = Text("Import of {names}", "取込：{names}").format(names=names[:3] + ["…"] * (len(names) > 3))
+    what = Text("Import of {names}", "取込：{names}").format(names=first_few(names, 3))
     is_large = sum(len(data) for _, data in files) > LARGE_BYTES
     with suppress(RollBack, TooManyErrors), Spool() as spool, ExitStack() as working:
         working.enter_context(one_of(*(_LARGE_AT_ONCE if is_large else _SMALL_AT_ONCE), session))

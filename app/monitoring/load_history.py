@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 from sqlalchemy import select
 from sqlalchemy.orm import Session, joinedload
 
-from app.assessment.evidence import Evidence, grouped
+from app.assessment.evidence import Evidence
+from app.core.bulk import grouped
 from app.monitoring.models import CellFault, Digest
 from app.register.lookup import batches
 from app.register.models import Anchor

@@ -23,7 +23,7 @@ from importers.sheets import Sheet
 from rules.forecast.moments import moment_of, second_of
 from rules.maintenance.sampling import natural_order
 from rules.rain.intervals import HOUR_S, usual_minutes
-from rules.text import Refusal, Text, labelled
+from rules.text import Refusal, Text, first_few, labelled
 
 if TYPE_CHECKING:
     from app.core.series import Merged
@@ -169,7 +169,7 @@ def _usual_steps(collected: Mapping[str, RainSeries], gauges: Mapping[str, Gauge
             guessed.setdefault(step, []).append(name)
         steps[name] = step
     for step, names in guessed.items():
-        report("warning", _GUESSED.format(names=_some(names), minutes=step), None, "")
+        report("warning", _GUESSED.format(names=first_few(names, _NAMED), minutes=step), None, "")
     return steps
 
 
@@ -189,11 +189,7 @@ def _unused(session: Session, names: list[str]) -> Text:
     named: Any = session.scalars(select(Slope.rain_gauge).where(Slope.rain_gauge.is_not(None)).distinct()).all()
     near = get_close_matches(names[0], named, 1)
     hint = Text("{name} (slopes name {near})", "{name}（台帳には {near} があります）").format(name=names[0], near=near)
-    return _UNUSED.format(names=_some([hint if near else names[0], *names[1:]]))
-
-
-def _some(names: Sequence[Any]) -> list[Any]:
-    return [*names[:_NAMED], *["…"] * (len(names) > _NAMED)]
+    return _UNUSED.format(names=first_few([hint if near else names[0], *names[1:]], _NAMED))
 
 
 def export_rainfall(session: Session, slope_ids: Sequence[int]) -> Iterator[dict[str, Any]]:

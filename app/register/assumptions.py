@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from app.register.models import Anchor
 from app.register.plausibility import some_numbers
 from importers.tables import ASSUMED
-from rules.text import Text
+from rules.text import Text, first_few
 
 _LOADS = ("design_load_kn", "lockoff_load_kn", "standby")
 _STRENGTH = ("tendon", "tendon_ultimate_kn", "tendon_yield_kn", "ground_allowable_kn")
@@ -53,6 +53,6 @@ def assumption_note(anchors: Iterable[Any], use: str | None = None, numbered: bo
     keys = wanted.intersection(key for each in marked for key in each.assumed.split(","))
     names = [label for key, label in ASSUMED.choices.items() if key in keys]
     sources = list(dict.fromkeys(" ".join((each.assumed_source or "").split()) for each in marked))
-    sources = sources[:_MOST_SOURCES] + ["…"] * (len(sources) > _MOST_SOURCES)
+    sources = first_few(sources, _MOST_SOURCES)
     message = _OF_SOME if numbered else _OF_ONE
     return message.format(names=names, sources=sources, numbers=some_numbers(marked), count=len(marked))

@@ -23,7 +23,7 @@ from app.web.listing import Listing
 from importers.old_forms import OLD_YEARS
 from importers.tables import SLOPES
 from rules.dates import add_years
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, first_few
 
 blueprint = Blueprint("offices", __name__)
 slots.ADMINISTRATION += [
@@ -119,4 +119,4 @@ def _question_takeover(changes: Changes, office_id: int, day: date | None) -> No
             "現在「至急対応」ののり面があります：{codes}。{day} より前の変状は、"
             "のり面ごとに 1 件の確認事項にまとめられ、至急対応ではなくなります。この日付でよろしいですか。",
         )
-        changes.question(message.format(codes=[*codes[:10], *["…"] * (len(codes) > 10)], day=day), "takeover_on")
+        changes.question(message.format(codes=first_few(codes, 10), day=day), "takeover_on")

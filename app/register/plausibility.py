@@ -17,7 +17,7 @@ from rules.maintenance.sampling import natural_order
 from rules.municipalities import doubt_about
 from rules.pack import Pack
 from rules.tendons import tendon_of
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, first_few
 
 Values = Mapping[str, Any]
 _LONG_AGO = timedelta(30)
@@ -210,8 +210,7 @@ def question_retired(changes: Changes, slope: Values, anchor: Values | None = No
 
 
 def some_numbers(anchors: Sequence[Anchor]) -> list[str]:
-    numbers = sorted((anchor.number for anchor in anchors), key=natural_order)
-    return numbers[:_NAMED] + ["…"] * (len(numbers) > _NAMED)
+    return first_few(sorted((anchor.number for anchor in anchors), key=natural_order), _NAMED)
 
 
 def calendar_doubt(day: date, pack: Pack) -> Text | None:

@@ -9,8 +9,9 @@ from sqlalchemy import Double, select, type_coerce
 from sqlalchemy.orm import Session
 
 from app.assessment.cohorts import JudgedSlope
-from app.assessment.evidence import Evidence, grouped
+from app.assessment.evidence import Evidence
 from app.core import clock
+from app.core.bulk import grouped
 from app.register.lookup import rows_of_slopes
 from app.register.models import Anchor
 from app.register.tendon_models import catalogue_of, strength_of

@@ -10,8 +10,9 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session, joinedload
 
-from app.assessment.evidence import Evidence, grouped
+from app.assessment.evidence import Evidence
 from app.core import clock
+from app.core.bulk import grouped
 from app.monitoring.evidence import read_instruments
 from app.register.models import Anchor, Slope
 from app.stability import water

@@ -8,7 +8,7 @@ from rules.design.members import Member
 from rules.design.safety import Loads, Safety, State
 from rules.design.sheet import exact, rounded_up
 from rules.design.standby import Arrival, Tie, arrive, restraint, safe_ratio
-from rules.text import Text
+from rules.text import Text, first_few
 
 
 class RowCheck(NamedTuple):
@@ -46,7 +46,7 @@ def check_standby(safety: Safety, changed: Loads) -> StandbyCheck:
             "The tendon or its free length is missing for anchor {numbers}.",
             "アンカー {numbers} のテンドン構成またはテンドン自由長が台帳にありません。",
         )
-        return StandbyCheck("unknown", [], why_not=why.format(numbers=lacking[:8] + ["…"] * (len(lacking) > 8)))
+        return StandbyCheck("unknown", [], why_not=why.format(numbers=first_few(lacking, 8)))
     ties = [_tie(safety, each, changed) for each in safety.holds]
     if not restraint(ties):
         why = Text("No anchor is stretched by this slide.", "このすべりで伸びて荷重を負担するアンカーがありません。")
