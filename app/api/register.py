@@ -25,6 +25,7 @@ from app.api.shapes import (
 )
 from app.assessment import documents
 from app.assessment.models import Task
+from app.assessment.pages import anchor_concerns
 from app.assessment.service import assess_slope
 from app.core import clock
 from app.diagnoses.columns import DIAGNOSES
@@ -124,9 +125,11 @@ def anchors(query: Query) -> dict[str, Any]:
 def anchor(_: Query, anchor_id: int) -> dict[str, Any]:
     one = found(Anchor, anchor_id)
     status = next(documents.status(db(), [one.slope_id]))
+    shared = [each for each in anchor_concerns(one) if each.concern.anchor_id is None]
     return {
         **_anchor(one),
         "concerns": [each for each in status["concerns"] if each["anchor"] == one.number],
+        "shared_concerns": [documents.concern_status(each) for each in shared if each.concern.is_open],
         "status": next((each for each in status["anchors"] if each["anchor"] == one.number), None),
     }
 
@@ -193,6 +196,7 @@ def _only(keys: Sequence[str]) -> Column:
 def operations() -> list[Operation]:
     concerns = list_of(ref("Concern"))
     status = record(pack=TEXT, concerns=concerns, alerts=list_of(TEXT), anchors=list_of(ref("AnchorStatus")))
+    of_anchor = record(concerns=concerns, shared_concerns=concerns, status=nullable(ref("AnchorStatus")))
     as_of = Column("as_of", Text("The day by which lateness is judged", "期限超過の基準日"), "date")
     kind = Column("kind", Text("Kind", "種別"), "choice", choices=TASK_LABELS)
     return [
@@ -225,7 +229,7 @@ def operations() -> list[Operation]:
             "/anchors/<int:anchor_id>",
             "An anchor; its status is null once it is retired",
             anchor,
-            {"allOf": [ref("Anchor"), record(concerns=concerns, status=nullable(ref("AnchorStatus")))]},
+            {"allOf": [ref("Anchor"), of_anchor]},
         ),
         Operation(
             "list_schedule",

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from app.assessment.cohorts import JudgedSlope
 from app.assessment.evidence import Evidence
 from app.core import clock
-from app.core.bulk import grouped
+from app.core.bulk import among, grouped
 from app.register.lookup import rows_of_slopes
 from app.register.models import Anchor
 from app.register.tendon_models import catalogue_of, strength_of
@@ -40,49 +40,65 @@ def design_concerns(
     session: Session, judged: Sequence[JudgedSlope], evidence: Evidence, has_design: bool
 ) -> Iterator[tuple[int, Concern]]:
     serving = [slope for slope in judged if not slope.retired]
-    slope_ids = [slope.slope_id for slope in serving]
-    rows = rows_of_slopes(session, AnchorDesign, ("anchor_id", *_DESIGN), slope_ids) if has_design else ()
-    designs = {key: dict(zip(_DESIGN, values, strict=True)) for key, *values in rows}
-    further = defaultdict(dict, designs)
-    for key, events in evidence.events.items():
-        if lockoffs := [each for each in events if isinstance(each, Lockoff)]:
-            further[key]["lockoff_load_kn"] = max(lockoffs).load_kn
-
-    def rules_of(slope: JudgedSlope) -> tuple[Pack, int | None]:
-        return slope.pack, slope.register.office_id if catalogue_of(session, slope.register.office_id) else None
-
-    failed: defaultdict[int, list[Failure]] = defaultdict(list)
-    for slopes in grouped((rules_of(slope), slope) for slope in serving).values():
-        for anchor_id, failures in _failing(session, slopes, further):
-            failed[anchor_id] += failures
-    for slope in serving if failed else ():
+    further = _further_values(session, [slope.slope_id for slope in serving] if has_design else [], evidence)
+    if not (failed := _failures_by_anchor(session, serving, further)):
+        return
+    query = select(_ANCHOR.id, _ANCHOR.number).where(among(session.connection(), _ANCHOR.id, failed))
+    numbers = dict(session.connection().execute(query).all())
+    for slope in serving:
         standing = [(key, each.retired) for each in slope.cohorts if not each.replaced for key in each.anchor_ids]
-        own_failures = {key: failed[key] for key, _ in standing if key in failed}
-        for concern in from_failures(own_failures, {key for key, retired in standing if retired}, clock.today()):
+        failures = {key: failed[key] for key, _ in standing if key in failed}
+        for concern in from_failures(failures, numbers, {key for key, retired in standing if retired}, clock.today()):
             yield slope.slope_id, concern._replace(path=f"/anchors/{concern.others[0]}/as-built")
 
 
-def _failing(
+def _further_values(session: Session, slope_ids: Sequence[int], evidence: Evidence) -> Mapping[int, dict[str, Any]]:
+    """Returns by anchor what the register's row does not hold: these slopes' design data, and any later lock-off."""
+    further: defaultdict[int, dict[str, Any]] = defaultdict(dict)
+    for key, *values in rows_of_slopes(session, AnchorDesign, ("anchor_id", *_DESIGN), slope_ids) if slope_ids else ():
+        further[key] = dict(zip(_DESIGN, values, strict=True))
+    for key, events in evidence.events.items():
+        if lockoffs := [each for each in events if isinstance(each, Lockoff)]:
+            further[key]["lockoff_load_kn"] = max(lockoffs).load_kn
+    return further
+
+
+def _failures_by_anchor(
     session: Session, slopes: Sequence[JudgedSlope], further: Mapping[int, dict[str, Any]]
-) -> Iterator[tuple[int, tuple[Failure, ...]]]:
-    """Audits the anchors of slopes with one pack and catalogue. `further` has some anchors' other values."""
-    catalogue, pack = catalogue_of(session, slopes[0].register.office_id), slopes[0].pack
-    query = _ROWS.where(_ANCHOR.slope_id.in_([slope.slope_id for slope in slopes]))
-    rows = session.connection().execute(query).all()
-    plain = [row for row in rows if row[-1] not in further] if further else rows
-    fuller = [
-        (*Built(**dict(zip(_REGISTER, row, strict=False)) | further[row[-1]]), row[-1])
-        for row in rows
-        if row[-1] in further
-    ]
-    for own, known in ((plain, _REGISTER), (fuller, Built._fields)):
-        columns = dict(zip((*known, "id"), zip(*own, strict=True), strict=False))
-        for checks, read in PARTS.items() if own else ():
-            keys = tuple(key for key in read if key in columns)
-            values = list(zip(*(columns[key] for key in keys), strict=True))
-            found = {each: _failures(checks, keys, each, _listed(catalogue, keys, each), pack) for each in set(values)}
-            if any(found.values()):
-                yield from ((key, found[each]) for key, each in zip(columns["id"], values, strict=True) if found[each])
+) -> dict[int, list[Failure]]:
+    def rules_of(slope: JudgedSlope) -> tuple[Pack, int | None]:
+        return slope.pack, slope.register.office_id if catalogue_of(session, slope.register.office_id) else None
+
+    failed: list[tuple[int, Failure]] = []
+    for alike in grouped((rules_of(slope), slope) for slope in slopes).values():
+        catalogue, pack = catalogue_of(session, alike[0].register.office_id), alike[0].pack
+        query = _ROWS.where(_ANCHOR.slope_id.in_([slope.slope_id for slope in alike]))
+        rows = session.connection().execute(query).all()
+        plain = [row for row in rows if row[-1] not in further] if further else rows
+        fuller = [_completed(row, further[row[-1]]) for row in rows if row[-1] in further]
+        failed += _audited(plain, _REGISTER, catalogue, pack)
+        failed += _audited(fuller, Built._fields, catalogue, pack)
+    return grouped(failed)
+
+
+def _completed(row: Sequence[Any], further: dict[str, Any]) -> tuple[Any, ...]:
+    *registered, anchor_id = row
+    return *Built(**dict(zip(_REGISTER, registered, strict=True)) | further), anchor_id
+
+
+def _audited(
+    rows: Sequence[Sequence[Any]], fields: Sequence[str], catalogue: Mapping[str, Any], pack: Pack
+) -> Iterator[tuple[int, Failure]]:
+    """Audits rows of these `fields` and an anchor's id, each part once for all the rows that agree in its values."""
+    if not rows:
+        return
+    columns = dict(zip((*fields, "id"), zip(*rows, strict=True), strict=True))
+    for checks, read in PARTS.items():
+        keys = tuple(key for key in read if key in columns)
+        values = list(zip(*(columns[key] for key in keys), strict=True))
+        found = {each: _failures(checks, keys, each, _listed(catalogue, keys, each), pack) for each in set(values)}
+        if any(found.values()):
+            yield from ((key, each) for key, own in zip(columns["id"], values, strict=True) for each in found[own])
 
 
 def _listed(catalogue: Mapping[str, Any], keys: Sequence[str], values: Sequence[Any]) -> Any:

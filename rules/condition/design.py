@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from rules.condition.concerns import Concern, shared_token
 from rules.design.audit import CHECKS, Built, audit
+from rules.maintenance.sampling import natural_order
 from rules.pack import Pack
-from rules.text import Text, sentences
+from rules.text import Text, first_few, sentences
 
 # Too short a spare length raises nothing: it bears on how an anchor can be re-tensioned, and not on what it holds.
 _CAUSES = {
@@ -26,9 +27,10 @@ PARTS = {
         key for key in Built._fields if key not in _NOT_OF_THE_BODY
     ),
 }
+_NAMED = 12  # anchors in a message
 _FAILING = Text(
-    "Anchors that fail the as-built audit: {count} ({titles}).",
-    "設計照査で不適合のアンカーが {count} 本あります（{titles}）。",
+    "Anchors that fail the as-built audit: {count} ({titles}). They are {numbers}.",
+    "設計照査で不適合のアンカーが {count} 本あります（{titles}）。該当アンカー：{numbers}。",
 )
 _RETIRED = Text("Of those, retired but not replaced: {count}.", "うち {count} 本は廃止済みですが、更新されていません。")
 
@@ -48,14 +50,16 @@ def failures_of(built: Built, pack: Pack, checks: Iterable[str]) -> tuple[Failur
 
 
 def from_failures(
-    failures: Mapping[int, Sequence[Failure]], retired: Collection[int], today: date
+    failures: Mapping[int, Sequence[Failure]], numbers: Mapping[int, str], retired: Collection[int], today: date
 ) -> Iterator[Concern]:
     """Once for the slope, since anchors that are built alike fail alike. Retiring a weak one mends nothing."""
     for cause, checks in _CAUSES.items():
         counted = (key for key in failures if cause == "design_strength" or key not in retired)
         if found := [(key, each) for key in counted for each in failures[key] if each.check in checks]:
             anchors, failed = {key for key, _ in found}, {each.check for _, each in found}
-            message = _FAILING.format(count=len(anchors), titles=[CHECKS[key][0] for key in checks if key in failed])
+            named = first_few(sorted((numbers[key] for key in anchors), key=natural_order), _NAMED)
+            titles = [CHECKS[key][0] for key in checks if key in failed]
+            message = _FAILING.format(count=len(anchors), titles=titles, numbers=named)
             if gone := len(anchors.intersection(retired)):
                 message = sentences([message, _RETIRED.format(count=gone)])
             basis = frozenset(shared_token(key, f"{each.check}:{each.figures}") for key, each in found)

@@ -1,5 +1,6 @@
 import io
 from datetime import date
+from decimal import Decimal
 
 import pytest
 from jsonschema import Draft202012Validator
@@ -11,6 +12,7 @@ from app.accounts.service import disable
 from app.core.models import ChangeSet
 from rules.catalogue import calculations
 from tests.support import SAMPLES
+from tests.support.condition import edit
 
 
 class Caller:
@@ -105,6 +107,16 @@ def test_the_api_says_what_the_commands_say(api, run):
         != {}
     )
     assert call(f"/anchors/{call('/anchors?slope=S-001')['items'][0]['id']}")["status"] in status["anchors"]
+
+
+@pytest.mark.one_engine
+def test_an_anchor_gives_the_concerns_of_its_slope_that_set_its_condition(api, make):
+    make.inspection(slope := make.slope(rows=1))
+    weak, call = edit(make, slope, "1-2", lockoff_load_kn=Decimal(750)), api("viewer")
+    answers = [call(f"/anchors/{each.id}") for each in (weak, make.anchor(slope, "1-1"))]
+    assert [[each["cause"] for each in own["shared_concerns"]] for own in answers] == [["design_strength"], []]
+    edit(make, slope, "1-2", anchor="9-9")
+    assert "They are 9-9." in call(f"/anchors/{weak.id}")["shared_concerns"][0]["message"]
 
 
 def test_posted_rows_count_at_once_and_are_in_history_under_the_tokens_user(api, make, session, run):

@@ -30,7 +30,7 @@ def test_the_slope_lists_failures_and_gaps_and_the_form_closes_gaps(make, web, r
     assert "1 of 6 anchors fail" in words(page.main)
     make.inspection(slope)
     overview = client.page("/slopes/S-1")
-    assert "fail the as-built audit: 1 (Design load against the tendon)" in words(overview.select_one("#answer"))
+    assert "audit: 1 (Design load against the tendon). They are 2-2." in words(overview.select_one("#answer"))
     assert "fail a check: 1" in words(overview.select_one("[data-line=as-built]"))
     karte = opened(client.get(overview.find("a", string="Slope karte (Excel)")["href"]))
     assert "As-built audit. Anchors that fail a check: 1 (" in text_of(karte["Summary"]).partition("Register")[0]
