@@ -14,7 +14,7 @@ from app.core.models import Change, ChangeSet
 from app.core.records import Base, OfOffice, OfSlope, Recorded
 from app.core.scope import actor_of
 from app.register.column_filters import naming_money
-from app.register.models import Slope
+from app.register.models import Route, Slope
 from importers.columns import OWN
 from importers.values import identifier
 
@@ -37,15 +37,16 @@ class Search(NamedTuple):
 def readable_models(session: Session) -> dict[str, Any]:
     """Returns the models whose history the actor may read, by table name.
 
-    Records of no office, and memberships, are for administrators only.
+    Records of no office, and memberships, are for administrators only. A contractor reads those of slopes and routes,
+    since an office's own, such as its situation reports, speak of other slopes.
     """
     models = sorted((mapper.class_ for mapper in Base.registry.mappers), key=lambda model: model.__tablename__)
     admin = actor_of(session).may("admin")
+    kinds = OfSlope | OfOffice if actor_of(session).slopes is None else OfSlope | Slope | Route
     return {
         model.__tablename__: model
         for model in models
-        if issubclass(model, Recorded)
-        and (admin or (issubclass(model, OfSlope | OfOffice) and model.__tablename__ != "membership"))
+        if issubclass(model, Recorded) and (admin or (issubclass(model, kinds) and model.__tablename__ != "membership"))
     }
 
 
