@@ -11,12 +11,15 @@ from app.core import clock
 from app.core.history import Changes
 from app.core.scope import actor_of, unscoped
 from app.emergencies.models import Bulletin, Callout, Emergency, WarningReport
-from app.emergencies.progress import HELD
+from app.emergencies.progress import HELD, STAGE, without_jit
 from app.emergencies.storm_callouts import follow, inspected_earlier_that_day
 from app.emergencies.storms import storms_near
 from app.emergencies.warnings import is_held
 from app.inspections.models import Inspection
+from app.register.models import Slope
 from rules.text import Refusal, Text
+
+_NAMED = 5  # slopes in one question
 
 
 def visible() -> Select[Any]:
@@ -42,7 +45,9 @@ def declare(changes: Changes, values: Mapping[str, Any], slope_ids: Collection[i
     if (event := changes.session.scalar(select(Emergency).filter_by(**values))) is None:
         _question_second_storm(changes, values)
         event = changes.create(Emergency, **values)
+    before = _inspected(changes.session, event)
     add_slopes(changes, event, slope_ids)
+    _question_inspected(changes, event, before)
     return event
 
 
@@ -61,6 +66,13 @@ def correct(changes: Changes, event: Emergency, values: Mapping[str, Any]) -> No
                 "この事象は他の事務所でも使われています。修正は管理者に依頼してください。",
             )
             raise Refusal(message)
+        if values["kind"] != event.kind and _is_reported(session, event):
+            message = Text(
+                "Telegrams or gauges have called for this event, and would no longer move it. Its kind stays.",
+                "電文または雨量により点検を開始した事象です。続報を反映できなくなるため、種別は変更できません。",
+            )
+            raise Refusal(message, "kind")
+    before = _inspected(session, event)
     changes.update(event, **values)
     for key in callouts:
         changes.touch(key, ())
@@ -74,6 +86,7 @@ def correct(changes: Changes, event: Emergency, values: Mapping[str, Any]) -> No
     for inspection in session.scalars(select(Inspection).filter_by(event_at=was)).all():
         if inspection.slope_id in callouts:
             changes.update(inspection, event_at=event.occurred_at)
+    _question_inspected(changes, event, before)
 
 
 def add_slopes(changes: Changes, event: Emergency, slope_ids: Collection[int]) -> None:
@@ -116,6 +129,30 @@ def close(changes: Changes, event: Emergency, slope_ids: Collection[int], reason
     known = callouts_of(changes.session, event)
     for key in slope_ids:
         changes.update(known[key], state="closed", reason=reason)
+
+
+def _is_reported(session: Session, event: Emergency) -> bool:
+    warned = select(WarningReport.id).filter_by(emergency_id=event.id)
+    rained = select(Callout.id).filter_by(emergency_id=event.id).where(Callout.rain_at.is_not(None))
+    return bool(event.jma_event_id or any(session.scalar(each.limit(1)) for each in (warned, rained)))
+
+
+def _inspected(session: Session, event: Emergency) -> set[str]:
+    without_jit(session)
+    query = select(Slope.code).select_from(Callout).join(Callout.slope)
+    return set(session.scalars(query.where(Callout.emergency_id == event.id, STAGE == "done")))
+
+
+def _question_inspected(changes: Changes, event: Emergency, before: set[str]) -> None:
+    """A wrong month or year would let an inspection after an earlier event answer for this one."""
+    if codes := _inspected(changes.session, event) - before:
+        message = Text(
+            "For an event of {at}, inspections that are on record already would count, and nobody would be sent to "
+            "{codes}. Is the time right?",
+            "発生日時を {at} とすると、登録済みの点検により {codes} は点検済みになります。日時に誤りはありませんか。",
+        )
+        named = sorted(codes)[:_NAMED] + ["…"] * (len(codes) > _NAMED)
+        changes.question(message.format(at=f"{event.occurred_at:%Y-%m-%d %H:%M}", codes=named), "occurred_at")
 
 
 def _question_second_storm(changes: Changes, values: Mapping[str, Any]) -> None:

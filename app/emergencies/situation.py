@@ -6,13 +6,13 @@ from datetime import datetime, time, timedelta
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from sqlalchemy import Select, func, or_, select
+from sqlalchemy import Select, case, func, or_, select
 from sqlalchemy.orm import Session, contains_eager
 
 from app.assessment.models import Concern
 from app.core import clock
 from app.emergencies import progress
-from app.emergencies.models import Bulletin, Callout, Closure, Emergency, FirstReport, WarningReport
+from app.emergencies.models import PASSAGES, Bulletin, Callout, Closure, Emergency, FirstReport, WarningReport
 from app.emergencies.service import visible
 from app.emergencies.storms import same_storm
 from app.emergencies.telegrams import unanswered
@@ -204,12 +204,16 @@ class Situation:
 
     @cached_property
     def reports(self) -> Sequence[FirstReport]:
-        """The latest first. A blockage whose concern is open is among them however early, as is what followed."""
+        """The latest first, and of one time the worst.
+
+        A blockage whose concern is open is among them however early, as is what followed it.
+        """
         blocked = select(Concern.id).filter_by(cause="blocked", slope_id=FirstReport.slope_id)
         blocked = blocked.where(Concern.is_open, Concern.since <= FirstReport.seen_at).correlate(FirstReport)
         since = or_(FirstReport.seen_at >= self.start, blocked.exists())
         query = self._of(FirstReport).where(since, FirstReport.seen_at <= self.end)
-        return self.session.scalars(query.order_by(FirstReport.seen_at.desc(), FirstReport.id.desc())).all()
+        worst = case({key: -rank for rank, key in enumerate(PASSAGES)}, value=FirstReport.passage)
+        return self.session.scalars(query.order_by(FirstReport.seen_at.desc(), worst, FirstReport.id.desc())).all()
 
     @cached_property
     def latest_reports(self) -> dict[int, FirstReport]:

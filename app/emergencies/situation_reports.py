@@ -176,7 +176,11 @@ def headlines(situation: Situation) -> Iterable[tuple[Text, Text]]:
 
 def _slopes_of_note(situation: Situation, room: int) -> tuple[int, list[Sequence[Any]]]:
     """Counts the event's slopes that call for action, and gives rows for the worst."""
-    session, reports = situation.session, situation.latest_reports
+    session = situation.session
+    # A later "passable" ends no concern, so its words must not stand beside the blockage as if they described it.
+    reports = situation.latest_reports | {
+        each.slope_id: each for each in reversed(situation.reports) if each.passage != "clear"
+    }
     levels = [level.value for level in Condition if level.calls_for_action]
     pressing = Slope.condition.in_(levels) & Slope.retired_on.is_(None)
     query = select(Slope).where(situation.concerned, pressing | situation.blocked_retired)

@@ -7,6 +7,7 @@ from math import log
 import pytest
 from sqlalchemy import func, select
 
+from app.accounts.models import WorkOrder
 from app.attachments.models import Attachment
 from app.emergencies.models import FirstReport
 from app.register.service import save_slope
@@ -186,3 +187,30 @@ def test_tables_that_come_back_without_seconds_edited_or_out_of_order(slopes, ta
     assert table(closures, lifted.format("")).counts == (0, 0, 1)
     table(closures, "B,closed,2026-12-20 10:00,2026-12-20 11:00,X,Y")
     assert "back in force" in table(closures, later).said["D2"]
+
+
+@one_engine
+def test_a_report_quotes_the_blockage_and_a_contractor_cannot_read_it_in_history(storm, slopes, make, web, app):
+    engineer, user, contractor = web("engineer"), make.user("inspector"), app.test_client()
+    for passage, hour, note in (("blocked", 6, "Slide"), ("clear", 6, "Fine"), ("clear", 7, "Swept")):
+        seen = {"passage": passage, "seen_at": f"2026-12-21 0{hour}:00", "note": note}
+        engineer.submit("/slopes/B/first-reports/new", seen)
+        assert ("Not passable: 1" in words(engineer.page("/emergencies/1").select_one("#summary"))) == (hour == 6)
+    issued = engineer.submit("/emergencies/1/situation-reports/new", {"remarks": "B has cracked"}).location
+    assert "Way blocked “Slide”" in words(engineer.page(issued))
+    with make.changing() as changes:
+        changes.update(user, contractor=True)
+        order = {"account_id": user.id, "contractor": "A firm", "starts_on": date(2026, 12, 1), "kind": "periodic"}
+        changes.create(WorkOrder, slope_id=slopes["A"].id, **order)
+    contractor.sign_in(user.email)
+    assert ["B has cracked" in words(each.page("/history")) for each in (engineer, contractor)] == [True, False]
+
+
+@one_engine
+def test_a_slip_in_an_events_time_or_kind_is_caught(storm, slopes, make, web):
+    engineer, quake = web("engineer"), {"kind": "earthquake", "slope": slopes["A"].id}
+    assert "Its kind stays" in engineer.submit("/emergencies/1/edit", {"kind": "other"}).text
+    make.inspection(slopes["A"], date(2026, 12, 1), "emergency")
+    assert engineer.submit("/emergencies/new", quake).location == "/emergencies/2"
+    for path in ("/emergencies/new", "/emergencies/2/edit"):
+        assert "nobody would be sent to A" in engineer.submit(path, quake | {"occurred_at": "2026-11-21 09:00"}).text
