@@ -42,7 +42,7 @@ def readable_models(session: Session) -> dict[str, Any]:
     """
     models = sorted((mapper.class_ for mapper in Base.registry.mappers), key=lambda model: model.__tablename__)
     admin = actor_of(session).may("admin")
-    kinds = OfSlope | OfOffice if actor_of(session).slopes is None else OfSlope | Slope | Route
+    kinds: Any = OfSlope | OfOffice if actor_of(session).slopes is None else OfSlope | Slope | Route
     return {
         model.__tablename__: model
         for model in models

@@ -17,7 +17,7 @@ from app.emergencies.storms import storms_near
 from app.emergencies.warnings import is_held
 from app.inspections.models import Inspection
 from app.register.models import Slope
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, first_few
 
 _NAMED = 5  # slopes in one question
 
@@ -145,13 +145,13 @@ def _inspected(session: Session, event: Emergency) -> set[str]:
 
 def _question_inspected(changes: Changes, event: Emergency, before: set[str]) -> None:
     """A wrong month or year would let an inspection after an earlier event answer for this one."""
-    if codes := _inspected(changes.session, event) - before:
+    if event.occurred_at.date() < clock.today() and (codes := _inspected(changes.session, event) - before):
         message = Text(
             "For an event of {at}, inspections that are on record already would count, and nobody would be sent to "
             "{codes}. Is the time right?",
             "発生日時を {at} とすると、登録済みの点検により {codes} は点検済みになります。日時に誤りはありませんか。",
         )
-        named = sorted(codes)[:_NAMED] + ["…"] * (len(codes) > _NAMED)
+        named = first_few(sorted(codes), _NAMED)
         changes.question(message.format(at=f"{event.occurred_at:%Y-%m-%d %H:%M}", codes=named), "occurred_at")
 
 
