@@ -19,18 +19,20 @@ from app.reminders.models import FAILURE
 from app.reminders.news import News, event_news, inspection_news
 from rules.maintenance.scales import Condition
 from rules.maintenance.schedule import emergency_due
+from rules.movement.kinds import MOVEMENT_CAUSES
 from rules.storms import HIGHEST_LEVEL
 from rules.text import Text, sentences
 
 URGENT = (FAILURE, "urgent", "emergency", "returned", "called_off")  # the kinds that go out at once
 CONCERNS = (FAILURE, "urgent", "action", "alert")
-MOVING = "moving"  # the causes of the alarms that can come to have a time of failure begin so
 # Any other concern waits for an inspection, which has reminders of its own.
 TOLD = Concern.is_open & or_(
     Concern.level.in_([level.value for level in Condition if level.calls_for_action]),
     Concern.alert,
     Concern.task_key.startswith("follow_up:", autoescape=True),
 )
+# These can come to have a time of failure, which is urgent news whatever their level.
+MAY_FAIL = TOLD & Concern.cause.in_(MOVEMENT_CAUSES)
 _PLANNED = Text("It is planned for {day}.", "実施予定日は {day} です。")
 _STRANDED = Text(
     "The person assigned can no longer do it: assign it again.",
@@ -48,6 +50,7 @@ class ReminderItem(NamedTuple):
     assignee: int | None = None
     planned_on: date | None = None
     task: str | None = None  # the key of the task that it is, or that carries its next step
+    twin: str | None = None  # the key of an earlier event's task that has the same news of the slope
 
 
 class ReminderItems:
@@ -66,13 +69,17 @@ class ReminderItems:
     def of(self, actor: Actor, today: date) -> Iterator[ReminderItem]:
         """Yields an engineer's items for their offices, or those assigned to an inspector.
 
-        Concerns come before tasks.
+        Concerns come before tasks. Whoever is told of a task is not told of its twin too.
         """
         for office_id in list(self._by_office) if actor.offices is None else actor.offices:
-            for matter in self._by_office[office_id]:
-                own = matter.assignee == actor.user_id
-                if (own or actor.may("engineer")) and actor.reaches(matter.slope_id, office_id):
-                    yield from _as_planned(matter, today) if own else [matter]
+            theirs = [
+                each
+                for each in self._by_office[office_id]
+                if (each.assignee == actor.user_id or actor.may("engineer")) and actor.reaches(each.slope_id, office_id)
+            ]
+            told = {(each.slope_id, each.task) for each in theirs if each.kind == "emergency"}
+            for matter in (each for each in theirs if (each.slope_id, each.twin) not in told):
+                yield from _as_planned(matter, today) if matter.assignee == actor.user_id else [matter]
         for news in self._news:
             is_theirs = actor.user_id in news.users or (news.to_engineers and actor.may("engineer"))
             if is_theirs and actor.reaches(news.slope_id, news.office_id):
@@ -98,13 +105,11 @@ def _tasks(session: Session, until: date, urgent_only: bool) -> Iterator[tuple[i
         query.add_columns(stranded()).join(Task.slope).outerjoin(Assignment, APPLIES).where(wanted)
     ).all()
     phases, twins = _storm_phases(session)
-    assignees = {(row.slope_id, row.key): row.account_id for row in rows} if twins else {}
     for office_id, slope_id, key, kind, why, path, due, user_id, day, is_stranded in rows:
-        if (twin := twins.get((slope_id, key))) and user_id in (None, assignees.get((slope_id, twin))):
-            continue
         subject = f"task:{key}:{phases.get((slope_id, key), due)}"
         words = sentences([why, *[_PLANNED.format(day=day)] * bool(day), *[_STRANDED] * bool(is_stranded)])
-        yield office_id, ReminderItem(slope_id, subject, kind, words, path, due, user_id, day, key)
+        twin = twins.get((slope_id, key))
+        yield office_id, ReminderItem(slope_id, subject, kind, words, path, due, user_id, day, key, twin)
 
 
 def _storm_phases(session: Session) -> tuple[dict[tuple[int, str], date | str], dict[tuple[int, str], str]]:
@@ -114,7 +119,7 @@ def _storm_phases(session: Session) -> tuple[dict[tuple[int, str], date | str], 
     the highest level, or ends, is.
 
     Where two events of one storm follow the same warnings, the slope's news is told once. The second result gives,
-    for the later task, the key of the one that is told.
+    for the later task, the key of the earlier.
     """
     key = literal("emergency:") + cast(Callout.emergency_id, String)
     query = select(Task.slope_id, Task.key, Emergency.occurred_at, Callout.level, Callout.warned_at, *PLACE)
@@ -143,13 +148,13 @@ def _storm_phases(session: Session) -> tuple[dict[tuple[int, str], date | str], 
 def _concerns(session: Session, urgent_only: bool) -> Iterator[tuple[int | None, ReminderItem]]:
     message = Text("{words} Next: {step} (owner: {owner}).", "{words}　次の対応：{step}（担当：{owner}）")
     query = concern_query().add_columns(Slope.office_id, stranded()).join(Concern.slope).order_by(Concern.id)
-    pressing = (Concern.level == Condition.URGENT) | (TOLD & Concern.cause.in_((MOVING, f"{MOVING}_fast")))
+    pressing = (Concern.level == Condition.URGENT) | MAY_FAIL
     for concern, assignment, office_id, is_stranded in session.execute(query.where(pressing if urgent_only else TOLD)):
         level, assignment = Condition(concern.level), None if is_stranded else assignment
         matter = ReminderItem(
             concern.slope_id,
             subject_of(concern),
-            FAILURE if _may_fail(concern) else level.value if level.calls_for_action else "alert",
+            FAILURE if _has_estimate(concern) else level.value if level.calls_for_action else "alert",
             message.format(words=concern.words, step=concern.next_step, owner=Owned(concern, assignment).owner),
             concern.path,
             concern.due,
@@ -159,7 +164,7 @@ def _concerns(session: Session, urgent_only: bool) -> Iterator[tuple[int | None,
         yield office_id, matter
 
 
-def _may_fail(concern: Concern) -> bool:
+def _has_estimate(concern: Concern) -> bool:
     """Whether it has a time of failure. One that was over a day ago, as in old readings, is no news."""
     return any(end > clock.now() - timedelta(1) for end in concern.fails_between)
 

@@ -9,7 +9,7 @@ from sqlalchemy import and_, func, or_, select
 from sqlalchemy.orm import Session
 
 from app.accounts.models import User
-from app.assessment.models import Assignment
+from app.assessment.models import Assignment, Task
 from app.core import clock
 from app.core.bulk import batches
 from app.core.models import Change, ChangeSet
@@ -39,6 +39,10 @@ _CALLED_OFF = {
         "{event}：気象庁がこの地震情報を取り消しました。着手済みの点検を続けるかどうかは、技術者が判断してください。",
     ),
 }
+_STILL_CALLED = Text(
+    "The slope is still to be inspected for another event: see that event's board.",
+    "ただし、別の事象による異常時点検は残っています。その事象の進捗ボードを確認してください。",
+)
 
 
 class News(NamedTuple):
@@ -96,8 +100,11 @@ def event_news(session: Session) -> Iterator[News]:
     assigned = select(Assignment.slope_id, Assignment.key, Assignment.account_id)
     assigned = assigned.where(Assignment.key.in_({f"emergency:{event.id}" for _, event, _ in rows}))
     assignees = {(slope_id, key): user for slope_id, key, user in session.execute(assigned)} if rows else {}
+    still_called = set(session.scalars(select(Task.slope_id).filter_by(kind="emergency"))) if rows else ()
     for callout, event, office_id in rows:
         user, state = assignees.get((callout.slope_id, f"emergency:{event.id}")), callout.state
         words, users = _CALLED_OFF[state].format(event=event.title), frozenset([user] if user else [])
+        if state != "open" and callout.slope_id in still_called:
+            words = sentences([words, _STILL_CALLED])
         subject = f"called_off:{event.id}:{state}"
         yield News(office_id, callout.slope_id, subject, "called_off", words, event.path, users, state != "closed")

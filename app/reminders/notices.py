@@ -12,16 +12,13 @@ from app.accounts.models import User
 from app.accounts.service import actor_for
 from app.assessment.models import Concern
 from app.core import clock
-from app.core.models import AppMetadata
 from app.register.lookup import batches
 from app.reminders import summary
-from app.reminders.items import CONCERNS, MOVING, URGENT, ReminderItem, ReminderItems
+from app.reminders.items import CONCERNS, MAY_FAIL, URGENT, ReminderItem, ReminderItems
 from app.reminders.models import FAILURE, OVERDUE, SUMMARY, Notice
 
 _WEEK = timedelta(7)
 _AS_ENGINEER, _AS_OWNER = 1, 0  # what a concern's notice has in place of a lead time
-# Noted by the first sweep. Earlier releases told no time of failure, and an upgrade alone must mail no alarm again.
-_ESTIMATES_KNOWN = "estimates_known"
 
 
 def raise_notices(session: Session, today: date, leads: Sequence[int], urgent_only: bool = False) -> int:
@@ -31,18 +28,14 @@ def raise_notices(session: Session, today: date, leads: Sequence[int], urgent_on
     of_tasks = (Notice.settled_on.is_(None), Notice.kind.not_in(CONCERNS))
     furthest = session.scalar(select(func.max(Notice.due)).where(*of_tasks)) or today
     matters, raised = ReminderItems(session, max(today + timedelta(leads[-1]), furthest), urgent_only), 0
-    is_first = session.get(AppMetadata, _ESTIMATES_KNOWN) is None
     for user in session.scalars(select(User)).all():
         own = list(matters.of(actor := actor_for(session, user), today)) if is_reminded(user) else []
         inbox = _Inbox(session, user.id, today, urgent_only)
-        inbox.tell_concerns([each for each in own if each.kind in CONCERNS], inherited or (), is_first)
+        inbox.tell_concerns([each for each in own if each.kind in CONCERNS], inherited or ())
         inbox.tell_tasks([each for each in own if each.kind not in CONCERNS], leads)
         if inherited is not None and is_reminded(user) and (actor.may("engineer") or inbox.has_inherited):
             inbox.tell_summary(summary.item_for(session, actor))
         raised += inbox.save()
-        session.commit()
-    if is_first:
-        session.add(AppMetadata(key=_ESTIMATES_KNOWN, value=""))
         session.commit()
     if inherited is not None:
         summary.end(session)
@@ -78,7 +71,7 @@ class _Inbox:
         self._session, self._user_id, self._today, self._urgent_only = session, user_id, today, urgent_only
         keys = ("slope_id", "subject", "id", "kind", "lead", "raised_on", "settled_on", "message", "path", "due")
         query = select(*(getattr(Notice, key) for key in keys)).where(Notice.account_id == user_id)
-        pressing = Notice.kind.in_(URGENT) | Notice.subject.like(f"concern:%:{MOVING}%|%")
+        pressing = Notice.kind.in_(URGENT) | Notice.slope_id.in_(select(Concern.slope_id).where(MAY_FAIL))
         rows = session.execute(query.where(pressing if urgent_only else Notice.kind != SUMMARY))
         self._unclaimed = {(row.slope_id, row.subject): row for row in rows}
         self._new: list[dict[str, Any]] = []
@@ -87,12 +80,10 @@ class _Inbox:
         self._told: dict[tuple[Any, ...], date] = {}  # when a concern last gave a task's due date
         self.has_inherited = False
 
-    def tell_concerns(
-        self, matters: Sequence[ReminderItem], inherited: Collection[tuple[int, str]], is_first: bool
-    ) -> None:
+    def tell_concerns(self, matters: Sequence[ReminderItem], inherited: Collection[tuple[int, str]]) -> None:
         """Raises a notice of each concern once, and again for a new owner and for its first time of failure.
 
-        Those `inherited` go in the summary. The first sweep only adds a time of failure to a notice's words.
+        Those `inherited` go in the summary.
         """
         notices = [self._unclaimed.pop((matter.slope_id, matter.subject), None) for matter in matters]
         strays = defaultdict(list)
@@ -102,8 +93,7 @@ class _Inbox:
         for matter, known in zip(matters, notices, strict=True):
             notice = known or self._moved(strays[matter.slope_id, matter.subject.partition("|")[0]])
             lead, day = _AS_OWNER if matter.assignee == self._user_id else _AS_ENGINEER, self._today
-            is_estimated = notice and matter.kind == FAILURE != notice.kind and matter.message != notice.message
-            if notice is None or notice.settled_on or lead < notice.lead or (is_estimated and not is_first):
+            if notice is None or notice.settled_on or lead < notice.lead or matter.kind == FAILURE != notice.kind:
                 summarised = (matter.slope_id, matter.subject) in inherited
                 self.has_inherited |= summarised
                 self._raise(matter, notice, lead, urgent=summarised or matter.kind in URGENT, summarised=summarised)
@@ -144,7 +134,8 @@ class _Inbox:
             self._session.execute(insert(Notice), self._new)
         if self._changed:
             self._session.execute(update(Notice), self._changed)
-        for batch in batches(row.id for row in self._unclaimed.values() if row.settled_on is None):
+        looked_for = (row for row in self._unclaimed.values() if row.kind in URGENT or not self._urgent_only)
+        for batch in batches(row.id for row in looked_for if row.settled_on is None):
             self._session.execute(update(Notice).where(Notice.id.in_(batch)).values(settled_on=clock.today()))
         return self._raised
 

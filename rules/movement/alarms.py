@@ -9,7 +9,7 @@ import numpy as np
 from rules.condition.concerns import Concern
 from rules.forecast.curve import Array
 from rules.forecast.moments import moment_of
-from rules.movement.kinds import UNITS, WATER, AlarmLimits
+from rules.movement.kinds import MOVEMENT_CAUSES, UNITS, WATER, AlarmLimits
 from rules.movement.rates import highest_levels
 from rules.notation import rounded
 from rules.pack import Pack
@@ -69,7 +69,7 @@ def alarms(
 
 
 def _cause(kind: str, urgent: bool) -> str:
-    return ("high_water", "very_high_water")[urgent] if kind == WATER else ("moving", "moving_fast")[urgent]
+    return ("high_water", "very_high_water")[urgent] if kind == WATER else MOVEMENT_CAUSES[urgent]
 
 
 def _basis(kind: str, peak: float, limit: float) -> frozenset[str]:

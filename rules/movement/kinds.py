@@ -20,6 +20,7 @@ UNITS = {
     WATER: verbatim("m"),
 }
 DISPLACEMENTS = ("extensometer", "crack_gauge")
+MOVEMENT_CAUSES = ("moving", "moving_fast")  # of the lower and the higher alarm, for all but a water level
 
 
 class AlarmLimits(NamedTuple):

@@ -41,7 +41,17 @@ def test_the_first_estimate_sends_one_more_mail_and_nothing_after_it_does(sessio
 
 
 @pytest.mark.one_engine
-def test_an_upgrade_mails_no_alarm_again_until_a_reading_moves_its_estimate(tmp_path, environment, post):
+def test_an_urgent_pass_settles_no_other_notice_of_an_alarming_slope(session, make, table, post):
+    make.slope(rows=1, columns=1), make.user("engineer", email=ME)
+    table("slope,instrument,kind", "S-1,E-1,extensometer")
+    table(READINGS, f"S-1,E-1,{NOW - timedelta(1)},0", f"S-1,E-1,{NOW},3")
+    assert sweep(session)["notices"] > 1
+    send_urgent(session)
+    assert sweep(session)["notices"] == 0
+
+
+@pytest.mark.one_engine
+def test_an_upgrade_mails_once_the_estimate_that_the_earlier_release_told_nobody(tmp_path, environment, post):
     with thawed(RELEASES / "0022", tmp_path / "karte.sqlite"):
         settings = Settings({"KARTE_INSTANCE": str(tmp_path), **environment})
     karte = open_installation(settings)
@@ -49,10 +59,10 @@ def test_an_upgrade_mails_no_alarm_again_until_a_reading_moves_its_estimate(tmp_
         session.execute(text("UPDATE account SET language = 'en'"))
         session.execute(text("UPDATE notice SET mailed = true, urgent = false"))
         session.commit()
-        send_urgent(session), sweep(session)
-        assert not any("E-1" in mail for mail in post.take().values())
-        last = session.scalar(text("SELECT value FROM instrument_reading WHERE instrument_id = 1 ORDER BY second DESC"))
-        import_files(session, [("next.csv", f"{READINGS}\nD-037,E-1,{NOW},{last + 1.2:.2f}\n".encode())])
         send_urgent(session)
         assert post.take()["admin@example.jp"].startswith(TOLD)
+        last = session.scalar(text("SELECT value FROM instrument_reading WHERE instrument_id = 1 ORDER BY second DESC"))
+        import_files(session, [("next.csv", f"{READINGS}\nD-037,E-1,{NOW},{last + 1.2:.2f}\n".encode())])
+        send_urgent(session), sweep(session)
+        assert not any("E-1" in mail for mail in post.take().values())
     karte.engine.dispose()
