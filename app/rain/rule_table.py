@@ -28,6 +28,11 @@ _NARROWER = Text(
     "The rule applies to a whole {covered}, but the row names a part of it. Clear this cell, or change “Applies to”.",
     "適用範囲が「{covered}」の行です。このセルを空欄にするか、適用範囲を直してください。",
 )
+_SHARED = Text(
+    "Several offices keep “{route}” ({offices}). Give a row for each office that the rule is for.",
+    "「{route}」は複数の事務所（{offices}）が管理しています。基準を適用する事務所ごとに、管理事務所を記入した行を"
+    "作ってください。",
+)
 _REPEATED = Text("This rule is listed twice, and counts once.", "同じ基準が重複しています。1件として扱います。")
 _REPLACES = Text(
     "“{new}” replaces the rule “{old}”. To keep both, list both.",
@@ -67,9 +72,11 @@ def _owner(loading: ImportContext, places: Places, rows: TableRows, row: Row) ->
 
 
 def _office_of(session: Session, route: str | None) -> str | None:
-    """Returns the name of the office that keeps this route, if only one of the actor's does."""
+    """Returns the name of the office that keeps this route, among the actor's. Several are refused."""
     routes = session.execute(select(Route.name, Office.name).outerjoin(Route.office)) if route else ()
     offices = [office for name, office in routes if fold(name) == fold(route)]
+    if len(named := sorted(filter(None, offices))) > 1:
+        raise Refusal(_SHARED.format(route=route, offices=named), "office")
     return offices[0] if len(offices) == 1 else None
 
 

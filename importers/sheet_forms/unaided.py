@@ -92,7 +92,7 @@ class Unaided:
     def _is_plainly_a_table(self, grid: Grid) -> bool:
         """Spares a checklist or a long series the search for labels."""
         named = {(box.top, column.key) for box in grid.filled if (column := self.vocabulary.of(box))}
-        if any(key in FIGURES and (row, COVERS.key) in named for row, key in named):
+        if any(key in (*FIGURES, "route") and (row, COVERS.key) in named for row, key in named):
             return True  # rain rules, whose values "route" and "slope" would pass for labels
         if not self._lists(grid, "anchor"):
             return len(grid.rows) > _LONGEST

@@ -9,6 +9,7 @@ from app.imports.service import ImportOptions, import_files
 from app.imports.undo import undo_batch
 from app.rain.rule_table import export_rules
 from app.register.models import Slope
+from tests.support.doors import words
 from tests.support.rain import rain_file
 
 single = pytest.mark.one_engine
@@ -51,6 +52,7 @@ def test_sheets_of_one_import_do_not_replace_each_other_and_its_rain_is_judged(s
 def test_faulty_and_doubtful_rows_name_their_cells(session, table, slope):
     rows = ("のり面,North,,,100,", "事務所,North,,S-1,100,", "事務所,,,,100,", "のり面,,,S-9,100,", "のり面,,,S-1,,")
     assert list(table(HEADER, *rows, exits=1).said) == ["D2", "D3", "B4", "D5", "D6"] and exported(session) == []
+    assert "not known" in table(HEADER.replace("の管理値", ""), *RULES[1:3], exits=1).said["E1"]
     said = table(HEADER, "路線,North,Rote 1,,160,", "のり面,,,S-1,,400").said
     assert "“Rote 1” has no slope" in said["C2"] and "in none" in said["F3"]
 
@@ -62,6 +64,8 @@ def test_offices_and_roles_hold(karte, session, make, table, slope):
             return import_files(own, [("r.csv", "\n".join((HEADER, *rows)).encode())], ImportOptions(**options))
 
     make.slope("S-2", 1, 1, office="South")
+    make.slope("S-3", 1, 1, office="South", route="Route 1")
+    assert "(North, South)" in table(HEADER, "路線,,Route 1,,150,", exits=1).said["B2"]
     table(HEADER, *RULES)
     south = make.user("engineer", "South")
     assert all(sent(south, row).refused for row in RULES) and sent(make.user("inspector", "North"), RULES[0]).refused
@@ -77,6 +81,7 @@ def test_offices_and_roles_hold(karte, session, make, table, slope):
 def test_a_rule_is_not_entered_twice_and_not_left_behind_unasked(session, web, table, slope):
     table(HEADER, *RULES)
     engineer = web("engineer")
+    assert "Route 1 North" in words(engineer.page("/rain").main)  # another office may keep the same route
     assert "registered already" in engineer.submit("/slopes/S-1/rain-rules/new", {"continuous_mm": "100"}).text
     assert engineer.submit(f"/routes/{slope.route_id}/edit", {"name": "National 1"}).status_code == 302
     assert ("National 1", 160) in exported(session, [slope.id])
