@@ -13,13 +13,15 @@ from app.core.scope import actor_of, unscoped
 from app.emergencies.models import Bulletin, Callout, Emergency, WarningReport
 from app.emergencies.progress import HELD, STAGE, without_jit
 from app.emergencies.storm_callouts import follow, inspected_earlier_that_day
-from app.emergencies.storms import storms_near
+from app.emergencies.storms import span_of, storms_near
 from app.emergencies.warnings import is_held
 from app.inspections.models import Inspection
 from app.register.models import Slope
+from rules.storms import Course
 from rules.text import Refusal, Text, first_few
 
 _NAMED = 5  # slopes in one question
+_SLACK = timedelta(1)  # by which an event's time may lie outside its calls without a question
 
 
 def visible() -> Select[Any]:
@@ -56,7 +58,7 @@ def correct(changes: Changes, event: Emergency, values: Mapping[str, Any]) -> No
 
     Its call-outs and the inspections that name it follow, so only someone with all its offices may.
     """
-    session, was = changes.session, event.occurred_at
+    session, was, kind_was = changes.session, event.occurred_at, event.kind
     _check_past(values)
     callouts, count = callouts_of(session, event), select(func.count(Callout.id)).filter_by(emergency_id=event.id)
     with unscoped(session):
@@ -66,22 +68,18 @@ def correct(changes: Changes, event: Emergency, values: Mapping[str, Any]) -> No
                 "この事象は他の事務所でも使われています。修正は管理者に依頼してください。",
             )
             raise Refusal(message)
-        if values["kind"] != event.kind and _is_reported(session, event):
-            message = Text(
-                "Telegrams or gauges have called for this event, and would no longer move it. Its kind stays.",
-                "電文または雨量により点検を開始した事象です。続報を反映できなくなるため、種別は変更できません。",
-            )
-            raise Refusal(message, "kind")
+        if _is_reported(session, event):
+            _check_against_reports(changes, event, values)
     before = _inspected(session, event)
     changes.update(event, **values)
     for key in callouts:
         changes.touch(key, ())
-    if event.occurred_at == was:
+    if (event.occurred_at, event.kind) == (was, kind_was):
         return
     day, earlier = event.occurred_at.date(), inspected_earlier_that_day(session, event.occurred_at)
     for key, callout in callouts.items():
-        if not callout.counts_after:
-            changes.update(callout, counts_from=day + timedelta(key in earlier))
+        if not (callout.automatic and callout.counts_after):  # a person's call is worked out afresh from the event
+            changes.update(callout, counts_from=day + timedelta(key in earlier), **dict.fromkeys(Course._fields))
     follow(changes, event)
     for inspection in session.scalars(select(Inspection).filter_by(event_at=was)).all():
         if inspection.slope_id in callouts:
@@ -135,6 +133,23 @@ def _is_reported(session: Session, event: Emergency) -> bool:
     warned = select(WarningReport.id).filter_by(emergency_id=event.id)
     rained = select(Callout.id).filter_by(emergency_id=event.id).where(Callout.rain_at.is_not(None))
     return bool(event.jma_event_id or any(session.scalar(each.limit(1)) for each in (warned, rained)))
+
+
+def _check_against_reports(changes: Changes, event: Emergency, values: Mapping[str, Any]) -> None:
+    """Later telegrams and gauges find their event by its kind and, in a storm, by its time."""
+    if values["kind"] != event.kind:
+        message = Text(
+            "Telegrams or gauges have called for this event, and would no longer move it. Its kind stays.",
+            "電文または雨量により点検を開始した事象です。続報を反映できなくなるため、種別は変更できません。",
+        )
+        raise Refusal(message, "kind")
+    first, last = span_of(changes.session, event)
+    if not first - _SLACK <= values["occurred_at"] <= last + _SLACK:
+        message = Text(
+            "Telegrams or gauges have called for this event, which is on record from {at}. Is the new time right?",
+            "電文または雨量により点検を開始した事象で、記録は {at} から始まっています。日時に誤りはありませんか。",
+        )
+        changes.question(message.format(at=f"{first:%Y-%m-%d %H:%M}"), "occurred_at")
 
 
 def _inspected(session: Session, event: Emergency) -> set[str]:

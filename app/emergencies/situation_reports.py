@@ -114,10 +114,10 @@ def _inspections(situation: Situation) -> tuple[Text, Text]:
 
 
 def elsewhere(situation: Situation, events: Sequence[Emergency]) -> tuple[Text, Text]:
-    """Returns a line on the call-outs of these other events of the storm, which the event's own counts leave out."""
+    """Returns a line on the call-outs of these other events of the storm, which are counted apart from its own."""
     words = Text(
-        "Counted apart: {done} inspected, {left} left, {unjudged} not judged, under {events}.",
-        "別に集計：点検済み {done}、残り {left}、判定できず {unjudged} か所［{events}］",
+        "Counted apart (may overlap): {done} inspected, {left} left, {unjudged} not judged, under {events}.",
+        "別に集計（重複を含む場合あり）：点検済み {done}、残り {left}、判定できず {unjudged} か所［{events}］",
     )
     return Text("Same storm", "一連の豪雨"), words.format(
         done=sum(situation.tallies[each.id]["done"] for each in events),
@@ -127,13 +127,16 @@ def elsewhere(situation: Situation, events: Sequence[Emergency]) -> tuple[Text, 
     )
 
 
-def headlines(situation: Situation) -> Iterable[tuple[Text, Text]]:
-    """Yields a line each on first reports, restrictions, warnings, rain and instruments. The board shows them too."""
+def headlines(situation: Situation, few: int = _FEW) -> Iterable[tuple[Text, Text]]:
+    """Yields a line each on first reports, restrictions, warnings, rain and instruments.
+
+    The board shows them too, and has room to name more than a `few` slopes.
+    """
     slopes = Text("{label}: {count}", "{label} {count} か所")
     latest = situation.latest_reports.values()
     named = Text("{label}: {count} ({codes})", "{label} {count} か所（{codes}）")
     passages = [
-        (slopes if key == "clear" else named).format(label=PASSAGES[key], count=len(codes), codes=_listed(codes, _FEW))
+        (slopes if key == "clear" else named).format(label=PASSAGES[key], count=len(codes), codes=_listed(codes, few))
         for key in reversed(PASSAGES)
         if (codes := [each.slope.code for each in latest if each.passage == key])
     ]
@@ -167,11 +170,11 @@ def headlines(situation: Situation) -> Iterable[tuple[Text, Text]]:
         yield Text("Rain", "雨量"), sentences([silent, _listed(wettest, _FEW)])
     if concerns := situation.instrument_concerns:
         alarms = dict.fromkeys(labelled(each.slope.code, each.label) for each in concerns)
-        yield Text("Ground instruments", "地盤の計測"), _listed(list(alarms))
+        yield Text("Ground instruments", "地盤の計測"), _listed(list(alarms), max(few, _NAMED))
     if situation.failures:
         caveat = Text("Estimated; no time before it is safe.", "推定であり、その時刻まで安全という意味ではありません。")
         spans = [labelled(each.slope.code, _period(*map(_time, each.fails_between))) for each in situation.failures]
-        yield Text("Time of failure", "崩壊予測"), sentences([caveat, _listed(spans, _FEW)])
+        yield Text("Time of failure", "崩壊予測"), sentences([caveat, _listed(spans, few)])
 
 
 def _slopes_of_note(situation: Situation, room: int) -> tuple[int, list[Sequence[Any]]]:

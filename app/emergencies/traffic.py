@@ -1,6 +1,7 @@
 """Records first reports, closures and reopenings. Whether a road or a line may open is never ours to say."""
 
 from collections.abc import Iterator, Mapping
+from datetime import timedelta
 from typing import Any
 
 from sqlalchemy import select
@@ -20,6 +21,11 @@ _UNLIFTED = Text(
     "This clears the lifting of {at} at {code}, and puts the restriction back in force. Is that right?",
     "{code} の規制解除（{at}）の記録が消え、規制が継続中に戻ります。よろしいですか。",
 )
+_REPEATED = Text(
+    "{code} already has “{title}” of {at}, from {by}. Is this a further report?",
+    "{code} には、{at} の「{title}」（報告者：{by}）が登録済みです。別の報告として追加してよろしいですか。",
+)
+_SAME_CALL = timedelta(minutes=30)  # a form offers the time at which it was opened, so a repeat seldom has the same
 
 
 def report_first(
@@ -32,6 +38,19 @@ def report_first(
     check_recent(changes, slope, values["seen_at"], "seen_at")
     values = {"by": actor_of(changes.session).name, **values}
     return changes.create(FirstReport, origin, slope_id=slope.id, key=key, **values)
+
+
+def enter_report(changes: Changes, slope: Slope, values: Mapping[str, Any]) -> FirstReport:
+    """Records a first report from a desk, where two people may take down the same call."""
+    at = values["seen_at"]
+    query = select(FirstReport).where(FirstReport.slope_id == slope.id, FirstReport.seen_at > at - _SAME_CALL)
+    query = query.where(FirstReport.seen_at < at + _SAME_CALL).order_by(
+        FirstReport.seen_at.desc(), FirstReport.id.desc()
+    )
+    if (latest := changes.session.scalar(query.limit(1))) and latest.passage == values["passage"]:
+        said = {"title": latest.title, "at": f"{latest.seen_at:%Y-%m-%d %H:%M}", "by": latest.by}
+        changes.question(_REPEATED.format(code=slope.code, **said), "seen_at")
+    return report_first(changes, slope, values)
 
 
 def save_closure(

@@ -39,7 +39,7 @@ slots.SLOPE_RECORD.append(slots.Link(81, _CLOSE, lambda slope: url_for("traffic.
 def report(code: str) -> Any:
     slope, form = found_slope(code), Form(FirstReport.entered, initial={"seen_at": _now()})
     if form.save(
-        title := labelled(slope.title, _REPORT), lambda changes: traffic.report_first(changes, slope, form.values)
+        title := labelled(slope.title, _REPORT), lambda changes: traffic.enter_report(changes, slope, form.values)
     ):
         return redirect(_back(form.result.path))
     lead = Text(

@@ -40,6 +40,7 @@ slots.INSPECTIONS_MENU.append(
 slots.HOME_BANNERS.append(slots.Source(0, lambda: _banners()))
 PER_ARCHIVE = 200
 _RECENT = timedelta(7)
+_NAMED = 20  # slopes in a line of the board
 _PRIORITY = (*progress.WORST_FIRST, progress.STRONGEST_FIRST, Slope.code)
 
 
@@ -145,7 +146,7 @@ def _board(event: Emergency, form: Form) -> Any:
         bulletin=db().scalar(select(Bulletin).filter_by(emergency_id=event.id).order_by(Bulletin.issued_at.desc())),
         issued=db().scalars(issued.order_by(SituationReport.id.desc())).all() if actor().slopes is None else [],
         map=slope_map(select(Slope).where(situation.concerned)),
-        lines=[*linked, *(slots.Line(*pair) for pair in headlines(situation))],
+        lines=[*linked, *(slots.Line(*pair) for pair in headlines(situation, _NAMED))],
         passages=PASSAGES,
         feed=warning_feed_state(db()),
         as_of=clock.now(),

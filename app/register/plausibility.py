@@ -44,8 +44,9 @@ _FAR_AHEAD = Text(
     "{day} は {years} 年より先の日付です。年と元号に誤りはありませんか。",
 )
 _SLOPE_RETIRED = Text(
-    "Slope {code} was retired on {day}, so this record will not count on any list. Is it the right slope?",
-    "のり面 {code} は {day} に廃止されているため、この記録は一覧に反映されません。のり面番号に誤りはありませんか。",
+    "Slope {code} was retired on {day}, so this record will raise no concern or reminder. Is it the right slope?",
+    "のり面 {code} は {day} に廃止されているため、この記録は懸念事項やお知らせに反映されません。"
+    "のり面番号に誤りはありませんか。",
 )
 _ANCHOR_RETIRED = Text(
     "Anchor {number} of {code} was retired on {day}. Is the date right, or was its replacement meant?",

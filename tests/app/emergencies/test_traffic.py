@@ -147,6 +147,10 @@ def test_moving_ground_is_on_the_board_and_in_the_report_though_nothing_called_i
     assert any("Dry" in words(row) and "Not called for" in words(row) for row in sheet.select("#sheet tr"))
     assert "Time of failure Estimated; no time before it is safe. Dry: 12/21 12" in words(sheet)
     assert words(sheet).count("Dry: 12/21") == 1
+    table("slope,instrument,kind", "A,E-1,extensometer", "B,E-1,extensometer")
+    later = (f"{code},E-1,2026-12-21 0{hour}:00,{-30 * log(1 - hour / 22):.2f}" for code in "AB" for hour in range(10))
+    table("slope,instrument,measured_at,value", *later)
+    assert "B: 12/21" in words(engineer.page("/emergencies/1").select_one("#summary"))
 
 
 @one_engine
@@ -214,3 +218,28 @@ def test_a_slip_in_an_events_time_or_kind_is_caught(storm, slopes, make, web):
     assert engineer.submit("/emergencies/new", quake).location == "/emergencies/2"
     for path in ("/emergencies/new", "/emergencies/2/edit"):
         assert "nobody would be sent to A" in engineer.submit(path, quake | {"occurred_at": "2026-11-21 09:00"}).text
+    assert (
+        "on record from 2026-12-20" in engineer.submit("/emergencies/1/edit", {"occurred_at": "2025-12-20 18:00"}).text
+    )
+
+
+@one_engine
+@pytest.mark.parametrize("kind", ["rain", "earthquake"])
+def test_a_corrected_event_keeps_none_of_the_dates_that_its_mistake_gave(kind, slopes, make, load, web, tasks):
+    engineer, declared = web("engineer"), {"kind": "other", "slope": slopes["A"].id, "occurred_at": "2026-12-11 09:00"}
+    engineer.submit("/emergencies/new", declared)
+    load(warning("2026-12-11 18:00", {"19206": 3}), warning("2026-12-13 06:00", {"19206": -3}))
+    engineer.submit("/emergencies/1/edit", {"kind": "rain"})
+    assert [task.due.day for _, task in tasks()] == [14]
+    make.inspection(slopes["A"], date(2026, 12, 14), "emergency")
+    engineer.submit("/emergencies/1/edit", {"kind": kind, "occurred_at": "2026-12-21 09:00"})
+    assert [task.due.day for _, task in tasks()] == [22]
+
+
+@one_engine
+def test_a_first_report_that_is_typed_again_is_questioned(slopes, web):
+    engineer, asked = web("engineer"), []
+    for passage, at in (("blocked", "7:00"), ("blocked", "7:05"), ("clear", "7:10"), *[("blocked", "7:20")] * 2):
+        answer = engineer.submit("/slopes/A/first-reports/new", {"passage": passage, "seen_at": f"2026-12-21 {at}"})
+        asked.append("Is this a further report?" in answer.text)
+    assert asked == [False, True, False, False, True]
