@@ -101,7 +101,9 @@ class Recorded:
     label: ClassVar[Text]  # what history calls such a record
     fields: ClassVar[tuple[Column, ...]] = ()  # how history names its values, and their ranges and choices
     unique_keys: ClassVar[tuple[UniqueKey, ...]] = ()
-    known_by: ClassVar[tuple[str, ...]] = ()  # on its slope; an import that repeats a withdrawn record's is questioned
+    # On its slope or in its office. An import that repeats a withdrawn or corrected record's values is questioned.
+    # Of several columns in a tuple, the first with a value counts.
+    known_by: ClassVar[tuple[str | tuple[str, ...], ...]] = ()
     reach: ClassVar[Reach] = Reach.ALL
     secrets: ClassVar[tuple[str, ...]] = ()  # history shows that these changed, and no more
     has_derived_columns: ClassVar[bool] = False  # which assessment updates under the lock, outside history

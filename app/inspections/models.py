@@ -119,6 +119,7 @@ class Sighting(Recorded, OfSlope, Base):
     __tablename__ = "sighting"
     __table_args__ = (unique("sighting", "inspection_id", "anchor_id"),)
     reach = Reach.OWN_ANCHOR
+    known_by = ("inspection_id", "anchor_id")
     label = Text("Inspection of an anchor", "アンカーの点検結果")
     fields = (
         *INSPECTIONS.pick("inspector", "seen", *VALUES),

@@ -23,6 +23,7 @@ class Instrument(Recorded, OfSlope, Base):
     __tablename__ = "instrument"
     __table_args__ = (unique("instrument", "slope_id", "instrument"),)
     reach = Reach.NO_ANCHOR
+    known_by = ("instrument",)
     label = Text("Ground instrument", "地盤の計器")
     fields = INSTRUMENTS.columns[1:]
 

@@ -82,6 +82,7 @@ class OfficeRule(Rule, OfOffice, Base):
     """A rule for all the slopes of an office, or of one of its routes."""
 
     __tablename__ = "rain_rule"
+    known_by = ("route_id", *FIGURES)
     label = Text("Rain rule of an office or a route", "事務所・路線の雨量基準")
 
     route_id: Mapped[int | None] = mapped_column(ForeignKey("route.id"))
@@ -92,6 +93,7 @@ class OfficeRule(Rule, OfOffice, Base):
 
 class SlopeRule(Rule, OfSlope, Base):
     __tablename__ = "slope_rain_rule"
+    known_by = (*FIGURES,)
     label = Text("Rain rule of a slope", "のり面の雨量基準")
 
     slope: Mapped[Slope] = relationship()

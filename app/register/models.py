@@ -189,6 +189,7 @@ class Anchor(Recorded, OfSlope, Base):
         Index(None, "condition", "slope_id"),
         Index(None, "retired_on", sqlite_where=_RETIRED, postgresql_where=_RETIRED),
     )
+    known_by = ("number",)
     label = Text("Anchor", "アンカー")
     fields = (*ANCHORS.columns, _precision("installed_precision"))
     has_derived_columns = True

@@ -101,6 +101,7 @@ def complete(
     done: Mapping[int, AnchorCompletion],
     *,
     reported: bool = False,
+    origin: str | None = None,
 ) -> None:
     """Records a countermeasure as completed. `values` are those of COMPLETION, and `done` goes by anchor id.
 
@@ -125,8 +126,8 @@ def complete(
         lockoff = _lockoff(changes, anchor, did, day) if measure.kind in RELOCKING else None
         closes = list(did.closes) if reported else _closed(anchor, did, findings.get(anchor.id, []), day)
         closes = [] if measure.kind in EMERGENCY_WORKS else closes
-        changes.update(treatment, closes=closes or None, lockoff_kn=lockoff)
-    changes.update(measure, **values)
+        changes.update(treatment, origin, closes=closes or None, lockoff_kn=lockoff)
+    changes.update(measure, origin, **values)
 
 
 def undo_completion(changes: Changes, measure: Countermeasure) -> None:

@@ -127,7 +127,7 @@ class Examination(Recorded, OfSlope, Base):
 class Countermeasure(Recorded, OfSlope, Base):
     __tablename__ = "countermeasure"
     __table_args__ = (Index(None, "completed_on", "due_on"),)
-    known_by = ("kind", "due_on")
+    known_by = ("kind", ("completed_on", "due_on"))
     label = Text("Countermeasure", "対策工")
     fields = (
         Column("planned_on", Text("Planned on", "計画日"), "date"),

@@ -6,14 +6,12 @@ their sum.
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from datetime import date
 from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.core import clock
-from app.core.models import Change, ChangeSet
 from app.register.lookup import anchors_of, no_such_anchor
 from app.register.models import Slope
 from app.register.plausibility import question_day
@@ -59,10 +57,6 @@ _UNDO_FIRST = Text(
 _POSTPONED = Text(
     "This moves the work that was planned for {old} to {new}. Is it the same work?",
     "{old} までの予定だった対策を、{new} に延期します。同じ対策のことでよろしいですか。",
-)
-_TAKEN_BACK = Text(
-    "Slope {code}: the completion of “{title}” on {day} was taken back, and this enters it again. Is that meant?",
-    "のり面 {code} の「{title}」は、{day} の完了が取り消されています。この取込で再び完了になりますが、よろしいですか。",
 )
 _NUMBERED = Text(
     "No number is given for the new anchor, so it is taken to be {number}.",
@@ -189,20 +183,10 @@ class _SlopeLoader:
         ids, origin = [line.anchor.id for line in lines if line.anchor], self.rows.origin(first.row)
         measure = countermeasures.plan(self.changes, self.slope, measure, values, ids, reported=True, origin=origin)
         if day:
-            self._question_taken_back(measure, day)
-            self._complete(measure, day, done)
+            self._complete(measure, day, done, origin)
         elif measure.due_on != due_before:
             retired = [line.anchor for line in lines if line.anchor and line.anchor.retired_on]
             question_day(self.changes, self.slope, measure.due_on, "due_on", retired)
-
-    def _question_taken_back(self, measure: Countermeasure, day: date) -> None:
-        """An old export would complete the work again, and so close its findings."""
-        query = select(Change.id).filter_by(table_name=Countermeasure.__tablename__, record_id=measure.id)
-        query = query.join(Change.change_set).where(Change.before["completed_on"].as_string() == day.isoformat())
-        if measure.version > 1 and self.loading.session.scalar(query.where(ChangeSet.kind == "edit").limit(1)):
-            self.changes.question(
-                _TAKEN_BACK.format(code=self.slope.code, title=measure.title, day=day), "completed_on"
-            )
 
     def _correct(self, work: Work, lines: list[WorkRow]) -> None:
         """Applies rows to a completed countermeasure. Importing its old plan again does not reopen it."""
@@ -222,7 +206,7 @@ class _SlopeLoader:
         elif moved or done != stored:
             values = {"cost_yen": measure.cost_yen, **values}
             countermeasures.undo_completion(self.changes, measure)
-            self._complete(measure, days.pop(), done)
+            self._complete(measure, days.pop(), done, self.rows.origin(first.row))
         self.changes.update(measure, self.rows.origin(first.row), **values)
 
     def _compare_new_anchors(self, work: Work, lines: list[WorkRow], undo_first: Text) -> None:
@@ -234,9 +218,11 @@ class _SlopeLoader:
             elif new and line["lockoff_kn"] not in (None, new.lockoff_load_kn):
                 self.loading.warn(self.rows, line.row, "lockoff_kn", _IN_REGISTER.format(number=new.number))
 
-    def _complete(self, measure: Countermeasure, day: Any, done: dict[int, AnchorCompletion]) -> None:
+    def _complete(
+        self, measure: Countermeasure, day: Any, done: dict[int, AnchorCompletion], origin: str | None
+    ) -> None:
         values = {"completed_on": day, "contractor": measure.contractor}
-        countermeasures.complete(self.changes, measure, values, done, reported=True)
+        countermeasures.complete(self.changes, measure, values, done, reported=True, origin=origin)
         names_nothing = measure.kind == "repair" and not all(each.closes for each in done.values())
         if names_nothing and _CLOSES_NOTHING not in self.loading.notes:
             self.loading.notes.append(_CLOSES_NOTHING)
