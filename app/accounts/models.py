@@ -148,6 +148,7 @@ class WorkOrder(Recorded, OfSlope, Base):
     __tablename__ = "work_order"
     __table_args__ = (unique("work_order", "account_id", "slope_id"),)
     reach = Reach.NO_ANCHOR
+    readers = "engineers"
     label = Text("Work order", "委託内容")
     fields = (Column("contractor", Text("Contractor", "受託者")), *ORDERED)
 

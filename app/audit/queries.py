@@ -2,11 +2,11 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, datetime, time
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, String, and_, cast, or_, select, true
+from sqlalchemy import ColumnElement, Select, String, and_, cast, false, or_, select, true
 from sqlalchemy.orm import Session
 
 from app.attachments.models import Attachment
@@ -17,11 +17,13 @@ from app.register.column_filters import naming_money
 from app.register.models import Route, Slope
 from importers.columns import OWN
 from importers.values import identifier
+from rules.text import Text
 
 Condition = ColumnElement[bool]
 # The model's own scope would hide an office's routes and packs, which have no slope; `_readable` stands in for it.
 CHANGE = Base.metadata.tables[Change.__tablename__]
 _SET = CHANGE.c.change_set_id
+_IMPORT = Text("Import {number}", "取込 {number}")
 
 
 class Search(NamedTuple):
@@ -38,16 +40,34 @@ def readable_models(session: Session) -> dict[str, Any]:
     """Returns the models whose history the actor may read, by table name.
 
     Records of no office, and memberships, are for administrators only. A contractor reads those of slopes and routes,
-    since an office's own, such as its situation reports, speak of other slopes.
+    since an office's own, such as its situation reports, speak of other slopes. A model's `readers` may be fewer still.
     """
     models = sorted((mapper.class_ for mapper in Base.registry.mappers), key=lambda model: model.__tablename__)
-    admin = actor_of(session).may("admin")
-    kinds: Any = OfSlope | OfOffice if actor_of(session).slopes is None else OfSlope | Slope | Route
+    actor = actor_of(session)
+    kinds: Any = OfSlope | OfOffice if actor.slopes is None else OfSlope | Slope | Route
+    is_among = {"all": True, "who see money": actor.sees_money, "engineers": actor.may("engineer")}
     return {
         model.__tablename__: model
         for model in models
-        if issubclass(model, Recorded) and (admin or (issubclass(model, kinds) and model.__tablename__ != "membership"))
+        if issubclass(model, Recorded)
+        and is_among[model.readers]
+        and (actor.may("admin") or (issubclass(model, kinds) and model.__tablename__ != "membership"))
     }
+
+
+def titles_of(session: Session, sets: Collection[ChangeSet]) -> dict[int, Text]:
+    """Returns what each change set did. An import that reached beyond the actor's slopes does not name its files."""
+    query = select(ChangeSet.id).where(ChangeSet.id.in_([each.id for each in sets]), _reaches_beyond(session))
+    wider = set(session.scalars(query.execution_options(with_voided=True)))
+    return {each.id: _IMPORT.format(number=each.id) if each.id in wider else each.what for each in sets}
+
+
+def _reaches_beyond(session: Session) -> Condition:
+    if actor_of(session).offices is None:
+        return false()
+    named = Base.metadata.tables["batch_slope"].c
+    beyond = select(named.id).where(named.batch_id == ChangeSet.id, named.slope_id.not_in(select(Slope.id)))
+    return beyond.correlate(ChangeSet).exists()
 
 
 def change_sets(session: Session, search: Search) -> Select[Any]:
@@ -93,8 +113,12 @@ def _readable(session: Session) -> Condition:
 
     Its subqueries are on models, so the session limits them to the actor's offices.
     """
-    models = [model for model in readable_models(session).values() if not issubclass(model, OfSlope | Slope)]
-    return or_(CHANGE.c.slope_id.in_(select(Slope.id)), *(_of(model, true()) for model in models))
+    readable = readable_models(session)
+    withheld = sorted(Base.metadata.tables.keys() - readable.keys())
+    on_slopes = CHANGE.c.slope_id.in_(select(Slope.id)) & CHANGE.c.table_name.not_in(withheld)
+    return or_(
+        on_slopes, *(_of(model, true()) for model in readable.values() if not issubclass(model, OfSlope | Slope))
+    )
 
 
 def _concerning(session: Session, record: Recorded) -> Condition:
@@ -131,7 +155,7 @@ def _mentioning(session: Session, word: str) -> Condition:
         return found & ~(values.contains(f'"{OWN}') & naming_money(values)) if models else found
 
     return or_(
-        _holds(cast(ChangeSet.what, String), in_json),
+        _holds(cast(ChangeSet.what, String), in_json) & ~_reaches_beyond(session),
         *(in_values(cast(column, String)) for column in (CHANGE.c.before, CHANGE.c.after)),
         *(_holds(column, word) for column in (ChangeSet.user_name, ChangeSet.reason, CHANGE.c.origin)),
         CHANGE.c.slope_id.in_(select(Slope.id).where(Slope.code == identifier(word))),

@@ -59,7 +59,8 @@ def change_set(change_set_id: int) -> str:
     after = min(max(request.args.get("after", 0, type=int), 0), MAX_ID)
     entries = _entries(search, [found], CHANGES_PER_PAGE + 1, after)[found.id]
     more = len(entries) > CHANGES_PER_PAGE
-    return render_template("audit/change_set.html", change_set=found, entries=entries[:CHANGES_PER_PAGE], more=more)
+    shown = {"title": queries.titles_of(db(), [found])[found.id], "entries": entries[:CHANGES_PER_PAGE], "more": more}
+    return render_template("audit/change_set.html", change_set=found, **shown)
 
 
 def _sets_page(title: Text, search: queries.Search) -> str:
@@ -73,6 +74,7 @@ def _sets_page(title: Text, search: queries.Search) -> str:
         subject=search.record,
         slope=_slope_of(search.record),
         listing=listing,
+        titles=queries.titles_of(db(), listing.rows),
         entries=_entries(search, listing.rows, FIRST_CHANGES + 1),
         first=FIRST_CHANGES,
         kept=kept,

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from enum import Enum, auto
 from functools import cache, lru_cache
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from sqlalchemy import JSON, Double, ForeignKey, Index, MetaData, TypeDecorator, false, text
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
@@ -106,6 +106,8 @@ class Recorded:
     known_by: ClassVar[tuple[str | tuple[str, ...], ...]] = ()
     reach: ClassVar[Reach] = Reach.ALL
     secrets: ClassVar[tuple[str, ...]] = ()  # history shows that these changed, and no more
+    # Who reads its history, of those whose record it is. No wider than those who may open its pages.
+    readers: ClassVar[Literal["all", "who see money", "engineers"]] = "all"
     has_derived_columns: ClassVar[bool] = False  # which assessment updates under the lock, outside history
 
     id: Mapped[int] = mapped_column(primary_key=True, sort_order=-2)

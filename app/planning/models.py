@@ -32,6 +32,7 @@ class UnitPrices(Recorded, OfOffice, Base):
 
     __tablename__ = "unit_prices"
     unique_keys = (UniqueKey(("office_id",), blank_counts=("office_id",)),)
+    readers = "who see money"
     label = Text("Unit prices", "単価")
     fields = (*PRICE_COLUMNS, *STAGE_COLUMNS)
 

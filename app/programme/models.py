@@ -18,6 +18,7 @@ class Budget(Recorded, OfOffice, Base):
 
     __tablename__ = "budget"
     unique_keys = (UniqueKey(("office_id", "year"), blank_counts=("office_id",)),)
+    readers = "who see money"
     label = Text("Budget for repairs", "修繕予算")
     fields = (YEAR, BUDGET)
 
@@ -34,9 +35,10 @@ class SlopeDirection(Recorded, OfSlope, Base):
     __tablename__ = "slope_direction"
     __table_args__ = (unique("slope_direction", "slope_id"),)
     reach = Reach.NO_ANCHOR
+    readers = "who see money"
     label = Text("Direction for the repair programme", "修繕計画での指定")
     fields = (_FIRST_YEAR, YEAR, REASON, Column("urgent", Text("Urgent concerns then", "指定時の至急対応の事項")))
-    secrets = ("reason", "urgent")  # a reason may well name a sum, and inspectors read history
+    secrets = ("reason", "urgent")  # a reason may well name a sum
 
     first_year: Mapped[int]
     year: Mapped[int | None]
@@ -48,6 +50,7 @@ class Programme(Recorded, OfOffice, Base):
     """A programme as it was adopted. An office's latest that is not withdrawn is in force."""
 
     __tablename__ = "programme"
+    readers = "who see money"
     label = Text("Repair programme", "修繕計画")
     fields = (
         _FIRST_YEAR,
@@ -82,6 +85,7 @@ class Commitment(Recorded, OfSlope, Base):
 
     __tablename__ = "commitment"
     reach = Reach.NO_ANCHOR
+    readers = "who see money"
     label = Text("Work of a repair programme", "修繕計画の対策")
     fields = (YEAR,)
 

@@ -7,7 +7,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import contains_eager
 
 from app.assessment.models import ConditionChange
-from app.audit.queries import Search, change_sets
+from app.audit.queries import Search, change_sets, titles_of
 from app.core.models import Change, ChangeSet
 from app.diagnoses.service import diagnoses_of
 from app.inspections.models import Inspection, Sighting
@@ -69,11 +69,12 @@ def _conditions(slope: Slope) -> Iterator[TimelineEntry]:
     changes = db().scalars(query.limit(_MOST_CHANGES)).all()[::-1]
     named = change_sets(db(), Search()).where(ChangeSet.id.in_({each.change_set_id or 0 for each in changes}))
     sets: dict[int | None, ChangeSet] = {each.id: each for each in db().scalars(named)}
+    titles = titles_of(db(), sets.values())
     for each in changes:
         words = " → ".join(str(CONDITION_LABELS[Condition(level)]) for level in (each.before, each.after) if level)
         links, cause = [], [each.cause]
         if made := sets.get(each.change_set_id):
-            label = Text("{what} ({by})", "{what}（{by}）").format(what=made.what, by=made.who)
+            label = Text("{what} ({by})", "{what}（{by}）").format(what=titles[made.id], by=made.who)
             links.append((label, url_for("audit.change_set", change_set_id=made.id)))
         elif not each.change_set_id:
             cause.append(

@@ -67,7 +67,8 @@ def test_adoption_plans_the_works_once_and_improves_nothing(engineer, web, make,
     page = engineer.page("/programmes/1")
     assert words(page.select_one("#funded")) == signed and page.select("#funded a[href='/slopes/A2']")
     history = web("inspector").page("/history").text
-    assert "Repair programme" in history and "3600000" not in history.replace(",", "")
+    assert "Adopted by" in engineer.page("/history?table=programme").text
+    assert "Adopted by" not in history and "3600000" not in history.replace(",", "")
     assert web("engineer", "South").get("/programmes/1/plan").status_code == 404
 
 
