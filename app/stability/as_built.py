@@ -110,5 +110,6 @@ def failure_words(session: Session, slope: Slope) -> tuple[Text, Text] | None:
     audit = audit_slope(session, slope)
     if not (failing := audit.anchors_in("fails")):
         return None
-    words = Text("Anchors that fail a check: {count}", "不適合のアンカー {count} 本").format(count=failing)
+    words = Text("Anchors in service that fail a check: {count}", "供用中で不適合のアンカー {count} 本")
+    words = words.format(count=failing)
     return words, verbatim("{titles}").format(titles=list(dict.fromkeys(each.title for each in audit.failures)))

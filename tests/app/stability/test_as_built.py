@@ -33,7 +33,10 @@ def test_the_slope_lists_failures_and_gaps_and_the_form_closes_gaps(make, web, r
     assert "audit: 1 (Design load against the tendon). They are 2-2." in words(overview.select_one("#answer"))
     assert "fail a check: 1" in words(overview.select_one("[data-line=as-built]"))
     karte = opened(client.get(overview.find("a", string="Slope karte (Excel)")["href"]))
-    assert "As-built audit. Anchors that fail a check: 1 (" in text_of(karte["Summary"]).partition("Register")[0]
+    assert (
+        "As-built audit. Anchors in service that fail a check: 1 ("
+        in text_of(karte["Summary"]).partition("Register")[0]
+    )
 
     first, last = (f"/anchors/{make.anchor(slope, number).id}" for number in ("1-1", "2-3"))
     client.submit(
