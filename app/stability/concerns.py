@@ -39,7 +39,7 @@ def stability_concerns(studies: Sequence[Study]) -> Iterator[tuple[int, Concern]
 
 
 def _beyond_the_surface(studies: Sequence[Study]) -> Iterator[Concern]:
-    """Yields one concern for all that falls short on another surface or in another load case."""
+    """Yields one concern for all that falls short on another surface or in another load case, then what is unknown."""
     found = [(study, *each) for study in studies for each in shortfalls(study)]
     if found:
         left_out = any(study.safety and study.safety.holding.unknown for study, _, _ in found)
@@ -48,6 +48,11 @@ def _beyond_the_surface(studies: Sequence[Study]) -> Iterator[Concern]:
         basis = frozenset(f"{study.section.id}:{token}" for study, _, tokens in found for token in tokens)
         cause = "unsure_factor" if all(study.lacks_data for study, _, _ in found) else "other_surface"
         yield Concern("stability-review", cause, clock.today(), message, None, found[0][0].path, basis, ongoing=True)
+    told = {study.section.id for study, _, _ in found}
+    if short := [study for study in studies if study.section.id not in told and study.is_cropped]:
+        names = Text("Section {names}", "断面 {names}").format(names=[each.section.name for each in short])
+        message = labelled(names, CROPPED)
+        yield Concern("stability-ground", "short_ground", clock.today(), message, None, short[0].path, ongoing=True)
     waiting = [
         study
         for study in studies

@@ -36,6 +36,10 @@ STEPS = {
         "Check the section's layers and load cases, then correct it, plan a countermeasure or close the concern",
         "断面の地層と荷重条件を確認し、断面の修正・対策工の計画・懸念事項の終了のいずれかを判断する",
     ),
+    "extend_ground": Text(
+        "Draw the section's ground line well past the toe and the crest",
+        "断面の地表面線を、のり尻・のり肩の十分先まで延ばす",
+    ),
     "search": Text(
         "Wait for the search, which runs by itself. If this stays, tell the administrator",
         "探索は自動で行われます。この表示が続く場合は管理者に連絡する",
@@ -142,6 +146,7 @@ CAUSES = {
     "old_form": Cause(Text("Record on another form", "未評価の旧様式の記録"), "review"),
     "ungraded": Cause(Text("Test without a grade", "判定できていない試験"), "review"),
     "unsearched": Cause(Text("Critical circle not yet searched", "臨界円が未探索"), "search"),
+    "short_ground": Cause(Text("Ground line too short", "地表面線の範囲不足"), "extend_ground"),
     "unassessed": Cause(Text("Could not be assessed", "判定できないのり面"), "correct_records"),
     "unsure_factor": Cause(Text("Safety factor in doubt", "安全率が不明"), "complete_register"),
 }

@@ -95,6 +95,15 @@ def near_an_end(ground: Points, left: float, right: float) -> bool:
     return bool(min(left - first, last - right) < max(1, 0.05 * (right - left)))
 
 
+def continued(ground: Points, left: float, right: float) -> Points:
+    """Returns the ground line, continued level until it reaches twice its height past a surface's ends."""
+    ground, heights = rightward(ground), [y for _, y in ground]
+    (first, first_y), (last, last_y), reach = ground[0], ground[-1], 2 * (max(heights) - min(heights))
+    before = [(left - reach, first_y)] if left - reach < first - 1 else []
+    after = [(right + reach, last_y)] if right + reach > last + 1 else []
+    return (*before, *ground, *after)
+
+
 class Frame(NamedTuple):
     """Axes of the slope's own, so that a search runs alike wherever the slope lies and whichever way it faces."""
 

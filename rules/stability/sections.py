@@ -11,7 +11,7 @@ from rules.design.mass import Mass
 from rules.design.members import load_today
 from rules.design.safety import Loads, Outcome, Safety, State
 from rules.design.sheet import exact
-from rules.stability.model import Circle, Limits, SlopeModel, Tieback, near_an_end
+from rules.stability.model import Circle, Limits, SlopeModel, Tieback, continued, near_an_end
 from rules.text import Refusal, Text
 
 if TYPE_CHECKING:  # NumPy is slow to load, and most commands meet no section
@@ -23,7 +23,7 @@ LOAD_CASES = {
     "high_water": Text("High water", "高水位時"),
     "earthquake": Text("Earthquake", "地震時"),
 }
-_EDITION = 1  # of the search. Raising it has every stored one made again.
+_EDITION = 2  # of the search. Raising it has every stored one made again.
 _SAME_LOAD = 0.02  # a load cell's daily drift does not move the critical circle
 _WORSE_BY = 0.01
 
@@ -51,6 +51,7 @@ class Searched(NamedTuple):
     circle: list[float] | None
     factor: float | None
     uncracked: float | None = None
+    outside: float | None = None  # of a worse circle that leaves the ground line, where that is continued level
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class Scenario:
         if found.best is None:
             return Critical(None, "unknown", False, found)
         factor, left_out = found.best.factor, bool(self.rows and self.safety.holding.unknown)
-        cropped = self._is_cropped(found.best.left, found.best.right)
+        cropped = self._is_cropped(found.best.left, found.best.right, self._outside(found))
         if self.is_short(factor):
             return Critical(factor, "unknown" if left_out else "below", self.is_worse(factor), found, cropped)
         unsure = self.assumed or cropped or self.crack_hides(factor, found.uncracked)
@@ -100,7 +101,7 @@ class Scenario:
     def search(self) -> Searched:
         found = self.critical().found
         circle, factor = (list(found.best.circle), found.best.factor) if found.best else (None, None)
-        return Searched(self._key, list(self.rows.values()), circle, factor, found.uncracked)
+        return Searched(self._key, list(self.rows.values()), circle, factor, found.uncracked, self._outside(found))
 
     def factor_on(self, searched: Searched | None) -> float | None:
         """On the circle that an earlier search found. However stale that is, the critical factor is no higher."""
@@ -118,13 +119,23 @@ class Scenario:
             (left, _), (right, _) = self.on(Circle(*searched.circle)).ends
         except Refusal:
             return False
-        return self._is_cropped(left, right)
+        return self._is_cropped(left, right, searched.outside)
 
-    def _is_cropped(self, left: float, right: float) -> bool:
+    def _is_cropped(self, left: float, right: float, outside: float | None) -> bool:
         """Where the anchors reach past the ground line, no circle behind them could be tried."""
         first, *_, last = sorted(x for x, _ in self.case.model.ground)
         is_outrun = any(not first <= tie.tip[0] <= last for _, tie in self.rows)
-        return is_outrun or near_an_end(self.case.model.ground, left, right)
+        hides_one = outside is not None and self.is_short(outside)
+        return is_outrun or hides_one or near_an_end(self.case.model.ground, left, right)
+
+    def _outside(self, found: "Search") -> float | None:
+        """A short line can hide a deep circle while the best one within it is clear of both its ends."""
+        drawn = self.case.model.ground
+        if found.best is None or len(ground := continued(drawn, found.best.left, found.best.right)) == len(drawn):
+            return None
+        best = remembered_search(replace(self.model, ground=ground), self.case.mass.method, self.case.limits).best
+        is_worse = best and best.factor < found.best.factor - _WORSE_BY
+        return best.factor if best and is_worse and near_an_end(drawn, best.left, best.right) else None
 
     def is_settled_by(self, searched: Searched | None) -> bool:
         """Whether the search had these loads, or found so much to spare that these cannot fall short.
@@ -137,7 +148,8 @@ class Scenario:
         if all(abs(now - then) <= _SAME_LOAD * then for now, then in pairs):
             return True
         kept = min([1, *(now / then for now, then in pairs if then)])
-        lowest = searched.factor if searched.uncracked is None else searched.uncracked
+        factors = (searched.factor, searched.uncracked, searched.outside)
+        lowest = min((each for each in factors if each is not None), default=None)
         return lowest is not None and not self.is_short(kept * lowest)
 
     @property

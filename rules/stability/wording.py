@@ -10,10 +10,10 @@ NO_CIRCLE = Text(
     "探索範囲内に、解のある円弧がありません。範囲を広げるか、最小すべり深さを小さくしてください。",
 )
 CROPPED = Text(
-    "The critical circle is at or next to an end of the ground line, or the anchors reach past it. Extend the line, "
-    "since a worse circle may lie beyond.",
-    "臨界円が地表面線の端の近くに達しているか、アンカーが地表面線の範囲を越えています。"
-    "その先にさらに危険な円弧がありうるため、地表面線を延ばしてください。",
+    "The critical circle is at or next to an end of the ground line, the anchors reach past it, or a circle falls "
+    "short when the line is continued level. Extend the line, since a worse circle may lie beyond.",
+    "臨界円が地表面線の端の近くに達しているか、アンカーが地表面線の範囲を越えているか、地表面線を水平に延ばすと"
+    "計画安全率を下回る円弧があります。その先にさらに危険な円弧がありうるため、地表面線を延ばしてください。",
 )
 LIMITS_REACHED = {
     "ground": Text(

@@ -107,6 +107,18 @@ def test_a_search_that_the_ground_line_bounds_is_said_with_the_factor(save, run,
 
 
 @pytest.mark.one_engine
+def test_cutting_the_drawing_short_does_not_make_a_slope_sound(save, concerns, run):
+    section = save(layers="18 - 12 5; -25 -6; 45 -6\n22 - 300 40; -25 -12; 45 -12")
+    assert list(concerns()) == ["other_surface"]
+    save(ground_line="-5 0; 0 0; 10 10; 25 10")  # the best circle and the anchors are clear of both ends
+    assert list(concerns()) == ["short_ground"] and section.slope.condition == "unknown"
+    found = compared(run)["normal", "measured"]["critical"]
+    assert (found["state"], found["on_limits"]) == ("unknown", [])
+    save(layers=ROCK)
+    assert concerns() == {}
+
+
+@pytest.mark.one_engine
 def test_another_load_case_under_its_target_is_a_review_and_no_low_factor(save, concerns, run):
     save(kh=0.25, seismic_target=1.5)
     assert list(concerns()) == ["other_surface"] and document(run)["state"] == "meets"
