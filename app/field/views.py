@@ -56,7 +56,9 @@ from rules.text import Refusal, Text
 blueprint = Blueprint("field", __name__, url_prefix="/field")
 _TITLE = Text("Inspect with a phone", "スマートフォンで点検")
 _STATIC = Path(__file__).parent / "static"
-_SCRIPTS = ("store.js", "sending.js", "page.js", "slopes.js", "grid.js", "face.js", "entry.js", "report.js", "start.js")
+_SCRIPTS = tuple(
+    f"{name}.js" for name in ("store", "sending", "page", "input", "slopes", "grid", "face", "entry", "report", "start")
+)
 _CHOICES = ("merged", "replaced", "declined")
 slots.INSPECTIONS_MENU.append(slots.Link(15, _TITLE, lambda: url_for("field.page"), "inspector"))
 slots.SLOPE_RECORD.append(slots.Link(12, _TITLE, lambda slope: url_for("field.page", take=slope.code), "inspector"))

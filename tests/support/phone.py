@@ -68,8 +68,14 @@ def try_sending(page):
     page.evaluate("dispatchEvent(new Event('online'))")
 
 
-def set_out(page):
+def open_list(page):
+    """The list moves when the line above it says that the page is stored, so no tap is made before that."""
     page.goto("/field/")
+    page.evaluate("navigator.serviceWorker.ready.then(() => {})")
+
+
+def set_out(page):
+    open_list(page)
     page.get_by_role("button", name="Take along").click()
     expect(page.locator("#readiness")).to_contain_text("now opens with no signal")
     page.get_by_role("link", name="S-1").click()
@@ -83,6 +89,7 @@ def record(page, number):
     expect(page.locator("#entry h1")).to_have_text(number)
     page.click("#record")
     page.wait_for_url(lambda url: not url.endswith(f"anchor={number}"))
+    page.wait_for_selector("main:not([inert])")
 
 
 def mark(page, item, word):

@@ -70,10 +70,9 @@ function fillLast(anchor) {
   $("#same").hidden = !anchor.findings.some((finding) => anchor.items.includes(finding.code));
 }
 
-async function saveEntry(values) {
-  const { slope, anchor, id } = shown;
-  await store.change("work", id, (work) => ({ ...newWork(slope, anchor), ...work, ...values }));
-  await showStatus();
+function saveEntry(values) {
+  const fresh = newWork(shown.slope, shown.anchor);
+  return keepWork(shown.id, say("entryLost", placeOf(fresh)), (work) => ({ ...fresh, ...work, ...values }));
 }
 
 function editFields(changed) {
@@ -90,16 +89,11 @@ async function record(fields) {
   const bad = measureFields().find((input) => isBad(input.dataset.key ?? input.name, input.dataset.most));
   if (bad) return showFault(bad.dataset.fault);
   if (!isLoadMeant(fields)) return;
-  const from = shown;
-  $("#record").disabled = true;
-  try {
+  await moveOn(async () => {
     await saveEntry({ fields, draft: null, waiting: true, refused: null });
-  } catch (error) {
-    $("#record").disabled = false;
-    throw error;
-  }
-  sendAll();
-  await goOn(from);
+    sendAll();
+    return nextAddress();
+  });
 }
 
 function isLoadMeant(fields) {
@@ -108,18 +102,17 @@ function isLoadMeant(fields) {
   return !doubted || confirm(say("oddLoad", load));
 }
 
-async function goOn(from) {
-  const { slope, anchor } = from;
+async function nextAddress() {
+  const { slope, anchor } = shown;
   const next = anchor && !anchor.point && nextAnchor(slope, (await progress(slope)).left.filter((each) => each !== anchor), anchor);
-  if (shown !== from || screensAsked || $("#entry").hidden) return; // the inspector has gone elsewhere meanwhile
-  location.hash = address({ slope: slope.code, ...(next && { anchor: next.number }) });
+  return address({ slope: slope.code, ...(next && { anchor: next.number }) });
 }
 
-async function keepPhoto(photo, bytes) {
-  const id = newKey();
-  await store.change("work", id, (_, files) => {
+async function keepPhoto({ slope, anchor }, photo, bytes) {
+  const [id, fresh] = [newKey(), newWork(slope, anchor)];
+  await keepWork(id, say("photoLost", placeOf(fresh)), (_, files) => {
     files.put({ id, bytes });
-    return { ...newWork(shown.slope, shown.anchor), photo: { ...photo, at: Date.now() }, waiting: true };
+    return { ...fresh, photo: { ...photo, at: Date.now() }, waiting: true };
   });
   dispatchEvent(new Event("work-changed"));
   sendAll();
@@ -131,9 +124,9 @@ function listPhotos(works) {
     element("figure", {}, src && element("img", { src, alt: "" }), element("figcaption", {}, caption), button);
   const own = photos.sort((a, b) => a.photo.at - b.photo.at).map((work) => {
     const button = isUnsent(work) && element("button", { onclick: () => deletePhoto(work.id) }, words.delete);
-    return figure(work.photo.small, button ? words.photoUnsent : words.photoSent, button);
+    return Object.assign(figure(work.photo.small, button ? words.photoUnsent : words.photoSent, button), { id: `photo-${work.id}` });
   });
-  $("#photos").replaceChildren(...(shown.anchor?.photo ? [figure(shown.anchor.photo, words.lastPhoto)] : []), ...own);
+  refill($("#photos"), [...(shown.anchor?.photo ? [figure(shown.anchor.photo, words.lastPhoto)] : []), ...own]);
 }
 
 async function deletePhoto(id) {
@@ -151,5 +144,5 @@ $("#marks").onsubmit = (event) => event.preventDefault();
 $("#same").onclick = () => editFields(Object.fromEntries(shown.anchor.findings.map(({ code, mark }) => [code, mark])));
 $("#record").onclick = () => record(typedFields());
 $("#unsee").onclick = () => record({ seen: "no" });
-$("#skip").onclick = () => postponed.add(entryId(shown.slope, shown.anchor)) && goOn(shown);
-onPhoto($("#camera input"), keepPhoto);
+$("#skip").onclick = () => postponed.add(entryId(shown.slope, shown.anchor)) && moveOn(nextAddress);
+onPhoto($("#camera input"), () => shown, keepPhoto);

@@ -41,9 +41,8 @@ async function showFace(slope) {
   showScreen("face", slope.title, "slopes", "#");
 }
 
-async function setWalk(slope, walk) {
-  await store.change("slopes", slope.id, (known) => ({ ...known, walk }));
-  await showAddress();
+async function setWalk(code, walk) {
+  await store.change("slopes", slopeId(code), (known) => known && { ...known, walk });
 }
 
 function fillStart(slope, correcting) {
@@ -62,8 +61,8 @@ function fillStart(slope, correcting) {
   form.onsubmit = async (event) => {
     event.preventDefault();
     const typed = Object.fromEntries(new FormData(form));
-    if (correcting) await moveWalk(slope, { ...slope.walk, ...typed, walk: walkKey(slope.walk) });
-    else await setWalk(slope, { ...typed, walk: newKey(), begun: Date.now() });
+    if (correcting) await moveOn(() => moveWalk(slope, { ...slope.walk, ...typed, walk: walkKey(slope.walk) }));
+    else await moveOn(() => setWalk(slope.code, { ...typed, walk: newKey(), begun: Date.now() }));
   };
 }
 
@@ -71,8 +70,8 @@ async function moveWalk(slope, walk) {
   for (const { id } of await workOfWalk(slope)) await store.change("work", id, (work) => work && { ...work, walk, refused: null });
   const move = { ...newWork({ ...slope, walk }), url: `${slope.deliver_to}/move`, move: true, waiting: true };
   await store.change("work", `move ${walk.walk} ${slope.id}`, (known) => ({ ...known, ...move }));
-  await setWalk(slope, walk);
-  dispatchEvent(new Event("work-changed"));
+  await setWalk(slope.code, walk);
+  await showStatus();
   sendAll();
 }
 

@@ -14,33 +14,10 @@ function element(tag, properties, ...children) {
   return made;
 }
 
-// Screens are filled and photos are stored one after another, so that the anchor or slope on show cannot change under either.
-let lastTurn = Promise.resolve();
-async function inTurn(step) {
-  const turn = lastTurn.then(step);
-  lastTurn = turn.catch(() => {});
-  await turn;
-}
-
-function onPhoto(camera, keep) {
-  camera.onchange = async () => {
-    const [file] = camera.files;
-    if (!file) return;
-    await inTurn(async () => {
-      try {
-        await keep({ name: file.name, small: await thumbnail(file).catch(() => null) }, await file.arrayBuffer());
-      } finally {
-        camera.value = "";
-      }
-    });
-  };
-}
-
-async function thumbnail(file) {
-  const picture = await createImageBitmap(file);
-  const canvas = element("canvas", { width: 320, height: (320 * picture.height) / picture.width });
-  canvas.getContext("2d").drawImage(picture, 0, 0, canvas.width, canvas.height);
-  return canvas.toDataURL("image/jpeg", 0.7);
+// A list that has not changed stays, or a finger that is on its way down would lose its button.
+function refill(list, items) {
+  const isSame = list.children.length === items.length && items.every((item, at) => item.isEqualNode(list.children[at]));
+  if (!isSame) list.replaceChildren(...items);
 }
 
 function showFault(message) {
@@ -62,6 +39,7 @@ async function showStatus() {
   const [unsent, drafts] = [own.filter(isUnsent), own.filter((work) => work.draft)];
   const held = own.filter((work) => work.held);
   const troubles = [
+    ...[...unstored].map((text) => notice(text, () => unstored.delete(text))),
     ...own.filter((work) => work.refused).map((work) => unfinished(work, say("refused", placeOf(work), work.refused))),
     ...[...new Set(held.map((work) => work.held.url))].map((url) => heldNotice(held.filter((work) => work.held.url === url))),
     ...[...new Set(own.flatMap((work) => work.warnings ?? []))].map(warning),
@@ -72,24 +50,31 @@ async function showStatus() {
   $("#signed-out").hidden = !sending.signedOut && Boolean(user.id);
   const others = new Set(all.filter((work) => work.user.id !== user.id && isUnfinished(work)).map((work) => work.user.name || words.someone));
   const left = drafts.filter((work) => !work.refused && ($("#entry").hidden || work.id !== shown.id) && ($("#report").hidden || work.id !== reporting.id));
-  $("#troubles").replaceChildren(
+  refill($("#troubles"), [
     ...left.map((work) => unfinished(work, say(work.report ? "reportDraft" : "draft", placeOf(work)))),
     ...troubles,
     ...[...others].map((name) => element("li", { className: "notice" }, say("others", name))),
-  );
+  ]);
 }
 
 const placeOf = (work) => `${work.code} ${work.report ? words.report : work.move ? words.walk : work.anchor || words.whole}`;
 
-// The server has stored the entry, but doubts it. The notice stays until the inspector has read it.
-function warning(text) {
-  const without = (now) => now && { ...now, warnings: now.warnings?.filter((each) => each !== text) };
+// It stays until the inspector has read it.
+function notice(text, forget) {
   const onclick = async () => {
-    const warned = (await store.all("work")).filter((work) => work.warnings?.includes(text));
-    for (const { id } of warned) await store.change("work", id, without);
+    await forget();
     await showStatus();
   };
-  return element("li", { className: "notice" }, say("warned", text), " ", element("button", { type: "button", onclick }, words.noted));
+  return element("li", { className: "notice" }, text, " ", element("button", { type: "button", onclick }, words.noted));
+}
+
+// The server has stored the entry, but doubts it.
+function warning(text) {
+  const without = (now) => now && { ...now, warnings: now.warnings?.filter((each) => each !== text) };
+  return notice(say("warned", text), async () => {
+    const warned = (await store.all("work")).filter((work) => work.warnings?.includes(text));
+    for (const { id } of warned) await store.change("work", id, without);
+  });
 }
 
 // A draft, or what the server has refused. Either can be opened or thrown away.
@@ -97,17 +82,21 @@ function unfinished(work, text) {
   const href = work.report ? address({ report: work.code }) : address({ slope: work.code, ...(work.point_id ? { point: work.point_id } : !work.move && { anchor: work.anchor }) });
   const open = async (event) => {
     event.preventDefault();
-    if (!work.report) await store.change("slopes", slopeId(work.code), (slope) => slope && { ...slope, walk: work.walk });
-    history.pushState(null, "", href);
-    await showAddress();
+    await moveOn(async () => {
+      if (!work.report) await setWalk(work.code, work.walk);
+      return href;
+    });
   };
   const discard = async () => {
     if (!confirm(say("discardIt", placeOf(work)))) return;
-    await store.change("work", work.id, (now, files) => (now?.refused || !now?.fields ? void files.delete(work.id) : { ...now, draft: null }));
-    await showAddress();
+    await moveOn(async () => {
+      await store.change("work", work.id, (now, files) => (now?.refused || !now?.fields ? void files.delete(work.id) : { ...now, draft: null }));
+    });
   };
   const actions = [(!work.report || work.draft) && element("a", { href, onclick: open }, words.open), " ", element("button", { type: "button", onclick: discard }, words.discard)];
-  return element("li", { className: "notice" }, text, " ", ...actions);
+  const item = element("li", { className: "notice" }, text, " ", ...actions);
+  item.dataset.work = JSON.stringify([work.id, work.walk]); // so that `refill` tells it from one with the same words
+  return item;
 }
 
 // One notice for an inspection. The server keeps held entries, and a concern for each, so it may go once it has been followed.

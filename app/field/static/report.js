@@ -33,7 +33,7 @@ async function listCalled() {
   const more = matching.length > CALLED_SHOWN ? [element("li", {}, say("calledMore", matching.length - CALLED_SHOWN))] : [];
   $("#called").hidden = !matching.length;
   $("#called h2 small").textContent = say("asOf", at);
-  $("#called ul").replaceChildren(...matching.slice(0, CALLED_SHOWN).map(card), ...more);
+  refill($("#called ul"), [...matching.slice(0, CALLED_SHOWN).map(card), ...more]);
 }
 
 async function slopeToReport(code) {
@@ -49,12 +49,11 @@ async function showKeepOff(screen, slope) {
 
 async function showReport(slope) {
   const draft = (await ownReports()).find((work) => work.draft && isOfSlope(work, slope));
+  await showKeepOff("report", slope);
   reporting = { slope, id: draft?.id ?? newKey() };
   reportForm.reset();
   for (const [name, value] of Object.entries(draft?.draft ?? {})) if (reportForm[name]) reportForm[name].value = value;
   showReportPhoto(draft?.photo);
-  await showKeepOff("report", slope);
-  reportForm.inert = false;
   showScreen("report", slope.title, "slopes", "#");
 }
 
@@ -62,44 +61,48 @@ function showReportPhoto(photo) {
   Object.assign($("#report img"), { hidden: !photo?.small }, photo?.small && { src: photo.small });
 }
 
+const typedReport = () => ({ passage: reportForm.passage.value, note: reportForm.note.value });
+const reportLost = (what, { slope }) => say(what, placeOf({ code: slope.code, report: true }));
+
 // The time is that at which the state of the way was chosen. A draft may be sent hours later.
-function draftReport(work) {
-  const { slope, id } = reporting;
+function draftReport({ slope, id }, { passage, note }, work) {
   const url = `${slope.kit ?? slope.deliver_to.replace(/\/deliveries$/, "")}/first-reports/deliveries`;
   const place = { code: slope.code, ...(slope.record && { slope_id: slope.record }), url, walk: { walk: id }, anchor: "" };
-  const passage = reportForm.passage.value;
   const isSame = work?.draft && work.draft.passage === passage;
   const seen_at = isSame ? work.draft.seen_at : nowInJapan().slice(0, 19).replace("T", " ");
   const report = { record: slope.record, code: slope.code, title: slope.title, kit: slope.kit, deliver_to: slope.deliver_to };
-  return { user, report, made: Date.now(), ...place, ...work, draft: { passage, note: reportForm.note.value, seen_at } };
+  return { user, report, made: Date.now(), ...place, ...work, draft: { passage, note, seen_at } };
 }
 
-reportForm.oninput = ({ target }) => target.type === "file" || store.change("work", reporting.id, draftReport).then(showStatus);
-onPhoto($("#report .camera input"), async (photo, bytes) => {
-  await store.change("work", reporting.id, (work, files) => {
-    files.put({ id: reporting.id, bytes });
-    return { ...draftReport(work), photo };
+function saveReport(finish = (work) => work) {
+  const [place, typed] = [reporting, typedReport()];
+  return keepWork(place.id, reportLost("entryLost", place), (work) => finish(draftReport(place, typed, work)));
+}
+
+// A photo that comes after Send follows its report in a parcel of its own.
+async function keepReportPhoto(place, photo, bytes) {
+  const known = await store.get("work", place.id);
+  const id = known?.fields ? newKey() : place.id;
+  await keepWork(id, reportLost("photoLost", place), (work, files) => {
+    files.put({ id, bytes });
+    return { ...(known?.fields ? { ...known, parcel: null, waiting: true } : (work ?? draftReport(place, { passage: "", note: "" }))), photo };
   });
-  showReportPhoto(photo);
-});
+  if (known?.fields) sendAll();
+  else if (id === reporting.id) showReportPhoto(photo);
+}
 
 // The words go on their own ahead of the photo, since a weak signal may carry only them.
 async function sendReport() {
-  const sendable = (work) => ({ ...work, fields: work.draft, draft: null, waiting: true });
-  const work = await store.change("work", reporting.id, (known) => sendable(draftReport(known)));
-  if (work.photo) await store.change("work", `${work.id} words`, () => ({ ...work, photo: null }));
+  const work = await saveReport((drafted) => ({ ...drafted, fields: drafted.draft, draft: null, waiting: true }));
+  if (work.photo) await store.change("work", `${work.id} words`, () => ({ ...work, photo: null })).catch(() => {}); // the photo carries them too
   sendAll();
+  return "#";
 }
 
-reportForm.onsubmit = async (event) => {
+reportForm.oninput = ({ target }) => target.type === "file" || saveReport();
+reportForm.onsubmit = (event) => {
   event.preventDefault();
-  reportForm.inert = true;
-  try {
-    await inTurn(sendReport); // after its photo, which may still be on its way into the store
-  } catch (error) {
-    reportForm.inert = false;
-    throw error;
-  }
-  if (!screensAsked) location.hash = "";
+  moveOn(sendReport);
 };
+onPhoto($("#report .camera input"), () => reporting, keepReportPhoto);
 $("#search").addEventListener("input", listCalled);

@@ -20,7 +20,7 @@ async function listTaken() {
     const disabled = (await workOn(slope)).some(isUnfinished);
     return element("li", {}, link, element("button", { disabled, onclick: () => removeSlope(slope) }, words.remove));
   });
-  $("#taken").replaceChildren(...(await Promise.all(cards)));
+  refill($("#taken"), await Promise.all(cards));
 }
 
 async function removeSlope(slope) {
@@ -41,14 +41,13 @@ async function listOffered() {
   const cards = offeredNow.map((slope) => {
     const onclick = async ({ target }) => {
       target.disabled = true;
-      await takeAlong(slope.kit);
-      target.disabled = false;
+      await takeAlong(slope.kit).finally(() => (target.disabled = false));
       await listTaken();
     };
     return element("li", {}, element("span", {}, slope.title, " ", badge(slope), element("small", {}, slope.due), reportLink(slope)), element("button", { onclick }, words.take));
   });
   $("#offered").dataset.empty = slopes ? words.noMatch : words.noSignal;
-  $("#offered").replaceChildren(...cards);
+  refill($("#offered"), cards);
   await showStatus();
 }
 
@@ -70,7 +69,7 @@ async function takeAlong(url) {
   navigator.storage?.persist?.(); // or the browser may clear the store when space runs short
   const mine = (await store.all("slopes")).filter((slope) => slope.id === slopeId(slope.code));
   const known = mine.find((slope) => slope.record === kit.record) ?? mine.find((slope) => !slope.record && slope.code === kit.code);
-  await store.change("slopes", slopeId(kit.code), () => ({ ...kit, walk: known?.walk }));
+  await store.change("slopes", slopeId(kit.code), (now) => ({ ...kit, walk: (now?.record === kit.record ? now : known)?.walk }));
   if (known) await followRenames(known, kit);
 }
 

@@ -1,20 +1,5 @@
 // Chooses the screen from the address, and keeps trying to send.
 const RETRY_MS = 15000;
-let screensAsked = 0;
-
-// A screen is filled from the store, which takes a moment. Until then the last one takes no taps, since they are meant for the next.
-async function showAddress() {
-  screensAsked += 1;
-  $("main").inert = true;
-  $("#fault").hidden = true;
-  try {
-    await inTurn(fillScreen);
-  } finally {
-    screensAsked -= 1;
-    $("main").inert = screensAsked > 0;
-    $("main > section:not([hidden]) h1")?.focus({ preventScroll: true });
-  }
-}
 
 async function fillScreen() {
   const place = addressed();
@@ -52,8 +37,15 @@ async function goOffline() {
   $("#readiness").textContent = words.ready;
 }
 
-addEventListener("unhandledrejection", (event) => showFault(say("notStored", event.reason?.name)));
+addEventListener("unhandledrejection", (event) => {
+  showFault(say("notStored", event.reason?.name));
+  if (event.reason?.name === "QuotaExceededError") event.preventDefault(); // a full phone is no fault of the script
+});
 addEventListener("hashchange", showAddress);
+// The list stands in for a slope that the phone does not have yet. A link to that slope then changes no address.
+addEventListener("click", (event) => event.target.closest("a")?.href === location.href && !event.defaultPrevented && showAddress());
+// A screen left open in another tab would otherwise write its old marks over the new ones.
+otherTabs.onmessage = () => ($("#slopes").hidden ? showAddress() : dispatchEvent(new Event("work-changed")));
 addEventListener("online", sendAll);
 addEventListener("visibilitychange", sendAll);
 addEventListener("work-changed", async () => {
