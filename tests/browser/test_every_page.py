@@ -107,9 +107,10 @@ def test_on_a_phone_by_keyboard_and_on_paper(app, web, browse, session):
     faults["preview"] = faults_of(page)
     page.goto("/field/?take=D-001")
     for screen, button in (("#face", "#start button"), ("#walk", "#continue"), ("#entry", "#record")):
-        page.wait_for_selector(f"{button}:not([disabled])")
+        page.wait_for_selector(f"main:not([inert]) {button}:not([disabled])")
         faults[screen] = faults_of(page, thinned=False)
-        page.click(button)
+        if screen != "#entry":  # its date is the browser's, which the server may refuse
+            page.click(button)
     if listed := [f"{path}: {found}" for path, found in faults.items() if found]:
         pytest.fail("\n".join(listed), pytrace=False)
 

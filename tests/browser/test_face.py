@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from app.register.models import Anchor
 from tests.support.browser import PHONE
+from tests.support.phone import open_list
 from tests.support.pictures import photo
 
 
@@ -103,7 +104,7 @@ def test_an_engineer_marks_the_ends_of_rows_and_the_phone_takes_the_picture(make
         assert middle(page.locator(f"[data-anchor='{number}'] .head")) == pytest.approx(at(*spot), abs=3)
 
     page.set_viewport_size(PHONE["viewport"])
-    page.goto("/field/")
+    open_list(page)
     for target in ("#offered button", "#taken a", "#start button"):
         page.click(target)
     box = page.locator("#grid img[src^='data:']").bounding_box()

@@ -13,9 +13,9 @@ from app.field.models import Delivery
 from app.inspections.models import Inspection
 from app.watchpoints.lookup import visits_of
 from app.watchpoints.service import save_point, save_visit
-from tests.support.browser import PHONE, sign_in
+from tests.support.browser import PHONE, sign_in, stop_polling
 from tests.support.condition import concerns
-from tests.support.phone import SHOT, WALKED, findings, mark, record, set_out, try_sending
+from tests.support.phone import SHOT, WALKED, findings, mark, open_list, record, set_out, try_sending
 from tests.support.pictures import photo
 from tests.support.turns import holding
 
@@ -75,6 +75,7 @@ def test_a_lost_reply_or_a_captive_portal_loses_and_doubles_nothing(slope, signa
     for state in ("portal", "replies lost"):
         signal.state, signal.posts = state, 0
         page.goto("/field/#slope=S-1&anchor=1-1")
+        expect(page.locator("#entry h1")).to_have_text("1-1")
         mark(page, "Anchor: head ejected" if state == "portal" else "Head cap: oil leak", "yes")
         record(page, "1-1")
         while not signal.posts:
@@ -129,10 +130,11 @@ def test_an_entry_that_finds_the_register_busy_goes_again_by_itself(
 ):
     monkeypatch.setattr(Busy, "retry_after_s", 1)
     sign_in(page := switch_on(), make.user("inspector"))
+    stop_polling(page)
     set_out(page)
-    with holding(karte), page.expect_response(lambda reply: reply.status == 503):
-        record(page, "1-1")
-    with page.expect_response(lambda reply: reply.url.endswith("/deliveries") and reply.ok, timeout=10_000):
+    with page.expect_response(lambda reply: reply.url.endswith("/deliveries") and reply.ok):
+        with holding(karte), page.expect_response(lambda reply: reply.status == 503):
+            record(page, "1-1")
         expect(page.locator("#troubles li")).to_have_count(0)
     assert session.scalars(select(Delivery.outcome)).all() == ["saved"]
 
@@ -140,7 +142,7 @@ def test_an_entry_that_finds_the_register_busy_goes_again_by_itself(
 def test_the_list_and_the_face_give_the_condition(make, browse):
     make.inspection(make.slope(), found={"1-1": ["head_ejected"], "1-2": ["cap_damaged"]})
     page = browse("inspector", **PHONE)
-    page.goto("/field/")
+    open_list(page)
     expect(page.locator("#offered .condition")).to_have_text("■ Urgent")
     page.click("#offered button")
     page.click("#taken a:has(.urgent)")
@@ -181,6 +183,7 @@ def test_entries_follow_a_renamed_slope_and_anchor(slope, signal, browse, make, 
     page.goto("/field/?take=S-9")
     expect(page.locator("#grid .found")).to_have_text("9-9!")
     page.click("#back")
+    expect(page.locator("#taken li")).to_contain_text(["S-9"])
     expect(page.locator("#taken li")).to_have_count(1)
 
 

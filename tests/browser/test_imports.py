@@ -24,7 +24,8 @@ DROP = """files => {
 
 
 def drop(page, files):
-    page.evaluate(DROP, [(name, list(content)) for name, content in files])
+    with page.expect_navigation():
+        page.evaluate(DROP, [(name, list(content)) for name, content in files])
 
 
 def confirm(page):
@@ -69,13 +70,13 @@ def test_the_samples_uploaded_give_the_expected_pages(browse):
 
 def test_progress_then_a_question_on_a_phone(browse, make, monkeypatch):
     make.slope()
-    monkeypatch.setattr(preview_views, "WAIT_S", 0)
     page, go_on = browse("inspector", locale="ja", **PHONE), Event()
     page.goto("/imports")
     rows = [["のり面番号", "アンカー番号", "点検日", "点検種別", "支圧板 浮き"], ["S-1", "1-1", "R8.10.5", "日常", "×"]]
     drop(page, [("点検表.csv", text(rows, "cp932"))])
     page.get_by_label("× と ○ の意味").select_option("bad")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    monkeypatch.setattr(preview_views, "WAIT_S", 0)
     BEFORE_COMMIT.append(hold := lambda changes: go_on.wait(60))
     try:
         page.click("#answers button")
@@ -84,6 +85,7 @@ def test_progress_then_a_question_on_a_phone(browse, make, monkeypatch):
         BEFORE_COMMIT.remove(hold)
         go_on.set()
     page.wait_for_selector("#confirm")
+    page.wait_for_load_state()
     page.click("#answers summary")
     page.get_by_label("× と ○ の意味").select_option("none")
     assert page.is_disabled("#confirm button")

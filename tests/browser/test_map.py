@@ -52,7 +52,7 @@ def test_troubled_slopes_on_one_spot_each_have_a_pin_that_can_be_reached(slopes,
     page.goto("/map")
     expect(page.locator(".map .apart")).to_have_count(3)
     for pin in page.locator(".map .pin").all():
-        pin.click(trial=True, timeout=5000)
+        pin.click(trial=True)
     page.locator("[data-show-slope=SAME-2]").click()
     expect(page.locator(".leaflet-popup")).to_contain_text("SAME-2")
 
@@ -70,6 +70,6 @@ def test_a_users_text_stays_text(slopes, browse):
 def test_with_its_own_tiles_the_map_asks_no_other_host(slopes, browse, site):
     page, asked = browse("viewer"), []
     page.on("request", lambda request: asked.append(request.url))
-    page.goto("/map")
-    assert any("/tiles/" in url for url in asked)
+    with page.expect_request(lambda request: "/tiles/" in request.url):
+        page.goto("/map")
     assert [url for url in asked if not url.startswith(site)] == []

@@ -1,5 +1,7 @@
 from datetime import date
 
+from playwright.sync_api import expect
+
 from tests.support import ROOT
 from tests.support.browser import PHONE
 from tests.support.cells import relaxing
@@ -11,7 +13,7 @@ def test_the_charts_are_drawn_and_fit_a_phone(make, browse):
     page = browse("engineer", locale="ja", **PHONE)
     page.goto(f"/anchors/{anchor.id}/monitoring")
     page.wait_for_selector("#forecast .legendtext")
-    assert "B（低下）" in page.text_content("#record .chart")
+    expect(page.locator("#record .chart")).to_contain_text("B（低下）")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     page.click("text=対策を比較")
     page.wait_for_selector("#answer .legendtext")

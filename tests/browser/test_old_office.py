@@ -4,15 +4,13 @@ import re
 
 from openpyxl import load_workbook
 
-from app.imports import preview_views
 from tests.support.workbooks import DATA
 
 FOLDER = DATA / "imports" / "old-office"
 FILES = [*sorted(FOLDER.glob("*.xlsx")), DATA / "imports" / "repairs.xlsx", DATA / "instruments" / "instruments.xlsx"]
 
 
-def test_all_its_files_go_in_at_once_and_no_column_is_lost(browse, run, monkeypatch):
-    monkeypatch.setattr(preview_views, "WAIT_S", 60)
+def test_all_its_files_go_in_at_once_and_no_column_is_lost(browse, run):
     page = browse("admin", locale="ja")
     page.goto("/imports")
     page.set_input_files("#files", FILES)

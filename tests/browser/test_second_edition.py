@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from app.inspections.service import sightings_of
 from app.watchpoints.service import save_point, save_visit
 from tests.support.browser import PHONE
+from tests.support.phone import open_list
 
 pytestmark = pytest.mark.one_engine
 
@@ -20,7 +21,7 @@ def test_a_phone_shows_the_close_look_and_last_times_values_and_sends_this_times
         point = save_point(changes, slope, None, {"point": "K-1", "kind": "crack", "place": "のり肩"})
         save_visit(changes, point, None, {"measured_on": date(2021, 6, 1), "size_mm": Decimal(2)})
     page = browse("inspector", locale="ja", **PHONE)
-    page.goto("/field/")
+    open_list(page)
     page.locator("#offered button").click()
     page.locator("#taken a").click()
     page.fill("[name=inspected_on]", "2025-06-01")

@@ -9,8 +9,8 @@ from app.core import clock
 from app.emergencies import traffic
 from app.imports.service import import_files
 from app.surveys.countermeasures import plan
-from tests.support.browser import sign_in
-from tests.support.phone import SHOT, try_sending
+from tests.support.browser import sign_in, stop_polling
+from tests.support.phone import SHOT, open_list, try_sending
 from tests.support.rain import rain_file
 from tests.support.telegrams import warning
 
@@ -57,7 +57,7 @@ def test_the_night_of_a_storm(signal, browse, switch_on, make, session, travel):
         make.slope(code, 1, 1, municipality_code=town, rain_gauge=gauge, **place)
         for code, town, gauge in (("A", "19206", "Pass"), ("B", "19206", "Valley"), ("C", "19208", None))
     ]
-    desk = browse("engineer")
+    stop_polling(desk := browse("engineer"))  # or the board might reload itself between any two steps
     at(11, level=3)
     desk.reload()
     expect(desk.locator("#warnings")).to_contain_text("A warning stands over 大月市")
@@ -75,7 +75,7 @@ def test_the_night_of_a_storm(signal, browse, switch_on, make, session, travel):
 
     phone = switch_on()
     sign_in(phone, make.user("inspector"))
-    phone.goto("/field/")
+    open_list(phone)
     expect(phone.locator("#called")).to_contain_text("keep off")
     expect(phone.locator("#readiness")).to_contain_text("now opens with no signal")
 

@@ -53,6 +53,9 @@ def test_from_a_flagged_anchor_to_a_closed_task(browse, make):
 
     click(page, "Unclear")
     click(page, "Read the curve")
+    page.wait_for_selector(".scatterlayer .point")
+    # Plotly would take quick clicks on two points for a double click, and rescale the chart under the next one.
+    page.locator("[data-chart]").evaluate("chart => void (chart._context.doubleClickDelay = 0)")
     for key, number in {"before_from": 4, "before_to": 11, "after_from": 24, "after_to": 29}.items():
         click_reading(page, number)
         expect(page.locator(f"[name={key}]")).to_have_value(str(number))

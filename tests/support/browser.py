@@ -3,11 +3,12 @@
 import logging
 import shutil
 from contextlib import contextmanager
-from threading import Thread
+from threading import Thread, current_thread
 
 import pytest
 from werkzeug.serving import make_server
 
+from app.imports import preview_views
 from tests.support import lacking
 from tests.support.records import PASSWORD
 
@@ -46,6 +47,11 @@ def choose(page, name):
     link.click()
 
 
+def stop_polling(page):
+    """The pages that are opened from now on ask the server again only when the test makes them."""
+    page.add_init_script("setInterval = () => 0")
+
+
 def _until_loaded(action):
     """Playwright goes on once the next page begins to arrive, so a test could otherwise outrun that page's scripts."""
 
@@ -78,15 +84,25 @@ def chromium(playwright):
 def served(app):
     """Runs the app, and gives its address."""
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
-    server = make_server("127.0.0.1", 0, app, threaded=True)
+    answering = []
+
+    def noted(environ, start_response):
+        answering.append(current_thread())
+        return app(environ, start_response)
+
+    server = make_server("127.0.0.1", 0, noted, threaded=True)
     Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
     yield f"http://127.0.0.1:{server.port}"
     server.shutdown()
     server.server_close()
+    for thread in answering:  # one app serves all tests, so a late request would work on the next test's database
+        thread.join(30)
 
 
 @pytest.fixture
-def site(app):
+def site(app, monkeypatch):
+    monkeypatch.setattr(preview_views, "WAIT_S", 60)  # a slow machine shows no progress page of its own accord
+    monkeypatch.setitem(app.config, "SESSION_REFRESH_EACH_REQUEST", False)  # a late reply brings back no old cookie
     with served(app) as address:
         yield address
 
@@ -97,7 +113,9 @@ def browse(chromium, site, make):
     contexts, faults = [], []
 
     def page_of(role, *offices, locale="en", **options):
-        contexts.append(context := chromium.new_context(base_url=site, locale=locale, **options))
+        # With reduced motion nothing scrolls smoothly, so a place that a test has measured stays where it is.
+        context = chromium.new_context(base_url=site, locale=locale, reduced_motion="reduce", **options)
+        contexts.append(context)
         context.set_default_timeout(30_000)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))

@@ -38,7 +38,8 @@ class Signal:
 
 
 @pytest.fixture
-def signal(app, monkeypatch):
+def signal(app, site, monkeypatch):
+    """It ends before `site`, which waits for the requests that are left hanging here."""
     monkeypatch.setattr(app, "wsgi_app", between := Signal(app.wsgi_app))
     yield between
     between.back.set()
