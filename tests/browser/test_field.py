@@ -157,8 +157,14 @@ def test_a_finding_that_was_not_recorded_is_counted_and_warned_of(slope, browse,
     page.click("#back")
     expect(page.locator("#status")).to_have_text("… 1 not recorded")
     expect(page.locator("#troubles")).to_contain_text("S-1 1-1 is not recorded yet")
+    page.get_by_role("button", name="Start a new inspection").click()
+    page.fill("[name=inspected_on]", "2025-07-01")
+    page.get_by_role("button", name="Start the inspection").click()
+    expect(page.locator("#walk-title")).to_contain_text("2025-07-01")
     page.get_by_role("link", name="Open").click()
     record(page, "1-1")
+    expect(page.locator("#walk-title:visible")).to_contain_text("2025-07-01")  # not the draft's inspection
+    expect(page.locator("#left")).to_have_text("4 of 4 left to see")
     expect(page.locator("#status")).to_have_text("✓ All sent")
     assert findings(run)["1-1"] == ["head_ejected"]
 

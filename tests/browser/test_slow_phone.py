@@ -107,7 +107,10 @@ def test_a_slow_camera_a_double_tap_and_a_second_tab_change_no_other_entry(page,
     camera = open_camera(page)
     page.get_by_role("group", name="Anchor: head ejected").get_by_role("button", name="yes").dblclick()
     expect(page.locator("[aria-pressed=true]:visible")).to_have_count(1)
+    page.wait_for_selector("#record:enabled")
+    page.evaluate("void (setTimeout = () => 0)")  # so that the pause before the next anchor's button never ends
     record(page, "1-1")
+    expect(page.locator("#record")).to_be_disabled()
     camera.set_files(SHOT)
     expect(other.locator("#entry-state")).to_contain_text("Recorded: findings")
     expect(other.locator("#photos figure")).to_have_count(1)

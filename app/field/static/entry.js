@@ -104,7 +104,7 @@ function isLoadMeant(fields) {
 
 async function nextAddress() {
   const { slope, anchor } = shown;
-  const next = anchor && !anchor.point && nextAnchor(slope, (await progress(slope)).left.filter((each) => each !== anchor), anchor);
+  const next = anchor && !anchor.point && !slope.isEarlierWalk && nextAnchor(slope, (await progress(slope)).left.filter((each) => each !== anchor), anchor);
   return address({ slope: slope.code, ...(next && { anchor: next.number }) });
 }
 

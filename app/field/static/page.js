@@ -79,11 +79,12 @@ function warning(text) {
 
 // A draft, or what the server has refused. Either can be opened or thrown away.
 function unfinished(work, text) {
-  const href = work.report ? address({ report: work.code }) : address({ slope: work.code, ...(work.point_id ? { point: work.point_id } : !work.move && { anchor: work.anchor }) });
+  const subject = work.point_id ? { point: work.point_id } : !work.move && { anchor: work.anchor };
+  const href = address(work.report ? { report: work.code } : { slope: work.code, ...(!work.refused && { draft: work.id }), ...subject });
   const open = async (event) => {
     event.preventDefault();
     await moveOn(async () => {
-      if (!work.report) await setWalk(work.code, work.walk);
+      if (work.refused && !work.report) await setWalk(work.code, work.walk); // so that its date can be corrected
       return href;
     });
   };

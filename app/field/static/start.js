@@ -5,10 +5,14 @@ async function fillScreen() {
   const place = addressed();
   const slope = await store.get("slopes", slopeId(place.get("slope")));
   const anchor = slope?.anchors.find((each) => each.number === place.get("anchor")) ?? pointsOf(slope).find((each) => String(each.point) === place.get("point"));
+  const isEntry = slope && (anchor || place.get("anchor") === "");
+  // A draft is finished in its own walk, which does not take the place of the one under way.
+  const draft = isEntry && place.has("draft") && (await store.get("work", place.get("draft")));
+  if (draft && walkKey(draft.walk) !== walkKey(slope.walk ?? {})) Object.assign(slope, { walk: draft.walk, isEarlierWalk: true });
   const reported = place.has("report") && (await slopeToReport(place.get("report")));
   if (reported) await showReport(reported);
   else if (!slope) await showSlopes();
-  else if (slope.walk && (anchor || place.get("anchor") === "")) await showEntry(slope, anchor);
+  else if (slope.walk && isEntry) await showEntry(slope, anchor);
   else await showFace(slope);
 }
 
