@@ -29,6 +29,11 @@ GO_TO = """(hash) => new Promise((done) => {
   location.hash = hash;
 })"""
 
+# The pause before the next anchor's button never ends.
+HOLD_PAUSE = """() => {
+  const later = setTimeout;
+  window.setTimeout = (step, ms) => (ms === DOUBLE_TAP_MS ? 0 : later(step, ms));
+}"""
 # While `isFull(record)` says so, a write ends as it does on a full phone.
 FILL_UP = """() => {
   const put = IDBObjectStore.prototype.put;
@@ -108,7 +113,7 @@ def test_a_slow_camera_a_double_tap_and_a_second_tab_change_no_other_entry(page,
     page.get_by_role("group", name="Anchor: head ejected").get_by_role("button", name="yes").dblclick()
     expect(page.locator("[aria-pressed=true]:visible")).to_have_count(1)
     page.wait_for_selector("#record:enabled")
-    page.evaluate("void (setTimeout = () => 0)")  # so that the pause before the next anchor's button never ends
+    page.evaluate(HOLD_PAUSE)
     record(page, "1-1")
     expect(page.locator("#record")).to_be_disabled()
     camera.set_files(SHOT)
