@@ -7,6 +7,7 @@ from rules.design.geometry import Point
 from rules.text import Text
 
 Points = tuple[Point, ...]
+WORSE_BY = 0.01  # a factor that is lower than another by less is the same, for all that a search can tell
 
 METHODS = {
     "ordinary": Text("Ordinary (Fellenius)", "簡便法（フェレニウス法）"),

@@ -4,6 +4,7 @@ A sweep tries every pair of stations on the ground at several depths. The best c
 then refined side by side, so that each round is one call of the slicer. There is nothing random in it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
@@ -13,7 +14,7 @@ import numpy as np
 from rules.stability.families import CLEAR_M, Families
 from rules.stability.masses import Cutting, Masses, burial, find_masses
 from rules.stability.methods import sliding_force, solve
-from rules.stability.model import Circle, Frame, Limits, SlopeModel, near_an_end
+from rules.stability.model import WORSE_BY, Circle, Frame, Limits, SlopeModel, continued, near_an_end
 from rules.stability.profile import Flags, Floats, Indexes, Profile
 from rules.stability.slicing import anchored, cross, cut_slices
 from rules.stability.surfaces import Circles
@@ -93,6 +94,19 @@ def search(
         unsolved if unsolved < 0.98 * last.factor[best] else None,
         uncracked.factor if uncracked and uncracked.factor < last.factor[best] else None,
     )
+
+
+def factor_outside(model: SlopeModel, found: Search, again: Callable[[SlopeModel], Search]) -> float | None:
+    """Returns the factor of a worse circle that leaves the ground line, which is continued level and searched `again`.
+
+    A short line can hide a deep circle while the best one within it is clear of both its ends.
+    """
+    drawn = model.ground
+    if found.best is None or len(ground := continued(drawn, found.best.left, found.best.right)) == len(drawn):
+        return None
+    best = again(replace(model, ground=ground)).best
+    is_worse = best and best.factor < found.best.factor - WORSE_BY
+    return best.factor if best and is_worse and near_an_end(drawn, best.left, best.right) else None
 
 
 class _Scorer:

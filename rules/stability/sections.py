@@ -11,7 +11,7 @@ from rules.design.mass import Mass
 from rules.design.members import load_today
 from rules.design.safety import Loads, Outcome, Safety, State
 from rules.design.sheet import exact
-from rules.stability.model import Circle, Limits, SlopeModel, Tieback, continued, near_an_end
+from rules.stability.model import WORSE_BY, Circle, Limits, SlopeModel, Tieback, near_an_end
 from rules.text import Refusal, Text
 
 if TYPE_CHECKING:  # NumPy is slow to load, and most commands meet no section
@@ -25,7 +25,6 @@ LOAD_CASES = {
 }
 _EDITION = 2  # of the search. Raising it has every stored one made again.
 _SAME_LOAD = 0.02  # a load cell's daily drift does not move the critical circle
-_WORSE_BY = 0.01
 
 
 class LoadCase(NamedTuple):
@@ -85,7 +84,7 @@ class Scenario:
         return exact(factor) < exact(self.case.target)
 
     def is_worse(self, factor: float) -> bool:
-        return factor < self.own.factor - _WORSE_BY or (self.is_short(factor) and not self.is_short(self.own.factor))
+        return factor < self.own.factor - WORSE_BY or (self.is_short(factor) and not self.is_short(self.own.factor))
 
     def crack_hides(self, factor: float | None, uncracked: float | None) -> bool:
         """Whether the critical circle meets its target only thanks to the tension crack."""
@@ -129,13 +128,10 @@ class Scenario:
         return is_outrun or hides_one or near_an_end(self.case.model.ground, left, right)
 
     def _outside(self, found: "Search") -> float | None:
-        """A short line can hide a deep circle while the best one within it is clear of both its ends."""
-        drawn = self.case.model.ground
-        if found.best is None or len(ground := continued(drawn, found.best.left, found.best.right)) == len(drawn):
-            return None
-        best = remembered_search(replace(self.model, ground=ground), self.case.mass.method, self.case.limits).best
-        is_worse = best and best.factor < found.best.factor - _WORSE_BY
-        return best.factor if best and is_worse and near_an_end(drawn, best.left, best.right) else None
+        from rules.stability.search import factor_outside
+
+        method, limits = self.case.mass.method, self.case.limits
+        return factor_outside(self.model, found, lambda longer: remembered_search(longer, method, limits))
 
     def is_settled_by(self, searched: Searched | None) -> bool:
         """Whether the search had these loads, or found so much to spare that these cannot fall short.

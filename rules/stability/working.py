@@ -15,7 +15,7 @@ from rules.stability.drawing import outline
 from rules.stability.masses import Cutting
 from rules.stability.model import ANCHOR_FORCES, METHODS, WATER_ABOVE_GROUND, Circle, Points, SlopeModel
 from rules.stability.profile import Profile
-from rules.stability.search import Search, search
+from rules.stability.search import Search, factor_outside, search
 from rules.stability.wording import LIMITS_REACHED, NO_CIRCLE, circle_words, uncracked_words
 from rules.text import Refusal, Text, verbatim
 
@@ -32,6 +32,10 @@ def work(sheet: Sheet, given: Given) -> Given:
         _check_extent(given, ground, ground.span)
         found = search(model, method, limits, count=given["slice_count"])
         surface = found.best.circle if found.best else None
+        if found.best and found.best.factor >= target and "ground" not in found.limits_reached:
+            outside = factor_outside(model, found, lambda longer: search(longer, method, limits))
+            if outside is not None and outside < target:
+                sheet.result.unjudged.append(_WORSE_OUTSIDE.format(factor=factor_of(outside)))
         if model.base_y is None:
             words = Text(
                 "No lowest level is given, so y = {y} m is taken.",
@@ -83,6 +87,11 @@ _DETAILS = (
     "required_restraint_kn_per_m",
     "restraint_circle",
     "back_analysis",
+)
+_WORSE_OUTSIDE = Text(
+    "With the ground line continued level, a circle that leaves it gives {factor}. Extend the line as it really runs.",
+    "地表面線を水平に延ばすと、入力範囲の外に出る円弧の安全率が {factor} になります。"
+    "地表面線を現地のとおりに延ばしてください。",
 )
 _RESTRAINT_ON_LIMIT = Text(
     "The surface that needs most restraint lies on a limit of the search. One beyond it may need more.",

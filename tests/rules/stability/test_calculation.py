@@ -133,6 +133,15 @@ def test_a_search_that_ends_on_a_limit_says_so(changed, limit, ok):
     assert run().values["search"]["on_limits"] == []
 
 
+def test_a_short_ground_line_that_hides_a_deep_circle_does_not_pass():
+    clay = {"unit_weight_kn_m3": 18, "cohesion_kpa": 12, "friction_deg": 5, "top": [[-30, -6], [60, -6]]}
+    given = {"soils": [SOIL | {"cohesion_kpa": 20}, clay], "base_y": -12}
+    whole, short = run(**given), run(**given, ground=[[-4, 0], [0, 0], [10, 10], [22, 10]])
+    assert (whole.passed, short.passed, short.values["search"]["on_limits"]) == (False, None, [])
+    outside = float(re.search(r"leaves it gives (\d\.\d+)", short.unjudged[0].en)[1])
+    assert short.values["factor"] > 1.2 and outside == pytest.approx(whole.values["factor"], rel=0.02)
+
+
 @pytest.mark.parametrize(
     ("changed", "reason"),
     [
