@@ -16,7 +16,7 @@ from sqlalchemy import Connection, text
 from sqlalchemy.exc import IntegrityError
 
 from app.core.constraints import Check, Constraint, Key, Reference, applicable, declared, offenders
-from rules.text import Refusal, Text
+from rules.text import Refusal, Text, first_few
 
 _NOTE = "constraints"  # the key in AppMetadata of what was last installed
 _NAMED = 10
@@ -61,10 +61,8 @@ class Violation(NamedTuple):
                 "{rule}. Stored records that break this were kept ({count}): {ids}. Correct or withdraw them.",
                 "{rule}。これに合わない記録 {count} 件は、そのまま残しています：{ids}。訂正するか取り消してください。",
             )
-        shown = [str(each) for each in self.ids[:_NAMED]]
-        if not isinstance(self.constraint, Reference):
-            shown = [f"/history/{self.constraint.table}/{each}" for each in shown]
-        ids = ", ".join(shown + ["…"] * (len(self.ids) > _NAMED))
+        path = "" if isinstance(self.constraint, Reference) else f"/history/{self.constraint.table}/"
+        ids = ", ".join(first_few([f"{path}{each}" for each in self.ids], _NAMED))
         return message.format(rule=self.constraint.words, count=len(self.ids), ids=ids)
 
 

@@ -85,7 +85,8 @@ def _unplaced_in(slopes: list[Any], prefectures: Collection[str], is_there: bool
             return is_there
         return any(not misplaced(f"{each}2010", slope.latitude, slope.longitude) for each in prefectures)
 
-    return [(slope, doubt) for slope in slopes if (doubt := _doubt(slope[4], None)) and may_lie_there(slope)]
+    doubts = ((slope, _doubt(slope.municipality_code, None)) for slope in slopes)
+    return [(slope, doubt) for slope, doubt in doubts if doubt and may_lie_there(slope)]
 
 
 def has_unplaced(session: Session, event: Emergency) -> bool:

@@ -173,7 +173,9 @@ class _Applying:
             return None
         called = {place: ids for place, ids in slopes.by_place.items() if not warned.isdisjoint(ground(*place[1:]))}
         unjudged = slopes.unplaced_in(prefectures)
-        self.unjudged += [pair for pair in unjudged if warned.isdisjoint(ground(*pair[0][4:6]))]
+        self.unjudged += [
+            (row, why) for row, why in unjudged if warned.isdisjoint(ground(row.municipality_code, row.latitude))
+        ]
         return called if called or unjudged else None
 
     def _reaching(self, least: int) -> tuple[set[str], set[str]]:

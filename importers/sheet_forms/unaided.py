@@ -91,12 +91,13 @@ class Unaided:
 
     def _is_plainly_a_table(self, grid: Grid) -> bool:
         """Spares a checklist or a long series the search for labels."""
-        named = {(box.top, column.key) for box in grid.filled if (column := self.vocabulary.of(box))}
-        if any(key in (*FIGURES, "route") and (row, COVERS.key) in named for row, key in named):
+        labels = [(box.top, column) for box in grid.filled if (column := self.vocabulary.of(box))]
+        with_covers = {row for row, column in labels if column.key == COVERS.key}
+        if any(row in with_covers and column.key in (*FIGURES, "route") for row, column in labels):
             return True  # rain rules, whose values "route" and "slope" would pass for labels
         if not self._lists(grid, "anchor"):
             return len(grid.rows) > _LONGEST
-        return any((column := self.vocabulary.of(box)) and column.kind == "mark" for box in grid.filled)
+        return any(column.kind == "mark" for _, column in labels)
 
     def _is_a_form(self, grid: Grid, page: Page, form: FilledForm, has_title: bool) -> bool:
         values = [value for record in form.records for value in record.values]
