@@ -6,6 +6,7 @@ import pytest
 from app.core import clock
 from app.liftoff.service import save_test
 from app.stability import service
+from tests.support.sections import HEALTHY, SECTION
 
 
 @pytest.fixture
@@ -33,3 +34,22 @@ def lift(make):
                 save_test(changes, make.anchor(slope, number), None, values)
 
     return measure
+
+
+@pytest.fixture
+def save(make, lift):
+    """The first call makes a slope that is inspected and sampled. Later ones change its section."""
+    slope, made = make.slope(columns=6), []
+    make.inspection(slope)
+    lift(slope, HEALTHY, days_ago=60)
+
+    def saved(**changed):
+        values = {"section": "A", **changed} if made else SECTION | changed
+        exactly = {key: Decimal(str(each)) if isinstance(each, int | float) else each for key, each in values.items()}
+        with make.changing() as changes:
+            made.append(service.save_section(changes, slope.id, made[0] if made else None, exactly))
+            for row, x in ((1, 6), (2, 2)):
+                service.save_row(changes, made[0], row, {"head_x_m": Decimal(x)})
+        return made[0]
+
+    return saved

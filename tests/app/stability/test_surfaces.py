@@ -2,7 +2,6 @@
 
 from datetime import timedelta
 from decimal import Decimal
-from io import BytesIO
 
 import pytest
 from sqlalchemy import delete, select
@@ -21,43 +20,7 @@ from rules.stability.calculations import SLOPE_ANALYSIS
 from tests.support.condition import refresh_everything
 from tests.support.doors import fields_of, soup, words
 from tests.support.rain import NOW
-
-GROUND = [[-25, 0], [0, 0], [10, 10], [45, 10]]
-ROCK = "22 - 300 40; -25 -1; 0 -0.5; 45 9"
-SEAM = "18 - 5 10; -25 -2; 45 -2\n22 - 300 40; -25 -5; 45 -5"
-SECTION = {
-    "section": "A",
-    "spacing_m": 3,
-    "effect": "both",
-    "ground_line": "; ".join(f"{x} {y}" for x, y in GROUND),
-    "centre_x_m": 0,
-    "centre_y_m": 15,
-    "radius_m": 15,
-    "unit_weight_kn_m3": 19,
-    "cohesion_kpa": 10,
-    "friction_deg": 27,
-    "layers": ROCK,
-}
-HEALTHY = {"1-1": 390, "1-2": 380, "2-1": 370}
-
-
-@pytest.fixture
-def save(make, lift):
-    """The first call makes a slope that is inspected and sampled. Later ones change its section."""
-    slope, made = make.slope(columns=6), []
-    make.inspection(slope)
-    lift(slope, HEALTHY, days_ago=60)
-
-    def saved(**changed):
-        values = {"section": "A", **changed} if made else SECTION | changed
-        exactly = {key: Decimal(str(each)) if isinstance(each, int | float) else each for key, each in values.items()}
-        with make.changing() as changes:
-            made.append(service.save_section(changes, slope.id, made[0] if made else None, exactly))
-            for row, x in ((1, 6), (2, 2)):
-                service.save_row(changes, made[0], row, {"head_x_m": Decimal(x)})
-        return made[0]
-
-    return saved
+from tests.support.sections import GROUND, HEALTHY, ROCK, SEAM, document
 
 
 @pytest.fixture
@@ -67,10 +30,6 @@ def concerns(session):
         return {each.cause: each for each in session.scalars(select(Concern)) if each.is_open}
 
     return listed
-
-
-def document(run):
-    return run("stability", "--json").json["sections"][0]
 
 
 def compared(run):
@@ -264,39 +223,6 @@ def test_the_tests_that_narrow_the_range_join_a_survey_once(save, run, web, sess
     assert "not all in service" in engineer.post(form["action"], data={"anchor": "999"}, follow_redirects=True).text
 
 
-@pytest.mark.one_engine
-@pytest.mark.parametrize(
-    ("changed", "field", "said"),
-    [
-        ({"layer4-unit_weight_kn_m3": "20"}, "layer4-cohesion_kpa", "Layer 3 needs this"),
-        ({"layer2-top_line": "5 -3\n45 9"}, "layer2-top_line", "Top of soil 2: Point 1 (5, -3) stops short"),
-        ({"high_water_line": "-25 0\n5 4"}, "high_water_line", "stops short"),
-        ({"high_water_line": "-25 0\n5 4\n4 4"}, "high_water_line", "High water line: Point 3 (4, 4) turns back"),
-        ({"base_y": "1"}, "radius_m", "below the base"),
-        ({"crack_water_m": "1"}, "crack_water_m", "deeper than the crack"),
-        ({"surcharges": "50 60 10"}, "surcharges", "covers none of the ground"),
-        ({"entry_from_x": "80"}, "entry_from_x", "off the ground line"),
-        (
-            {"method": "bishop", "slip_line": "0 0\n15 10", "centre_x_m": "", "centre_y_m": "", "radius_m": ""},
-            "method",
-            "needs a circle",
-        ),
-    ],
-)
-def test_the_form_names_the_line_and_the_point(save, web, changed, field, said):
-    section, engineer = save(), web("engineer", "North")
-    page = engineer.page(path := f"/sections/{section.id}/edit")
-    response = engineer.post(path, data=fields_of(page.select_one("#section")) | changed)
-    assert response.status_code == 422 and said in words(soup(response).select_one(f"#about-{field}"))
-
-
-@pytest.mark.one_engine
-def test_a_file_that_holds_no_lines_is_answered_in_words(make, web):
-    make.slope()
-    response = web("engineer", "North").post("/slopes/S-1/section-lines", data={"file": (BytesIO(b"a,b,c\n"), "a.csv")})
-    assert response.status_code == 422 and "No line was found" in response.json["fault"]
-
-
 @pytest.mark.demo
 def test_in_the_demo_a_slope_meets_its_target_on_one_surface_and_misses_it_on_another(run):
     [section] = run("stability", "--slope", "D-026", "--json").json["sections"]
@@ -336,26 +262,6 @@ def test_a_deep_crack_hides_no_shallow_slide(save, concerns, run):
     assert critical["factor"] > 1.2 and critical["state"] == "unknown"
     assert "without the tension crack" in concerns()["other_surface"].message.en
     assert "Without the tension crack" in document(run)["summary"]
-
-
-@pytest.mark.one_engine
-@pytest.mark.parametrize(
-    ("changed", "said"),
-    [
-        ({"seismic_target": "1.1"}, "that load case is not checked"),
-        ({"water_line": "-25 0\n45 3", "high_water_line": "-25 -2\n45 1"}, "not swapped"),
-        ({"layer2-top_line": "-25 99\n45 109"}, "nowhere under the ground"),
-    ],
-)
-def test_a_likely_slip_is_questioned_once_and_stays_on_the_page(save, web, run, changed, said):
-    section, engineer = save(), web("engineer", "North")
-    path = f"/sections/{section.id}/edit"
-    asked = soup(engineer.post(path, data=fields_of(engineer.page(path).select_one("#section")) | changed))
-    assert said in words(asked) and said not in " ".join(document(run)["notes"])
-    confirmed = {each["name"]: each["value"] for each in asked.select("#section [name*=confirm]")}
-    assert engineer.post(path, data=fields_of(asked.select_one("#section")) | confirmed).status_code == 302
-    assert said in " ".join(document(run)["notes"])
-    assert engineer.post(path, data=fields_of(engineer.page(path).select_one("#section")) | {"note": "x"}).location
 
 
 @pytest.mark.one_engine
