@@ -185,9 +185,9 @@ def _restraint(sheet: Sheet, analysis: Analysis, given: Given, target: float, se
     sheet.line(label, "F₀", "", factor)
     needed, numbers = max(target - factor, 0) * bare.driving, put("max({} − {}, 0) × {}", target, factor, bare.driving)
     sheet.line(Text("Restraint needed", "必要抑止力"), "(Fsp − F₀) ΣPm", numbers, needed, "kN/m", manual("eq. 11.5"))
-    if not needed:
+    if not needed and not sheet.result.unjudged:
         sheet.note(Text("The slope meets its target with no anchors.", "アンカーがなくても計画安全率を満たします。"))
-    elif circle:
+    elif needed and circle:
         sheet.note(
             Text("The surface that needs most restraint: {circle}.", "必要抑止力が最大となる面：{circle}。"),
             circle=circle_words(circle),

@@ -140,6 +140,8 @@ def test_a_short_ground_line_that_hides_a_deep_circle_does_not_pass():
     assert (whole.passed, short.passed, short.values["search"]["on_limits"]) == (False, None, [])
     outside = float(re.search(r"leaves it gives (\d\.\d+)", short.unjudged[0].en)[1])
     assert short.values["factor"] > 1.2 and outside == pytest.approx(whole.values["factor"], rel=0.02)
+    firm = run(soils=given["soils"][:1])
+    assert [any("meets its target" in note.en for note in each.notes) for each in (short, firm)] == [False, True]
 
 
 @pytest.mark.parametrize(
